@@ -1,0 +1,23 @@
+"""Reproduce, audit and rerun property/casualty advisory filings.
+
+The public Python API is `run`, `Result` and `IsofileError`. Everything else may change between releases.
+"""
+
+from typing import TYPE_CHECKING
+
+from isofile.errors import IsofileError
+
+if TYPE_CHECKING:
+    from isofile.api import Result, run
+
+__all__ = ["IsofileError", "Result", "__version__", "run"]
+__version__ = "1.0.0"
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use, so that `isofile --help` imports none of the calculation.
+    if name in ("run", "Result"):
+        from isofile import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'isofile' has no attribute {name!r}")

@@ -1,0 +1,3 @@
+from isofile.cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""The one error that users see, and the phrases that its messages share."""
+
+from collections.abc import Iterable
+
+
+class IsofileError(Exception):
+    """Something that the user can put right. Each of `problems` names its file, place and cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = list(problems)
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """The items with commas between them, cut short after `most`."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return (", ".join(names[:most]) or "none") + rest
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The choice that `word` is most likely a misspelling of."""
+    import difflib
+
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
+    return by_lower[near[0]] if near else None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that leads from a wrong word to a right one."""
+    choices = list(choices)
+    near = closest(word, choices)
+    return f"Did you mean '{near}'?" if near else f"Choose from: {listing(choices, 24)}."
+
+
+def sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A user's text, on one line and short enough for a message."""
+    line = " ".join(text.split())
+    return f"'{line}'" if len(line) <= most else f"'{line[:most]}...'"

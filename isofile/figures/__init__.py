@@ -1,0 +1,1 @@
+"""The traced number, its rounding, and the exhibit that shows it."""

@@ -1,0 +1,230 @@
+"""A table of figures. Stages fill exhibits; every output and audit only reads them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from isofile.errors import IsofileError, listing
+from isofile.figures.figure import INPUT_KINDS, Figure, Source, restated
+from isofile.figures.formats import FACTOR, Format
+
+Key = tuple[str, ...]
+
+
+def key_text(key: Sequence[str]) -> str:
+    """A row's key as users type it: buildings/701."""
+    return "/".join(part for part in key if part)
+
+
+def is_named(exhibit_name: str, query: str) -> bool:
+    """Whether `query` is an exhibit's whole name or its table number: B3_expected-ratios, or B3."""
+    name, query = exhibit_name.lower(), query.lower().removesuffix(".csv")
+    return query == name or query.lstrip("0") == name.partition("_")[0].lstrip("0")
+
+
+class Column(NamedTuple):
+    name: str
+    heading: str
+    format: Format | None = FACTOR
+    """None for a column of text."""
+    number: str = ""
+    """The column's number in the filing."""
+
+
+def numbered(*columns: Column, start: int = 1) -> list[Column]:
+    return [column._replace(number=str(number)) for number, column in enumerate(columns, start)]
+
+
+class Condition(NamedTuple):
+    """An exhibit's formulas took one branch of the method, and hold only while `smaller` <= `larger`."""
+
+    text: str
+    smaller: Figure
+    larger: Figure
+    is_of_caps: bool = True
+
+
+@dataclass(eq=False)
+class Override:
+    table: str
+    row: str
+    column: str
+    value: float
+    """In the cell's printed unit: percent points in a percent cell."""
+    source: Source
+    has_percent_sign: bool = False
+    cell: Cell | None = None
+
+    @property
+    def formula_value(self) -> str:
+        """What the cell would show without the override."""
+        assert self.cell
+        return self.cell.format.shown(self.cell.figure.operands[0].value)
+
+
+class Cell(NamedTuple):
+    exhibit: Exhibit
+    row: Row
+    column: Column
+    figure: Figure
+    format: Format
+
+    @property
+    def address(self) -> str:
+        return f"{self.exhibit.name} {key_text(self.row.key)} {self.column.name}"
+
+    @property
+    def label(self) -> str:
+        """The cell in the exhibit's own words."""
+        heading = "" if self.column.name == "value" else self.column.heading
+        return ", ".join(part for part in (heading, *self.row.labels) if part)
+
+    @property
+    def override(self) -> Source | None:
+        """The override that this cell shows, as it is or restated."""
+        source = restated(self.figure).source
+        return source if source and source.kind == "override" else None
+
+    @property
+    def plain(self) -> str:
+        return self.format.plain(self.figure.value)
+
+    @property
+    def shown(self) -> str:
+        return self.format.shown(self.figure.value)
+
+
+class Row:
+    __slots__ = ("cells", "exhibit", "format", "is_total", "key", "labels", "texts")
+
+    def __init__(self, exhibit: Exhibit, key: Key, labels: Key, is_total: bool, format: Format | None) -> None:
+        self.exhibit = exhibit
+        self.key = key
+        self.labels = labels
+        self.is_total = is_total
+        self.format = format
+        self.cells: dict[str, Cell] = {}
+        self.texts: dict[str, str] = {}
+
+    def __getitem__(self, column: str) -> Figure:
+        return self.cells[column].figure
+
+    def put(self, column: str, figure: Figure, format: Format | None = None) -> Figure:
+        """Shows a figure, and returns what to carry forward: that figure, or the override that replaces it."""
+        exhibit = self.exhibit
+        heading = exhibit.columns[column]
+        format = format or self.format or heading.format or FACTOR
+        for override in exhibit.overrides:
+            if override.column == column and override.row.lower() == key_text(self.key).lower():
+                figure = self._overridden(override, heading, figure, format)
+        source = figure.source
+        if source and not source.slack and source.kind in ("data", "selection", "override"):
+            format = format.widened_for(figure.value)
+        cell = self.cells[column] = Cell(exhibit, self, heading, figure, format)
+        if figure.home is None:
+            figure.home = cell
+        return figure
+
+    def put_all(self, figures: Mapping[str, Figure]) -> Row:
+        for column, figure in figures.items():
+            self.put(column, figure)
+        return self
+
+    def _overridden(self, override: Override, column: Column, figure: Figure, format: Format) -> Figure:
+        if figure.kind in INPUT_KINDS:
+            raise IsofileError(f"{override.source}: that figure is an input. Change it at {figure.source}.")
+        if figure.kind == "override" and figure.home is None:
+            raise IsofileError(f"{override.source}: that figure is already overridden at {figure.source}.")
+        if figure.home is not None:
+            raise IsofileError(f"{override.source}: that cell restates {figure.home.address}. Override it there.")
+        if override.cell is not None:
+            raise IsofileError(f"{override.source}: '{override.table}' fits more than one table. Give its whole name.")
+        scale = 100 if override.has_percent_sign else format.scale
+        replacement = Figure(override.value / scale, None, (figure,), override.source)
+        override.cell = Cell(self.exhibit, self, column, replacement, format.widened_for(replacement.value))
+        return replacement
+
+
+class PutLine(Protocol):
+    def __call__(self, key: str, label: str, figure: Figure, format: Format | None = None) -> Figure: ...
+
+
+@dataclass(eq=False)
+class Exhibit:
+    name: str
+    """The CSV file's name, which starts with the filing's table number."""
+    title: str
+    keys: Sequence[Column]
+    columns: dict[str, Column]
+    notes: list[str] = field(default_factory=list)
+    wording: Mapping[str, str] = field(default_factory=dict)
+    """What to call a key in print: ec is Extended coverage. An entry such as top:31 is for one column only."""
+    overrides: Sequence[Override] = ()
+    rows: dict[Key, Row] = field(default_factory=dict)
+    conditions: list[Condition] = field(default_factory=list)
+    remarks: dict[tuple[Key, str], str] = field(default_factory=dict)
+    """What an explanation should say of a cell before its formula, by row and column."""
+    present: dict[tuple[Key, str], Figure] = field(default_factory=dict)
+    """On a manual page, the figure now in force, by row and column."""
+
+    @property
+    def number(self) -> str:
+        """The filing's table number, or nothing for pages that have none."""
+        prefix = self.name.partition("_")[0]
+        return prefix.lstrip("0") if any(letter.isdigit() for letter in prefix) or len(prefix) == 1 else ""
+
+    @property
+    def heading(self) -> str:
+        return f"Table {self.number}. {self.title}" if self.number else self.title
+
+    @property
+    def is_manual_page(self) -> bool:
+        return self.name.startswith("manual_")
+
+    def row(self, *key: str, label: str = "", total: bool = False, format: Format | None = None) -> Row:
+        """The row with this key, added at the end if it is new. `label` words the key's last part."""
+        row = self.rows.get(key)
+        if row is None:
+            words = self.wording
+            labels = [
+                words.get(f"{own.name}:{part}") or words.get(part, part)
+                for own, part in zip(self.keys, key, strict=True)
+            ]
+            row = self.rows[key] = Row(self, key, (*labels[:-1], label or labels[-1]), total, format)
+        return row
+
+    def liner(self, column: str) -> PutLine:
+        """For an exhibit of numbered lines: a function that puts the next line of one column."""
+
+        def put(key: str, label: str, figure: Figure, format: Format | None = None) -> Figure:
+            return self.row(key, label=label, format=format).put(column, figure)
+
+        return put
+
+    def withdraw(self) -> None:
+        """Frees the figures and overrides of an exhibit that is to be worked again."""
+        for cell in self.cells():
+            if cell.figure.home is cell:
+                cell.figure.home = None
+        for override in self.overrides:
+            if override.cell and override.cell.exhibit is self:
+                override.cell = None
+
+    def cells(self) -> Iterator[Cell]:
+        for row in self.rows.values():
+            yield from (row.cells[name] for name in self.columns if name in row.cells)
+
+
+def find_exhibits(names: Sequence[str], query: str) -> list[str]:
+    """The exhibits that a user means: by whole name, by table number, or by the start of the name."""
+    start = query.lower().removesuffix(".csv")
+    for found in (
+        [name for name in names if is_named(name, query)],
+        [name for name in names if name.lower().startswith(start + "-")],
+        [name for name in names if name.lower().startswith(start)],
+    ):
+        if found:
+            return found
+    raise IsofileError(f"There is no table '{query}'. The tables are: {listing(names, 200)}.")

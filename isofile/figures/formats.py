@@ -1,0 +1,65 @@
+"""How a figure is printed."""
+
+from typing import NamedTuple
+
+from isofile.figures.dates import from_serial
+from isofile.figures.figure import Figure
+from isofile.figures.rounding import decimal_value, round_half_up
+
+
+class Format(NamedTuple):
+    """A percent figure holds its fraction: 0.044 prints as 4.4."""
+
+    decimals: int
+    percent: bool = False
+    signed: bool = False
+    blank_zero: bool = False
+
+    @property
+    def places(self) -> int:
+        """The decimal places of the value itself."""
+        return self.decimals + 2 * self.percent
+
+    @property
+    def scale(self) -> int:
+        return 100 if self.percent else 1
+
+    def plain(self, value: float) -> str:
+        """For CSV: digits, a point and a minus sign only."""
+        number = round_half_up(value, self.places) * self.scale
+        return "" if self.blank_zero and not number else f"{number:.{self.decimals}f}"
+
+    def shown(self, value: float) -> str:
+        """For people: thousands separated, changes signed, and never a signed zero."""
+        number = round_half_up(value, self.places) * self.scale
+        if self.blank_zero and not number:
+            return ""
+        sign = "+" if self.signed and number > 0 else ""
+        return f"{sign}{number:,.{self.decimals}f}{'%' if self.percent else ''}"
+
+    def hides_part_of(self, value: float) -> bool:
+        return decimal_value(round_half_up(value, self.places)) != decimal_value(value)
+
+    def widened_for(self, value: float) -> "Format":
+        """With enough places (at most six) to show all of a value that was given exactly."""
+        decimals = len(f"{decimal_value(value) * self.scale:f}".partition(".")[2].rstrip("0"))
+        return self._replace(decimals=min(decimals, 6)) if decimals > self.decimals else self
+
+
+WHOLE = Format(0)
+ONE_PLACE = Format(1)
+TWO_PLACES = Format(2)
+FACTOR = Format(3)
+FOUR_PLACES = Format(4)
+PERCENT = Format(1, percent=True)
+CHANGE = Format(1, percent=True, signed=True)
+
+
+def full_value(figure: Figure) -> str:
+    """A figure as it enters a formula: every digit that it carries, up to six places."""
+    if figure.source and figure.source.unit == "date":
+        return from_serial(figure.value).isoformat()
+    least = figure.home.format.places if figure.home and figure.home.format else 0
+    if abs(figure.value) >= 1000:
+        return Format(min(Format(least).widened_for(figure.value).decimals, 2)).shown(figure.value)
+    return Format(least).widened_for(figure.value).shown(figure.value)

@@ -1,0 +1,1 @@
+"""Actuarial methods. They know no files, no filing and no table numbers."""
