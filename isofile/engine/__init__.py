@@ -1,0 +1,1 @@
+"""What every review shares: its config, its stages, and the running of one filing."""

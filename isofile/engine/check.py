@@ -1,0 +1,44 @@
+"""Finds every problem in a filing's config and inputs, without stopping at the first."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from isofile.engine.filing import Filing, require_review
+from isofile.engine.review import Review
+from isofile.engine.run import Observer, Run
+from isofile.errors import IsofileError
+from isofile.reading.config import validate
+from isofile.reading.document import Document
+from isofile.reading.settings import UnusableSettingError
+
+
+class Findings(NamedTuple):
+    problems: list[str]
+    warnings: list[str]
+    tables: int
+
+
+def check(review: Review[Any], document: Document, observer: Observer | None = None) -> Findings:
+    """Reads every table, then tries each stage. One that needs a faulty setting or table is passed over."""
+    require_review(review, document)
+    config, problems = validate(review.schema, document)
+    for name, harmless in (("overrides", []), ("copied_tables", {})):
+        config.__dict__.setdefault(name, harmless)
+    try:
+        run = Run(Filing(review, document, config), observer)
+    except UnusableSettingError:
+        return Findings(problems, [], 0)
+    is_config_sound = not problems
+    problems += [problem for each in run.inputs.problems.values() for problem in each]
+    for stage in review.stages:
+        try:
+            with suppress(UnusableSettingError):
+                run.result(stage)
+        except IsofileError as error:
+            problems += error.problems
+        except (KeyError, ValueError, IndexError):
+            if is_config_sound:  # otherwise the stage has met keys that are already reported as not fitting together
+                raise
+    problems = problems or run.unused_overrides()
+    run.warn_of_copied_tables()
+    return Findings(list(dict.fromkeys(problems)), run.warnings, len(run.inputs.tables))

@@ -1,0 +1,43 @@
+"""The keys that every review's config has."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+from isofile.reading.settings import Reads, Section, Text, Whole, setting
+from isofile.reading.values import Parsed, parse_number
+
+FORMAT = 1
+"""The version of the config and the manifest. A release reads every earlier version."""
+
+
+class AsPrinted(Reads):
+    def __str__(self) -> str:
+        return "a number"
+
+    def read(self, text: str) -> Parsed:
+        return parse_number(text)
+
+
+class OverrideSetting(Section):
+    table: Text = setting("The exhibit's name or table number.")
+    row: Text = setting("The row's key, with / between its parts.")
+    column: Text = setting("The column's name in the CSV file.")
+    value: Annotated[Parsed, AsPrinted()] = setting("The figure to use, as the CSV file would show it.")
+    reason: Text = setting("Why. It is printed wherever the figure shows.")
+
+
+class FilingConfig(Section):
+    format: Annotated[int, Whole(1, 9999)] = setting("The version of the config's layout.", str(FORMAT))
+    review: Text = setting("Which review this is: bop or cpp.")
+    state: Text = setting("The state, as headings should show it.")
+    filing: Text = setting("The filing number.")
+    synthetic: bool = setting("Whether the data is made up. Every output then says so.", False)
+    inputs: Text = setting("The folder of the input tables, from this file's folder.")
+    overrides: list[OverrideSetting] = setting("Computed figures to replace, each with its reason.", [])
+    copied_tables: dict[str, Text] = setting(
+        "Written by `init`: checksums of tables that still need your data. A run warns while one is unchanged.", {}
+    )
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        if self.format > FORMAT:
+            yield "format", f"{self.format} is newer than this isofile, which reads up to {FORMAT}. Upgrade isofile."

@@ -1,0 +1,94 @@
+"""A filing: one review's config, checked and ready to run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+from typing import Any, Generic
+
+from isofile.engine.review import C, Review
+from isofile.errors import IsofileError
+from isofile.figures.figure import Figure
+from isofile.figures.rounding import shortest
+from isofile.reading.config import validated
+from isofile.reading.document import Document, dotted
+from isofile.reading.grid import Location
+from isofile.reading.settings import Section, TableFile, day_of, leaves
+from isofile.reading.values import Parsed
+
+PATH_KEYS = ("inputs", "file", "prior_run")
+"""Config keys that hold paths."""
+
+
+@dataclass(frozen=True)
+class Filing(Generic[C]):
+    review: Review[C]
+    document: Document
+    config: C
+
+    @property
+    def name(self) -> str:
+        return self.document.path.stem
+
+    @property
+    def heading(self) -> str:
+        label = " (synthetic data)" if self.config.synthetic else ""
+        return f"{self.config.state} {self.review.title}, {self.config.filing}{label}"
+
+    @cached_property
+    def inputs_folder(self) -> Path:
+        return _joined(self.document.path.parent, self.config.inputs)
+
+    def location(self, table: TableFile, beside_config: bool = False) -> Location:
+        folder = self.document.path.parent if beside_config else self.inputs_folder
+        return Location(_joined(folder, table.file), table.sheet, table.decimal, table.dates)
+
+    def place(self, key: str) -> str:
+        return self.document.place(tuple(key.split(".")))
+
+    def settings(self) -> dict[str, str]:
+        """Every key with its value as text, defaults included. An absolute path is cut to its last part."""
+        return {
+            dotted(path): _as_text(value, path[-1] in PATH_KEYS)
+            for path, value in leaves(self.config)
+            if value is not None and not isinstance(value, Section)
+        }
+
+
+def _joined(folder: Path, written: str) -> Path:
+    """A config written on Windows has backslashes."""
+    return Path(os.path.normpath(folder / written.replace("\\", "/")))
+
+
+def _as_text(value: Any, is_path: bool) -> str:
+    if isinstance(value, Figure) and value.source:
+        unit = value.source.unit
+        return (
+            day_of(value).isoformat() if unit == "date" else shortest(value.value * (100 if unit == "percent" else 1))
+        )
+    if isinstance(value, Parsed):
+        return shortest(value.value) + "%" * value.has_percent_sign
+    if is_path:
+        path = PureWindowsPath(value)
+        return path.name if path.root or path.drive else path.as_posix()
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def with_settings(document: Document, settings: Iterable[tuple[str, str]]) -> Document:
+    for key, value in settings:
+        document = document.with_setting(key, value)
+    return document
+
+
+def require_review(review: Review[C], document: Document) -> None:
+    stated = document.data.get("review") if isinstance(document.data, dict) else None
+    if isinstance(stated, str) and stated.lower() != review.name:
+        raise IsofileError(f"{document.place(('review',))}: says '{stated}', but this command is for '{review.name}'.")
+
+
+def load_filing(review: Review[C], document: Document) -> Filing[C]:
+    require_review(review, document)
+    return Filing(review, document, validated(review.schema, document))

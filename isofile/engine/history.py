@@ -1,0 +1,30 @@
+"""The table of prior revisions, which every review passes through."""
+
+from typing import Any
+
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Column
+from isofile.figures.formats import CHANGE
+from isofile.reading.table import Field, TableSpec
+
+HISTORY = TableSpec(
+    "Earlier revisions in the state, latest first.",
+    [Field("filing", "text", "the filing number")],
+    [
+        Field("effective", "date", "when it took effect", blank=True),
+        Field("indicated_pct", "percent", "the indicated change", sign="any", blank=True),
+        Field("filed_pct", "percent", "the filed change", sign="any", blank=True),
+        Field("implemented_pct", "percent", "the change put into effect", sign="any", blank=True),
+    ],
+)
+
+
+def prior_revisions(run: Run[Any]) -> None:
+    table = run.optional_table("tables.history")
+    if table is None:
+        return
+    changes = [Column(f"{name}_pct", name.capitalize(), CHANGE) for name in ("indicated", "filed", "implemented")]
+    columns = [Column("effective", "Effective", None), *changes]
+    exhibit = run.exhibit("history_prior-revisions", "Prior revisions", [("filing", "Filing")], columns)
+    for record in table:
+        exhibit.row(*record.key).put_all(record.figures).texts.update(record.texts)

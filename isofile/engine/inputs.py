@@ -1,0 +1,43 @@
+"""Reads all of a filing's tables, and keeps each one's problems until it is asked for."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from isofile.engine.filing import Filing
+from isofile.errors import IsofileError
+from isofile.reading.codes import harmonise
+from isofile.reading.table import Table
+from isofile.reading.tables import read_table
+from isofile.reading.triangles import read_triangle
+
+
+@dataclass
+class Inputs:
+    tables: dict[str, Table] = field(default_factory=dict)
+    problems: dict[str, list[str]] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
+    """By config key. Stages that read raw records add theirs."""
+
+
+def read_inputs(filing: Filing[Any]) -> Inputs:
+    inputs = Inputs()
+    specs = {}
+    for key, file, spec, beside_config in filing.review.tables(filing.config):
+        specs[key], location = spec, filing.location(file, beside_config)
+        try:
+            table = inputs.tables[key] = (read_triangle if spec.is_triangle else read_table)(location, spec)
+            inputs.checksums[key] = table.checksum
+        except IsofileError as error:
+            inputs.problems[key] = error.problems
+            if not location.path.is_file():
+                inputs.problems[key] = [f"{filing.place(key)}: {error}"]
+    ambiguous = harmonise((table, specs[key]) for key, table in inputs.tables.items())
+    for key, table in inputs.tables.items():
+        problems = [problem for owner, problem in ambiguous if owner is table]
+        try:
+            table.refuse_repeats()
+        except IsofileError as error:
+            problems += error.problems
+        if problems:
+            inputs.problems[key] = problems
+    return inputs

@@ -1,0 +1,164 @@
+"""One run of a filing: its stages, each run once and when first needed, and the exhibits that they fill."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+from typing import Any, Generic, Protocol, cast
+
+from isofile.engine.filing import Filing
+from isofile.engine.inputs import read_inputs
+from isofile.engine.review import C, R, Stage
+from isofile.errors import IsofileError, suggestion
+from isofile.figures.exhibit import Cell, Column, Exhibit, Override, is_named, key_text
+from isofile.figures.figure import Source
+from isofile.reading.table import Table
+
+
+class Observer(Protocol):
+    """Hears of a run's progress."""
+
+    def stage_done(self, stage: Stage[Any, Any], exhibits: Sequence[Exhibit]) -> None: ...
+
+    def working(self, task: str, fraction: float | None) -> None:
+        """Long work is under way. A fraction of None says that it has ended."""
+
+
+def filing_order(name: str) -> tuple[bool, list[str | int]]:
+    """Numbered tables first, with C2 before C10, then the manual pages, the supplement and the history."""
+    prefix = name.partition("_")[0]
+    if prefix.islower():
+        return True, [("manual", "supplement", prefix).index(prefix)]
+    return False, [int(part) if part.isdigit() else part for part in re.split("([0-9]+)", prefix)]
+
+
+class Run(Generic[C]):
+    def __init__(self, filing: Filing[C], observer: Observer | None = None) -> None:
+        self.filing = filing
+        self.config = filing.config
+        self.observer = observer
+        self.inputs = read_inputs(filing)
+        self.exhibits: dict[str, Exhibit] = {}
+        self.made_by: dict[str, list[Exhibit]] = {}
+        self.warnings: list[str] = []
+        self.overrides = list(self._overrides())
+        self.only_stage: str | None = None
+        self._wording = filing.review.wording(filing.config)
+        self._results: dict[Stage[C, Any], Any] = {}
+        self._failures: dict[Stage[C, Any], IsofileError] = {}
+        self._running: list[str] = []
+
+    def _overrides(self) -> Iterator[Override]:
+        for index, each in enumerate(self.config.overrides):
+            file, line = self.filing.document.origin(("overrides", index))
+            source = Source("override", file, line, f"overrides.{index}", note=each.reason)
+            yield Override(each.table, each.row, each.column, each.value.value, source, each.value.has_percent_sign)
+
+    def complete(self, only_stage: str | None = None) -> Run[C]:
+        """Runs every stage, or one stage with what it needs."""
+        stages = {stage.name: stage for stage in self.filing.review.stages}
+        if only_stage is not None and only_stage not in stages:
+            raise IsofileError(f"There is no stage '{only_stage}'. The stages are: {', '.join(stages)}.")
+        self.only_stage = only_stage
+        if not only_stage and self.inputs.problems:
+            raise IsofileError(*(problem for each in self.inputs.problems.values() for problem in each))
+        for stage in [stages[only_stage]] if only_stage else stages.values():
+            self.result(stage)
+        if not only_stage and (problems := self.unused_overrides()):
+            raise IsofileError(*problems)
+        self.warn_of_copied_tables()
+        self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
+        return self
+
+    def result(self, stage: Stage[C, R]) -> R:
+        if stage in self._failures:
+            raise self._failures[stage]
+        if stage not in self._results:
+            self._running.append(stage.name)
+            try:
+                self._results[stage] = stage.function(self)
+            except IsofileError as error:
+                self._failures[stage] = error
+                raise
+            finally:
+                self._running.pop()
+            if self.observer:
+                self.observer.stage_done(stage, self.made_by.get(stage.name, []))
+        return cast(R, self._results[stage])
+
+    def optional_table(self, key: str) -> Table | None:
+        """The table that a config key points to, if the config has that key."""
+        if key in self.inputs.problems:
+            raise IsofileError(*self.inputs.problems[key])
+        return self.inputs.tables.get(key)
+
+    def table(self, key: str) -> Table:
+        table = self.optional_table(key)
+        if table is None:
+            raise self.error(key, "is missing. Add it, with the name of the table's file.")
+        return table
+
+    def exhibit(
+        self,
+        name: str,
+        title: str,
+        keys: Sequence[tuple[str, str]],
+        columns: Sequence[Column],
+        *notes: str,
+    ) -> Exhibit:
+        """A new exhibit. Each of `keys` is a column's name and heading."""
+        exhibit = Exhibit(
+            name,
+            title,
+            [Column(key, heading, None) for key, heading in keys],
+            {column.name: column for column in columns},
+            list(notes),
+            self._wording,
+            [each for each in self.overrides if is_named(name, each.table)],
+        )
+        if name.lower() in map(str.lower, self.exhibits):
+            raise IsofileError(f"{self.filing.document.file}: two exhibits would both be named {name}.")
+        self.exhibits[name] = exhibit
+        self.made_by.setdefault(self._running[-1], []).append(exhibit)
+        return exhibit
+
+    def withdraw(self, exhibits: Sequence[Exhibit]) -> None:
+        """Takes back exhibits of the running stage, which is going to work them again."""
+        for exhibit in exhibits:
+            self.exhibits.pop(exhibit.name).withdraw()
+            self.made_by[self._running[-1]].remove(exhibit)
+
+    def error(self, key: str, cause: str) -> IsofileError:
+        return IsofileError(f"{self.filing.place(key)}: {cause}")
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def cells(self) -> Iterator[Cell]:
+        for exhibit in self.exhibits.values():
+            yield from exhibit.cells()
+
+    def warn_of_copied_tables(self) -> None:
+        copied, tables = self.config.copied_tables, self.inputs.tables
+        unchanged = [tables[key] for key in copied if key in tables and tables[key].digest().startswith(copied[key])]
+        if unchanged:
+            names = ", ".join(PurePath(table.file).name for table in unchanged)
+            self.warn(
+                f"These tables still hold the figures that init copied: {names}. Put in your own data, or remove "
+                f"the table's line under copied_tables in {self.filing.document.file} to accept it."
+            )
+
+    def unused_overrides(self) -> list[str]:
+        return [f"{each.source}: {self._why_unused(each)}" for each in self.overrides if each.cell is None]
+
+    def _why_unused(self, override: Override) -> str:
+        exhibits = [exhibit for name, exhibit in self.exhibits.items() if is_named(name, override.table)]
+        if not exhibits:
+            return f"there is no table '{override.table}'. {suggestion(override.table, self.exhibits)}"
+        rows = [(key_text(key), row) for exhibit in exhibits for key, row in exhibit.rows.items()]
+        columns = [column for key, row in rows if key.lower() == override.row.lower() for column in row.cells]
+        if not columns:
+            return f"{override.table} has no row '{override.row}'. {suggestion(override.row, dict(rows))}"
+        return f"that row has no figure in a column '{override.column}'. {suggestion(override.column, columns)}"

@@ -1,0 +1,1 @@
+"""Reads configs, tables and raw records, however they were saved."""

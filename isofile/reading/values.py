@@ -1,0 +1,150 @@
+"""Numbers, dates and codes as people type them. Each parser raises ValueError with the cause."""
+
+import re
+import unicodedata
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from isofile.errors import quoted
+from isofile.figures.csv_text import FORMULA_STARTS
+from isofile.figures.dates import from_serial
+
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["mdy", "dmy"]
+
+BLANKS = frozenset({"", "-", "--", "---", "–", "—", "−", "$-", "$ -"})
+LARGEST = 1e15
+
+PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_DRESSED = re.compile(r"(\$ ?)?([-+(])? ?(\$ ?)?([0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,3})? ?([%$])? ?([-)])? ?(%)?")
+_BODIES = {
+    ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(?:\.([0-9]*))?"),
+    ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,([0-9]*))?"),
+}
+
+
+class Typed(str):
+    """A cell that the workbook stores as a number or a date, so its decimal mark is not in doubt."""
+
+
+class TypedDate(Typed):
+    pass
+
+
+class UnknownFormat(Typed):
+    """A number from a workbook whose formats cannot be read: 0.044 may be showing as 4.4%."""
+
+
+class Parsed(NamedTuple):
+    value: float
+    decimals: int
+    has_percent_sign: bool
+
+
+def clean(text: str) -> str:
+    """Without the odd spaces and invisible characters that come with pasting."""
+    if text.isascii():
+        return text.strip()
+    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+
+
+@lru_cache(maxsize=4096)
+def squashed(name: str) -> str:
+    """A name without its case, spacing and punctuation: 'Loss Costs' and 'loss_costs' are the same."""
+    return "".join(filter(str.isalnum, clean(name).casefold().replace("%", "pct")))
+
+
+def parse_number(text: str, mark: DecimalMark = ".") -> Parsed:
+    plain = PLAIN.fullmatch(text)
+    if plain and (mark == "." or not plain[1]):
+        return Parsed(float(text), len(plain[1] or ""), False)
+    dressed = _DRESSED.fullmatch(" ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split()))
+    body = _BODIES[mark].fullmatch(dressed[4]) if dressed else None
+    if not dressed or not body or not (body[1] or body[2]):
+        raise ValueError(f"{quoted(text)} is not a number")
+    signs = (dressed[2] or "") + "|" + (dressed[7] or "")
+    if signs not in ("|", "+|", "-|", "|-", "(|)"):
+        raise ValueError(f"{quoted(text)} is not a number")
+    digits, fraction, exponent = re.sub("[^0-9]", "", body[1]), body[2] or "", dressed[5] or "e0"
+    value = float(f"{digits or 0}.{fraction or 0}{exponent}")
+    if value >= LARGEST:
+        raise ValueError(f"{quoted(text)} is too large")
+    value = value if signs in ("|", "+|") else -value + 0.0
+    return Parsed(value, len(fraction) - int(exponent[1:]), "%" in (dressed[6], dressed[8]))
+
+
+def number_or_none(text: str, mark: DecimalMark) -> float | None:
+    try:
+        return parse_number(text, mark).value
+    except ValueError:
+        return None
+
+
+_MIDNIGHT = re.compile(r"[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z|\+00:00)?$", re.IGNORECASE)
+_YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{4})([0-9]{2})([0-9]{2})")
+YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b")
+_WORDED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+
+
+def parse_date(text: str, order: DateOrder = "mdy") -> date:
+    """ISO, 9/30/2017, 30.09.2017, a month by name, or an Excel day number."""
+    day = _date_or_none(_MIDNIGHT.sub("", text), order)
+    if day is None or not 1900 < day.year < 2200:
+        raise ValueError(f"{quoted(text)} is not a date such as 2017-09-30 or 9/30/2017")
+    return day
+
+
+def _date_or_none(text: str, order: DateOrder) -> date | None:
+    try:
+        if match := _YEAR_FIRST.fullmatch(text):
+            return date(*(int(part) for part in match.groups() if part))
+        if match := YEAR_LAST.fullmatch(text):
+            month, day, year = int(match[1]), int(match[3]), int(match[4])
+            if order == "dmy" or match[2] == ".":
+                month, day = day, month
+            return date(year if len(match[4]) == 4 else year + (2000 if year < 50 else 1900), month, day)
+    except ValueError:
+        return None
+    if re.fullmatch(r"[2-7][0-9]{4}(\.0+)?", text):
+        return from_serial(float(text))
+    words = " ".join(re.split(r"[-,./ ]+", text)).replace("Sept ", "Sep ")
+    for pattern in _WORDED:
+        try:
+            return datetime.strptime(words, pattern).date()
+        except ValueError:
+            continue
+    return None
+
+
+def parse_year(text: str, order: DateOrder = "mdy") -> int:
+    """A year, or the date on which it ends."""
+    match = re.fullmatch(r"(?:[ACFP]Y ?)?((?:19|2[01])[0-9]{2})(?:[.,]0+)?", text.replace(",", "", text[1:2] == ","))
+    if match:
+        return int(match[1])
+    try:
+        return parse_date(text, order).year
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a year such as 2017") from None
+
+
+def parse_text(text: str) -> str:
+    """Text without the guards that keep a spreadsheet from changing it: '=x and ="01"."""
+    if text.startswith("'") and (text[1:].startswith(FORMULA_STARTS) or text[1:].isdigit()):
+        return text[1:]
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
+
+
+def bare(code: str) -> str:
+    """What is left of a code that has been through a spreadsheet and a change of case."""
+    return (code.lstrip("0") or "0") if code.isdigit() else code.casefold()
+
+
+def parse_code(text: str, digits: int = 0) -> str:
+    """A code stays text. One made of digits gets its leading zeros back, where its length is known."""
+    code = parse_text(text)
+    if code.endswith((".0", ",0")) and code[:-2].isdigit():
+        code = code[:-2]
+    return code.zfill(digits) if code.isdigit() else code

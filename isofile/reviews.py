@@ -1,0 +1,52 @@
+"""The reviews that isofile knows. A new one needs its folder and one line here."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from isofile.errors import IsofileError, suggestion
+
+if TYPE_CHECKING:
+    from isofile.engine.review import Review
+    from isofile.reading.document import Document
+
+REVIEWS = {
+    "bop": "Businessowners loss costs",
+    "cpp": "Commercial Package Policy modification factors",
+}
+
+
+def review_module(name: str, module: str) -> ModuleType:
+    """One of the two modules that every review's folder has, review and starter. Each is loaded when needed."""
+    return import_module(f"isofile.{name}.{module}")
+
+
+def review_named(name: str) -> Review[Any]:
+    if name not in REVIEWS:
+        raise IsofileError(f"There is no review '{name}'. {suggestion(name, REVIEWS)}")
+    review: Review[Any] = review_module(name, "review").REVIEW
+    return review
+
+
+def find_filing(reference: str | Path | None, review: str | None = None) -> tuple[Review[Any], Document]:
+    """A filing's review and config. Without `review`, the reference is review/name or the path of a config."""
+    from isofile.engine.locate import find_config
+    from isofile.reading.document import read_document
+
+    path = Path(reference or "")
+    if review is None and path.parts and path.parts[0] in REVIEWS and len(path.parts) <= 2 and not path.is_file():
+        review, reference = path.parts[0], path.parts[1] if path.parts[1:] else None
+    if review is not None:
+        return review_named(review), read_document(find_config(review, reference))
+    if not path.exists() and not path.suffix:
+        raise IsofileError(
+            f"There is no filing '{reference}'. Give the path of a config, or review/name: bop/oregon-2018."
+        )
+    document = read_document(path)
+    stated = document.data.get("review") if isinstance(document.data, dict) else None
+    if not isinstance(stated, str) or stated.lower() not in REVIEWS:
+        raise IsofileError(f"{document.place(('review',))}: must say which review this is: {' or '.join(REVIEWS)}.")
+    return review_named(stated.lower()), document
