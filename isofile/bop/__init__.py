@@ -1,0 +1,1 @@
+"""The Businessowners loss cost review. `review.py` lists its stages in order."""

@@ -1,0 +1,256 @@
+"""The Businessowners config."""
+
+from collections.abc import Iterable
+from typing import Annotated, get_args
+
+from pydantic import Field
+
+from isofile.bop.coverages import (
+    BY_TERRITORY,
+    COVERAGES,
+    EXPOSURE_BASE,
+    GROUPS,
+    INDEXED_TYPES,
+    LIABILITY_GROUPS,
+    PROPERTY_TYPES,
+    SERIES,
+)
+from isofile.bop.tables import TABLES
+from isofile.engine.config import FilingConfig
+from isofile.figures.dates import month_end
+from isofile.figures.figure import Figure
+from isofile.methods.development import Average
+from isofile.reading.settings import (
+    Change,
+    Date,
+    Factor,
+    NotNegative,
+    Number,
+    OneOf,
+    Positive,
+    QuarterEnd,
+    Section,
+    Share,
+    TableFile,
+    Text,
+    Weights,
+    Whole,
+    day_of,
+    setting,
+)
+
+Coverage = Annotated[str, OneOf(COVERAGES)]
+Group = Annotated[str, OneOf(tuple(GROUPS))]
+PropertyCoverage = Annotated[str, OneOf(GROUPS["property"])]
+ExposureBase = Annotated[str, OneOf(tuple(dict.fromkeys(EXPOSURE_BASE.values())))]
+LossType = Annotated[str, OneOf((*PROPERTY_TYPES, "liability"))]
+ExcessType = Annotated[str, OneOf(("fire", "burglary", *LIABILITY_GROUPS))]
+Series = Annotated[str, OneOf(SERIES)]
+TableName = Annotated[str, OneOf(tuple(TABLES))]
+Months = Annotated[Figure, Number(0, 60)]
+Load = Annotated[Figure, Number(1, 10)]
+CarriedLoad = Annotated[Figure, Number(1, 10, carried=True)]
+Percent = Annotated[Figure, Number(0, 100, percent=True)]
+
+
+class Dates(Section):
+    experience_ending: QuarterEnd = setting("The end of the latest fiscal accident year.")
+    last_approval: Date = setting("When the present loss costs took effect.")
+    effective: Date = setting("When the revised loss costs are assumed to take effect.")
+    months_to_average_accident: Months = setting("From the effective date to the average accident.", "12")
+    months_to_average_writing: Months = setting("From the effective date to the average date of writing.", "6")
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        for key in ("experience_ending", "last_approval"):
+            if self.effective.value < getattr(self, key).value:
+                yield "effective", f"is before {key}, {day_of(getattr(self, key))}. Write a later date."
+
+
+class Trend(Section):
+    severity_pct: Change = setting("The selected annual change in the cost of an occurrence.")
+    frequency_pct: Change | None = setting("The selected annual change in frequency. Left out, there is none.", None)
+    frequency_per: Positive = setting("Frequency is shown per this many exposures.", "100000")
+
+
+class CostFactors(Section):
+    quarters: Annotated[int, Whole(2, 200)] = setting("How many of the latest quarters the index fit uses.", "12")
+    latest_point_weights: dict[PropertyCoverage, Weights] = setting(
+        "Weights of the latest quarters in the current index, oldest first. Left out, the last quarter alone.", {}
+    )
+
+
+class EarlierReview(Section):
+    experience_ending: QuarterEnd = setting("The end of that review's latest accident year.")
+    index_ending: QuarterEnd = setting("The end of that review's latest index quarter.")
+    effective: Date = setting("That review's assumed effective date.")
+    annual_change: dict[PropertyCoverage, Annotated[Figure, Number(-0.5, 0.5, carried=True)]] = setting(
+        "That review's annual change in each index, as a fraction."
+    )
+
+
+class TrendAdjustments(Section):
+    internal_weight: Share = setting("The weight of the selected severity trend against the external one.", "2/3")
+    carried: EarlierReview | None = setting(
+        "Takes Table C5's external trend from another review, with tables.carried_cost_factors, in place of C4's.", None
+    )
+
+
+class Excess(Section):
+    regional_component: Annotated[Figure, Number(0, 10, carried=True)] | None = setting(
+        "Table C2-4's regional excess component, unless records.monthly has the region's states.", None
+    )
+
+
+class Development(Section):
+    average: Annotated[Average, OneOf(get_args(Average))] = setting("How link ratios are averaged.", "best-3-of-5")
+    latest: Annotated[int, Whole(1, 100)] = setting("How many of the latest link ratios the average looks at.", "5")
+    tail: Factor = setting("Development beyond the triangle's last age.", "1")
+    k: dict[str, Positive] = setting("K in Z = L / (L + K) for the state's link ratios, by their earlier age.", {})
+    credibility_years: Annotated[int, Whole(1, 100)] = setting("How many of the latest years make up L.", "3")
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        if self.average == "best-3-of-5" and self.latest < 3:
+            yield "latest", "must be 3 or more, since this average drops the highest and the lowest."
+
+
+class Credibility(Section):
+    probability: Annotated[Figure, Number(0, 1, strict=True)] = setting("P of the full standard.", "0.95")
+    tolerance: Annotated[Figure, Number(0, 1, strict=True)] = setting("k of the full standard.", "0.05")
+    selected_standards: dict[Group, Positive] = setting(
+        "Occurrences for full credibility. Left out, the calculated standard to the nearest hundred.", {}
+    )
+
+
+class SwingCap(Section):
+    max_increase_pct: Annotated[Figure, Number(0, 1000, percent=True)] | None = setting(
+        "The most that one loss cost may rise.", None
+    )
+    max_decrease_pct: Percent | None = setting("The most that one loss cost may fall, as a positive percent.", None)
+
+
+class CreditLimits(Section):
+    min_pct: Percent = setting("The least credit.")
+    max_pct: Percent = setting("The greatest credit.")
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        if self.min_pct.value > self.max_pct.value:
+            yield "min_pct", "is above max_pct. Swap them."
+
+
+class WindHail(Section):
+    step_pct: Annotated[Figure, Number(0, 100, strict=True, percent=True)] = setting(
+        "The wind and hail share is rounded to a multiple of this.", "5"
+    )
+    limits: dict[PropertyCoverage, CreditLimits] = setting("Limits on the credit. Left out, there are none.", {})
+
+
+class FireLimits(Section):
+    normal_breakpoint: Positive = setting("An occurrence up to this is all normal.", "50000")
+    maximum_normal: Positive = setting("The normal part of a large occurrence approaches this.", "250000")
+    cost_level_date: Date = setting("The date of the cost level at which the two limits are stated.", "2008-07-01")
+    cost_level_index: Positive = setting("The buildings index at that date (contents, if it is alone).", "100")
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        if self.maximum_normal.value <= self.normal_breakpoint.value:
+            yield "maximum_normal", "must be above normal_breakpoint."
+
+
+class BurglaryLimit(Section):
+    cutoff: Positive = setting("An occurrence is normal up to this.", "20000")
+    cost_level_date: Date = setting("The date of the cost level at which the cutoff is stated.", "1989-07-01")
+
+
+class LiabilityLimits(Section):
+    limit: Positive = setting("Indemnity above this, for one occurrence, is left out.", "300000")
+    normal_limit: Positive = setting("Limited indemnity plus defence is normal up to this.", "50000")
+
+
+class Records(Section):
+    premiums: TableFile = setting("The premium records: CSV or Parquet.")
+    losses: TableFile = setting("The loss records.")
+    multistate_losses: TableFile | None = setting("Loss records for the excess and severity factors.", None)
+    monthly: TableFile | None = setting("Long-term monthly premium and losses, for Tables C2-4 and C3-4.", None)
+    state_code: Text | None = setting("This state, as the records' state column has it. Left out, `state`.", None)
+    evaluated: Date = setting("The date at which losses are valued.")
+    groups: list[Group] = setting("The groups whose experience comes from the records.", list(GROUPS))
+    excluded_coverages: list[Text] = setting(
+        "Coverages in the records that are no part of the review.",
+        ["employee_dishonesty", "outdoor_signs", "glass", "money_and_securities", "hired_and_non_owned_auto"],
+    )
+    base_deductible: NotNegative = setting("The deductible at which the manual loss costs are stated.", "500")
+    fire: FireLimits = setting("The fire large-loss curve.", {})
+    burglary: BurglaryLimit = setting("The burglary cutoff.", {})
+    liability: LiabilityLimits = setting("The liability limits.", {})
+    excess_factors: dict[ExcessType, CarriedLoad] = setting("Given factors. The rest come from multistate_losses.", {})
+    normal_loss_ratio: Positive = setting("A month's losses are normal up to this multiple of its premium.", "2")
+    state_excess_limit: Positive = setting("The state's share of a month's excess ratio approaches this.", "20")
+
+
+class BopConfig(FilingConfig):
+    coverages: Annotated[list[Coverage], Field(min_length=1)] = setting("The coverages to review.", list(COVERAGES))
+    dates: Dates = setting("The dates from which every projection period is measured.")
+    year_weights: Weights = setting("One weight for each accident year, oldest first, adding up to 1.")
+    trend: dict[Series, Trend] = setting("The selected loss trends.")
+    trend_fit_years: list[Annotated[int, Whole(2, 100)]] = setting("The spans of the trend fits.", ["10", "8", "6"])
+    cost_factors: CostFactors = setting("Table C4.", {})
+    trend_adjustments: TrendAdjustments = setting("Table C5.", {})
+    excess: Excess = setting("Table C2-4.", {})
+    development: Development = setting("Table C8.", {})
+    exposure_trend_pct: dict[ExposureBase, Change] = setting("The projected annual change in exposures.")
+    credibility: Credibility = setting("Table C10.", {})
+    expense_factors: dict[LossType, Load] = setting("The selected loads for loss adjustment expense.", {})
+    selected_change_pct: dict[Group, Change | None] = setting("Statewide changes. Left out, the indicated ones.", {})
+    swing_caps: dict[Group, SwingCap] = setting("Limits on the change in any one loss cost.", {})
+    wind_hail: WindHail = setting("The windstorm or hail exclusion credits.", {})
+    records: Records | None = setting("Raw records, in place of the experience tables.", None)
+    prior_run: Text | None = setting("An earlier run's output folder, from this file's, for the supplement.", None)
+    tables: dict[TableName, TableFile | None] = setting("The input tables.")
+
+    def covered(self, group: str) -> list[str]:
+        return [coverage for coverage in GROUPS[group] if coverage in self.coverages]
+
+    @property
+    def groups(self) -> list[str]:
+        return [group for group in GROUPS if self.covered(group)]
+
+    @property
+    def territory_groups(self) -> list[str]:
+        return [group for group in self.groups if group in BY_TERRITORY]
+
+    @property
+    def reviewed(self) -> list[str]:
+        """The coverages, in the exhibits' order."""
+        return [coverage for coverage in COVERAGES if coverage in self.coverages]
+
+    @property
+    def record_groups(self) -> list[str]:
+        return [group for group in self.groups if self.records and group in self.records.groups]
+
+    @property
+    def series(self) -> list[str]:
+        """The loss trends that the reviewed coverages use."""
+        indexed = [f"{kind}_{coverage}" for kind in INDEXED_TYPES for coverage in self.covered("property")]
+        has_burglary = "contents" in self.coverages or "property" in self.record_groups
+        has_burglary |= bool(indexed) and "burglary" in self.trend
+        return [*indexed, *["burglary"] * has_burglary, *(group for group in self.groups if group != "property")]
+
+    @property
+    def years(self) -> list[str]:
+        """The end of each accident year, oldest first."""
+        end = day_of(self.dates.experience_ending)
+        return [month_end(end, -12 * back).isoformat() for back in reversed(range(len(self.year_weights)))]
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        yield from super().problems()
+        for series in self.series:
+            if series not in self.trend:
+                yield f"trend.{series}", "is missing. Add it, with its severity_pct."
+        for base in dict.fromkeys(EXPOSURE_BASE[coverage] for coverage in self.reviewed):
+            if base not in self.exposure_trend_pct:
+                yield f"exposure_trend_pct.{base}", "is missing. Add the projected annual change."
+        if self.prior_run and self.tables.get("prior_factors"):
+            yield "prior_run", "and tables.prior_factors both give the prior review. Remove one."
+        if bool(self.trend_adjustments.carried) != bool(self.tables.get("carried_cost_factors")):
+            yield "trend_adjustments.carried", "and tables.carried_cost_factors go together. Give both or neither."
+        if self.records and self.records.evaluated.value < self.dates.experience_ending.value:
+            yield "records.evaluated", "is before dates.experience_ending. Write a later date."

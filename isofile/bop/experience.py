@@ -1,0 +1,40 @@
+"""The experience tables as the stages see them: supplied by the user, or made from raw records."""
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, WHOLE_STATE
+from isofile.bop.present import territories
+from isofile.bop.records.summaries import summaries
+from isofile.bop.tables import TABLES
+from isofile.engine.run import Run
+from isofile.figures.figure import Figure
+from isofile.reading.table import Table
+
+
+def optional(run: Run[BopConfig], name: str) -> Table | None:
+    """The rows made from records, with the supplied table's rows for any other group."""
+    given = run.optional_table(f"tables.{name}")
+    made = run.result(summaries).get(name)
+    if not made:
+        return given
+    groups = run.config.record_groups
+    others = [record for record in given or () if GROUP_OF.get(record.key[0], record.key[0]) not in groups]
+    if given and len(others) < len(given.records) and name != "credibility":
+        run.warn(f"{given.file}: its rows for {', '.join(groups)} are not used, because the records give them.")
+    file = given.file if given else made[0].file
+    if not given and name in ("experience", "credibility", "latest_loss_costs") and groups != run.config.groups:
+        raise run.error(f"tables.{name}", "is missing. The groups outside records.groups need it.")
+    return Table(file, [field.name for field in TABLES[name].keys], [*made, *others])
+
+
+def supplied(run: Run[BopConfig], name: str) -> Table:
+    return optional(run, name) or run.table(f"tables.{name}")
+
+
+def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
+    """The latest year's loss costs by territory; or, for sales and payroll, perhaps one figure for the state."""
+    table, names = supplied(run, "latest_loss_costs"), territories(run)
+    records = table.where("coverage", coverage)
+    if GROUP_OF[coverage] not in BY_TERRITORY and [record.key[1].lower() for record in records] == ["statewide"]:
+        return {WHOLE_STATE: records[0]["loss_costs"]}
+    table.refuse_others(records, "territory", names, run.table("tables.present_loss_costs").file)
+    return {record.key[1]: record["loss_costs"] for record in table.rows((coverage, name) for name in names)}

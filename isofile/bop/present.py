@@ -1,0 +1,20 @@
+"""The loss costs now in the manual, which also fix the state's territories."""
+
+from isofile.bop.config import BopConfig
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.figure import Figure
+
+
+def territories(run: Run[BopConfig]) -> list[str]:
+    table = run.table("tables.present_loss_costs")
+    found = list(dict.fromkeys(record.key[1] for record in table.where("coverage", *run.config.coverages)))
+    if not found:
+        raise IsofileError(f"{table.file}: has no rows for the coverages under review.")
+    return found
+
+
+def present_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
+    """By territory."""
+    keys = [(coverage, territory) for territory in territories(run)]
+    return {record.key[1]: record["loss_cost"] for record in run.table("tables.present_loss_costs").rows(keys)}

@@ -1,0 +1,129 @@
+"""Table R1: premium records, re-rated at the present loss costs and brought to prospective exposure level."""
+
+from collections import defaultdict
+from itertools import pairwise
+from math import fsum
+from typing import NamedTuple
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import EXPOSURE_BASE
+from isofile.bop.present import present_loss_costs
+from isofile.bop.records.layout import LAYOUTS
+from isofile.bop.records.sorting import USED, Sorter, opened, year_starts
+from isofile.bop.stages.exposure_trend import exposure_trend
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.figure import Figure
+from isofile.figures.formats import ONE_PLACE, WHOLE
+from isofile.reading.table import Field
+from isofile.reading.values import squashed
+
+_UNIT = {"sales": 1000, "payroll": 1000}
+"""Dollars of exposure that a loss cost is for, where that is not 100."""
+
+Factors = dict[str, dict[str, dict[str, Figure]]]
+"""By variable, coverage and level."""
+
+
+class Premiums(NamedTuple):
+    exhibit: Exhibit
+    sorter: Sorter
+
+
+class _Earned(NamedTuple):
+    """Terms to add up, each a year's worth."""
+
+    exposures: list[float]
+    risks: list[float]
+
+
+@stage("premium-records", "Premium records (R1)")
+def premium_records(run: Run[BopConfig]) -> Premiums | None:
+    config, settings = run.config, run.config.records
+    if settings is None or not config.record_groups:
+        return None
+    from isofile.reading.records import Rule
+
+    factors = _rating_factors(run)
+    fields = [*LAYOUTS["premiums"].fields, *(Field(variable, "code", blank=True) for variable in factors)]
+    backwards = Rule("expiration < effective", "expiration", "is before the effective date")
+    with opened(run, settings, "premiums", fields, backwards) as sorter:
+        earned = _earn(config, sorter, factors)
+        sorter.finish()
+    trends = run.result(exposure_trend)
+    exhibit = run.exhibit(
+        "R1_loss-costs-from-records",
+        "Loss costs at current level, from the premium records",
+        [("coverage", "Coverage"), ("territory", "Territory"), ("year_ending", "Year ending")],
+        numbered(
+            Column("rated_exposures", "Earned exposures times rating factors", WHOLE),
+            Column("present", "Present loss cost"),
+            Column("exposure_trend", "Exposure trend"),
+            Column("loss_costs", "Loss costs at current level", WHOLE),
+            Column("earned_risks", "Earned risks", ONE_PLACE),
+        ),
+        "Exposures are in hundreds of dollars (thousands for sales and payroll), earned by the day. "
+        "(4) = (1) × (2) × (3).",
+    )
+    for coverage in (each for group in config.record_groups for each in config.covered(group)):
+        if EXPOSURE_BASE[coverage] not in trends:
+            run.table("tables.exposure_increases")
+        used = [factor for by_coverage in factors.values() for factor in by_coverage.get(coverage, {}).values()]
+        rating = sorter.result(len(used), "the manual's factors", *used).named(f"Rating factors for {coverage}")
+        for territory, present in present_loss_costs(run, coverage).items():
+            for year, trend in trends[EXPOSURE_BASE[coverage]].items():
+                row, (exposures, risks) = exhibit.row(coverage, territory, year), earned[coverage, territory, year]
+                rated = sorter.result(
+                    fsum(exposures) / _UNIT.get(coverage, 100), "premium records, earned and rated", rating
+                )
+                rated = row.put("rated_exposures", rated)
+                row.put("loss_costs", rated * row.put("present", present) * row.put("exposure_trend", trend))
+                row.put("earned_risks", sorter.result(fsum(risks), "premium records, earned"))
+    return Premiums(exhibit, sorter)
+
+
+def _rating_factors(run: Run[BopConfig]) -> Factors:
+    factors: Factors = {}
+    taken = {squashed(field.name) for field in LAYOUTS["premiums"].fields} | {"faulty", "position"}
+    for record in run.optional_table("tables.rating_factors") or ():
+        coverage, variable, level = record.key
+        if squashed(variable) in taken:
+            raise record.error("variable", "is the name of a column that the premium records use otherwise.")
+        variable = next((known for known in factors if squashed(known) == squashed(variable)), variable)
+        factors.setdefault(variable, {}).setdefault(coverage, {})[level] = record["factor"]
+    return factors
+
+
+def _earn(config: BopConfig, sorter: Sorter, factors: Factors) -> dict[tuple[str, str, str], _Earned]:
+    """Sums are of whole cents times whole days, so that they come out the same in any order."""
+    from isofile.reading.records import name
+
+    starts = year_starts(config)
+    cents, risks = "(exposure * 100)::BIGINT", "(risks * 10000)::BIGINT"
+    days = [
+        f"greatest(least(expiration, DATE '{b}') - greatest(effective, DATE '{a}'), 0)" for a, b in pairwise(starts)
+    ]
+    in_period = f"effective < DATE '{starts[-1]}' AND expiration > DATE '{starts[0]}'"
+    rows = sorter.records.tally(
+        ["state", "coverage", "territory", in_period, *map(name, factors)],
+        [f"sum({cents})", *(f"sum({amount} * {each})" for each in days for amount in (cents, risks))],
+    )
+    lengths = {year: (b - a).days for year, (a, b) in zip(config.years, pairwise(starts), strict=True)}
+    earned: dict[tuple[str, str, str], _Earned] = defaultdict(lambda: _Earned([], []))
+    for state, code, territory_code, is_in_period, *rest in rows:
+        levels, (count, written, *sums) = rest[: len(factors)], rest[len(factors) :]
+        reason, coverage = sorter.sort(state, code, is_in_period)
+        sorter.count(reason, count, written / 100)
+        if reason != USED or (territory := sorter.territory(territory_code)) is None:
+            continue
+        factor = 1.0
+        for (variable, by_coverage), level in zip(factors.items(), levels, strict=True):
+            known = by_coverage.get(coverage)
+            if known and (found := sorter.match(variable, level, known, f" among the factors for {coverage}")):
+                factor *= known[found].value
+        for (year, length), exposure_days, risk_days in zip(lengths.items(), sums[::2], sums[1::2], strict=True):
+            cell = earned[coverage, territory, year]
+            cell.exposures.append(exposure_days * factor / (100 * length))
+            cell.risks.append(risk_days / (10000 * length))
+    return earned

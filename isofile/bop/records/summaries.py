@@ -1,0 +1,135 @@
+"""Adds the record exhibits up into the tables that a user would otherwise supply."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, PROPERTY_TYPES
+from isofile.bop.present import territories
+from isofile.bop.records.loss_factors import type_of_loss
+from isofile.bop.records.losses import Losses, loss_records
+from isofile.bop.records.premiums import Premiums, premium_records
+from isofile.bop.records.reconciliation import loss_reconciliation, record_counts
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.exhibit import Exhibit, Key
+from isofile.figures.figure import Figure
+from isofile.figures.functions import r3, rounded, total
+from isofile.reading.table import Record
+
+
+@stage("reconciliation", "Reconciliation of the records (R4)")
+def summaries(run: Run[BopConfig]) -> dict[str, list[Record]]:
+    """Rows for the tables named in the config's `tables`. Empty without records."""
+    premiums, losses = run.result(premium_records), run.result(loss_records)
+    if premiums is None or losses is None:
+        return {}
+    sorters = {"premiums": premiums.sorter, "losses": losses.state.sorter}
+    sorters |= {"multistate_losses": losses.multistate.sorter} if losses.multistate else {}
+    loss_reconciliation(run, losses, record_counts(run, sorters))
+    file, latest = premiums.sorter.records.file, run.config.years[-1]
+    tables: dict[str, dict[Key, dict[str, Figure]]] = {
+        "experience": _experience(run, premiums, losses),
+        "cells": _cells(run, premiums, losses),
+        "latest_loss_costs": {
+            key[:2]: {"loss_costs": row["loss_costs"]} for key, row in premiums.exhibit.rows.items() if key[2] == latest
+        },
+        "credibility": {(group,): _credibility(run, premiums, losses, group) for group in run.config.record_groups},
+        **_by_type(run, losses),
+    }
+    return {name: [Record(file, 0, key, figures) for key, figures in rows.items()] for name, rows in tables.items()}
+
+
+def _sums(exhibit: Exhibit, column: str, by: Callable[..., Key]) -> Callable[..., Figure]:
+    """A function that adds up the rows for which `by` gives a key."""
+    terms: dict[Key, list[Figure]] = defaultdict(list)
+    for key, row in exhibit.rows.items():
+        terms[by(*key)].append(row[column])
+    return lambda *key: total(terms[key])
+
+
+def _experience(run: Run[BopConfig], premiums: Premiums, losses: Losses) -> dict[Key, dict[str, Figure]]:
+    loss_costs = _sums(premiums.exhibit, "loss_costs", lambda coverage, _, year: (GROUP_OF[coverage], year))
+    adjusted = _sums(losses.exhibit, "adjusted", lambda coverage, _, __, year: (GROUP_OF[coverage], year))
+    partial = _sums(losses.exhibit, "adjusted", lambda _, kind, __, year: (type_of_loss(kind), year))
+    rows: dict[Key, dict[str, Figure]] = {}
+    for group in run.config.record_groups:
+        for year in run.config.years:
+            volume = loss_costs(group, year)
+            if volume.value <= 0:
+                raise IsofileError(
+                    f"{premiums.sorter.records.file}: earns no {group} exposure in the year ending {year}."
+                )
+            rows[group, year] = {"loss_costs": volume, "losses": adjusted(group, year)}
+            if group == "property":
+                rows[group, year] |= {f"{kind}_ratio": r3(partial(kind, year) / volume) for kind in PROPERTY_TYPES}
+    return rows
+
+
+def _cells(run: Run[BopConfig], premiums: Premiums, losses: Losses) -> dict[Key, dict[str, Figure]]:
+    columns = {
+        "loss_costs": _sums(premiums.exhibit, "loss_costs", lambda *key: key[:2]),
+        "losses": _sums(losses.exhibit, "adjusted", lambda coverage, _, territory, __: (coverage, territory)),
+        "earned_risks": _sums(premiums.exhibit, "earned_risks", lambda *key: key[:2]),
+    }
+    coverages = [
+        each for group in run.config.record_groups if group in BY_TERRITORY for each in run.config.covered(group)
+    ]
+    cells: dict[Key, dict[str, Figure]] = {}
+    for key in ((coverage, territory) for coverage in coverages for territory in territories(run)):
+        cells[key] = {
+            name: add(*key).named(f"{name.replace('_', ' ').capitalize()}, {' '.join(key)}")
+            for name, add in columns.items()
+        }
+        for name, figure in cells[key].items():
+            if figure.value < 0:
+                file = (losses.state if name == "losses" else premiums).sorter.records.file
+                raise IsofileError(
+                    f"{file}: {key[0]} in territory {key[1]} has {name.replace('_', ' ')} below zero in all."
+                )
+    return cells
+
+
+def _by_type(run: Run[BopConfig], losses: Losses) -> dict[str, dict[Key, dict[str, Figure]]]:
+    """As in the filing, burglary is all counted with contents."""
+    if "property" not in run.config.record_groups:
+        return {}
+    coverages = run.config.covered("property")
+    by_type = _sums(
+        losses.exhibit,
+        "adjusted",
+        lambda coverage, kind, *_: (coverages[-1] if kind == "burglary" else coverage, type_of_loss(kind)),
+    )
+    by_cause = _sums(losses.exhibit, "adjusted", lambda *key: key[:2])
+    keys = [
+        (each, kind) for each in coverages for kind in PROPERTY_TYPES if kind != "burglary" or each == coverages[-1]
+    ]
+    return {
+        "losses_by_type": {key: {"losses": by_type(*key)} for key in keys},
+        "wind_hail": {(each,): {"wind_hail_losses": by_cause(each, "wind_hail")} for each in coverages},
+    }
+
+
+def _credibility(run: Run[BopConfig], premiums: Premiums, losses: Losses, group: str) -> dict[str, Figure]:
+    """The severity factor is 1 + variance / mean², on multistate occurrences where there are any records of them."""
+    risks = total(row["earned_risks"] for key, row in premiums.exhibit.rows.items() if GROUP_OF[key[0]] == group)
+    table, source = run.optional_table("tables.credibility"), losses.multistate or losses.state
+    given = record.figures if table and (record := table.get(group)) else {}
+    figures = given | {"earned_risks": risks}
+    for name, reading in (("severity_factor", source), ("risks_per_occurrence", losses.state)):
+        severity = reading.summary.severities.get(group)
+        if severity is None and name not in given:
+            raise IsofileError(
+                f"{reading.sorter.records.file}: has no {group} losses. Give {name} in tables.credibility."
+            )
+        if severity is None:
+            continue
+        count = reading.result(severity.occurrences, "occurrences, counted").named(f"Occurrences, {group}")
+        if name == "severity_factor":
+            added = reading.result(severity.total, "occurrences, split").named(f"Normal losses, {group}")
+            squares = reading.result(severity.squares, "occurrences, split").named(f"Squared normal losses, {group}")
+            figures[name] = r3(count * squares / added**2)
+        elif name not in given:
+            figures[name] = rounded(risks / count, 1)
+    return figures

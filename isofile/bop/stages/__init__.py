@@ -1,0 +1,1 @@
+"""The stages of the Businessowners review, one to a file."""

@@ -1,0 +1,120 @@
+"""Table C4: current cost factors and loss projection factors, from the external indices."""
+
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from isofile.bop.config import BopConfig, Dates
+from isofile.bop.coverages import WORDING
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.dates import is_quarter_end, month_end
+from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.figure import Figure
+from isofile.figures.formats import FACTOR, ONE_PLACE, Format
+from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
+from isofile.methods.trend import Series, projected
+from isofile.reading.table import Record
+from isofile.reading.tables import date_figure
+
+
+class CostFactors(NamedTuple):
+    latest_index: Figure
+    current: dict[str, Figure]
+    """By accident year."""
+    annual_change: Figure
+    projection_months: Figure
+    projection: Figure
+
+
+def coverage_columns(config: BopConfig, format: Format) -> list[Column]:
+    return [Column(coverage, WORDING[coverage], format) for coverage in config.covered("property")]
+
+
+def months_from_quarter(quarter_ending: Figure, effective: Figure, dates: Dates) -> Figure:
+    """From the middle of a quarter to the average accident date."""
+    return months_between(quarter_ending, effective) + 1.5 + dates.months_to_average_accident
+
+
+@stage("cost-factors", "Cost factors (C4)")
+def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
+    config, coverages = run.config, run.config.covered("property")
+    if not coverages:
+        return {}
+    quarters = _quarters(run)
+    indices = run.exhibit(
+        "C4_quarterly-indices",
+        "Quarterly cost indices",
+        [("quarter_ending", "Quarter ending")],
+        coverage_columns(config, ONE_PLACE),
+    )
+    for record in quarters:
+        indices.row(*record.key).put_all({coverage: record[coverage] for coverage in coverages})
+    factors = run.exhibit(
+        "C4_current-cost-factors",
+        "Current cost factors",
+        [("year_ending", "Year ending")],
+        numbered(
+            *(Column(f"{each}_average", f"{WORDING[each]} average index", ONE_PLACE) for each in coverages),
+            *(Column(f"{each}_ccf", f"{WORDING[each]} current cost factor") for each in coverages),
+        ),
+        "A current cost factor is the latest index over the year's average index.",
+    )
+    lines = run.exhibit(
+        "C4_loss-projection",
+        "Loss projection factors",
+        [("line", "")],
+        coverage_columns(config, FACTOR),
+        f"The annual change is an exponential fit to the latest {config.cost_factors.quarters} quarters. It is "
+        "projected from the middle of the last quarter to the average accident date.",
+    )
+    months = months_from_quarter(date_figure(quarters[-1], "quarter_ending"), config.dates.effective, config.dates)
+    months.named("Months from the last index quarter to the average accident")
+    return {coverage: _factors(run, coverage, indices, factors, lines, months) for coverage in coverages}
+
+
+def _quarters(run: Run[BopConfig]) -> list[Record]:
+    table = run.table("tables.indices")
+    records = sorted(table, key=lambda record: record.key)
+    days = [date.fromisoformat(record.key[0]) for record in records]
+    for record, day in zip(records, days, strict=True):
+        if not is_quarter_end(day):
+            raise record.error("quarter_ending", "is not the last day of a quarter.")
+    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])
+    settings = run.config.cost_factors
+    needed = max([settings.quarters, *map(len, settings.latest_point_weights.values())])
+    if len(records) < needed:
+        raise IsofileError(f"{table.file}: has {len(records)} quarters, and cost_factors in the config needs {needed}.")
+    if records[-1].key[0] < run.config.years[-1]:
+        raise IsofileError(f"{table.file}: ends at {days[-1]}, before the experience does. Add the later quarters.")
+    return records
+
+
+def _factors(
+    run: Run[BopConfig], coverage: str, indices: Exhibit, factors: Exhibit, lines: Exhibit, months: Figure
+) -> CostFactors:
+    settings = run.config.cost_factors
+    points = [row[coverage] for row in indices.rows.values()]
+    weights = settings.latest_point_weights.get(coverage)
+    latest = rounded(weighted_average(points[-len(weights) :], weights) if weights else points[-1], 1)
+    latest = lines.row("latest_index", label="Latest index", format=ONE_PLACE).put(coverage, latest)
+    current = {}
+    for year in run.config.years:
+        row = factors.row(year)
+        level = row.put(f"{coverage}_average", _year_average(run, coverage, year, indices))
+        current[year] = row.put(f"{coverage}_ccf", r3(latest / level))
+    change = rounded(Series(points[-settings.quarters :], per_year=4).fit(settings.quarters).annual_change, 4)
+    change = lines.row("annual_change_pct", label="Annual change", format=Format(2, True, True)).put(coverage, change)
+    projection = lines.row("loss_projection_factor", label="Loss projection factor")
+    return CostFactors(latest, current, change, months, projection.put(coverage, r3(projected(1 + change, months))))
+
+
+def _year_average(run: Run[BopConfig], coverage: str, year: str, indices: Exhibit) -> Figure:
+    quarters = [(month_end(date.fromisoformat(year), -back).isoformat(),) for back in (9, 6, 3, 0)]
+    if all(quarter in indices.rows for quarter in quarters):
+        return rounded(average(indices.rows[quarter][coverage] for quarter in quarters), 1)
+    if carried := run.optional_table("tables.index_averages"):
+        return carried.rows([(year,)], "a year whose four quarters are not all among the indices")[0][coverage]
+    missing = [quarter for quarter in quarters if quarter not in indices.rows]
+    return run.table("tables.indices").rows(missing, "and the config has no tables.index_averages")[0][coverage]

@@ -1,0 +1,128 @@
+"""Table A3: the revised loss costs, within any swing caps."""
+
+from typing import NamedTuple
+
+from isofile.bop.config import BopConfig, SwingCap
+from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE, WORDING
+from isofile.bop.experience import latest_loss_costs
+from isofile.bop.present import present_loss_costs
+from isofile.bop.stages.indications import indications
+from isofile.bop.stages.relative_changes import relative_changes
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Column, Condition, Exhibit, numbered
+from isofile.figures.figure import Figure, constant
+from isofile.figures.formats import CHANGE, FOUR_PLACES, Format
+from isofile.figures.functions import absolute, limited, r3, rounded_down, rounded_up, total
+from isofile.methods.build_back import Item, build_back, reachable
+
+CellKey = tuple[str, str]
+"""Coverage and territory."""
+_FINE_CHANGE = Format(2, percent=True, signed=True)
+
+
+class LossCost(NamedTuple):
+    present: Figure
+    revised: Figure
+
+
+@stage("loss-costs", "Revised loss costs (A3)")
+def loss_costs(run: Run[BopConfig]) -> dict[CellKey, LossCost]:
+    config, statewide, relative = run.config, run.result(indications), run.result(relative_changes)
+    exhibit = run.exhibit(
+        "A3_present-and-revised",
+        "Present and revised loss costs",
+        [("coverage", "Coverage"), ("territory", "Territory")],
+        numbered(Column("present", "Present"), Column("revised", "Revised")),
+        "(2) is (1) times the selected statewide change and Table B2's territory and coverage changes.",
+    )
+    found = {}
+    for group in config.groups:
+        present = {
+            (coverage, territory): exhibit.row(coverage, territory).put("present", figure)
+            for coverage in config.covered(group)
+            for territory, figure in present_loss_costs(run, coverage).items()
+        }
+        selected, revised = 1 + statewide[group].selected_change, {}
+        for (coverage, territory), figure in present.items():
+            revised[coverage, territory] = figure * selected
+            for variable, level in (("territory", territory), ("coverage", coverage)) * (group in BY_TERRITORY):
+                revised[coverage, territory] *= relative[group, variable, level].change
+        cap = config.swing_caps.get(group)
+        if cap and (cap.max_increase_pct or cap.max_decrease_pct):
+            revised = _within_caps(run, exhibit, group, cap, present, revised, selected)
+        for key, figure in revised.items():
+            found[key] = LossCost(present[key], exhibit.row(*key).put("revised", r3(figure)))
+            if found[key].revised.value <= 0:
+                run.warn(
+                    f"The revised {key[0]} loss cost for territory {key[1]} is zero. A level with no losses has a "
+                    "relativity of zero: set swing_caps, or override its change in Table B2."
+                )
+    return found
+
+
+def _within_caps(
+    run: Run[BopConfig],
+    loss_costs: Exhibit,
+    group: str,
+    cap: SwingCap,
+    present: dict[CellKey, Figure],
+    indicated: dict[CellKey, Figure],
+    selected: Figure,
+) -> dict[CellKey, Figure]:
+    """Limits are the loss costs that the manual can print, so that rounding never carries one past its cap."""
+    exhibit = run.exhibit(
+        f"A3_{group.replace('_', '-')}-build-back",
+        f"{WORDING[group]}: swing caps and build-back",
+        [("coverage", "Coverage"), ("territory", "Territory")],
+        numbered(
+            Column("uncapped", "Before caps", FOUR_PLACES),
+            Column("lowest", "Lowest allowed"),
+            Column("highest", "Highest allowed"),
+            Column("build_back", "Build-back factor", FOUR_PLACES),
+            Column("capped", "After build-back", FOUR_PLACES),
+        ),
+    )
+    latest = {coverage: latest_loss_costs(run, coverage) for coverage in run.config.covered(group)}
+    items, volumes = [], []
+    for key, figure in present.items():
+        row, fall, rise = exhibit.row(*key), cap.max_decrease_pct, cap.max_increase_pct
+        volumes.append(constant(1) if WHOLE_STATE in latest[key[0]] else latest[key[0]][key[1]])
+        least = row.put("lowest", rounded_up(figure * (1 - fall), 3)) if fall else None
+        most = row.put("highest", rounded_down(figure * (1 + rise), 3)) if rise else None
+        items.append(Item(row.put("uncapped", indicated[key]), volumes[-1] / figure, least, most))
+    values = [item.value for item in items]
+    if all(item.at(1) == item.value.value for item in items):
+        exhibit.notes.append("No cap binds, so there is no build-back.")
+        moved = total(absolute(limited(item.value, item.least, item.most) - item.value) for item in items)
+        exhibit.conditions.append(Condition("No swing cap binds", moved, constant(0)))
+    else:
+        volume = total(volumes)
+        _require_reachable(run, group, items, selected.value, volume.value)
+        values, factor, condition = build_back(items, selected * volume, f"{WORDING[group]} build-back factor")
+        exhibit.conditions.append(condition)
+        exhibit.notes.append(
+            "(5) is (1) × (4), held between (2) and (3). The factor makes the changes average "
+            f"{CHANGE.shown(selected.value - 1)} on the latest year's loss costs."
+        )
+        loss_costs.notes.append(f"{WORDING[group]} loss costs are capped and built back: see {exhibit.name}.")
+        if factor:
+            for row in exhibit.rows.values():
+                row.put("build_back", factor)
+    return {key: exhibit.row(*key).put("capped", value) for key, value in zip(present, values, strict=True)}
+
+
+def _require_reachable(run: Run[BopConfig], group: str, items: list[Item], selected: float, volume: float) -> None:
+    if volume == 0:
+        raise run.error(
+            f"swing_caps.{group}", "a build-back needs loss costs in the latest year, and these are all zero."
+        )
+    least, most = (end / volume for end in reachable(items))
+    if not least - 1e-12 <= selected <= most + 1e-12:
+        low, high = _FINE_CHANGE.shown(least - 1), _FINE_CHANGE.shown(most - 1)
+        span = f"{low} to {high}" if most < 1e6 else f"{low} or more"
+        raise run.error(
+            f"swing_caps.{group}",
+            f"these caps can reach a statewide change of {span}, not the selected {_FINE_CHANGE.shown(selected - 1)}. "
+            f"Widen the caps, or set selected_change_pct.{group}.",
+        )

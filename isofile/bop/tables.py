@@ -1,0 +1,201 @@
+"""The Businessowners input tables, by their keys under `tables:` in the config."""
+
+from isofile.bop.coverages import BY_TERRITORY, COVERAGES, GROUPS, LIABILITY_GROUPS, PROPERTY_TYPES, SERIES
+from isofile.engine.history import HISTORY
+from isofile.reading.table import Field, TableSpec
+from isofile.reading.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
+
+COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage")
+PROPERTY_COVERAGE = COVERAGE._replace(choices=GROUPS["property"])
+GROUP = Field("group", "code", choices=tuple(GROUPS))
+TERRITORY = Field("territory", "code", domain="territory")
+YEAR = Field("year", "year")
+YEAR_ENDING = Field("year_ending", "date")
+
+LOSS_COSTS = Field("loss_costs", "amount", "aggregate loss costs at current level")
+LOSSES = Field("losses", "amount", "trended, developed and smoothed losses, with expenses")
+EARNED_RISKS = Field("earned_risks", "amount", "earned risks over all the years")
+
+
+def _by_property_coverage(field: Field, suffix: str = "") -> list[Field]:
+    return [field._replace(name=coverage + suffix, optional=True) for coverage in GROUPS["property"]]
+
+
+def _triangle(about: str) -> TableSpec:
+    return TableSpec(
+        about,
+        [YEAR._replace(aliases=ORIGIN_NAMES), Field("age", "text", "in months", aliases=AGE_NAMES)],
+        [Field("losses", "amount", "cumulative", blank=True, aliases=VALUE_NAMES)],
+        is_triangle=True,
+    )
+
+
+_EXCESS = [
+    Field("earned_premium", "amount", "this type of loss's share of premium", sign="positive"),
+    Field("incurred_losses", "amount", "unadjusted losses"),
+    Field("normal_losses", "amount", "losses up to each month's cutoff"),
+]
+_PRIOR_KEYS = [Field("factor", "code", "as in supplement_factors.csv"), Field("item", "code", "likewise")]
+PRIOR_RUN = TableSpec("An earlier run's supplement.", _PRIOR_KEYS, [Field("current", "number", sign="any", exact=True)])
+
+TABLES = {
+    "present_loss_costs": TableSpec(
+        "The manual's base loss costs. This table fixes the list of territories.",
+        [COVERAGE, TERRITORY],
+        [Field("loss_cost", "factor", "the loss cost now in force", sign="positive", most=999, exact=True)],
+    ),
+    "latest_loss_costs": TableSpec(
+        "The latest year's loss costs, which weight the changes. Sales and payroll may have one `statewide` row.",
+        [COVERAGE, TERRITORY],
+        [LOSS_COSTS],
+    ),
+    "experience": TableSpec(
+        "Table B1's experience by accident year.",
+        [GROUP, YEAR_ENDING],
+        [
+            LOSS_COSTS._replace(sign="positive"),
+            LOSSES,
+            *(
+                Field(f"{kind}_ratio", "factor", "a partial ratio, for display", "carried", optional=True)
+                for kind in ("fire", "ec", "burglary", "aop")
+            ),
+        ],
+    ),
+    "margins": TableSpec(
+        "Table B2's experience by territory and by coverage, for a group that has no `cells`.",
+        [
+            GROUP._replace(choices=BY_TERRITORY),
+            Field("variable", "code", choices=("territory", "coverage")),
+            Field("level", "code", "a territory or a coverage", domain="{1}"),
+        ],
+        [
+            LOSS_COSTS,
+            LOSSES,
+            EARNED_RISKS,
+            Field("minimum_bias", "factor", "the balanced minimum bias change", "carried", sign="positive", most=100),
+        ],
+    ),
+    "cells": TableSpec(
+        "Experience over all the years by coverage and territory. With it, Table B2's minimum bias is computed.",
+        [COVERAGE._replace(choices=COVERAGES[:4]), TERRITORY],
+        [LOSS_COSTS, LOSSES, EARNED_RISKS],
+    ),
+    "losses_by_type": TableSpec(
+        "Property losses over all the years, which weight Table B3's trends.",
+        [PROPERTY_COVERAGE, Field("loss_type", "code", choices=PROPERTY_TYPES)],
+        [LOSSES],
+    ),
+    "credibility": TableSpec(
+        "Table C10's data.",
+        [GROUP],
+        [
+            Field(
+                "severity_factor", "factor", "1 + variance / mean²", "carried", optional=True, sign="positive", most=999
+            ),
+            Field("risks_per_occurrence", "number", "earned risks per occurrence", "carried", sign="positive"),
+            EARNED_RISKS._replace(optional=True),
+        ],
+    ),
+    "indices": TableSpec(
+        "Quarterly cost indices, for property.",
+        [Field("quarter_ending", "date")],
+        _by_property_coverage(Field("", "number", "the index", sign="positive")),
+    ),
+    "index_averages": TableSpec(
+        "Average indices for accident years that `indices` does not cover.",
+        [YEAR_ENDING],
+        _by_property_coverage(Field("", "number", "the year's average index", "carried", sign="positive")),
+    ),
+    "carried_cost_factors": TableSpec(
+        "Optional. Table C5's current cost factors, where they are another review's.",
+        [YEAR],
+        _by_property_coverage(Field("", "factor", "the current cost factor", "carried", sign="positive", most=10)),
+    ),
+    "exposure_increases": TableSpec(
+        "Yearly growth in amounts of insurance, for Table C9. Optional without records.",
+        [YEAR],
+        _by_property_coverage(Field("", "percent", "the written increase", sign="any", most=1), "_pct"),
+    ),
+    "trend_history": TableSpec(
+        "Optional. The history behind the selected trends.",
+        [Field("series", "code", choices=SERIES), Field("accident_year", "year")],
+        [
+            Field("exposures", "amount", "trended exposures; without them there is no frequency fit", optional=True),
+            Field("total_losses", "amount", "all losses", sign="positive"),
+            Field("normal_losses", "amount", "losses without the excess", sign="positive"),
+            Field("occurrences", "amount", "their number", sign="positive"),
+        ],
+    ),
+    "ec_excess": TableSpec(
+        "Long-term extended coverage experience. Optional without records; `records.monthly` replaces it.",
+        [YEAR_ENDING],
+        [*_EXCESS, Field("state_excess_ratio", "factor", "blank in a year with no excess", "carried", blank=True)],
+    ),
+    "aop_excess": TableSpec("The same for all other property.", [YEAR_ENDING], _EXCESS),
+    "state_triangle": _triangle("Optional. The state's lessors/occupants losses, blended with the multistate ones."),
+    **{
+        f"{group}_triangle": _triangle(f"Multistate {group.replace('_', '/')} losses. Optional without records.")
+        for group in LIABILITY_GROUPS
+    },
+    "fire_allied_expenses": TableSpec(
+        "Optional. Table C11-1's data.",
+        [Field("line", "code", choices=("fire", "allied")), YEAR],
+        [
+            Field(f"{writer}_{item}", "amount", f"of {writer} writers")
+            for item in ("losses", "lae")
+            for writer in ("agency", "direct")
+        ],
+    ),
+    "burglary_expenses": TableSpec(
+        "Optional. Table C11-2's data.",
+        [YEAR],
+        [Field("losses", "amount", "direct losses", sign="positive"), Field("lae", "amount", "adjustment expense")],
+    ),
+    "liability_expenses": TableSpec(
+        "Optional. Table C11-3's data. A year has either the three amounts or the percent.",
+        [YEAR],
+        [
+            Field("losses", "amount", "direct losses", blank=True),
+            Field("alae", "amount", "allocated expense", blank=True),
+            Field("ulae", "amount", "unallocated expense", blank=True),
+            Field("ulae_pct", "percent", "for a year without amounts", "carried", optional=True),
+        ],
+    ),
+    "wind_hail": TableSpec(
+        "Optional. Wind and hail losses over all the years, for the exclusion credits.",
+        [PROPERTY_COVERAGE],
+        [Field("wind_hail_losses", "amount", "adjusted as the other losses are")],
+    ),
+    "permanent_yards": TableSpec(
+        "Optional. A manual page that passes through unchanged.",
+        [TERRITORY, Field("protection_class", "code")],
+        [Field("loss_cost", "factor", "per $100", exact=True)],
+    ),
+    "employment_practices": TableSpec(
+        "Optional. A manual page that passes through unchanged.",
+        [Field("employees", "code")],
+        [
+            Field(name, "factor", "per employee", exact=True)
+            for name in ("mercantile_restaurant", "wholesale", "all_other")
+        ],
+    ),
+    "prior_factors": TableSpec(
+        "Optional. The prior review's factors, for the supplement.",
+        _PRIOR_KEYS,
+        [Field("prior", "number", "the prior review's figure", sign="any", exact=True)],
+    ),
+    "loss_shares": TableSpec(
+        "Optional. The supplement's split of property losses, which passes through.",
+        [PROPERTY_COVERAGE, Field("cause", "code", choices=("property_damage", "business_interruption"))],
+        [
+            Field(f"{kind}_pct", "percent", "the share", most=1, blank=True)
+            for kind in ("fire", "ec", "burglary", "aop")
+        ],
+    ),
+    "rating_factors": TableSpec(
+        "Optional. The manual's factors, for re-rating premium records. Each variable is a column of the records.",
+        [COVERAGE, Field("variable", "code"), Field("level", "code")],
+        [Field("factor", "factor", "applied to the base loss cost", sign="positive", most=999, exact=True)],
+    ),
+    "history": HISTORY,
+}
