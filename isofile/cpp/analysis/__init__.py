@@ -1,0 +1,1 @@
+"""The relativity analysis of one coverage. Coverages differ in their settings, and share this code."""

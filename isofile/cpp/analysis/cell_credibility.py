@@ -1,0 +1,71 @@
+"""Empirical Bayes credibility for each cell, within its type-of-policy group and territory."""
+
+from collections.abc import Sequence
+
+from isofile.cpp.analysis.cells import RATIO, VOLUME, WEIGHTED, ExperienceCell
+from isofile.cpp.analysis.subject import Subject
+from isofile.cpp.config import CellCredibility
+from isofile.errors import listing
+from isofile.figures.exhibit import Column, Exhibit, Key, Row, key_text, numbered
+from isofile.figures.figure import Figure, constant
+from isofile.figures.formats import WHOLE
+from isofile.methods.credibility import blend, buhlmann_rule, buhlmann_straub, complement_of, corrected_for_bias
+
+
+def weigh_cells(subject: Subject, rule: CellCredibility, cells: Sequence[ExperienceCell], detail: Exhibit) -> None:
+    """Gives each cell its credibility-weighted ratio, and shows the working in `detail`."""
+    group_of = {top: group for group, tops in rule.groups.items() for top in tops}
+    if loose := [top for top in dict.fromkeys(cell.key[0] for cell in cells) if top not in group_of]:
+        raise subject.error("cell_credibility.groups", f"no group has type of policy {listing(loose)}. Add it to one.")
+    groups: dict[Key, list[ExperienceCell]] = {}
+    for cell in cells:
+        groups.setdefault((group_of[cell.key[0]], *cell.key[2:]), []).append(cell)
+    known = [*rule.groups, *map(key_text, groups)]
+    for name in rule.k:
+        if name not in known:
+            raise subject.error(
+                f"cell_credibility.k.{name}", f"is not a group. Choose from: {listing(dict.fromkeys(known))}."
+            )
+    exhibit = subject.exhibit(
+        "experience",
+        "cell-credibility",
+        "cell credibility by group",
+        ["group", *subject.settings.in_cells[2:]],
+        numbered(Column("cells", "Cells, C", WHOLE), Column("k", "K", WHOLE), Column("complement", "Complement")),
+        "A cell's credibility is (C - 3) / C × P / (P + K) + 3 / C, and is 1 in a group of three cells or fewer. K is "
+        "Bühlmann-Straub's unbiased estimate unless the config gives it. (3) is the credibility-weighted mean ratio.",
+    )
+    for key, members in groups.items():
+        _weigh_group(subject, rule, exhibit.row(*key), members, detail)
+
+
+def _weigh_group(
+    subject: Subject, rule: CellCredibility, row: Row, cells: list[ExperienceCell], detail: Exhibit
+) -> None:
+    live = [cell for cell in cells if cell.figures[VOLUME].value]
+    count = row.put("cells", constant(len(live)))
+    k = rule.k.get(key_text(row.key)) or rule.k.get(row.key[0])
+    if k is None and count.value > 3:
+        k = _estimated_k(subject, row, live)
+    k = row.put("k", k) if k else None
+    credibilities = []
+    for cell in live:
+        z = corrected_for_bias(buhlmann_rule(cell.figures[VOLUME], k) if k else constant(0), count)
+        credibilities.append(detail.rows[cell.key].put("credibility", z))
+    ratios, volumes = ([cell.figures[name] for cell in live] for name in (RATIO, VOLUME))
+    complement = row.put("complement", complement_of(ratios, credibilities, volumes) if live else constant(0))
+    for cell in cells:
+        own = detail.rows[cell.key]
+        weighted = blend(own[RATIO], complement, own["credibility"]) if "credibility" in own.cells else complement
+        cell.figures[WEIGHTED] = own.put(WEIGHTED, weighted)
+
+
+def _estimated_k(subject: Subject, row: Row, cells: list[ExperienceCell]) -> Figure | None:
+    name = key_text(row.key)
+    if not subject.settings.yearly_cells:
+        raise subject.error(f"cell_credibility.k.{row.key[0]}", "is missing. Give it, or give yearly_cells.")
+    history = {key_text(cell.key): cell.years for cell in cells}
+    k = buhlmann_straub(history, f"{subject.table('yearly_cells').file}, group {name}").k
+    if k is None:
+        row.exhibit.notes.append(f"The cells of {name} differ no more than chance would make them, so each gets 3 / C.")
+    return k

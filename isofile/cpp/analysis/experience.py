@@ -1,0 +1,105 @@
+"""The experience exhibits (Tables 5, 6, 9, 12, 13, 15, 17 and 18): cells, and their totals."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell
+from isofile.cpp.analysis.subject import Subject
+from isofile.figures.exhibit import Column, Exhibit, Key, Row, numbered
+from isofile.figures.figure import Figure, constant
+from isofile.figures.formats import WHOLE
+from isofile.figures.functions import total, weighted_average
+
+BALANCED_CELL = "balanced_cell_relativity"
+AMOUNTS = (LATEST, VOLUME, OCCURRENCES)
+
+
+class Summary(NamedTuple):
+    exhibit: Exhibit
+    cells: dict[Key, Row]
+    """By type of policy and class."""
+    margins: tuple[dict[str, Row], dict[str, Row]]
+    """The totals by type of policy, and by class."""
+    overall: Row
+
+
+def columns_for(subject: Subject, cells: Sequence[ExperienceCell], with_credibility: bool = False) -> list[Column]:
+    has_weighted = WEIGHTED in cells[0].figures or subject.settings.cell_credibility is not None
+    has_occurrences = OCCURRENCES in cells[0].figures
+    columns = numbered(
+        Column(LATEST, "Latest-year loss costs", WHOLE),
+        Column(VOLUME, "Five-year loss costs", WHOLE),
+        Column(RATIO, "Experience ratio"),
+        *[Column("credibility", "Cell credibility")] * with_credibility,
+        *[Column(WEIGHTED, "Weighted experience ratio")] * has_weighted,
+        Column("weighted_relativity", "Weighted relativity") if has_weighted else Column("relativity", "Relativity"),
+        *[Column(OCCURRENCES, "Occurrences", WHOLE), Column(BALANCED_CELL, "Balanced cell relativity")]
+        * has_occurrences,
+    )
+    return [*[Column("name", "Name", None)] * any(cell.name for cell in cells), *columns]
+
+
+def relativity_column(exhibit: Exhibit) -> str:
+    return "relativity" if "relativity" in exhibit.columns else "weighted_relativity"
+
+
+def fitted_ratio(row: Row) -> Figure:
+    return row[WEIGHTED if WEIGHTED in row.cells else RATIO]
+
+
+def show_cell(row: Row, cell: ExperienceCell) -> Row:
+    """What the row shows is what the cell carries forward."""
+    row.texts["name"] = cell.name
+    cell.figures = {column: row.put(column, figure) for column, figure in cell.figures.items()}
+    return row
+
+
+def _put_totals(row: Row, parts: Sequence[dict[str, Figure]]) -> Row:
+    weights = [part[LATEST] for part in parts]
+    for column in parts[0]:
+        figures = [part[column] for part in parts]
+        if column in AMOUNTS:
+            row.put(column, total(figures))
+        else:
+            row.put(column, weighted_average(figures, weights) if any(each.value for each in weights) else constant(0))
+    return row
+
+
+def _figures(row: Row) -> dict[str, Figure]:
+    return {column: cell.figure for column, cell in row.cells.items()}
+
+
+def summarise(
+    subject: Subject, role: str, suffix: str, title: str, cells: Sequence[ExperienceCell], add_up: bool
+) -> Summary:
+    """The cells by type of policy and class. With `add_up`, they are shown elsewhere and are totalled here."""
+    exhibit = subject.exhibit(
+        role,
+        suffix,
+        title,
+        subject.settings.in_cells[:2],
+        columns_for(subject, cells),
+        "Totals of ratios are averages on (1). A relativity is a ratio over the overall ratio.",
+    )
+    nested: dict[str, dict[str, list[ExperienceCell]]] = {}
+    for cell in cells:
+        nested.setdefault(cell.key[0], {}).setdefault(cell.key[1], []).append(cell)
+    rows: dict[Key, Row] = {}
+    by_top: dict[str, Row] = {}
+    classes: dict[str, list[Row]] = {}
+    for top, by_class in nested.items():
+        for level, members in by_class.items():
+            row = rows[top, level] = exhibit.row(top, level)
+            row.texts["name"] = members[0].name
+            _put_totals(row, [each.figures for each in members]) if add_up else show_cell(row, members[0])
+            classes.setdefault(level, []).append(row)
+        parts = [_figures(rows[top, level]) for level in by_class]
+        by_top[top] = _put_totals(exhibit.row(top, "total", label="Total", total=True), parts)
+    by_level = {}
+    for level in sorted(classes, key=lambda code: code.zfill(12) if code.isdigit() else code):
+        by_level[level] = _put_totals(exhibit.row("all", level), [_figures(row) for row in classes[level]])
+        by_level[level].texts["name"] = classes[level][0].texts["name"]
+    overall = _put_totals(
+        exhibit.row("all", "total", label="Total", total=True), list(map(_figures, by_level.values()))
+    )
+    return Summary(exhibit, rows, (by_top, by_level), overall)

@@ -1,0 +1,155 @@
+"""The relativity exhibits (Tables 3, 4, 8, 10, 11, 14, 16 and 16C): credibility, balancing and the indicated change."""
+
+from typing import NamedTuple
+
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME
+from isofile.cpp.analysis.subject import Subject, words
+from isofile.cpp.config import STATE, TOP
+from isofile.figures.exhibit import Column, Exhibit, Row, numbered
+from isofile.figures.figure import Figure
+from isofile.figures.formats import CHANGE
+from isofile.figures.functions import limited, r3, rounded_down
+from isofile.methods.credibility import buhlmann_rule, geometric_blend, square_root_rule
+from isofile.methods.relativities import METHOD_NAMES, off_balance
+from isofile.reading.table import Record
+
+_FORMULA, _BALANCED = "formula_relativity", "balanced_relativity"
+_COLUMNS = numbered(
+    Column(_FORMULA, "Formula relativity"),
+    Column("credibility", "Credibility"),
+    Column("weighted_relativity", "Weighted relativity"),
+    Column(_BALANCED, "Balanced relativity"),
+    Column("indicated_change_pct", "Indicated change", CHANGE),
+)
+_IMPLICIT = [
+    Column(f"{each}_ipmf", f"{each.capitalize()} implicit PMF") for each in ("current", "indicated", "selected")
+]
+_RULES = {
+    "loss-costs": "(2) is P / (P + K) on the five-year loss costs.",
+    "occurrences": "(2) is the square root of the occurrences over the full standard, cut to three places.",
+}
+
+
+class Level(NamedTuple):
+    name: str
+    relativity: Figure
+    amounts: dict[str, Figure] | None
+    """None where the cells are not split by this variable."""
+    carried: Record | None = None
+
+
+Levels = dict[str, dict[str, Level]]
+"""By variable and level."""
+
+
+def relativity_exhibits(subject: Subject, levels: Levels) -> tuple[dict[str, Figure], dict[str, dict[str, Figure]]]:
+    """Each type of policy's change, and every level's balanced relativity before rounding."""
+    settings = subject.settings
+    source = "are carried" if settings.carried else f"are fitted by {METHOD_NAMES[settings.fit]}"
+    if settings.credibility == "none":
+        columns, note = [_COLUMNS[3]], f"The relativities {source}, and have full credibility."
+    else:
+        columns, note = (
+            _COLUMNS[:4],
+            f"The relativities in (1) {source}. {_RULES[settings.credibility]} (3) = (1) ^ (2).",
+        )
+        note += " (4) balances (3) to 1 on the latest year's loss costs."
+    rest = [*_IMPLICIT * settings.pooled, _COLUMNS[4]]
+    change = "The change is a type of policy's balanced relativity over the monoline one."
+    exhibit = subject.exhibit(
+        "relativities",
+        "relativities",
+        "relativities",
+        ["variable", "level"],
+        numbered(*columns, *rest),
+        f"{note} {change}",
+    )
+    exhibit.wording = {f"variable:{variable}": words(variable) for variable in levels}
+    balanced = {}
+    for variable, by_level in levels.items():
+        if variable == STATE:
+            rows = _state_rows(subject, by_level, columns)
+        else:
+            labels = subject.run.filing.review.wording(subject.run.config) if variable == TOP else {}
+            rows = {code: exhibit.row(variable, code, label=labels.get(f"{TOP}:{code}", "")) for code in by_level}
+        balanced[variable] = _balance(subject, variable, by_level, rows)
+    return _changes(subject, exhibit, list(levels[TOP])), balanced
+
+
+def _state_rows(subject: Subject, states: dict[str, Level], columns: list[Column]) -> dict[str, Row]:
+    exhibit = subject.exhibit(
+        "states", "states", "relativities by state", ["rank"], [Column(STATE, "State", None), *numbered(*columns)]
+    )
+    ranks = {code: code for code in states}
+    if not subject.settings.carried:
+        ordered = sorted(states, key=lambda code: -_tempered(subject, STATE, states[code], None).value)
+        ranks = {code: str(rank) for rank, code in enumerate(ordered, 1)}
+    rows = {code: exhibit.row(rank) for code, rank in ranks.items()}
+    for code, row in rows.items():
+        row.texts[STATE] = states[code].name
+    return rows
+
+
+def _credibility(subject: Subject, variable: str, level: Level) -> Figure:
+    k = subject.settings.variable(variable).k
+    if level.amounts is None and level.carried:
+        return level.carried["credibility"]
+    if level.carried and "credibility" in level.carried.figures:
+        subject.run.warn(f"{level.carried.place('credibility')}: is not used, because the cells give it.")
+    assert level.amounts and k
+    if subject.settings.credibility == "occurrences":
+        return rounded_down(square_root_rule(level.amounts[OCCURRENCES], k), 3)
+    return r3(buhlmann_rule(level.amounts[VOLUME], k))
+
+
+def _tempered(subject: Subject, variable: str, level: Level, row: Row | None) -> Figure:
+    """The relativity after credibility, which is shown at three places but carried forward whole."""
+    if subject.settings.credibility == "none":
+        return level.relativity
+    z = _credibility(subject, variable, level)
+    if row is None:
+        return geometric_blend(level.relativity, z)
+    return row.put(
+        "weighted_relativity", geometric_blend(row.put(_FORMULA, level.relativity), row.put("credibility", z))
+    )
+
+
+def _balance(subject: Subject, variable: str, levels: dict[str, Level], rows: dict[str, Row]) -> dict[str, Figure]:
+    settings = subject.settings
+    weighted = {code: _tempered(subject, variable, levels[code], row) for code, row in rows.items()}
+    if settings.carried and settings.credibility == "none":
+        return {code: rows[code].put(_BALANCED, figure) for code, figure in weighted.items()}
+    factor = settings.variable(variable).balancing_factor
+    weights = {code: level.amounts[LATEST] for code, level in levels.items() if level.amounts}
+    if factor:
+        next(iter(rows.values())).exhibit.notes.append(
+            f"The balancing factor for {words(variable).lower()}, {factor.value:g}, is carried. It is inferred from "
+            "the printed columns, since the cells that would give it are not supplied."
+        )
+    elif len(weights) < len(levels):
+        raise subject.error(
+            f"variables.{variable}.balancing_factor", "is missing, and the cells cannot give it. Add it."
+        )
+    divisor = factor or off_balance(weighted, weights, words(variable).lower())
+    balanced = {}
+    for code, figure in weighted.items():
+        exact = (figure * factor if factor else figure / divisor).named(
+            f"Balanced relativity before rounding, {variable} {code}"
+        )
+        shown = rows[code].put(_BALANCED, r3(exact))
+        balanced[code] = shown if shown.kind == "override" else exact
+    return balanced
+
+
+def _changes(subject: Subject, exhibit: Exhibit, tops: list[str]) -> dict[str, Figure]:
+    monoline, changes = exhibit.rows[TOP, subject.monoline], {}
+    for top in tops[1:]:
+        row = exhibit.rows[TOP, top]
+        factor = subject.capped.get(top) or r3(row[_BALANCED] / monoline[_BALANCED])
+        if subject.settings.pooled:
+            caps, current = subject.run.config.caps, monoline.put("current_ipmf", subject.current[top])
+            indicated = monoline.put("indicated_ipmf", r3(current * factor.named("Multiline over monoline")))
+            selected = monoline.put("selected_ipmf", limited(indicated, caps.implicit_min, caps.implicit_max))
+            factor = selected / current if "override" in (indicated.kind, selected.kind) else factor
+        changes[top] = row.put("indicated_change_pct", factor - 1)
+    return changes

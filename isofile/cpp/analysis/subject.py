@@ -1,0 +1,54 @@
+"""The coverage under analysis: its settings, its tables, and the exhibits made for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from isofile.cpp.config import Analysis, CppConfig
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.exhibit import Column, Exhibit
+from isofile.figures.figure import Figure
+from isofile.reading.table import Table
+
+
+def words(variable: str) -> str:
+    return "Type of policy" if variable == "top" else variable.replace("_", " ").capitalize()
+
+
+@dataclass
+class Subject:
+    run: Run[CppConfig]
+    key: str
+    settings: Analysis
+    current: dict[str, Figure]
+    """The current implicit PMF, by type of policy."""
+    capped: dict[str, Figure] = field(default_factory=dict)
+    """For each type of policy that has been capped, the change that takes it to its limit, as a factor."""
+    levels: dict[str, Figure] = field(default_factory=dict)
+    """And the factor that takes its loss costs to the capped level."""
+    exhibits: list[Exhibit] = field(default_factory=list)
+
+    @property
+    def monoline(self) -> str:
+        return self.run.config.monoline
+
+    def table(self, name: str) -> Table:
+        return self.run.table(f"coverages.{self.key}.analysis.{name}")
+
+    def error(self, name: str, cause: str) -> IsofileError:
+        return self.run.error(f"coverages.{self.key}.analysis.{name}", cause)
+
+    def exhibit(
+        self, role: str, suffix: str, title: str, keys: Sequence[str], columns: Sequence[Column], *notes: str
+    ) -> Exhibit:
+        """An exhibit under the table number that the config gives to `role`."""
+        name = f"{self.settings.table_numbers.get(role, 'B')}_{self.key.replace('_', '-')}-{suffix}"
+        title = f"{self.run.config.coverages[self.key].name}: {title}"
+        self.exhibits.append(self.run.exhibit(name, title, [(key, words(key)) for key in keys], columns, *notes))
+        return self.exhibits[-1]
+
+    def loss_costs(self, top: str, figure: Figure) -> Figure:
+        return figure * self.levels[top] if top in self.levels else figure
+
+    def ratio(self, top: str, figure: Figure) -> Figure:
+        return figure / self.levels[top] if top in self.levels else figure

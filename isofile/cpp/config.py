@@ -1,0 +1,166 @@
+"""The Commercial Package Policy config."""
+
+import re
+from collections.abc import Iterable
+from typing import Annotated
+
+from pydantic import Field
+
+from isofile.engine.config import FilingConfig
+from isofile.errors import listing
+from isofile.figures.rounding import round_half_up
+from isofile.reading.settings import CarriedFactor, Factor, OneOf, Positive, Section, TableFile, Text, Whole, setting
+
+SIDES = ("property", "liability")
+TOP, STATE, MULTILINE = "top", "state", "multiline"
+_RESERVED = ("all", "total", "statewide", "coverage", MULTILINE, "multiline_total", "statewide_as_filed", "unplaced")
+_COLUMNS = ("name", "year", "losses", "loss_costs", "occurrences", "experience_ratio", "relativity", "credibility")
+_NAME = re.compile(r"[a-z][a-z0-9_]{0,39}")
+_NAME_RULE = "becomes part of a file or column name. Use small letters, digits and _ only."
+
+Side = Annotated[str, OneOf(SIDES)]
+TableName = Annotated[str, OneOf(("implicit_pmfs", "current_pmfs", "history"))]
+ExhibitRole = Annotated[str, OneOf(("relativities", "experience", "state_experience", "states"))]
+
+
+class TypeOfPolicy(Section):
+    name: Text = setting("What the exhibits call it.")
+    assignment: Text | None = setting("What the manual page calls it, if that differs.", None)
+
+
+class Caps(Section):
+    pmf: Factor = setting("The most that a PMF may be, to two places.", "1.00")
+    implicit_min: Factor = setting("The least that an implicit PMF may be.", "0.50")
+    implicit_max: Factor = setting("The most that an implicit PMF may be.", "1.50")
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        if round_half_up(self.pmf.value, 2) != self.pmf.value:
+            yield "pmf", "has more than the two places that the manual prints. Round it."
+        if self.implicit_min.value > min(self.implicit_max.value, self.pmf.value):
+            yield "implicit_min", "is above implicit_max or pmf. Write a smaller number."
+
+
+class Manual(Section):
+    division_two: Factor = setting("The manual's factor for Division Two, which this review does not change.", "0.90")
+    other_divisions: Factor = setting("Its factor for all other divisions, likewise.", "1.00")
+
+
+class Variable(Section):
+    k: Positive | None = setting("K of P / (P + K), or the full standard of the square-root rule.", None)
+    digits: Annotated[int, Whole(0, 12)] = setting("The length of its codes, to restore leading zeros.", "0")
+    balancing_factor: CarriedFactor | None = setting(
+        "With carried relativities, the multiplier that balances them, where the cells cannot give it.", None
+    )
+
+
+class CellCredibility(Section):
+    groups: dict[str, Annotated[list[Text], Field(min_length=1)]] = setting("The types of policy in each group.")
+    k: dict[str, Positive] = setting(
+        "K by group, or by group/territory. Left out, it is estimated from yearly_cells.", {}
+    )
+
+
+class Analysis(Section):
+    fit: Annotated[str, OneOf(("bailey", "least-squares", "one-way"))] = setting("How relativities are found.")
+    scaled: bool = setting("Whether each variable's fitted relativities are scaled to average 1.", False)
+    credibility: Annotated[str, OneOf(("loss-costs", "occurrences", "none"))] = setting(
+        "P / (P + K) on loss costs; the truncated square root of occurrences over k; or full credibility."
+    )
+    variables: dict[str, Variable | None] = setting("In the order of the fit: top, the class, then territory or state.")
+    pooled: bool = setting("Whether all package types of policy are one level, called multiline.", False)
+    rounded_mean: bool = setting("Whether cell relativities divide ratios that are rounded to three places.", False)
+    cell_credibility: CellCredibility | None = setting(
+        "Empirical Bayes credibility for each cell, before the fit.", None
+    )
+    cells: TableFile | None = setting("The experience by cell.", None)
+    yearly_cells: TableFile | None = setting("The experience by cell and year, in place of cells.", None)
+    carried: TableFile | None = setting("Relativities to use in place of a fit, where the cells lack a variable.", None)
+    carried_states: TableFile | None = setting("The same for the states.", None)
+    state_cells: TableFile | None = setting("With carried_states, this state's own cells.", None)
+    differentials: TableFile | None = setting("Factors that take a multistate change to this state.", None)
+    table_numbers: dict[ExhibitRole, Text] = setting("The filing's numbers for this analysis's exhibits.", {})
+
+    def variable(self, name: str) -> Variable:
+        return self.variables[name] or Variable.model_validate({})
+
+    @property
+    def in_cells(self) -> list[str]:
+        """The variables that the cells have."""
+        return list(self.variables)[:2] if self.carried else list(self.variables)
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        names = list(self.variables)
+        if names[:1] != [TOP] or (len(names) == 1) != (self.fit == "one-way") or names[1:2] == [STATE]:
+            yield (
+                "variables",
+                "must be top alone for a one-way analysis; otherwise top, then a class variable, then any others.",
+            )
+        for name in names:
+            if not _NAME.fullmatch(name) or name in _COLUMNS:
+                yield f"variables.{name}", f"{_NAME_RULE} It must differ from the cells' other columns."
+            elif self.credibility != "none" and self.fit != "one-way" and not self.variable(name).k:
+                yield f"variables.{name}.k", "is missing. The credibility rule needs it."
+            if self.variable(name).balancing_factor and not self.carried:
+                yield f"variables.{name}.balancing_factor", "is only for carried relativities. Remove it."
+        if bool(self.cells) == bool(self.yearly_cells):
+            yield "cells", "or yearly_cells must be given, and not both."
+        if self.fit == "one-way":
+            for key in ("yearly_cells", "carried", "cell_credibility", "pooled"):
+                if getattr(self, key):
+                    yield key, "does not apply to a one-way analysis. Remove it."
+            if self.credibility != "loss-costs":
+                yield "credibility", "must be loss-costs for a one-way analysis."
+        for key in ("carried_states", "state_cells"):
+            if bool(getattr(self, key)) != bool(self.carried and STATE in names):
+                yield key, "goes with carried relativities and a variable called state. Give all of them, or remove it."
+        if self.pooled and self.differentials:
+            yield "differentials", "do not apply to a pooled analysis. Remove them."
+        for role, number in self.table_numbers.items():
+            if not re.fullmatch(r"[0-9A-Z][0-9A-Z.-]{0,9}", number):
+                yield f"table_numbers.{role}", "starts a file's name. Use digits and capital letters, such as 16C."
+
+
+class Coverage(Section):
+    name: Text = setting("What the exhibits call it.")
+    side: Side = setting("Which PMF it is part of.")
+    multistate: bool = setting("Whether it is reviewed for all states together. Capping never moves it then.", False)
+    loss_costs_from_cells: bool = setting("Whether Table 2's loss costs are the analysis's latest-year totals.", False)
+    analysis: Analysis | None = setting("Its relativity analysis. With none, its implicit PMFs do not change.", None)
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        analysis = self.analysis
+        if self.loss_costs_from_cells and (not analysis or analysis.pooled or STATE in analysis.variables):
+            yield "loss_costs_from_cells", "needs an analysis of this state alone, by type of policy."
+
+
+class CppConfig(FilingConfig):
+    monoline: Text = setting("The type-of-policy code of monoline business.", "10")
+    types_of_policy: Annotated[dict[str, TypeOfPolicy], Field(min_length=1)] = setting("The packages, by code.")
+    caps: Caps = setting("The cap and the limits.", {})
+    statewide_current_pmf: dict[Side, CarriedFactor] = setting(
+        "The current PMFs' statewide average. Left out, it is worked out from the current PMFs.", {}
+    )
+    manual: Manual = setting("The manual page's other columns.", {})
+    coverages: Annotated[dict[str, Coverage], Field(min_length=1)] = setting("The coverages, in the exhibits' order.")
+    tables: dict[TableName, TableFile | None] = setting("The input tables that belong to no one analysis.")
+
+    def tops_of(self, analysis: Analysis) -> list[str]:
+        """The types of policy that an analysis can have."""
+        return [self.monoline, *([MULTILINE] if analysis.pooled else self.types_of_policy)]
+
+    def problems(self) -> Iterable[tuple[str, str]]:
+        yield from super().problems()
+        for code in self.types_of_policy:
+            if code.lower() in (*_RESERVED, self.monoline.lower(), ""):
+                yield (
+                    f"types_of_policy.{code}",
+                    "is the monoline code, or a word that the exhibits use. Choose another.",
+                )
+        for key, coverage in self.coverages.items():
+            if not _NAME.fullmatch(key) or key in _RESERVED:
+                yield f"coverages.{key}", f"{_NAME_RULE} It must not be a word such as total."
+            if coverage.analysis and (rule := coverage.analysis.cell_credibility):
+                listed, known = [top for tops in rule.groups.values() for top in tops], self.tops_of(coverage.analysis)
+                if wrong := [top for top in dict.fromkeys(listed) if top not in known or listed.count(top) > 1]:
+                    cause = f"{listing(wrong)} is in two groups, or is not among {listing(known)}."
+                    yield f"coverages.{key}.analysis.cell_credibility.groups", cause

@@ -1,0 +1,1 @@
+"""The stages of the package policy review, one to a file."""

@@ -1,0 +1,181 @@
+"""Table 2: indicated and capped package modification factors (PMFs). Nothing is rounded until it is shown."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from isofile.cpp.config import SIDES, TOP, CppConfig
+from isofile.cpp.stages.analyses import Indication, liability_analyses, property_analyses
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.exhibit import Column, Exhibit, Row, numbered
+from isofile.figures.figure import Figure
+from isofile.figures.formats import CHANGE, TWO_PLACES, WHOLE
+from isofile.figures.functions import lesser, rounded, total, weighted_average, weighted_or_plain_average
+from isofile.methods import capping
+
+LOSS_COSTS, CURRENT, CHANGE_PCT, INDICATED, CAPPED = (
+    "loss_costs",
+    "current_ipmf",
+    "net_indication_pct",
+    "indicated_pmf",
+    "capped_pmf",
+)
+WEIGHT = "monoline_loss_costs"
+_COLUMNS = numbered(
+    Column(LOSS_COSTS, "Loss costs", WHOLE),
+    Column(CURRENT, "Current implicit PMF"),
+    Column(CHANGE_PCT, "Net indication", CHANGE),
+    Column(INDICATED, "Indicated PMF"),
+    Column(CAPPED, "Capped PMF"),
+)
+_KEYS = [(TOP, "Type of policy"), ("side", "Side"), ("coverage", "Coverage")]
+
+
+@dataclass
+class PackageRows:
+    """One side of one type of policy."""
+
+    coverages: list[Row]
+    weights: list[Figure]
+    total: Row
+    package: capping.Package
+    unrounded: Figure | None = None
+    """The capped PMF before it is rounded for the manual."""
+
+
+class Pmfs(NamedTuple):
+    exhibit: Exhibit
+    packages: dict[tuple[str, str], PackageRows]
+    """By type of policy and side."""
+    unplaced: dict[str, Figure]
+
+
+@stage("pmfs", "Indicated and capped PMFs (2)")
+def pmfs(run: Run[CppConfig]) -> Pmfs:
+    config = run.config
+    indications = run.result(property_analyses) | run.result(liability_analyses)
+    exhibit = run.exhibit(
+        "02_revised-pmfs",
+        "Revised package modification factors",
+        _KEYS,
+        _COLUMNS,
+        "(4) = (2) × (1 + (3)). A total's (2) is the current PMF, and its (4) and (5) are averages on (1) / (2). "
+        "(5) is after the cap and the limits, and never moves a multistate coverage. Changes for both sides "
+        "together are averages on (1).",
+    )
+    weights = run.exhibit(
+        "02_weights",
+        "Loss costs at monoline level",
+        _KEYS,
+        [Column(WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
+    )
+    packages = {}
+    for top in config.types_of_policy:
+        for side in SIDES:
+            keys = [key for key, each in config.coverages.items() if each.side == side and (top, key) in indications]
+            if keys:
+                packages[top, side] = _indicated(
+                    run, exhibit, weights, top, side, {key: indications[top, key] for key in keys}
+                )
+        if not (sides := [packages[top, side].total for side in SIDES if (top, side) in packages]):
+            raise IsofileError(f"{run.table('tables.implicit_pmfs').file}: has no rows for type of policy {top}.")
+        _both_sides(exhibit.row(top, "both", "total", total=True), sides)
+    capped = capping.cap_factors({key: each.package for key, each in packages.items()})
+    exhibit.conditions += capped.conditions
+    for each in packages.values():
+        _put_capped(run, each)
+    statewide = [_statewide(run, exhibit, side, own) for side in SIDES if (own := of_side(packages, side))]
+    _both_sides(exhibit.row("statewide", "both", "total", total=True), statewide)
+    return Pmfs(exhibit, packages, capped.unplaced)
+
+
+def of_side(packages: dict[tuple[str, str], PackageRows], side: str) -> list[PackageRows]:
+    return [each for key, each in packages.items() if key[1] == side]
+
+
+def _indicated(
+    run: Run[CppConfig], exhibit: Exhibit, weights: Exhibit, top: str, side: str, own: dict[str, Indication]
+) -> PackageRows:
+    config, table = run.config, run.table("tables.implicit_pmfs")
+    rows, coverages = [], []
+    for key, indication in own.items():
+        row = exhibit.row(top, side, key).put_all(
+            {LOSS_COSTS: indication.loss_costs, CURRENT: table.row(top, key)[CURRENT]}
+        )
+        indicated = row.put(INDICATED, row[CURRENT] * (1 + row.put(CHANGE_PCT, indication.change)))
+        weight = weights.row(*row.key).put(WEIGHT, row[LOSS_COSTS] / row[CURRENT])
+        rows.append(row)
+        coverages.append(capping.Coverage(weight, indicated, config.coverages[key].multistate))
+    footing, volumes = exhibit.row(top, side, "total", total=True), [each.weight for each in coverages]
+    footing.put(LOSS_COSTS, total(row[LOSS_COSTS] for row in rows))
+    current = footing.put(CURRENT, run.table("tables.current_pmfs").row(top)[side], TWO_PLACES)
+    pmf = footing.put(INDICATED, weighted_average([each.indicated for each in coverages], volumes))
+    footing.put(CHANGE_PCT, pmf / current - 1)
+    limits = capping.Limits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
+    return PackageRows(
+        rows, volumes, footing, capping.Package(f"{config.types_of_policy[top].name} {side}", coverages, pmf, limits)
+    )
+
+
+def _both_sides(row: Row, sides: Sequence[Row]) -> None:
+    volumes = [side[LOSS_COSTS] for side in sides]
+    row.put_all(
+        {LOSS_COSTS: total(volumes), CHANGE_PCT: weighted_average([side[CHANGE_PCT] for side in sides], volumes)}
+    )
+
+
+def _put_capped(run: Run[CppConfig], rows: PackageRows) -> None:
+    cap, name = run.config.caps.pmf, rows.package.name
+    implicit = [row.put(CAPPED, each) for row, each in zip(rows.coverages, rows.package.capped, strict=True)]
+    average = weighted_average(implicit, rows.weights)
+    if average.value > cap.value + 1e-9:
+        note = f"{name}: the implicit PMFs cannot come down to the cap, and average {average.value:.3f}."
+        rows.total.exhibit.notes.append(note)
+        run.warn(note)
+    exact = lesser(average, cap)
+    filed = rows.total.put(CAPPED, rounded(exact, 2), TWO_PLACES)
+    rows.total.exhibit.remarks[rows.total.key, CAPPED] = _story(rows.package)
+    rows.unrounded = filed if filed.kind == "override" else exact
+
+
+def _story(package: capping.Package) -> str:
+    moves = {
+        "loses {} to the cap": package.lost,
+        "takes {} that the cap removes from the other side of the same type of policy": package.from_other_side,
+        "takes {} that the cap removes from other types of policy": package.from_other_policies,
+    }
+    told = [words.format(WHOLE.shown(amount.value)) for words, amount in moves.items() if amount.value >= 0.5]
+    revenue = f"Of revenue, it {' and '.join(told)}." if told else "The cap moves none of its revenue."
+    return f"Its indicated PMF is {package.pmf.value:.3f}. {revenue}"
+
+
+def _statewide(run: Run[CppConfig], exhibit: Exhibit, side: str, packages: Sequence[PackageRows]) -> Row:
+    by_coverage: dict[str, list[tuple[Row, Figure]]] = {key: [] for key in run.config.coverages}
+    for each in packages:
+        for row, weight in zip(each.coverages, each.weights, strict=True):
+            by_coverage[row.key[2]].append((row, weight))
+    for key, pairs in by_coverage.items():
+        if pairs:
+            row, (rows, weights) = exhibit.row("statewide", side, key), zip(*pairs, strict=True)
+            row.put(LOSS_COSTS, total(each[LOSS_COSTS] for each in rows))
+            row.put_all(
+                {
+                    name: weighted_or_plain_average((each[name] for each in rows), weights)
+                    for name in (CURRENT, INDICATED, CAPPED)
+                }
+            )
+            row.put(CHANGE_PCT, row[INDICATED] / row[CURRENT] - 1)
+    footing, weights = (
+        exhibit.row("statewide", side, "total", total=True),
+        tuple(each.package.weight for each in packages),
+    )
+    footing.put(LOSS_COSTS, total(each.total[LOSS_COSTS] for each in packages))
+    current = run.config.statewide_current_pmf.get(side) or weighted_average(
+        (each.total[CURRENT] for each in packages), weights
+    )
+    indicated = footing.put(INDICATED, weighted_average((each.total[INDICATED] for each in packages), weights))
+    footing.put(CHANGE_PCT, indicated / footing.put(CURRENT, current) - 1)
+    footing.put(CAPPED, weighted_average((each.unrounded for each in packages if each.unrounded), weights))
+    return footing

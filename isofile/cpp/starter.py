@@ -1,0 +1,72 @@
+"""`isofile cpp init`: a sample filing, or last year's rolled forward."""
+
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME
+from isofile.cpp.config import SIDES, TOP, Analysis, CppConfig
+from isofile.cpp.review import REVIEW
+from isofile.cpp.stages.pmfs import CAPPED, CHANGE_PCT, CURRENT
+from isofile.engine.run import Run
+from isofile.engine.starter import Draft, shipped_run
+from isofile.errors import IsofileError
+from isofile.figures.csv_text import as_text
+from isofile.figures.rounding import shortest
+
+
+def fresh(name: str, records: bool) -> Draft:
+    if records:
+        raise IsofileError("--records is for the Businessowners review. This one starts from cells.")
+    source: Run[CppConfig] = shipped_run(REVIEW)
+    draft = Draft(source, name)
+    draft.as_sample()
+    draft.config.remove("statewide_current_pmf")
+    for key, coverage in source.config.coverages.items():
+        if coverage.analysis and coverage.analysis.carried:
+            _fit_in_place_of_carried(draft, f"coverages.{key}.analysis", coverage.analysis)
+    draft.copy_tables(lambda key: True)
+    draft.notes.append(
+        f"It runs as it is, on the cells of ISO's filing {source.config.filing}, with every relativity fitted from "
+        "them. Edit the config's state, types of policy and constants, and delete the coverages that you do not "
+        "write. To add territory or state to a fit, list it under `variables` and give the cells that column."
+    )
+    return draft
+
+
+def _fit_in_place_of_carried(draft: Draft, key: str, analysis: Analysis) -> None:
+    """Carried relativities would not follow the user's own cells."""
+    for name in ("carried", "carried_states", "state_cells", "table_numbers.states", "table_numbers.state_experience"):
+        draft.config.remove(f"{key}.{name}")
+    for name in analysis.variables:
+        draft.config.remove(f"{key}.variables.{name}" + ".balancing_factor" * (name in analysis.in_cells))
+    table = draft.source.table(f"{key}.{'state_cells' if analysis.state_cells else 'cells'}")
+    columns = [LATEST, VOLUME, RATIO, *[OCCURRENCES] * (analysis.credibility == "occurrences")]
+    rows = [
+        [*each.key, each.texts.get("name", ""), *(shortest(each[name].value) for name in columns)] for each in table
+    ]
+    draft.write_table(f"{key}.cells", [[*analysis.in_cells, "name", *columns], *rows])
+
+
+def rolled_forward(run: Run[CppConfig], name: str) -> Draft:
+    draft, revised = Draft(run, name), run.exhibits["02_revised-pmfs"].rows
+    draft.config.remove("statewide_current_pmf")
+    indicated = revised["statewide", "both", "total"].cells[CHANGE_PCT]
+    draft.add_history("", indicated.plain, REVIEW.headlines(run)[-1].cell.plain)
+    implicit = [[TOP, "coverage", "loss_costs", CURRENT]]
+    for record in run.table("tables.implicit_pmfs"):
+        top, key = record.key
+        loss_costs = shortest(record["loss_costs"].value) if "loss_costs" in record.figures else ""
+        implicit.append(
+            [as_text(top), key, loss_costs, revised[top, run.config.coverages[key].side, key].cells[CAPPED].plain]
+        )
+    draft.write_table("tables.implicit_pmfs", implicit)
+    page = run.exhibits["manual_package-modification-factors"].rows
+    current = [
+        [as_text(top), *(cell.plain if (cell := page[top,].cells.get(side)) else "" for side in SIDES)]
+        for top in run.config.types_of_policy
+    ]
+    draft.write_table("tables.current_pmfs", [[TOP, *SIDES], *current])
+    draft.copy_tables(lambda key: key not in ("tables.current_pmfs", "tables.history"))
+    draft.notes.append(
+        "The capped PMFs and implicit PMFs are now the current ones. The history has a new line, whose date is for "
+        "you to fill in. Restate all loss costs at the new implicit PMFs, and replace any carried relativities and "
+        "balancing factors."
+    )
+    return draft
