@@ -1,0 +1,126 @@
+"""Runs many filings in one process. One that fails does not stop the rest."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from isofile.audit.errata import ERRATA
+from isofile.audit.verify import published_folder, verify
+from isofile.engine.filing import load_filing
+from isofile.engine.locate import CONFIG_SUFFIXES, filings_of
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.csv_text import as_text, csv_bytes
+from isofile.reading.text import shown_path
+from isofile.reviews import REVIEWS, find_filing
+from isofile.writing.folder import cannot_write, replace_files
+from isofile.writing.outputs import default_folder, write_outputs
+
+SUMMARY = "batch-summary.csv"
+HEADLINES = ("property", "liability", "overall")
+
+
+@dataclass
+class Outcome:
+    reference: str
+    review: str = ""
+    name: str = ""
+    state: str = ""
+    status: str = "ok"
+    """ok, different (from the printed figures) or failed."""
+    changes: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """By headline: as CSV has it, and as people read it."""
+    verified: str = ""
+    message: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+def configs_of(references: Sequence[str]) -> list[str]:
+    """Each config once. With no references: those under ./configs, or else the shipped filings."""
+    if not references and not Path("configs").is_dir():
+        return [f"{review}/{name}" for review in REVIEWS for name in filings_of(review)]
+    found: dict[Path, str] = {}
+    for reference in references or ["configs"]:
+        inside = sorted(map(str, _configs_under(Path(reference)))) if Path(reference).is_dir() else []
+        for each in inside or [reference]:
+            found.setdefault(Path(each).resolve(), each)
+    return list(found.values())
+
+
+def _configs_under(folder: Path) -> Iterator[Path]:
+    for path in folder.rglob("*"):
+        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if path.suffix.lower() in CONFIG_SUFFIXES and path.name != ERRATA and not is_hidden:
+            yield path
+
+
+def run_batch(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> Iterator[Outcome]:
+    written: dict[str, str] = {}
+    for reference in references:
+        outcome = Outcome(reference, name=Path(reference).stem)
+        try:
+            _run_one(outcome, root, formats, with_verify, written)
+        except Exception as error:  # whatever goes wrong with one filing, the others still run
+            cause = error.problems[0] if isinstance(error, IsofileError) else f"{reference}: {error!r}"
+            outcome.status, outcome.message = "failed", cause
+        yield outcome
+
+
+def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: bool, written: dict[str, str]) -> None:
+    if Path(outcome.reference).is_dir():
+        raise IsofileError(f"{outcome.reference}: has no configs in it.")
+    review, document = find_filing(outcome.reference)
+    outcome.review = review.name
+    run = Run(load_filing(review, document)).complete()
+    outcome.state = run.config.state + " (synthetic)" * run.config.synthetic
+    folder = default_folder(run, root)
+    if (earlier := written.setdefault(str(folder).lower(), outcome.reference)) != outcome.reference:
+        raise IsofileError(
+            f"{outcome.reference}: would overwrite {earlier}'s outputs in {shown_path(folder)}. Rename one."
+        )
+    write_outputs(run, folder, formats)
+    outcome.changes = {label: (cell.plain, cell.shown) for label, cell in review.headlines(run)}
+    outcome.warnings = run.warnings
+    if with_verify and not published_folder(run).is_dir():
+        outcome.verified = "nothing published"
+    elif with_verify:
+        found = verify(run)
+        outcome.verified = f"{found.unexplained} unexplained" if found.unexplained else "yes"
+        if found.unexplained:
+            starts = [f"the first difference is {each.cell.address}." for each in found.first_differences]
+            outcome.status, outcome.message = "different", f"{outcome.reference}: {[*starts, *found.unmatched][0]}"
+
+
+def write_summary(outcomes: Sequence[Outcome], root: Path) -> Path:
+    try:
+        present = {SUMMARY: (root / SUMMARY).read_bytes()} if (root / SUMMARY).exists() else {}
+        replace_files(root, {SUMMARY: csv_bytes(_summary_rows(outcomes))}, present)
+    except OSError as error:
+        raise IsofileError(cannot_write(error, root)) from None
+    return root / SUMMARY
+
+
+def _summary_rows(outcomes: Sequence[Outcome]) -> list[list[str]]:
+    header = [
+        "review",
+        "filing",
+        "state",
+        "status",
+        *(f"{each}_pct" for each in HEADLINES),
+        "verified",
+        "warnings",
+        "message",
+    ]
+    return [
+        header,
+        *(
+            [
+                *map(as_text, (each.review, each.name, each.state, each.status)),
+                *(each.changes.get(label, ("", ""))[0] for label in HEADLINES),
+                each.verified,
+                str(len(each.warnings)),
+                as_text(each.message),
+            ]
+            for each in outcomes
+        ),
+    ]

@@ -1,0 +1,105 @@
+"""An exhibit as it was printed or saved: text and decimal figures by row key and column."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from isofile.errors import IsofileError
+from isofile.figures.exhibit import Key, key_text
+from isofile.figures.rounding import shortest
+from isofile.reading.conventions import decimal_mark
+from isofile.reading.grid import Grid, Location, read_grid
+from isofile.reading.table import Field
+from isofile.reading.tables import find_columns, header_test
+from isofile.reading.values import (
+    BLANKS,
+    DecimalMark,
+    Typed,
+    bare,
+    parse_code,
+    parse_date,
+    parse_number,
+    parse_text,
+    squashed,
+)
+
+
+class Entry(NamedTuple):
+    text: str
+    number: Decimal | None
+
+
+class SheetRow(NamedTuple):
+    key: Key
+    line: int
+    entries: dict[str, Entry]
+    """Without the blanks."""
+
+
+class Sheet(NamedTuple):
+    file: str
+    columns: list[str]
+    rows: dict[Key, SheetRow]
+    """By `matching_key`."""
+
+
+def matching_key(key: Sequence[str]) -> Key:
+    """A key that still matches after a spreadsheet has dropped zeros and rewritten dates."""
+    return tuple(map(_matching_part, key))
+
+
+def _matching_part(part: str) -> str:
+    if part.count("/") == 2 or part.count(".") == 2:
+        for order in ("mdy", "dmy"):
+            with suppress(ValueError):
+                return parse_date(part, order).isoformat()
+    return bare(parse_code(part))
+
+
+def read_sheet(path: Path, key_names: Sequence[str], known: Sequence[str] = ()) -> Sheet:
+    """`known` gives columns their usual spelling."""
+    fields = [Field(name, "text") for name in key_names]
+    return sheet_of(read_grid(Location(path), header_test(fields)), key_names, known)
+
+
+def sheet_of(grid: Grid, key_names: Sequence[str], known: Sequence[str] = ()) -> Sheet:
+    keys = [index for index, _ in find_columns(grid, [Field(name, "text") for name in key_names])]
+    spelling = {squashed(name): name for name in known}
+    columns = {
+        at: spelling.get(squashed(name), str(name)) for at, name in enumerate(grid.header) if name and at not in keys
+    }
+    if len(set(columns.values())) < len(columns):
+        raise IsofileError(f"{grid.file}, line {grid.header_line}: two columns have the same name.")
+    width = len(grid.header)
+    lines = [(line, cells + [""] * (width - len(cells))) for line, cells in grid.lines if any(cells[1:])]
+    mark = decimal_mark(grid, lines, [(at, Field(name, "number")) for at, name in columns.items()])
+    rows: dict[Key, SheetRow] = {}
+    for line, cells in lines:
+        if grid.delimiter and any(cells[width:]):
+            raise IsofileError(
+                f"{grid.file}, line {line}: has more cells than the header. A number with commas needs quotes."
+            )
+        key = tuple(parse_text(cells[at]) for at in keys)
+        row = SheetRow(
+            key, line, {name: _entry(cells[at], mark) for at, name in columns.items() if cells[at] not in BLANKS}
+        )
+        earlier = rows.setdefault(matching_key(key), row)
+        if earlier is not row:
+            if earlier.key == key:
+                raise IsofileError(
+                    f"{grid.file}, line {line}: row {key_text(key)} is repeated from line {earlier.line}."
+                )
+            # Codes such as 01 and 001 differ by their zeros alone, so each is matched exactly.
+            rows[("", *key)] = row
+    return Sheet(grid.file, list(columns.values()), rows)
+
+
+def _entry(text: str, mark: DecimalMark) -> Entry:
+    try:
+        value, decimals, _ = parse_number(text, "." if isinstance(text, Typed) else mark)
+    except ValueError:
+        return Entry(parse_text(text), None)
+    number = Decimal(f"{Decimal(shortest(value)):.{min(max(decimals, 0), 15)}f}")
+    return Entry(f"{number:f}", number)

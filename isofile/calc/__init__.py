@@ -1,0 +1,1 @@
+"""One method on any table, with no config."""

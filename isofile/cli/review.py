@@ -1,0 +1,201 @@
+"""The commands that every review has."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from isofile.cli import options
+from isofile.cli.frame import DIFFERENT, TROUBLE, complain, emit, warn_of
+from isofile.cli.options import Settings, optional_filing, run_filing
+
+_EXAMPLES = {
+    "bop": {"table": "B1-1", "cell": "A3 buildings/701 revised"},
+    "cpp": {"table": "7", "cell": "02_revised-pmfs 32/property/total capped_pmf"},
+}
+
+
+def review_group(review: str, title: str) -> click.Group:
+    """The commands find out which review they are for from the group's name."""
+    group = click.Group(
+        review,
+        help=f"{title}.\n\nFILING is a name under ./configs/{review}/, a shipped filing, or the path of a "
+        f"config. It may be left out where there is only one.\n\n\b\nExample:\n  isofile {review} run oregon-2018",
+    )
+    for command in (run, show, check, verify, explain, init):
+        words = {"review": review, "table": "TABLE", "cell": "TABLE ROW COLUMN"} | _EXAMPLES.get(review, {})
+        group.add_command(
+            click.Command(
+                command.name,
+                callback=command.callback,
+                params=command.params,
+                help=(command.help or "").format(**words),
+            )
+        )
+    return group
+
+
+def _review() -> str:
+    parent = click.get_current_context().parent
+    assert parent and parent.command.name
+    return parent.command.name
+
+
+@click.command()
+@options.filing_argument
+@click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write straight into DIR, not outputs/REVIEW/FILING/."
+)
+@options.format_option
+@click.option("--stage", metavar="NAME", help="Run one stage with what it needs, and show it. Writes only with --out.")
+@click.option("--all", "show_all", is_flag=True, help="Show every exhibit.")
+@click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+@options.set_option
+def run(
+    filing: str | None,
+    out: Path | None,
+    formats: list[str],
+    stage: str | None,
+    show_all: bool,
+    quiet: bool,
+    settings: Settings,
+) -> None:
+    """Run the review, and write its exhibits and manual pages.
+
+    With --set and no --out, the files go to outputs/REVIEW/FILING-what-if/.
+
+    \b
+    Example:
+      isofile {review} run oregon-2018 --format csv,xlsx,html
+    """
+    from isofile.cli.views import show_files, show_run
+    from isofile.writing.console import Screen
+    from isofile.writing.outputs import default_folder, write_outputs
+
+    screen = None if quiet else Screen()
+    done = run_filing(_review(), filing, settings, stage, screen)
+    folder, known = out or (None if stage else default_folder(done)), len(done.warnings)
+    names = write_outputs(done, folder, formats) if folder else []
+    warn_of(done.warnings[known:])
+    if screen:
+        show_run(screen, done, show_all)
+        show_files(screen, folder, names)
+
+
+@click.command()
+@click.argument("words", nargs=-1, metavar="[FILING] TABLE")
+@options.csv_option
+@options.set_option
+def show(words: Sequence[str], as_csv: bool, settings: Settings) -> None:
+    """Show a table, by its number or its file's name. Writes nothing.
+
+    \b
+    Example:
+      isofile {review} show oregon-2018 {table}
+    """
+    from isofile.errors import IsofileError, listing
+    from isofile.figures.csv_text import csv_text, exhibit_rows
+    from isofile.figures.exhibit import find_exhibits
+    from isofile.writing.console import Screen
+
+    filing, (table,) = optional_filing(words, ["TABLE"])
+    done = run_filing(_review(), filing, settings)
+    names = find_exhibits(list(done.exhibits), table)
+    if as_csv and len(names) > 1:
+        raise IsofileError(f"--csv prints one exhibit, and '{table}' could be any of: {listing(names)}.")
+    for exhibit in (done.exhibits[name] for name in names):
+        if as_csv:
+            emit(csv_text(exhibit_rows(exhibit, done.config.synthetic)))
+        else:
+            Screen().exhibit(exhibit, f"{done.filing.heading}: {exhibit.name}")
+
+
+@click.command()
+@options.filing_argument
+def check(filing: str | None) -> None:
+    """Report every problem in the config and the inputs. Exits with 2 if there is one.
+
+    \b
+    Example:
+      isofile {review} check oregon-2018
+    """
+    from isofile.engine.check import check
+    from isofile.reviews import find_filing
+    from isofile.writing.console import Screen
+
+    review, document = find_filing(filing, _review())
+    problems, warnings, tables = check(review, document)
+    for problem in problems:
+        complain("Error", problem)
+    warn_of(warnings)
+    count = f"{len(problems)} problem{'s' * (len(problems) > 1)}" if problems else "no problems"
+    Screen().line(
+        f"{document.file}: {count}." + f" All {tables} tables were read, and every stage ran." * (not problems)
+    )
+    click.get_current_context().exit(TROUBLE if problems else 0)
+
+
+@click.command()
+@options.filing_argument
+@options.json_option
+def verify(filing: str | None, as_json: bool) -> None:
+    """Compare a run with the printed figures in the inputs' published/ folder.
+
+    Exits with 0 when nothing is unexplained, 1 when something is, and 2 on trouble.
+
+    \b
+    Example:
+      isofile {review} verify oregon-2018
+    """
+    from isofile.audit.verify import verify
+    from isofile.cli.verify_view import show_verification, verification_json
+
+    found = verify(run_filing(_review(), filing))
+    emit(verification_json(found)) if as_json else show_verification(found)
+    click.get_current_context().exit(DIFFERENT if found.unexplained else 0)
+
+
+@click.command()
+@click.argument("words", nargs=-1, metavar="[FILING] TABLE ROW COLUMN")
+@click.option("--depth", type=click.IntRange(0), metavar="N", help="How many steps down to go. Default: a page or two.")
+@click.option("--all", "to_sources", is_flag=True, help="Go all the way down to every source.")
+@options.set_option
+def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings: Settings) -> None:
+    """Show where a figure came from, down to the input's line or the config's key.
+
+    ROW is the row's key in the CSV file, with / between its parts.
+
+    \b
+    Example:
+      isofile {review} explain oregon-2018 {cell}
+    """
+    from isofile.audit.explain import explain, find_cell
+    from isofile.cli.views import show_explanation
+
+    filing, (table, row, column) = optional_filing(words, ["TABLE", "ROW", "COLUMN"])
+    done = run_filing(_review(), filing, settings)
+    show_explanation(done, explain(find_cell(done, table, row, column), float("inf") if to_sources else depth))
+
+
+@click.command()
+@click.argument("name")
+@click.option("--from", "source", metavar="FILING", help="Roll this filing forward a year.")
+@click.option("--records", is_flag=True, help="Start from synthetic premium and loss records (bop only).")
+def init(name: str, source: str | None, records: bool) -> None:
+    """Start a filing: a commented config and input tables to edit. Never overwrites.
+
+    \b
+    Example:
+      isofile {review} init my-state
+    """
+    from isofile.cli.views import show_start
+    from isofile.engine.starter import create, require_free
+    from isofile.reviews import review_module
+
+    if source and records:
+        raise click.UsageError("--from and --records cannot be used together.")
+    review = _review()
+    require_free(review, name)
+    starter = review_module(review, "starter")
+    draft = starter.rolled_forward(run_filing(review, source), name) if source else starter.fresh(name, records)
+    show_start(draft, create(draft))

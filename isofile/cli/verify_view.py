@@ -1,0 +1,157 @@
+"""A verification, on the console and as JSON."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from isofile.audit.verify import KINDS, STATUSES, Comparison, Listed, Status, Verification
+from isofile.figures.exhibit import Cell, key_text
+from isofile.writing.console import Screen, Strip
+
+_MOST_SHOWN = 20
+
+
+def _totals(found: Verification) -> Counter[tuple[str, Status]]:
+    return sum(found.counts().values(), Counter())
+
+
+def show_verification(found: Verification) -> None:
+    screen, totals = Screen(), _totals(found)
+    screen.paragraph(f"{found.run.filing.heading}, against the printed figures", "bold")
+    tables: dict[str, Counter[tuple[str, Status]]] = {}
+    for name, counts in found.counts().items():
+        tables.setdefault(found.run.exhibits[name].number or name.partition("_")[0], Counter()).update(counts)
+    tables["Total"] = totals
+    copied = KINDS[1:]
+    groups = {
+        "Computed: exact": (["computed"], ["exact"]),
+        "Computed: within rounding": (["computed"], ["within_rounding"]),
+        "Computed: different": (["computed"], ["different"]),
+        "Inputs: same": (["input", "overridden"], ["exact"]),
+        "Carried: same": (["carried"], ["exact"]),
+        "Inputs, carried: different": (copied, ["different"]),
+        "In errata": (KINDS, ["acknowledged"]),
+    }
+    columns = [Strip("Table", list(tables))]
+    for heading, (kinds, statuses) in groups.items():
+        sums = [
+            sum(count for (kind, status), count in each.items() if kind in kinds and status in statuses)
+            for each in tables.values()
+        ]
+        columns.append(Strip(heading, [f"{each:,}" if each else "-" for each in sums], True))
+    screen.table(columns, 1, [name == "Total" for name in tables])
+    _show_known(screen, found)
+    _show_differences(screen, found)
+    exact = sum(count for (_, status), count in totals.items() if status == "exact")
+    verdict = f"{found.unexplained:,} unexplained." if found.unexplained else "Nothing is unexplained."
+    screen.line(f"{exact:,} of {totals.total() + len(found.unmatched):,} printed figures are exact. {verdict}", "bold")
+
+
+def _show_known(screen: Screen, found: Verification) -> None:
+    overrides = [each for each in found.run.overrides if each.cell]
+    if overrides:
+        screen.line("Overrides", "bold")
+    for each in overrides:
+        assert each.cell
+        screen.line(f"  {each.cell.address}: {each.cell.shown}; the formula gives {each.formula_value}")
+        screen.paragraph(each.source.note, indent="    ")
+    if found.errata:
+        screen.line("Errata", "bold")
+    for listed in found.errata:
+        screen.line(f"  {_erratum_title(listed)}")
+        screen.paragraph(listed.erratum.reason, indent="    ")
+    screen.line()
+
+
+def _formula_value(cell: Cell) -> str:
+    figure = cell.figure.operands[0] if cell.figure.kind == "override" else cell.figure
+    return cell.format._replace(blank_zero=False).plain(figure.value)
+
+
+def _erratum_title(listed: Listed) -> str:
+    erratum, cell, comparison = listed
+    if cell is None:
+        return erratum.table
+    printed = f"printed {comparison.printed:f}" if comparison else "not in published/"
+    origin = "the formula gives" if cell.figure.kind in ("computed", "override") else "the input is"
+    unused = " (this entry does not cover it)" if comparison and comparison.status == "different" else ""
+    return f"{cell.address}: {printed}; {origin} {_formula_value(cell)}{unused}"
+
+
+def _show_differences(screen: Screen, found: Verification) -> None:
+    firsts = found.first_differences
+    if firsts:
+        screen.line("Where the differences start", "bold red")
+    for each in firsts[:_MOST_SHOWN]:
+        source = each.cell.figure.source
+        verb = "computed" if each.kind == "computed" else "given"
+        screen.line(f"  {each.cell.address}: printed {each.printed:f}, {verb} {each.computed}")
+        screen.line(f"    printed at {each.place}")
+        if each.kind == "computed":
+            screen.line("    Its own printed operands do not give it. See them with:")
+            filing = found.run.filing
+            screen.line(f"    isofile {filing.review.name} explain {filing.document.file} {each.cell.address}")
+        else:
+            screen.line(f"    given at {source}")
+            for use in found.first_uses(each)[:4]:
+                screen.line(f"    used first in {use.address} ({use.plain})")
+        if count := found.followers(each):
+            screen.line(f"    {count} later difference{'s follow' if count > 1 else ' follows'} from it.")
+    if found.unmatched:
+        screen.line("Printed, but not in the run", "bold red")
+    for message in found.unmatched[:_MOST_SHOWN]:
+        screen.line(f"  {message}")
+    if max(len(firsts), len(found.unmatched)) > _MOST_SHOWN:
+        screen.line("  ... --json lists them all.")
+    if found.unexplained:
+        screen.line()
+
+
+def _place(cell: Cell) -> dict[str, Any]:
+    return {"table": cell.exhibit.name, "row": key_text(cell.row.key), "column": cell.column.name}
+
+
+def _compared(each: Comparison) -> dict[str, Any]:
+    return _place(each.cell) | {"kind": each.kind, "printed": f"{each.printed:f}", "computed": each.computed}
+
+
+def verification_json(found: Verification) -> str:
+    def by_kind(counts: Counter[tuple[str, Status]]) -> dict[str, dict[str, int]]:
+        return {kind: {status: counts[kind, status] for status in STATUSES} for kind in KINDS}
+
+    report = {
+        "review": found.run.filing.review.name,
+        "filing": found.run.filing.name,
+        "synthetic": found.run.config.synthetic,
+        "ok": not found.unexplained,
+        "unexplained": found.unexplained,
+        "totals": by_kind(_totals(found)),
+        "tables": {name: by_kind(counts) for name, counts in found.counts().items()},
+        "first_differences": [
+            _compared(each)
+            | {"followers": found.followers(each)}
+            | (
+                {"source": str(each.cell.figure.source), "used_in": [*map(_place, found.first_uses(each))]}
+                if each.kind != "computed"
+                else {}
+            )
+            for each in found.first_differences
+        ],
+        "following_differences": [_compared(each) for each in found.differences if each.causes],
+        "within_rounding": [_compared(each) for each in found.comparisons if each.status == "within_rounding"],
+        "unmatched": found.unmatched,
+        "overrides": [
+            _place(each.cell)
+            | {"value": each.cell.plain, "formula": _formula_value(each.cell), "reason": each.source.note}
+            for each in found.run.overrides
+            if each.cell
+        ],
+        "errata": [
+            {"table": erratum.table}
+            | (_place(cell) | {"formula": _formula_value(cell)} if cell else {})
+            | ({"printed": f"{comparison.printed:f}", "status": comparison.status} if comparison else {})
+            | {"reason": erratum.reason}
+            for erratum, cell, comparison in found.errata
+        ],
+    }
+    return json.dumps(report, indent=1) + "\n"

@@ -1,0 +1,123 @@
+"""What the commands show on the console."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from isofile.engine.locate import SHIPPED, filings_of
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.reading.document import read_document
+from isofile.reading.text import shown_path
+from isofile.reviews import REVIEWS
+from isofile.writing.console import Screen, Strip
+from isofile.writing.layout import mark
+
+if TYPE_CHECKING:
+    from isofile.audit.batch import Outcome
+    from isofile.audit.explain import Step
+    from isofile.engine.starter import Draft
+
+
+def show_filings() -> None:
+    rows = []
+    for review in REVIEWS:
+        for name, path in filings_of(review).items():
+            try:
+                data = read_document(path).data
+            except IsofileError:
+                data = None
+            stated = (
+                [str(data.get(key) or "") for key in ("state", "filing")]
+                if isinstance(data, dict)
+                else ["(unreadable)", ""]
+            )
+            rows.append([f"{review}/{name}", *stated, "shipped" if path.is_relative_to(SHIPPED) else shown_path(path)])
+    headings = ("Filing", "State", "Number", "Config")
+    Screen().table([Strip(heading, [row[at] for row in rows]) for at, heading in enumerate(headings)], 1)
+
+
+def show_run(screen: Screen, run: Run[Any], show_all: bool) -> None:
+    own = [each.name for each in run.made_by.get(run.only_stage, [])] if run.only_stage else run.filing.review.summary
+    for name in run.exhibits if show_all else own:
+        screen.exhibit(run.exhibits[name], "Synthetic data" * run.config.synthetic)
+    if not own:
+        screen.line(f"The {run.only_stage} stage has nothing to do for this filing.")
+    if not run.only_stage:
+        show_headlines(screen, run)
+
+
+def show_headlines(screen: Screen, run: Run[Any]) -> None:
+    screen.line()
+    for each in run.overrides:
+        if each.cell:
+            screen.paragraph(
+                f"Overridden: {each.cell.address} is {each.cell.shown}; its formula gives {each.formula_value}."
+            )
+    changes = ", ".join(f"{label} {cell.shown}{mark(cell)}" for label, cell in run.filing.review.headlines(run))
+    screen.line(f"Statewide change{' (synthetic data)' * run.config.synthetic}: {changes}", "bold")
+
+
+def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> None:
+    if folder is None:
+        screen.line("\nNothing was written. Add --out DIR to keep these exhibits.")
+        return
+    count = sum(name.endswith(".csv") for name in names)
+    parts = [f"{count} CSV files"] * bool(count) + [name for name in names if not name.endswith(".csv")]
+    screen.line(f"Wrote {', '.join(parts)} and the manifest to {shown_path(folder)}")
+
+
+def show_explanation(run: Run[Any], root: Step) -> None:
+    screen = Screen()
+    fork, last, rail = ("+- ", "`- ", "|  ") if screen.console.options.ascii_only else ("├─ ", "└─ ", "│  ")
+    screen.paragraph(run.filing.heading, "dim")
+    stack, is_cut = [(root, "", "")], False
+    while stack:
+        step, lead, indent = stack.pop()
+        is_cut |= step.is_cut
+        screen.line(f"{lead}{step.title}", "bold")
+        inner = indent + (rail if step.children else "   ")
+        for line in step.lines:
+            screen.line(inner + line) if ", line " in line else screen.paragraph(line, indent=inner)
+        if step.is_cut:
+            screen.line(f"{inner}... {step.address}".rstrip(), "dim")
+        for at, child in enumerate(reversed(step.children)):
+            stack.append((child, indent + (fork if at else last), indent + (rail if at else "   ")))
+    screen.line()
+    more = " Where a step ends in ..., explain the table, row and column after the dots, or raise --depth."
+    screen.paragraph("Each figure appears once, as near the top as it is used." + more * is_cut, "dim")
+
+
+def show_start(draft: Draft, config: Path) -> None:
+    screen = Screen()
+    screen.line(f"Wrote {shown_path(config)} and {len(draft.files)} files in {shown_path(draft.inputs_folder)}")
+    for note in draft.notes:
+        screen.line()
+        screen.paragraph(note)
+    if draft.needs_data:
+        screen.line("\nThese tables need your data:")
+        for name in dict.fromkeys(draft.needs_data.values()):
+            screen.line(f"  {name}")
+    screen.line(f"\nThen: isofile {draft.review} check {draft.name}\n      isofile {draft.review} run {draft.name}")
+
+
+def show_batch(outcomes: Sequence[Outcome], summary: Path) -> None:
+    from isofile.audit.batch import HEADLINES
+
+    screen = Screen()
+    columns = [
+        Strip("Filing", [f"{each.review}/{each.name}".lstrip("/") for each in outcomes]),
+        Strip("State", [each.state for each in outcomes]),
+        *(
+            Strip(label.capitalize(), [each.changes.get(label, ("", ""))[1] for each in outcomes], True)
+            for label in HEADLINES
+        ),
+        Strip("Status", [each.status for each in outcomes]),
+        Strip("Verified", [each.verified for each in outcomes]),
+    ]
+    screen.table([each for each in columns if any(each.texts)], 1)
+    screen.line(
+        f"{sum(each.status == 'ok' for each in outcomes)} of {len(outcomes)} ok. Summary: {shown_path(summary)}"
+    )

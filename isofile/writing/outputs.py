@@ -1,0 +1,45 @@
+"""A run's output files, in the formats asked for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from isofile.engine.run import Run
+from isofile.errors import IsofileError, suggestion
+from isofile.figures.csv_text import csv_bytes, exhibit_rows
+from isofile.writing.folder import write_folder
+from isofile.writing.manifest import manifest_of
+
+FORMATS = ("csv", "xlsx", "html")
+
+
+def checked_formats(formats: Sequence[str]) -> list[str]:
+    names = [name.strip().lower() for name in formats]
+    for name in names or [""]:
+        if name not in FORMATS:
+            raise IsofileError(f"There is no format '{name}'. {suggestion(name, FORMATS)}")
+    return names
+
+
+def default_folder(run: Run[Any], root: Path = Path("outputs")) -> Path:
+    """A run with changed settings gets a folder of its own, so that it cannot pass for the filing."""
+    return root / run.filing.review.name / (run.filing.name + "-what-if" * bool(run.filing.document.changed))
+
+
+def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[str]:
+    """Returns the names of the files. Warnings are added to the run's."""
+    files: dict[str, bytes] = {}
+    formats, stem = checked_formats(formats), f"{run.filing.review.name}-{run.filing.name}"
+    if "csv" in formats:
+        for name, exhibit in run.exhibits.items():
+            files[f"{name}.csv"] = csv_bytes(exhibit_rows(exhibit, run.config.synthetic, bool(run.overrides)))
+    if "xlsx" in formats:
+        from isofile.writing.workbook.book import workbook_bytes
+
+        files[f"{stem}.xlsx"] = workbook_bytes(run)
+    if "html" in formats:
+        from isofile.writing.report.page import report_bytes
+
+        files[f"{stem}.html"] = report_bytes(run)
+    run.warnings += write_folder(folder, files, manifest_of(run, files))
+    return list(files)

@@ -1,0 +1,47 @@
+"""Fills the report's template. Everything is escaped but the drawings, whose text matplotlib escapes."""
+
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from isofile import __version__
+from isofile.engine.run import Run
+from isofile.writing.layout import footnotes, mark, row_labels
+from isofile.writing.report.drawing import svg
+
+
+def report_bytes(run: Run[Any]) -> bytes:
+    review, charts = run.filing.review, {}
+    for chart in review.charts(run):
+        drawings = []
+        for at, panel in enumerate(chart.panels):
+            is_wide = len(chart.panels) == 1 or any(len(each.categories) > 10 for each in chart.panels)
+            drawings.append((Markup(svg(panel, f"{chart.exhibit} {at}", is_wide)), is_wide))
+        charts[chart.exhibit] = (chart.caption, drawings)
+    exhibits = list(run.exhibits.values())
+    lead = [each for each in exhibits if each.name == review.summary[0]]
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string(files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8"))
+    return template.render(
+        heading=run.filing.heading,
+        config=run.config,
+        version=__version__,
+        changed=[
+            key
+            for key in run.filing.settings()
+            if any(f"{key}.".startswith(".".join(map(str, each)) + ".") for each in run.filing.document.changed)
+        ],
+        settings=run.filing.settings(),
+        headlines=[] if run.only_stage else review.headlines(run),
+        overrides=[each for each in run.overrides if each.cell],
+        warnings=len(run.warnings),
+        lead=lead,
+        exhibits=[each for each in exhibits if each not in lead and not each.is_manual_page],
+        pages=[each for each in exhibits if each.is_manual_page],
+        charts=charts,
+        footnotes=footnotes,
+        mark=mark,
+        row_labels=row_labels,
+    ).encode()
