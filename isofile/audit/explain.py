@@ -64,8 +64,7 @@ def _working(figure: Figure) -> list[str]:
         if figure.home and figure.home.format.hides_part_of(figure.value):
             lines.append(f"carried forward unrounded, as {full_value(figure)}")
         remark = figure.home and figure.home.exhibit.remarks.get((figure.home.row.key, figure.home.column.name))
-        lines = [remark, *lines] if remark else lines
-        return lines
+        return [remark, *lines] if remark else lines
     if source.kind == "override":
         return [f"overridden at {source}: {source.note}", "the formula that it replaces:"]
     if source.kind == "result":
@@ -83,9 +82,8 @@ def _step(figure: Figure, cell: Cell | None = None) -> Step:
             figure.name or (source and source.kind != "result" and f"{source.field} {source.row}".strip()) or "Formula"
         )
         return Step(f"{name} = {full_value(figure)}", "", _working(figure))
-    table = f"Table {cell.exhibit.number}" if cell.exhibit.number else cell.exhibit.title
     shown = cell.format._replace(blank_zero=False).shown(figure.value)
-    return Step(f"{table}: {cell.label} = {shown}", cell.address, _working(figure))
+    return Step(f"{cell.title} = {shown}", cell.address, _working(figure))
 
 
 def explain(cell: Cell, depth: float | None = None) -> Step:

@@ -25,6 +25,12 @@ def prior_revisions(run: Run[Any]) -> None:
         return
     changes = [Column(f"{name}_pct", name.capitalize(), CHANGE) for name in ("indicated", "filed", "implemented")]
     columns = [Column("effective", "Effective", None), *changes]
-    exhibit = run.exhibit("history_prior-revisions", "Prior revisions", [("filing", "Filing")], columns)
+    exhibit = run.exhibit(
+        "history_prior-revisions",
+        "Prior revisions",
+        [("filing", "Filing")],
+        columns,
+        "The statewide changes of earlier filings.",
+    )
     for record in table:
         exhibit.row(*record.key).put_all(record.figures).texts.update(record.texts)

@@ -82,6 +82,11 @@ class Cell(NamedTuple):
         return ", ".join(part for part in (heading, *self.row.labels) if part)
 
     @property
+    def title(self) -> str:
+        table = f"Table {self.exhibit.number}" if self.exhibit.number else self.exhibit.title
+        return f"{table}: {self.label}"
+
+    @property
     def override(self) -> Source | None:
         """The override that this cell shows, as it is or restated."""
         source = restated(self.figure).source

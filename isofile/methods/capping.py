@@ -45,11 +45,14 @@ class Package:
     def __post_init__(self) -> None:
         cap, least, most = self.limits
         self.state = [each for each in self.coverages if not each.is_multistate]
-        multistate = [each for each in self.coverages if each.is_multistate]
+        self.multistate = [
+            each._replace(indicated=limited(each.indicated, least, most))
+            for each in self.coverages
+            if each.is_multistate
+        ]
         self.weight = total(each.weight for each in self.coverages).named(f"{self.name}: loss costs at monoline level")
         self.indicated = (self.pmf * self.weight).named(f"{self.name}: indicated revenue")
-        self.fixed = _revenue([each._replace(indicated=limited(each.indicated, least, most)) for each in multistate])
-        self.fixed.named(f"{self.name}: multistate revenue")
+        self.fixed = _revenue(self.multistate).named(f"{self.name}: multistate revenue")
         state_weight = total(each.weight for each in self.state).named(f"{self.name}: state-reviewed loss costs")
         self.ceiling = lesser(cap * self.weight, self.fixed + most * state_weight).named(f"{self.name}: most revenue")
         self.floor = lesser(cap * self.weight, self.fixed + least * state_weight).named(f"{self.name}: least revenue")
@@ -123,7 +126,6 @@ def _reach_target(package: Package) -> list[Condition]:
         items = [Item(each.indicated, each.weight, least, most) for each in package.state]
         built = build_back(items, package.revenue - package.fixed, f"{package.name}: scaling factor")
         scaled, conditions = built.values[::-1], [built.condition]
-    package.capped = [
-        limited(each.indicated, least, most) if each.is_multistate else scaled.pop() for each in package.coverages
-    ]
+    unmoved = [each.indicated for each in reversed(package.multistate)]
+    package.capped = [(unmoved if each.is_multistate else scaled).pop() for each in package.coverages]
     return conditions

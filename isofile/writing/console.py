@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from isofile.figures.exhibit import Exhibit
-from isofile.writing.layout import footnotes, mark, row_labels
+from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -48,10 +48,10 @@ class Screen:
     def exhibit(self, exhibit: Exhibit, subtitle: str = "") -> None:
         rows, labels = list(exhibit.rows.values()), row_labels(exhibit)
         columns = [Strip(key.heading, [each[at] for each in labels]) for at, key in enumerate(exhibit.keys)]
-        for name, column in exhibit.columns.items():
+        for name, column in filled_columns(exhibit).items():
             if column.format is None:
                 columns.append(Strip(column.heading, [row.texts.get(name, "") for row in rows]))
-            elif any(name in row.cells for row in rows):
+            else:
                 marks = [mark(row.cells[name]) if name in row.cells else "" for row in rows]
                 room = max(map(len, marks))
                 texts = [

@@ -1,12 +1,22 @@
 """What the console, the workbook and the report agree on when they lay out an exhibit."""
 
-from isofile.figures.exhibit import Cell, Exhibit
+from isofile.figures.exhibit import Cell, Column, Exhibit
 
 CARRIED_MARK, OVERRIDE_MARK = "c", "*"
 
 
 def mark(cell: Cell) -> str:
     return OVERRIDE_MARK if cell.override else CARRIED_MARK if cell.figure.kind == "carried" else ""
+
+
+def filled_columns(exhibit: Exhibit) -> dict[str, Column]:
+    """Without the columns that the CSV layout has, but this exhibit leaves empty."""
+    rows = exhibit.rows.values()
+    return {
+        name: each
+        for name, each in exhibit.columns.items()
+        if any(name in row.cells or row.texts.get(name) for row in rows)
+    }
 
 
 def row_labels(exhibit: Exhibit) -> list[list[str]]:

@@ -48,6 +48,7 @@ def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
         "Quarterly cost indices",
         [("quarter_ending", "Quarter ending")],
         coverage_columns(config, ONE_PLACE),
+        "External price indices: construction costs for buildings, and producer prices for contents.",
     )
     for record in quarters:
         indices.row(*record.key).put_all({coverage: record[coverage] for coverage in coverages})

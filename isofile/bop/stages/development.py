@@ -62,7 +62,13 @@ def _averages(
 ) -> tuple[Exhibit, list[Link], Links]:
     settings, triangle = run.config.development, _triangle(run, table)
     columns = [Column(str(age), f"{age} months", WHOLE) for age in ages_of(triangle)]
-    losses = run.exhibit(f"{name}-triangle", f"{title}: incurred losses", [("year", "Year")], columns)
+    losses = run.exhibit(
+        f"{name}-triangle",
+        f"{title}: incurred losses",
+        [("year", "Year")],
+        columns,
+        "Each accident year's basic-limit losses, as valued at each age.",
+    )
     for year, row in triangle.items():
         losses.row(year).put_all({str(age): figure for age, figure in row.items()})
     links = links_of(triangle)
@@ -91,7 +97,11 @@ def _to_ultimate(
     """Rounded after each multiplication. `later` has the factors for the ages beyond `links`."""
     factors = dict(later or {max(links)[1]: run.config.development.tail})
     exhibit = run.exhibit(
-        f"{name}-factors", f"{title}: factors to ultimate", [("age", "Months")], [Column("to_ultimate", "To ultimate")]
+        f"{name}-factors",
+        f"{title}: factors to ultimate",
+        [("age", "Months")],
+        [Column("to_ultimate", "To ultimate")],
+        "The link ratios from this age on, multiplied together and rounded at each step.",
     )
     ages = sorted({start for start, _ in links} | set(sorted(later or ())[: len(run.config.years)]))
     rows = {age: exhibit.row(str(age)) for age in ages}
@@ -99,7 +109,8 @@ def _to_ultimate(
         factors[start] = rows.pop(start).put("to_ultimate", r3(link * factors[end]))
     for age, row in rows.items():
         row.put("to_ultimate", factors[age])
-        exhibit.notes[:] = [f"From {min(rows)} months on, the factors are multistate."]
+    if rows:
+        exhibit.notes.append(f"From {min(rows)} months on, the factors are multistate.")
     return dict(sorted(factors.items()))
 
 

@@ -46,6 +46,7 @@ def excess_multipliers(run: Run[BopConfig]) -> dict[str, Smoothing]:
                 f"{WORDING[kind]}: excess multiplier",
                 [("line", "")],
                 [Column("value", "Value")],
+                "The multiplier puts the long-run average of excess losses back on a year's normal losses.",
             )
             found[kind] = Smoothing(_multiplier(lines, history, regional if kind == "ec" else None), table)
     return found

@@ -37,6 +37,7 @@ def supplement(run: Run[BopConfig]) -> None:
         "Factors in this review and the prior one",
         [("factor", "Factor"), ("item", "Item")],
         [Column("current", "Current"), Column("prior", "Prior")],
+        "The current column restates this review's figures.",
     )
     exhibit.wording = WORDING | {name: words for name, (words, _) in _FACTORS.items()}
     for factor, item, figure in current:
@@ -86,6 +87,7 @@ def _loss_shares(run: Run[BopConfig]) -> None:
             "Property damage and business interruption, as shares of each type of loss",
             [("coverage", "Coverage"), ("cause", "Cause")],
             [Column(f"{kind}_pct", WORDING[kind], PERCENT) for kind in ("fire", "ec", "burglary", "aop")],
+            "Supplied for information. No other figure uses them.",
         )
         for record in records:
             exhibit.row(*record.key).put_all(record.figures)

@@ -89,6 +89,7 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
             Column("weight", "Weight", TWO_PLACES, "1"),
             *(Column(f"{each}_ccf", WORDING[each], FACTOR, "2" + "ab"[at]) for at, each in enumerate(coverages)),
         ],
+        "The years are weighted as in Table B1.",
     )
     weights = [by_year.row(year).put("weight", weight) for year, weight in zip(years, config.year_weights, strict=True)]
     lines = run.exhibit(

@@ -55,6 +55,7 @@ def _history(run: Run[BopConfig], series: str, records: list[Record]) -> Exhibit
         f"{WORDING[series]}: loss history",
         [("accident_year", "Accident year")],
         numbered(*columns),
+        "An average cost is losses over occurrences. Normal losses leave out the excess part of large ones.",
         *[f"Frequency is occurrences per {WHOLE.shown(per.value)} exposures."] * has_exposures,
     )
     for record in records:

@@ -78,7 +78,12 @@ def relativity_exhibits(subject: Subject, levels: Levels) -> tuple[dict[str, Fig
 
 def _state_rows(subject: Subject, states: dict[str, Level], columns: list[Column]) -> dict[str, Row]:
     exhibit = subject.exhibit(
-        "states", "states", "relativities by state", ["rank"], [Column(STATE, "State", None), *numbered(*columns)]
+        "states",
+        "states",
+        "relativities by state",
+        ["rank"],
+        [Column(STATE, "State", None), *numbered(*columns)],
+        "The states' relativities, worked out as the other variables' are, with the highest first.",
     )
     ranks = {code: code for code in states}
     if not subject.settings.carried:

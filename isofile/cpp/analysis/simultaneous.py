@@ -50,7 +50,14 @@ def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]
 def _detail(subject: Subject, cells: Sequence[ExperienceCell]) -> dict[Key, Row]:
     rule = subject.settings.cell_credibility
     columns = experience.columns_for(subject, cells, with_credibility=rule is not None)
-    exhibit = subject.exhibit("experience", "cells", "experience by cell", subject.settings.in_cells, columns)
+    exhibit = subject.exhibit(
+        "experience",
+        "cells",
+        "experience by cell",
+        subject.settings.in_cells,
+        columns,
+        "The cells that go into the fit. A relativity is a ratio over the overall ratio.",
+    )
     for cell in cells:
         experience.show_cell(exhibit.row(*cell.key), cell)
     if rule:

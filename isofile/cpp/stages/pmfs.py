@@ -70,6 +70,7 @@ def pmfs(run: Run[CppConfig]) -> Pmfs:
         "Loss costs at monoline level",
         _KEYS,
         [Column(WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
+        "These are the weights of every average PMF in Table 2.",
     )
     packages = {}
     for top in config.types_of_policy:

@@ -52,6 +52,7 @@ def svg(panel: Panel, salt: str, is_wide: bool) -> str:
 
 def _draw(axes: Axes, panel: Panel, is_wide: bool) -> None:
     bars = [each for each in panel.series if each.style == "bars"]
+    axes.use_sticky_edges = False
     base = panel.baseline or 0.0
     for each in (each for each in panel.series if each.points):
         positions, values = zip(*each.points, strict=True)
@@ -71,7 +72,6 @@ def _draw(axes: Axes, panel: Panel, is_wide: bool) -> None:
         range(0, len(panel.categories), step), labels, rotation=40 * is_crowded, ha="right" if is_crowded else "center"
     )
     axes.set_xlim(-0.6, len(panel.categories) - 0.4)
-    axes.use_sticky_edges = False
     axes.set_title(panel.title, loc="left", fontsize=9.5, fontweight="bold")
     axes.grid(axis="y", color="#e4e7eb")
     if axes.get_ylim()[1] >= 1000:

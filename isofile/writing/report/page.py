@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from isofile import __version__
 from isofile.engine.run import Run
-from isofile.writing.layout import footnotes, mark, row_labels
+from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
 from isofile.writing.report.drawing import svg
 
 
@@ -42,6 +42,7 @@ def report_bytes(run: Run[Any]) -> bytes:
         pages=[each for each in exhibits if each.is_manual_page],
         charts=charts,
         footnotes=footnotes,
+        filled_columns=filled_columns,
         mark=mark,
         row_labels=row_labels,
     ).encode()

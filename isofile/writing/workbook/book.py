@@ -3,7 +3,6 @@
 import io
 import re
 from datetime import datetime
-from pathlib import PurePath
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -11,13 +10,12 @@ from xlsxwriter import Workbook
 from isofile import __version__
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell, Exhibit
-from isofile.figures.figure import Figure
+from isofile.figures.figure import INPUT_KINDS, Figure, precedents
 from isofile.figures.operations import ROUND
-from isofile.reading.document import dotted
-from isofile.reading.settings import leaves
 from isofile.writing.layout import footnotes, row_labels
+from isofile.writing.workbook.assumptions import Assumption, assumptions, source_of
 from isofile.writing.workbook.checks import checks_of
-from isofile.writing.workbook.formulas import FIRST_ROW, INPUTS, WORKINGS, Formulas, Spot
+from isofile.writing.workbook.formulas import FIRST_ROW, INPUTS, WORKINGS, Formulas, Spot, label_of
 from isofile.writing.workbook.styles import KINDS, OK, RERUN, Page, Styles, free_format, number_format
 
 CONTENTS, ASSUMPTIONS, CHECKS = "Contents", "Assumptions", "Checks"
@@ -77,7 +75,8 @@ class _Book:
         self.run, self.exhibits = run, list(run.exhibits.values())
         self.checks = checks_of(self.exhibits)
         tested = [figure for check in self.checks for figure in (check.condition.smaller, check.condition.larger)]
-        self.formulas = Formulas([*(cell.figure for cell in run.cells()), *tested])
+        everything = [*(cell.figure for cell in run.cells()), *tested]
+        self.formulas = Formulas(everything)
         styles, heading, taken = Styles(book), run.filing.heading, set[str]()
         self.names = {exhibit: _sheet_name(exhibit, taken) for exhibit in self.exhibits}
         titles = {
@@ -86,12 +85,17 @@ class _Book:
             **{name: each.heading for each, name in self.names.items()},
             **_SUPPORT,
         }
+        self.settings, self.shaping = assumptions(run.filing)
+        stated = {each.value for each in self.settings}
+        inputs = (each for each in precedents(everything) if each.kind in INPUT_KINDS)
+        if all(each.home or each in stated for each in inputs):
+            del titles[INPUTS]
         self.pages = {name: Page(styles, name, title, heading) for name, title in titles.items()}
-        self.settings = {dotted(path): value for path, value in leaves(run.config) if isinstance(value, Figure)}
 
     def write(self) -> None:
-        for row, figure in enumerate(self.settings.values(), FIRST_ROW):
-            self.formulas.place(figure, Spot(ASSUMPTIONS, row, 1))
+        for row, each in enumerate(self.settings, FIRST_ROW):
+            assert isinstance(each.value, Figure)
+            self.formulas.place(each.value, Spot(ASSUMPTIONS, row, 1))
         for exhibit, name in self.names.items():
             for row, line in enumerate(exhibit.rows.values(), FIRST_ROW):
                 for column, key in enumerate(exhibit.columns, len(exhibit.keys)):
@@ -122,7 +126,7 @@ class _Book:
         page, labels, looks = self.pages[self.names[exhibit]], row_labels(exhibit), set()
         page.start(*_columns(exhibit, labels), len(exhibit.keys))
         for at, (row, own) in enumerate(zip(exhibit.rows.values(), labels, strict=True), FIRST_ROW):
-            style = {"bold": True, "top": 4} if row.is_total else {}
+            style = {"bold": True, "top": 1, "top_color": "#9AA5B1"} if row.is_total else {}
             for column, text in enumerate([*own, *(row.texts.get(name, "") for name in exhibit.columns)]):
                 page.text(at, column, text, **style)
             for column, name in enumerate(exhibit.columns, len(exhibit.keys)):
@@ -173,10 +177,8 @@ class _Book:
 
     def _contents(self) -> None:
         page, row = self.pages[CONTENTS], 2
-        page.subtitle = (
-            f"Written by isofile {__version__}. Change a blue figure, and everything that rests on it recalculates."
-        )
         page.start([34, 70])
+        page.text(1, 0, f"Written by isofile {__version__}, with live formulas.", font_color="#555555")
         page.text(row, 0, "Checks", bold=True)
         page.status(row, 1, self._all_checks)
         for label, cell in [] if self.run.only_stage else self.run.filing.review.headlines(self.run):
@@ -188,6 +190,7 @@ class _Book:
         for name, meaning, style in KINDS.values():
             page.text(row := row + 1, 0, name, **style)
             page.text(row, 1, meaning)
+        page.text(row := row + 1, 1, "Notes under the tables quote the settings as they were when written.")
         page.text(row := row + 2, 0, "Sheets", bold=True)
         for other in list(self.pages.values())[1:]:
             page.link(row := row + 1, 0, other.name, other.name)
@@ -195,29 +198,31 @@ class _Book:
 
     def _assumptions(self) -> None:
         page, row = self.pages[ASSUMPTIONS], FIRST_ROW - 1
-        texts = {key: text for key, text in self.run.filing.settings().items() if key not in self.settings}
-        texts = {
-            key: text for key, text in texts.items() if not key.startswith(("overrides.", "copied_tables.", "inputs"))
-        }
-        page.start(
-            [max(map(len, (*self.settings, *texts))) + 2, 16, 44],
-            [("Setting", "left"), ("Value", "right"), ("  Source", "left")],
-        )
-        for row, (key, figure) in enumerate(self.settings.items(), FIRST_ROW):
-            page.text(row, 0, key)
-            self._figure(Spot(ASSUMPTIONS, row, 1), figure)
-            page.text(row, 2, _source(figure), indent=1, font_color="#555555")
-        overrides = [each.cell for each in self.run.overrides if each.cell]
-        if overrides:
+        headings = [("Assumption", "left"), ("Value", "right"), ("  Meaning", "left"), ("Config key", "left")]
+        page.start([46, 16, 74, 58], headings)
+
+        def line(each: Assumption) -> None:
+            page.text(row, 0, each.name)
+            if isinstance(each.value, Figure):
+                self._figure(Spot(ASSUMPTIONS, row, 1), each.value)
+            else:
+                page.text(row, 1, each.value, align="right", text_wrap=True)
+            page.text(row, 2, each.meaning, indent=1, font_size=8, font_color="#555555", shrink=True)
+            page.text(row, 3, each.key, font_size=8, font_color="#555555")
+
+        for each in self.settings:
+            row += 1
+            line(each)
+        if overrides := [each.cell for each in self.run.overrides if each.cell]:
             page.text(row := row + 2, 0, "Overrides, with what the formula gives", bold=True)
         for cell in overrides:
-            page.text(row := row + 1, 0, cell.address)
+            page.text(row := row + 1, 0, label_of(cell.figure))
             self._figure(Spot(ASSUMPTIONS, row, 1), cell.figure.operands[0], number_format(cell.format))
-            page.text(row, 2, f"overridden to {cell.shown}", indent=1, font_color="#555555")
-        page.text(row := row + 2, 0, "Settings that shape the workbook. To change one, run isofile again.", bold=True)
-        for key, text in texts.items():
-            page.text(row := row + 1, 0, key)
-            page.text(row, 1, text)
+            page.text(row, 2, f"Overridden to {cell.shown}", indent=1, font_size=8, font_color="#555555")
+        page.text(row := row + 2, 0, "Settings that shaped the formulas. To change one, run isofile again.", bold=True)
+        for each in self.shaping:
+            row += 1
+            line(each)
 
     def _checks(self) -> None:
         page = self.pages[CHECKS]
@@ -239,19 +244,13 @@ class _Book:
         """Last, since writing any formula may add a line to these."""
         while self.formulas.pending:
             self._figure(*self.formulas.pending.popleft())
-        for name, lines in self.formulas.lines.items():
+        for name in (name for name in (INPUTS, WORKINGS) if name in self.pages):
+            lines = self.formulas.lines[name]
             page, second = self.pages[name], ("  Source", "left") if name == INPUTS else ("Paired with", "right")
             page.start([78, 17, 44 if name == INPUTS else 17], [("Figure", "left"), ("Value", "right"), second])
             for row, line in enumerate(lines, FIRST_ROW):
                 page.text(row, 0, line.label, bold=not line.figures)
                 if name == INPUTS:
-                    page.text(row, 2, _source(line.figures[0]), indent=1, font_color="#555555")
+                    page.text(row, 2, source_of(line.figures[0]), indent=1, font_color="#555555")
             if not lines:
                 page.text(FIRST_ROW, 0, "None.")
-
-
-def _source(figure: Figure) -> str:
-    source = figure.source
-    if source is None or source.note:
-        return source.note if source else ""
-    return PurePath(source.file).name + f", line {source.line}" * bool(source.line)

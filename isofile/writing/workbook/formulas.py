@@ -35,8 +35,7 @@ class Line(NamedTuple):
 def label_of(figure: Figure) -> str:
     """A figure's name, or else that of the first figure that it is made from."""
     if figure.home:
-        exhibit = figure.home.exhibit
-        return f"{exhibit.number or exhibit.title}: {figure.home.label}"
+        return figure.home.title
     if figure.name or not figure.operands:
         source = figure.source
         return figure.name or (f"{source.field} {source.row}".strip() or source.note if source else "")

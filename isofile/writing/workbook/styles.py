@@ -100,7 +100,7 @@ class Page:
             sheet.freeze_panes(HEADER_ROW + 1, frozen_columns)
             sheet.repeat_rows(HEADER_ROW)
         sheet.set_paper(1)
-        sheet.set_landscape() if sum(self.widths) > 115 else sheet.set_portrait()
+        sheet.set_landscape() if sum(self.widths) > 125 else sheet.set_portrait()
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.6, 0.6, 0.7, 0.8)
         sheet.set_footer(f"&L&8 {self.subtitle[:80].replace('&', '&&')}&R&8 &A, page &P of &N")
