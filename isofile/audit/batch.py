@@ -8,6 +8,7 @@ from isofile.audit.errata import ERRATA
 from isofile.audit.verify import published_folder, verify
 from isofile.engine.filing import load_filing
 from isofile.engine.locate import CONFIG_SUFFIXES, filings_of
+from isofile.engine.memory import without_collection
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text, csv_bytes
@@ -66,6 +67,7 @@ def run_batch(references: Sequence[str], root: Path, formats: Sequence[str], wit
         yield outcome
 
 
+@without_collection()
 def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: bool, written: dict[str, str]) -> None:
     if Path(outcome.reference).is_dir():
         raise IsofileError(f"{outcome.reference}: has no configs in it.")
@@ -89,6 +91,8 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
         if found.unexplained:
             starts = [f"the first difference is {each.cell.address}." for each in found.first_differences]
             outcome.status, outcome.message = "different", f"{outcome.reference}: {[*starts, *found.unmatched][0]}"
+    for exhibit in run.exhibits.values():
+        exhibit.withdraw()  # so that its memory goes at once, without a search for cycles
 
 
 def write_summary(outcomes: Sequence[Outcome], root: Path) -> Path:

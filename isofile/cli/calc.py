@@ -43,11 +43,13 @@ def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
     def command(
         file: Path, sheet: str | None, decimal_mark: Any, decimals: int | None, as_csv: bool, **rest: Any
     ) -> None:
+        from isofile.engine.memory import without_collection
         from isofile.figures.csv_text import csv_text
         from isofile.reading.grid import Location
         from isofile.writing.console import Screen
 
-        answer = function(Location(file, sheet, decimal_mark), decimals=decimals, **rest)
+        with without_collection():
+            answer = function(Location(file, sheet, decimal_mark), decimals=decimals, **rest)
         if as_csv:
             emit(csv_text(answer.csv_rows(decimals)))
             for remark in answer.remarks:

@@ -1,6 +1,5 @@
 """How every command ends: errors in a line or two on stderr, and the exit status."""
 
-import gc
 import io
 import os
 import re
@@ -49,7 +48,6 @@ class Main(click.Group):
                 stream.reconfigure(errors="replace")
         with suppress(ValueError):  # only the main thread may listen
             signal.signal(signal.SIGTERM, _terminated)
-        gc.set_threshold(200_000, 20, 100)  # a run makes many small objects and little garbage
         try:
             kwargs["standalone_mode"] = False
             sys.exit(super().main(*args, **kwargs))

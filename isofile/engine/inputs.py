@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from isofile.engine.filing import Filing
+from isofile.engine.memory import without_collection
 from isofile.errors import IsofileError
 from isofile.reading.codes import harmonise
 from isofile.reading.table import Table
@@ -19,6 +20,7 @@ class Inputs:
     """By config key. Stages that read raw records add theirs."""
 
 
+@without_collection()
 def read_inputs(filing: Filing[Any]) -> Inputs:
     inputs = Inputs()
     specs = {}

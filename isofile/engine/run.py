@@ -9,6 +9,7 @@ from typing import Any, Generic, Protocol, cast
 
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import read_inputs
+from isofile.engine.memory import without_collection
 from isofile.engine.review import C, R, Stage
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.exhibit import Cell, Column, Exhibit, Override, is_named, key_text
@@ -44,7 +45,7 @@ class Run(Generic[C]):
         self.warnings: list[str] = []
         self.overrides = list(self._overrides())
         self.only_stage: str | None = None
-        self._wording = filing.review.wording(filing.config)
+        self.wording = filing.review.wording(filing.config)
         self._results: dict[Stage[C, Any], Any] = {}
         self._failures: dict[Stage[C, Any], IsofileError] = {}
         self._running: list[str] = []
@@ -55,6 +56,7 @@ class Run(Generic[C]):
             source = Source("override", file, line, f"overrides.{index}", note=each.reason)
             yield Override(each.table, each.row, each.column, each.value.value, source, each.value.has_percent_sign)
 
+    @without_collection()
     def complete(self, only_stage: str | None = None) -> Run[C]:
         """Runs every stage, or one stage with what it needs."""
         stages = {stage.name: stage for stage in self.filing.review.stages}
@@ -114,10 +116,10 @@ class Run(Generic[C]):
             [Column(key, heading, None) for key, heading in keys],
             {column.name: column for column in columns},
             list(notes),
-            self._wording,
+            self.wording,
             [each for each in self.overrides if is_named(name, each.table)],
         )
-        if name.lower() in map(str.lower, self.exhibits):
+        if name in self.exhibits:
             raise IsofileError(f"{self.filing.document.file}: two exhibits would both be named {name}.")
         self.exhibits[name] = exhibit
         self.made_by.setdefault(self._running[-1], []).append(exhibit)

@@ -17,7 +17,7 @@ def as_text(text: str) -> str:
 
 
 def override_marks(row: Row) -> str:
-    return " ".join(f"{name}: {source.note}" for name, cell in row.cells.items() if (source := cell.override))
+    return " ".join([f"{name}: {source.note}" for name, cell in row.cells.items() if (source := cell.override)])
 
 
 def exhibit_rows(exhibit: Exhibit, synthetic: bool = False, has_overrides: bool = True) -> list[list[str]]:
@@ -25,7 +25,10 @@ def exhibit_rows(exhibit: Exhibit, synthetic: bool = False, has_overrides: bool 
     lines = [[*(key.name for key in exhibit.keys), *exhibit.columns]]
     for key, row in exhibit.rows.items():
         cells, texts = row.cells, row.texts
-        figures = [cells[name].plain if name in cells else as_text(texts.get(name, "")) for name in exhibit.columns]
+        figures = [
+            cell.format.plain(cell.figure.value) if (cell := cells.get(name)) else as_text(texts.get(name, ""))
+            for name in exhibit.columns
+        ]
         lines.append([*map(as_text, key), *figures])
     marks = [override_marks(row) for row in exhibit.rows.values()] if has_overrides else []
     for name, texts_down in ((OVERRIDDEN, marks), (DATA, ["synthetic" * synthetic] * len(exhibit.rows))):

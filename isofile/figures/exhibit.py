@@ -64,7 +64,8 @@ class Override:
         return self.cell.format.shown(self.cell.figure.operands[0].value)
 
 
-class Cell(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Cell:
     exhibit: Exhibit
     row: Row
     column: Column
@@ -89,7 +90,7 @@ class Cell(NamedTuple):
     @property
     def override(self) -> Source | None:
         """The override that this cell shows, as it is or restated."""
-        source = restated(self.figure).source
+        source = self.figure.source or restated(self.figure).source
         return source if source and source.kind == "override" else None
 
     @property
@@ -102,16 +103,23 @@ class Cell(NamedTuple):
 
 
 class Row:
-    __slots__ = ("cells", "exhibit", "format", "is_total", "key", "labels", "texts")
+    __slots__ = ("cells", "exhibit", "format", "is_total", "key", "label", "texts")
 
-    def __init__(self, exhibit: Exhibit, key: Key, labels: Key, is_total: bool, format: Format | None) -> None:
+    def __init__(self, exhibit: Exhibit, key: Key, label: str, is_total: bool, format: Format | None) -> None:
         self.exhibit = exhibit
         self.key = key
-        self.labels = labels
+        self.label = label
         self.is_total = is_total
         self.format = format
         self.cells: dict[str, Cell] = {}
         self.texts: dict[str, str] = {}
+
+    @property
+    def labels(self) -> Key:
+        """The key's parts, as print has them."""
+        words, parts = self.exhibit.wording, zip(self.exhibit.keys, self.key, strict=True)
+        labels = [words.get(f"{column.name}:{part}") or words.get(part, part) for column, part in parts]
+        return (*labels[:-1], self.label or labels[-1])
 
     def __getitem__(self, column: str) -> Figure:
         return self.cells[column].figure
@@ -192,12 +200,7 @@ class Exhibit:
         """The row with this key, added at the end if it is new. `label` words the key's last part."""
         row = self.rows.get(key)
         if row is None:
-            words = self.wording
-            labels = [
-                words.get(f"{own.name}:{part}") or words.get(part, part)
-                for own, part in zip(self.keys, key, strict=True)
-            ]
-            row = self.rows[key] = Row(self, key, (*labels[:-1], label or labels[-1]), total, format)
+            row = self.rows[key] = Row(self, key, label, total, format)
         return row
 
     def liner(self, column: str) -> PutLine:
@@ -209,10 +212,13 @@ class Exhibit:
         return put
 
     def withdraw(self) -> None:
-        """Frees the figures and overrides of an exhibit that is to be worked again."""
-        for cell in self.cells():
-            if cell.figure.home is cell:
-                cell.figure.home = None
+        """Empties the exhibit, and frees its figures and overrides for use elsewhere."""
+        for row in self.rows.values():
+            for cell in row.cells.values():
+                if cell.figure.home is cell:
+                    cell.figure.home = None
+            row.cells.clear()
+        self.rows.clear()
         for override in self.overrides:
             if override.cell and override.cell.exhibit is self:
                 override.cell = None

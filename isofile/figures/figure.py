@@ -130,7 +130,10 @@ def result(value: float, note: str, operands: Iterable[Figure] = (), file: str =
 
 def apply(operation: Operation, *operands: Figure) -> Figure:
     try:
-        value = operation.evaluate(*[operand.value for operand in operands])
+        if len(operands) == 2:  # most are, and this spares a list
+            value = operation.evaluate(operands[0].value, operands[1].value)
+        else:
+            value = operation.evaluate(*[operand.value for operand in operands])
     except (ArithmeticError, ValueError):
         value = math.nan
     if not math.isfinite(value):

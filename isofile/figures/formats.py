@@ -26,8 +26,16 @@ class Format(NamedTuple):
 
     def plain(self, value: float) -> str:
         """For CSV: digits, a point and a minus sign only."""
+        decimals, percent, _, blank_zero = self
+        if (
+            not (percent or blank_zero)
+            and decimals <= 6
+            and 0 < (scaled := value * 10**decimals) < 1e9
+            and abs(scaled % 1 - 0.5) > 1e-5
+        ):
+            return f"{value:.{decimals}f}"  # far from a tie, which is nearly every figure
         number = round_half_up(value, self.places) * self.scale
-        return "" if self.blank_zero and not number else f"{number:.{self.decimals}f}"
+        return "" if blank_zero and not number else f"{number:.{decimals}f}"
 
     def shown(self, value: float) -> str:
         """For people: thousands separated, changes signed, and never a signed zero."""
@@ -42,6 +50,8 @@ class Format(NamedTuple):
 
     def widened_for(self, value: float) -> "Format":
         """With enough places (at most six) to show all of a value that was given exactly."""
+        if round(value, self.places) == value:
+            return self
         decimals = len(f"{decimal_value(value) * self.scale:f}".partition(".")[2].rstrip("0"))
         return self._replace(decimals=min(decimals, 6)) if decimals > self.decimals else self
 

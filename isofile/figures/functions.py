@@ -1,16 +1,18 @@
 """The functions that stages and methods apply to figures."""
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
+from functools import cache, reduce
 from operator import mul
 
 from isofile.figures import operations as ops
 from isofile.figures.figure import Figure, Number, apply, as_figure, constant
 
+_places = cache(constant)
+
 
 def rounded(figure: Figure, places: int | None) -> Figure:
     """Rounded, and carried forward rounded. With no places it stays as it is."""
-    return figure if places is None else apply(ops.ROUND, figure, constant(places))
+    return figure if places is None else apply(ops.ROUND, figure, _places(places))
 
 
 def r3(figure: Figure) -> Figure:
@@ -45,7 +47,8 @@ def trimmed_mean(figures: Iterable[Figure]) -> Figure:
 
 
 def _paired(operation: ops.Operation, first: Iterable[Figure], second: Iterable[Figure]) -> Figure:
-    left, right = zip(*zip(first, second, strict=True), strict=True)
+    left, right = tuple(first), tuple(second)
+    assert len(left) == len(right)
     return apply(operation, *left, *right)
 
 

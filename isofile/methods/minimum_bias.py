@@ -5,7 +5,6 @@ the scale that this path reaches, so the solver follows it exactly and gains its
 """
 
 from collections.abc import Sequence
-from functools import reduce
 from itertools import combinations
 from math import prod
 from typing import Literal, NamedTuple
@@ -21,6 +20,8 @@ Codes = NDArray[np.intp]
 
 TOLERANCE = 1e-11
 MAX_SWEEPS = 20_000
+_SWEEPS_A_CHECK = 3
+_TINY = 1e-300
 
 
 class Variable(NamedTuple):
@@ -56,16 +57,16 @@ def solve(
     _require_identified(variables, fitted, weights)
     response = _Margins(variables, losses) if method == "least-squares" else None
     last_step = np.inf
-    for _ in range(max_sweeps):
-        steps = []
-        for index, old in enumerate(relativities):
+    for _ in range(0, max_sweeps, _SWEEPS_A_CHECK):
+        before = list(relativities)
+        for index in [*range(len(variables))] * _SWEEPS_A_CHECK:
             if response:
                 top, bottom = response.of(index, relativities), exposure.of(index, [each**2 for each in relativities])
             else:
                 top, bottom = level_losses[index], exposure.of(index, relativities)
-            new = np.divide(top, bottom, out=np.zeros_like(top), where=fitted[index] & (bottom > 0))
-            steps.append(np.abs(new - old) / np.maximum(new, 1e-300) * fitted[index])
-            relativities[index] = new
+            relativities[index] = top / np.maximum(bottom, _TINY)
+        steps = [np.abs(new - old) / np.maximum(new, _TINY) for new, old in zip(relativities, before, strict=True)]
+        steps = [each * mask for each, mask in zip(steps, fitted, strict=True)]
         step = max(each.max() for each in steps)
         # Steps shrink by a steady rate, so those still to come add up to step × rate / (1 - rate).
         if step < 1e-14 or (step < tolerance and step * step < tolerance * (last_step - step)):
@@ -111,6 +112,8 @@ class _Margins:
         return [self.of(index, factors) for index in range(len(factors))]
 
     def of(self, index: int, factors: Sequence[Floats]) -> Floats:
+        if len(factors) == 2 and self.matrix is not None and list(self.shape) == self.sizes:
+            return self._fold(factors[1 - index], self.rows, self.columns, transposed=bool(index))
         row_factors, column_factors = factors[: self.split], factors[self.split :]
         if index == 0:
             other = _product(self.column_levels, column_factors, np.ones(self.shape[1]))
@@ -134,7 +137,9 @@ def _sums(codes: Codes, amounts: Floats, size: int) -> Floats:
 
 
 def _product(levels: Sequence[Codes], factors: Sequence[Floats], start: Floats) -> Floats:
-    return reduce(np.multiply, (factor[codes] for codes, factor in zip(levels, factors, strict=True)), start)
+    for codes, factor in zip(levels, factors, strict=True):
+        start = start * factor[codes]
+    return start
 
 
 def _combinations(variables: Sequence[Variable], cells: int) -> tuple[Codes, list[Codes]]:

@@ -19,7 +19,9 @@ def _cells(lines: Sequence[Line], columns: Columns, types: Sequence[str]) -> Ite
 def decimal_mark(grid: Grid, lines: Sequence[Line], columns: Columns) -> DecimalMark:
     """1,234 and 1.234 read both ways, so the cells that read only one way decide for the file."""
     has_semicolons = grid.delimiter == ";"
-    if not has_semicolons and not any("," in cell for _, cells in lines for cell in cells):
+    if not has_semicolons and not any(
+        "," in cells[index] for index, field in columns if field.type in NUMERIC for _, cells in lines
+    ):
         return "."
     votes: dict[DecimalMark, int] = {".": 0, ",": 0}
     doubtful = []

@@ -92,10 +92,10 @@ def find_delimiter(text: str, likeness: HeaderTest) -> str:
 
 def split_lines(text: str, delimiter: str, strict: bool = False) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    line = 1
+    line, tidy = 1, str.strip if text.isascii() else clean
     try:
         for cells in reader:
-            yield line, [clean(cell) for cell in cells]
+            yield line, list(map(tidy, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         raise csv.Error(line, str(error)) from None

@@ -270,8 +270,8 @@ def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:
             broken = f"{blank}{column} NOT BETWEEN DATE '1901-01-01' AND DATE '2199-12-31'"
             yield Rule(broken, field.name, "is blank, or is not a date such as 2017-09-30")
         elif field.type in NUMERIC:
-            least = "-1e13" if field.sign == "any" else "0"
+            least = "-1e11" if field.sign == "any" else "0"
             cause = "is blank, too large or not a number" + (", or is below zero" * (field.sign != "any"))
-            yield Rule(f"{blank}{column} NOT BETWEEN {least} AND 1e13", field.name, cause)
+            yield Rule(f"{blank}{column} NOT BETWEEN {least} AND 1e11", field.name, cause)
         elif blank:
             yield Rule(f"{column} IS NULL OR {column} = ''", field.name, "is blank")

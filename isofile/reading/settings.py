@@ -188,14 +188,14 @@ class TableFile(Section):
 
 def leaves(value: Any, path: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple[str | int, ...], Any]]:
     """Every section and single value of a validated config, with its key."""
-    if isinstance(value, Section):
-        yield path, value
-        value = value.__dict__
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from leaves(item, (*path, str(key)))
-    elif isinstance(value, list):
-        for index, item in enumerate(value):
-            yield from leaves(item, (*path, index))
-    else:
-        yield path, value
+    stack = [(path, value)]
+    while stack:
+        path, value = stack.pop()
+        if isinstance(value, Section):
+            yield path, value
+            value = value.__dict__
+        if isinstance(value, dict | list):
+            items = value.items() if isinstance(value, dict) else enumerate(value)
+            stack += reversed([((*path, key), item) for key, item in items])
+        else:
+            yield path, value

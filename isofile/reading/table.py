@@ -99,9 +99,11 @@ class Table:
     def digest(self) -> str:
         """A checksum of the figures alone, which stays the same however the file is saved or sorted."""
         rows = sorted(
-            (record.key, sorted((name, each.value) for name, each in record.figures.items())) for record in self
+            "\t".join([*record.key, *[f"{name}={each.value.hex()}" for name, each in record.figures.items()]])
+            for record in self
+            if record.figures
         )
-        return hashlib.sha256(repr([row for row in rows if row[1]]).encode()).hexdigest()
+        return hashlib.sha256("\n".join(rows).encode()).hexdigest()
 
     def describe(self, key: Key) -> str:
         return ", ".join(f"{name} {part}" for name, part in zip(self.key_names, key, strict=True))

@@ -143,10 +143,11 @@ class _RowReader:
         self.others = [(index, field) for index, field in self.columns if field.name not in names]
 
     def is_total(self, cells: list[str]) -> bool:
-        if any(total_of(cells[index], self.spec.total_words) is not None for index, _ in self.keys):
-            return True
-        has_key = any(cells[index] for index, _ in self.keys)
-        return not has_key and any(total_of(cell) == "" for cell in cells)
+        keys = [cells[index] for index, _ in self.keys]
+        for key in keys:
+            if not key.isdigit() and total_of(key, self.spec.total_words) is not None:
+                return True
+        return not any(keys) and any(total_of(cell) == "" for cell in cells)
 
     def record(self, line: int, cells: list[str], is_total: bool) -> Record:
         record = Record(self.file, line, ())
@@ -201,6 +202,8 @@ class _RowReader:
         return str(values.parse_code(text, field.digits))
 
     def _figure(self, text: str, field: Field, line: int, row: str) -> Figure:
+        if text.isdigit() and text.isascii() and field.type == "amount" and text[0] != "0" and len(text) < 15:
+            return Figure(float(text), None, (), Source(field.kind, self.file, line, field.name, row, "number", 0.5))
         value, decimals, has_sign = values.parse_number(text, "." if isinstance(text, values.Typed) else self.mark)
         decimals = max(decimals, _LEAST_PLACES[field.type] - 2 * (has_sign and field.type != "percent"))
         if has_sign and field.type == "amount":

@@ -13,9 +13,10 @@ _OF_EVERYTHING = ("", "grand", "sub", "state", "statewide", "overall", "all")
 
 def total_of(text: str, words: Sequence[str] = ()) -> str | None:
     """None for an ordinary key. For a total, what it adds up: '701' for '701 Total', and '' for everything."""
-    if text.lower() in words:
+    lower = text.lower()
+    if lower in words:
         return ""
-    match = None if text.isdigit() else _TOTAL.fullmatch(text)
+    match = _TOTAL.fullmatch(text) if "total" in lower or "sum" in lower else None
     if match is None:
         return None
     return "" if (match[1] or "").lower() in _OF_EVERYTHING else match[1]

@@ -89,6 +89,7 @@ YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b"
 _WORDED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
+@lru_cache(maxsize=4096)
 def parse_date(text: str, order: DateOrder = "mdy") -> date:
     """ISO, 9/30/2017, 30.09.2017, a month by name, or an Excel day number."""
     day = _date_or_none(_MIDNIGHT.sub("", text), order)
@@ -119,6 +120,7 @@ def _date_or_none(text: str, order: DateOrder) -> date | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def parse_year(text: str, order: DateOrder = "mdy") -> int:
     """A year, or the date on which it ends."""
     match = re.fullmatch(r"(?:[ACFP]Y ?)?((?:19|2[01])[0-9]{2})(?:[.,]0+)?", text.replace(",", "", text[1:2] == ","))

@@ -70,7 +70,8 @@ def replace_files(folder: Path, changes: Mapping[str, bytes | None], present: Ma
         aside.mkdir()
         for name, content in changes.items():
             if content is not None:
-                (aside / name).write_bytes(content)
+                with open(f"{aside}/{name}", "wb", buffering=65536) as file:  # noqa: PTH123 (twice Path's speed)
+                    file.write(content)
         if is_new:
             aside.rename(folder)
             return

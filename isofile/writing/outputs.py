@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from isofile.engine.memory import without_collection
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import csv_bytes, exhibit_rows
@@ -26,6 +27,7 @@ def default_folder(run: Run[Any], root: Path = Path("outputs")) -> Path:
     return root / run.filing.review.name / (run.filing.name + "-what-if" * bool(run.filing.document.changed))
 
 
+@without_collection()
 def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[str]:
     """Returns the names of the files. Warnings are added to the run's."""
     files: dict[str, bytes] = {}

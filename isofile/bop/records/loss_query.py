@@ -7,7 +7,7 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
 from isofile.bop.present import territories
 from isofile.bop.records.layout import LOSS_TYPES
-from isofile.bop.records.sorting import USED, Sorter, plain, year_starts
+from isofile.bop.records.sorting import USED, Sorter, plain, year_index, year_starts
 from isofile.methods.excess import normal_fire_loss_sql
 
 LossKind = tuple[str, str]
@@ -55,8 +55,8 @@ SELECT state, occurrence, day, territory, kind, year, family, group_id, rule, ru
           WHEN loss > 0 THEN greatest((loss + deductible * {units}) * trend - {base} * {units}, 0)
           ELSE 0 END)::BIGINT AS amount
 FROM (
-    SELECT state_id AS state, trim(occurrence) AS occurrence, accident_date AS day, territory_id AS territory, kind,
-        {year} AS year,
+    SELECT state_id AS state, accident_date AS day, territory_id AS territory, kind, {year} AS year,
+        CASE WHEN occurrence LIKE ' %' OR occurrence LIKE '% ' THEN trim(occurrence) ELSE occurrence END AS occurrence,
         sum((loss * {units})::BIGINT)::BIGINT AS loss,
         sum((coalesce(alae, 0) * {units})::BIGINT)::BIGINT AS alae,
         coalesce(max(deductible), {base}) AS deductible
@@ -123,7 +123,7 @@ def summarise(
         _CLAIMS.format(
             units=_UNITS,
             base=literal(settings.base_deductible.value),
-            year=" + ".join(["0", *(f"(accident_date >= '{start}')::INT" for start in starts[1:-1])]),
+            year=year_index("accident_date", starts),
             in_period=in_period,
             places=values_of(places, "places(state_code, territory_code, state_id, territory_id)"),
             codes=values_of(codes, "codes(coverage, loss_type, kind)"),

@@ -1,7 +1,7 @@
 """Table R1: premium records, re-rated at the present loss costs and brought to prospective exposure level."""
 
 from collections import defaultdict
-from itertools import pairwise
+from datetime import timedelta
 from math import fsum
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE
 from isofile.bop.present import present_loss_costs
 from isofile.bop.records.layout import LAYOUTS
-from isofile.bop.records.sorting import USED, Sorter, opened, year_starts
+from isofile.bop.records.sorting import USED, Sorter, opened, year_index, year_starts
 from isofile.bop.stages.exposure_trend import exposure_trend
 from isofile.engine.review import stage
 from isofile.engine.run import Run
@@ -96,25 +96,27 @@ def _rating_factors(run: Run[BopConfig]) -> Factors:
 
 
 def _earn(config: BopConfig, sorter: Sorter, factors: Factors) -> dict[tuple[str, str, str], _Earned]:
-    """Sums are of whole cents times whole days, so that they come out the same in any order."""
+    """Adds up each record's amount times its days in force, year by year.
+
+    Among records that start in one accident year and end in one other, the days in any year are a difference of
+    two dates. So three sums of whole numbers serve for all the years, and come out the same in any order.
+    """
     from isofile.reading.records import name
 
-    starts = year_starts(config)
-    cents, risks = "(exposure * 100)::BIGINT", "(risks * 10000)::BIGINT"
-    days = [
-        f"greatest(least(expiration, DATE '{b}') - greatest(effective, DATE '{a}'), 0)" for a, b in pairwise(starts)
-    ]
-    in_period = f"effective < DATE '{starts[-1]}' AND expiration > DATE '{starts[0]}'"
+    years, starts = config.years, year_starts(config)
+    edges = [(start - starts[0]).days for start in starts]
+    first, last = (f"({column} - DATE '{starts[0]}')" for column in ("effective", "expiration"))
+    amounts = ("(exposure * 100)::BIGINT", "(risks * 10000)::BIGINT")
+    spans = year_index("effective", starts), year_index("expiration", [each + timedelta(days=1) for each in starts])
     rows = sorter.records.tally(
-        ["state", "coverage", "territory", in_period, *map(name, factors)],
-        [f"sum({cents})", *(f"sum({amount} * {each})" for each in days for amount in (cents, risks))],
+        ["state", "coverage", "territory", *spans, *map(name, factors)],
+        [f"sum({amount}{days})" for amount in amounts for days in ("", f" * {first}", f" * {last}")],
     )
-    lengths = {year: (b - a).days for year, (a, b) in zip(config.years, pairwise(starts), strict=True)}
     earned: dict[tuple[str, str, str], _Earned] = defaultdict(lambda: _Earned([], []))
-    for state, code, territory_code, is_in_period, *rest in rows:
-        levels, (count, written, *sums) = rest[: len(factors)], rest[len(factors) :]
-        reason, coverage = sorter.sort(state, code, is_in_period)
-        sorter.count(reason, count, written / 100)
+    for state, code, territory_code, start, end, *rest in rows:
+        levels, (count, *sums) = rest[: len(factors)], rest[len(factors) :]
+        reason, coverage = sorter.sort(state, code, start < len(years) and end >= 0)
+        sorter.count(reason, count, sums[0] / 100)
         if reason != USED or (territory := sorter.territory(territory_code)) is None:
             continue
         factor = 1.0
@@ -122,8 +124,12 @@ def _earn(config: BopConfig, sorter: Sorter, factors: Factors) -> dict[tuple[str
             known = by_coverage.get(coverage)
             if known and (found := sorter.match(variable, level, known, f" among the factors for {coverage}")):
                 factor *= known[found].value
-        for (year, length), exposure_days, risk_days in zip(lengths.items(), sums[::2], sums[1::2], strict=True):
-            cell = earned[coverage, territory, year]
+        for at in range(max(start, 0), min(end + 1, len(years))):
+            exposure_days, risk_days = (
+                (to_end if at == end else amount * edges[at + 1]) - (to_start if at == start else amount * edges[at])
+                for amount, to_start, to_end in (sums[:3], sums[3:])
+            )
+            cell, length = earned[coverage, territory, years[at]], edges[at + 1] - edges[at]
             cell.exposures.append(exposure_days * factor / (100 * length))
             cell.risks.append(risk_days / (10000 * length))
     return earned

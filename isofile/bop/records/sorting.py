@@ -38,6 +38,12 @@ def year_starts(config: BopConfig) -> list[date]:
     return [end + timedelta(days=1) for end in (month_end(ends[0], -12), *ends)]
 
 
+def year_index(column: str, starts: Sequence[date]) -> str:
+    """SQL for a date's accident year: -1 before the first, then from 0, and one more than the last after it."""
+    earlier = " ".join(f"WHEN {column} < DATE '{start}' THEN {at}" for at, start in enumerate(starts, -1))
+    return f"CASE {earlier} ELSE {len(starts) - 1} END"
+
+
 @cache
 def plain(code: str | None) -> str:
     """A code without the differences that saving and typing make."""

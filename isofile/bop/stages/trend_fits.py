@@ -79,17 +79,17 @@ def _fits(run: Run[BopConfig], series: str, history: Exhibit) -> None:
     spans = [years for years in dict.fromkeys(run.config.trend_fit_years) if years <= len(history.rows)]
     if len(spans) < len(set(run.config.trend_fit_years)):
         exhibit.notes.append(f"The history has {len(history.rows)} years, so longer fits are left out.")
-    points = {
+    points: dict[str, Series] = {
         name: Series([row[name] for row in history.rows.values()])
         for name in ("total_severity", "normal_severity", "frequency")
         if name in history.columns
     }
+    fits = {(name, years): each.fit(years) for name, each in points.items() for years in spans}
     for basis in BASES:
         for years in spans:
             row = exhibit.row(basis, str(years))
             for measure, name in (("severity", f"{basis}_severity"), ("frequency", "frequency")):
-                if name in points:
-                    fit = points[name].fit(years)
+                if fit := fits.get((name, years)):
                     row.put_all({f"{measure}_pct": fit.annual_change, f"{measure}_r2": fit.r_squared})
     selection, row = run.config.trend[series], exhibit.row("selected", "", total=True)
     row.put("severity_pct", selection.severity_pct)

@@ -70,7 +70,7 @@ def relativity_exhibits(subject: Subject, levels: Levels) -> tuple[dict[str, Fig
         if variable == STATE:
             rows = _state_rows(subject, by_level, columns)
         else:
-            labels = subject.run.filing.review.wording(subject.run.config) if variable == TOP else {}
+            labels = subject.run.wording if variable == TOP else {}
             rows = {code: exhibit.row(variable, code, label=labels.get(f"{TOP}:{code}", "")) for code in by_level}
         balanced[variable] = _balance(subject, variable, by_level, rows)
     return _changes(subject, exhibit, list(levels[TOP])), balanced
