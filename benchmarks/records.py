@@ -1,0 +1,72 @@
+"""A whole review from synthetic raw records, against one bare DuckDB group-by of the same files."""
+
+import csv
+import filecmp
+import math
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import duckdb
+from timing import ISOFILE, Command, against, interleaved, once, require
+
+LOSS_SHARE = 0.1
+_COMMON = """'XA' AS state, '00' || (1 + hash(i, 1) % 3) AS territory,
+    ['buildings', 'contents', 'lessors', 'occupants', 'sales', 'payroll'][1 + (hash(i, 2) % 6)::INT] AS coverage"""
+_PREMIUMS = f"""SELECT {_COMMON}, DATE '2011-10-01' + (hash(i, 3) % 2190)::INT AS effective,
+    effective + 365 AS expiration, (1000 * (50 + hash(i, 4) % 2000))::DOUBLE AS exposure, 1 AS risks,
+    ['frame', 'masonry', 'fire_resistive'][1 + (hash(i, 5) % 3)::INT] AS construction FROM range({{count}}) rows(i)"""
+_LOSSES = f"""SELECT {_COMMON}, 'C' || i AS occurrence, DATE '2012-10-01' + (hash(i, 3) % 1826)::INT AS accident_date,
+    ['fire', 'wind_hail', 'ec', 'aop', 'aop', 'burglary'][1 + (hash(i, 4) % 6)::INT] AS loss_type,
+    round(900 / pow((1 + hash(j, 5) % 100000) / 100000, 0.7), 2) AS loss, (hash(j, 6) % 500)::DOUBLE AS alae,
+    500 AS deductible FROM (SELECT j, j * 2 // 3 AS i FROM range({{count}}) rows(j))"""
+_BARE = """
+import duckdb, sys
+for file, amount in (("premiums", "exposure"), ("losses", "loss")):
+    print(duckdb.sql(f"SELECT coverage, territory, sum({amount}) FROM '{sys.argv[1] % file}' GROUP BY ALL").fetchall())
+"""
+_GIVEN = "{fire: 1.425, burglary: 1.07, lessors_occupants: 1.9, sales: 1.6, payroll: 2.0}"
+
+
+def _prepare(scratch: Path, count: int, kind: str) -> tuple[Callable[[int], Command], Command]:
+    """Writes the records, and returns the review's command and the bare one."""
+    if not (scratch / "configs/bop/book.yaml").exists():
+        once([ISOFILE, "bop", "init", "book", "--records"], scratch)
+    pattern = str(scratch / f"%s-{count}.{kind}")
+    for name, query, share in (("premiums", _PREMIUMS, 1 - LOSS_SHARE), ("losses", _LOSSES, LOSS_SHARE)):
+        if not Path(pattern % name).exists():
+            duckdb.sql("SET enable_progress_bar = false")
+            duckdb.sql(f"COPY ({query.format(count=round(count * share))}) TO '{pattern % name}'")
+    config = (scratch / "configs/bop/book.yaml").read_text().replace("excess_factors: {}", f"excess_factors: {_GIVEN}")
+    config = "".join(each for each in config.splitlines(keepends=True) if "multistate_losses:" not in each)
+    for name in ("premiums", "losses"):
+        config = config.replace(f"synthetic-{name}.csv", pattern % name)
+    (scratch / f"configs/bop/{kind}-{count}.yaml").write_text(config)
+    review = [ISOFILE, "bop", "run", f"{kind}-{count}", "--out"]
+    return lambda turn: [*review, f"out-{kind}-{count}-{turn}"], [sys.executable, "-c", _BARE, pattern]
+
+
+def _require_all_counted(scratch: Path, count: int, kind: str) -> None:
+    with (scratch / f"out-{kind}-{count}-1/R4_record-counts.csv").open() as file:
+        totals = {row["file"]: row for row in csv.DictReader(file) if row["outcome"] == "total"}
+    require(sum(int(row["records"]) for row in totals.values()) == count, "the count of records")
+    ((losses,),) = duckdb.sql(f"SELECT sum(loss + alae) FROM '{scratch}/losses-{count}.{kind}'").fetchall()
+    require(math.isclose(float(totals["losses"]["amount"]), losses, rel_tol=1e-9), "the reported losses")
+
+
+def ten_million(scratch: Path) -> Iterator[str]:
+    for kind, name in (("parquet", "Parquet"), ("csv", "CSV")):
+        review, bare = _prepare(scratch, 10**7, kind)
+        own, base = interleaved([review, lambda turn, bare=bare: bare], scratch, rounds=5)
+        _require_all_counted(scratch, 10**7, kind)
+        yield against(f"10 million {name} records, against a bare group-by", own, base, 4, 1500)
+    folders = [scratch / f"out-{kind}-{10**7}-1" for kind in ("parquet", "csv")]
+    require(
+        all(filecmp.cmp(path, folders[1] / path.name, False) for path in folders[0].glob("*.csv")), "Parquet and CSV"
+    )
+
+
+def hundred_million(scratch: Path) -> Iterator[str]:
+    small, large = interleaved([_prepare(scratch, count, "parquet")[0] for count in (10**7, 10**8)], scratch, rounds=3)
+    _require_all_counted(scratch, 10**8, "parquet")
+    yield against("100 million Parquet records, against 10 million", large, small, 12, 4000)

@@ -1,0 +1,37 @@
+"""Measures each speed target as a ratio, and checks that the answers agree. `make bench` runs it.
+
+Name parts to run only those: python benchmarks/run.py startup batch
+"""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+import bailey
+import commands
+import records
+import scaling
+
+PARTS = {
+    "startup": commands.startup,
+    "batch": commands.batch,
+    "bailey": bailey.against_glum,
+    "scaling": scaling.ten_times,
+    "records": records.ten_million,
+    "records-100": records.hundred_million,
+}
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| work | measured | ratio | target | |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or PARTS:
+            for line in PARTS[name](Path(scratch)):
+                print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()
