@@ -1,6 +1,10 @@
 """The one error that users see, and the phrases that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 class IsofileError(Exception):
@@ -12,6 +16,19 @@ class IsofileError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def each_of(function: Callable[[K], V], keys: Iterable[K]) -> dict[K, V]:
+    """The function's result for each key. It goes on past an error, so that all the problems are reported together."""
+    results, problems = {}, []
+    for key in keys:
+        try:
+            results[key] = function(key)
+        except IsofileError as error:
+            problems += error.problems
+    if problems:
+        raise IsofileError(*dict.fromkeys(problems))
+    return results
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

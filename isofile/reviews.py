@@ -33,17 +33,19 @@ def review_named(name: str) -> Review[Any]:
 
 def find_filing(reference: str | Path | None, review: str | None = None) -> tuple[Review[Any], Document]:
     """A filing's review and config. Without `review`, the reference is review/name or the path of a config."""
-    from isofile.engine.locate import find_config
+    from isofile.engine.locate import filings_of, find_config
     from isofile.reading.document import read_document
 
     path = Path(reference or "")
     if review is None and path.parts and path.parts[0] in REVIEWS and len(path.parts) <= 2 and not path.is_file():
         review, reference = path.parts[0], path.parts[1] if path.parts[1:] else None
+    elif review is None and len(owners := [each for each in REVIEWS if str(reference) in filings_of(each)]) == 1:
+        review = owners[0]
     if review is not None:
         return review_named(review), read_document(find_config(review, reference))
     if not path.exists() and not path.suffix:
         raise IsofileError(
-            f"There is no filing '{reference}'. Give the path of a config, or review/name: bop/oregon-2018."
+            f"'{reference}' does not name one filing. Give the path of a config, or review/name: bop/oregon-2018."
         )
     document = read_document(path)
     stated = document.data.get("review") if isinstance(document.data, dict) else None

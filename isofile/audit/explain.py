@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from isofile.audit.sheet import matching_key
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Cell, Row, find_exhibits, key_text
@@ -137,4 +138,6 @@ def _fits(row: Row, query: str) -> bool:
     names = {bare(squashed(each)) for each in (*row.key, *row.labels)}
     names |= {squashed(label.removeprefix(key)) for key, label in zip(row.key, row.labels, strict=True)}
     splits = ([query], query.split("/"), query.split(","), query.split(":"), query.split())
+    if matching_key(query.split("/") if query.count("/") != 2 else [query]) == matching_key(row.key):
+        return True
     return bool(squashed(query)) and any(all(bare(squashed(part)) in names for part in parts) for parts in splits)

@@ -2,59 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from isofile.audit.errata import Erratum, read_errata
 from isofile.audit.explain import is_step, steps_of
-from isofile.audit.rounding import LocalFormula, Operand
+from isofile.audit.judge import Comparison, Judge, Status
 from isofile.audit.sheet import matching_key, read_sheet
 from isofile.engine.run import Run, filing_order
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import DATA, OVERRIDDEN
 from isofile.figures.exhibit import Cell, is_named, key_text
-from isofile.figures.figure import Figure, precedents, restated
-from isofile.figures.formats import Format
-from isofile.figures.operations import ROUNDINGS
 from isofile.reading.text import shown_path
-
-Status = Literal["exact", "within_rounding", "acknowledged", "different"]
-STATUSES: tuple[Status, ...] = ("exact", "within_rounding", "acknowledged", "different")
-KINDS = ("computed", "input", "carried", "overridden")
-_KIND_OF = {"data": "input", "selection": "input", "constant": "input", "carried": "carried", "override": "overridden"}
-
-
-@dataclass(eq=False)
-class Comparison:
-    cell: Cell
-    printed: Decimal
-    place: str
-    status: Status = "exact"
-    causes: list["Comparison"] = field(default_factory=list)
-    """The earlier differences that this one follows from. With none, a difference starts here."""
-
-    @property
-    def kind(self) -> str:
-        return _KIND_OF.get(self.cell.figure.kind, "computed")
-
-    @property
-    def format(self) -> Format:
-        """Fewer printed places than the exhibit has are zeros that a spreadsheet dropped."""
-        return self.cell.format.widened_for(self.value)._replace(blank_zero=False)
-
-    @property
-    def value(self) -> float:
-        return float(self.printed / self.cell.format.scale)
-
-    @property
-    def computed(self) -> str:
-        return self.format.plain(self.cell.figure.value)
-
-    @property
-    def is_wrong(self) -> bool:
-        return self.status in ("acknowledged", "different")
+from isofile.reading.values import Parsed
 
 
 class Listed(NamedTuple):
@@ -113,8 +75,9 @@ def verify(run: Run[Any]) -> Verification:
             f"{shown_path(folder)}: has no printed figures. Put them there, in CSV files named as the outputs are."
         )
     errata = list(_errata(run, folder, comparisons))
-    excused = {each.comparison for each in errata if each.comparison and _covers(each.erratum, each.comparison)}
-    return Verification(run, _Judge(comparisons, excused).judge_all(), unmatched, errata)
+    entries = [(erratum, each) for erratum, _, each in errata if each and _allows(erratum.printed, each.printed)]
+    excused = {each for erratum, each in entries if _allows(erratum.correct, each.computed)}
+    return Verification(run, Judge(comparisons, excused, {each for _, each in entries}).judge_all(), unmatched, errata)
 
 
 def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
@@ -164,82 +127,5 @@ def _errata(run: Run[Any], folder: Path, comparisons: list[Comparison]) -> Itera
         yield Listed(erratum, cells[0], by_address.get(cells[0].address))
 
 
-def _covers(erratum: Erratum, comparison: Comparison) -> bool:
-    stated = ((erratum.printed, comparison.printed), (erratum.correct, comparison.computed))
-    return all(given is None or given.value == float(found) for given, found in stated)
-
-
-class _Judge:
-    """Works up from the inputs, so that every operand has been judged before the figures that rest on it."""
-
-    def __init__(self, comparisons: list[Comparison], excused: set[Comparison]) -> None:
-        self.excused = excused
-        self.appearances: dict[Figure, list[Comparison]] = {}
-        for each in sorted(comparisons, key=lambda each: each.cell.figure.home is not each.cell):
-            self.appearances.setdefault(each.cell.figure, []).append(each)
-        self.upstream: dict[Figure, list[Comparison]] = {}
-        """The differences that a figure inherits, or is."""
-
-    def judge_all(self) -> list[Comparison]:
-        ordered = []
-        for figure in precedents(self.appearances):
-            inherited = list(dict.fromkeys(cause for each in figure.operands for cause in self.upstream.get(each, ())))
-            for comparison in self.appearances.get(figure, ()):
-                self._judge(comparison, inherited)
-                ordered.append(comparison)
-            if figure in self.appearances:
-                first = self.appearances[figure][0]
-                inherited = (
-                    (first.causes or [first])
-                    if first.is_wrong
-                    else inherited
-                    if first.status != "exact" or not _is_rounded(figure)
-                    else []
-                )
-            if inherited:
-                self.upstream[figure] = inherited
-        return ordered
-
-    def _judge(self, comparison: Comparison, inherited: list[Comparison]) -> None:
-        figure = comparison.cell.figure
-        if Decimal(comparison.computed) == comparison.printed:
-            return
-        first = self.appearances[figure][0]
-        formula = LocalFormula(figure, self.appearances.__contains__)
-        if first is not comparison and first.status != "exact" and first.printed == comparison.printed:
-            comparison.status, comparison.causes = first.status, (first.causes or [first]) * first.is_wrong
-        elif comparison.kind == "computed" and self._can_give(formula, comparison, trust_errors=False):
-            comparison.status = "within_rounding"
-        else:
-            has_stale_fit = any(each.kind == "result" and each in self.upstream for each in formula.operands)
-            follows = comparison.kind == "computed" and inherited
-            if follows and (has_stale_fit or self._can_give(formula, comparison, trust_errors=True)):
-                comparison.causes = inherited
-            is_excused = bool(comparison.causes) and all(each.status == "acknowledged" for each in comparison.causes)
-            comparison.status = "acknowledged" if is_excused and not has_stale_fit else "different"
-            if is_excused and has_stale_fit:
-                comparison.causes = []
-        if comparison.status == "different" and comparison in self.excused:
-            comparison.status, comparison.causes = "acknowledged", []
-
-    def _can_give(self, formula: LocalFormula, comparison: Comparison, trust_errors: bool) -> bool:
-        """Whether the printed operands give the printed figure. Wrong ones are corrected first, unless trusted."""
-        low, high = formula.span([self._operand(each, comparison, trust_errors) for each in formula.operands])
-        half = 0.5 * 10.0**-comparison.format.places * (1 + 1e-9)  # a tie may have been rounded either way
-        return low - half <= comparison.value <= high + half
-
-    def _operand(self, figure: Figure, judged: Comparison, trust_errors: bool) -> Operand:
-        slack = figure.source.slack if figure.source else 0.0
-        if figure not in self.appearances or figure is judged.cell.figure:
-            return Operand(figure.value, slack)
-        printed = self.appearances[figure][0]
-        if figure.kind in ("computed", "result"):
-            slack = 0.0 if _is_rounded(figure) else 0.5 * 10.0**-printed.format.places
-        elif printed.status == "exact":
-            return Operand(figure.value, slack)
-        return Operand(figure.value if printed.is_wrong and not trust_errors else printed.value, slack)
-
-
-def _is_rounded(figure: Figure) -> bool:
-    """Whether a figure is carried forward just as it is printed."""
-    return figure.operation in ROUNDINGS or restated(figure).operation in ROUNDINGS
+def _allows(stated: Parsed | None, found: Decimal | str) -> bool:
+    return stated is None or stated.value == float(found)

@@ -240,6 +240,9 @@ class BopConfig(FilingConfig):
         end = day_of(self.dates.experience_ending)
         return [month_end(end, -12 * back).isoformat() for back in reversed(range(len(self.year_weights)))]
 
+    def left_out(self) -> set[str]:
+        return {*COVERAGES, *GROUPS} - {*self.coverages, *self.groups}
+
     def problems(self) -> Iterable[tuple[str, str]]:
         yield from super().problems()
         for series in self.series:

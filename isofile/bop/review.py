@@ -106,7 +106,9 @@ REVIEW = Review(
     product="loss costs",
     reach=_reach,
     walk={
+        "Cost indices and exposure growth": ("tables.ind*", "tables.exposure_increases"),
         "Experience": (
+            "tables.*_excess",
             "coverages",
             "dates.experience_ending",
             "records.*",
@@ -119,20 +121,12 @@ REVIEW = Review(
         "Present loss costs and their weights": ("tables.*_loss_costs", "tables.rating_factors"),
         "Dates": ("dates.*",),
         "Year weights": ("year_weights",),
-        "Loss trend": (
-            "trend.*",
-            "trend_*",
-            "cost_factors.*",
-            "tables.ind*",
-            "tables.carried_*",
-            "tables.trend_history",
-        ),
-        "Exposure trend": ("exposure_trend_pct.*", "tables.exposure_increases"),
+        "Loss trend": ("trend.*", "trend_*", "cost_factors.*", "tables.carried_*", "tables.trend_history"),
+        "Exposure trend": ("exposure_trend_pct.*",),
         "Excess losses, development and expense": (
             "excess.*",
             "development.*",
             "expense_factors.*",
-            "tables.*_excess",
             "tables.*_triangle",
             "tables.*_expenses",
         ),

@@ -76,6 +76,7 @@ def fresh(name: str, records: bool) -> Draft:
             "The records, the present loss costs and the rating factors are synthetic. The indices, the multistate "
             f"tables and the selections are from {origin}."
         )
+        draft.needs_data |= {name: name for name in draft.files}
     else:
         draft.notes.append(
             f"It runs as it is, on the figures of {origin}. Edit the config's state, dates and selections. The "

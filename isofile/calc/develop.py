@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
-from isofile.calc.periods import months_of
-from isofile.errors import IsofileError
+from isofile.calc.periods import periods_of
+from isofile.errors import IsofileError, quoted
 from isofile.figures.exhibit import Column
 from isofile.figures.figure import constant
 from isofile.figures.formats import FOUR_PLACES
@@ -31,10 +31,12 @@ def develop(
     origin, age, value = (Field(first, "text", aliases=others) for first, *others in choices)
     require_distinct([origin, age, value])
     spec = TableSpec("", [origin, age], [value._replace(type="amount", blank=True, sign="any")], True)
-    table = read_triangle(location, spec, long_only=bool(names))
+    table = read_triangle(
+        location, spec, long_only=bool(names), hint=" Or name yours with --origin, --age and --value."
+    )
     table.refuse_repeats()
     cells = triangle_cells(table)
-    origins, remarks = _in_order(list(cells), {name: max(ages, default=0) for name, ages in cells.items()})
+    origins, remarks = _in_order(list(cells), {name: max(ages, default=0) for name, ages in cells.items()}, table.file)
     links = links_of({name: cells[name] for name in origins})
     if not links:
         raise IsofileError(f"{table.file}: has figures at fewer than two ages, so there is nothing to develop.")
@@ -60,15 +62,17 @@ def develop(
     return Answer(exhibit, remarks, [ratios])
 
 
-def _in_order(origins: list[str], reached: dict[str, int]) -> tuple[list[str], list[str]]:
+def _in_order(origins: list[str], reached: dict[str, int], file: str) -> tuple[list[str], list[str]]:
     """Oldest first: by their periods or numbers where they have them, and otherwise by how far they have developed."""
-    places = months_of(origins) or ([float(each) for each in origins] if all(map(str.isdecimal, origins)) else None)
-    if places is None:
+    periods = periods_of(origins)
+    if periods is None:
         is_newest_first = reached[origins[0]] < reached[origins[-1]]
         return origins[::-1] if is_newest_first else origins, [
             "The last row was taken as the oldest."
         ] * is_newest_first
-    ordered = sorted(zip(places, origins, strict=True))
+    if strays := [name for name, place in zip(origins, periods.places, strict=True) if place is None]:
+        raise IsofileError(f"{file}: the origin {quoted(strays[0])} is not a period, as the others are.")
+    ordered = sorted(zip(periods.known, origins, strict=True))
     step = min((later[0] - earlier[0] for earlier, later in pairwise(ordered)), default=0)
     gaps = [
         f"An origin is missing between {a} and {b}."

@@ -1,11 +1,13 @@
 """`calc minimum-bias`: multiplicative relativities for any number of variables."""
 
 from collections.abc import Sequence
+from math import prod
 
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Column
-from isofile.figures.formats import FOUR_PLACES, full_value
+from isofile.figures.figure import constant
+from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.functions import weighted_average
 from isofile.methods.relativities import Method, fit_relativities
 from isofile.reading.codes import harmonise
@@ -33,8 +35,9 @@ def read_grouped(location: Location, groups: Sequence[str], value: Field, weight
 def minimum_bias(
     location: Location, by: Sequence[str], value: str, weight: str, method: Method, decimals: int | None
 ) -> Answer:
-    table = read_grouped(location, by, Field(value, "number"), weight)
-    values, weights = ([record[name] for record in table] for name in (value, weight))
+    table = read_grouped(location, by, Field(value, "number", blank=True), weight)
+    weights = [record[weight] for record in table]
+    values = [record[value] if record[weight].value else constant(0) for record in table]
     mean = weighted_average(values, weights)
     if not mean.value:
         raise IsofileError(
@@ -43,7 +46,11 @@ def minimum_bias(
     levels = {name: [record.key[at] for record in table] for at, name in enumerate(by)}
     scale = weights if method == "least-squares" else None
     fitted = fit_relativities(levels, [each / mean for each in values], weights, method, table.file, scale)
-    remarks = []
+    base, remarks = mean.value, []
+    if method == "least-squares":  # scaling each variable has moved the base
+        fits = [prod(fitted[name][level].value for name, level in zip(by, record.key, strict=True)) for record in table]
+        terms = [(each.value**2 * fit, own.value, fit) for each, own, fit in zip(weights, values, fits, strict=True)]
+        base = sum(each * own for each, own, _ in terms) / sum(each * fit for each, _, fit in terms)
     for at, name in enumerate(by):
         weighted = {record.key[at] for record in table if record[weight].value}
         if empty := [level for level in fitted[name] if level not in weighted]:
@@ -53,7 +60,7 @@ def minimum_bias(
         ["variable", "level"],
         [Column("relativity", "Relativity", FOUR_PLACES)],
         decimals,
-        f"Relative to the weighted mean, {full_value(mean)}, which times a cell's relativities is its fitted value.",
+        f"A cell's fitted value is {base:.9g} times its relativities.",
         _NOTES[method],
         *remarks,
     )

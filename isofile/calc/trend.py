@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
-from isofile.calc.periods import months_of
-from isofile.errors import IsofileError
+from isofile.calc.periods import periods_of
+from isofile.errors import IsofileError, quoted
 from isofile.figures.exhibit import Column
 from isofile.figures.formats import CHANGE
 from isofile.methods.trend import Series
@@ -21,7 +21,7 @@ _PERIOD_WORDS = ("year", "quarter", "month", "date", "period", "ending")
 def trend(
     location: Location, value: str, per: str | None, per_year: int | None, points: Sequence[int], decimals: int | None
 ) -> Answer:
-    fields = [Field(name, "number", sign="positive") for name in (value, per) if name]
+    fields = [Field(name, "number", sign="any", blank=True) for name in (value, per) if name]
     require_distinct(fields)
     grid = read_grid(location, header_test(fields))
     columns = list(find_columns(grid, fields))
@@ -48,7 +48,7 @@ def trend(
         ["points"],
         [Column("annual_change_pct", "Annual change", CHANGE), Column("r_squared", "R-squared")],
         decimals,
-        f"Least squares on the logarithms of the latest points, at {per_year} a year, with the last row as the latest.",
+        f"Least squares on the logarithms of the latest points, at {per_year} a year.",
         *remarks,
     )
     for span in spans:
@@ -57,17 +57,28 @@ def trend(
 
 
 def _in_order(records: list[Record]) -> tuple[list[Record], float | None, list[str]]:
-    """The rows oldest first and their spacing in months, if their labels are periods. Otherwise, as they come."""
-    labels = [" ".join(record.key) for record in records]
-    months = months_of(labels) or months_of([label.replace(" ", " Q") for label in labels])
-    months = months or months_of([label.replace(" ", "-") for label in labels])
-    if not months or len(months) < 2:
-        return records, None, []
-    ordered = sorted(zip(months, labels, records, strict=True), key=lambda each: each[0])
+    """The rows oldest first, their spacing in months if that is known, and any remarks.
+
+    A period is in the first key, or in two together: a year and its quarter or month.
+    """
+    choices = [
+        [" ".join(key) for key in keys]
+        for keys in ([each.key for each in records], [each.key[::-1] for each in records])
+    ]
+    choices.append([each.key[0] if each.key else "" for each in records])
+    labels, periods = next(((each, found) for each in choices if (found := periods_of(each))), ([], None))
+    if periods is None or len(records) < 2:
+        return records, None, ["No column was recognised as periods, so the last row is taken as the latest."]
+    for record, label, place in zip(records, labels, periods.places, strict=True):
+        if place is None:
+            raise IsofileError(
+                f"{record.file}, line {record.line}: {quoted(label)} is not a period, as the other rows' are."
+            )
+    ordered = sorted(zip(periods.known, labels, records, strict=True), key=lambda each: each[0])
     spacing = min(later[0] - earlier[0] for earlier, later in pairwise(ordered))
-    for (before, earlier, _), (month, label, record) in pairwise(ordered):
-        if month - before != spacing or month == before:
-            cause = f"{label} is repeated" if month == before else f"a period is missing between {earlier} and {label}"
-            if spacing or month == before:
-                raise IsofileError(f"{record.file}, line {record.line}: {cause}.")
-    return [each[2] for each in ordered], spacing, ["The rows were put in order of time."] * (months != sorted(months))
+    for (before, earlier, _), (place, label, record) in pairwise(ordered):
+        if place == before or (spacing and place - before != spacing):
+            cause = f"{label} is repeated" if place == before else f"a period is missing between {earlier} and {label}"
+            raise IsofileError(f"{record.file}, line {record.line}: {cause}.")
+    remarks = ["The rows were put in order of time."] * (periods.known != sorted(periods.known))
+    return [each[2] for each in ordered], spacing if periods.are_months else None, remarks

@@ -61,9 +61,7 @@ class Main(click.Group):
             sys.exit(INTERRUPTED)
         except IsofileError as error:
             others = len(error.problems) - 1
-            _fail(
-                error.problems[0], f"There are {others} more. For a filing, `check` lists them all." if others else ""
-            )
+            _fail(error.problems[0], f"And {others} more. For a filing, `check` lists them all." if others else "")
         except OSError as error:
             _fail(f"{error.filename or 'output'}: {error.strerror}.")
         except Exception as error:

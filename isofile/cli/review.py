@@ -19,8 +19,8 @@ def review_group(review: str, title: str) -> click.Group:
     """The commands find out which review they are for from the group's name."""
     group = click.Group(
         review,
-        help=f"{title}.\n\nFILING is a name under ./configs/{review}/, a shipped filing, or the path of a "
-        f"config. It may be left out where there is only one.\n\n\b\nExample:\n  isofile {review} run oregon-2018",
+        help=f"{title}.\n\nFILING is a name under ./configs/{review}/, a shipped filing, or the path of a config. "
+        f"It may be left out where `isofile list` shows only one.\n\n\b\nExample:\n  isofile {review} run oregon-2018",
     )
     for command in (run, show, check, verify, explain, init):
         words = {"review": review, "table": "TABLE", "cell": "TABLE ROW COLUMN"} | _EXAMPLES.get(review, {})

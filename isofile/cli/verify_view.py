@@ -4,7 +4,9 @@ import json
 from collections import Counter
 from typing import Any
 
-from isofile.audit.verify import KINDS, STATUSES, Comparison, Listed, Status, Verification
+from isofile.audit.judge import KINDS, STATUSES, Comparison, Status
+from isofile.audit.verify import Listed, Verification
+from isofile.errors import listing
 from isofile.figures.exhibit import Cell, key_text
 from isofile.writing.console import Screen, Strip
 
@@ -40,6 +42,8 @@ def show_verification(found: Verification) -> None:
         ]
         columns.append(Strip(heading, [f"{each:,}" if each else "-" for each in sums], True))
     screen.table(columns, 1, [name == "Total" for name in tables])
+    if totals["computed", "within_rounding"]:
+        screen.line("--json lists each figure that is within rounding.\n", "dim")
     _show_known(screen, found)
     _show_differences(screen, found)
     exact = sum(count for (_, status), count in totals.items() if status == "exact")
@@ -88,7 +92,11 @@ def _show_differences(screen: Screen, found: Verification) -> None:
         screen.line(f"  {each.cell.address}: printed {each.printed:f}, {verb} {each.computed}")
         screen.line(f"    printed at {each.place}")
         if each.kind == "computed":
-            screen.line("    Its own printed operands do not give it. See them with:")
+            if suspects := _suspects(each):
+                screen.paragraph(
+                    f"It also rests on inputs that are not printed: {listing(suspects, 6)}.", indent="    "
+                )
+            screen.line("    Its operands do not give it, however they were rounded. See them with:")
             filing = found.run.filing
             screen.line(f"    isofile {filing.review.name} explain {filing.document.file} {each.cell.address}")
         else:
@@ -105,6 +113,12 @@ def _show_differences(screen: Screen, found: Verification) -> None:
         screen.line("  ... --json lists them all.")
     if found.unexplained:
         screen.line()
+
+
+def _suspects(comparison: Comparison) -> list[str]:
+    """Config keys by name, and tables by file."""
+    sources = [each.source for each in comparison.unprinted if each.source]
+    return list(dict.fromkeys(each.file if each.row else each.field for each in sources))
 
 
 def _place(cell: Cell) -> dict[str, Any]:
@@ -129,7 +143,7 @@ def verification_json(found: Verification) -> str:
         "tables": {name: by_kind(counts) for name, counts in found.counts().items()},
         "first_differences": [
             _compared(each)
-            | {"followers": found.followers(each)}
+            | {"followers": found.followers(each), "unprinted_inputs": _suspects(each)}
             | (
                 {"source": str(each.cell.figure.source), "used_in": [*map(_place, found.first_uses(each))]}
                 if each.kind != "computed"

@@ -161,6 +161,6 @@ class CppConfig(FilingConfig):
                 yield f"coverages.{key}", f"{_NAME_RULE} It must not be a word such as total."
             if coverage.analysis and (rule := coverage.analysis.cell_credibility):
                 listed, known = [top for tops in rule.groups.values() for top in tops], self.tops_of(coverage.analysis)
-                if wrong := [top for top in dict.fromkeys(listed) if top not in known or listed.count(top) > 1]:
-                    cause = f"{listing(wrong)} is in two groups, or is not among {listing(known)}."
-                    yield f"coverages.{key}.analysis.cell_credibility.groups", cause
+                for top in (top for top in dict.fromkeys(listed) if top not in known or listed.count(top) > 1):
+                    cause = "is listed twice" if top in known else f"is not among {listing(known)}"
+                    yield f"coverages.{key}.analysis.cell_credibility.groups", f"{top} {cause}."

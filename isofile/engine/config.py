@@ -38,6 +38,10 @@ class FilingConfig(Section):
         "Written by `init`: checksums of tables that still need your data. A run warns while one is unchanged.", {}
     )
 
+    def left_out(self) -> set[str]:
+        """Names that the review knows, but that this config leaves out."""
+        return set()
+
     def problems(self) -> Iterable[tuple[str, str]]:
         if self.format > FORMAT:
             yield "format", f"{self.format} is newer than this isofile, which reads up to {FORMAT}. Upgrade isofile."

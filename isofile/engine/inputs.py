@@ -31,7 +31,7 @@ def read_inputs(filing: Filing[Any]) -> Inputs:
             inputs.checksums[key] = table.checksum
         except IsofileError as error:
             inputs.problems[key] = error.problems
-            if not location.path.is_file():
+            if not location.path.is_file() or "more than one sheet" in str(error):
                 inputs.problems[key] = [f"{filing.place(key)}: {error}"]
     ambiguous = harmonise((table, specs[key]) for key, table in inputs.tables.items())
     for key, table in inputs.tables.items():

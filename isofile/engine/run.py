@@ -47,7 +47,7 @@ class Run(Generic[C]):
         self.only_stage: str | None = None
         self.wording = filing.review.wording(filing.config)
         self._results: dict[Stage[C, Any], Any] = {}
-        self._failures: dict[Stage[C, Any], IsofileError] = {}
+        self._failures: dict[Stage[C, Any], Exception] = {}
         self._running: list[str] = []
 
     def _overrides(self) -> Iterator[Override]:
@@ -80,7 +80,7 @@ class Run(Generic[C]):
             self._running.append(stage.name)
             try:
                 self._results[stage] = stage.function(self)
-            except IsofileError as error:
+            except Exception as error:
                 self._failures[stage] = error
                 raise
             finally:
@@ -153,7 +153,14 @@ class Run(Generic[C]):
             )
 
     def unused_overrides(self) -> list[str]:
-        return [f"{each.source}: {self._why_unused(each)}" for each in self.overrides if each.cell is None]
+        """A problem for each override that met no cell, unless its coverage is just not under review."""
+        problems = []
+        for each in (each for each in self.overrides if each.cell is None):
+            if self.config.left_out().isdisjoint([*each.row.split("/"), each.column]):
+                problems.append(f"{each.source}: {self._why_unused(each)}")
+            else:
+                self.warn(f"{each.source}: is not used, because its coverage is not under review.")
+        return problems
 
     def _why_unused(self, override: Override) -> str:
         exhibits = [exhibit for name, exhibit in self.exhibits.items() if is_named(name, override.table)]

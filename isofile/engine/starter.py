@@ -84,7 +84,8 @@ class Draft:
                 name = self._written[key] = self._add(path.name, path.read_bytes())
                 self.config.set(key if isinstance(stated, str) else f"{key}.file", name)
             if stated and is_stale(key):
-                self.needs_data[key] = self._written[key] + (f" [{table.sheet}]" if table.sheet else "")
+                sheet = re.search(r" \[[^]]*]$", self.source.table(key).file)
+                self.needs_data[key] = self._written[key] + (sheet[0] if sheet else "")
 
     def as_sample(self) -> None:
         self.config.set("state", "My State")

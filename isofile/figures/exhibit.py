@@ -155,6 +155,10 @@ class Row:
         if override.cell is not None:
             raise IsofileError(f"{override.source}: '{override.table}' fits more than one table. Give its whole name.")
         scale = 100 if override.has_percent_sign else format.scale
+        if "credibility" in (column.name, self.key[-1]) and not 0 <= override.value / scale <= 1:
+            raise IsofileError(f"{override.source}: a credibility must be from 0 to 1.")
+        if override.value < 0 <= figure.value and not format.percent and format.decimals:
+            raise IsofileError(f"{override.source}: that figure cannot be below zero.")
         replacement = Figure(override.value / scale, None, (figure,), override.source)
         override.cell = Cell(self.exhibit, self, column, replacement, format.widened_for(replacement.value))
         return replacement

@@ -54,7 +54,9 @@ def buhlmann_straub(history: Mapping[str, Sequence[Observation]], place: str) ->
     }
     freedom = sum(len(periods) - 1 for periods in live.values())
     if len(live) < 2 or not freedom:
-        raise IsofileError(f"{place}: K cannot be estimated. It takes at least two groups, and one with two periods.")
+        raise IsofileError(
+            f"{place}: K cannot be estimated. It takes two or more to compare, and one with two periods."
+        )
     groups, squares = {}, []
     for name, periods in live.items():
         values, weights = zip(*periods, strict=True)

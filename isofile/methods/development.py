@@ -79,6 +79,10 @@ def average_link(
     if zero := [origin for origin in window if origin in link.pairs and origin not in ratios]:
         kept = " Its losses still count in the average." if method == "volume" else ""
         remarks.append(f"{link.name}: no ratio for {listing(zero)}, which is zero at age {link.start}.{kept}")
+    if fallen := [origin for origin in window if origin in ratios and not link.pairs[origin][1].value]:
+        remarks.append(
+            f"{link.name}: {listing(fallen)} falls to zero, which counts. A cell not yet known must be blank."
+        )
     if method == "volume":
         factor, count = total(later for _, later in pairs) / total(earlier for earlier, _ in pairs), len(pairs)
     else:

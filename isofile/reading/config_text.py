@@ -69,7 +69,9 @@ class ConfigText:
             self._text = f"{self._text[: nodes[1].end_mark.index]}: {_flow(value)}{self._text[_end(nodes[2]) :]}"
         elif key == last:
             self._text += f"{key}: {_flow(value)}\n"
-        elif nodes := self._nodes(key.rpartition(".")[0]):
+        elif (nodes := self._nodes(key.rpartition(".")[0])) and getattr(nodes[2], "flow_style", True):
+            self.set(key.rpartition(".")[0], parent)
+        elif nodes:
             end = self._text.index("\n", _end(nodes[2]))
             self._text = (
                 f"{self._text[:end]}\n{' ' * nodes[2].start_mark.column}{last}: {_flow(value)}{self._text[end:]}"

@@ -24,6 +24,7 @@ MAX_VALUES = 100_000
 
 KeyPath = tuple[str | int, ...]
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -96,6 +97,8 @@ def parse_document(text: str, path: Path, file: str) -> Document:
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark if "end of stream" in (error.problem or "") else error.problem_mark
         line = mark.line + 1 if mark else 1
+        if "nesting depth" in (error.problem or ""):  # the parser looks ahead, and may meet its own limit first
+            raise IsofileError(f"{file}, line {line}: {_TOO_DEEP}.") from None
         has_tab = any("\t" in each for each in text.splitlines()[line - 1 : line])
         hint = "Indent with spaces, not tabs." if has_tab else "Check the indentation, and quote text that has a colon."
         raise IsofileError(f"{file}, line {line}: is not valid YAML ({error.problem}). {hint}") from None
@@ -132,7 +135,7 @@ class _Builder:
 
     def value(self, event: Any, path: KeyPath) -> Any:
         if len(path) > MAX_DEPTH:
-            raise self.refusal(event, f"is nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self.refusal(event, _TOO_DEEP)
         before = self.values
         self.values += 1
         if isinstance(event, yaml.AliasEvent):

@@ -48,7 +48,10 @@ def read_grid(location: Location, likeness: HeaderTest) -> Grid:
         sheets = read_sheets(content, file, location.sheet)
         scores = {name: find_header(lines, likeness)[0] for name, lines in sheets.items()}
         if len(fitting := [name for name, score in scores.items() if score == 1]) > 1:
-            raise IsofileError(f"{file}: more than one sheet holds such a table ({listing(fitting)}). Name the sheet.")
+            raise IsofileError(
+                f"{file}: more than one sheet holds such a table ({listing(fitting)}). "
+                f"Name one: {{file: {location.path.name}, sheet: {fitting[0]}}} in a config, or --sheet for calc."
+            )
         sheet = max(scores, key=scores.__getitem__)
         file, delimiter, lines = f"{file} [{sheet}]", "", sheets[sheet]
     elif location.sheet:

@@ -68,6 +68,8 @@ def open_records(
             "memory_limit": MEMORY_LIMIT,
             "temp_directory": str(Path(scratch, "spill")),
             "autoinstall_known_extensions": False,
+            # DuckDB 2.0.1 can infer too narrow a range for a sum of whole numbers, and then casts it to fit.
+            "disabled_optimizers": "statistics_propagation",
         }
         with duckdb.connect(config=settings) as connection:  # type: ignore[arg-type]
             connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
@@ -119,6 +121,8 @@ class Records:
         self.rules = [*_rules_of(fields), *rules]
         self.checksum = threads.submit(_checksum, location.path)
         self.present: set[str] = set()
+        self.unused: Sequence[str] = ()
+        """The headings of the file's other columns."""
         self.lines: list[int] = []
         """Each record's line in the user's file, once it has been tidied."""
         with location.path.open("rb") as file:
@@ -143,7 +147,7 @@ class Records:
     def _view_parquet(self) -> None:
         source = f"read_parquet({_path(self.location.path)}, hive_partitioning = false)"
         described = self.connection.execute(f"DESCRIBE SELECT * FROM {source}").fetchall()
-        expressions = {}
+        expressions, self.unused = {}, [row[0] for row in described]
         for index, field in find_columns(Grid(self.file, "", "", 1, [row[0] for row in described], []), self.fields):
             column, stored = name(described[index][0]), described[index][1]
             if field.type == "date" and not stored.startswith(("DATE", "TIMESTAMP")):
@@ -152,6 +156,7 @@ class Records:
             if field.type in NUMERIC and stored == "VARCHAR":  # text that is no number must not pass for a blank
                 column = f"CASE WHEN trim({column}) <> '' THEN coalesce(TRY_CAST({column} AS DOUBLE), 'nan') END"
             expressions[field.name] = f"({column})::{_sql_type(field)}"
+            self.unused = [each for each in self.unused if each != described[index][0]]
         self._view(source, expressions)
 
     def _view_csv(self, location: Location, start: bytes) -> bool:
@@ -172,6 +177,7 @@ class Records:
             raise IsofileError(f"{self.file}: has semicolons between columns. State its decimal mark in the config.")
         line, header = lines[at]
         columns = dict(find_columns(Grid(self.file, "", delimiter, line, header, []), self.fields))
+        self.unused = [each for index, each in enumerate(header) if index not in columns]
         names = [columns[index].name if index in columns else f"unused {index}" for index in range(len(header))]
         types = [_sql_type(columns[index]) if index in columns else "VARCHAR" for index in range(len(header))]
         first = dict(enumerate(lines[at + 1][1])) if lines[at + 1 :] else {}
@@ -206,6 +212,7 @@ class Records:
                 cells = record.texts | {column: shortest(figure.value) for column, figure in record.figures.items()}
                 writer.writerow([" ".join(cells.get(column, "").split()) for column in names])
         self._view_csv(Location(path), ",".join(map(name, names)).encode())
+        self.unused = table.unused
 
     def query(self, sql: str) -> list[tuple[Any, ...]]:
         """Runs in a thread, so that progress can show and Ctrl-C can stop it."""

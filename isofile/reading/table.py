@@ -56,7 +56,7 @@ class Record:
 
     def __getitem__(self, column: str) -> Figure:
         if column not in self.figures:
-            raise self.error(column, "is blank, and the calculation needs it.")
+            raise self.error(column, "is blank or absent, and the calculation needs it.")
         return self.figures[column]
 
     def error(self, column: str, cause: str) -> IsofileError:
@@ -74,6 +74,8 @@ class Table:
     key_names: Sequence[str]
     records: list[Record]
     checksum: str = ""
+    unused: Sequence[str] = ()
+    """The file's other columns."""
     _by_key: dict[Key, Record] | None = None
 
     def __iter__(self) -> Iterator[Record]:
@@ -136,6 +138,8 @@ class Table:
             if (earlier := first.setdefault(record.key, record)) is not record
         ]
         self._by_key = first
+        if repeats and self.unused:
+            repeats[0] += f" These columns are not among the table's keys, and were not read: {listing(self.unused)}."
         if repeats:
             raise IsofileError(*repeats)
 

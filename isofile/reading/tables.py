@@ -82,7 +82,8 @@ def table_from(grid: Grid, location: Location, spec: TableSpec, columns: Columns
         problems.extend(unfooted(totals, records, spec.fields) if records else [f"{grid.file}: has no rows of data."])
     if problems:
         raise IsofileError(*problems)
-    return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum)
+    unused = [name for index, name in enumerate(grid.header) if name and index not in dict(columns)]
+    return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unused)
 
 
 def _data_lines(grid: Grid, columns: Columns) -> tuple[list[Line], list[str]]:
@@ -171,7 +172,7 @@ class _RowReader:
             try:
                 if text in BLANKS or (is_total and field.type not in ("amount", "number")):
                     if not (is_total or field.optional or field.blank):
-                        raise ValueError("is blank")
+                        raise ValueError(f"is blank ({quoted(text)}). Write 0 for none" if text else "is blank")
                 elif field.type in NUMERIC:
                     record.figures[field.name] = self._figure(text, field, line, row)
                 else:

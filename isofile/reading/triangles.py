@@ -15,6 +15,7 @@ VALUE_NAMES = ("losses", "value", "amount", "incurred", "incurred_losses", "cumu
 """What the columns of a long triangle may be called."""
 
 _AGE = re.compile(r"(?:(?:age|dev|lag|months?)[ _]?)?([0-9]{1,4})(?:[.,]0+)?[ _]?(?:m|mos?\.?|mths?|months?)?", re.I)
+_FIRST_YEAR = 1900
 _LINK = re.compile(r"[0-9]+ ?(?:[-:/]|to) ?[0-9]+")
 
 
@@ -30,7 +31,7 @@ def _is_wide_header(cells: list[str]) -> bool:
     return len(cells) - len(others) > 1 and are_words and (any(others) or not cells[0])
 
 
-def read_triangle(location: Location, spec: TableSpec, long_only: bool = False) -> Table:
+def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, hint: str = "") -> Table:
     """`spec` describes the long layout: origin and age keys, and one value."""
     fields = [*spec.keys, *spec.fields]
     long_likeness = header_test(fields)
@@ -43,15 +44,30 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False) 
         if not _is_wide_header(grid.header):
             raise IsofileError(
                 f"{grid.file}, line {grid.header_line}: is not a triangle's header. Give the origin and then the ages "
-                f"(year, 15, 27, 39), or the columns {', '.join(field.name for field in fields)}."
+                f"(year, 15, 27, 39), or the columns {', '.join(field.name for field in fields)}.{hint}"
             )
-        return _from_wide(grid, location, spec)
+        return _by_age(_from_wide(grid, location, spec))
     table = table_from(grid, location, spec, find_columns(grid, fields))
     for record in table:
         age = _age(record.key[1])
         if age is None:
             raise record.error(spec.keys[1].name, f"{quoted(record.key[1])} is not an age in whole periods.")
         record.key = (record.key[0], str(age))
+    return _by_age(table)
+
+
+def _by_age(table: Table) -> Table:
+    """A triangle may be laid out by calendar year. A year's own calendar year is then age 12."""
+    if any(int(record.key[1]) < _FIRST_YEAR for record in table):
+        return table
+    table.records = [record for record in table if record.figures]
+    for record in table:
+        origin, year = record.key
+        if not (origin.isdecimal() and _FIRST_YEAR <= int(origin) <= int(year)):
+            raise record.error(
+                table.key_names[1], f"{year} is not an age, nor a calendar year from the origin year on."
+            )
+        record.key = (origin, str(12 * (int(year) - int(origin) + 1)))
     return table
 
 

@@ -13,7 +13,7 @@ from isofile.figures.dates import from_serial
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["mdy", "dmy"]
 
-BLANKS = frozenset({"", "-", "--", "---", "–", "—", "−", "$-", "$ -"})
+BLANKS = frozenset({"", "-", "--", "---", "–", "—", "−", "NULL"})
 LARGEST = 1e15
 
 PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
@@ -61,6 +61,8 @@ def parse_number(text: str, mark: DecimalMark = ".") -> Parsed:
     plain = PLAIN.fullmatch(text)
     if plain and (mark == "." or not plain[1]):
         return Parsed(float(text), len(plain[1] or ""), False)
+    if text.replace(" ", "") == "$-":  # how Excel's accounting format shows a zero
+        return Parsed(0.0, 0, False)
     dressed = _DRESSED.fullmatch(" ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split()))
     body = _BODIES[mark].fullmatch(dressed[4]) if dressed else None
     if not dressed or not body or not (body[1] or body[2]):
@@ -86,14 +88,16 @@ def number_or_none(text: str, mark: DecimalMark) -> float | None:
 _MIDNIGHT = re.compile(r"[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z|\+00:00)?$", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{4})([0-9]{2})([0-9]{2})")
 YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b")
-_WORDED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_WORDED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%d%b%Y")
 
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str, order: DateOrder = "mdy") -> date:
     """ISO, 9/30/2017, 30.09.2017, a month by name, or an Excel day number."""
     day = _date_or_none(_MIDNIGHT.sub("", text), order)
-    if day is None or not 1900 < day.year < 2200:
+    if day and not 1900 < day.year < 2200:
+        raise ValueError(f"{quoted(text)} is not a date between 1901 and 2199")
+    if day is None:
         raise ValueError(f"{quoted(text)} is not a date such as 2017-09-30 or 9/30/2017")
     return day
 

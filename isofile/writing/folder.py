@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from isofile.errors import IsofileError
@@ -28,24 +29,36 @@ def write_folder(folder: Path, files: Mapping[str, bytes], manifest: Manifest) -
                 )
         changes: dict[str, bytes | None] = dict(files)
         warnings = []
-        for name in (name for name in earlier["files"] if name in present and name not in files):
-            if is_same_calculation(earlier, manifest):  # another format or stage of this very run is not stale
+        for name in (name for name in earlier["files"] if name in present and files.get(name) != present[name]):
+            is_edited = earlier["files"][name] not in map(
+                checksum, (present[name], present[name].replace(b"\r\n", b"\n"))
+            )
+            if name in files:
+                if is_edited:
+                    changes[spare := _spare_name(name, names)] = present[name]
+                    warnings.append(f"{shown_path(folder / name)} had been edited. That version is kept as {spare}.")
+            elif is_same_calculation(earlier, manifest):  # another format or stage of this very run is not stale
                 manifest["files"][name] = earlier["files"][name]
-                manifest.update(
-                    {part: earlier[part] for part in ("stage", "headlines", "keys")} if not earlier.get("stage") else {}
-                )
-            elif earlier["files"][name] in (checksum(present[name]), checksum(present[name].replace(b"\r\n", b"\n"))):
-                changes[name] = None
-            else:
+                if not earlier.get("stage"):
+                    manifest.update({part: earlier.get(part) for part in ("stage", "headlines", "keys")})
+            elif is_edited:
                 warnings.append(
                     f"{shown_path(folder / name)} is from an earlier run. It has been edited, so it was left."
                 )
+            else:
+                changes[name] = None
         manifest["files"] = dict(sorted(manifest["files"].items()))
         changes[MANIFEST] = manifest_bytes(manifest)
         replace_files(folder, {name: new for name, new in changes.items() if new != present.get(name)}, present)
     except OSError as error:
         raise IsofileError(cannot_write(error, folder)) from None
     return warnings
+
+
+def _spare_name(name: str, taken: set[str]) -> str:
+    """A workbook stays one that Excel opens. A CSV file must not pass for an exhibit."""
+    stem, suffix = (name.removesuffix(".xlsx"), "xlsx") if name.endswith(".xlsx") else (name, "bak")
+    return next(spare for number in count(1) if (spare := f"{stem}.edited-{number}.{suffix}") not in taken)
 
 
 def cannot_write(error: OSError, fallback: Path) -> str:

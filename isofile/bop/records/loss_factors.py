@@ -12,11 +12,13 @@ from isofile.bop.stages.excess import excess_multipliers
 from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.engine.run import Run
 from isofile.errors import listing
+from isofile.figures.dates import month_end
 from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import months_between
 from isofile.methods.trend import projected
+from isofile.reading.settings import day_of
 
 
 class Trends(NamedTuple):
@@ -115,8 +117,10 @@ def to_ultimate(run: Run[BopConfig], settings: Records, group: str, year: str) -
         len(years) - years.index(year)
     )
     if age < max(factors) and age not in factors:
+        end = day_of(run.config.dates.experience_ending)
         raise run.error(
             "records.evaluated",
-            f"makes the year ending {year} {age:g} months old, but the {group} triangle has ages {listing(factors)}.",
+            f"makes the year ending {year} {age:g} months old, but the {group} triangle has ages {listing(factors)}. "
+            f"The latest year is {min(factors)} months old on {month_end(end, min(factors) - 12)}.",
         )
     return factors[int(min(age, max(factors)))]

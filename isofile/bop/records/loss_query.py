@@ -151,17 +151,18 @@ def _sort(
     sorter: Sorter, kinds: list[LossKind], in_period: str, multistate: bool
 ) -> tuple[list[tuple[str, str, int, int]], list[tuple[str, str, int]], list[str]]:
     """Counts every record, and returns the spellings of the places and kinds to use, and the territories."""
+    days = f"accident_date - DATE '{year_starts(sorter.run.config)[0]}'"
     rows = sorter.records.tally(
         ["state", "territory", "coverage", "loss_type", in_period],
-        [f"sum((loss * {_UNITS})::BIGINT + (coalesce(alae, 0) * {_UNITS})::BIGINT)"],
+        [f"sum((loss * {_UNITS})::BIGINT + (coalesce(alae, 0) * {_UNITS})::BIGINT)", f"min({days})", f"max({days})"],
     )
     names = [""] if multistate else territories(sorter.run)
     positions = {name: at for at, name in enumerate(names)}
     states: dict[str, int] = {}
     places, codes = {}, {}
-    for state, territory_code, code, type_code, is_in_period, count, amount in rows:
+    for state, territory_code, code, type_code, is_in_period, count, amount, *ends in rows:
         reason, coverage = sorter.sort(state, code, is_in_period, multistate)
-        sorter.count(reason, count, amount / _UNITS)
+        sorter.count(reason, count, amount / _UNITS, *ends)
         if reason != USED:
             continue
         territory = "" if multistate else sorter.territory(territory_code)

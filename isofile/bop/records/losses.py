@@ -7,6 +7,7 @@ from typing import NamedTuple
 from isofile.bop.config import BopConfig, Records
 from isofile.bop.coverages import GROUP_OF
 from isofile.bop.records import loss_factors
+from isofile.bop.records.completeness import warn_of_gaps, warn_of_labels
 from isofile.bop.records.layout import LAYOUTS
 from isofile.bop.records.loss_factors import type_of_loss
 from isofile.bop.records.loss_query import Limits, Summary, summarise
@@ -14,6 +15,7 @@ from isofile.bop.records.sorting import Sorter, opened
 from isofile.bop.stages.expenses import expenses
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.errors import IsofileError, each_of
 from isofile.figures.exhibit import Column, Exhibit, numbered
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
@@ -45,8 +47,9 @@ def loss_records(run: Run[BopConfig]) -> Losses | None:
         return None
     factors = _factors(run, settings)
     limits = loss_factors.large_loss_limits(run, settings)
-    state = _read(run, settings, "losses", factors, limits)
-    multistate = _read(run, settings, "multistate_losses", factors, limits) if settings.multistate_losses else None
+    keys = ["losses", *["multistate_losses"] * bool(settings.multistate_losses)]
+    passes = each_of(lambda key: _read(run, settings, key, factors, limits), keys)
+    state, multistate = passes["losses"], passes.get("multistate_losses")
     _excess_factors(run, settings, factors, multistate)
     return Losses(_adjusted(run, factors, state), state, multistate)
 
@@ -86,6 +89,8 @@ def _factors(run: Run[BopConfig], settings: Records) -> Exhibit:
 
 
 def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, limits: Sequence[Figure]) -> Pass:
+    from isofile.reading.records import Rule
+
     trends = {
         kind: [factors.rows[*kind, year]["severity_trend"].value for year in run.config.years]
         for kind in loss_factors.loss_kinds(run.config)
@@ -93,8 +98,11 @@ def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, li
     values = Limits(*(limit.value for limit in limits))
     if limits and values.fire_maximum <= values.fire_breakpoint:
         raise run.error("overrides", "leave the fire maximum no higher than the breakpoint.")
-    with opened(run, settings, key, LAYOUTS["losses"].fields) as sorter:
+    mangled = Rule("contains(occurrence, 'E+')", "occurrence", "Excel has cut this code short, as in 1.23457E+11")
+    with opened(run, settings, key, LAYOUTS["losses"].fields, mangled) as sorter:
         summary = summarise(run.config, sorter, trends, values, multistate=key != "losses")
+    warn_of_labels(sorter)
+    warn_of_gaps(sorter, are_policies=False)
     used = [*limits, settings.base_deductible, settings.liability.limit, settings.liability.normal_limit]
     used += [row["severity_trend"] for row in factors.rows.values()]
     return Pass(
@@ -105,6 +113,7 @@ def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, li
 def _excess_factors(run: Run[BopConfig], settings: Records, factors: Exhibit, multistate: Pass | None) -> None:
     """Fire and burglary have one factor for all the years. Liability has one for each."""
     exhibit: Exhibit | None = None
+    missing = []
     for (coverage, kind, year), row in factors.rows.items():
         name, period = (GROUP_OF[coverage], year) if kind == "liability" else (kind, "all")
         if "excess_factor" in row.cells:
@@ -113,7 +122,10 @@ def _excess_factors(run: Run[BopConfig], settings: Records, factors: Exhibit, mu
             row.put("excess_factor", settings.excess_factors[name])
             continue
         if multistate is None:
-            raise run.error(f"records.excess_factors.{name}", "is missing. Give it, or records.multistate_losses.")
+            missing += run.error(
+                f"records.excess_factors.{name}", "is missing. Give it, or multistate_losses."
+            ).problems
+            continue
         exhibit = exhibit or run.exhibit(
             "R2_excess-factors",
             "Excess factors from the multistate loss records",
@@ -140,6 +152,8 @@ def _excess_factors(run: Run[BopConfig], settings: Records, factors: Exhibit, mu
                     f"{multistate.sorter.records.file}: has no {name} losses ({period}), so their excess factor is 1."
                 )
         row.put("excess_factor", own["factor"])
+    if missing:
+        raise IsofileError(*dict.fromkeys(missing))
 
 
 def _adjusted(run: Run[BopConfig], factors: Exhibit, state: Pass) -> Exhibit:

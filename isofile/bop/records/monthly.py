@@ -5,6 +5,7 @@ from math import fsum
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
+from isofile.bop.records.completeness import warn_of_labels
 from isofile.bop.records.layout import LAYOUTS
 from isofile.bop.records.sorting import Sorter, opened, plain
 from isofile.engine.review import stage
@@ -44,6 +45,7 @@ def monthly_experience(run: Run[BopConfig]) -> Monthly | None:
     with opened(run, settings, "monthly", LAYOUTS["monthly"].fields) as sorter:
         back = f"{12 * end.year + end.month} - 12 * year(month) - month(month)"
         rows = sorter.records.tally(["state", back], [f"sum(({each} * 100)::BIGINT)" for each in _AMOUNTS])
+    warn_of_labels(sorter)
     states: dict[str, Months] = defaultdict(lambda: defaultdict(lambda: dict.fromkeys(_AMOUNTS, 0.0)))
     names = {plain(sorter.state): sorter.state}
     for state, month, _, *cents in rows:
@@ -53,7 +55,7 @@ def monthly_experience(run: Run[BopConfig]) -> Monthly | None:
         for column, amount in zip(_AMOUNTS, cents, strict=True):
             states[own][month][column] += amount / 100
     if sorter.state not in states:
-        raise IsofileError(f"{sorter.records.file}: has no rows for '{sorter.state}'. Set records.state_code.")
+        raise IsofileError(f"{sorter.records.file}: has rows for {listing(states)}, and none for {sorter.state}.")
     whole = {state: _whole_years(run, sorter, state, months) for state, months in sorted(states.items())}
     tables = {kind: _table(run, sorter, kind, _years(sorter, whole[sorter.state], kind)) for kind in ("ec", "aop")}
     return Monthly(tables, _regional_component(run, sorter, whole) if len(whole) > 1 else None)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE
 from isofile.bop.present import present_loss_costs
+from isofile.bop.records.completeness import warn_of_gaps, warn_of_labels
 from isofile.bop.records.layout import LAYOUTS
 from isofile.bop.records.sorting import USED, Sorter, opened, year_index, year_starts
 from isofile.bop.stages.exposure_trend import exposure_trend
@@ -48,9 +49,12 @@ def premium_records(run: Run[BopConfig]) -> Premiums | None:
     factors = _rating_factors(run)
     fields = [*LAYOUTS["premiums"].fields, *(Field(variable, "code", blank=True) for variable in factors)]
     backwards = Rule("expiration < effective", "expiration", "is before the effective date")
-    with opened(run, settings, "premiums", fields, backwards) as sorter:
+    unsigned = Rule("risks < 0 AND exposure > 0", "exposure", "must be negative where the risks are, to cancel it")
+    with opened(run, settings, "premiums", fields, backwards, unsigned) as sorter:
         earned = _earn(config, sorter, factors)
         sorter.finish()
+    warn_of_labels(sorter)
+    warn_of_gaps(sorter, are_policies=True)
     trends = run.result(exposure_trend)
     exhibit = run.exhibit(
         "R1_loss-costs-from-records",
@@ -110,13 +114,16 @@ def _earn(config: BopConfig, sorter: Sorter, factors: Factors) -> dict[tuple[str
     spans = year_index("effective", starts), year_index("expiration", [each + timedelta(days=1) for each in starts])
     rows = sorter.records.tally(
         ["state", "coverage", "territory", *spans, *map(name, factors)],
-        [f"sum({amount}{days})" for amount in amounts for days in ("", f" * {first}", f" * {last}")],
+        [
+            *(f"{end}({first})" for end in ("min", "max")),
+            *(f"sum({amount}{days})" for amount in amounts for days in ("", f" * {first}", f" * {last}")),
+        ],
     )
     earned: dict[tuple[str, str, str], _Earned] = defaultdict(lambda: _Earned([], []))
     for state, code, territory_code, start, end, *rest in rows:
-        levels, (count, *sums) = rest[: len(factors)], rest[len(factors) :]
+        levels, (count, earliest, latest, *sums) = rest[: len(factors)], rest[len(factors) :]
         reason, coverage = sorter.sort(state, code, start < len(years) and end >= 0)
-        sorter.count(reason, count, sums[0] / 100)
+        sorter.count(reason, count, sums[0] / 100, earliest, latest)
         if reason != USED or (territory := sorter.territory(territory_code)) is None:
             continue
         factor = 1.0

@@ -4,6 +4,7 @@ from math import fsum
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF, WORDING
+from isofile.bop.records.completeness import dates_used
 from isofile.bop.records.losses import Losses
 from isofile.bop.records.sorting import REASONS, USED, Sorter
 from isofile.engine.run import Run
@@ -34,6 +35,7 @@ def record_counts(run: Run[BopConfig], sorters: dict[str, Sorter]) -> Exhibit:
     )
     exhibit.wording = {key: key.replace("_", " ").capitalize() for key in (*sorters, USED, "total")} | REASONS
     for key, sorter in sorters.items():
+        exhibit.notes.append("{} in use are dated from {} to {}.".format(exhibit.wording[key], *dates_used(sorter)))
         rows = [
             exhibit.row(key, outcome).put_all(
                 {

@@ -76,6 +76,8 @@ class Sorter:
         self.state = settings.state_code or run.config.state
         self.counts: dict[str, int] = defaultdict(int)
         self.amounts: dict[str, float] = defaultdict(float)
+        self.days: set[int] = set()
+        """Among them are the first and last dates in use, counted from the start of the experience."""
         self._problems: dict[tuple[str, str | None], str] = {}
         self._known: dict[tuple[str, str, str | None], str | None] = {}
         self._excluded = set(map(plain, settings.excluded_coverages))
@@ -118,9 +120,11 @@ class Sorter:
             return self._known["territory", "", code]
         return self.match("territory", code, territories(self.run))
 
-    def count(self, reason: str, records: int, amount: float) -> None:
+    def count(self, reason: str, records: int, amount: float, *days: int) -> None:
         self.counts[reason] += records
         self.amounts[reason] += amount
+        if reason == USED:
+            self.days.update(days)
 
     def finish(self) -> None:
         from isofile.reading.records import literal, name

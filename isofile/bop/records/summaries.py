@@ -62,6 +62,8 @@ def _experience(run: Run[BopConfig], premiums: Premiums, losses: Losses) -> dict
                     f"{premiums.sorter.records.file}: earns no {group} exposure in the year ending {year}."
                 )
             rows[group, year] = {"loss_costs": volume, "losses": adjusted(group, year)}
+            if not rows[group, year]["losses"].value:
+                run.warn(f"{losses.state.sorter.records.file}: has no {group} losses in the year ending {year}.")
             if group == "property":
                 rows[group, year] |= {f"{kind}_ratio": r3(partial(kind, year) / volume) for kind in PROPERTY_TYPES}
     return rows

@@ -1,6 +1,7 @@
 """Table C4: current cost factors and loss projection factors, from the external indices."""
 
 from datetime import date
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from isofile.bop.config import BopConfig, Dates
 from isofile.bop.coverages import WORDING
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, each_of
 from isofile.figures.dates import is_quarter_end, month_end
 from isofile.figures.exhibit import Column, Exhibit, numbered
 from isofile.figures.figure import Figure
@@ -101,9 +102,9 @@ def _factors(
     latest = rounded(weighted_average(points[-len(weights) :], weights) if weights else points[-1], 1)
     latest = lines.row("latest_index", label="Latest index", format=ONE_PLACE).put(coverage, latest)
     current = {}
-    for year in run.config.years:
+    for year, mean in each_of(partial(_year_average, run, coverage, indices), run.config.years).items():
         row = factors.row(year)
-        level = row.put(f"{coverage}_average", _year_average(run, coverage, year, indices))
+        level = row.put(f"{coverage}_average", mean)
         current[year] = row.put(f"{coverage}_ccf", r3(latest / level))
     change = rounded(Series(points[-settings.quarters :], per_year=4).fit(settings.quarters).annual_change, 4)
     change = lines.row("annual_change_pct", label="Annual change", format=Format(2, True, True)).put(coverage, change)
@@ -111,7 +112,7 @@ def _factors(
     return CostFactors(latest, current, change, months, projection.put(coverage, r3(projected(1 + change, months))))
 
 
-def _year_average(run: Run[BopConfig], coverage: str, year: str, indices: Exhibit) -> Figure:
+def _year_average(run: Run[BopConfig], coverage: str, indices: Exhibit, year: str) -> Figure:
     quarters = [(month_end(date.fromisoformat(year), -back).isoformat(),) for back in (9, 6, 3, 0)]
     if all(quarter in indices.rows for quarter in quarters):
         return rounded(average(indices.rows[quarter][coverage] for quarter in quarters), 1)

@@ -51,9 +51,8 @@ def _triangle(run: Run[BopConfig], table: Table) -> Triangle:
             run.warn(
                 f"{table.file}: year {year} is blank at age {listing(holes)}, so its link ratios there are left out."
             )
-        for age in ages[:-1]:
-            if age in row and not row[age].value and age < max(row):
-                run.warn(f"{row[age].source}: is zero, so no link ratio starts from it.")
+        for figure in (figure for figure in row.values() if not figure.value):
+            run.warn(f"{figure.source}: is zero, which counts as a value. A cell not yet known must be blank.")
     return cells
 
 

@@ -1,5 +1,6 @@
 """Table B1: the statewide change that each group's experience indicates."""
 
+from functools import partial
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
@@ -9,7 +10,7 @@ from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import listing
+from isofile.errors import each_of, listing
 from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, WHOLE
@@ -20,6 +21,7 @@ from isofile.methods.credibility import blend
 from isofile.reading.settings import day_of
 from isofile.reading.table import Record
 
+_IMPLAUSIBLE = 1.5
 _COLUMNS = numbered(
     Column("loss_costs", "Loss costs at current level", WHOLE),
     Column("losses", "Losses and expenses", WHOLE),
@@ -41,7 +43,7 @@ class Indication(NamedTuple):
 
 @stage("indications", "Statewide indications (B1)")
 def indications(run: Run[BopConfig]) -> dict[str, Indication]:
-    return {group: _indication(run, group) for group in run.config.groups}
+    return each_of(partial(_indication, run), run.config.groups)
 
 
 def _experience(run: Run[BopConfig], group: str) -> list[Record]:
@@ -93,5 +95,9 @@ def _indication(run: Run[BopConfig], group: str) -> Indication:
     expected = put("expected_experience_ratio", "(6) Expected experience ratio", expected)
     blended = put("credibility_weighted_ratio", "(7) Credibility-weighted ratio", r3(blend(weighted, expected, z)))
     factor = put("indicated_factor", "(8) Indicated change, as a factor", r3(blended))
+    if not 1 / _IMPLAUSIBLE < factor.value < _IMPLAUSIBLE:
+        run.warn(
+            f"The indicated {group} change is {CHANGE.shown(factor.value - 1)}. Check the inputs' units and dates."
+        )
     selected = config.selected_change_pct.get(group) or factor - 1
     return Indication(records, factor, put("selected_change_pct", "(9) Selected change", selected, CHANGE))

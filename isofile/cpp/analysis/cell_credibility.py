@@ -64,6 +64,8 @@ def _estimated_k(subject: Subject, row: Row, cells: list[ExperienceCell]) -> Fig
     name = key_text(row.key)
     if not subject.settings.yearly_cells:
         raise subject.error(f"cell_credibility.k.{row.key[0]}", "is missing. Give it, or give yearly_cells.")
+    if all(len(cell.years) < 2 for cell in cells):
+        raise subject.error(f"cell_credibility.k.{row.key[0]}", "is missing, and one year of cells cannot estimate it.")
     history = {key_text(cell.key): cell.years for cell in cells}
     k = buhlmann_straub(history, f"{subject.table('yearly_cells').file}, group {name}").k
     if k is None:

@@ -35,16 +35,17 @@ def read_cells(subject: Subject, name: str) -> list[ExperienceCell]:
         cells = _from_years(subject, table, OCCURRENCES in wanted)
     else:
         cells = [_from_totals(subject, record, wanted) for record in table]
+        if odd := [record for record in table if record[LATEST].value > record[VOLUME].value]:
+            subject.run.warn(f"{odd[0].place(LATEST)}: is more than {VOLUME}, as in {len(odd)} of the rows.")
     tops = subject.run.config.tops_of(subject.settings)
     if name != "state_cells" and not any(cell.key[0] == tops[0] and cell.figures[LATEST].value for cell in cells):
-        raise IsofileError(f"{table.file}: has no latest-year loss costs for monoline (top {tops[0]}) to compare with.")
+        year = max(table.levels("year")) if name == "yearly_cells" else "the latest year"
+        raise IsofileError(f"{table.file}: has no loss costs in {year} for monoline (top {tops[0]}) to compare with.")
     return sorted(cells, key=lambda cell: tops.index(cell.key[0]))
 
 
 def _from_totals(subject: Subject, record: Record, optional: list[str]) -> ExperienceCell:
     top, figures = record.key[0], {column: record[column] for column in (LATEST, VOLUME, RATIO, *optional)}
-    if figures[LATEST].value > figures[VOLUME].value:
-        subject.run.warn(f"{record.place(LATEST)}: is more than the loss costs of all the years together.")
     for column in figures.keys() - {OCCURRENCES}:
         figures[column] = (subject.loss_costs if column in (LATEST, VOLUME) else subject.ratio)(top, figures[column])
     return ExperienceCell(record.key, record.texts.get("name", ""), figures)

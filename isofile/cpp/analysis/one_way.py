@@ -86,7 +86,10 @@ def one_way(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
 def _credibility(subject: Subject, top: str, packages: Sequence[str]) -> Figure:
     table, k = subject.table("cells"), subject.settings.variable(TOP).k
     if not any(_TEN_YEAR in record.figures for record in table):
-        return table.rows([(top,)], f"to carry its credibility; or give {_TEN_YEAR}")[0]["credibility"]
+        carried = table.get(top)
+        if carried is None or "credibility" not in carried.figures:
+            raise IsofileError(f"{table.file}: needs a column {_TEN_YEAR}, or else a credibility in a row for {top}.")
+        return carried["credibility"]
     if k is None:
         raise subject.error("variables.top.k", "is missing. Credibility from ten-year loss costs needs it.")
     volumes = [

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from isofile.cpp.analysis import experience
 from isofile.cpp.analysis.cell_credibility import weigh_cells
-from isofile.cpp.analysis.cells import LATEST, ExperienceCell, read_cells
+from isofile.cpp.analysis.cells import LATEST, VOLUME, ExperienceCell, read_cells
 from isofile.cpp.analysis.experience import AMOUNTS, BALANCED_CELL, Summary, fitted_ratio, relativity_column
 from isofile.cpp.analysis.relativities import Level, Levels, relativity_exhibits
 from isofile.cpp.analysis.subject import Subject
 from isofile.cpp.config import STATE
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Key, Row
 from isofile.figures.figure import Figure
 from isofile.figures.functions import product, r3, total
@@ -95,7 +95,9 @@ def _own_state(subject: Subject, cells: Sequence[ExperienceCell], mean: Figure) 
         for at, variable in enumerate(settings.in_cells):
             classes.refuse_others(classes, variable, (cell.key[at] for cell in cells), "the multistate cells")
     elif not (own := [cell for cell in cells if _is_own(subject, cell.key[settings.in_cells.index(STATE)])]):
-        raise subject.error("variables.state", f"no cell is for {state}. Spell it as the config's `state` does.")
+        states = listing(dict.fromkeys(cell.key[settings.in_cells.index(STATE)] for cell in cells))
+        file = subject.table("yearly_cells" if settings.yearly_cells else "cells").file
+        raise IsofileError(f"{file}, column state: has no cell for {state}, the config's state. It has {states}.")
     summary = experience.summarise(
         subject, "state_experience", "state-experience", f"{state} experience", own, not settings.carried
     )
@@ -137,6 +139,10 @@ def _fitted(subject: Subject, source: str, rows: Mapping[Key, Row], amounts: Amo
     settings = subject.settings
     values = [row[relativity_column(row.exhibit)] for row in rows.values()]
     weights = [row[LATEST] for row in rows.values()]
+    for variable, by_level in amounts.items():
+        if empty := [level for level, own in by_level.items() if not own[LATEST].value and own[VOLUME].value]:
+            cause = "no loss costs in the latest year, so the fit gives a relativity of 1"
+            subject.run.warn(f"{subject.table(source).file}: {variable} {listing(empty)} has {cause}.")
     fitted = fit_relativities(
         {variable: [key[at] for key in rows] for at, variable in enumerate(settings.variables)},
         values,

@@ -1,5 +1,6 @@
 """Tables 3 to 18: each coverage's relativity analysis, run again wherever an implicit PMF passes its limits."""
 
+from functools import partial
 from typing import NamedTuple
 
 from isofile.cpp.analysis.one_way import one_way
@@ -8,7 +9,7 @@ from isofile.cpp.analysis.subject import Subject
 from isofile.cpp.config import MULTILINE, TOP, Analysis, CppConfig
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, each_of
 from isofile.figures.exhibit import Column, Condition
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import FACTOR
@@ -37,17 +38,8 @@ def liability_analyses(run: Run[CppConfig]) -> Indications:
 
 
 def _side(run: Run[CppConfig], side: str) -> Indications:
-    found: Indications = {}
-    problems = []
-    for key, coverage in run.config.coverages.items():
-        if coverage.side == side:
-            try:
-                found |= _indications(run, key)
-            except IsofileError as error:
-                problems += error.problems
-    if problems:
-        raise IsofileError(*dict.fromkeys(problems))
-    return found
+    keys = [key for key, coverage in run.config.coverages.items() if coverage.side == side]
+    return {pair: each for own in each_of(partial(_indications, run), keys).values() for pair, each in own.items()}
 
 
 def _indications(run: Run[CppConfig], key: str) -> Indications:

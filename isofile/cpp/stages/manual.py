@@ -34,4 +34,7 @@ def manual_page(run: Run[CppConfig]) -> None:
         for side in (side for side in SIDES if side in current):
             row.put(side, packages[top, side].total[CAPPED] if (top, side) in packages else current[side])
             page.present[row.key, side] = current[side]
+            if row[side].value > config.caps.pmf.value:
+                why = "is overridden" if (top, side) in packages else "has no coverage to review, and stays as it is"
+                run.warn(f"The {side} PMF of type of policy {top} is above the cap: it {why}.")
     prior_revisions(run)

@@ -30,6 +30,8 @@ _COLUMNS = numbered(
     Column(INDICATED, "Indicated PMF"),
     Column(CAPPED, "Capped PMF"),
 )
+_USUAL_DRIFT = 0.1
+"""A current PMF drifts from the average of its implicit PMFs as the mix of business changes, but seldom this far."""
 _KEYS = [(TOP, "Type of policy"), ("side", "Side"), ("coverage", "Coverage")]
 
 
@@ -114,10 +116,23 @@ def _indicated(
     current = footing.put(CURRENT, run.table("tables.current_pmfs").row(top)[side], TWO_PLACES)
     pmf = footing.put(INDICATED, weighted_average([each.indicated for each in coverages], volumes))
     footing.put(CHANGE_PCT, pmf / current - 1)
+    _warn_of_implausible(run, current, rows, volumes)
     limits = capping.Limits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
     return PackageRows(
         rows, volumes, footing, capping.Package(f"{config.types_of_policy[top].name} {side}", coverages, pmf, limits)
     )
+
+
+def _warn_of_implausible(run: Run[CppConfig], current: Figure, rows: Sequence[Row], weights: Sequence[Figure]) -> None:
+    caps, implicit = run.config.caps, [row[CURRENT] for row in rows]
+    for row, each in zip(rows, implicit, strict=True):
+        if not caps.implicit_min.value <= each.value <= caps.implicit_max.value:
+            run.warn(f"{each.source}: {each.value:g} lies outside the limits on an implicit PMF.")
+        if not row[LOSS_COSTS].value:
+            run.warn(f"{row.key[2]} has no loss costs for type of policy {row.key[0]}, so it has no weight in the PMF.")
+    mean = weighted_average(implicit, weights).value
+    if abs(mean - current.value) > _USUAL_DRIFT:
+        run.warn(f"{current.source}: is {current.value:.2f}, though the current implicit PMFs average {mean:.2f}.")
 
 
 def _both_sides(row: Row, sides: Sequence[Row]) -> None:

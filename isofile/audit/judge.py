@@ -1,0 +1,137 @@
+"""Decides whether a printed figure is exact, within rounding, or different, and whether a difference starts there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal
+
+from isofile.audit.rounding import LocalFormula, Operand
+from isofile.figures.exhibit import Cell
+from isofile.figures.figure import INPUT_KINDS, Figure, precedents, restated
+from isofile.figures.formats import Format
+from isofile.figures.operations import ROUNDINGS
+
+Status = Literal["exact", "within_rounding", "acknowledged", "different"]
+STATUSES: tuple[Status, ...] = ("exact", "within_rounding", "acknowledged", "different")
+KINDS = ("computed", "input", "carried", "overridden")
+_KIND_OF = {"data": "input", "selection": "input", "constant": "input", "carried": "carried", "override": "overridden"}
+
+
+@dataclass(eq=False)
+class Comparison:
+    cell: Cell
+    printed: Decimal
+    place: str
+    status: Status = "exact"
+    causes: list["Comparison"] = field(default_factory=list)
+    """The earlier differences that this one follows from. With none, a difference starts here."""
+    unprinted: list[Figure] = field(default_factory=list)
+    """Inputs of its formula that are not printed, any of which could be what is wrong."""
+
+    @property
+    def kind(self) -> str:
+        return _KIND_OF.get(self.cell.figure.kind, "computed")
+
+    @property
+    def format(self) -> Format:
+        """Fewer printed places than the exhibit has are zeros that a spreadsheet dropped."""
+        return self.cell.format.widened_for(self.value)._replace(blank_zero=False)
+
+    @property
+    def value(self) -> float:
+        return float(self.printed / self.cell.format.scale)
+
+    @property
+    def computed(self) -> str:
+        return self.format.plain(self.cell.figure.value)
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.status in ("acknowledged", "different")
+
+
+class Judge:
+    """Works up from the inputs, so that every operand has been judged before the figures that rest on it."""
+
+    def __init__(self, comparisons: list[Comparison], excused: set[Comparison], misprints: set[Comparison]) -> None:
+        """`misprints` have an erratum for what is printed. Those that it covers in full are `excused`."""
+        self.excused, self.misprints = excused, misprints
+        self.appearances: dict[Figure, list[Comparison]] = {}
+        for each in sorted(comparisons, key=lambda each: each.cell.figure.home is not each.cell):
+            self.appearances.setdefault(each.cell.figure, []).append(each)
+        self.upstream: dict[Figure, list[Comparison]] = {}
+        """The differences that a figure inherits, or is."""
+
+    def judge_all(self) -> list[Comparison]:
+        ordered = []
+        for figure in precedents(self.appearances):
+            causes = list(dict.fromkeys(cause for each in figure.operands for cause in self.upstream.get(each, ())))
+            own = self.appearances.get(figure, [])
+            for comparison in own:
+                self._judge(comparison, own[0], causes)
+            if own and own[0].is_wrong:
+                causes = own[0].causes or own[:1]
+            elif own and own[0].status == "exact" and _is_rounded(figure):
+                causes = []  # what is carried forward is right, whatever went into it
+            if causes:
+                self.upstream[figure] = causes
+            ordered += own
+        return ordered
+
+    def _judge(self, comparison: Comparison, first: Comparison, inherited: list[Comparison]) -> None:
+        """`first` is where the same figure is printed first."""
+        if Decimal(comparison.computed) == comparison.printed:
+            return
+        if first is not comparison and first.status != "exact" and first.printed == comparison.printed:
+            comparison.status = first.status
+            comparison.causes = (first.causes or [first]) if first.is_wrong else []
+        elif comparison.kind == "computed":
+            comparison.status, comparison.causes = self._verdict(comparison, inherited)
+        else:
+            comparison.status = "different"
+        if comparison.status == "different" and comparison in self.excused:
+            comparison.status, comparison.causes = "acknowledged", []
+
+    def _verdict(self, comparison: Comparison, inherited: list[Comparison]) -> tuple[Status, list[Comparison]]:
+        """Tries the formula with every wrong operand corrected, then with more and more of them as printed."""
+        formula = LocalFormula(comparison.cell.figure, self.appearances.__contains__)
+        comparison.unprinted = [
+            each for each in formula.operands if each.kind in INPUT_KINDS and each not in self.appearances
+        ]
+        known = [each for each in inherited if each.status == "acknowledged"]
+        unknown = [each for each in inherited if each.status == "different"]
+        if self._can_give(formula, comparison, ()):
+            return "within_rounding", []
+        if known and self._can_give(formula, comparison, ["acknowledged"]):
+            return "acknowledged", known
+        # A fit, or the choice of which caps bind, cannot be tried again on printed figures. Nor can a misprint.
+        is_past_trying = (
+            any(each.kind == "result" and each in self.upstream for each in formula.operands)
+            or any(each.is_of_caps for each in comparison.cell.exhibit.conditions)
+            or comparison in self.misprints
+        )
+        trials: list[list[Status]] = [["different"], ["different", "acknowledged"]]
+        follows = unknown and (is_past_trying or any(self._can_give(formula, comparison, each) for each in trials))
+        return "different", unknown if follows else []
+
+    def _can_give(self, formula: LocalFormula, comparison: Comparison, trusted: Sequence[Status]) -> bool:
+        """Whether the printed operands give the printed figure. Wrong ones are corrected first, unless trusted."""
+        low, high = formula.span([self._operand(each, comparison, trusted) for each in formula.operands])
+        half = 0.5 * 10.0**-comparison.format.places * (1 + 1e-9)  # a tie may have been rounded either way
+        return low - half <= comparison.value <= high + half
+
+    def _operand(self, figure: Figure, judged: Comparison, trusted: Sequence[Status]) -> Operand:
+        slack = figure.source.slack if figure.source else 0.0
+        if figure not in self.appearances or figure is judged.cell.figure:
+            return Operand(figure.value, slack)
+        printed = self.appearances[figure][0]
+        if figure.kind in ("computed", "result"):
+            slack = 0.0 if _is_rounded(figure) else 0.5 * 10.0**-printed.format.places
+        elif printed.status == "exact":
+            return Operand(figure.value, slack)
+        return Operand(figure.value if printed.is_wrong and printed.status not in trusted else printed.value, slack)
+
+
+def _is_rounded(figure: Figure) -> bool:
+    """Whether a figure is carried forward just as it is printed."""
+    return figure.operation in ROUNDINGS or restated(figure).operation in ROUNDINGS
