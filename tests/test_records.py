@@ -388,6 +388,11 @@ def test_an_extract_that_stops_short_is_warned_of(file, column, first, last, war
     assert any(warning in each for each in isofile.run("bop/book").warnings)
 
 
+def test_this_state_under_another_name_is_warned_of():
+    book = Book(losses=[loss("sales", "", 100, state="Oregon")]).run()
+    assert any("state 'Oregon' is left out" in each for each in book.result.warnings)
+
+
 def test_an_optional_column_under_another_name_is_warned_of():
     book = Book()
     book.edit("losses.csv", "alae", "Paid ALAE")

@@ -130,6 +130,7 @@ def test_a_workbook_that_would_be_misread_is_refused(change, message):
         (CLEAN.replace("change_pct", "Loss Costs"), "more than one column 'loss_costs'"),
         (CLEAN.splitlines()[0], "has no rows"),
         ("", "is empty"),
+        (CLEAN.encode().replace(b",B,", b",\xe9,"), "line 3: mixes UTF-8 with another encoding"),
         (b"\x00\x01\x02\x81" * 50, "is not text"),
         (b"PK\x03\x04 cut short", "cannot be opened as a workbook"),
         (
@@ -199,3 +200,10 @@ def test_any_amount_survives_its_dress(cents, currency, minus, is_european):
     text = minus.format(text) if cents < 0 else text
     text = text.translate(str.maketrans(",.", ".,")) if is_european else text
     assert parse_number(text, "," if is_european else ".").value == cents / 100
+
+
+@pytest.mark.parametrize("heading", ["", "n/a", "2 7"])
+def test_a_column_of_a_triangle_is_never_dropped_for_its_heading(heading):
+    file = write("t.csv", f"year,15,{heading},39\n2015,100,150,160\n2016,200,260,\n")
+    with pytest.raises(IsofileError, match=r"line 1: the heading .* is not an age"):
+        read_triangle(Location(file), TABLES["state_triangle"])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,8 +51,9 @@ def matching_key(key: Sequence[str]) -> Key:
     return tuple(map(_matching_part, key))
 
 
+@cache
 def _matching_part(part: str) -> str:
-    if part.count("/") == 2 or part.count(".") == 2:
+    if sum(map(str.isdigit, part)) > 2:
         for order in ("mdy", "dmy"):
             with suppress(ValueError):
                 return parse_date(part, order).isoformat()

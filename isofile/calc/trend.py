@@ -29,7 +29,7 @@ def trend(
     timed = [at for at in spare if any(word in squashed(grid.header[at]) for word in _PERIOD_WORDS)]
     keys = [(at, Field(grid.header[at], "text", blank=True)) for at in timed[:2] or [0] * (0 in spare)]
     table = table_from(grid, location, TableSpec("", [field for _, field in keys], fields), [*keys, *columns])
-    records, spacing, remarks = _in_order(table.records)
+    records, spacing, remarks = _in_order(table.records, bool(timed))
     if per_year is None:
         per_year = round(12 / spacing) if spacing in (1, 2, 3, 4, 6) else 1
         remarks += [f"The periods show {per_year} points a year."] * (per_year > 1)
@@ -56,10 +56,11 @@ def trend(
     return Answer(exhibit, remarks)
 
 
-def _in_order(records: list[Record]) -> tuple[list[Record], float | None, list[str]]:
+def _in_order(records: list[Record], is_named: bool) -> tuple[list[Record], float | None, list[str]]:
     """The rows oldest first, their spacing in months if that is known, and any remarks.
 
-    A period is in the first key, or in two together: a year and its quarter or month.
+    A period is in the first key, or in two together: a year and its quarter or month. Plain numbers count as
+    periods only under a heading that says so (`is_named`).
     """
     choices = [
         [" ".join(key) for key in keys]
@@ -67,7 +68,7 @@ def _in_order(records: list[Record]) -> tuple[list[Record], float | None, list[s
     ]
     choices.append([each.key[0] if each.key else "" for each in records])
     labels, periods = next(((each, found) for each in choices if (found := periods_of(each))), ([], None))
-    if periods is None or len(records) < 2:
+    if periods is None or len(records) < 2 or not (periods.are_months or is_named):
         return records, None, ["No column was recognised as periods, so the last row is taken as the latest."]
     for record, label, place in zip(records, labels, periods.places, strict=True):
         if place is None:

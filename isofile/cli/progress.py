@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import click
-
 from isofile.engine.review import Stage
 from isofile.figures.exhibit import Exhibit
 from isofile.writing.console import Screen, printable
@@ -53,5 +51,5 @@ class Progress:
             if self.bar is None:
                 self.bar = Bar(task)
                 if self.bar.bar is None:  # a log gets one line in place of the bar
-                    click.echo(printable(f"{task}..."), err=True)
+                    self.screen.line(f"  {task}...")
             self.bar.show(fraction)

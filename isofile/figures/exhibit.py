@@ -31,6 +31,8 @@ class Column(NamedTuple):
     """None for a column of text."""
     number: str = ""
     """The column's number in the filing."""
+    is_internal: bool = False
+    """It shows a step inside a method, which has already been used and so cannot be overridden."""
 
 
 def numbered(*columns: Column, start: int = 1) -> list[Column]:
@@ -152,6 +154,8 @@ class Row:
             raise IsofileError(f"{override.source}: that figure is already overridden at {figure.source}.")
         if figure.home is not None:
             raise IsofileError(f"{override.source}: that cell restates {figure.home.address}. Override it there.")
+        if column.is_internal:
+            raise IsofileError(f"{override.source}: that figure is a step in the capping. Override the capped figure.")
         if override.cell is not None:
             raise IsofileError(f"{override.source}: '{override.table}' fits more than one table. Give its whole name.")
         scale = 100 if override.has_percent_sign else format.scale

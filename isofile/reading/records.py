@@ -199,7 +199,8 @@ class Records:
         if not self.can_tidy:
             limit = MAX_UNTIDY_BYTES // MEGABYTE
             raise IsofileError(f"{self.file}: records of over {limit} MB must be Parquet, or CSV in UTF-8.")
-        self.progress(0.0)
+        if self.location.path.stat().st_size > MEGABYTE:
+            self.progress(0.0)
         table = read_table(self.location, TableSpec("", [], self.fields))
         self.file, self.lines, self.can_tidy = table.file, [record.line for record in table], False
         filled = {column for record in table for column in (*record.texts, *record.figures)}

@@ -2,12 +2,14 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from isofile.errors import IsofileError, closest
 
 MEGABYTE = 1_000_000
 
+_SURELY_UTF_8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,7 +62,10 @@ def decode(content: bytes, file: str) -> str:
     for encoding in [declared] if declared else ["utf-8", "cp1252"]:
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _SURELY_UTF_8.search(content):
+                line = content.count(b"\n", 0, error.start) + 1
+                raise IsofileError(f"{file}, line {line}: mixes UTF-8 with another encoding. Retype it.") from None
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a")

@@ -79,11 +79,14 @@ def _from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
         raise IsofileError(f"{place}: an age heads more than one column.")
     others = [index for index in range(len(grid.header)) if index not in ages]
     names = {squashed(name) for name in (origin.name, *origin.aliases)}
-    filled = [index for index in others if any(any(cells[index : index + 1]) for _, cells in grid.lines)]
+    rows = [cells for _, cells in grid.lines if sum(map(bool, cells)) > 1]
+    filled = [index for index in others if any(any(cells[index : index + 1]) for cells in rows)]
     origin_index = next((index for index in others if squashed(grid.header[index]) in names), (filled or others)[0])
     for index in others:
         cell = grid.header[index]
-        if index != origin_index and re.match("[0-9]", cell) and not _LINK.fullmatch(cell):
+        has_numbers = any(number_or_none("".join(cells[index : index + 1]), ".") is not None for cells in rows)
+        is_among_ages = has_numbers and ((not cell and index > origin_index) or min(ages) < index < max(ages))
+        if index != origin_index and (is_among_ages or cell[:1].isdigit()) and not _LINK.fullmatch(cell):
             raise IsofileError(f"{place}: the heading {quoted(cell)} is not an age in whole periods.")
     by_age: list[tuple[int, Field]] = [
         (index, value._replace(name=str(age), blank=True)) for index, age in ages.items()

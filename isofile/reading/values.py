@@ -17,7 +17,7 @@ BLANKS = frozenset({"", "-", "--", "---", "–", "—", "−", "NULL"})
 LARGEST = 1e15
 
 PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _DRESSED = re.compile(r"(\$ ?)?([-+(])? ?(\$ ?)?([0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,3})? ?([%$])? ?([-)])? ?(%)?")
 _BODIES = {
@@ -54,7 +54,7 @@ def clean(text: str) -> str:
 @lru_cache(maxsize=4096)
 def squashed(name: str) -> str:
     """A name without its case, spacing and punctuation: 'Loss Costs' and 'loss_costs' are the same."""
-    return "".join(filter(str.isalnum, clean(name).casefold().replace("%", "pct")))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold().replace("%", "pct")))
 
 
 def parse_number(text: str, mark: DecimalMark = ".") -> Parsed:

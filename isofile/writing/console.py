@@ -71,17 +71,14 @@ class Screen:
         """The first `keys` columns are repeated in every panel."""
         for panel, widths, gap in _panels(columns, keys, self.console.width):
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap - 1, 0, 0))
+            texts = []
             for strip, width in zip(panel, widths, strict=True):
                 heading = [f"({strip.number})"] * bool(strip.number) + textwrap.wrap(printable(strip.heading), width)
-                table.add_column(
-                    Text("\n".join(heading)),
-                    justify="right" if strip.is_number else "left",
-                    width=width,
-                    overflow="fold",
-                )
-            for at, texts in enumerate(zip(*(strip.texts for strip in panel), strict=True)):
-                # Rich drops trailing spaces, which keep the digits in line beside a mark.
-                cells = [Text(re.sub(" $", "\xa0", printable(text))) for text in texts]
+                # Padded here, since rich would drop the space that keeps digits in line beside a mark.
+                align = str.rjust if strip.is_number else str.ljust
+                table.add_column(Text("\n".join(align(line, width) for line in heading)), width=width, overflow="fold")
+                texts.append([Text(printable(each).rjust(width * strip.is_number)) for each in strip.texts])
+            for at, cells in enumerate(zip(*texts, strict=True)):
                 table.add_row(*cells, style="bold" if totals and totals[at] else "")
             self.line()
             self.console.print(table, crop=False, width=max(self.console.width, sum(widths) + gap * len(widths)))
@@ -96,29 +93,25 @@ class Strip(NamedTuple):
     is_number: bool = False
     number: str = ""
 
-    def width(self, most: int = 999) -> int:
-        """Numbers are never narrowed. Words wrap beyond `most`."""
+    def width(self, most: int, heading: int) -> int:
+        """Numbers are never narrowed. Words wrap beyond `most`, and a heading beyond `heading`."""
         content = max(map(cell_len, self.texts), default=0)
         word = max(map(cell_len, re.split(r"(?<=-)| ", self.heading)))
-        wanted = max(content, word, -(-len(self.heading) // 3) + 1, len(self.number) + 2)
+        wanted = max(content, word, len(self.heading) // 3 + 2, len(self.number) + 2, min(len(self.heading), heading))
         return wanted if self.is_number else min(wanted, most)
 
 
 def _panels(columns: Sequence[Strip], keys: int, room: int) -> list[tuple[list[Strip], list[int], int]]:
     """The fewest panels that fit, with their columns' widths and the gap between columns."""
-    fixed, rest = list(columns[:keys]), columns[keys:]
+    fixed, rest = list(columns[:keys]), list(columns[keys:])
     narrowest = max(room // (2 * max(keys, 1)), 12)
-    for count in range(1, len(rest) + 2):
+    squeezes = [(room, 13, 3), (room, 0, 3), (room, 0, 2), (room, 0, 1)]
+    squeezes += [*((most, 0, 2) for most in range(room, narrowest - 1, -2)), (narrowest, 0, 1)]
+    for count in range(1, max(len(rest), 1) + 1):
         ends = [len(rest) * at // count for at in range(count + 1)]
-        panels = [fixed + list(rest[start:end]) for start, end in pairwise(ends) if end > start] or [fixed]
-        for most, gap in (
-            (999, 3),
-            (999, 2),
-            (999, 1),
-            *((most, 2) for most in range(room, narrowest - 1, -2)),
-            (narrowest, 1),
-        ):
-            widths = [[strip.width(most) for strip in panel] for panel in panels]
+        panels = [fixed + rest[start:end] for start, end in pairwise(ends)]
+        for most, heading, gap in squeezes:
+            widths = [[strip.width(most, heading) for strip in panel] for panel in panels]
             if all(sum(each) + gap * (len(each) - 1) <= room for each in widths):
                 return [(panel, each, gap) for panel, each in zip(panels, widths, strict=True)]
     return [(panel, each, 1) for panel, each in zip(panels, widths, strict=True)]

@@ -4,7 +4,8 @@ import re
 from datetime import date, timedelta
 from pathlib import PurePath
 
-from isofile.bop.records.sorting import USED, Sorter, year_starts
+from isofile.bop.records.sorting import USED, Sorter, plain, year_starts
+from isofile.errors import quoted
 from isofile.reading.values import squashed
 
 _LEAST_GAP = 31
@@ -42,5 +43,8 @@ def warn_of_labels(sorter: Sorter) -> None:
                 sorter.run.warn(
                     f"{records.file}: the column '{heading}' is not read. If it is `{field.name}`, rename it."
                 )
+    for state in sorted(sorter.other_states):
+        if plain(state) == plain(sorter.run.config.state) or plain(sorter.state) in map(plain, re.split(r"\W+", state)):
+            sorter.run.warn(f"{records.file}: state {quoted(state)} is left out, because it is not '{sorter.state}'.")
     if PurePath(records.file).name.startswith("synthetic") and not sorter.run.config.synthetic:
         sorter.run.warn(f"{records.file}: is synthetic, but the config does not say `synthetic: true`.")

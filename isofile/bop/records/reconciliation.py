@@ -8,14 +8,15 @@ from isofile.bop.records.completeness import dates_used
 from isofile.bop.records.losses import Losses
 from isofile.bop.records.sorting import REASONS, USED, Sorter
 from isofile.engine.run import Run
+from isofile.errors import listing
 from isofile.figures.exhibit import Column, Exhibit, numbered
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import total
 
 _STEPS = {
-    "indemnity": ("property_expense", "Property expense, which the load replaces"),
-    "limited": ("limits", "Above the liability limit; property claims below zero"),
+    "indemnity": ("property_expense", "Expense on property claims"),
+    "limited": ("limits", "Liability limit, property floor"),
     "trended": ("severity_trend", "Severity trend and base deductible"),
     "normal": ("actual_excess", "Actual excess losses"),
     "smoothed": ("expected_excess", "Expected excess losses"),
@@ -36,6 +37,8 @@ def record_counts(run: Run[BopConfig], sorters: dict[str, Sorter]) -> Exhibit:
     exhibit.wording = {key: key.replace("_", " ").capitalize() for key in (*sorters, USED, "total")} | REASONS
     for key, sorter in sorters.items():
         exhibit.notes.append("{} in use are dated from {} to {}.".format(exhibit.wording[key], *dates_used(sorter)))
+        if sorter.other_states:
+            exhibit.notes[-1] += f" The other states are {listing(sorted(sorter.other_states), 60)}."
         rows = [
             exhibit.row(key, outcome).put_all(
                 {

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 REASONS = {
     "other_state": "Another state",
-    "excluded_coverage": "A coverage that is no part of the review",
-    "group_not_from_records": "A coverage that this review does not take from records",
+    "excluded_coverage": "An excluded coverage",
+    "group_not_from_records": "A coverage not taken from records",
     "outside_period": "Outside the experience period",
 }
 USED = "used"
@@ -76,6 +76,7 @@ class Sorter:
         self.state = settings.state_code or run.config.state
         self.counts: dict[str, int] = defaultdict(int)
         self.amounts: dict[str, float] = defaultdict(float)
+        self.other_states: set[str] = set()
         self.days: set[int] = set()
         """Among them are the first and last dates in use, counted from the start of the experience."""
         self._problems: dict[tuple[str, str | None], str] = {}
@@ -105,6 +106,7 @@ class Sorter:
     ) -> tuple[str, str]:
         """USED and the coverage, or the reason to leave the record out."""
         if not (self.is_own_state(state) or any_state):
+            self.other_states.add(clean(state or ""))
             return "other_state", ""
         if plain(coverage) in self._excluded:
             return "excluded_coverage", ""

@@ -79,7 +79,7 @@ def _within_caps(
             Column("uncapped", "Before caps", FOUR_PLACES),
             Column("lowest", "Lowest allowed"),
             Column("highest", "Highest allowed"),
-            Column("build_back", "Build-back factor", FOUR_PLACES),
+            Column("build_back", "Build-back factor", FOUR_PLACES, is_internal=True),
             Column("capped", "After build-back", FOUR_PLACES),
         ),
     )

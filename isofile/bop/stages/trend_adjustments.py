@@ -107,7 +107,10 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
     trends = {}
     for coverage in coverages:
         basis = _basis(run, coverage, years)
-        factors = [by_year.row(year).put(f"{coverage}_ccf", each) for year, each in zip(years, basis[0], strict=True)]
+        factors = [
+            by_year.row(year).put(f"{coverage}_ccf", each)
+            for year, each in zip(years, basis.current_factors, strict=True)
+        ]
         span = lag + months_between(dates.experience_ending, dates.effective) + config.dates.months_to_average_accident
         trends[coverage] = _annual_trend(lines, coverage, r3(weighted_average(factors, weights)), basis, span)
     return trends

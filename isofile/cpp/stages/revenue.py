@@ -24,7 +24,7 @@ def revenue(run: Run[CppConfig]) -> None:
         "02_capped-revenue",
         "Where the capped revenue went",
         [("side", "Side"), (TOP, "Type of policy")],
-        _COLUMNS,
+        [column._replace(is_internal=True) for column in _COLUMNS],
         "Revenue is loss costs at monoline level times the PMF before rounding. (2) goes first to the other side of "
         "the same type of policy, and the rest to the untouched types of policy on its own side. "
         "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs holds it higher.",
