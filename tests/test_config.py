@@ -100,6 +100,7 @@ def test_check_reports_the_config_and_the_tables_at_once(bop):
 
 def test_check_goes_past_a_faulty_coverage(cpp):
     cpp.set("fit: one-way", "fit: oneway")
+    cpp.set("category: {k: 15000000, digits: 2}", "category: {}")
     cpp.edit("mc-cells.csv", "1.922", "x")
     cpp.edit("olt-carried.csv", "top,31,1.088,\n", "")
     said = cli("cpp", "check", "copy", status=2).stderr

@@ -36,7 +36,7 @@ def check(review: Review[Any], document: Document, observer: Observer | None = N
                 run.result(stage)
         except IsofileError as error:
             problems += error.problems
-        except (KeyError, ValueError, IndexError):
+        except (AssertionError, LookupError, ValueError):
             if is_config_sound:  # otherwise the stage has met keys that are already reported as not fitting together
                 raise
     problems = problems or run.unused_overrides()
