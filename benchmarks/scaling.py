@@ -107,8 +107,13 @@ def _cost(config: Path) -> tuple[float, float, int]:
 
 
 def ten_times(scratch: Path) -> Iterator[str]:
-    for name, make in (("bop, ten times the territories", _bop), ("cpp, ten times the territories and classes", _cpp)):
-        small, large = (_cost(make(scratch / f"{name[:3]}-x{scale}", scale)) for scale in (1, 10))
+    cases = (
+        ("bop, from 20 to 200 territories", _bop, 1),
+        ("bop, from 200 to 2,000 territories", _bop, 10),
+        ("cpp, ten times the territories and classes", _cpp, 1),
+    )
+    for case, (name, make, start) in enumerate(cases):
+        small, large = (_cost(make(scratch / f"scaling-{case}-x{scale}", scale)) for scale in (start, 10 * start))
         time, memory, rows = (big / little for big, little in zip(large, small, strict=True))
         measured = f"{large[0]:.2f} s against {small[0]:.2f} s; memory {memory:.1f}×"
         yield line(name, measured, time, f"at most {rows:.0f}×, as its tables", max(time, memory) <= rows)
