@@ -62,8 +62,7 @@ class Result(Mapping[str, "pd.DataFrame"]):
     @property
     def headlines(self) -> dict[str, float]:
         """The filed changes in percent: property, liability and overall. Empty after a single stage."""
-        found = [] if self._run.only_stage else self._run.filing.review.headlines(self._run)
-        return {label: float(cell.plain) for label, cell in found}
+        return {label: float(cell.plain) for label, cell in self._run.headlines()}
 
     @property
     def warnings(self) -> list[str]:

@@ -81,7 +81,7 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
             f"{outcome.reference}: would overwrite {earlier}'s outputs in {shown_path(folder)}. Rename one."
         )
     write_outputs(run, folder, formats)
-    outcome.changes = {label: (cell.plain, cell.shown) for label, cell in review.headlines(run)}
+    outcome.changes = {label: (cell.plain, cell.shown) for label, cell in run.headlines()}
     outcome.warnings = run.warnings
     if with_verify and not published_folder(run).is_dir():
         outcome.verified = "nothing published"

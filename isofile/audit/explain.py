@@ -114,9 +114,7 @@ def find_cell(run: Run[Any], table: str, row: str, column: str) -> Cell:
     """The one cell that these words name. Rows and columns go by their keys or by their printed names."""
     names = find_exhibits(list(run.exhibits), table)
     every = [each for name in names for each in run.exhibits[name].rows.values()]
-    rows = [each for each in every if key_text(each.key).lower() == row.lower()] or [
-        each for each in every if _fits(each, row)
-    ]
+    rows = [each for each in every if each.has_key(row)] or [each for each in every if _fits(each, row)]
     if not rows:
         keys = dict.fromkeys(key_text(each.key) for each in every)
         raise IsofileError(f"{listing(names, 4)} has no row '{row}'. The rows are: {listing(keys, 150)}.")

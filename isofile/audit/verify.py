@@ -117,8 +117,8 @@ def _errata(run: Run[Any], folder: Path, comparisons: list[Comparison]) -> Itera
             row.cells[erratum.column]
             for name, exhibit in run.exhibits.items()
             if is_named(name, erratum.table)
-            for key, row in exhibit.rows.items()
-            if key_text(key).lower() == erratum.row.lower() and erratum.column in row.cells
+            for row in exhibit.rows.values()
+            if row.has_key(erratum.row) and erratum.column in row.cells
         ]
         if len(cells) != 1:
             raise IsofileError(

@@ -35,7 +35,10 @@ def walk(a: Run[Any], b: Run[Any]) -> list[WalkLine]:
     for name in changed:
         waiting.append(name)
         for path in groups[name]:
-            mixed.pop(path) if path not in new else mixed.update({path: new[path]})
+            if path in new:
+                mixed[path] = new[path]
+            else:
+                del mixed[path]
         document = Document(a.filing.document.path, "the walk", _nested(mixed))
         try:
             reached = _overall(b if name == changed[-1] else Run(load_filing(review, document)).complete())
@@ -54,7 +57,7 @@ def _group_of(key: str, groups: Mapping[str, Any]) -> str:
 
 
 def _overall(run: Run[Any]) -> Decimal:
-    return Decimal(run.filing.review.headlines(run)[-1].cell.plain)
+    return Decimal(run.headlines()[-1].cell.plain)
 
 
 def _settings(run: Run[Any]) -> tuple[Settings, dict[KeyPath, str]]:

@@ -2,7 +2,7 @@
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, WHOLE_STATE
-from isofile.bop.present import territories
+from isofile.bop.present import refuse_other_territories, territories
 from isofile.bop.records.summaries import summaries
 from isofile.bop.tables import TABLES
 from isofile.engine.run import Run
@@ -36,5 +36,5 @@ def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
     records = table.where("coverage", coverage)
     if GROUP_OF[coverage] not in BY_TERRITORY and [record.key[1].lower() for record in records] == ["statewide"]:
         return {WHOLE_STATE: records[0]["loss_costs"]}
-    table.refuse_others(records, "territory", names, run.table("tables.present_loss_costs").file)
+    refuse_other_territories(run, table, records)
     return {record.key[1]: record["loss_costs"] for record in table.rows((coverage, name) for name in names)}

@@ -1,9 +1,12 @@
 """The loss costs now in the manual, which also fix the state's territories."""
 
+from collections.abc import Iterable
+
 from isofile.bop.config import BopConfig
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.figure import Figure
+from isofile.reading.table import Record, Table
 
 
 def territories(run: Run[BopConfig]) -> list[str]:
@@ -12,6 +15,12 @@ def territories(run: Run[BopConfig]) -> list[str]:
     if not found:
         raise IsofileError(f"{table.file}: has no rows for the coverages under review.")
     return found
+
+
+def refuse_other_territories(
+    run: Run[BopConfig], table: Table, records: Iterable[Record], column: str = "territory"
+) -> None:
+    table.refuse_others(records, column, territories(run), run.table("tables.present_loss_costs").file)
 
 
 def present_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:

@@ -41,9 +41,8 @@ def show_diff(found: Diff, a: str, b: str) -> None:
     for section, differences in by_section.items():
         if differences:
             screen.line(_TITLES[section], "bold")
-            _show_cells(screen, differences) if section in ("manual", "exhibit") else _show_settings(
-                screen, differences
-            )
+            show = _show_cells if section in ("manual", "exhibit") else _show_settings
+            show(screen, differences)
     count = sum(len(each) for each in by_section.values())
     screen.line("Same." if found.is_same else f"Different: {count:,} difference{'s' * (count != 1)}.", "bold")
 

@@ -52,12 +52,11 @@ def show_verification(found: Verification) -> None:
 
 
 def _show_known(screen: Screen, found: Verification) -> None:
-    overrides = [each for each in found.run.overrides if each.cell]
+    overrides = found.run.overridden()
     if overrides:
         screen.line("Overrides", "bold")
-    for each in overrides:
-        assert each.cell
-        screen.line(f"  {each.cell.address}: {each.cell.shown}; the formula gives {each.formula_value}")
+    for cell, each in overrides:
+        screen.line(f"  {cell.address}: {cell.shown}; the formula gives {each.formula_value}")
         screen.paragraph(each.source.note, indent="    ")
     if found.errata:
         screen.line("Errata", "bold")
@@ -155,10 +154,8 @@ def verification_json(found: Verification) -> str:
         "within_rounding": [_compared(each) for each in found.comparisons if each.status == "within_rounding"],
         "unmatched": found.unmatched,
         "overrides": [
-            _place(each.cell)
-            | {"value": each.cell.plain, "formula": _formula_value(each.cell), "reason": each.source.note}
-            for each in found.run.overrides
-            if each.cell
+            _place(cell) | {"value": cell.plain, "formula": _formula_value(cell), "reason": each.source.note}
+            for cell, each in found.run.overridden()
         ],
         "errata": [
             {"table": erratum.table}

@@ -51,12 +51,9 @@ def show_run(screen: Screen, run: Run[Any], show_all: bool) -> None:
 
 def show_headlines(screen: Screen, run: Run[Any]) -> None:
     screen.line()
-    for each in run.overrides:
-        if each.cell:
-            screen.paragraph(
-                f"Overridden: {each.cell.address} is {each.cell.shown}; its formula gives {each.formula_value}."
-            )
-    changes = ", ".join(f"{label} {cell.shown}{mark(cell)}" for label, cell in run.filing.review.headlines(run))
+    for cell, each in run.overridden():
+        screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {each.formula_value}.")
+    changes = ", ".join(f"{label} {cell.shown}{mark(cell)}" for label, cell in run.headlines())
     screen.line(f"Statewide change{' (synthetic data)' * run.config.synthetic}: {changes}", "bold")
 
 

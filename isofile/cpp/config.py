@@ -84,6 +84,11 @@ class Analysis(Section):
         return self.variables[name] or Variable.model_validate({})
 
     @property
+    def source(self) -> str:
+        """The key of the table that has the experience."""
+        return "yearly_cells" if self.yearly_cells else "cells"
+
+    @property
     def in_cells(self) -> list[str]:
         """The variables that the cells have."""
         return list(self.variables)[:2] if self.carried else list(self.variables)

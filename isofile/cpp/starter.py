@@ -48,7 +48,7 @@ def rolled_forward(run: Run[CppConfig], name: str) -> Draft:
     draft, revised = Draft(run, name), run.exhibits["02_revised-pmfs"].rows
     draft.config.remove("statewide_current_pmf")
     indicated = revised["statewide", "both", "total"].cells[CHANGE_PCT]
-    draft.add_history("", indicated.plain, REVIEW.headlines(run)[-1].cell.plain)
+    draft.add_history("", indicated.plain, run.headlines()[-1].cell.plain)
     implicit = [[TOP, "coverage", "loss_costs", CURRENT]]
     for record in run.table("tables.implicit_pmfs"):
         top, key = record.key

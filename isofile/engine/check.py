@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from isofile.engine.filing import Filing, require_review
 from isofile.engine.review import Review
-from isofile.engine.run import Observer, Run
+from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.reading.config import validate
 from isofile.reading.document import Document
@@ -18,14 +18,14 @@ class Findings(NamedTuple):
     tables: int
 
 
-def check(review: Review[Any], document: Document, observer: Observer | None = None) -> Findings:
+def check(review: Review[Any], document: Document) -> Findings:
     """Reads every table, then tries each stage. One that needs a faulty setting or table is passed over."""
     require_review(review, document)
     config, problems = validate(review.schema, document)
     for name, harmless in (("overrides", []), ("copied_tables", {})):
         config.__dict__.setdefault(name, harmless)
     try:
-        run = Run(Filing(review, document, config), observer)
+        run = Run(Filing(review, document, config))
     except UnusableSettingError:
         return Findings(problems, [], 0)
     is_config_sound = not problems

@@ -9,6 +9,7 @@ from isofile.errors import IsofileError
 from isofile.reading.codes import harmonise
 from isofile.reading.table import Table
 from isofile.reading.tables import read_table
+from isofile.reading.text import LocationError
 from isofile.reading.triangles import read_triangle
 
 
@@ -29,10 +30,10 @@ def read_inputs(filing: Filing[Any]) -> Inputs:
         try:
             table = inputs.tables[key] = (read_triangle if spec.is_triangle else read_table)(location, spec)
             inputs.checksums[key] = table.checksum
+        except LocationError as error:
+            inputs.problems[key] = [f"{filing.place(key)}: {error}"]
         except IsofileError as error:
             inputs.problems[key] = error.problems
-            if not location.path.is_file() or "more than one sheet" in str(error):
-                inputs.problems[key] = [f"{filing.place(key)}: {error}"]
     ambiguous = harmonise((table, specs[key]) for key, table in inputs.tables.items())
     for key, table in inputs.tables.items():
         problems = [problem for owner, problem in ambiguous if owner is table]

@@ -10,7 +10,7 @@ from typing import Any, Generic, Protocol, cast
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import read_inputs
 from isofile.engine.memory import without_collection
-from isofile.engine.review import C, R, Stage
+from isofile.engine.review import C, Headline, R, Stage
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.exhibit import Cell, Column, Exhibit, Override, is_named, key_text
 from isofile.figures.figure import Source
@@ -142,6 +142,14 @@ class Run(Generic[C]):
         for exhibit in self.exhibits.values():
             yield from exhibit.cells()
 
+    def headlines(self) -> list[Headline]:
+        """The changes to quote, with the overall one last. A single stage has none."""
+        return [] if self.only_stage else self.filing.review.headlines(self)
+
+    def overridden(self) -> list[tuple[Cell, Override]]:
+        """The overrides that met a cell."""
+        return [(each.cell, each) for each in self.overrides if each.cell]
+
     def warn_of_copied_tables(self) -> None:
         copied, tables = self.config.copied_tables, self.inputs.tables
         unchanged = [tables[key] for key in copied if key in tables and tables[key].digest().startswith(copied[key])]
@@ -166,8 +174,9 @@ class Run(Generic[C]):
         exhibits = [exhibit for name, exhibit in self.exhibits.items() if is_named(name, override.table)]
         if not exhibits:
             return f"there is no table '{override.table}'. {suggestion(override.table, self.exhibits)}"
-        rows = [(key_text(key), row) for exhibit in exhibits for key, row in exhibit.rows.items()]
-        columns = [column for key, row in rows if key.lower() == override.row.lower() for column in row.cells]
+        rows = [row for exhibit in exhibits for row in exhibit.rows.values()]
+        columns = [column for row in rows if row.has_key(override.row) for column in row.cells]
         if not columns:
-            return f"{override.table} has no row '{override.row}'. {suggestion(override.row, dict(rows))}"
+            keys = dict.fromkeys(key_text(row.key) for row in rows)
+            return f"{override.table} has no row '{override.row}'. {suggestion(override.row, keys)}"
         return f"that row has no figure in a column '{override.column}'. {suggestion(override.column, columns)}"

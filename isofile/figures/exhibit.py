@@ -123,6 +123,10 @@ class Row:
         labels = [words.get(f"{column.name}:{part}") or words.get(part, part) for column, part in parts]
         return (*labels[:-1], self.label or labels[-1])
 
+    def has_key(self, written: str) -> bool:
+        """Whether this is its key, as a config or a command writes one."""
+        return written.lower() == key_text(self.key).lower()
+
     def __getitem__(self, column: str) -> Figure:
         return self.cells[column].figure
 
@@ -132,7 +136,7 @@ class Row:
         heading = exhibit.columns[column]
         format = format or self.format or heading.format or FACTOR
         for override in exhibit.overrides:
-            if override.column == column and override.row.lower() == key_text(self.key).lower():
+            if override.column == column and self.has_key(override.row):
                 figure = self._overridden(override, heading, figure, format)
         source = figure.source
         if source and not source.slack and source.kind in ("data", "selection", "override"):

@@ -48,7 +48,8 @@ def trimmed_mean(figures: Iterable[Figure]) -> Figure:
 
 def _paired(operation: ops.Operation, first: Iterable[Figure], second: Iterable[Figure]) -> Figure:
     left, right = tuple(first), tuple(second)
-    assert len(left) == len(right)
+    if len(left) != len(right):
+        raise ValueError(f"{len(left)} figures are paired with {len(right)}")
     return apply(operation, *left, *right)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from isofile.errors import IsofileError, listing
-from isofile.reading.text import MEGABYTE, decode, read_bytes, shown_path
+from isofile.reading.text import MEGABYTE, LocationError, decode, read_bytes, shown_path
 from isofile.reading.values import DateOrder, DecimalMark, clean
 
 MAX_TABLE_BYTES = 100 * MEGABYTE
@@ -39,16 +39,21 @@ class Grid(NamedTuple):
     lines: list[Line]
 
 
+def is_workbook(start: bytes) -> bool:
+    """By its first bytes: a zip archive, or the older Excel format."""
+    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def read_grid(location: Location, likeness: HeaderTest) -> Grid:
     content = read_bytes(location.path, MAX_TABLE_BYTES)
     file, checksum = shown_path(location.path), hashlib.sha256(content).hexdigest()
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(content):
         from isofile.reading.sheets import read_sheets
 
         sheets = read_sheets(content, file, location.sheet)
         scores = {name: find_header(lines, likeness)[0] for name, lines in sheets.items()}
         if len(fitting := [name for name, score in scores.items() if score == 1]) > 1:
-            raise IsofileError(
+            raise LocationError(
                 f"{file}: more than one sheet holds such a table ({listing(fitting)}). "
                 f"Name one: {{file: {location.path.name}, sheet: {fitting[0]}}} in a config, or --sheet for calc."
             )

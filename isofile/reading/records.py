@@ -20,7 +20,7 @@ import duckdb
 
 from isofile.errors import IsofileError
 from isofile.figures.rounding import shortest
-from isofile.reading.grid import Grid, Location, find_delimiter, find_header, split_lines
+from isofile.reading.grid import Grid, Location, find_delimiter, find_header, is_workbook, split_lines
 from isofile.reading.table import NUMERIC, Field, TableSpec
 from isofile.reading.tables import find_columns, header_test, read_table
 from isofile.reading.text import MEGABYTE, encoding_of, require_file, shown_path
@@ -161,7 +161,7 @@ class Records:
 
     def _view_csv(self, location: Location, start: bytes) -> bool:
         """False for a file that DuckDB cannot be trusted to read as it is."""
-        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or encoding_of(start) not in (None, "utf-8-sig"):
+        if is_workbook(start) or encoding_of(start) not in (None, "utf-8-sig"):
             return False
         text, likeness = start.decode("utf-8-sig", errors="replace"), header_test(self.fields)
         try:

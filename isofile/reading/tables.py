@@ -26,12 +26,12 @@ def read_table(location: Location, spec: TableSpec) -> Table:
     return table_from(grid, location, spec, find_columns(grid, [*spec.keys, *spec.fields]))
 
 
-def _names(field: Field) -> list[str]:
+def squashed_names(field: Field) -> list[str]:
     return [squashed(name) for name in (field.name, *field.aliases)]
 
 
 def header_test(fields: Sequence[Field]) -> HeaderTest:
-    required = [_names(field) for field in fields if not field.optional]
+    required = [squashed_names(field) for field in fields if not field.optional]
 
     def likeness(cells: list[str]) -> float:
         present = set(map(squashed, cells))
@@ -42,12 +42,12 @@ def header_test(fields: Sequence[Field]) -> HeaderTest:
 
 def find_columns(grid: Grid, fields: Sequence[Field]) -> Columns:
     header = [squashed(values.parse_text(cell)) for cell in grid.header]
-    known = {name for field in fields for name in _names(field)}
+    known = {name for field in fields for name in squashed_names(field)}
     spare = [cell for cell, name in zip(grid.header, header, strict=True) if cell and name not in known]
     place = f"{grid.file}, line {grid.header_line}"
     columns, problems = [], []
     for field in fields:
-        name = next((name for name in _names(field) if name in header), None)
+        name = next((name for name in squashed_names(field) if name in header), None)
         if name is not None:
             columns.append((header.index(name), field))
             if header.count(name) > 1:

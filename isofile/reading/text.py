@@ -19,6 +19,10 @@ _MARKS = (
 )
 
 
+class LocationError(IsofileError):
+    """The fault is in where a file was said to be, and not in what it holds."""
+
+
 def shown_path(path: Path) -> str:
     """A path for a message: from the current folder, if it lies under it."""
     whole, here = os.path.abspath(path), os.path.join(os.getcwd(), "")  # noqa: PTH100, PTH109, PTH118 (speed)
@@ -29,9 +33,9 @@ def require_file(path: Path) -> None:
     if path.is_file():
         return
     if path.exists():
-        raise IsofileError(f"{shown_path(path)}: is not a file.")
+        raise LocationError(f"{shown_path(path)}: is not a file.")
     near = closest(path.name, [each.name for each in path.parent.iterdir()], 0.8) if path.parent.is_dir() else None
-    raise IsofileError(f"{shown_path(path)}: no such file." + (f" Did you mean '{near}'?" if near else ""))
+    raise LocationError(f"{shown_path(path)}: no such file." + (f" Did you mean '{near}'?" if near else ""))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

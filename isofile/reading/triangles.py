@@ -6,7 +6,7 @@ from isofile.errors import IsofileError, quoted
 from isofile.figures.figure import Figure
 from isofile.reading.grid import Grid, Location, read_grid
 from isofile.reading.table import Field, Record, Table, TableSpec
-from isofile.reading.tables import find_columns, header_test, table_from
+from isofile.reading.tables import find_columns, header_test, squashed_names, table_from
 from isofile.reading.values import number_or_none, squashed
 
 ORIGIN_NAMES = ("year", "accident_year", "origin", "year_ending")
@@ -78,7 +78,7 @@ def _from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     if len(set(ages.values())) < len(ages):
         raise IsofileError(f"{place}: an age heads more than one column.")
     others = [index for index in range(len(grid.header)) if index not in ages]
-    names = {squashed(name) for name in (origin.name, *origin.aliases)}
+    names = squashed_names(origin)
     rows = [cells for _, cells in grid.lines if sum(map(bool, cells)) > 1]
     filled = [index for index in others if any(any(cells[index : index + 1]) for cells in rows)]
     origin_index = next((index for index in others if squashed(grid.header[index]) in names), (filled or others)[0])

@@ -22,7 +22,7 @@ def checksum(content: bytes) -> str:
 
 
 def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
-    tables, headlines = run.inputs.tables, [] if run.only_stage else run.filing.review.headlines(run)
+    tables = run.inputs.tables
     return {
         "format": FORMAT,
         "isofile": __version__,
@@ -35,16 +35,10 @@ def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
             for key, each in sorted(run.inputs.checksums.items())
         },
         "overrides": [
-            {
-                "cell": each.cell.address,
-                "value": each.cell.shown,
-                "formula": each.formula_value,
-                "reason": each.source.note,
-            }
-            for each in run.overrides
-            if each.cell
+            {"cell": cell.address, "value": cell.shown, "formula": each.formula_value, "reason": each.source.note}
+            for cell, each in run.overridden()
         ],
-        "headlines": {label: [cell.exhibit.name, *cell.row.key, cell.column.name] for label, cell in headlines},
+        "headlines": {label: [cell.exhibit.name, *cell.row.key, cell.column.name] for label, cell in run.headlines()},
         "keys": {name: ",".join(key.name for key in exhibit.keys) for name, exhibit in run.exhibits.items()},
         "files": {name: checksum(content) for name, content in files.items()},
     }

@@ -139,8 +139,9 @@ def summarise(
             layer=literal(settings.liability.normal_limit.value),
         )
     )
+    years = config.years
     amounts = {
-        (*kinds[kind], names[territory], config.years[year]): Amounts(*(each / _UNITS for each in sums))
+        (*kinds[kind], names[territory], years[year]): Amounts(*(each / _UNITS for each in sums))
         for kind, territory, year, *sums in query(_AMOUNTS)
     }
     moments = query(_SEVERITIES)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from isofile.bop.config import BopConfig
@@ -117,10 +117,12 @@ class Sorter:
             return "group_not_from_records", ""
         return (USED, known) if in_period else ("outside_period", "")
 
+    @cached_property
+    def _territories(self) -> list[str]:
+        return territories(self.run)
+
     def territory(self, code: str | None) -> str | None:
-        if ("territory", "", code) in self._known:
-            return self._known["territory", "", code]
-        return self.match("territory", code, territories(self.run))
+        return self.match("territory", code, self._territories)
 
     def count(self, reason: str, records: int, amount: float, *days: int) -> None:
         self.counts[reason] += records

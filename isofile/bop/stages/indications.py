@@ -75,7 +75,8 @@ def _indication(run: Run[BopConfig], group: str) -> Indication:
         row = years.row(record.key[1]).put_all(record.figures)
         ratios.append(row.put("experience_ratio", r3(row["losses"] / row["loss_costs"])))
         parts = sum(row[column.name].value for column in partials if column.name in row.cells)
-        if len(row.cells) == 7 and abs(parts - row["losses"].value / row["loss_costs"].value) > 4 * 0.0005 + 1e-9:
+        has_all_parts = all(column.name in row.cells for column in _PARTIALS)
+        if has_all_parts and abs(parts - row["losses"].value / row["loss_costs"].value) > 4 * 0.0005 + 1e-9:
             run.warn(f"{record.place('losses')}: the partial ratios add up to {parts:.3f}, not {ratios[-1].value:.3f}.")
     lines = run.exhibit(
         f"{name}-indication",

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig, SwingCap
-from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE, WORDING
+from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE, WORDING, slug
 from isofile.bop.experience import latest_loss_costs
 from isofile.bop.present import present_loss_costs
 from isofile.bop.stages.indications import indications
@@ -72,7 +72,7 @@ def _within_caps(
 ) -> dict[CellKey, Figure]:
     """Limits are the loss costs that the manual can print, so that rounding never carries one past its cap."""
     exhibit = run.exhibit(
-        f"A3_{group.replace('_', '-')}-build-back",
+        f"A3_{slug(group)}-build-back",
         f"{WORDING[group]}: swing caps and build-back",
         [("coverage", "Coverage"), ("territory", "Territory")],
         numbered(

@@ -1,7 +1,7 @@
 """The revised manual pages."""
 
 from isofile.bop.config import BopConfig
-from isofile.bop.present import territories
+from isofile.bop.present import refuse_other_territories, territories
 from isofile.bop.stages.loss_costs import loss_costs
 from isofile.bop.stages.wind_hail import wind_hail
 from isofile.engine.review import stage
@@ -50,7 +50,7 @@ def manual_pages(run: Run[BopConfig]) -> None:
 
 def _unchanged_pages(run: Run[BopConfig], names: list[str]) -> None:
     if table := run.optional_table("tables.permanent_yards"):
-        table.refuse_others(table, "territory", names, run.table("tables.present_loss_costs").file)
+        refuse_other_territories(run, table, table)
         keys, columns = [_TERRITORY, ("protection_class", "Protection class")], [Column("loss_cost", "Per $100")]
         page = run.exhibit("manual_permanent-yards", "Permanent yards", keys, columns, _UNCHANGED)
         for record in table.rows((name, each) for name in names for each in table.levels("protection_class")):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
 from isofile.bop.experience import latest_loss_costs, optional, supplied
-from isofile.bop.present import territories
+from isofile.bop.present import refuse_other_territories, territories
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.indications import indications
 from isofile.engine.agreement import warn_unless_equal
@@ -69,7 +69,7 @@ def relative_changes(run: Run[BopConfig]) -> dict[tuple[str, str, str], Level]:
 def _as_supplied(run: Run[BopConfig], group: str, levels: dict[str, list[str]]) -> Margins:
     table = supplied(run, "margins")
     own = [record for record in table.where("group", group) if record.key[1] == "territory"]
-    table.refuse_others(own, "level", levels["territory"], run.table("tables.present_loss_costs").file)
+    refuse_other_territories(run, table, own, "level")
     table.rows((group, variable, level) for variable in levels for level in levels[variable])
     margins = {
         variable: {level: table.row(group, variable, level).figures for level in names}
@@ -92,7 +92,7 @@ def _from_cells(
     run: Run[BopConfig], group: str, levels: dict[str, list[str]], table: Table, cells: list[Record]
 ) -> Margins:
     """Bailey's minimum bias on the cells' relativities, weighted by the latest year's loss costs."""
-    table.refuse_others(cells, "territory", levels["territory"], run.table("tables.present_loss_costs").file)
+    refuse_other_territories(run, table, cells)
     latest = {(c, t): weight for c in levels["coverage"] for t, weight in latest_loss_costs(run, c).items()}
     table.rows((key for key, weight in latest.items() if weight.value), "which has loss costs in the latest year")
     _compare_with_experience(run, group, "", [cell.figures for cell in cells])

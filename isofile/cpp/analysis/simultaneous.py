@@ -20,15 +20,16 @@ from isofile.methods.relativities import fit_relativities
 def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
     """Each type of policy's change, and its latest-year loss costs."""
     settings = subject.settings
-    source = "yearly_cells" if settings.yearly_cells else "cells"
-    cells = read_cells(subject, source)
+    cells = read_cells(subject, settings.source)
     detail = _detail(subject, cells) if len(settings.in_cells) > 2 or settings.cell_credibility else {}
     has_states = STATE in settings.variables
     suffix, title = ("multistate-experience", "multistate experience") if has_states else ("experience", "experience")
     summary = experience.summarise(subject, "experience", suffix, title, cells, add_up=bool(detail))
     mean = fitted_ratio(summary.overall)
     if not mean.value:
-        raise IsofileError(f"{subject.table(source).file}: has no losses in any cell with latest-year loss costs.")
+        raise IsofileError(
+            f"{subject.table(settings.source).file}: has no losses in any cell with latest-year loss costs."
+        )
     rows = detail or summary.cells
     mean = r3(mean).named("Overall ratio, rounded") if settings.rounded_mean else mean
     if BALANCED_CELL not in summary.exhibit.columns:
@@ -37,7 +38,7 @@ def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]
         _put_relativities(list(rows.values()), mean)
     own = _own_state(subject, cells, mean) if has_states else None
     amounts = _margins(subject, summary, cells)
-    levels = _carried(subject, amounts, own) if settings.carried else _fitted(subject, source, rows, amounts)
+    levels = _carried(subject, amounts, own) if settings.carried else _fitted(subject, rows, amounts)
     changes, balanced = relativity_exhibits(subject, levels)
     if not settings.carried:
         _put_balanced_cells(rows, list(balanced.values()))
@@ -96,7 +97,7 @@ def _own_state(subject: Subject, cells: Sequence[ExperienceCell], mean: Figure) 
             classes.refuse_others(classes, variable, (cell.key[at] for cell in cells), "the multistate cells")
     elif not (own := [cell for cell in cells if _is_own(subject, cell.key[settings.in_cells.index(STATE)])]):
         states = listing(dict.fromkeys(cell.key[settings.in_cells.index(STATE)] for cell in cells))
-        file = subject.table("yearly_cells" if settings.yearly_cells else "cells").file
+        file = subject.table(settings.source).file
         raise IsofileError(f"{file}, column state: has no cell for {state}, the config's state. It has {states}.")
     summary = experience.summarise(
         subject, "state_experience", "state-experience", f"{state} experience", own, not settings.carried
@@ -135,20 +136,20 @@ def _margins(subject: Subject, summary: Summary, cells: Sequence[ExperienceCell]
     return amounts
 
 
-def _fitted(subject: Subject, source: str, rows: Mapping[Key, Row], amounts: Amounts) -> Levels:
+def _fitted(subject: Subject, rows: Mapping[Key, Row], amounts: Amounts) -> Levels:
     settings = subject.settings
     values = [row[relativity_column(row.exhibit)] for row in rows.values()]
     weights = [row[LATEST] for row in rows.values()]
     for variable, by_level in amounts.items():
         if empty := [level for level, own in by_level.items() if not own[LATEST].value and own[VOLUME].value]:
             cause = "no loss costs in the latest year, so the fit gives a relativity of 1"
-            subject.run.warn(f"{subject.table(source).file}: {variable} {listing(empty)} has {cause}.")
+            subject.run.warn(f"{subject.table(settings.source).file}: {variable} {listing(empty)} has {cause}.")
     fitted = fit_relativities(
         {variable: [key[at] for key in rows] for at, variable in enumerate(settings.variables)},
         values,
         weights,
         "bailey" if settings.fit == "bailey" else "least-squares",
-        subject.table(source).file,
+        subject.table(settings.source).file,
         balance_on=weights if settings.scaled else None,
     )
     return {

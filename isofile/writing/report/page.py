@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from isofile import __version__
 from isofile.engine.run import Run
+from isofile.reading.document import dotted
 from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
 from isofile.writing.report.drawing import svg
 
@@ -22,20 +23,18 @@ def report_bytes(run: Run[Any]) -> bytes:
         charts[chart.exhibit] = (chart.caption, drawings)
     exhibits = list(run.exhibits.values())
     lead = [each for each in exhibits if each.name == review.summary[0]]
+    settings, set_keys = run.filing.settings(), tuple(f"{dotted(path)}." for path in run.filing.document.changed)
+    changed = [key for key in settings if f"{key}.".startswith(set_keys)]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8"))
     return template.render(
         heading=run.filing.heading,
         config=run.config,
         version=__version__,
-        changed=[
-            key
-            for key in run.filing.settings()
-            if any(f"{key}.".startswith(".".join(map(str, each)) + ".") for each in run.filing.document.changed)
-        ],
-        settings=run.filing.settings(),
-        headlines=[] if run.only_stage else review.headlines(run),
-        overrides=[each for each in run.overrides if each.cell],
+        changed=changed,
+        settings=settings,
+        headlines=run.headlines(),
+        overrides=run.overridden(),
         warnings=len(run.warnings),
         lead=lead,
         exhibits=[each for each in exhibits if each not in lead and not each.is_manual_page],

@@ -181,7 +181,7 @@ class _Book:
         page.text(1, 0, f"Written by isofile {__version__}, with live formulas.", font_color="#555555")
         page.text(row, 0, "Checks", bold=True)
         page.status(row, 1, self._all_checks)
-        for label, cell in [] if self.run.only_stage else self.run.filing.review.headlines(self.run):
+        for label, cell in self.run.headlines():
             row += 1
             page.text(row, 0, f"Statewide change, {label}", bold=True)
             self._figure(Spot(CONTENTS, row, 1), cell.figure, number_format(cell.format), bold=True, align="left")
@@ -213,9 +213,9 @@ class _Book:
         for each in self.settings:
             row += 1
             line(each)
-        if overrides := [each.cell for each in self.run.overrides if each.cell]:
+        if overrides := self.run.overridden():
             page.text(row := row + 2, 0, "Overrides, with what the formula gives", bold=True)
-        for cell in overrides:
+        for cell, _ in overrides:
             page.text(row := row + 1, 0, label_of(cell.figure))
             self._figure(Spot(ASSUMPTIONS, row, 1), cell.figure.operands[0], number_format(cell.format))
             page.text(row, 2, f"Overridden to {cell.shown}", indent=1, font_size=8, font_color="#555555")
