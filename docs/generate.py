@@ -15,9 +15,9 @@ from isofile.cli import main
 from isofile.cpp.config import CppConfig
 from isofile.cpp.tables import analysis_specs, filing_specs
 from isofile.engine.config import FilingConfig
-from isofile.reading.config import bare_type, is_section
-from isofile.reading.settings import OneOf, Reads, Section, TableFile
-from isofile.reading.table import Field, TableSpec
+from isofile.reading.configs.schema import OneOf, Reads, Section, TableFile
+from isofile.reading.configs.validation import bare_type, is_section
+from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reviews import REVIEWS, review_named
 
 NOTICE = "<!-- Generated from the code by `make docs`. Edit the code, not this page. -->"

@@ -6,12 +6,12 @@ The public Python API is `run`, `Result` and `IsofileError`. Everything else may
 from typing import TYPE_CHECKING
 
 from isofile.errors import IsofileError
+from isofile.version import __version__
 
 if TYPE_CHECKING:
     from isofile.api import Result, run
 
 __all__ = ["IsofileError", "Result", "__version__", "run"]
-__version__ = "1.0.0"
 
 
 def __getattr__(name: str) -> object:

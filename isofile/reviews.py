@@ -5,17 +5,37 @@ from __future__ import annotations
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from isofile.errors import IsofileError, suggestion
 
 if TYPE_CHECKING:
-    from isofile.engine.review import Review
-    from isofile.reading.document import Document
+    from isofile.engine.review import AnyReview
+    from isofile.reading.configs.document import Document
+
+
+class Listed(NamedTuple):
+    title: str
+    sample: str
+    """The filing that ships with the review."""
+    table: str
+    cell: str
+    """A table and a cell of that filing, for the examples in the help."""
+    commands: tuple[str, ...] = ()
+    """Its commands beyond those that every review has. Each is in the module of its name under cli."""
+
 
 REVIEWS = {
-    "bop": "Businessowners loss costs",
-    "cpp": "Commercial Package Policy modification factors",
+    "bop": Listed(
+        "Businessowners loss costs", "oregon-2018", "B1-1", "A3 buildings/701 revised", ("sensitivity", "impact")
+    ),
+    "cpp": Listed(
+        "Commercial Package Policy modification factors",
+        "oregon-2018",
+        "7",
+        "02_revised-pmfs 32/property/total capped_pmf",
+        ("pmf", "sensitivity", "impact"),
+    ),
 }
 
 
@@ -24,17 +44,17 @@ def review_module(name: str, module: str) -> ModuleType:
     return import_module(f"isofile.{name}.{module}")
 
 
-def review_named(name: str) -> Review[Any]:
+def review_named(name: str) -> AnyReview:
     if name not in REVIEWS:
         raise IsofileError(f"There is no review '{name}'. {suggestion(name, REVIEWS)}")
-    review: Review[Any] = review_module(name, "review").REVIEW
+    review: AnyReview = review_module(name, "review").REVIEW
     return review
 
 
-def find_filing(reference: str | Path | None, review: str | None = None) -> tuple[Review[Any], Document]:
+def find_filing(reference: str | Path | None, review: str | None = None) -> tuple[AnyReview, Document]:
     """A filing's review and config. Without `review`, the reference is review/name or the path of a config."""
     from isofile.engine.locate import filings_of, find_config
-    from isofile.reading.document import read_document
+    from isofile.reading.configs.document import read_document
 
     path = Path(reference or "")
     if review is None and path.parts and path.parts[0] in REVIEWS and len(path.parts) <= 2 and not path.is_file():

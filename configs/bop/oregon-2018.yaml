@@ -5,6 +5,7 @@ format: 1
 review: bop
 state: Oregon
 filing: BP-2018-RLA1
+takes_effect: 2019-04-01            # when it really does; trend runs to the assumed date below
 
 # Any of the six will do.
 coverages: [buildings, contents, lessors, occupants, sales, payroll]

@@ -4,6 +4,7 @@ format: 1
 review: cpp
 state: Oregon
 filing: ML-2018-RLA1
+takes_effect: 2019-05-01
 
 # The types of policy ("top" in the tables). `assignment` is the manual page's name, where it differs.
 monoline: 10

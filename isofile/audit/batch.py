@@ -12,10 +12,10 @@ from isofile.engine.memory import without_collection
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text, csv_bytes
-from isofile.reading.text import shown_path
+from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS, find_filing
-from isofile.writing.folder import cannot_write, replace_files
 from isofile.writing.outputs import default_folder, write_outputs
+from isofile.writing.swap import swapping
 
 SUMMARY = "batch-summary.csv"
 HEADLINES = ("property", "liability", "overall")
@@ -96,11 +96,8 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
 
 
 def write_summary(outcomes: Sequence[Outcome], root: Path) -> Path:
-    try:
-        present = {SUMMARY: (root / SUMMARY).read_bytes()} if (root / SUMMARY).exists() else {}
-        replace_files(root, {SUMMARY: csv_bytes(_summary_rows(outcomes))}, present)
-    except OSError as error:
-        raise IsofileError(cannot_write(error, root)) from None
+    with swapping(root) as swap:
+        swap.stage(SUMMARY, csv_bytes(_summary_rows(outcomes)))
     return root / SUMMARY
 
 

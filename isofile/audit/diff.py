@@ -12,8 +12,8 @@ from isofile.engine.run import Run, filing_order
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import exhibit_rows
 from isofile.figures.exhibit import find_exhibits, key_text
-from isofile.reading.grid import Grid
-from isofile.reading.text import shown_path
+from isofile.reading.files import shown_path
+from isofile.reading.tables.grid import Grid
 from isofile.reviews import find_filing
 from isofile.writing.manifest import MANIFEST, Manifest, manifest_of, read_manifest
 

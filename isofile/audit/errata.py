@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 from isofile.engine.config import AsPrinted
-from isofile.reading.config import validated
-from isofile.reading.document import Document, read_document
-from isofile.reading.settings import Section, Text, setting
+from isofile.reading.configs.document import Document, read_document
+from isofile.reading.configs.schema import Section, Text, setting
+from isofile.reading.configs.validation import validated
 from isofile.reading.values import Parsed
 
 ERRATA = "errata.yaml"

@@ -7,10 +7,9 @@ from typing import Any
 from isofile.audit.sheet import matching_key
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
-from isofile.figures.exhibit import Cell, Row, find_exhibits, key_text
+from isofile.figures.exhibit import Cell, Row, find_exhibits, home_of, key_text
 from isofile.figures.figure import Figure, precedents
-from isofile.figures.formats import full_value
-from isofile.figures.formula import Notation, formula, operand
+from isofile.figures.formula import Notation, formula, full_value, operand
 from isofile.figures.operations import ROUNDINGS
 from isofile.reading.values import bare, squashed
 
@@ -64,7 +63,8 @@ def _working(figure: Figure) -> list[str]:
                 lines += [f"{before} rounds to {after}"] * (float(before.replace(",", "")) != each.value)
         if figure.home and figure.home.format.hides_part_of(figure.value):
             lines.append(f"carried forward unrounded, as {full_value(figure)}")
-        remark = figure.home and figure.home.exhibit.remarks.get((figure.home.row.key, figure.home.column.name))
+        home = home_of(figure)
+        remark = home and home.exhibit.remarks.get((home.row.key, home.column.name))
         return [remark, *lines] if remark else lines
     if source.kind == "override":
         return [f"overridden at {source}: {source.note}", "the formula that it replaces:"]
@@ -76,7 +76,7 @@ def _working(figure: Figure) -> list[str]:
 
 
 def _step(figure: Figure, cell: Cell | None = None) -> Step:
-    cell = cell or figure.home
+    cell = cell or home_of(figure)
     if cell is None:
         source = figure.source
         name = (

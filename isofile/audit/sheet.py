@@ -10,21 +10,12 @@ from typing import NamedTuple
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Key, key_text
 from isofile.figures.rounding import shortest
-from isofile.reading.conventions import decimal_mark
-from isofile.reading.grid import Grid, Location, read_grid
-from isofile.reading.table import Field
-from isofile.reading.tables import find_columns, header_test
-from isofile.reading.values import (
-    BLANKS,
-    DecimalMark,
-    Typed,
-    bare,
-    parse_code,
-    parse_date,
-    parse_number,
-    parse_text,
-    squashed,
-)
+from isofile.reading.dates import parse_date
+from isofile.reading.tables.conventions import decimal_mark
+from isofile.reading.tables.grid import Grid, Location, read_grid
+from isofile.reading.tables.reader import find_columns, header_test
+from isofile.reading.tables.spec import Field
+from isofile.reading.values import BLANKS, DecimalMark, Typed, bare, parse_code, parse_number, parse_text, squashed
 
 
 class Entry(NamedTuple):

@@ -15,7 +15,7 @@ from isofile.engine.run import Run, filing_order
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import DATA, OVERRIDDEN
 from isofile.figures.exhibit import Cell, is_named, key_text
-from isofile.reading.text import shown_path
+from isofile.reading.files import shown_path
 from isofile.reading.values import Parsed
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from isofile.engine.filing import load_filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.reading.document import Document, KeyPath, dotted
-from isofile.reading.settings import TableFile, leaves
+from isofile.reading.configs.document import Document, KeyPath, dotted
+from isofile.reading.configs.schema import TableFile, leaves
 
 _LAST = "Other settings"
 Settings = dict[KeyPath, Any]

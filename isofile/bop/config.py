@@ -11,20 +11,19 @@ from isofile.bop.coverages import (
     EXPOSURE_BASE,
     GROUPS,
     INDEXED_TYPES,
-    LIABILITY_GROUPS,
     PROPERTY_TYPES,
     SERIES,
 )
+from isofile.bop.records.config import Group, Records
 from isofile.bop.tables import TABLES
 from isofile.engine.config import FilingConfig
 from isofile.figures.dates import month_end
 from isofile.figures.figure import Figure
 from isofile.methods.development import Average
-from isofile.reading.settings import (
+from isofile.reading.configs.schema import (
     Change,
     Date,
     Factor,
-    NotNegative,
     Number,
     OneOf,
     Positive,
@@ -40,16 +39,13 @@ from isofile.reading.settings import (
 )
 
 Coverage = Annotated[str, OneOf(COVERAGES)]
-Group = Annotated[str, OneOf(tuple(GROUPS))]
 PropertyCoverage = Annotated[str, OneOf(GROUPS["property"])]
 ExposureBase = Annotated[str, OneOf(tuple(dict.fromkeys(EXPOSURE_BASE.values())))]
 LossType = Annotated[str, OneOf((*PROPERTY_TYPES, "liability"))]
-ExcessType = Annotated[str, OneOf(("fire", "burglary", *LIABILITY_GROUPS))]
 Series = Annotated[str, OneOf(SERIES)]
 TableName = Annotated[str, OneOf(tuple(TABLES))]
 Months = Annotated[Figure, Number(0, 60)]
 Load = Annotated[Figure, Number(1, 10)]
-CarriedLoad = Annotated[Figure, Number(1, 10, carried=True)]
 Percent = Annotated[Figure, Number(0, 100, percent=True)]
 
 
@@ -142,48 +138,6 @@ class WindHail(Section):
         "The wind and hail share is rounded to a multiple of this.", "5"
     )
     limits: dict[PropertyCoverage, CreditLimits] = setting("Limits on the credit. Left out, there are none.", {})
-
-
-class FireLimits(Section):
-    normal_breakpoint: Positive = setting("An occurrence up to this is all normal.", "50000")
-    maximum_normal: Positive = setting("The normal part of a large occurrence approaches this.", "250000")
-    cost_level_date: Date = setting("The date of the cost level at which the two limits are stated.", "2008-07-01")
-    cost_level_index: Positive = setting("The buildings index at that date (contents, if it is alone).", "100")
-
-    def problems(self) -> Iterable[tuple[str, str]]:
-        if self.maximum_normal.value <= self.normal_breakpoint.value:
-            yield "maximum_normal", "must be above normal_breakpoint."
-
-
-class BurglaryLimit(Section):
-    cutoff: Positive = setting("An occurrence is normal up to this.", "20000")
-    cost_level_date: Date = setting("The date of the cost level at which the cutoff is stated.", "1989-07-01")
-
-
-class LiabilityLimits(Section):
-    limit: Positive = setting("Indemnity above this, for one occurrence, is left out.", "300000")
-    normal_limit: Positive = setting("Limited indemnity plus defence is normal up to this.", "50000")
-
-
-class Records(Section):
-    premiums: TableFile = setting("The premium records: CSV or Parquet.")
-    losses: TableFile = setting("The loss records.")
-    multistate_losses: TableFile | None = setting("Loss records for the excess and severity factors.", None)
-    monthly: TableFile | None = setting("Long-term monthly premium and losses, for Tables C2-4 and C3-4.", None)
-    state_code: Text | None = setting("This state, as the records' state column has it. Left out, `state`.", None)
-    evaluated: Date = setting("The date at which losses are valued.")
-    groups: list[Group] = setting("The groups whose experience comes from the records.", list(GROUPS))
-    excluded_coverages: list[Text] = setting(
-        "Coverages in the records that are no part of the review.",
-        ["employee_dishonesty", "outdoor_signs", "glass", "money_and_securities", "hired_and_non_owned_auto"],
-    )
-    base_deductible: NotNegative = setting("The deductible at which the manual loss costs are stated.", "500")
-    fire: FireLimits = setting("The fire large-loss curve.", {})
-    burglary: BurglaryLimit = setting("The burglary cutoff.", {})
-    liability: LiabilityLimits = setting("The liability limits.", {})
-    excess_factors: dict[ExcessType, CarriedLoad] = setting("Given factors. The rest come from multistate_losses.", {})
-    normal_loss_ratio: Positive = setting("A month's losses are normal up to this multiple of its premium.", "2")
-    state_excess_limit: Positive = setting("The state's share of a month's excess ratio approaches this.", "20")
 
 
 class BopConfig(FilingConfig):

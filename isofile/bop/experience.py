@@ -7,7 +7,7 @@ from isofile.bop.records.summaries import summaries
 from isofile.bop.tables import TABLES
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure
-from isofile.reading.table import Table
+from isofile.reading.tables.table import Table
 
 
 def optional(run: Run[BopConfig], name: str) -> Table | None:
@@ -38,3 +38,8 @@ def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
         return {WHOLE_STATE: records[0]["loss_costs"]}
     refuse_other_territories(run, table, records)
     return {record.key[1]: record["loss_costs"] for record in table.rows((coverage, name) for name in names)}
+
+
+def is_multistate(run: Run[BopConfig], group: str) -> bool:
+    """Whether a group's experience is that of all states together, as the filings have it for sales and payroll."""
+    return group not in BY_TERRITORY and group not in run.config.record_groups

@@ -6,7 +6,7 @@ from isofile.bop.config import BopConfig
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.figure import Figure
-from isofile.reading.table import Record, Table
+from isofile.reading.tables.table import Record, Table
 
 
 def territories(run: Run[BopConfig]) -> list[str]:

@@ -1,14 +1,14 @@
 """The Businessowners review: its stages in order, and what the commands need to know of it."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from isofile.bop.charts import charts
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
-from isofile.bop.records.losses import loss_records
+from isofile.bop.documents import DOCUMENTS
+from isofile.bop.plausibility import JUDGES
 from isofile.bop.records.monthly import monthly_experience
-from isofile.bop.records.premiums import premium_records
-from isofile.bop.records.summaries import summaries
+from isofile.bop.records.stages import RECORD_JUDGES, RECORD_STAGES
 from isofile.bop.stages.cost_factors import cost_factors
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.development import development
@@ -26,11 +26,13 @@ from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.bop.stages.trend_fits import trend_fits
 from isofile.bop.stages.wind_hail import wind_hail
 from isofile.bop.tables import PRIOR_RUN, TABLES
-from isofile.engine.review import Headline, Review, Supplied
+from isofile.bop.what_if.reach import WALK, reach
+from isofile.bop.what_if.stages import QUESTIONING_STAGES
+from isofile.engine.review import Headline, Review, Stage, Supplied
 from isofile.engine.run import Run
-from isofile.reading.settings import TableFile
+from isofile.reading.configs.schema import TableFile
 
-STAGES = (
+STAGES: tuple[Stage[Run[BopConfig], Any], ...] = (
     trend_fits,
     cost_factors,
     trend_adjustments,
@@ -39,9 +41,7 @@ STAGES = (
     development,
     exposure_trend,
     expenses,
-    premium_records,
-    loss_records,
-    summaries,
+    *RECORD_STAGES,
     credibility,
     expected_ratios,
     indications,
@@ -51,6 +51,7 @@ STAGES = (
     wind_hail,
     manual_pages,
     supplement,
+    *QUESTIONING_STAGES,
 )
 
 
@@ -70,29 +71,6 @@ def _headlines(run: Run[BopConfig]) -> list[Headline]:
     return [Headline(label, rows[key,].cells["filed_pct"]) for key, label in labels.items() if (key,) in rows]
 
 
-def _reach(config: BopConfig, key: str) -> str | None:
-    section = key.partition(".")[0]
-    if section == "trend_fit_years":
-        return "The fits inform the selections under `trend`, and no formula uses them."
-    if config.record_groups:
-        return None
-    losses = f"{config.state}'s losses are supplied already"
-    trended = f"{losses} trended, so a new trend moves only the expected experience ratio."
-    return {
-        "trend": trended,
-        "trend_adjustments": trended,
-        "cost_factors": f"{losses} trended, and Table C5 has its own carried cost factors."
-        if config.trend_adjustments.carried
-        else trended,
-        "exposure_trend_pct": f"{config.state}'s loss costs are supplied already trended, so a new exposure trend "
-        "moves only the expected experience ratio.",
-        "dates": f"{losses} trended to the filing's dates, so a new date moves only the expected experience ratio.",
-        "development": f"{losses} developed; only raw records are developed with these factors.",
-        "expense_factors": f"{losses} loaded for expense; only raw records are loaded with these factors.",
-        "excess": f"{losses} smoothed; only raw records are smoothed with these multipliers.",
-    }.get(section)
-
-
 REVIEW = Review(
     name="bop",
     title="Businessowners",
@@ -101,37 +79,10 @@ REVIEW = Review(
     tables=_tables,
     wording=lambda config: WORDING,
     headlines=_headlines,
-    charts=charts,
+    documents=DOCUMENTS,
     summary=("A1_summary", "manual_base-loss-costs"),
     product="loss costs",
-    reach=_reach,
-    walk={
-        "Cost indices and exposure growth": ("tables.ind*", "tables.exposure_increases"),
-        "Experience": (
-            "tables.*_excess",
-            "coverages",
-            "dates.experience_ending",
-            "records.*",
-            "tables.experience",
-            "tables.margins",
-            "tables.cells",
-            "tables.losses_by_type",
-            "tables.credibility",
-        ),
-        "Present loss costs and their weights": ("tables.*_loss_costs", "tables.rating_factors"),
-        "Dates": ("dates.*",),
-        "Year weights": ("year_weights",),
-        "Loss trend": ("trend.*", "trend_*", "cost_factors.*", "tables.carried_*", "tables.trend_history"),
-        "Exposure trend": ("exposure_trend_pct.*",),
-        "Excess losses, development and expense": (
-            "excess.*",
-            "development.*",
-            "expense_factors.*",
-            "tables.*_triangle",
-            "tables.*_expenses",
-        ),
-        "Credibility standards": ("credibility.*",),
-        "Selected changes and swing caps": ("selected_change_pct.*", "swing_caps.*"),
-        "Overrides": ("overrides",),
-    },
+    reach=reach,
+    walk=WALK,
+    judges=JUDGES | RECORD_JUDGES,
 )

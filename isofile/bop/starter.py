@@ -1,13 +1,16 @@
 """`isofile bop init`: a sample filing, a synthetic one on raw records, or last year's rolled forward."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from isofile.bop.config import BopConfig
-from isofile.bop.records import synthetic
+from isofile.bop.records.starter import add_records, roll_records
 from isofile.bop.review import REVIEW
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft, shipped_run
 from isofile.figures.csv_text import as_text
 from isofile.figures.dates import a_year_on
-from isofile.reading.settings import day_of
+from isofile.reading.configs.schema import day_of
 
 _FROM_RECORDS = (
     "latest_loss_costs",
@@ -37,25 +40,6 @@ _LASTING = (
     "prior_factors",
     "history",
 )
-_RECORD_FILES = ("premiums", "losses", "multistate_losses", "monthly")
-_RECORDS = """\
-# Raw records, in CSV or Parquet. These are synthetic: put your own in their place, and remove `synthetic`.
-synthetic: true
-records:
-  premiums: synthetic-premiums.csv
-  losses: synthetic-losses.csv
-  multistate_losses: synthetic-multistate-losses.csv    # or give excess_factors
-  monthly: synthetic-monthly.csv    # or give tables.ec_excess, tables.aop_excess and excess.regional_component
-  state_code: {state}                    # as in the records' state column; other states are left out
-  evaluated: {evaluated}             # must put each year at one of the triangles' ages
-  base_deductible: 500
-  # Limits are stated at an old cost level, and trended to the prospective one.
-  fire: {{normal_breakpoint: 50000, maximum_normal: 250000, cost_level_date: 2008-07-01, cost_level_index: 100}}
-  burglary: {{cutoff: 20000, cost_level_date: 1989-07-01}}
-  liability: {{limit: 300000, normal_limit: 50000}}
-  # For example: {{fire: 1.425, burglary: 1.07, lessors_occupants: 1.9, sales: 1.6, payroll: 2.0}}
-  excess_factors: {{}}
-"""
 
 
 def _use_own_cost_factors(draft: Draft) -> None:
@@ -63,42 +47,25 @@ def _use_own_cost_factors(draft: Draft) -> None:
         draft.config.remove(key)
 
 
-def fresh(name: str, records: bool) -> Draft:
-    source = shipped_run(REVIEW)
+def fresh(name: str, records: Sequence[Path] | None) -> Draft:
+    source = shipped_run(REVIEW, "oregon-2018")
     draft = Draft(source, name)
     draft.as_sample()
     _use_own_cost_factors(draft)
     draft.config.remove("tables.prior_factors")
     origin = f"ISO's filing {source.config.filing}"
-    if records:
-        _add_records(draft, source.config)
-        draft.notes.append(
-            "The records, the present loss costs and the rating factors are synthetic. The indices, the multistate "
-            f"tables and the selections are from {origin}."
-        )
-        draft.needs_data |= {name: name for name in draft.files}
+    if records is not None:
+        for table in (each for each in _STATE_TABLES if each != "present_loss_costs"):
+            draft.config.remove(f"tables.{table}")
+        add_records(draft, records)
     else:
         draft.notes.append(
             f"It runs as it is, on the figures of {origin}. Edit the config's state, dates and selections. The "
             "indices and the multistate tables serve any state for the same years. To do without an optional "
             "table, delete its line under `tables`."
         )
-    draft.copy_tables(lambda key: not records and key.removeprefix("tables.") in _STATE_TABLES)
+    draft.copy_tables(lambda key: records is None and key.removeprefix("tables.") in _STATE_TABLES)
     return draft
-
-
-def _add_records(draft: Draft, config: BopConfig) -> None:
-    for name in _STATE_TABLES:
-        if name != "present_loss_costs":
-            draft.config.remove(f"tables.{name}")
-    for key in ("excess", "development.k", "development.credibility_years", "credibility.selected_standards"):
-        draft.config.remove(key)
-    draft.config.set("state", "Synthetic State")
-    book = synthetic.Book(config)
-    draft.write_table("tables.present_loss_costs", book.present_loss_costs(), "synthetic-")
-    draft.write_table("tables.rating_factors", book.rating_factors(), "synthetic-")
-    draft.files |= {f"synthetic-{name}.csv": content for name, content in book.record_files().items()}
-    draft.config.append(_RECORDS.format(state=synthetic.STATE, evaluated=book.evaluated))
 
 
 def rolled_forward(run: Run[BopConfig], name: str) -> Draft:
@@ -122,10 +89,5 @@ def rolled_forward(run: Run[BopConfig], name: str) -> Draft:
         "prior factors are up to date. Review the selections. Restate every year's aggregate loss costs at the new "
         "present level. Table C5 now follows Table C4."
     )
-    if records := run.config.records:
-        draft.config.set("records.evaluated", a_year_on(day_of(records.evaluated)).isoformat())
-        for key in (key for key in _RECORD_FILES if getattr(records, key)):
-            file = draft.needs_data[f"records.{key}"] = run.filing.location(getattr(records, key)).path.name
-            draft.config.set(f"records.{key}" + ".file" * isinstance(draft.config.get(f"records.{key}"), dict), file)
-        draft.notes.append("The record files were not copied.")
+    roll_records(draft)
     return draft

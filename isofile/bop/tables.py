@@ -2,8 +2,8 @@
 
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, GROUPS, LIABILITY_GROUPS, PROPERTY_TYPES, SERIES
 from isofile.engine.history import HISTORY
-from isofile.reading.table import Field, TableSpec
-from isofile.reading.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
+from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.tables.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
 
 COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage")
 PROPERTY_COVERAGE = COVERAGE._replace(choices=GROUPS["property"])

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text
-from isofile.figures.exhibit import Cell, Column, Exhibit
+from isofile.figures.exhibit import Cell, Exhibit
+from isofile.figures.layout import Column
 from isofile.figures.rounding import shortest
-from isofile.reading.table import Field
+from isofile.reading.tables.spec import Field
 from isofile.reading.values import squashed
 
 

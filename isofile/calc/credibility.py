@@ -2,12 +2,13 @@
 
 from isofile.calc.answer import Answer, new_exhibit
 from isofile.calc.minimum_bias import read_grouped
-from isofile.figures.exhibit import Column
 from isofile.figures.figure import constant
-from isofile.figures.formats import FOUR_PLACES, full_value
+from isofile.figures.formats import FOUR_PLACES
+from isofile.figures.formula import full_value
+from isofile.figures.layout import Column
 from isofile.methods.credibility import Observation, blend, buhlmann_rule, buhlmann_straub, complement_of
-from isofile.reading.grid import Location
-from isofile.reading.table import Field
+from isofile.reading.tables.grid import Location
+from isofile.reading.tables.spec import Field
 
 _COLUMNS = [
     Column(name, heading, FOUR_PLACES)

@@ -5,15 +5,16 @@ from math import prod
 
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
 from isofile.errors import IsofileError, listing
-from isofile.figures.exhibit import Column
 from isofile.figures.figure import constant
 from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.functions import weighted_average
+from isofile.figures.layout import Column
 from isofile.methods.relativities import Method, fit_relativities
-from isofile.reading.codes import harmonise
-from isofile.reading.grid import Location
-from isofile.reading.table import Field, Table, TableSpec
-from isofile.reading.tables import read_table
+from isofile.reading.tables.codes import harmonise
+from isofile.reading.tables.grid import Location
+from isofile.reading.tables.reader import read_table
+from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.tables.table import Table
 
 _NOTES = {
     "bailey": "Bailey's balance principle, from all ones and in the order given.",

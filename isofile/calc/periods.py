@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from isofile.figures.dates import months_between
-from isofile.reading.values import parse_date
+from isofile.reading.dates import parse_date
 
 _START = date(2000, 1, 1)
 _QUARTERS = (r"(?P<y>(?:19|20)\d\d)[ -]?Q?(?P<q>[1-4])", r"(?:Q(?P<q>[1-4])|(?P<r>[1-4])Q?)[ -]?(?P<y>(?:19|20)?\d\d)")

@@ -6,12 +6,13 @@ from itertools import pairwise
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
 from isofile.calc.periods import periods_of
 from isofile.errors import IsofileError, quoted
-from isofile.figures.exhibit import Column
 from isofile.figures.formats import CHANGE
+from isofile.figures.layout import Column
 from isofile.methods.trend import Series
-from isofile.reading.grid import Location, read_grid
-from isofile.reading.table import Field, Record, TableSpec
-from isofile.reading.tables import find_columns, header_test, table_from
+from isofile.reading.tables.grid import Location, read_grid
+from isofile.reading.tables.reader import find_columns, header_test, table_from
+from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.tables.table import Record
 from isofile.reading.values import squashed
 
 USUAL_POINTS = (10, 8, 6)

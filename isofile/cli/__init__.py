@@ -2,13 +2,14 @@
 
 import click
 
-from isofile import __version__
-from isofile.cli.audit import batch, diff
+from isofile.cli.batch import batch
 from isofile.cli.calc import calc
+from isofile.cli.diff import diff
 from isofile.cli.frame import Main
-from isofile.cli.pmf import pmf
+from isofile.cli.importing import import_command
 from isofile.cli.review import review_group
 from isofile.reviews import REVIEWS
+from isofile.version import __version__
 
 
 @click.group("isofile", cls=Main, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -36,7 +37,5 @@ def list_filings() -> None:
     show_filings()
 
 
-_GROUPS = {name: review_group(name, title) for name, title in REVIEWS.items()}
-_GROUPS["cpp"].add_command(pmf)
-for _command in (*_GROUPS.values(), diff, batch, calc):
+for _command in (*(review_group(name, each) for name, each in REVIEWS.items()), import_command, diff, batch, calc):
     main.add_command(_command)

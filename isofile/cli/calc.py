@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from isofile.calc.answer import Answer
     from isofile.methods.development import Average
     from isofile.methods.relativities import Method
-    from isofile.reading.grid import Location
+    from isofile.reading.tables.grid import Location
 
 
 @click.group()
@@ -45,7 +45,7 @@ def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
     ) -> None:
         from isofile.engine.memory import without_collection
         from isofile.figures.csv_text import csv_text
-        from isofile.reading.grid import Location
+        from isofile.reading.tables.grid import Location
         from isofile.writing.console import Screen
 
         with without_collection():

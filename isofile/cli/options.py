@@ -40,14 +40,17 @@ set_option = click.option(
     callback=_pairs,
     help="Change a setting for this run. Repeatable.",
 )
+restate_option = click.option(
+    "--restate", is_flag=True, help="Carry changed trends, factors and dates into the supplied experience."
+)
 format_option = click.option(
     "--format",
     "formats",
     multiple=True,
     default=["csv"],
-    metavar="csv,xlsx,html",
+    metavar="csv,xlsx,html,pdf",
     callback=_formats,
-    help="What to write: any of CSV exhibits (the default), a workbook and a report.",
+    help="What to write: any of CSV exhibits (the default), a workbook, a report and a PDF.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
 csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, for scripts.")
@@ -62,21 +65,37 @@ def optional_filing(words: Sequence[str], names: Sequence[str]) -> tuple[str | N
     return (words[0] if len(words) > len(names) else None), list(words[-len(names) :])
 
 
+def current_review() -> str:
+    """A review's commands find out which review they are for from their group's name."""
+    parent = click.get_current_context().parent
+    assert parent and parent.command.name
+    return parent.command.name
+
+
 def run_filing(
-    review: str, filing: str | None, settings: Settings = (), stage: str | None = None, screen: Screen | None = None
+    review: str,
+    filing: str | None,
+    settings: Settings = (),
+    restate: bool = False,
+    stage: str | None = None,
+    screen: Screen | None = None,
 ) -> Run[Any]:
-    """Runs a filing and reports its warnings. With a screen, each stage is shown as it completes."""
+    """Runs a filing and reports its notices. With a screen, each stage is shown as it completes."""
     from isofile.cli.progress import Progress
-    from isofile.engine.filing import load_filing, with_settings
-    from isofile.engine.run import Run
-    from isofile.engine.what_if import reach_notes
+    from isofile.engine.what_if import run_with
 
     found, original = find_filing(filing, review)
-    loaded = load_filing(found, with_settings(original, settings))
-    if screen:
-        screen.paragraph(loaded.heading, "bold")
-    run = Run(loaded, Progress(screen)).complete(stage)
-    warn_of(run.warnings)
-    for note in reach_notes(run, original, settings) if settings and not stage else ():
-        screen.paragraph(note) if screen else complain("Note", note)
+    run = run_with(found, original, settings, restate, stage, Progress(screen))
+    report_notices(run, screen)
     return run
+
+
+def report_notices(run: Run[Any], screen: Screen | None = None) -> None:
+    """Tells the terminal what the run knows, and marks the cells for showing."""
+    from isofile.engine.notices import mark_cells
+
+    warn_of(run.warnings)
+    for notice in run.notices:
+        if notice.kind in ("what-if", "estimate", "note"):
+            screen.paragraph(notice.text) if screen else complain("Note", notice.text)
+    mark_cells(run)

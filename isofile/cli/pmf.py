@@ -11,7 +11,8 @@ from isofile.cli.frame import emit
 @click.option("--cap", is_flag=True, help="Add the capped PMFs, the changes, and where the capped revenue went.")
 @options.csv_option
 @options.set_option
-def pmf(filing: str | None, cap: bool, as_csv: bool, settings: options.Settings) -> None:
+@options.restate_option
+def pmf(filing: str | None, cap: bool, as_csv: bool, settings: options.Settings, restate: bool) -> None:
     """Show current and indicated PMFs by type of policy. Writes nothing.
 
     \b
@@ -23,7 +24,7 @@ def pmf(filing: str | None, cap: bool, as_csv: bool, settings: options.Settings)
     from isofile.figures.csv_text import csv_text, exhibit_rows
     from isofile.writing.console import Screen
 
-    run = options.run_filing("cpp", filing, settings)
+    run = options.run_filing("cpp", filing, settings, restate)
     table = pmf_table(run, cap)
     if as_csv:
         emit(csv_text(exhibit_rows(table, run.config.synthetic)))

@@ -38,6 +38,10 @@ class Progress:
         self.screen = screen
         self.bar: Bar | None = None
 
+    def started(self, heading: str) -> None:
+        if self.screen:
+            self.screen.paragraph(heading, "bold")
+
     def stage_done(self, stage: Stage[Any, Any], exhibits: Sequence[Exhibit]) -> None:
         if self.screen and exhibits:
             self.screen.line(f"  done  {stage.name:<18} {stage.title}")

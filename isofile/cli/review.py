@@ -1,44 +1,30 @@
 """The commands that every review has."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 import click
 
 from isofile.cli import options
 from isofile.cli.frame import DIFFERENT, TROUBLE, complain, emit, warn_of
-from isofile.cli.options import Settings, optional_filing, run_filing
-
-_EXAMPLES = {
-    "bop": {"table": "B1-1", "cell": "A3 buildings/701 revised"},
-    "cpp": {"table": "7", "cell": "02_revised-pmfs 32/property/total capped_pmf"},
-}
+from isofile.cli.options import Settings, current_review, optional_filing, run_filing
+from isofile.reviews import Listed
 
 
-def review_group(review: str, title: str) -> click.Group:
-    """The commands find out which review they are for from the group's name."""
+def review_group(review: str, listed: Listed) -> click.Group:
+    """The commands that every review has, and this one's own, with examples from its shipped filing."""
     group = click.Group(
         review,
-        help=f"{title}.\n\nFILING is a name under ./configs/{review}/, a shipped filing, or the path of a config. "
-        f"It may be left out where `isofile list` shows only one.\n\n\b\nExample:\n  isofile {review} run oregon-2018",
+        help=f"{listed.title}.\n\nFILING is a name under ./configs/{review}/, a shipped filing, or the path "
+        "of a config. It may be left out where `isofile list` shows only one."
+        f"\n\n\b\nExample:\n  isofile {review} run {listed.sample}",
     )
-    for command in (run, show, check, verify, explain, init):
-        words = {"review": review, "table": "TABLE", "cell": "TABLE ROW COLUMN"} | _EXAMPLES.get(review, {})
-        group.add_command(
-            click.Command(
-                command.name,
-                callback=command.callback,
-                params=command.params,
-                help=(command.help or "").format(**words),
-            )
-        )
+    own = [getattr(import_module(f"isofile.cli.{name}"), name) for name in listed.commands]
+    for command in (run, show, check, verify, explain, init, *own):
+        text = (command.help or "").format(review=review, **listed._asdict())
+        group.add_command(click.Command(command.name, callback=command.callback, params=command.params, help=text))
     return group
-
-
-def _review() -> str:
-    parent = click.get_current_context().parent
-    assert parent and parent.command.name
-    return parent.command.name
 
 
 @click.command()
@@ -51,6 +37,7 @@ def _review() -> str:
 @click.option("--all", "show_all", is_flag=True, help="Show every exhibit.")
 @click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
 @options.set_option
+@options.restate_option
 def run(
     filing: str | None,
     out: Path | None,
@@ -59,6 +46,7 @@ def run(
     show_all: bool,
     quiet: bool,
     settings: Settings,
+    restate: bool,
 ) -> None:
     """Run the review, and write its exhibits and manual pages.
 
@@ -66,14 +54,14 @@ def run(
 
     \b
     Example:
-      isofile {review} run oregon-2018 --format csv,xlsx,html
+      isofile {review} run {sample} --format csv,xlsx,html
     """
     from isofile.cli.views import show_files, show_run
     from isofile.writing.console import Screen
     from isofile.writing.outputs import default_folder, write_outputs
 
     screen = None if quiet else Screen()
-    done = run_filing(_review(), filing, settings, stage, screen)
+    done = run_filing(current_review(), filing, settings, restate, stage, screen)
     folder, known = out or (None if stage else default_folder(done)), len(done.warnings)
     names = write_outputs(done, folder, formats) if folder else []
     warn_of(done.warnings[known:])
@@ -86,12 +74,13 @@ def run(
 @click.argument("words", nargs=-1, metavar="[FILING] TABLE")
 @options.csv_option
 @options.set_option
-def show(words: Sequence[str], as_csv: bool, settings: Settings) -> None:
+@options.restate_option
+def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) -> None:
     """Show a table, by its number or its file's name. Writes nothing.
 
     \b
     Example:
-      isofile {review} show oregon-2018 {table}
+      isofile {review} show {sample} {table}
     """
     from isofile.errors import IsofileError, listing
     from isofile.figures.csv_text import csv_text, exhibit_rows
@@ -99,7 +88,7 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings) -> None:
     from isofile.writing.console import Screen
 
     filing, (table,) = optional_filing(words, ["TABLE"])
-    done = run_filing(_review(), filing, settings)
+    done = run_filing(current_review(), filing, settings, restate)
     names = find_exhibits(list(done.exhibits), table)
     if as_csv and len(names) > 1:
         raise IsofileError(f"--csv prints one exhibit, and '{table}' could be any of: {listing(names)}.")
@@ -117,13 +106,13 @@ def check(filing: str | None) -> None:
 
     \b
     Example:
-      isofile {review} check oregon-2018
+      isofile {review} check {sample}
     """
     from isofile.engine.check import check
     from isofile.reviews import find_filing
     from isofile.writing.console import Screen
 
-    review, document = find_filing(filing, _review())
+    review, document = find_filing(filing, current_review())
     problems, warnings, tables = check(review, document)
     for problem in problems:
         complain("Error", problem)
@@ -145,12 +134,12 @@ def verify(filing: str | None, as_json: bool) -> None:
 
     \b
     Example:
-      isofile {review} verify oregon-2018
+      isofile {review} verify {sample}
     """
     from isofile.audit.verify import verify
     from isofile.cli.verify_view import show_verification, verification_json
 
-    found = verify(run_filing(_review(), filing))
+    found = verify(run_filing(current_review(), filing))
     emit(verification_json(found)) if as_json else show_verification(found)
     click.get_current_context().exit(DIFFERENT if found.unexplained else 0)
 
@@ -160,28 +149,31 @@ def verify(filing: str | None, as_json: bool) -> None:
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="How many steps down to go. Default: a page or two.")
 @click.option("--all", "to_sources", is_flag=True, help="Go all the way down to every source.")
 @options.set_option
-def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings: Settings) -> None:
+@options.restate_option
+def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings: Settings, restate: bool) -> None:
     """Show where a figure came from, down to the input's line or the config's key.
 
     ROW is the row's key in the CSV file, with / between its parts.
 
     \b
     Example:
-      isofile {review} explain oregon-2018 {cell}
+      isofile {review} explain {sample} {cell}
     """
     from isofile.audit.explain import explain, find_cell
     from isofile.cli.views import show_explanation
 
     filing, (table, row, column) = optional_filing(words, ["TABLE", "ROW", "COLUMN"])
-    done = run_filing(_review(), filing, settings)
+    done = run_filing(current_review(), filing, settings, restate)
+    done.filing.review.look_up(done, table, row)
     show_explanation(done, explain(find_cell(done, table, row, column), float("inf") if to_sources else depth))
 
 
 @click.command()
 @click.argument("name")
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
 @click.option("--from", "source", metavar="FILING", help="Roll this filing forward a year.")
 @click.option("--records", is_flag=True, help="Start from synthetic premium and loss records (bop only).")
-def init(name: str, source: str | None, records: bool) -> None:
+def init(name: str, files: Sequence[Path], source: str | None, records: bool) -> None:
     """Start a filing: a commented config and input tables to edit. Never overwrites.
 
     \b
@@ -194,8 +186,12 @@ def init(name: str, source: str | None, records: bool) -> None:
 
     if source and records:
         raise click.UsageError("--from and --records cannot be used together.")
-    review = _review()
+    review = current_review()
     require_free(review, name)
     starter = review_module(review, "starter")
-    draft = starter.rolled_forward(run_filing(review, source), name) if source else starter.fresh(name, records)
+    draft = (
+        starter.rolled_forward(run_filing(review, source), name)
+        if source
+        else starter.fresh(name, files if records else None)
+    )
     show_start(draft, create(draft))

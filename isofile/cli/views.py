@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 from isofile.engine.locate import SHIPPED, filings_of
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.reading.document import read_document
-from isofile.reading.text import shown_path
+from isofile.reading.configs.document import read_document
+from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS
 from isofile.writing.console import Screen, Strip
 from isofile.writing.layout import mark
 
 if TYPE_CHECKING:
-    from isofile.audit.batch import Outcome
     from isofile.audit.explain import Step
     from isofile.engine.starter import Draft
 
@@ -54,7 +53,7 @@ def show_headlines(screen: Screen, run: Run[Any]) -> None:
     for cell, each in run.overridden():
         screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {each.formula_value}.")
     changes = ", ".join(f"{label} {cell.shown}{mark(cell)}" for label, cell in run.headlines())
-    screen.line(f"Statewide change{' (synthetic data)' * run.config.synthetic}: {changes}", "bold")
+    screen.line(f"{run.filing.review.change}{' (synthetic data)' * run.config.synthetic}: {changes}", "bold")
 
 
 def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> None:
@@ -98,23 +97,3 @@ def show_start(draft: Draft, config: Path) -> None:
         for name in dict.fromkeys(draft.needs_data.values()):
             screen.line(f"  {name}")
     screen.line(f"\nThen: isofile {draft.review} check {draft.name}\n      isofile {draft.review} run {draft.name}")
-
-
-def show_batch(outcomes: Sequence[Outcome], summary: Path) -> None:
-    from isofile.audit.batch import HEADLINES
-
-    screen = Screen()
-    columns = [
-        Strip("Filing", [f"{each.review}/{each.name}".lstrip("/") for each in outcomes]),
-        Strip("State", [each.state for each in outcomes]),
-        *(
-            Strip(label.capitalize(), [each.changes.get(label, ("", ""))[1] for each in outcomes], True)
-            for label in HEADLINES
-        ),
-        Strip("Status", [each.status for each in outcomes]),
-        Strip("Verified", [each.verified for each in outcomes]),
-    ]
-    screen.table([each for each in columns if any(each.texts)], 1)
-    screen.line(
-        f"{sum(each.status == 'ok' for each in outcomes)} of {len(outcomes)} ok. Summary: {shown_path(summary)}"
-    )

@@ -9,7 +9,17 @@ from pydantic import Field
 from isofile.engine.config import FilingConfig
 from isofile.errors import listing
 from isofile.figures.rounding import round_half_up
-from isofile.reading.settings import CarriedFactor, Factor, OneOf, Positive, Section, TableFile, Text, Whole, setting
+from isofile.reading.configs.schema import (
+    CarriedFactor,
+    Factor,
+    OneOf,
+    Positive,
+    Section,
+    TableFile,
+    Text,
+    Whole,
+    setting,
+)
 
 SIDES = ("property", "liability")
 TOP, STATE, MULTILINE = "top", "state", "multiline"

@@ -3,8 +3,9 @@
 from isofile.cpp.config import SIDES, CppConfig
 from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.formats import CHANGE, FACTOR, TWO_PLACES
+from isofile.figures.layout import Column
 
 
 def pmf_table(run: Run[CppConfig], with_cap: bool) -> Exhibit:

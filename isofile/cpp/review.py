@@ -2,8 +2,9 @@
 
 from contextlib import suppress
 
-from isofile.cpp.charts import charts
 from isofile.cpp.config import MULTILINE, SIDES, TOP, CppConfig
+from isofile.cpp.documents import DOCUMENTS
+from isofile.cpp.plausibility import JUDGES
 from isofile.cpp.stages.analyses import liability_analyses, property_analyses
 from isofile.cpp.stages.combined import combined
 from isofile.cpp.stages.manual import manual_page
@@ -11,9 +12,10 @@ from isofile.cpp.stages.pmfs import pmfs
 from isofile.cpp.stages.revenue import revenue
 from isofile.cpp.stages.summary import summary
 from isofile.cpp.tables import tables
+from isofile.cpp.what_if.reach import WALK, reach
 from isofile.engine.review import Headline, Review
 from isofile.engine.run import Run
-from isofile.reading.settings import UnusableSettingError
+from isofile.reading.configs.schema import UnusableSettingError
 
 STAGES = (property_analyses, liability_analyses, pmfs, revenue, combined, summary, manual_page)
 
@@ -36,18 +38,6 @@ def _headlines(run: Run[CppConfig]) -> list[Headline]:
     return [Headline(label, cells[column]) for column, label in labels.items() if column in cells]
 
 
-def _reach(config: CppConfig, key: str) -> str | None:
-    parts = key.split(".")
-    analysis = config.coverages[parts[1]].analysis if parts[0] == "coverages" and parts[3:] else None
-    if parts[0] == "statewide_current_pmf":
-        return "It is only the base of the statewide changes."
-    if analysis and analysis.carried and parts[3] in ("fit", "scaled"):
-        return "This analysis starts from carried relativities, so nothing is fitted."
-    if analysis and parts[3] == "variables" and parts[4:5] not in ([], [TOP]):
-        return "Only the type-of-policy relativities go on to Table 2."
-    return None
-
-
 REVIEW = Review(
     name="cpp",
     title="Commercial Package Policy",
@@ -56,31 +46,10 @@ REVIEW = Review(
     tables=tables,
     wording=_wording,
     headlines=_headlines,
-    charts=charts,
+    documents=DOCUMENTS,
     summary=("01_summary", "manual_package-modification-factors"),
     product="PMFs",
-    reach=_reach,
-    walk={
-        "Types of policy and coverages": (
-            "monoline",
-            "types_of_policy.*",
-            "coverages.*.side",
-            "coverages.*.multistate",
-        ),
-        "Loss costs and current factors": (
-            "tables.*_pmfs",
-            "statewide_current_pmf.*",
-            "coverages.*.loss_costs_from_cells",
-        ),
-        "Experience and carried relativities": (
-            "coverages.*cells",
-            "coverages.*.carried*",
-            "coverages.*.differentials",
-            "coverages.*.balancing_factor",
-        ),
-        "Credibility": ("coverages.*.k", "coverages.*credibility*"),
-        "Fitting methods": ("coverages.*",),
-        "Cap and limits": ("caps.*",),
-        "Overrides": ("overrides",),
-    },
+    reach=reach,
+    walk=WALK,
+    judges=JUDGES,
 )

@@ -1,5 +1,8 @@
 """`isofile cpp init`: a sample filing, or last year's rolled forward."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME
 from isofile.cpp.config import SIDES, TOP, Analysis, CppConfig
 from isofile.cpp.review import REVIEW
@@ -11,10 +14,10 @@ from isofile.figures.csv_text import as_text
 from isofile.figures.rounding import shortest
 
 
-def fresh(name: str, records: bool) -> Draft:
-    if records:
+def fresh(name: str, records: Sequence[Path] | None) -> Draft:
+    if records is not None:
         raise IsofileError("--records is for the Businessowners review. This one starts from cells.")
-    source: Run[CppConfig] = shipped_run(REVIEW)
+    source: Run[CppConfig] = shipped_run(REVIEW, "oregon-2018")
     draft = Draft(source, name)
     draft.as_sample()
     draft.config.remove("statewide_current_pmf")

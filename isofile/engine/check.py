@@ -1,15 +1,15 @@
 """Finds every problem in a filing's config and inputs, without stopping at the first."""
 
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from isofile.engine.filing import Filing, require_review
-from isofile.engine.review import Review
+from isofile.engine.review import AnyReview
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.reading.config import validate
-from isofile.reading.document import Document
-from isofile.reading.settings import UnusableSettingError
+from isofile.reading.configs.document import Document
+from isofile.reading.configs.schema import UnusableSettingError
+from isofile.reading.configs.validation import validate
 
 
 class Findings(NamedTuple):
@@ -18,7 +18,7 @@ class Findings(NamedTuple):
     tables: int
 
 
-def check(review: Review[Any], document: Document) -> Findings:
+def check(review: AnyReview, document: Document) -> Findings:
     """Reads every table, then tries each stage. One that needs a faulty setting or table is passed over."""
     require_review(review, document)
     config, problems = validate(review.schema, document)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Annotated
 
-from isofile.reading.settings import Reads, Section, Text, Whole, setting
+from isofile.engine.manual import ManualPages
+from isofile.reading.configs.schema import Date, Reads, Section, Text, Whole, setting
 from isofile.reading.values import Parsed, parse_number
 
 FORMAT = 1
@@ -31,9 +32,16 @@ class FilingConfig(Section):
     review: Text = setting("Which review this is: bop or cpp.")
     state: Text = setting("The state, as headings should show it.")
     filing: Text = setting("The filing number.")
+    takes_effect: Date | None = setting(
+        "When the revision really takes effect, for the manual pages and for next year's history.", None
+    )
+    manual_pages: ManualPages = setting("How the manual pages are headed and numbered.", {})
     synthetic: bool = setting("Whether the data is made up. Every output then says so.", False)
     inputs: Text = setting("The folder of the input tables, from this file's folder.")
     overrides: list[OverrideSetting] = setting("Computed figures to replace, each with its reason.", [])
+    inferred: dict[str, Text] = setting(
+        "Settings that the filing does not print, by key, each with how it was inferred. Every output marks them.", {}
+    )
     copied_tables: dict[str, Text] = setting(
         "Written by `init`: checksums of tables that still need your data. A run warns while one is unchanged.", {}
     )

@@ -13,10 +13,11 @@ from isofile.engine.review import C, Review
 from isofile.errors import IsofileError
 from isofile.figures.figure import Figure
 from isofile.figures.rounding import shortest
-from isofile.reading.config import validated
-from isofile.reading.document import Document, dotted
-from isofile.reading.grid import Location
-from isofile.reading.settings import Section, TableFile, day_of, leaves
+from isofile.reading.configs.document import Document, dotted
+from isofile.reading.configs.schema import Section, TableFile, day_of, leaves
+from isofile.reading.configs.validation import validated
+from isofile.reading.files import shown_path
+from isofile.reading.tables.grid import Location
 from isofile.reading.values import Parsed
 
 PATH_KEYS = ("inputs", "file", "prior_run")
@@ -25,7 +26,7 @@ PATH_KEYS = ("inputs", "file", "prior_run")
 
 @dataclass(frozen=True)
 class Filing(Generic[C]):
-    review: Review[C]
+    review: Review[C, Any]
     document: Document
     config: C
 
@@ -44,7 +45,24 @@ class Filing(Generic[C]):
 
     def location(self, table: TableFile, beside_config: bool = False) -> Location:
         folder = self.document.path.parent if beside_config else self.inputs_folder
-        return Location(_joined(folder, table.file), table.sheet, table.decimal, table.dates)
+        return Location(self.path_of(table.file, folder), table.sheet, table.decimal, table.dates)
+
+    def path_of(self, written: str, folder: Path | None = None) -> Path:
+        """A path that the config gives, from the inputs folder unless another is named."""
+        path = _joined(folder or self.inputs_folder, written)
+        self._folders.add(path.parent)
+        return path
+
+    @cached_property
+    def _folders(self) -> set[Path]:
+        return {self.document.path.parent}
+
+    def portable(self, text: str) -> str:
+        """A message with its files named alone, so that it reads the same wherever the run was made."""
+        prefixes = {shown_path(folder / "_").removesuffix("_") for folder in self._folders}
+        for prefix in sorted(prefixes - {"", os.sep}, key=len, reverse=True):
+            text = text.replace(prefix, "")
+        return text
 
     def place(self, key: str) -> str:
         return self.document.place(tuple(key.split(".")))
@@ -83,12 +101,12 @@ def with_settings(document: Document, settings: Iterable[tuple[str, str]]) -> Do
     return document
 
 
-def require_review(review: Review[C], document: Document) -> None:
+def require_review(review: Review[C, Any], document: Document) -> None:
     stated = document.data.get("review") if isinstance(document.data, dict) else None
     if isinstance(stated, str) and stated.lower() != review.name:
         raise IsofileError(f"{document.place(('review',))}: says '{stated}', but this command is for '{review.name}'.")
 
 
-def load_filing(review: Review[C], document: Document) -> Filing[C]:
+def load_filing(review: Review[C, Any], document: Document) -> Filing[C]:
     require_review(review, document)
     return Filing(review, document, validated(review.schema, document))

@@ -3,9 +3,9 @@
 from typing import Any
 
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column
 from isofile.figures.formats import CHANGE
-from isofile.reading.table import Field, TableSpec
+from isofile.figures.layout import Column
+from isofile.reading.tables.spec import Field, TableSpec
 
 HISTORY = TableSpec(
     "Earlier revisions in the state, latest first.",

@@ -6,11 +6,11 @@ from typing import Any
 from isofile.engine.filing import Filing
 from isofile.engine.memory import without_collection
 from isofile.errors import IsofileError
-from isofile.reading.codes import harmonise
-from isofile.reading.table import Table
-from isofile.reading.tables import read_table
-from isofile.reading.text import LocationError
-from isofile.reading.triangles import read_triangle
+from isofile.reading.files import LocationError
+from isofile.reading.tables.codes import harmonise
+from isofile.reading.tables.reader import read_table
+from isofile.reading.tables.table import Table
+from isofile.reading.tables.triangles import read_triangle
 
 
 @dataclass

@@ -8,8 +8,6 @@ CONFIG_SUFFIXES = (".yaml", ".yml")
 _PACKAGE = Path(__file__).resolve().parent.parent
 SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
 """A wheel carries its filings inside the package. A checkout has them beside it."""
-SAMPLE = "oregon-2018"
-"""The shipped filing from which `init` takes a review's sample config and tables."""
 
 
 def configs_in(folder: Path) -> list[Path]:

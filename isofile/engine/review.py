@@ -1,34 +1,29 @@
 """What a review declares: its config, its tables, its stages and its headline figures."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from isofile.engine.charts import Chart
 from isofile.engine.config import FilingConfig
+from isofile.engine.documents import Documents, RunOf
 from isofile.figures.exhibit import Cell
-from isofile.reading.settings import TableFile
-from isofile.reading.table import TableSpec
-
-if TYPE_CHECKING:
-    from isofile.engine.run import Run
+from isofile.reading.configs.schema import TableFile
+from isofile.reading.tables.spec import TableSpec
 
 C = TypeVar("C", bound=FilingConfig)
 R = TypeVar("R")
 
 
 @dataclass(frozen=True, eq=False)
-class Stage(Generic[C, R]):
+class Stage(Generic[RunOf, R]):
     """One step of a review. It asks its run for the results of other stages, which then run if they have not."""
 
     name: str
     title: str
-    function: Callable[[Run[C]], R]
+    function: Callable[[RunOf], R]
 
 
-def stage(name: str, title: str) -> Callable[[Callable[[Run[C]], R]], Stage[C, R]]:
+def stage(name: str, title: str) -> Callable[[Callable[[RunOf], R]], Stage[RunOf, R]]:
     return lambda function: Stage(name, title, function)
 
 
@@ -49,16 +44,16 @@ class Headline(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Review(Generic[C]):
+class Review(Generic[C, RunOf]):
     name: str
     title: str
     schema: type[C]
-    stages: Sequence[Stage[C, Any]]
+    stages: Sequence[Stage[RunOf, Any]]
     tables: Callable[[C], Iterable[Supplied]]
     wording: Callable[[C], Mapping[str, str]]
-    headlines: Callable[[Run[C]], list[Headline]]
+    headlines: Callable[[RunOf], list[Headline]]
     """The changes to quote, with the overall one last."""
-    charts: Callable[[Run[C]], Iterable[Chart]]
+    documents: Documents[RunOf]
     summary: Sequence[str]
     """The exhibits that a run shows when it ends."""
     product: str
@@ -67,3 +62,12 @@ class Review(Generic[C]):
     """Why a config key does less than a user may expect."""
     walk: Mapping[str, Sequence[str]]
     """The lines of the walk between two filings, in order, each with patterns for its config keys."""
+    judges: Mapping[Stage[RunOf, Any], Callable[[RunOf, Any], None]] = field(default_factory=dict)
+    """By stage: a function that takes the stage's result, and warns of what is implausible in it."""
+    change: str = "Statewide change"
+    """What the headlines are called."""
+    look_up: Callable[[RunOf, str, str], None] = lambda run, table, row: None
+    """Opens an exhibit that is made only when `explain` asks for its table and row, such as one policy's."""
+
+
+AnyReview = Review[Any, Any]

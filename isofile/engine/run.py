@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from pathlib import PurePath
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path, PurePath
 from typing import Any, Generic, Protocol, cast
 
+from isofile.engine.charts import Chart
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import read_inputs
 from isofile.engine.memory import without_collection
 from isofile.engine.review import C, Headline, R, Stage
 from isofile.errors import IsofileError, suggestion
-from isofile.figures.exhibit import Cell, Column, Exhibit, Override, is_named, key_text
-from isofile.figures.figure import Source
-from isofile.reading.table import Table
+from isofile.figures.exhibit import Cell, Exhibit, Override, is_named, key_text
+from isofile.figures.figure import Figure, Source
+from isofile.figures.layout import Column, Layout, Line
+from isofile.figures.notice import WARNING_KINDS, Notice, NoticeKind
+from isofile.reading.tables.table import Table
 
 
 class Observer(Protocol):
     """Hears of a run's progress."""
+
+    def started(self, heading: str) -> None: ...
 
     def stage_done(self, stage: Stage[Any, Any], exhibits: Sequence[Exhibit]) -> None: ...
 
@@ -35,20 +40,28 @@ def filing_order(name: str) -> tuple[bool, list[str | int]]:
 
 
 class Run(Generic[C]):
-    def __init__(self, filing: Filing[C], observer: Observer | None = None) -> None:
+    def __init__(self, filing: Filing[C], observer: Observer | None = None, filed: Run[C] | None = None) -> None:
         self.filing = filing
+        self.filed = filed
+        """The run of the filing as it stands, where this run restates its experience."""
         self.config = filing.config
         self.observer = observer
         self.inputs = read_inputs(filing)
         self.exhibits: dict[str, Exhibit] = {}
         self.made_by: dict[str, list[Exhibit]] = {}
         self.warnings: list[str] = []
+        self.notices: list[Notice] = []
+        self.charts: list[Chart] = []
+        """Charts that come with an exhibit, beside those that the review's documents draw."""
+        self.streams: dict[str, Callable[[Path], None]] = {}
+        """CSV files too large to be exhibits, by name, each with a function that writes it to a path."""
         self.overrides = list(self._overrides())
         self.only_stage: str | None = None
         self.wording = filing.review.wording(filing.config)
-        self._results: dict[Stage[C, Any], Any] = {}
-        self._failures: dict[Stage[C, Any], Exception] = {}
+        self._results: dict[Stage[Run[C], Any], Any] = {}
+        self._failures: dict[Stage[Run[C], Any], Exception] = {}
         self._running: list[str] = []
+        self._told: set[tuple[str, str]] = set()
 
     def _overrides(self) -> Iterator[Override]:
         for index, each in enumerate(self.config.overrides):
@@ -63,6 +76,8 @@ class Run(Generic[C]):
         if only_stage is not None and only_stage not in stages:
             raise IsofileError(f"There is no stage '{only_stage}'. The stages are: {', '.join(stages)}.")
         self.only_stage = only_stage
+        if self.observer:
+            self.observer.started(self.filing.heading)
         if not only_stage and self.inputs.problems:
             raise IsofileError(*(problem for each in self.inputs.problems.values() for problem in each))
         for stage in [stages[only_stage]] if only_stage else stages.values():
@@ -73,13 +88,15 @@ class Run(Generic[C]):
         self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
         return self
 
-    def result(self, stage: Stage[C, R]) -> R:
+    def result(self, stage: Stage[Run[C], R]) -> R:
         if stage in self._failures:
             raise self._failures[stage]
         if stage not in self._results:
             self._running.append(stage.name)
             try:
                 self._results[stage] = stage.function(self)
+                if judge := self.filing.review.judges.get(stage):
+                    judge(self, self._results[stage])
             except Exception as error:
                 self._failures[stage] = error
                 raise
@@ -100,6 +117,14 @@ class Run(Generic[C]):
         if table is None:
             raise self.error(key, "is missing. Add it, with the name of the table's file.")
         return table
+
+    def open(self, layout: Layout, columns: Sequence[Column] | None = None, /, **words: object) -> Exhibit:
+        """A new exhibit. `columns` stand in for the layout's, where the config or the data decide them."""
+        name, title, *notes = (text.format_map(words) for text in (layout.name, layout.title, *layout.notes))
+        exhibit = self.exhibit(name, title, layout.keys, layout.columns if columns is None else columns, *notes)
+        lines = {key: Line(each) if isinstance(each, str) else each for key, each in layout.lines.items()}
+        exhibit.line_labels = {key: Line(label.format_map(words), format) for key, (label, format) in lines.items()}
+        return exhibit
 
     def exhibit(
         self,
@@ -134,9 +159,16 @@ class Run(Generic[C]):
     def error(self, key: str, cause: str) -> IsofileError:
         return IsofileError(f"{self.filing.place(key)}: {cause}")
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+    def warn(self, message: str, *about: Figure) -> None:
+        """Every output shows the warning, and marks it beside the figures that it is about."""
+        self.tell("warning", message, *about)
+
+    def tell(self, kind: NoticeKind, text: str, *about: Figure) -> None:
+        if (kind, text) not in self._told:
+            self._told.add((kind, text))
+            self.notices.append(Notice(kind, text, about))
+            if kind in WARNING_KINDS:
+                self.warnings.append(text)
 
     def cells(self) -> Iterator[Cell]:
         for exhibit in self.exhibits.values():

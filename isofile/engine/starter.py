@@ -2,22 +2,23 @@
 
 import re
 import shutil
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from isofile.engine.filing import load_filing
 from isofile.engine.history import HISTORY
 from isofile.engine.inputs import read_inputs
-from isofile.engine.locate import CONFIG_SUFFIXES, SAMPLE, SHIPPED, filings_of
-from isofile.engine.review import Review
+from isofile.engine.locate import CONFIG_SUFFIXES, SHIPPED, filings_of
+from isofile.engine.review import AnyReview
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.formats import PERCENT
-from isofile.reading.config_text import ConfigText
-from isofile.reading.document import parse_document, read_document, read_text
-from isofile.reading.text import shown_path
+from isofile.reading.configs.document import parse_document, read_document, read_text
+from isofile.reading.configs.editing import ConfigText
+from isofile.reading.files import shown_path
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -41,8 +42,8 @@ def require_free(review: str, name: str) -> None:
         raise IsofileError(f"'{name}' is the name of a filing that ships with isofile. Choose another.")
 
 
-def shipped_run(review: Review[Any]) -> Run[Any]:
-    return Run(load_filing(review, read_document(SHIPPED / "configs" / review.name / f"{SAMPLE}.yaml")))
+def shipped_run(review: AnyReview, name: str) -> Run[Any]:
+    return Run(load_filing(review, read_document(SHIPPED / "configs" / review.name / f"{name}.yaml")))
 
 
 class Draft:
@@ -129,3 +130,24 @@ def create(draft: Draft) -> Path:
         shutil.rmtree(draft.inputs_folder, ignore_errors=True)
         raise
     return draft.config_path
+
+
+def write_filing(review: str, name: str, config: str, files: Mapping[str, bytes]) -> Path:
+    """Writes a new filing's files, named from its inputs folder, and then its config. A failure leaves nothing."""
+    require_free(review, name)
+    config_path, folder = _paths(review, name)
+    with ExitStack() as undo:
+        for parent in (each for path in (config_path, folder) for each in reversed(path.parents)):
+            if not parent.exists():
+                parent.mkdir()
+                undo.callback(parent.rmdir)
+        folder.mkdir()
+        undo.callback(shutil.rmtree, folder, ignore_errors=True)
+        for file, content in files.items():
+            (folder / file).parent.mkdir(exist_ok=True)
+            (folder / file).write_bytes(content)
+        with config_path.open("x", encoding="utf-8", newline="\n") as opened:
+            undo.callback(config_path.unlink)
+            opened.write(config)
+        undo.pop_all()
+    return config_path

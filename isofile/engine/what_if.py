@@ -4,10 +4,27 @@ from collections.abc import Sequence
 from typing import Any
 
 from isofile.engine.filing import load_filing, with_settings
-from isofile.engine.run import Run
+from isofile.engine.review import AnyReview
+from isofile.engine.run import Observer, Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import precedents
-from isofile.reading.document import Document
+from isofile.reading.configs.document import Document
+
+
+def run_with(
+    review: AnyReview,
+    original: Document,
+    settings: Sequence[tuple[str, str]] = (),
+    restate: bool = False,
+    stage: str | None = None,
+    observer: Observer | None = None,
+) -> Run[Any]:
+    """Runs a filing with settings changed for this run. Its notices say what the changes did not reach."""
+    filed = Run(load_filing(review, original)).complete() if restate else None
+    run = Run(load_filing(review, with_settings(original, settings)), observer, filed).complete(stage)
+    for note in reach_notes(run, original, settings) if settings and not stage else ():
+        run.tell("what-if", note)
+    return run
 
 
 def reach_notes(run: Run[Any], original: Document, settings: Sequence[tuple[str, str]]) -> list[str]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import INPUT_KINDS, Figure, Source, restated
 from isofile.figures.formats import FACTOR, Format
+from isofile.figures.layout import Column, Line
+from isofile.figures.notice import Notice
 
 Key = tuple[str, ...]
 
@@ -22,21 +24,6 @@ def is_named(exhibit_name: str, query: str) -> bool:
     """Whether `query` is an exhibit's whole name or its table number: B3_expected-ratios, or B3."""
     name, query = exhibit_name.lower(), query.lower().removesuffix(".csv")
     return query == name or query.lstrip("0") == name.partition("_")[0].lstrip("0")
-
-
-class Column(NamedTuple):
-    name: str
-    heading: str
-    format: Format | None = FACTOR
-    """None for a column of text."""
-    number: str = ""
-    """The column's number in the filing."""
-    is_internal: bool = False
-    """It shows a step inside a method, which has already been used and so cannot be overridden."""
-
-
-def numbered(*columns: Column, start: int = 1) -> list[Column]:
-    return [column._replace(number=str(number)) for number, column in enumerate(columns, start)]
 
 
 class Condition(NamedTuple):
@@ -73,6 +60,8 @@ class Cell:
     column: Column
     figure: Figure
     format: Format
+    notices: tuple[Notice, ...] = ()
+    """What must be said beside this figure."""
 
     @property
     def address(self) -> str:
@@ -102,6 +91,11 @@ class Cell:
     @property
     def shown(self) -> str:
         return self.format.shown(self.figure.value)
+
+
+def home_of(figure: Figure) -> Cell | None:
+    """The cell that first shows a figure, with its row and its exhibit."""
+    return cast("Cell | None", figure.home)
 
 
 class Row:
@@ -193,6 +187,7 @@ class Exhibit:
     """What an explanation should say of a cell before its formula, by row and column."""
     present: dict[tuple[Key, str], Figure] = field(default_factory=dict)
     """On a manual page, the figure now in force, by row and column."""
+    line_labels: Mapping[str, Line] = field(default_factory=dict)
 
     @property
     def number(self) -> str:
@@ -219,6 +214,15 @@ class Exhibit:
         """For an exhibit of numbered lines: a function that puts the next line of one column."""
 
         def put(key: str, label: str, figure: Figure, format: Format | None = None) -> Figure:
+            return self.row(key, label=label, format=format).put(column, figure)
+
+        return put
+
+    def lines(self, column: str = "value") -> Callable[[str, Figure], Figure]:
+        """For an exhibit of numbered lines: a function that puts one column's figure on a line of the layout."""
+
+        def put(key: str, figure: Figure) -> Figure:
+            label, format = self.line_labels[key]
             return self.row(key, label=label, format=format).put(column, figure)
 
         return put

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from isofile.errors import IsofileError
 from isofile.figures import operations as ops
+from isofile.figures.formats import Format
 from isofile.figures.operations import Operation
 from isofile.figures.rounding import shortest
-
-if TYPE_CHECKING:
-    from isofile.figures.exhibit import Cell
 
 Kind = Literal["data", "selection", "carried", "override", "result", "constant"]
 Unit = Literal["number", "percent", "date"]
@@ -46,6 +44,18 @@ class Source(NamedTuple):
         return f"{place}, {self.field}" if self.field else place
 
 
+class Home(Protocol):
+    """What a figure knows of the exhibit cell that first shows it."""
+
+    format: Format
+
+    @property
+    def address(self) -> str: ...
+
+    @property
+    def title(self) -> str: ...
+
+
 class Figure:
     """A value with either an operation and its operands, or a source.
 
@@ -66,7 +76,7 @@ class Figure:
         self.operands = operands
         self.source = source
         self.name = ""
-        self.home: Cell | None = None
+        self.home: Home | None = None
 
     @property
     def kind(self) -> Kind | Literal["computed"]:

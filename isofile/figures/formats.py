@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from isofile.figures.dates import from_serial
-from isofile.figures.figure import Figure
 from isofile.figures.rounding import decimal_value, round_half_up
 
 
@@ -63,13 +61,3 @@ FACTOR = Format(3)
 FOUR_PLACES = Format(4)
 PERCENT = Format(1, percent=True)
 CHANGE = Format(1, percent=True, signed=True)
-
-
-def full_value(figure: Figure) -> str:
-    """A figure as it enters a formula: every digit that it carries, up to six places."""
-    if figure.source and figure.source.unit == "date":
-        return from_serial(figure.value).isoformat()
-    least = figure.home.format.places if figure.home and figure.home.format else 0
-    if abs(figure.value) >= 1000:
-        return Format(min(Format(least).widened_for(figure.value).decimals, 2)).shown(figure.value)
-    return Format(least).widened_for(figure.value).shown(figure.value)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from isofile.figures import operations as ops
+from isofile.figures.dates import from_serial
 from isofile.figures.figure import Figure
+from isofile.figures.formats import Format
 from isofile.figures.rounding import shortest
 
 
@@ -56,3 +58,13 @@ def operand(figure: Figure, notation: Notation, least_level: int = 0) -> str:
     if level < least_level or (least_level and level == ops.CALL_LEVEL and text.startswith("-")):
         return f"({text})"
     return text
+
+
+def full_value(figure: Figure) -> str:
+    """A figure as it enters a formula: every digit that it carries, up to six places."""
+    if figure.source and figure.source.unit == "date":
+        return from_serial(figure.value).isoformat()
+    least = figure.home.format.places if figure.home and figure.home.format else 0
+    if abs(figure.value) >= 1000:
+        return Format(min(Format(least).widened_for(figure.value).decimals, 2)).shown(figure.value)
+    return Format(least).widened_for(figure.value).shown(figure.value)

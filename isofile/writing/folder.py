@@ -1,104 +1,80 @@
-"""Puts a run's files into a folder: all of them or none, and touching nothing that isofile did not write."""
+"""Puts a run's files into a folder, and loses nothing there that isofile did not write."""
 
-import shutil
-import tempfile
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from itertools import count
 from pathlib import Path
 
 from isofile.errors import IsofileError
-from isofile.reading.text import shown_path
-from isofile.writing.manifest import MANIFEST, Manifest, checksum, is_same_calculation, manifest_bytes, read_manifest
+from isofile.reading.files import checksum_of, shown_path
+from isofile.writing.manifest import (
+    MANIFEST,
+    DamagedManifestError,
+    Manifest,
+    is_as_listed,
+    is_same_calculation,
+    manifest_bytes,
+    read_manifest,
+)
+from isofile.writing.swap import Swap, swapping
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes], manifest: Manifest) -> list[str]:
+def write_folder(
+    folder: Path, files: Mapping[str, bytes], streams: Mapping[str, Callable[[Path], None]], manifest: Manifest
+) -> list[str]:
     """Returns any warnings. The earlier manifest says which files in the folder are isofile's own."""
-    try:
-        if folder.exists() and not folder.is_dir():
-            raise IsofileError(f"{shown_path(folder)}: is a file, and the outputs need a folder.")
-        earlier = read_manifest(folder) if (folder / MANIFEST).exists() else {"files": {}}
-        names = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
-        present = {
-            name: (folder / name).read_bytes() for name in (*files, *earlier["files"], MANIFEST) if name in names
-        }
-        for name, content in files.items():
-            if name not in earlier["files"] and present.get(name, content) != content:
-                raise IsofileError(
-                    f"{shown_path(folder / name)}: is in the way, and isofile did not write it. Move it, or use --out."
-                )
-        changes: dict[str, bytes | None] = dict(files)
-        warnings = []
-        for name in (name for name in earlier["files"] if name in present and files.get(name) != present[name]):
-            is_edited = earlier["files"][name] not in map(
-                checksum, (present[name], present[name].replace(b"\r\n", b"\n"))
-            )
-            if name in files:
-                if is_edited:
-                    changes[spare := _spare_name(name, names)] = present[name]
-                    warnings.append(f"{shown_path(folder / name)} had been edited. That version is kept as {spare}.")
-            elif is_same_calculation(earlier, manifest):  # another format or stage of this very run is not stale
-                manifest["files"][name] = earlier["files"][name]
+    with swapping(folder) as swap:
+        present = {path.name for path in folder.iterdir()}
+        earlier, own, warnings = _earlier(folder) if MANIFEST in present else ({}, {}, [])
+        is_recovering, new = bool(warnings), manifest["files"]
+        new |= {name: swap.stage(name, write) for name, write in streams.items()}
+        differing = [name for name in new if name in present and not is_as_listed(folder / name, [new[name]])]
+        if (strange := [name for name in differing if name not in own]) and not is_recovering:
+            raise IsofileError(_in_the_way(folder, strange))
+        for name in (name for name in files if name not in present or checksum_of(folder / name) != new[name]):
+            swap.stage(name, files[name])
+        for name in (name for name in differing if not is_as_listed(folder / name, own.get(name, ()))):
+            cause = "had been edited" if name in own else "is not in what could be read of the manifest"
+            spare = _keep(swap, name, present)
+            warnings.append(f"{shown_path(folder / name)} {cause}. That version is kept as {spare}.")
+        for name in [name for name in own if name in present and name not in new]:
+            if is_same_calculation(earlier, manifest):  # another format or stage of this very run is not stale
+                new[name] = earlier["files"][name]
                 if not earlier.get("stage"):
                     manifest.update({part: earlier.get(part) for part in ("stage", "headlines", "keys")})
-            elif is_edited:
+            elif is_as_listed(folder / name, own[name]):
+                swap.remove(name)
+            else:
                 warnings.append(
                     f"{shown_path(folder / name)} is from an earlier run. It has been edited, so it was left."
                 )
-            else:
-                changes[name] = None
-        manifest["files"] = dict(sorted(manifest["files"].items()))
-        changes[MANIFEST] = manifest_bytes(manifest)
-        replace_files(folder, {name: new for name, new in changes.items() if new != present.get(name)}, present)
-    except OSError as error:
-        raise IsofileError(cannot_write(error, folder)) from None
+        manifest["files"] = dict(sorted(new.items()))
+        content = manifest_bytes(manifest)
+        if MANIFEST not in present or (folder / MANIFEST).read_bytes() != content:
+            swap.stage(MANIFEST, content)
     return warnings
 
 
-def _spare_name(name: str, taken: set[str]) -> str:
-    """A workbook stays one that Excel opens. A CSV file must not pass for an exhibit."""
-    stem, suffix = (name.removesuffix(".xlsx"), "xlsx") if name.endswith(".xlsx") else (name, "bak")
-    return next(spare for number in count(1) if (spare := f"{stem}.edited-{number}.{suffix}") not in taken)
-
-
-def cannot_write(error: OSError, fallback: Path) -> str:
-    path = Path(error.filename2 or error.filename or fallback)
-    if isinstance(error, PermissionError) and path.suffix in (".xlsx", ".csv", ".html"):
-        return f"{shown_path(path)}: cannot be replaced. If it is open in Excel, close it and run again."
-    return f"{shown_path(fallback)}: cannot be written ({error.strerror}). Nothing was changed."
-
-
-def replace_files(folder: Path, changes: Mapping[str, bytes | None], present: Mapping[str, bytes]) -> None:
-    """Writes everything aside first, then swaps it in. A failure or Ctrl-C in the swap puts the old files back.
-
-    A change of None removes the file.
-    """
-    if not changes:
-        return
-    is_new = not folder.exists()
-    (folder.parent if is_new else folder).mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=".isofile-", dir=folder.parent if is_new else folder))
-    aside, done = scratch / "new", []
+def _earlier(folder: Path) -> tuple[Manifest, dict[str, list[str]], list[str]]:
+    """The manifest that is there, each of its files with the checksums that it may have, and any warning."""
     try:
-        aside.mkdir()
-        for name, content in changes.items():
-            if content is not None:
-                with open(f"{aside}/{name}", "wb", buffering=65536) as file:  # noqa: PTH123 (twice Path's speed)
-                    file.write(content)
-        if is_new:
-            aside.rename(folder)
-            return
-        for name, content in changes.items():
-            done.append(name)
-            (folder / name).unlink() if content is None else (aside / name).replace(folder / name)
-    except BaseException:
-        for name in done:
-            with suppress(OSError):
-                if name in present:
-                    (aside / name).write_bytes(present[name])
-                    (aside / name).replace(folder / name)
-                else:
-                    (folder / name).unlink()
-        raise
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        manifest = read_manifest(folder)
+    except DamagedManifestError as error:
+        return {}, error.checksums, [f"{shown_path(folder / MANIFEST)} was damaged, and has been written again."]
+    return manifest, {name: [checksum] for name, checksum in manifest["files"].items()}, []
+
+
+def _in_the_way(folder: Path, names: list[str]) -> str:
+    if len(names) == 1:
+        return f"{shown_path(folder / names[0])}: is in the way, and isofile did not write it. Move it, or use --out."
+    return (
+        f"{shown_path(folder / names[0])}: is in the way, and as far as any manifest shows, isofile did not write it "
+        f"or {len(names) - 1} more. Move or delete the whole folder, or use --out."
+    )
+
+
+def _keep(swap: Swap, name: str, taken: set[str]) -> str:
+    """Keeps a file under a spare name. A workbook stays one that Excel opens, but CSV must not pass for an exhibit."""
+    stem, suffix = (name.removesuffix(".xlsx"), "xlsx") if name.endswith(".xlsx") else (name, "bak")
+    spare = next(spare for number in count(1) if (spare := f"{stem}.edited-{number}.{suffix}") not in taken)
+    swap.stage(spare, (swap.folder / name).read_bytes())
+    return spare

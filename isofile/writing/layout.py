@@ -1,12 +1,20 @@
-"""What the console, the workbook and the report agree on when they lay out an exhibit."""
+"""What the console, the workbook and the documents agree on when they lay out an exhibit."""
 
-from isofile.figures.exhibit import Cell, Column, Exhibit
+from isofile.figures.exhibit import Cell, Exhibit
+from isofile.figures.layout import Column
 
 CARRIED_MARK, OVERRIDE_MARK = "c", "*"
+NOTICE_MARKS = {"warning": "!", "sample": "s", "stale": "o", "what-if": "w", "estimate": "e", "inferred": "i"}
+_IN_SHORT = {
+    "sample": "rests on figures that were copied as a sample, and are not your own.",
+    "stale": "rests on the older review's figures, which have not been brought up to date.",
+}
 
 
 def mark(cell: Cell) -> str:
-    return OVERRIDE_MARK if cell.override else CARRIED_MARK if cell.figure.kind == "carried" else ""
+    """The letters that stand beside a figure. `footnotes` says what each means."""
+    own = OVERRIDE_MARK if cell.override else CARRIED_MARK if cell.figure.kind == "carried" else ""
+    return own + "".join(dict.fromkeys(NOTICE_MARKS.get(each.kind, "") for each in cell.notices))
 
 
 def filled_columns(exhibit: Exhibit) -> dict[str, Column]:
@@ -42,4 +50,6 @@ def footnotes(exhibit: Exhibit, with_carried: bool = True) -> list[str]:
             own = cell.figure.kind == "override"
             formula = f" The formula gives {cell.format.shown(cell.figure.operands[0].value)}." if own else ""
             notes.append(f"{OVERRIDE_MARK} Overridden ({cell.label}): {source.note.rstrip('.')}.{formula}")
-    return notes
+    for notice in (each for cell in cells for each in cell.notices if each.kind in NOTICE_MARKS):
+        notes.append(f"{NOTICE_MARKS[notice.kind]} {notice.title}: {_IN_SHORT.get(notice.kind, notice.text)}")
+    return list(dict.fromkeys(notes))

@@ -1,24 +1,32 @@
 """manifest.json: what a run was made from and what it wrote. It holds no clock time and no absolute path."""
 
-import hashlib
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from isofile import __version__
 from isofile.engine.config import FORMAT
+from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.reading.text import MEGABYTE, decode, read_bytes, shown_path
+from isofile.reading.files import MEGABYTE, checksum_of, read_bytes, shown_path
+from isofile.version import __version__
 
 MANIFEST = "manifest.json"
 Manifest = dict[str, Any]
 _PARTS = {"format": int, "review": str, "config": dict, "inputs": dict, "headlines": dict, "keys": dict, "files": dict}
 
 
-def checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+class DamagedManifestError(IsofileError):
+    """It was cut short, or holds both sides of a merge conflict."""
+
+    def __init__(self, file: str, text: str) -> None:
+        super().__init__(f"{file}: is damaged, or holds a merge conflict. Run the filing into that folder to mend it.")
+        self.checksums: dict[str, list[str]] = {}
+        """What can still be read: each file, with every checksum that is listed for it."""
+        for name, checksum in re.findall(r'"([^"/\\]+\.(?:csv|xlsx|html|pdf))": "([0-9a-f]{64})"', text):
+            self.checksums.setdefault(name, []).append(checksum)
 
 
 def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
@@ -38,9 +46,10 @@ def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
             {"cell": cell.address, "value": cell.shown, "formula": each.formula_value, "reason": each.source.note}
             for cell, each in run.overridden()
         ],
+        "notices": [{"kind": each.kind, "text": each.text} for each in notices_of(run)],
         "headlines": {label: [cell.exhibit.name, *cell.row.key, cell.column.name] for label, cell in run.headlines()},
         "keys": {name: ",".join(key.name for key in exhibit.keys) for name, exhibit in run.exhibits.items()},
-        "files": {name: checksum(content) for name, content in files.items()},
+        "files": {name: checksum_of(content) for name, content in files.items()},
     }
 
 
@@ -55,16 +64,30 @@ def is_same_calculation(first: Manifest, second: Manifest) -> bool:
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     file = shown_path(path)
+    text = read_bytes(path, 20 * MEGABYTE).decode("utf-8-sig", errors="replace")
     try:
-        manifest = json.loads(decode(read_bytes(path, 20 * MEGABYTE), file))
-    except (json.JSONDecodeError, RecursionError):
-        manifest = None
+        manifest = json.loads(path.read_bytes())
+    except (ValueError, RecursionError):
+        raise DamagedManifestError(file, text) from None
     if not isinstance(manifest, dict) or not all(isinstance(manifest.get(part), kind) for part, kind in _PARTS.items()):
-        raise IsofileError(f"{file}: is damaged, or is not an isofile manifest. Remove it, or use another folder.")
+        if not manifest or '"isofile"' in text:
+            raise DamagedManifestError(file, text)
+        raise IsofileError(f"{file}: is not an isofile manifest. Use another folder.")
     if manifest["format"] > FORMAT:
         raise IsofileError(
             f"{file}: has format {manifest['format']}, and this isofile reads up to {FORMAT}. Upgrade it."
         )
     if any(Path(name).name != name or "\\" in name or name == ".." for name in (*manifest["files"], *manifest["keys"])):
-        raise IsofileError(f"{file}: names a file outside its folder. Remove the manifest, or use another folder.")
+        raise IsofileError(f"{file}: names a file outside its folder. Delete the whole folder, or use another.")
     return manifest
+
+
+def is_as_listed(path: Path, checksums: Collection[str]) -> bool:
+    """Line ends that git has changed are no difference."""
+    return checksum_of(path) in checksums or checksum_of(path, plain_line_ends=True) in checksums
+
+
+def mismatched_files(folder: Path, manifest: Manifest) -> list[str]:
+    """The files that are missing from a folder, or are not what its manifest lists."""
+    listed = manifest["files"].items()
+    return [name for name, each in listed if not ((folder / name).is_file() and is_as_listed(folder / name, [each]))]

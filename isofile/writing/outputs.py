@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from isofile.engine.memory import without_collection
+from isofile.engine.notices import mark_cells
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import csv_bytes, exhibit_rows
@@ -30,6 +31,7 @@ def default_folder(run: Run[Any], root: Path = Path("outputs")) -> Path:
 @without_collection()
 def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[str]:
     """Returns the names of the files. Warnings are added to the run's."""
+    mark_cells(run)
     files: dict[str, bytes] = {}
     formats, stem = checked_formats(formats), f"{run.filing.review.name}-{run.filing.name}"
     if "csv" in formats:
@@ -43,5 +45,6 @@ def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[s
         from isofile.writing.report.page import report_bytes
 
         files[f"{stem}.html"] = report_bytes(run)
-    run.warnings += write_folder(folder, files, manifest_of(run, files))
-    return list(files)
+    streams = run.streams if "csv" in formats else {}
+    run.warnings += write_folder(folder, files, streams, manifest_of(run, files))
+    return [*files, *streams]

@@ -1,6 +1,6 @@
 """The columns of the record files."""
 
-from isofile.reading.table import Field, TableSpec
+from isofile.reading.tables.spec import Field, TableSpec
 
 STATE = Field("state", "code", "other states' records are left out, or make up the region", optional=True)
 _TERRITORY = Field("territory", "code", "one of those in `present_loss_costs`")

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from isofile.bop.config import BopConfig, Records
+from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
+from isofile.bop.records.config import Records
 from isofile.bop.records.layout import LOSS_TYPES
 from isofile.bop.records.loss_query import LossKind
 from isofile.bop.stages.cost_factors import cost_factors
@@ -13,12 +14,12 @@ from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.engine.run import Run
 from isofile.errors import listing
 from isofile.figures.dates import month_end
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import months_between
+from isofile.figures.layout import Column, numbered
 from isofile.methods.trend import projected
-from isofile.reading.settings import day_of
+from isofile.reading.configs.schema import day_of
 
 
 class Trends(NamedTuple):

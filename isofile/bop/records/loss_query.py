@@ -107,7 +107,7 @@ GROUP BY ALL ORDER BY ALL"""
 def summarise(
     config: BopConfig, sorter: Sorter, trends: Mapping[LossKind, list[float]], limits: Limits, multistate: bool
 ) -> Summary:
-    from isofile.reading.records import literal, values_of
+    from isofile.reading.records.reader import literal, values_of
 
     starts, kinds, groups, settings = year_starts(config), list(trends), config.record_groups, sorter.settings
     in_period = f"accident_date >= '{starts[0]}' AND accident_date < '{starts[-1]}'"

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from math import fsum
 from typing import NamedTuple
 
-from isofile.bop.config import BopConfig, Records
+from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
 from isofile.bop.records import loss_factors
 from isofile.bop.records.completeness import warn_of_gaps, warn_of_labels
+from isofile.bop.records.config import Records
 from isofile.bop.records.layout import LAYOUTS
 from isofile.bop.records.loss_factors import type_of_loss
 from isofile.bop.records.loss_query import Limits, Summary, summarise
@@ -16,10 +17,11 @@ from isofile.bop.stages.expenses import expenses
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, each_of
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import r3
+from isofile.figures.layout import Column, numbered
 
 _KEYS = [("coverage", "Coverage"), ("loss_type", "Type of loss")]
 _YEAR = ("year_ending", "Year ending")
@@ -89,7 +91,7 @@ def _factors(run: Run[BopConfig], settings: Records) -> Exhibit:
 
 
 def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, limits: Sequence[Figure]) -> Pass:
-    from isofile.reading.records import Rule
+    from isofile.reading.records.reader import Rule
 
     trends = {
         kind: [factors.rows[*kind, year]["severity_trend"].value for year in run.config.years]

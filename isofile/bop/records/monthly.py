@@ -12,13 +12,13 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.dates import month_end
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import r3, weighted_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods.excess import Layers, monthly_layers
-from isofile.reading.settings import day_of
-from isofile.reading.table import Record, Table
+from isofile.reading.configs.schema import day_of
+from isofile.reading.tables.table import Record, Table
 
 _AMOUNTS = ("earned_premium", "total_losses", "ec_losses", "aop_losses")
 Months = dict[int, dict[str, float]]

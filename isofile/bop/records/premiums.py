@@ -14,10 +14,11 @@ from isofile.bop.records.sorting import USED, Sorter, opened, year_index, year_s
 from isofile.bop.stages.exposure_trend import exposure_trend
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import ONE_PLACE, WHOLE
-from isofile.reading.table import Field
+from isofile.figures.layout import Column, numbered
+from isofile.reading.tables.spec import Field
 from isofile.reading.values import squashed
 
 _UNIT = {"sales": 1000, "payroll": 1000}
@@ -44,7 +45,7 @@ def premium_records(run: Run[BopConfig]) -> Premiums | None:
     config, settings = run.config, run.config.records
     if settings is None or not config.record_groups:
         return None
-    from isofile.reading.records import Rule
+    from isofile.reading.records.reader import Rule
 
     factors = _rating_factors(run)
     fields = [*LAYOUTS["premiums"].fields, *(Field(variable, "code", blank=True) for variable in factors)]
@@ -105,7 +106,7 @@ def _earn(config: BopConfig, sorter: Sorter, factors: Factors) -> dict[tuple[str
     Among records that start in one accident year and end in one other, the days in any year are a difference of
     two dates. So three sums of whole numbers serve for all the years, and come out the same in any order.
     """
-    from isofile.reading.records import name
+    from isofile.reading.records.reader import name
 
     years, starts = config.years, year_starts(config)
     edges = [(start - starts[0]).days for start in starts]

@@ -9,10 +9,11 @@ from isofile.bop.records.losses import Losses
 from isofile.bop.records.sorting import REASONS, USED, Sorter
 from isofile.engine.run import Run
 from isofile.errors import listing
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import total
+from isofile.figures.layout import Column, numbered
 
 _STEPS = {
     "indemnity": ("property_expense", "Expense on property claims"),

@@ -10,18 +10,18 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 from isofile.bop.config import BopConfig
-from isofile.bop.config import Records as Settings
 from isofile.bop.coverages import COVERAGES, GROUP_OF
 from isofile.bop.present import territories
+from isofile.bop.records.config import Records as Settings
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, quoted, suggestion
 from isofile.figures.dates import month_end
 from isofile.figures.figure import Figure, result
-from isofile.reading.table import Field
+from isofile.reading.tables.spec import Field
 from isofile.reading.values import bare, clean, parse_code, squashed
 
 if TYPE_CHECKING:
-    from isofile.reading.records import Records, Rule
+    from isofile.reading.records.reader import Records, Rule
 
 REASONS = {
     "other_state": "Another state",
@@ -55,17 +55,10 @@ def plain(code: str | None) -> str:
 def opened(
     run: Run[BopConfig], settings: Settings, key: str, fields: Sequence[Field], *rules: Rule
 ) -> Iterator[Sorter]:
-    from isofile.reading.records import open_records
+    from isofile.engine.records import records_of
 
-    location = run.filing.location(getattr(settings, key))
-
-    def progress(fraction: float | None) -> None:
-        if run.observer:
-            run.observer.working(f"Reading {location.path.name}", fraction)
-
-    with open_records(location, fields, rules, progress) as records:
+    with records_of(run, f"records.{key}", getattr(settings, key), fields, rules) as records:
         yield Sorter(run, settings, records)
-        run.inputs.checksums[f"records.{key}"] = records.checksum.result()
 
 
 class Sorter:
@@ -131,7 +124,7 @@ class Sorter:
             self.days.update(days)
 
     def finish(self) -> None:
-        from isofile.reading.records import literal, name
+        from isofile.reading.records.reader import literal, name
 
         problems = [
             f"{self.records.first(f'{name(column)} IS NOT DISTINCT FROM {literal(code)}', column)}: {cause}"

@@ -16,7 +16,7 @@ from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit, Key
 from isofile.figures.figure import Figure
 from isofile.figures.functions import r3, rounded, total
-from isofile.reading.table import Record
+from isofile.reading.tables.table import Record
 
 
 @stage("reconciliation", "Reconciliation of the records (R4)")

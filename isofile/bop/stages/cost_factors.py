@@ -11,13 +11,14 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, each_of
 from isofile.figures.dates import is_quarter_end, month_end
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, ONE_PLACE, Format
 from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods.trend import Series, projected
-from isofile.reading.table import Record
-from isofile.reading.tables import date_figure
+from isofile.reading.tables.reader import date_figure
+from isofile.reading.tables.table import Record
 
 
 class CostFactors(NamedTuple):

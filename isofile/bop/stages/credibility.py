@@ -7,10 +7,10 @@ from isofile.bop.coverages import WORDING
 from isofile.bop.experience import supplied
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column
 from isofile.figures.figure import Figure
 from isofile.figures.formats import ONE_PLACE, WHOLE
 from isofile.figures.functions import r3, rounded
+from isofile.figures.layout import Column
 from isofile.methods.credibility import full_standard, square_root_rule
 
 

@@ -4,17 +4,19 @@ from collections.abc import Mapping
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
+from isofile.bop.histories import history_table
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
-from isofile.figures.exhibit import Column, Exhibit
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import r3, total
+from isofile.figures.layout import Column
 from isofile.methods.credibility import blend, buhlmann_rule
 from isofile.methods.development import Link, Triangle, ages_of, average_link, describe, links_of
-from isofile.reading.table import Table
-from isofile.reading.triangles import triangle_cells
+from isofile.reading.tables.table import Table
+from isofile.reading.tables.triangles import triangle_cells
 
 NUMBERS = {"lessors_occupants": "C8-2", "sales": "C8-3", "payroll": "C8-4"}
 Links = dict[tuple[int, int], Figure]
@@ -25,13 +27,13 @@ def development(run: Run[BopConfig]) -> dict[str, dict[int, Figure]]:
     """Each group's factors to ultimate, by age."""
     found = {}
     for group in run.config.groups:
-        if table := run.optional_table(f"tables.{group}_triangle"):
+        if table := history_table(run, f"{group}_triangle"):
             name, title = f"{NUMBERS[group]}_{slug(group)}", f"{WORDING[group]}, multistate"
             _, _, links = _averages(run, name, title, table, "average", "Average")
             found[group] = _to_ultimate(run, name, title, links)
-            if group == "lessors_occupants" and (state := run.optional_table("tables.state_triangle")):
+            if group == "lessors_occupants" and (state := history_table(run, "state_triangle")):
                 found[group] = _state_factors(run, state, links, found[group])
-        elif group == "lessors_occupants" and run.optional_table("tables.state_triangle"):
+        elif group == "lessors_occupants" and history_table(run, "state_triangle"):
             run.table(f"tables.{group}_triangle")
     return found
 

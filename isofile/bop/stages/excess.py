@@ -7,11 +7,12 @@ from isofile.bop.coverages import WORDING
 from isofile.bop.records.monthly import monthly_experience
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE, Format
 from isofile.figures.functions import greater, r3, total
-from isofile.reading.table import Record, Table, consecutive_years
+from isofile.figures.layout import Column, numbered
+from isofile.reading.tables.table import Record, Table, consecutive_years
 
 _EXCESS_RATIO = Format(3, blank_zero=True)
 _COLUMNS = numbered(

@@ -9,10 +9,10 @@ from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.bop.stages.trend_fits import selected_trend
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import months_between, r3, total, weighted_average, weighted_or_plain_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods.trend import projected
 
 

@@ -4,10 +4,10 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import PROPERTY_TYPES
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure
 from isofile.figures.formats import PERCENT, WHOLE
-from isofile.reading.table import Table, consecutive_years
+from isofile.figures.layout import Column, numbered
+from isofile.reading.tables.table import Table, consecutive_years
 
 _YEAR = ("year", "Year")
 

@@ -4,14 +4,15 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, GROUPS
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import PERCENT
 from isofile.figures.functions import months_between, r3
+from isofile.figures.layout import Column, numbered
 from isofile.methods.credibility import blend
 from isofile.methods.trend import projected
-from isofile.reading.settings import day_of
-from isofile.reading.table import Table
+from isofile.reading.configs.schema import day_of
+from isofile.reading.tables.table import Table
 
 
 @stage("exposure-trend", "Exposure trend (C9)")

@@ -8,18 +8,19 @@ from isofile.bop.coverages import GROUPS, WORDING, slug
 from isofile.bop.experience import supplied
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.expected_ratios import expected_ratios
+from isofile.bop.what_if.restating import restated
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import each_of, listing
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, WHOLE
 from isofile.figures.functions import r3, total, weighted_average
+from isofile.figures.layout import Column, numbered
 from isofile.figures.rounding import shortest
 from isofile.methods.build_back import meets
 from isofile.methods.credibility import blend
-from isofile.reading.settings import day_of
-from isofile.reading.table import Record
+from isofile.reading.configs.schema import day_of
+from isofile.reading.tables.table import Record
 
 _IMPLAUSIBLE = 1.5
 _COLUMNS = numbered(
@@ -61,7 +62,8 @@ def _experience(run: Run[BopConfig], group: str) -> list[Record]:
 def _indication(run: Run[BopConfig], group: str) -> Indication:
     config, name = run.config, f"B1-{list(GROUPS).index(group) + 1}_{slug(group)}"
     z, expected = run.result(credibility)[group].z, run.result(expected_ratios).groups[group].ratio
-    records = _experience(run, group)
+    supplied_years = _experience(run, group)
+    records = restated(run, group, supplied_years)
     partials = [column for column in _PARTIALS if any(column.name in record.figures for record in records)]
     years = run.exhibit(
         f"{name}-experience",
@@ -101,4 +103,4 @@ def _indication(run: Run[BopConfig], group: str) -> Indication:
             f"The indicated {group} change is {CHANGE.shown(factor.value - 1)}. Check the inputs' units and dates."
         )
     selected = config.selected_change_pct.get(group) or factor - 1
-    return Indication(records, factor, put("selected_change_pct", "(9) Selected change", selected, CHANGE))
+    return Indication(supplied_years, factor, put("selected_change_pct", "(9) Selected change", selected, CHANGE))

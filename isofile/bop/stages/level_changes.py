@@ -11,10 +11,11 @@ from isofile.bop.stages.loss_costs import loss_costs
 from isofile.engine.agreement import warn_unless_equal
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, Row, numbered
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, WHOLE
 from isofile.figures.functions import average, r3, total, weighted_or_plain_average
+from isofile.figures.layout import Column, numbered
 
 _EXHIBITS = {
     "property": ("A2-1_property-changes", "Property"),

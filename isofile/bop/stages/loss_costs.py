@@ -10,10 +10,11 @@ from isofile.bop.stages.indications import indications
 from isofile.bop.stages.relative_changes import relative_changes
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Condition, Exhibit, numbered
+from isofile.figures.exhibit import Condition, Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FOUR_PLACES, Format
 from isofile.figures.functions import absolute, limited, r3, rounded_down, rounded_up, total
+from isofile.figures.layout import Column, numbered
 from isofile.methods.build_back import Item, build_back, reachable
 
 CellKey = tuple[str, str]

@@ -6,8 +6,8 @@ from isofile.bop.stages.loss_costs import loss_costs
 from isofile.bop.stages.wind_hail import wind_hail
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column
 from isofile.figures.functions import r3
+from isofile.figures.layout import Column
 
 _TERRITORY = ("territory", "Territory")
 _BASE_COLUMNS = [

@@ -10,13 +10,14 @@ from isofile.bop.stages.indications import indications
 from isofile.engine.agreement import warn_unless_equal
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, Row, numbered
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import r3, total, weighted_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods.credibility import geometric_blend, square_root_rule
 from isofile.methods.relativities import fit_relativities, off_balance
-from isofile.reading.table import Record, Table
+from isofile.reading.tables.table import Record, Table
 
 _NAMES = {"property": "B2-1_property-relative-changes", "lessors_occupants": "B2-2_liability-relative-changes"}
 _AMOUNTS = ("loss_costs", "losses", "earned_risks")

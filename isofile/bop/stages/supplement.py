@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, WORDING
+from isofile.bop.histories import history_table
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.stages.expenses import expenses
@@ -11,9 +12,9 @@ from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.engine.history import prior_revisions
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT
+from isofile.figures.layout import Column
 from isofile.figures.rounding import shortest
 from isofile.reading.values import squashed
 
@@ -80,7 +81,7 @@ def _current_factors(run: Run[BopConfig]) -> Iterator[tuple[str, str, Figure]]:
 
 
 def _loss_shares(run: Run[BopConfig]) -> None:
-    table = run.optional_table("tables.loss_shares")
+    table = history_table(run, "loss_shares")
     if table and (records := table.where("coverage", *run.config.covered("property"))):
         exhibit = run.exhibit(
             "supplement_loss-shares",

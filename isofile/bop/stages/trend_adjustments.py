@@ -7,12 +7,13 @@ from isofile.bop.coverages import INDEXED_TYPES, WORDING
 from isofile.bop.stages.cost_factors import cost_factors, coverage_columns, months_from_quarter
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, FOUR_PLACES, TWO_PLACES
 from isofile.figures.functions import months_between, r3, weighted_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods.trend import annualized, projected
-from isofile.reading.settings import day_of
+from isofile.reading.configs.schema import day_of
 
 
 class Adjustment(NamedTuple):

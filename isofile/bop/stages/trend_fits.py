@@ -2,13 +2,15 @@
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
+from isofile.bop.histories import history_table
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Exhibit, numbered
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FOUR_PLACES, WHOLE
+from isofile.figures.layout import Column, numbered
 from isofile.methods.trend import Series
-from isofile.reading.table import Record, consecutive_years
+from isofile.reading.tables.table import Record, consecutive_years
 
 NUMBERS = {
     "fire_buildings": "C1-2",
@@ -33,7 +35,7 @@ _FIT_COLUMNS = numbered(
 
 @stage("trend-fits", "Loss trend fits (C1-C3, C6, C7)")
 def trend_fits(run: Run[BopConfig]) -> None:
-    table = run.optional_table("tables.trend_history")
+    table = history_table(run, "trend_history")
     for series in run.config.series:
         if table and (records := table.where("series", series)):
             _fits(run, series, _history(run, series, consecutive_years(records, "accident year")))

@@ -5,10 +5,10 @@ from isofile.bop.experience import optional
 from isofile.bop.stages.relative_changes import relative_changes
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE, Format
 from isofile.figures.functions import limited, rounded
+from isofile.figures.layout import Column, numbered
 
 
 @stage("wind-hail", "Wind and hail shares (D)")

@@ -6,9 +6,10 @@ from isofile.cpp.analysis.cells import RATIO, VOLUME, WEIGHTED, ExperienceCell
 from isofile.cpp.analysis.subject import Subject
 from isofile.cpp.config import CellCredibility
 from isofile.errors import listing
-from isofile.figures.exhibit import Column, Exhibit, Key, Row, key_text, numbered
+from isofile.figures.exhibit import Exhibit, Key, Row, key_text
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
+from isofile.figures.layout import Column, numbered
 from isofile.methods.credibility import blend, buhlmann_rule, buhlmann_straub, complement_of, corrected_for_bias
 
 

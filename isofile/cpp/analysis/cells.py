@@ -8,7 +8,7 @@ from isofile.figures.exhibit import Key
 from isofile.figures.figure import Figure, constant
 from isofile.figures.functions import total
 from isofile.methods.credibility import Observation
-from isofile.reading.table import Record, Table
+from isofile.reading.tables.table import Record, Table
 
 LATEST, VOLUME, OCCURRENCES = "latest_loss_costs", "five_year_loss_costs", "occurrences"
 RATIO, WEIGHTED = "experience_ratio", "weighted_experience_ratio"

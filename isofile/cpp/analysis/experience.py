@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell
 from isofile.cpp.analysis.subject import Subject
-from isofile.figures.exhibit import Column, Exhibit, Key, Row, numbered
+from isofile.figures.exhibit import Exhibit, Key, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import total, weighted_average
+from isofile.figures.layout import Column, numbered
 
 BALANCED_CELL = "balanced_cell_relativity"
 AMOUNTS = (LATEST, VOLUME, OCCURRENCES)

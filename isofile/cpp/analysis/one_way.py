@@ -6,10 +6,11 @@ from isofile.cpp.analysis.cells import LATEST, RATIO
 from isofile.cpp.analysis.subject import Subject
 from isofile.cpp.config import MULTILINE, TOP
 from isofile.errors import IsofileError
-from isofile.figures.exhibit import Column, Row, numbered
+from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FOUR_PLACES, WHOLE
 from isofile.figures.functions import r3, rounded, total, weighted_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods.credibility import blend, buhlmann_rule
 
 _FORMULA, _WEIGHTED, _BALANCED, _NORMALIZED = (

@@ -5,13 +5,14 @@ from typing import NamedTuple
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME
 from isofile.cpp.analysis.subject import Subject, words
 from isofile.cpp.config import STATE, TOP
-from isofile.figures.exhibit import Column, Exhibit, Row, numbered
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE
 from isofile.figures.functions import limited, r3, rounded_down
+from isofile.figures.layout import Column, numbered
 from isofile.methods.credibility import buhlmann_rule, geometric_blend, square_root_rule
 from isofile.methods.relativities import METHOD_NAMES, off_balance
-from isofile.reading.table import Record
+from isofile.reading.tables.table import Record
 
 _FORMULA, _BALANCED = "formula_relativity", "balanced_relativity"
 _COLUMNS = numbered(

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from isofile.cpp.config import Analysis, CppConfig
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.figures.exhibit import Column, Exhibit
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
-from isofile.reading.table import Table
+from isofile.figures.layout import Column
+from isofile.reading.tables.table import Table
 
 
 def words(variable: str) -> str:

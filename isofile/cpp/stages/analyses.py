@@ -10,11 +10,12 @@ from isofile.cpp.config import MULTILINE, TOP, Analysis, CppConfig
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, each_of
-from isofile.figures.exhibit import Column, Condition
+from isofile.figures.exhibit import Condition
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import FACTOR
 from isofile.figures.functions import greater, rounded, total, weighted_or_plain_average
-from isofile.reading.table import Record
+from isofile.figures.layout import Column
+from isofile.reading.tables.table import Record
 
 
 class Indication(NamedTuple):

@@ -4,9 +4,9 @@ from isofile.cpp.config import SIDES, TOP, CppConfig
 from isofile.cpp.stages.pmfs import CURRENT, INDICATED, pmfs
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.formats import TWO_PLACES
 from isofile.figures.functions import weighted_average
+from isofile.figures.layout import Column, numbered
 
 
 @stage("combined", "Combined PMFs (2)")

@@ -5,8 +5,8 @@ from isofile.cpp.stages.pmfs import CAPPED, pmfs
 from isofile.engine.history import prior_revisions
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column
 from isofile.figures.formats import TWO_PLACES
+from isofile.figures.layout import Column
 
 
 @stage("manual", "Manual page and revision history")

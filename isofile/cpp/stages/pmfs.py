@@ -9,10 +9,11 @@ from isofile.cpp.stages.analyses import Indication, liability_analyses, property
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.figures.exhibit import Column, Exhibit, Row, numbered
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, TWO_PLACES, WHOLE
 from isofile.figures.functions import lesser, rounded, total, weighted_average, weighted_or_plain_average
+from isofile.figures.layout import Column, numbered
 from isofile.methods import capping
 
 LOSS_COSTS, CURRENT, CHANGE_PCT, INDICATED, CAPPED = (

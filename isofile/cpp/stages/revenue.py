@@ -4,9 +4,9 @@ from isofile.cpp.config import SIDES, TOP, CppConfig
 from isofile.cpp.stages.pmfs import pmfs
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, numbered
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import total
+from isofile.figures.layout import Column, numbered
 
 _COLUMNS = numbered(
     Column("indicated", "Indicated revenue", WHOLE),

@@ -4,10 +4,11 @@ from isofile.cpp.config import SIDES, TOP, CppConfig
 from isofile.cpp.stages.pmfs import CAPPED, CURRENT, LOSS_COSTS, of_side, pmfs
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Column, Row, numbered
+from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, TWO_PLACES
 from isofile.figures.functions import weighted_average
+from isofile.figures.layout import Column, numbered
 
 
 @stage("summary", "Summary (1)")

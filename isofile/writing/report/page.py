@@ -6,16 +6,16 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from isofile import __version__
 from isofile.engine.run import Run
-from isofile.reading.document import dotted
+from isofile.reading.configs.document import dotted
+from isofile.version import __version__
 from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
 from isofile.writing.report.drawing import svg
 
 
 def report_bytes(run: Run[Any]) -> bytes:
     review, charts = run.filing.review, {}
-    for chart in review.charts(run):
+    for chart in (*review.documents.charts(run), *run.charts):
         drawings = []
         for at, panel in enumerate(chart.panels):
             is_wide = len(chart.panels) == 1 or any(len(each.categories) > 10 for each in chart.panels)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from isofile.engine.filing import Filing
 from isofile.figures.figure import Figure
-from isofile.reading.document import KeyPath, dotted
-from isofile.reading.settings import Section, leaves
+from isofile.reading.configs.document import KeyPath, dotted
+from isofile.reading.configs.schema import Section, leaves
 
 _HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "copied_tables", "prior_run", "types_of_policy"}
 _OF_LAYOUT = {"file", "sheet", "decimal", "dates", "digits", "name", "table_numbers"}

@@ -7,11 +7,11 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from isofile import __version__
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell, Exhibit
 from isofile.figures.figure import INPUT_KINDS, Figure, precedents
 from isofile.figures.operations import ROUND
+from isofile.version import __version__
 from isofile.writing.layout import footnotes, row_labels
 from isofile.writing.workbook.assumptions import Assumption, assumptions, source_of
 from isofile.writing.workbook.checks import checks_of

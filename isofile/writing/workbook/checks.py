@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from isofile.figures.exhibit import Condition, Exhibit
+from isofile.figures.exhibit import Condition, Exhibit, home_of
 from isofile.figures.figure import Figure, constant, precedents
 from isofile.figures.functions import absolute, total
 
@@ -27,7 +27,7 @@ def checks_of(exhibits: Sequence[Exhibit]) -> list[Check]:
 
 def _made_in(exhibit: Exhibit) -> Iterator[Figure]:
     def is_elsewhere(figure: Figure) -> bool:
-        return figure.home is not None and figure.home.exhibit is not exhibit
+        return (home := home_of(figure)) is not None and home.exhibit is not exhibit
 
     return (
         each for each in precedents((cell.figure for cell in exhibit.cells()), is_elsewhere) if not is_elsewhere(each)

@@ -1,0 +1,52 @@
+"""`isofile batch`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from isofile.cli import options
+from isofile.cli.frame import DIFFERENT, TROUBLE, complain, warn_of
+
+
+@click.command()
+@click.argument("references", nargs=-1, metavar="[CONFIG or FOLDER]...")
+@click.option(
+    "--out", type=click.Path(path_type=Path), default="outputs", metavar="DIR", help="Write under DIR, not outputs/."
+)
+@options.format_option
+@click.option("--verify", is_flag=True, help="Also verify each filing that has published figures.")
+@click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+def batch(references: Sequence[str], out: Path, formats: list[str], verify: bool, quiet: bool) -> None:
+    """Run many filings, and write one summary.
+
+    With no arguments, runs every config under ./configs. Exits with 2 if a filing fails, or else with 1 if one
+    does not verify.
+
+    \b
+    Example:
+      isofile batch bop/oregon-2018 cpp/oregon-2018 --verify
+    """
+    from isofile.audit.batch import configs_of, run_batch, write_summary
+    from isofile.cli.batch_view import show_batch
+    from isofile.cli.progress import Bar
+
+    configs, outcomes = configs_of(references), []
+    bar = None if quiet else Bar(f"Running {len(configs)} filings")
+    try:
+        for outcome in run_batch(configs, out, formats, verify):
+            outcomes.append(outcome)
+            if bar:
+                bar.show(len(outcomes) / len(configs))
+    finally:
+        if bar:
+            bar.close()
+    for outcome in outcomes:
+        warn_of([f"{outcome.reference}: {warning}" for warning in outcome.warnings])
+        if outcome.message:
+            complain("Error", outcome.message)
+    summary = write_summary(outcomes, out)
+    if not quiet:
+        show_batch(outcomes, summary)
+    statuses = {outcome.status for outcome in outcomes}
+    click.get_current_context().exit(TROUBLE if "failed" in statuses else DIFFERENT if "different" in statuses else 0)

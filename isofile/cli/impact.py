@@ -1,0 +1,8 @@
+"""`impact`."""
+
+import click
+
+
+@click.command()
+def impact() -> None:
+    """Example: not built yet."""

@@ -1,0 +1,8 @@
+"""`sensitivity`."""
+
+import click
+
+
+@click.command()
+def sensitivity() -> None:
+    """Example: not built yet."""

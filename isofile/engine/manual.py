@@ -1,0 +1,17 @@
+"""How the manual pages are headed and numbered."""
+
+from isofile.reading.configs.schema import Section, Text, setting
+
+
+class ManualPage(Section):
+    rule: Text | None = setting("The rule's number and title. Left out, ISO's.", None)
+    table: Text | None = setting("The table's number, such as 29.A.39.d.(LC). Left out, ISO's.", None)
+    page: Text | None = setting("The page's number, such as MLCP-PMF-1. Left out, ISO's.", None)
+
+
+class ManualPages(Section):
+    division: Text | None = setting("The manual's division. Left out, ISO's.", None)
+    state_code: Text | None = setting("The state's statistical code, shown beside its name.", None)
+    edition: Text | None = setting("The edition, as the footer should show it.", None)
+    legend: Text | None = setting("A line for every page's footer, such as the copyright notice of a licensee.", None)
+    pages: dict[str, ManualPage] = setting("By the page's name, which is its CSV file's without manual_.", {})

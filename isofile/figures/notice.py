@@ -1,0 +1,32 @@
+"""Something that a reader of the figures must be told."""
+
+from typing import Literal, NamedTuple
+
+from isofile.figures.figure import Figure
+
+NoticeKind = Literal["warning", "sample", "stale", "what-if", "estimate", "synthetic", "override", "inferred", "note"]
+WARNING_KINDS = ("warning", "sample", "stale")
+"""These also go to the terminal as warnings."""
+TITLES: dict[NoticeKind, str] = {
+    "synthetic": "Synthetic data",
+    "sample": "Sample data",
+    "stale": "Carried over",
+    "what-if": "What-if",
+    "estimate": "Estimate",
+    "warning": "Warning",
+    "override": "Override",
+    "inferred": "Inferred",
+    "note": "Note",
+}
+"""In the order in which a document lists them."""
+
+
+class Notice(NamedTuple):
+    kind: NoticeKind
+    text: str
+    about: tuple[Figure, ...] = ()
+    """It is marked beside these figures. Sample and stale data are also marked beside all that rests on them."""
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.kind]

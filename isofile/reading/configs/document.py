@@ -1,0 +1,193 @@
+"""A YAML file as plain text values that remember their lines.
+
+Nothing is typed here. YAML's own rules would read the code 010 as 8 and the state NO as false.
+"""
+
+from __future__ import annotations
+
+import copy
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from isofile.errors import IsofileError, quoted
+from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
+from isofile.reading.values import clean
+
+MAX_BYTES = 2 * MEGABYTE
+MAX_DEPTH = 20
+MAX_ALIASES = 200
+MAX_VALUES = 100_000
+
+KeyPath = tuple[str | int, ...]
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
+_OF_A_FILE = ("file", "sheet", "decimal", "dates", "columns", "codes")
+"""Keys that may be set under a table that the config gives by its name alone."""
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+def dotted(path: KeyPath) -> str:
+    return ".".join(map(str, path))
+
+
+@dataclass
+class Document:
+    path: Path
+    file: str
+    data: Any = None
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    changed: list[KeyPath] = field(default_factory=list)
+    """Keys that were set for this run only."""
+    problems: list[str] = field(default_factory=list)
+
+    def origin(self, path: KeyPath) -> tuple[str, int]:
+        """The file and line of a key, or of the nearest one above it."""
+        if any(
+            path[: len(key)] == key or (path not in self.lines and key[: len(path)] == path) for key in self.changed
+        ):
+            return "--set", 0
+        while path and path not in self.lines:
+            path = path[:-1]
+        return self.file, self.lines.get(path, 1)
+
+    def place(self, path: KeyPath) -> str:
+        file, line = self.origin(path)
+        if not line:
+            return f"{file} {dotted(path)}"
+        return f"{file}, line {line}" + (f", {dotted(path)}" if path else "")
+
+    def with_setting(self, key: str, text: str) -> Document:
+        """A copy with one key changed. The value is YAML, so it may be a list."""
+        value = parse_document(text, self.path, f"--set {key}").data
+        data = node = copy.deepcopy(self.data)
+        path: list[str | int] = []
+        parts = key.split(".")
+        for depth, part in enumerate(parts, 1):
+            step: str | int = part
+            if isinstance(node, list):
+                if not part.isdecimal() or int(part) >= len(node):
+                    raise IsofileError(f"--set {key}: {dotted(tuple(path))} has items 0 to {len(node) - 1}.")
+                step = int(part)
+            elif not isinstance(node, dict):
+                raise IsofileError(f"--set {key}: {dotted(tuple(path))} is a single value, with no keys under it.")
+            path.append(step)
+            if depth == len(parts):
+                node[step] = value
+            elif isinstance(node, dict) and node.get(step) is None:
+                node[step] = {}
+            elif isinstance(node, dict) and isinstance(node[step], str) and parts[depth] in _OF_A_FILE:
+                node[step] = {"file": node[step]}
+            node = node[step]
+        return Document(self.path, self.file, data, self.lines, [*self.changed, tuple(path)], self.problems)
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path, MAX_BYTES), shown_path(path))
+
+
+def read_document(path: Path) -> Document:
+    return parse_document(read_text(path), path, shown_path(path))
+
+
+def parse_document(text: str, path: Path, file: str) -> Document:
+    document = Document(path, file)
+    text = text.replace("\xa0", " ")  # pasted from a page or an email, it looks like a space
+    try:
+        document.data = _Builder(document, text).build()
+    except yaml.MarkedYAMLError as error:
+        mark = error.context_mark if "end of stream" in (error.problem or "") else error.problem_mark
+        line = mark.line + 1 if mark else 1
+        if "nesting depth" in (error.problem or ""):  # the parser looks ahead, and may meet its own limit first
+            raise IsofileError(f"{file}, line {line}: {_TOO_DEEP}.") from None
+        has_tab = any("\t" in each for each in text.splitlines()[line - 1 : line])
+        hint = "Indent with spaces, not tabs." if has_tab else "Check the indentation, and quote text that has a colon."
+        raise IsofileError(f"{file}, line {line}: is not valid YAML ({error.problem}). {hint}") from None
+    except yaml.YAMLError as error:
+        raise IsofileError(f"{file}: is not valid YAML ({str(error).splitlines()[0]}).") from None
+    return document
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
+class _Builder:
+    """Builds values from parser events, so that a limit stops the reading as soon as it is passed."""
+
+    def __init__(self, document: Document, text: str) -> None:
+        self.document = document
+        self.events = yaml.parse(text, Loader=LOADER)
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+        self.aliases = 0
+
+    def build(self) -> Any:
+        found = []
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent):
+                found.append(self.value(event, ()))
+                if len(found) > 1 and found[-1] is not None:
+                    raise self.refusal(event, "a second YAML document starts here. Remove the --- line")
+        return found[0] if found else None
+
+    def refusal(self, event: Any, cause: str) -> IsofileError:
+        return IsofileError(f"{self.document.file}, line {_line(event)}: {cause}.")
+
+    def value(self, event: Any, path: KeyPath) -> Any:
+        if len(path) > MAX_DEPTH:
+            raise self.refusal(event, _TOO_DEEP)
+        before = self.values
+        self.values += 1
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.refusal(event, f"*{event.anchor} refers to no finished &{event.anchor} above it")
+            self.aliases += 1
+            self.values += self.anchors[event.anchor][1]
+        if self.values > MAX_VALUES or self.aliases > MAX_ALIASES:
+            raise self.refusal(event, f"passes the limit of {MAX_VALUES:,} values or {MAX_ALIASES} aliases")
+        if isinstance(event, yaml.AliasEvent):
+            return copy.deepcopy(self.anchors[str(event.anchor)][0])
+        if event.tag and not re.fullmatch(r"!|tag:yaml.org,2002:(str|int|float|bool|timestamp|map|seq)", event.tag):
+            raise self.refusal(event, f"the tag {quoted(event.tag)} is not allowed")
+        value: Any
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if not event.style and event.value in _NULLS else clean(event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = []
+            while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
+                self.document.lines[(*path, len(value))] = _line(item)
+                value.append(self.value(item, (*path, len(value))))
+        else:
+            value = self.mapping(path)
+        if event.anchor:
+            self.anchors[event.anchor] = (value, self.values - before)
+        return value
+
+    def mapping(self, path: KeyPath) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        lines = self.document.lines
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self.refusal(event, "a key must be plain text")
+            key, line = clean(event.value), _line(event)
+            if key in own:
+                self.document.problems.append(
+                    f"{self.document.file}, line {line}, {dotted((*path, key))}: is repeated from line "
+                    f"{lines[(*path, key)]}. Remove one of the two."
+                )
+                self.value(next(self.events), (*path, key, "repeat"))
+            elif key == "<<":
+                others = self.value(next(self.events), (*path, key))
+                for other in others if isinstance(others, list) else [others]:
+                    if not isinstance(other, dict):
+                        raise self.refusal(event, "<< takes a set of keys")
+                    merged = other | merged
+            else:
+                lines[(*path, key)] = line
+                own[key] = self.value(next(self.events), (*path, key))
+        return merged | own

@@ -1,0 +1,129 @@
+"""Checks a YAML document against a schema, and words what is wrong with its file, line and a suggestion."""
+
+from __future__ import annotations
+
+import types
+import typing
+from contextlib import suppress
+from typing import Annotated, Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from isofile.errors import IsofileError, closest, sentence, suggestion
+from isofile.figures.figure import Figure
+from isofile.reading.configs.document import Document, KeyPath, dotted
+from isofile.reading.configs.schema import Section, UnusableSettingError, leaves
+
+S = TypeVar("S", bound=Section)
+
+_EXPECTED = {
+    "model_type": "keys under it, each on its own indented line",
+    "dict_type": "keys under it, each on its own indented line",
+    "list_type": "a list, such as [a, b]",
+    "string_type": "text",
+    "string_too_short": "some text",
+    "too_short": "at least one item",
+    "bool_parsing": "true or false",
+    "bool_type": "true or false",
+}
+
+
+def validated(schema: type[S], document: Document) -> S:
+    config, problems = validate(schema, document)
+    if problems:
+        raise IsofileError(*problems)
+    return config
+
+
+def validate(schema: type[S], document: Document) -> tuple[S, list[str]]:
+    """The config and its problems. Where there are problems, the config holds just the keys that are right."""
+    if not isinstance(document.data, dict):
+        raise IsofileError(f"{document.file}, line 1: holds no settings. Each line should read 'key: value'.")
+    problems = list(document.problems)
+    try:
+        config = schema.model_validate(document.data)
+    except ValidationError as error:
+        problems += _worded(schema, document, error.errors())
+        config = _salvaged(schema, document.data)
+    parts = list(leaves(config))
+    for path, value in parts:
+        if isinstance(value, Figure) and value.source:
+            file, line = document.origin(path)
+            is_default = line and path not in document.lines
+            value.source = value.source._replace(
+                file=file, line=0 if is_default else line, field=dotted(path), note="the default" if is_default else ""
+            )
+    for path, value in parts:
+        if isinstance(value, Section):
+            with suppress(UnusableSettingError):
+                for key, cause in value.problems():
+                    problems.append(f"{document.place((*path, *key.split('.')))}: {cause}")
+    return config, problems
+
+
+def bare_type(annotation: Any) -> Any:
+    """A key's type without its constraints and its `| None`."""
+    origin = typing.get_origin(annotation)
+    if origin is Annotated or origin in (typing.Union, types.UnionType):
+        return bare_type(typing.get_args(annotation)[0])
+    return annotation
+
+
+def is_section(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, Section)
+
+
+def _type_at(schema: type[Section], path: KeyPath) -> Any:
+    current: Any = schema
+    for step in path:
+        inner = current.model_fields[step].annotation if is_section(current) else typing.get_args(current)[-1]
+        current = bare_type(inner)
+    return current
+
+
+def _worded(schema: type[Section], document: Document, errors: list[ErrorDetails]) -> list[str]:
+    problems: dict[KeyPath, str] = {}
+    misspelt = set()
+    for error in errors:
+        path, kind = error["loc"], error["type"]
+        if kind == "extra_forbidden":
+            known = list(_type_at(schema, path[:-1]).model_fields)
+            misspelt.add((*path[:-1], closest(str(path[-1]), known)))
+            cause = f"unknown key. {suggestion(str(path[-1]), known)}"
+        elif kind == "missing":
+            about = _type_at(schema, path[:-1]).model_fields[path[-1]].description
+            cause = f"is missing. Add it: {about[0].lower()}{about[1:]}"
+        elif kind == "value_error":
+            cause = sentence(str(error["ctx"]["error"]))
+        else:
+            cause = f"needs {_EXPECTED[kind]}." if kind in _EXPECTED else f"{error['msg']}."
+        problems[tuple(step for step in path if step != "[key]")] = cause
+    return [
+        f"{document.place(path)}: {cause}"
+        for path, cause in problems.items()
+        if not (path in misspelt and cause.startswith("is missing"))
+    ]
+
+
+def _salvaged(schema: type[S], data: dict[str, Any]) -> S:
+    """A section with only its valid keys set, so that `check` can go on to the tables."""
+    section = schema.model_construct()
+    section.__dict__.clear()
+    misspelt = {closest(key, schema.model_fields) for key in data if key not in schema.model_fields}
+    for name, field in schema.model_fields.items():
+        given = data.get(name)
+        if given is None and (field.is_required() or name in misspelt):
+            continue
+        given = field.default if given is None else given
+        inner = bare_type(field.annotation)
+        try:
+            adapter = TypeAdapter(field.rebuild_annotation())
+            section.__dict__[name] = adapter.validate_python(given)
+        except ValidationError:
+            if is_section(inner) and isinstance(given, dict):
+                section.__dict__[name] = _salvaged(inner, given)
+            elif isinstance(given, dict) and is_section(item := bare_type((typing.get_args(inner) or [None])[-1])):
+                items = {key: _salvaged(item, each if isinstance(each, dict) else {}) for key, each in given.items()}
+                section.__dict__[name] = items
+    return section

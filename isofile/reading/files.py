@@ -1,0 +1,90 @@
+"""Files as bytes and as text."""
+
+import codecs
+import hashlib
+import os
+import re
+from pathlib import Path
+
+from isofile.errors import IsofileError, closest
+
+MEGABYTE = 1_000_000
+
+_SURELY_UTF_8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class LocationError(IsofileError):
+    """The fault is in where a file was said to be, and not in what it holds."""
+
+
+def shown_path(path: Path) -> str:
+    """A path for a message: from the current folder, if it lies under it."""
+    whole, here = os.path.abspath(path), os.path.join(os.getcwd(), "")  # noqa: PTH100, PTH109, PTH118 (speed)
+    return whole.removeprefix(here)
+
+
+def require_file(path: Path) -> None:
+    if path.is_file():
+        return
+    if path.exists():
+        raise LocationError(f"{shown_path(path)}: is not a file.")
+    near = closest(path.name, [each.name for each in path.parent.iterdir()], 0.8) if path.parent.is_dir() else None
+    raise LocationError(f"{shown_path(path)}: no such file." + (f" Did you mean '{near}'?" if near else ""))
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    require_file(path)
+    try:
+        if path.stat().st_size > limit:
+            raise IsofileError(f"{shown_path(path)}: is larger than the limit of {limit // MEGABYTE} MB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise IsofileError(f"{shown_path(path)}: cannot be read ({error.strerror}).") from None
+
+
+def encoding_of(start: bytes) -> str | None:
+    """The encoding that a file's first bytes declare or give away."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    sample = start[:200]
+    for zeros, encoding in ((sample[1::2], "utf-16-le"), (sample[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) * 0.6:
+            return encoding
+    return None
+
+
+def decode(content: bytes, file: str) -> str:
+    """UTF-8 or UTF-16 text. What is neither is taken as Windows-1252, which is what Excel writes."""
+    declared = encoding_of(content)
+    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _SURELY_UTF_8.search(content):
+                line = content.count(b"\n", 0, error.start) + 1
+                raise IsofileError(f"{file}, line {line}: mixes UTF-8 with another encoding. Retype it.") from None
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a")
+    raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+
+
+def checksum_of(content: bytes | Path, plain_line_ends: bool = False) -> str:
+    """With `plain_line_ends`, that of the file as it was before git gave it Windows line ends."""
+    if isinstance(content, bytes):
+        return hashlib.sha256(content.replace(b"\r\n", b"\n") if plain_line_ends else content).hexdigest()
+    digest = hashlib.sha256()
+    with content.open("rb") as file:
+        while block := file.read(MEGABYTE):
+            while block.endswith(b"\r") and (more := file.read(1)):
+                block += more
+            digest.update(block.replace(b"\r\n", b"\n") if plain_line_ends and b"\r" in block else block)
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Reads raw records, of any size, into DuckDB."""

@@ -1,0 +1,1 @@
+"""Reads a small table, whole, into figures that know their lines."""

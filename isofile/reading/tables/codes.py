@@ -1,0 +1,38 @@
+"""Gives a code one spelling across a filing's tables, where a spreadsheet has dropped its leading zeros."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from isofile.errors import listing
+from isofile.reading.tables.spec import TableSpec
+from isofile.reading.tables.table import Record, Table
+from isofile.reading.values import bare
+
+
+def _coded(table: Table, spec: TableSpec) -> Iterator[tuple[Record, int, str]]:
+    for index, field in enumerate(spec.keys):
+        if field.domain:
+            for record in table:
+                # A domain such as "{0}" is named by another key: the level of a variable.
+                yield record, index, field.domain.format(*record.key)
+
+
+def harmonise(tables: Iterable[tuple[Table, TableSpec]]) -> list[tuple[Table, str]]:
+    """Respells keys in place. Returns a problem for each code that could be more than one other."""
+    places = [(table, *place) for table, spec in tables for place in _coded(table, spec)]
+    spellings: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for _, record, index, domain in places:
+        spellings[domain, bare(record.key[index])][record.key[index]] = None
+    problems = []
+    for table, record, index, domain in places:
+        code = record.key[index]
+        known = list(spellings[domain, bare(code)])
+        if len(known) == 1 or (code.isdigit() and code != bare(code)):
+            continue
+        meant = [each for each in known if each != code] if code.isdigit() else known[:1]
+        if len(meant) > 1:
+            cause = f"{code} could be any of {listing(meant)}. Write it with its leading zeros."
+            problems.append((table, f"{record.place(table.key_names[index])}: {cause}"))
+        else:
+            record.key = (*record.key[:index], meant[0], *record.key[index + 1 :])
+    return problems

@@ -1,0 +1,28 @@
+import shutil
+
+from made_up import Businessowners, PackagePolicy
+from support import Copy, cli, read_csv
+
+
+def test_a_batch_goes_on_past_a_bad_filing(bop, cpp):
+    Copy("bop", "broken").edit("experience.csv", "16419729", "x")
+    Copy("bop", "moved").edit("experience.csv", "100658225", "90658225")
+    result = cli("batch", "configs", Businessowners().config, PackagePolicy().config, "--verify", status=2)
+    rows = {(row["review"], row["filing"]): row for row in read_csv("outputs/batch-summary.csv")}
+    assert {key: row["status"] for key, row in rows.items()} == {
+        ("bop", "broken"): "failed",
+        ("bop", "copy"): "ok",
+        ("bop", "moved"): "different",
+        ("cpp", "copy"): "ok",
+        ("bop", "bop"): "ok",
+        ("cpp", "cpp"): "ok",
+    }
+    assert (rows["bop", "copy"]["overall_pct"], rows["cpp", "copy"]["overall_pct"]) == ("2.0", "-0.1")
+    assert "'x' is not a number" in result.stderr
+    assert "Same." in cli("diff", cpp.outputs, "cpp/oregon-2018").stdout
+    assert "1 of 2 ok" in cli("batch", "bop/copy", "bop/moved", "--verify", status=1).stdout
+
+
+def test_two_filings_of_one_name_do_not_overwrite_each_other(bop):
+    shutil.copytree("configs/bop", "configs/other")
+    assert "would overwrite" in cli("batch", status=2).stderr

@@ -1,0 +1,125 @@
+import json
+import random
+import re
+import shutil
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from support import Copy, cli, complete, read_csv, refusal, replace, write, write_rows
+
+from isofile.audit.verify import verify
+
+
+def verified(filing, status):
+    return json.loads(cli(filing.review, "verify", filing.name, "--json", status=status).stdout)
+
+
+def firsts(report):
+    return [(each["table"], each["row"], each["column"]) for each in report["first_differences"]]
+
+
+@pytest.mark.parametrize(("review", "printed"), [("bop", 2663), ("cpp", 3519)])
+def test_oregon_verifies(review, printed):
+    report = verified(Copy(review), 0)
+    assert sum(count for kind in report["totals"].values() for count in kind.values()) == printed
+    assert report["tables"]["history_prior-revisions"]["computed"]["exact"] == 0
+    assert ("the formula gives 1.058" if review == "bop" else "printed 343.665") in cli(review, "verify", "copy").stdout
+
+
+def corrupted(path, line, column, random):
+    """Changes one figure by far more than its rounding, and returns the file as it was."""
+    before, rows = path.read_text(), read_csv(path)
+    name = column if isinstance(column, str) else list(rows[0])[column]
+    value = Decimal(rows[line][name])
+    unit = Decimal(1).scaleb(value.as_tuple().exponent)
+    rows[line][name] = str((value + max(abs(value) * Decimal(random.uniform(0.03, 0.1)), 9 * unit)).quantize(unit))
+    write_rows(path, ",".join(rows[0]), [[f'"{text}"' for text in row.values()] for row in rows])
+    return before
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_each_corrupted_printed_figure_is_caught_where_it_is(review):
+    filing, draw = Copy(review), random.Random(1)
+    run = complete(filing.config)
+    for comparison in draw.sample(verify(run).comparisons, 40):
+        cell = comparison.cell
+        path = filing.published / f"{cell.exhibit.name}.csv"
+        before = corrupted(path, list(cell.exhibit.rows).index(cell.row.key), cell.column.name, draw)
+        assert [each.cell.address for each in verify(run).differences] == [cell.address]
+        write(path, before)
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_each_corrupted_input_is_caught_and_named_first(review):
+    filing, draw = Copy(review), random.Random(2)
+    inputs = [each.cell.figure.source for each in verify(complete(filing.config)).comparisons]
+    inputs = [
+        each
+        for each in inputs
+        if each and each.file.endswith(".csv") and not each.field.endswith("_pct") and "excess" not in each.file
+    ]
+    for source in draw.sample(inputs, 30):
+        before = corrupted(Path(source.file), source.line - 2, source.field, draw)
+        found = verify(complete(filing.config)).first_differences
+        assert found[0].cell.figure.source[:4] == source[:4]
+        assert len(found) == 1
+        write(source.file, before)
+
+
+def test_swapped_digits_in_a_triangle_lead_to_its_link_ratio(bop):
+    bop.edit("state-triangle.csv", "1951668", "1591668")
+    shown = cli("bop", "verify", "copy", status=1).stdout
+    assert "state-triangle.csv, line 15 (2016), column 27" in shown
+    assert "used first in C8-1_state-links 2016 15-27" in shown
+    replace(bop.published / "C8-1_state-triangle.csv", "1951668", "1591668")
+    report = verified(bop, 1)
+    assert firsts(report) == [("C8-1_state-links", "2016", "15-27")]
+    assert report["first_differences"][0]["followers"] == report["unexplained"] - 1 > 2
+
+
+def test_there_is_no_blanket_tolerance(bop):
+    replace(bop.published / "A3_present-and-revised.csv", "0.168,0.181", "0.168,0.182")
+    replace(bop.published / "C1-2_fire-buildings-history.csv", "67086", "67089")
+    report = verified(bop, 1)
+    assert firsts(report) == [("A3_present-and-revised", "buildings/701", "revised")]
+    assert "67089" in [each["printed"] for each in report["within_rounding"]]  # half an occurrence is worth 10
+
+
+def test_a_partial_folder_as_excel_saves_it(bop):
+    shutil.rmtree(bop.published)
+    assert "has no printed figures" in refusal("bop", "verify", "copy")
+    write(
+        bop.published / "B1-1_property-experience.csv",
+        "Year Ending,Experience Ratio\r\n9/30/2016,1.169\r\n9/30/2017,\r\n",
+    )
+    write(bop.published / "manual_base-loss-costs.csv", "territory,contents\n701,0.27\n")
+    assert verified(bop, 0)["totals"]["computed"]["exact"] == 2
+    write(bop.published / "manual_base-loss-costs.csv", "territory,contents\n701,0.3\n703,0.2\n")
+    report = verified(bop, 1)
+    assert (report["unexplained"], len(report["unmatched"])) == (2, 1)
+
+
+def test_an_erratum_excuses_only_what_it_states(bop):
+    replace(bop.published / "C10_credibility.csv", "8318", "8813")
+    entry = "errata:\n  - {table: C10, row: adjusted_standard, column: property, printed: 8813, reason: Swapped.}\n"
+    replace(bop.published / "errata.yaml", "errata:\n", entry)
+    assert (
+        verified(bop, 0)["errata"][0] | {"formula": "8318", "status": "acknowledged"} == verified(bop, 0)["errata"][0]
+    )
+    replace(bop.published / "C10_credibility.csv", "8813", "9999")
+    assert verified(bop, 1)["unexplained"] == 1
+    replace(bop.published / "errata.yaml", ", reason: Swapped.", "")
+    assert "reason: is missing" in refusal("bop", "verify", "copy")
+
+
+def test_without_its_override_the_filings_error_is_acknowledged_with_what_follows(bop):
+    text = bop.config.read_text()
+    write(bop.config, re.sub(r"overrides:\n(  .*\n)+", "", text))
+    assert verified(bop, 0)["totals"]["computed"]["acknowledged"] == 5
+
+
+def test_a_wrong_constant_is_named_as_a_suspect(cpp):
+    cpp.set("top: {k: 100000000}", "top: {k: 10000000}")
+    suspects = {key for each in verified(cpp, 1)["first_differences"] for key in each["unprinted_inputs"]}
+    assert suspects == {"coverages.bg1.analysis.variables.top.k"}

@@ -1,0 +1,179 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from made_up import Businessowners, PackagePolicy
+from support import ROOT, cli, contents, read_csv, refusal, write
+
+import isofile
+
+OUT = Path("outputs/bop/oregon-2018")
+
+
+def test_a_run_shows_its_stages_summary_and_files():
+    shown = cli("bop", "run").stdout
+    places = [shown.index(each) for each in ("Loss development (C8)", "14,584,281", "9.430", str(OUT))]
+    assert places == sorted(places)
+    assert "\x1b" not in shown
+    assert cli("bop", "run", "--quiet").output == ""
+
+
+def test_the_module_runs_and_help_imports_no_calculation():
+    def python(*words):
+        return subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True)
+
+    assert python("-m", "isofile", "--version").stdout == f"isofile {isofile.__version__}\n"
+    imported = python("-X", "importtime", "-m", "isofile", "--help").stderr
+    assert not re.search(r"\b(pandas|numpy|pydantic|rich|yaml)\b", imported)
+    assert not re.search(
+        r"\b(pandas|duckdb|matplotlib)\b", python("-X", "importtime", "-m", "isofile", "cpp", "run").stderr
+    )
+
+
+def test_a_narrow_code_page_does_not_stop_the_output():
+    done = subprocess.run(
+        [sys.executable, "-m", "isofile", "bop", "explain", "A3", "buildings/701", "revised"],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        check=True,
+    )
+    assert b"0.181305 rounds to 0.181" in done.stdout
+
+
+def test_filings_are_found_by_name_or_path(bop):
+    assert "copy, oregon-2018" in refusal("bop", "run")
+    assert "Did you mean 'oregon-2018'?" in refusal("bop", "run", "oregon2018")
+    assert all(each in cli("list").stdout for each in ("bop/copy", "bop/oregon-2018", "cpp/oregon-2018"))
+    bop.set("state: Oregon", "state: Local")
+    bop.config.rename(bop.config.with_name("oregon-2018.yaml"))
+    assert "Local Businessowners" in cli("bop", "run").stdout
+    assert "Local Businessowners" in cli("bop", "run", "configs/bop/oregon-2018.yaml").stdout
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_at_80_columns_no_digit_is_cut(review):
+    shown = cli(review, "run", "--all", "--out", "o").stdout
+    assert max(map(len, shown.splitlines())) <= 80
+    numbers = set(re.findall(r"-?\d+\.?\d*", shown.replace(",", "")))
+    for path in Path("o").glob("*.csv"):
+        for row in read_csv(path):
+            assert {text for text in list(row.values())[1:] if re.fullmatch(r"-?\d+\.?\d*", text)} <= numbers, path
+
+
+def test_a_table_looks_like_the_filings():
+    shown = cli("bop", "show", "B1-1").stdout
+    assert all(each in shown for each in ("Table B1-1", "(3a)", "15,147,951", "0.401c", "+4.4%", "c Carried"))
+    assert "The tables are: A1_summary" in refusal("bop", "show", "Z1")
+
+
+def test_one_stage_runs_with_what_it_needs():
+    shown = cli("bop", "run", "--stage", "expected-ratios").stdout
+    assert "Table B3" in shown
+    assert "Loss trend adjustments (C5)" in shown
+    assert "C8" not in shown
+    assert not Path("outputs").exists()
+    assert "The stages are: trend-fits" in refusal("bop", "run", "--stage", "nope")
+
+
+def test_outputs_are_the_same_bytes_anywhere_and_name_no_folder(bop, monkeypatch):
+    cli("bop", "run", "copy", "--out", "a", "--set", f"inputs={bop.inputs.absolute()}", "--format", "csv,xlsx")
+    config, inputs, first = bop.config.absolute(), bop.inputs.absolute(), contents("a")
+    monkeypatch.chdir("configs")
+    cli("bop", "run", config, "--out", "b", "--set", f"inputs={inputs}", "--format", "csv,xlsx")
+    assert contents("b") == first
+    manifest = json.loads(first["manifest.json"])
+    assert str(config.parents[2]) not in first["manifest.json"].decode()
+    assert (manifest["format"], manifest["config"]["development.k.15"]) == (1, "5000000")
+    assert len(manifest["inputs"]["tables.experience"]["sha256"]) == 64
+
+
+def test_stale_exhibits_go_and_other_files_stay():
+    cli("bop", "run", "--out", "o", "--format", "csv,xlsx")
+    write("o/notes.csv", "mine")
+    write("o/C8-4_payroll-links.csv", "edited")
+    result = cli("bop", "run", "--out", "o", "--set", "coverages=[sales]")
+    names = set(contents("o"))
+    assert {"notes.csv", "C8-4_payroll-links.csv", "C8-3_sales-links.csv"} <= names
+    assert not [name for name in names if "property" in name or name.endswith(".xlsx")]
+    assert "has been edited" in result.stderr
+
+
+def test_another_format_of_the_same_run_keeps_the_csv_files():
+    cli("bop", "run")
+    cli("bop", "run", "--format", "xlsx")
+    assert {"A1_summary.csv", "bop-oregon-2018.xlsx"} <= set(contents(OUT))
+
+
+def test_a_file_that_isofile_did_not_write_is_never_overwritten(bop):
+    before = contents(bop.published)
+    assert "isofile did not write it" in refusal("bop", "run", "copy", "--out", bop.published)
+    assert contents(bop.published) == before
+
+
+def test_a_manifest_cannot_have_other_files_removed():
+    cli("bop", "run", "--out", "o")
+    manifest = json.loads(Path("o/manifest.json").read_text())
+    manifest["files"]["../mine.txt"] = ""
+    write("o/manifest.json", json.dumps(manifest))
+    assert "outside its folder" in refusal("bop", "run", "--out", "o")
+
+
+@pytest.mark.parametrize(
+    ("failure", "status", "message"),
+    [
+        (KeyboardInterrupt(), 130, "Interrupted"),
+        (PermissionError(13, "Denied", "a", None, "o/book.xlsx"), 2, "open in Excel, close it"),
+    ],
+)
+def test_a_failure_half_way_leaves_the_earlier_outputs_whole(monkeypatch, failure, status, message):
+    cli("bop", "run", "--out", "o")
+    before, calls, replace = contents("o"), [], Path.replace
+
+    def failing(self, target):
+        calls.append(target)
+        if len(calls) == 4:
+            raise failure
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", failing)
+    assert message in cli("bop", "run", "--out", "o", "--set", "selected_change_pct.property=9", status=status).stderr
+    assert contents("o") == before
+
+
+def test_users_names_stay_text():
+    cli("bop", "run", Businessowners().config, "--out", "o")
+    assert [row["territory"] for row in read_csv("o/manual_base-loss-costs.csv")] == [
+        "001",
+        "002",
+        "010",
+        "North",
+        "'=West",
+    ]
+    shown = cli(
+        "cpp", "run", PackagePolicy().config, "--out", "p", "--set", 'state="Made Up"', "--set", 'filing="\\e[31m"'
+    ).stdout
+    assert "<b>[bold]$x$" in shown
+    assert "\x1b" not in shown
+    assert "'=1+1" in Path("p/manual_package-modification-factors.csv").read_text()
+
+
+def test_the_python_call_gives_dataframes():
+    result = isofile.run("bop/oregon-2018")
+    printed = read_csv(ROOT / "inputs/bop/oregon-2018/published/A1_summary.csv")
+    assert list(result["A1_summary"].filed_pct) == [float(row["filed_pct"]) for row in printed]
+    assert "nothing" not in result
+    assert not list(Path().iterdir())
+    with pytest.raises(isofile.IsofileError, match="unknown key"):
+        isofile.run("bop/oregon-2018", {"nothing": 1})
+
+
+def test_an_edited_output_is_kept_when_it_is_replaced():
+    for edit in ("first", "second"):
+        cli("cpp", "run", "--out", "o", "--format", "xlsx")
+        write("o/cpp-oregon-2018.xlsx", edit)
+    assert "had been edited" in cli("cpp", "run", "--out", "o", "--format", "xlsx").stderr
+    assert [contents("o")[f"cpp-oregon-2018.edited-{each}.xlsx"] for each in (1, 2)] == [b"first", b"second"]

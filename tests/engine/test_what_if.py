@@ -1,0 +1,43 @@
+from pathlib import Path
+
+import pytest
+from support import cli, contents, read_csv, refusal
+
+OUT = Path("outputs/bop/oregon-2018")
+
+
+def test_set_leaves_the_filings_outputs_alone():
+    cli("bop", "run")
+    before = contents(OUT)
+    cli("bop", "run", "--set", "selected_change_pct.sales=10", "--set", "year_weights=[0.2,0.2,0.2,0.2,0.2]")
+    assert contents(OUT) == before
+    assert read_csv(f"{OUT}-what-if/manual_base-loss-costs.csv")[1]["sales"] == "1.239"
+    cli("bop", "run", "--set", "selected_change_pct.sales=10", "--out", OUT)
+    assert contents(OUT) != before
+
+
+@pytest.mark.parametrize(
+    ("setting", "note"),
+    [
+        ("trend.lessors_occupants.severity_pct=12", "supplied already trended, so a new trend moves only the expected"),
+        ("development.k.15=1000", "does not move the loss costs. Oregon's losses are supplied already developed"),
+        ("credibility.selected_standards.sales=7700", "rounding, full credibility or a limit takes up the difference"),
+        ("filing=X", "It changes no exhibit"),
+    ],
+)
+def test_a_setting_that_cannot_reach_the_loss_costs_says_why(setting, note):
+    assert note in " ".join(cli("bop", "run", "--set", setting).stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("dates.efective=2019-01-01", "--set dates.efective: unknown key. Did you mean 'effective'?"),
+        ("year_weights.0=0.5", "add up to 1.4"),
+        ("year_weights.9=0.5", "has items 0 to 4"),
+        ("state.x=1", "is a single value"),
+        ("nonsense", "should read key=value"),
+    ],
+)
+def test_a_bad_setting(setting, message):
+    assert message in refusal("bop", "run", "--set", setting)
