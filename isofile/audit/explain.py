@@ -1,95 +1,22 @@
 """Where a figure came from: its formula with the numbers filled in, step by step down to the inputs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 from isofile.audit.sheet import matching_key
+from isofile.engine.citations import Citations
 from isofile.engine.run import Run
+from isofile.engine.steps import Step, step_of, steps_of
 from isofile.errors import IsofileError, listing
-from isofile.figures.exhibit import Cell, Row, find_exhibits, home_of, key_text
-from isofile.figures.figure import Figure, precedents
-from isofile.figures.formula import Notation, formula, full_value, operand
-from isofile.figures.operations import ROUNDINGS
+from isofile.figures.exhibit import Cell, Row, find_exhibits, key_text
+from isofile.figures.figure import Figure
 from isofile.reading.values import bare, squashed
 
 READABLE_STEPS = 36
 
 
-@dataclass
-class Step:
-    title: str
-    """The figure's name and value."""
-    address: str
-    """Where `explain` can pick it up, if an exhibit shows it."""
-    lines: list[str]
-    children: list["Step"] = field(default_factory=list)
-    is_cut: bool = False
-    """It rests on steps beyond the depth."""
-
-
-def is_step(figure: Figure) -> bool:
-    """Whether an explanation gives a figure a line of its own, rather than writing it into a formula."""
-    return bool(figure.home or figure.name or (figure.source and figure.kind != "constant"))
-
-
-def _inlined(figure: Figure) -> list[Figure]:
-    return list(precedents([figure], lambda each: each is not figure and is_step(each)))
-
-
-def steps_of(figure: Figure) -> list[Figure]:
-    return [each for each in _inlined(figure) if each is not figure and is_step(each)]
-
-
-def _lists(lists: Sequence[Sequence[Figure]]) -> list[str]:
-    return [", ".join(operand(each, _WORDS) for each in figures) for figures in lists]
-
-
-# Thousands separators would read as the commas of a list.
-_WORDS = Notation(
-    False,
-    lambda figure: full_value(figure).replace(",", "") if is_step(figure) or not figure.operation else None,
-    _lists,
-)
-
-
-def _working(figure: Figure) -> list[str]:
-    source = figure.source
-    if source is None:
-        lines = [f"= {formula(figure, _WORDS)}"]
-        for each in _inlined(figure):
-            if each.operation in ROUNDINGS and (each is figure or not is_step(each)):
-                before, after = full_value(Figure(each.operands[0].value)), full_value(each)
-                lines += [f"{before} rounds to {after}"] * (float(before.replace(",", "")) != each.value)
-        if figure.home and figure.home.format.hides_part_of(figure.value):
-            lines.append(f"carried forward unrounded, as {full_value(figure)}")
-        home = home_of(figure)
-        remark = home and home.exhibit.remarks.get((home.row.key, home.column.name))
-        return [remark, *lines] if remark else lines
-    if source.kind == "override":
-        return [f"overridden at {source}: {source.note}", "the formula that it replaces:"]
-    if source.kind == "result":
-        return [f"result of {source.note}" + (f", from {source.file}" if source.file else "")]
-    if source.kind == "constant":
-        return [source.note]
-    return [f"{source.kind}: {source}" + (f" ({source.note})" if source.note else "")]
-
-
-def _step(figure: Figure, cell: Cell | None = None) -> Step:
-    cell = cell or home_of(figure)
-    if cell is None:
-        source = figure.source
-        name = (
-            figure.name or (source and source.kind != "result" and f"{source.field} {source.row}".strip()) or "Formula"
-        )
-        return Step(f"{name} = {full_value(figure)}", "", _working(figure))
-    shown = cell.format._replace(blank_zero=False).shown(figure.value)
-    return Step(f"{cell.title} = {shown}", cell.address, _working(figure))
-
-
-def explain(cell: Cell, depth: float | None = None) -> Step:
+def explain(cell: Cell, depth: float | None = None, citations: Citations | None = None) -> Step:
     """Each figure appears once, as near the top as it is used. With no depth, the tree stops while it is readable."""
-    root = _step(cell.figure, cell)
+    root = step_of(cell.figure, cell, citations)
     if cell.figure.home and cell.figure.home is not cell:
         root.lines.insert(0, f"restates {cell.figure.home.address}")
     level, seen, reached = [(cell.figure, root)], {cell.figure}, 0
@@ -105,7 +32,7 @@ def explain(cell: Cell, depth: float | None = None) -> Step:
             parent.is_cut = is_enough
             if not is_enough:
                 seen.add(each)
-                parent.children.append(_step(each))
+                parent.children.append(step_of(each, None, citations))
                 level.append((each, parent.children[-1]))
     return root
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from isofile.audit.errata import Erratum, read_errata
-from isofile.audit.explain import is_step, steps_of
 from isofile.audit.judge import Comparison, Judge, Status
 from isofile.audit.sheet import matching_key, read_sheet
 from isofile.engine.run import Run, filing_order
+from isofile.engine.steps import is_step, steps_of
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import DATA, OVERRIDDEN
 from isofile.figures.exhibit import Cell, is_named, key_text

@@ -161,11 +161,13 @@ def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings:
     """
     from isofile.audit.explain import explain, find_cell
     from isofile.cli.views import show_explanation
+    from isofile.engine.citations import Citations
 
     filing, (table, row, column) = optional_filing(words, ["TABLE", "ROW", "COLUMN"])
     done = run_filing(current_review(), filing, settings, restate)
     done.filing.review.look_up(done, table, row)
-    show_explanation(done, explain(find_cell(done, table, row, column), float("inf") if to_sources else depth))
+    cell = find_cell(done, table, row, column)
+    show_explanation(done, explain(cell, float("inf") if to_sources else depth, Citations(done.filing)))
 
 
 @click.command()

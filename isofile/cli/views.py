@@ -16,8 +16,8 @@ from isofile.writing.console import Screen, Strip
 from isofile.writing.layout import mark
 
 if TYPE_CHECKING:
-    from isofile.audit.explain import Step
     from isofile.engine.starter import Draft
+    from isofile.engine.steps import Step
 
 
 def show_filings() -> None:
