@@ -2,5 +2,27 @@
 
 from isofile.cpp.charts import charts
 from isofile.engine.documents import Documents
+from isofile.engine.manual import Manual, ManualTable
 
-DOCUMENTS = Documents(charts)
+MANUAL = Manual(
+    "Commercial Lines Manual",
+    "Division Nine – Multiple Line",
+    "Commercial Package Policy",
+    "MLCP-PMF-",
+    {
+        "package-modification-factors": ManualTable(
+            rule="Package Modification Factors",
+            table="1.",
+            title="Package Modification Factors",
+            headings={
+                "assignment": "Package modification assignment (PMA)",
+                "division_two": "Premium from Division Two",
+                "property": "Property, from Divisions Three, Four, Five and Eight",
+                "liability": "Liability, from Divisions Four and Six",
+                "other_divisions": "Premium from all other divisions",
+            },
+        )
+    },
+)
+
+DOCUMENTS = Documents(charts, manual=lambda run: MANUAL)

@@ -1,4 +1,4 @@
-"""What a review asks the report to draw."""
+"""What a review asks the report and the PDF to draw."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -21,6 +21,14 @@ class Panel(NamedTuple):
     series: Sequence[Series]
     baseline: float | None = None
     """A reference level, from which bars also start."""
+    is_horizontal: bool = False
+    """The categories run down the side, the first on top, so their names may be long."""
+    is_percent: bool = False
+    """The values are fractions, which the axis shows as percentages."""
+    is_overlaid: bool = False
+    """Each category's bars share one place, as the low and the high ones of a tornado do."""
+    axis: str = ""
+    """What the values measure, where the title does not say."""
 
 
 class Chart(NamedTuple):
