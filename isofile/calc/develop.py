@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
-from isofile.calc.periods import periods_of
 from isofile.errors import IsofileError, quoted
 from isofile.figures.figure import constant
 from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.functions import rounded
 from isofile.figures.layout import Column
 from isofile.methods.development import Average, average_link, describe, links_of
+from isofile.reading.periods import periods_of
 from isofile.reading.tables.grid import Location
 from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES, read_triangle, triangle_cells

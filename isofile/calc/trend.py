@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from isofile.calc.answer import Answer, new_exhibit, require_distinct
-from isofile.calc.periods import periods_of
 from isofile.errors import IsofileError, quoted
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column
 from isofile.methods.trend import Series
+from isofile.reading.periods import periods_of
 from isofile.reading.tables.grid import Location, read_grid
 from isofile.reading.tables.reader import find_columns, header_test, table_from
 from isofile.reading.tables.spec import Field, TableSpec
@@ -69,7 +69,7 @@ def _in_order(records: list[Record], is_named: bool) -> tuple[list[Record], floa
     ]
     choices.append([each.key[0] if each.key else "" for each in records])
     labels, periods = next(((each, found) for each in choices if (found := periods_of(each))), ([], None))
-    if periods is None or len(records) < 2 or not (periods.are_months or is_named):
+    if periods is None or len(records) < 2 or not (periods.length is not None or is_named):
         return records, None, ["No column was recognised as periods, so the last row is taken as the latest."]
     for record, label, place in zip(records, labels, periods.places, strict=True):
         if place is None:
@@ -83,4 +83,4 @@ def _in_order(records: list[Record], is_named: bool) -> tuple[list[Record], floa
             cause = f"{label} is repeated" if place == before else f"a period is missing between {earlier} and {label}"
             raise IsofileError(f"{record.file}, line {record.line}: {cause}.")
     remarks = ["The rows were put in order of time."] * (periods.known != sorted(periods.known))
-    return [each[2] for each in ordered], spacing if periods.are_months else None, remarks
+    return [each[2] for each in ordered], spacing if periods.length is not None else None, remarks

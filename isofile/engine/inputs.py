@@ -19,6 +19,10 @@ class Inputs:
     problems: dict[str, list[str]] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
     """By config key. Stages that read raw records add theirs."""
+    warnings: list[str] = field(default_factory=list)
+    """Figures left unread that may be a loss."""
+    notes: list[str] = field(default_factory=list)
+    """Figures that were understood and set aside, such as a total that foots."""
 
 
 @without_collection()

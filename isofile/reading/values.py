@@ -1,4 +1,4 @@
-"""Numbers, years and codes as people type them. Each parser raises ValueError with the cause."""
+"""Numbers, codes and missing values as people type them. Each parser raises ValueError with the cause."""
 
 import re
 import unicodedata
@@ -7,14 +7,20 @@ from typing import Literal, NamedTuple
 
 from isofile.errors import quoted
 from isofile.figures.csv_text import FORMULA_STARTS
-from isofile.reading.dates import DateOrder, parse_date
 
 DecimalMark = Literal[".", ","]
 
 BLANKS = frozenset({"", "-", "--", "---", "–", "—", "−", "NULL"})
+MISSING = frozenset(
+    {"", "-", "--", "---", "–", "—", "−", ".", "..", "...", "…", "?", "XXX", "XXXX", "\\N"}
+    | {"NA", "N/A", "N.A.", "N.A", "#N/A", "#NA", "#N/A N/A", "<NA>", "(NA)", "NAN", "-NAN"}
+    | {"NULL", "(NULL)", "[NULL]", "<NULL>", "(BLANK)", "#MISSING", "(MISSING)"}
+)
+"""How people, Excel, R, pandas, SAS, SQL and the annual statement write no value, in upper case."""
 LARGEST = 1e15
 
 PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
+_EXCEL_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _DRESSED = re.compile(r"(\$ ?)?([-+(])? ?(\$ ?)?([0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,3})? ?([%$])? ?([-)])? ?(%)?")
@@ -49,6 +55,16 @@ def clean(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
 
 
+def is_missing(text: str) -> bool:
+    """Whether a cleaned cell stands for no value, in any case."""
+    return text.upper() in MISSING
+
+
+def is_excel_error(text: str) -> bool:
+    """#REF!, #DIV/0! and their like, or the ##### of a narrow column. These are faults, and never codes."""
+    return text.startswith("#") and bool(_EXCEL_ERROR.fullmatch(text))
+
+
 @lru_cache(maxsize=4096)
 def squashed(name: str) -> str:
     """A name without its case, spacing and punctuation: 'Loss Costs' and 'loss_costs' are the same."""
@@ -81,18 +97,6 @@ def number_or_none(text: str, mark: DecimalMark) -> float | None:
         return parse_number(text, mark).value
     except ValueError:
         return None
-
-
-@lru_cache(maxsize=4096)
-def parse_year(text: str, order: DateOrder = "mdy") -> int:
-    """A year, or the date on which it ends."""
-    match = re.fullmatch(r"(?:[ACFP]Y ?)?((?:19|2[01])[0-9]{2})(?:[.,]0+)?", text.replace(",", "", text[1:2] == ","))
-    if match:
-        return int(match[1])
-    try:
-        return parse_date(text, order).year
-    except ValueError:
-        raise ValueError(f"{quoted(text)} is not a year such as 2017") from None
 
 
 def parse_text(text: str) -> str:

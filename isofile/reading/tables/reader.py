@@ -11,6 +11,7 @@ from isofile.figures.figure import Figure, Source, Unit
 from isofile.figures.rounding import shortest
 from isofile.reading import values
 from isofile.reading.dates import DateOrder, parse_date
+from isofile.reading.periods import parse_year
 from isofile.reading.tables.conventions import Columns, date_order, decimal_mark
 from isofile.reading.tables.grid import Grid, HeaderTest, Line, Location, read_grid
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
@@ -187,7 +188,7 @@ class _RowReader:
         if field.type == "date":
             return parse_date(text, self.order).isoformat()
         if field.type == "year":
-            return str(values.parse_year(text, self.order))
+            return str(parse_year(text, self.order))
         if field.type == "text":
             return str(values.parse_text(text))
         if field.choices:
