@@ -184,9 +184,9 @@ class BopConfig(FilingConfig):
     def series(self) -> list[str]:
         """The loss trends that the reviewed coverages use."""
         indexed = [f"{kind}_{coverage}" for kind in INDEXED_TYPES for coverage in self.covered("property")]
-        has_burglary = "contents" in self.coverages or "property" in self.record_groups
-        has_burglary |= bool(indexed) and "burglary" in self.trend
-        return [*indexed, *["burglary"] * has_burglary, *(group for group in self.groups if group != "property")]
+        needs_burglary = "contents" in self.coverages or "property" in self.record_groups
+        burglary = ["burglary"] if needs_burglary or (indexed and "burglary" in self.trend) else []
+        return [*indexed, *burglary, *(group for group in self.groups if group != "property")]
 
     @property
     def years(self) -> list[str]:

@@ -25,6 +25,7 @@ from isofile.bop.stages.supplement import supplement
 from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.bop.stages.trend_fits import trend_fits
 from isofile.bop.stages.wind_hail import wind_hail
+from isofile.bop.supplied import checks
 from isofile.bop.tables import PRIOR_RUN, TABLES
 from isofile.bop.what_if.reach import WALK, reach
 from isofile.bop.what_if.stages import QUESTIONING_STAGES
@@ -84,5 +85,6 @@ REVIEW = Review(
     product="loss costs",
     reach=reach,
     walk=WALK,
+    checks=checks,
     judges=JUDGES | RECORD_JUDGES,
 )

@@ -4,7 +4,7 @@ from typing import Any
 
 from isofile.engine.run import Run
 from isofile.figures.formats import CHANGE
-from isofile.figures.layout import Column
+from isofile.figures.layout import Column, Layout
 from isofile.reading.tables.spec import Field, TableSpec
 
 HISTORY = TableSpec(
@@ -19,18 +19,17 @@ HISTORY = TableSpec(
 )
 
 
+REVISIONS = Layout(
+    "history_prior-revisions",
+    "Prior revisions",
+    [("filing", "Filing")],
+    [
+        Column("effective", "Effective", None),
+        *(Column(f"{name}_pct", name.capitalize(), CHANGE) for name in ("indicated", "filed", "implemented")),
+    ],
+    ["The statewide changes of earlier filings."],
+)
+
+
 def prior_revisions(run: Run[Any]) -> None:
-    table = run.optional_table("tables.history")
-    if table is None:
-        return
-    changes = [Column(f"{name}_pct", name.capitalize(), CHANGE) for name in ("indicated", "filed", "implemented")]
-    columns = [Column("effective", "Effective", None), *changes]
-    exhibit = run.exhibit(
-        "history_prior-revisions",
-        "Prior revisions",
-        [("filing", "Filing")],
-        columns,
-        "The statewide changes of earlier filings.",
-    )
-    for record in table:
-        exhibit.row(*record.key).put_all(record.figures).texts.update(record.texts)
+    run.pass_through(REVISIONS, run.optional_table("tables.history") or ())

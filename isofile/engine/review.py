@@ -64,6 +64,8 @@ class Review(Generic[C, RunOf]):
     """The lines of the walk between two filings, in order, each with patterns for its config keys."""
     judges: Mapping[Stage[RunOf, Any], Callable[[RunOf, Any], None]] = field(default_factory=dict)
     """By stage: a function that takes the stage's result, and warns of what is implausible in it."""
+    checks: Callable[[RunOf], Iterable[Callable[[], object]]] = lambda run: ()
+    """What `check` tries besides the stages: readings of the tables that an earlier stage's fault would hide."""
     change: str = "Statewide change"
     """What the headlines are called."""
     look_up: Callable[[RunOf, str, str], None] = lambda run, table, row: None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import Any, Generic, Protocol, cast
 
@@ -17,7 +17,7 @@ from isofile.figures.exhibit import Cell, Exhibit, Override, is_named, key_text
 from isofile.figures.figure import Figure, Source
 from isofile.figures.layout import Column, Layout, Line
 from isofile.figures.notice import WARNING_KINDS, Notice, NoticeKind
-from isofile.reading.tables.table import Table
+from isofile.reading.tables.table import Record, Table
 
 
 class Observer(Protocol):
@@ -125,6 +125,13 @@ class Run(Generic[C]):
         lines = {key: Line(each) if isinstance(each, str) else each for key, each in layout.lines.items()}
         exhibit.line_labels = {key: Line(label.format_map(words), format) for key, (label, format) in lines.items()}
         return exhibit
+
+    def pass_through(self, layout: Layout, records: Iterable[Record]) -> None:
+        """Shows rows as they were supplied. With none, there is no exhibit."""
+        if rows := list(records):
+            exhibit = self.open(layout)
+            for record in rows:
+                exhibit.row(*record.key).put_all(record.figures).texts.update(record.texts)
 
     def exhibit(
         self,

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from isofile.errors import IsofileError
-from isofile.figures.figure import Figure, result
+from isofile.figures.figure import Figure, Source, result
 from isofile.figures.functions import weighted_average
 
 Method = Literal["bailey", "least-squares"]
 METHOD_NAMES = {"bailey": "Bailey's minimum bias", "least-squares": "least squares"}
 
+NO_LOSSES = Source("constant", note="taken as 1, because the level has no losses")
 FIT_SLACK = 0.001
 """The fit's own tolerance in `verify`. The filings fit unrounded ratios, print them rounded, and stop at an unstated
 point, which moves a relativity by up to one unit in its last place."""
@@ -64,3 +65,8 @@ def off_balance(relativities: Mapping[str, Figure], weights: Mapping[str, Figure
     """What to divide relativities by, so that they average 1."""
     average = weighted_average(relativities.values(), [weights[level] for level in relativities])
     return average.named(f"Average relativity for {variable}")
+
+
+def fileable(relativity: Figure) -> Figure:
+    """A level with no losses has a relativity of 0, which R ^ Z leaves at 0 however small Z is. It takes 1 instead."""
+    return relativity if relativity.value else Figure(1.0, source=NO_LOSSES)

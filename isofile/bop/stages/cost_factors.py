@@ -1,24 +1,58 @@
 """Table C4: current cost factors and loss projection factors, from the external indices."""
 
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
+from isofile.bop import supplied
 from isofile.bop.config import BopConfig, Dates
 from isofile.bop.coverages import WORDING
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, each_of
-from isofile.figures.dates import is_quarter_end, month_end
+from isofile.errors import each_of
+from isofile.figures.dates import month_end
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, ONE_PLACE, Format
 from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import LINE, Column, Layout, Line, numbered
 from isofile.methods.trend import Series, projected
 from isofile.reading.tables.reader import date_figure
-from isofile.reading.tables.table import Record
+
+INDICES = Layout(
+    "C4_quarterly-indices",
+    "Quarterly cost indices",
+    [("quarter_ending", "Quarter ending")],
+    notes=["External price indices: construction costs for buildings, and producer prices for contents."],
+)
+CURRENT_COST = Layout(
+    "C4_current-cost-factors",
+    "Current cost factors",
+    [("year_ending", "Year ending")],
+    notes=["A current cost factor is the latest index over the year's average index."],
+)
+PROJECTION = Layout(
+    "C4_loss-projection",
+    "Loss projection factors",
+    LINE,
+    notes=[
+        "The annual change is an exponential fit to the latest {quarters} quarters. It is projected from the middle "
+        "of the last quarter to the average accident date."
+    ],
+    lines={
+        "latest_index": Line("Latest index", ONE_PLACE),
+        "annual_change_pct": Line("Annual change", Format(2, percent=True, signed=True)),
+        "loss_projection_factor": "Loss projection factor",
+    },
+)
+
+
+def _current_cost_columns(coverages: Sequence[str]) -> list[Column]:
+    return numbered(
+        *(Column(f"{each}_average", f"{WORDING[each]} average index", ONE_PLACE) for each in coverages),
+        *(Column(f"{each}_ccf", f"{WORDING[each]} current cost factor") for each in coverages),
+    )
 
 
 class CostFactors(NamedTuple):
@@ -44,73 +78,33 @@ def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
     config, coverages = run.config, run.config.covered("property")
     if not coverages:
         return {}
-    quarters = _quarters(run)
-    indices = run.exhibit(
-        "C4_quarterly-indices",
-        "Quarterly cost indices",
-        [("quarter_ending", "Quarter ending")],
-        coverage_columns(config, ONE_PLACE),
-        "External price indices: construction costs for buildings, and producer prices for contents.",
-    )
+    quarters = supplied.index_quarters(run)
+    indices = run.open(INDICES, coverage_columns(config, ONE_PLACE))
+    factors = run.open(CURRENT_COST, _current_cost_columns(coverages))
+    lines = run.open(PROJECTION, coverage_columns(config, FACTOR), quarters=config.cost_factors.quarters)
     for record in quarters:
         indices.row(*record.key).put_all({coverage: record[coverage] for coverage in coverages})
-    factors = run.exhibit(
-        "C4_current-cost-factors",
-        "Current cost factors",
-        [("year_ending", "Year ending")],
-        numbered(
-            *(Column(f"{each}_average", f"{WORDING[each]} average index", ONE_PLACE) for each in coverages),
-            *(Column(f"{each}_ccf", f"{WORDING[each]} current cost factor") for each in coverages),
-        ),
-        "A current cost factor is the latest index over the year's average index.",
-    )
-    lines = run.exhibit(
-        "C4_loss-projection",
-        "Loss projection factors",
-        [("line", "")],
-        coverage_columns(config, FACTOR),
-        f"The annual change is an exponential fit to the latest {config.cost_factors.quarters} quarters. It is "
-        "projected from the middle of the last quarter to the average accident date.",
-    )
     months = months_from_quarter(date_figure(quarters[-1], "quarter_ending"), config.dates.effective, config.dates)
     months.named("Months from the last index quarter to the average accident")
     return {coverage: _factors(run, coverage, indices, factors, lines, months) for coverage in coverages}
 
 
-def _quarters(run: Run[BopConfig]) -> list[Record]:
-    table = run.table("tables.indices")
-    records = sorted(table, key=lambda record: record.key)
-    days = [date.fromisoformat(record.key[0]) for record in records]
-    for record, day in zip(records, days, strict=True):
-        if not is_quarter_end(day):
-            raise record.error("quarter_ending", "is not the last day of a quarter.")
-    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])
-    settings = run.config.cost_factors
-    needed = max([settings.quarters, *map(len, settings.latest_point_weights.values())])
-    if len(records) < needed:
-        raise IsofileError(f"{table.file}: has {len(records)} quarters, and cost_factors in the config needs {needed}.")
-    if records[-1].key[0] < run.config.years[-1]:
-        raise IsofileError(f"{table.file}: ends at {days[-1]}, before the experience does. Add the later quarters.")
-    return records
-
-
 def _factors(
     run: Run[BopConfig], coverage: str, indices: Exhibit, factors: Exhibit, lines: Exhibit, months: Figure
 ) -> CostFactors:
-    settings = run.config.cost_factors
-    points = [row[coverage] for row in indices.rows.values()]
-    weights = settings.latest_point_weights.get(coverage)
-    latest = rounded(weighted_average(points[-len(weights) :], weights) if weights else points[-1], 1)
-    latest = lines.row("latest_index", label="Latest index", format=ONE_PLACE).put(coverage, latest)
+    settings, put = run.config.cost_factors, lines.lines(coverage)
+    points, weights = [row[coverage] for row in indices.rows.values()], settings.latest_point_weights.get(coverage)
+    latest = put(
+        "latest_index", rounded(weighted_average(points[-len(weights) :], weights) if weights else points[-1], 1)
+    )
     current = {}
     for year, mean in each_of(partial(_year_average, run, coverage, indices), run.config.years).items():
         row = factors.row(year)
-        level = row.put(f"{coverage}_average", mean)
-        current[year] = row.put(f"{coverage}_ccf", r3(latest / level))
-    change = rounded(Series(points[-settings.quarters :], per_year=4).fit(settings.quarters).annual_change, 4)
-    change = lines.row("annual_change_pct", label="Annual change", format=Format(2, True, True)).put(coverage, change)
-    projection = lines.row("loss_projection_factor", label="Loss projection factor")
-    return CostFactors(latest, current, change, months, projection.put(coverage, r3(projected(1 + change, months))))
+        current[year] = row.put(f"{coverage}_ccf", r3(latest / row.put(f"{coverage}_average", mean)))
+    fit = Series(points[-settings.quarters :], per_year=4).fit(settings.quarters)
+    change = put("annual_change_pct", rounded(fit.annual_change, 4))
+    projection = put("loss_projection_factor", r3(projected(1 + change, months)))
+    return CostFactors(latest, current, change, months, projection)
 
 
 def _year_average(run: Run[BopConfig], coverage: str, indices: Exhibit, year: str) -> Figure:

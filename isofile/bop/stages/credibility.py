@@ -2,16 +2,35 @@
 
 from typing import NamedTuple
 
+from isofile.bop import supplied
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
-from isofile.bop.experience import supplied
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import ONE_PLACE, WHOLE
 from isofile.figures.functions import r3, rounded
-from isofile.figures.layout import Column
+from isofile.figures.layout import LINE, Column, Layout, Line
 from isofile.methods.credibility import full_standard, square_root_rule
+from isofile.reading.tables.table import Record
+
+CREDIBILITY = Layout(
+    "C10_credibility",
+    "Statewide credibility",
+    LINE,
+    notes=["(1) is the Poisson standard for the chosen probability and tolerance. (8) is at most 1."],
+    lines={
+        "frequency_standard": Line("(1) Occurrences for full credibility of frequency", WHOLE),
+        "severity_factor": "(2) Severity modification factor",
+        "adjusted_standard": Line("(3) Adjusted for severity, (1) × (2)", WHOLE),
+        "selected_standard": Line("(4) Selected standard", WHOLE),
+        "risks_per_occurrence": Line("(5) Earned risks per occurrence", ONE_PLACE),
+        "risk_standard": Line("(6) Risks for full credibility, (4) × (5)", WHOLE),
+        "earned_risks": Line("(7) Earned risks", WHOLE),
+        "credibility": "(8) Credibility, square root of (7) / (6)",
+    },
+)
 
 
 class Credibility(NamedTuple):
@@ -22,31 +41,19 @@ class Credibility(NamedTuple):
 
 @stage("credibility", "Credibility (C10)")
 def credibility(run: Run[BopConfig]) -> dict[str, Credibility]:
-    config, settings = run.config, run.config.credibility
-    records = supplied(run, "credibility").rows((group,) for group in config.groups)
-    exhibit = run.exhibit(
-        "C10_credibility",
-        "Statewide credibility",
-        [("line", "")],
-        [Column(group, WORDING[group]) for group in config.groups],
-        "(1) is the Poisson standard for the chosen probability and tolerance. (8) is at most 1.",
-    )
-    found = {}
-    for group, record in zip(config.groups, records, strict=True):
-        put = exhibit.liner(group)
-        count = rounded(full_standard(settings.probability, settings.tolerance), 0)
-        count = put("frequency_standard", "(1) Occurrences for full credibility of frequency", count, WHOLE)
-        severity = put("severity_factor", "(2) Severity modification factor", record["severity_factor"])
-        adjusted = put("adjusted_standard", "(3) Adjusted for severity, (1) × (2)", rounded(count * severity, 0), WHOLE)
-        selected = settings.selected_standards.get(group) or rounded(adjusted, -2)
-        selected = put("selected_standard", "(4) Selected standard", selected, WHOLE)
-        ratio = put(
-            "risks_per_occurrence", "(5) Earned risks per occurrence", record["risks_per_occurrence"], ONE_PLACE
-        )
-        standard = put(
-            "risk_standard", "(6) Risks for full credibility, (4) × (5)", rounded(selected * ratio, 0), WHOLE
-        )
-        risks = put("earned_risks", "(7) Earned risks", record["earned_risks"], WHOLE)
-        z = put("credibility", "(8) Credibility, square root of (7) / (6)", r3(square_root_rule(risks, standard)))
-        found[group] = Credibility(standard, risks, z)
-    return found
+    records = supplied.credibility(run)
+    exhibit = run.open(CREDIBILITY, [Column(group, WORDING[group]) for group in run.config.groups])
+    return {record.key[0]: _credibility(run.config, exhibit, record) for record in records}
+
+
+def _credibility(config: BopConfig, exhibit: Exhibit, record: Record) -> Credibility:
+    (group,), settings = record.key, config.credibility
+    put = exhibit.lines(group)
+    count = put("frequency_standard", rounded(full_standard(settings.probability, settings.tolerance), 0))
+    severity = put("severity_factor", record["severity_factor"])
+    adjusted = put("adjusted_standard", rounded(count * severity, 0))
+    selected = put("selected_standard", settings.selected_standards.get(group) or rounded(adjusted, -2))
+    risks_per_occurrence = put("risks_per_occurrence", record["risks_per_occurrence"])
+    standard = put("risk_standard", rounded(selected * risks_per_occurrence, 0))
+    risks = put("earned_risks", record["earned_risks"])
+    return Credibility(standard, risks, put("credibility", r3(square_root_rule(risks, standard))))

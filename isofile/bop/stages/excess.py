@@ -1,5 +1,6 @@
 """Tables C2-4 and C3-4: the multipliers that put long-term catastrophe experience back on normal losses."""
 
+from functools import partial
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
@@ -7,13 +8,15 @@ from isofile.bop.coverages import WORDING
 from isofile.bop.records.monthly import monthly_experience
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Exhibit
+from isofile.errors import each_of
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE, Format
 from isofile.figures.functions import greater, r3, total
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import LINE, VALUE, Column, Layout, numbered
 from isofile.reading.tables.table import Record, Table, consecutive_years
 
+NUMBERS = {"ec": "C2-4", "aop": "C3-4"}
 _EXCESS_RATIO = Format(3, blank_zero=True)
 _COLUMNS = numbered(
     Column("earned_premium", "Earned premium", WHOLE),
@@ -23,6 +26,41 @@ _COLUMNS = numbered(
     Column("state_excess_ratio", "State excess ratio"),
     Column("regional_excess_ratio", "Regional excess ratio"),
 )
+_HISTORY = Layout(
+    "{number}_{kind}-excess-history",
+    "{Kind}: long-term experience",
+    [("year_ending", "Year ending")],
+    notes=["(4) = (3) / (1). {rule}. A year with no excess shows none. The totals add the rounded ratios."],
+)
+_RULES = {"ec": "(6) = (2) / (1) - (4) - (5)", "aop": "(5) = ((2) - (3)) / (1)"}
+_MULTIPLIER = Layout(
+    "{number}_{kind}-excess-multiplier",
+    "{Kind}: excess multiplier",
+    LINE,
+    VALUE,
+    ["The multiplier puts the long-run average of excess losses back on a year's normal losses."],
+)
+LAYOUTS = {
+    "ec": (
+        _HISTORY._replace(columns=_COLUMNS),
+        _MULTIPLIER._replace(
+            lines={
+                "state_excess_component": "(7) State excess component, total (5) / total (4)",
+                "regional_excess_component": "(8) Regional excess component",
+                "excess_multiplier": "(9) Excess multiplier, (1 + (7)) × (1 + (8))",
+            }
+        ),
+    ),
+    "aop": (
+        _HISTORY._replace(columns=_COLUMNS[:-1]),
+        _MULTIPLIER._replace(
+            lines={
+                "state_excess_component": "(6) State excess component, total (5) / total (4)",
+                "excess_multiplier": "(7) Excess multiplier, 1 + (6)",
+            }
+        ),
+    ),
+}
 
 
 class Smoothing(NamedTuple):
@@ -33,52 +71,43 @@ class Smoothing(NamedTuple):
 @stage("excess", "Excess multipliers (C2-4, C3-4)")
 def excess_multipliers(run: Run[BopConfig]) -> dict[str, Smoothing]:
     """By type of loss, for those that have a history."""
-    if not run.config.covered("property"):
-        return {}
-    monthly, found = run.result(monthly_experience), {}
-    for number, kind in (("C2-4", "ec"), ("C3-4", "aop")):
-        if table := monthly.tables[kind] if monthly else run.optional_table(f"tables.{kind}_excess"):
-            history = _history(run, f"{number}_{kind}-excess-history", kind, table)
-            regional = (monthly and monthly.regional_component) or run.config.excess.regional_component
-            if kind == "ec" and regional is None:
-                raise run.error("excess.regional_component", "is missing. Add it; 0 will do where there is no region.")
-            lines = run.exhibit(
-                f"{number}_{kind}-excess-multiplier",
-                f"{WORDING[kind]}: excess multiplier",
-                [("line", "")],
-                [Column("value", "Value")],
-                "The multiplier puts the long-run average of excess losses back on a year's normal losses.",
-            )
-            found[kind] = Smoothing(_multiplier(lines, history, regional if kind == "ec" else None), table)
-    return found
+    found = each_of(partial(_smoothing, run), NUMBERS if run.config.covered("property") else ())
+    return {kind: each for kind, each in found.items() if each}
 
 
-def _history(run: Run[BopConfig], name: str, kind: str, table: Table) -> Exhibit:
-    columns = _COLUMNS if kind == "ec" else _COLUMNS[:-1]
-    rule = "(6) = (2) / (1) - (4) - (5)" if kind == "ec" else "(5) = ((2) - (3)) / (1)"
-    exhibit = run.exhibit(
-        name,
-        f"{WORDING[kind]}: long-term experience",
-        [("year_ending", "Year ending")],
-        columns,
-        f"(4) = (3) / (1). {rule}. A year with no excess shows none. The totals add the rounded ratios.",
-    )
+def _smoothing(run: Run[BopConfig], kind: str) -> Smoothing | None:
+    monthly = run.result(monthly_experience)
+    table = monthly.tables[kind] if monthly else run.optional_table(f"tables.{kind}_excess")
+    if table is None:
+        return None
+    words = {"number": NUMBERS[kind], "kind": kind, "Kind": WORDING[kind], "rule": _RULES[kind]}
+    history, lines = (run.open(layout, **words) for layout in LAYOUTS[kind])
+    totals, put = _long_term_ratios(history, kind, table), lines.lines()
+    state = put("state_excess_component", r3(totals["state_excess_ratio"] / totals["normal_ratio"]))
+    if kind == "aop":
+        return Smoothing(put("excess_multiplier", 1 + state), table)
+    regional = (monthly and monthly.regional_component) or run.config.excess.regional_component
+    if regional is None:
+        raise run.error("excess.regional_component", "is missing. Add it; 0 will do where there is no region.")
+    regional = put("regional_excess_component", regional)
+    return Smoothing(put("excess_multiplier", r3((1 + state) * (1 + regional))), table)
+
+
+def _long_term_ratios(exhibit: Exhibit, kind: str, table: Table) -> Row:
+    """Returns their totals."""
+    names = list(exhibit.columns)
     for record in consecutive_years(table.records):
         row = exhibit.row(*record.key)
-        premium, incurred, normal = (row.put(column.name, record[column.name]) for column in columns[:3])
-        row.put("normal_ratio", r3(normal / premium))
+        premium, incurred, normal = (row.put(name, record[name]) for name in names[:3])
         if normal.value > incurred.value:
             raise record.error("normal_losses", "is more than incurred_losses.")
-        if kind == "aop":
-            row.put("state_excess_ratio", r3((incurred - normal) / premium), _EXCESS_RATIO)
-            continue
-        state = row.put("state_excess_ratio", _state_excess(record), _EXCESS_RATIO)
-        beyond = greater(r3((incurred - normal) / premium - state), 0)
-        row.put("regional_excess_ratio", beyond, _EXCESS_RATIO)
-    rows, totals = list(exhibit.rows.values()), exhibit.row("total", total=True)
-    for column in columns[3:]:
-        totals.put(column.name, total(row[column.name] for row in rows))
-    return exhibit
+        row.put("normal_ratio", r3(normal / premium))
+        excess = (incurred - normal) / premium
+        state = row.put("state_excess_ratio", _state_excess(record) if kind == "ec" else r3(excess), _EXCESS_RATIO)
+        if kind == "ec":
+            row.put("regional_excess_ratio", greater(r3(excess - state), 0), _EXCESS_RATIO)
+    rows = list(exhibit.rows.values())
+    return exhibit.row("total", total=True).put_all({name: total(row[name] for row in rows) for name in names[3:]})
 
 
 def _state_excess(record: Record) -> Figure:
@@ -86,14 +115,3 @@ def _state_excess(record: Record) -> Figure:
     if "state_excess_ratio" not in record.figures and excess / record["earned_premium"].value < 0.0005:
         return constant(0)
     return record["state_excess_ratio"]
-
-
-def _multiplier(lines: Exhibit, history: Exhibit, regional: Figure | None) -> Figure:
-    totals, put = history.row("total"), lines.liner("value")
-    first = 6 if regional is None else 7
-    state = r3(totals["state_excess_ratio"] / totals["normal_ratio"])
-    multiplier = 1 + put("state_excess_component", f"({first}) State excess component, total (5) / total (4)", state)
-    if regional is None:
-        return put("excess_multiplier", "(7) Excess multiplier, 1 + (6)", multiplier)
-    multiplier *= 1 + put("regional_excess_component", "(8) Regional excess component", regional)
-    return put("excess_multiplier", "(9) Excess multiplier, (1 + (7)) × (1 + (8))", r3(multiplier))

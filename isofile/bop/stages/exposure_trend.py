@@ -8,11 +8,29 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import PERCENT
 from isofile.figures.functions import months_between, r3
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.credibility import blend
 from isofile.methods.trend import projected
 from isofile.reading.configs.schema import day_of
 from isofile.reading.tables.table import Table
+
+EXPOSURE_TREND = Layout(
+    "C9_exposure-trend",
+    "Exposure trend factors",
+    [("coverage", "Exposure"), ("year", "Year")],
+    numbered(
+        Column("annual_increase_pct", "Annual increase", PERCENT),
+        Column("calendar_factor", "Calendar year factor"),
+        Column("fiscal_factor", "Fiscal year factor"),
+        Column("projection_factor", "Projection factor"),
+        Column("exposure_trend_factor", "Exposure trend factor"),
+    ),
+    [
+        "(2) compounds the later years' increases. (3) weights two calendar years by the months that the fiscal year "
+        "takes from each. (4) runs from the middle of the latest year to the average date of writing. (5) = (3) × (4); "
+        "for sales and payroll it is (1) compounded from the middle of each year."
+    ],
+)
 
 
 @stage("exposure-trend", "Exposure trend (C9)")
@@ -24,21 +42,7 @@ def exposure_trend(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
     bases = [base for base in EXPOSURE_BASE if base in used and (increases or base not in GROUPS["property"])]
     if not bases:
         return {}
-    exhibit = run.exhibit(
-        "C9_exposure-trend",
-        "Exposure trend factors",
-        [("coverage", "Exposure"), ("year", "Year")],
-        numbered(
-            Column("annual_increase_pct", "Annual increase", PERCENT),
-            Column("calendar_factor", "Calendar year factor"),
-            Column("fiscal_factor", "Fiscal year factor"),
-            Column("projection_factor", "Projection factor"),
-            Column("exposure_trend_factor", "Exposure trend factor"),
-        ),
-        "(2) compounds the later years' increases. (3) weights two calendar years by the months that the fiscal year "
-        "takes from each. (4) runs from the middle of the latest year to the average date of writing. (5) = (3) × (4); "
-        "for sales and payroll it is (1) compounded from the middle of each year.",
-    )
+    exhibit = run.open(EXPOSURE_TREND)
     months = months_between(dates.experience_ending, dates.effective) + 6 + dates.months_to_average_writing
     months.named("Months from the middle of the latest year to the average writing")
     factors: dict[str, dict[str, Figure]] = {}

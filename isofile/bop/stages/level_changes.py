@@ -8,38 +8,44 @@ from isofile.bop.experience import latest_loss_costs
 from isofile.bop.present import territories
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.loss_costs import loss_costs
-from isofile.engine.agreement import warn_unless_equal
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit, Row
-from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, WHOLE
 from isofile.figures.functions import average, r3, total, weighted_or_plain_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 
+_LOSS_COSTS = Column("loss_costs", "Loss costs at current level", WHOLE)
+CHANGES = Layout(
+    "{name}",
+    "{title}: loss cost level changes",
+    [("coverage", "Coverage"), ("territory", "Territory")],
+    numbered(_LOSS_COSTS, Column("change_pct", "Change", CHANGE)),
+    ["A change compares the rounded loss costs. Each total averages the rounded changes above it, on (1)."],
+)
 _EXHIBITS = {
     "property": ("A2-1_property-changes", "Property"),
     "lessors_occupants": ("A2-2_liability-changes", "Lessors and occupants"),
     "sales": ("A2-3_sales-payroll-changes", "Sales and payroll"),
     "payroll": ("A2-3_sales-payroll-changes", "Sales and payroll"),
 }
-_LOSS_COSTS = Column("loss_costs", "Loss costs at current level", WHOLE)
+_EQUALLY = "Where loss costs are known only statewide, the territories' changes count equally."
+SUMMARY = Layout(
+    "A1_summary",
+    "Summary of loss cost level changes",
+    [("coverage", "Coverage")],
+    numbered(_LOSS_COSTS, Column("indicated_pct", "Indicated", CHANGE), Column("filed_pct", "Filed", CHANGE)),
+    ["Filed changes follow the rounded loss costs on the latest year's weights, so they can differ from indicated."],
+)
 
 
 @stage("level-changes", "Loss cost level changes (A1, A2)")
 def level_changes(run: Run[BopConfig]) -> None:
+    run.result(loss_costs)
     totals = {}
     for group in run.config.groups:
-        run.result(loss_costs)
         name, title = _EXHIBITS[group]
-        exhibit = run.exhibits.get(name) or run.exhibit(
-            name,
-            f"{title}: loss cost level changes",
-            [("coverage", "Coverage"), ("territory", "Territory")],
-            numbered(_LOSS_COSTS, Column("change_pct", "Change", CHANGE)),
-            "A change compares the rounded loss costs. Each total averages the rounded changes above it, on (1).",
-        )
-        totals[group] = _group_changes(run, exhibit, group)
+        totals[group] = _group_changes(run, run.exhibits.get(name) or run.open(CHANGES, name=name, title=title), group)
     _summary(run, totals)
 
 
@@ -52,44 +58,36 @@ def _subtotal(row: Row, parts: Sequence[Row], *changes: str) -> Row:
 
 
 def _group_changes(run: Run[BopConfig], exhibit: Exhibit, group: str) -> Row:
-    revised, coverages, names = run.result(loss_costs), run.config.covered(group), territories(run)
-
-    def change(coverage: str, territory: str) -> Figure:
-        return revised[coverage, territory].revised / revised[coverage, territory].present - 1
-
-    every_weight: list[Figure] = []
-    for coverage in coverages:
-        weights = latest_loss_costs(run, coverage)
-        every_weight += weights.values()
-        if WHOLE_STATE in weights:
-            note = "Where loss costs are known only statewide, the territories' changes count equally."
-            exhibit.notes += [note] * (note not in exhibit.notes)
-            plain = r3(average(change(coverage, territory) for territory in names))
-            return exhibit.row(coverage, "total").put_all({"loss_costs": weights[WHOLE_STATE], "change_pct": plain})
-        rows = [
-            exhibit.row(coverage, name).put_all({"loss_costs": weights[name], "change_pct": r3(change(coverage, name))})
-            for name in names
-        ]
-        last = _subtotal(exhibit.row(coverage, "total", total=True), rows, "change_pct")
+    """Table A2, down to the group's total."""
+    coverages = run.config.covered(group)
+    totals = [_coverage_changes(run, exhibit, coverage) for coverage in coverages]
     if group not in BY_TERRITORY:
-        return last
-    latest_year = run.result(indications)[group].years[-1]
-    warn_unless_equal(run, f"The latest year's {group} loss costs", every_weight, [latest_year["loss_costs"]])
+        return totals[0]
     rows = [
         _subtotal(exhibit.row(group, name), [exhibit.row(coverage, name) for coverage in coverages], "change_pct")
-        for name in names
+        for name in territories(run)
     ]
     return _subtotal(exhibit.row(group, "total", total=True), rows, "change_pct")
 
 
+def _coverage_changes(run: Run[BopConfig], exhibit: Exhibit, coverage: str) -> Row:
+    weights, by_cell = latest_loss_costs(run, coverage), run.result(loss_costs)
+    changes = {name: by_cell[coverage, name].revised / by_cell[coverage, name].present - 1 for name in territories(run)}
+    if WHOLE_STATE in weights:
+        if _EQUALLY not in exhibit.notes:
+            exhibit.notes.append(_EQUALLY)
+        statewide = {"loss_costs": weights[WHOLE_STATE], "change_pct": r3(average(changes.values()))}
+        return exhibit.row(coverage, "total").put_all(statewide)
+    rows = [
+        exhibit.row(coverage, name).put_all({"loss_costs": weights[name], "change_pct": r3(change)})
+        for name, change in changes.items()
+    ]
+    return _subtotal(exhibit.row(coverage, "total", total=True), rows, "change_pct")
+
+
 def _summary(run: Run[BopConfig], totals: dict[str, Row]) -> None:
-    exhibit = run.exhibit(
-        "A1_summary",
-        "Summary of loss cost level changes",
-        [("coverage", "Coverage")],
-        numbered(_LOSS_COSTS, Column("indicated_pct", "Indicated", CHANGE), Column("filed_pct", "Filed", CHANGE)),
-        "Filed changes follow the rounded loss costs on the latest year's weights, so they can differ from indicated.",
-    )
+    """Table A1."""
+    exhibit = run.open(SUMMARY)
     rows = {
         group: exhibit.row(group, total=group == "property").put_all(
             {

@@ -14,9 +14,35 @@ from isofile.figures.exhibit import Condition, Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FOUR_PLACES, Format
 from isofile.figures.functions import absolute, limited, r3, rounded_down, rounded_up, total
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.build_back import Item, build_back, reachable
 
+_KEYS = [("coverage", "Coverage"), ("territory", "Territory")]
+LOSS_COSTS = Layout(
+    "A3_present-and-revised",
+    "Present and revised loss costs",
+    _KEYS,
+    numbered(Column("present", "Present"), Column("revised", "Revised")),
+    ["(2) is (1) times the selected statewide change and Table B2's territory and coverage changes."],
+)
+BUILD_BACK = Layout(
+    "A3_{slug}-build-back",
+    "{Group}: swing caps and build-back",
+    _KEYS,
+    numbered(
+        Column("uncapped", "Before caps", FOUR_PLACES),
+        Column("lowest", "Lowest allowed"),
+        Column("highest", "Highest allowed"),
+        Column("build_back", "Build-back factor", FOUR_PLACES, is_internal=True),
+        Column("capped", "After build-back", FOUR_PLACES),
+    ),
+)
+_NO_CAP_BINDS = "No cap binds, so there is no build-back."
+_BUILT_BACK = (
+    "(5) is (1) × (4), held between (2) and (3). The factor makes the changes average {} on the latest year's loss "
+    "costs."
+)
+_SEE_BUILD_BACK = "{} loss costs are capped and built back: see {}."
 CellKey = tuple[str, str]
 """Coverage and territory."""
 _FINE_CHANGE = Format(2, percent=True, signed=True)
@@ -29,42 +55,28 @@ class LossCost(NamedTuple):
 
 @stage("loss-costs", "Revised loss costs (A3)")
 def loss_costs(run: Run[BopConfig]) -> dict[CellKey, LossCost]:
-    config, statewide, relative = run.config, run.result(indications), run.result(relative_changes)
-    exhibit = run.exhibit(
-        "A3_present-and-revised",
-        "Present and revised loss costs",
-        [("coverage", "Coverage"), ("territory", "Territory")],
-        numbered(Column("present", "Present"), Column("revised", "Revised")),
-        "(2) is (1) times the selected statewide change and Table B2's territory and coverage changes.",
-    )
-    found = {}
-    for group in config.groups:
-        present = {
-            (coverage, territory): exhibit.row(coverage, territory).put("present", figure)
-            for coverage in config.covered(group)
-            for territory, figure in present_loss_costs(run, coverage).items()
-        }
-        selected, revised = 1 + statewide[group].selected_change, {}
-        for (coverage, territory), figure in present.items():
-            revised[coverage, territory] = figure * selected
-            for variable, level in (("territory", territory), ("coverage", coverage)) * (group in BY_TERRITORY):
-                revised[coverage, territory] *= relative[group, variable, level].change
-        cap = config.swing_caps.get(group)
+    statewide, relative = run.result(indications), run.result(relative_changes)
+    exhibit, found = run.open(LOSS_COSTS), {}
+    for group in run.config.groups:
+        selected, present, revised = 1 + statewide[group].selected_change, {}, {}
+        for coverage in run.config.covered(group):
+            for territory, figure in present_loss_costs(run, coverage).items():
+                key = coverage, territory
+                present[key] = exhibit.row(*key).put("present", figure)
+                revised[key] = present[key] * selected
+                if group in BY_TERRITORY:
+                    revised[key] *= relative[group, "territory", territory].change
+                    revised[key] *= relative[group, "coverage", coverage].change
+        cap = run.config.swing_caps.get(group)
         if cap and (cap.max_increase_pct or cap.max_decrease_pct):
-            revised = _within_caps(run, exhibit, group, cap, present, revised, selected)
+            revised = _within_caps(run, group, cap, present, revised, selected)
         for key, figure in revised.items():
             found[key] = LossCost(present[key], exhibit.row(*key).put("revised", r3(figure)))
-            if found[key].revised.value <= 0:
-                run.warn(
-                    f"The revised {key[0]} loss cost for territory {key[1]} is zero. A level with no losses has a "
-                    "relativity of zero: set swing_caps, or override its change in Table B2."
-                )
     return found
 
 
 def _within_caps(
     run: Run[BopConfig],
-    loss_costs: Exhibit,
     group: str,
     cap: SwingCap,
     present: dict[CellKey, Figure],
@@ -72,18 +84,7 @@ def _within_caps(
     selected: Figure,
 ) -> dict[CellKey, Figure]:
     """Limits are the loss costs that the manual can print, so that rounding never carries one past its cap."""
-    exhibit = run.exhibit(
-        f"A3_{slug(group)}-build-back",
-        f"{WORDING[group]}: swing caps and build-back",
-        [("coverage", "Coverage"), ("territory", "Territory")],
-        numbered(
-            Column("uncapped", "Before caps", FOUR_PLACES),
-            Column("lowest", "Lowest allowed"),
-            Column("highest", "Highest allowed"),
-            Column("build_back", "Build-back factor", FOUR_PLACES, is_internal=True),
-            Column("capped", "After build-back", FOUR_PLACES),
-        ),
-    )
+    exhibit = run.open(BUILD_BACK, slug=slug(group), Group=WORDING[group])
     latest = {coverage: latest_loss_costs(run, coverage) for coverage in run.config.covered(group)}
     items, volumes = [], []
     for key, figure in present.items():
@@ -92,25 +93,32 @@ def _within_caps(
         least = row.put("lowest", rounded_up(figure * (1 - fall), 3)) if fall else None
         most = row.put("highest", rounded_down(figure * (1 + rise), 3)) if rise else None
         items.append(Item(row.put("uncapped", indicated[key]), volumes[-1] / figure, least, most))
-    values = [item.value for item in items]
     if all(item.at(1) == item.value.value for item in items):
-        exhibit.notes.append("No cap binds, so there is no build-back.")
-        moved = total(absolute(limited(item.value, item.least, item.most) - item.value) for item in items)
-        exhibit.conditions.append(Condition("No swing cap binds", moved, constant(0)))
+        values = _unbound(exhibit, items)
     else:
-        volume = total(volumes)
-        _require_reachable(run, group, items, selected.value, volume.value)
-        values, factor, condition = build_back(items, selected * volume, f"{WORDING[group]} build-back factor")
-        exhibit.conditions.append(condition)
-        exhibit.notes.append(
-            "(5) is (1) × (4), held between (2) and (3). The factor makes the changes average "
-            f"{CHANGE.shown(selected.value - 1)} on the latest year's loss costs."
-        )
-        loss_costs.notes.append(f"{WORDING[group]} loss costs are capped and built back: see {exhibit.name}.")
-        if factor:
-            for row in exhibit.rows.values():
-                row.put("build_back", factor)
+        values = _built_back(run, exhibit, group, items, selected, total(volumes))
     return {key: exhibit.row(*key).put("capped", value) for key, value in zip(present, values, strict=True)}
+
+
+def _unbound(exhibit: Exhibit, items: list[Item]) -> list[Figure]:
+    moved = total(absolute(limited(item.value, item.least, item.most) - item.value) for item in items)
+    exhibit.conditions.append(Condition("No swing cap binds", moved, constant(0)))
+    exhibit.notes.append(_NO_CAP_BINDS)
+    return [item.value for item in items]
+
+
+def _built_back(
+    run: Run[BopConfig], exhibit: Exhibit, group: str, items: list[Item], selected: Figure, volume: Figure
+) -> list[Figure]:
+    _require_reachable(run, group, items, selected.value, volume.value)
+    values, factor, condition = build_back(items, selected * volume, f"{WORDING[group]} build-back factor")
+    if factor:
+        for row in exhibit.rows.values():
+            row.put("build_back", factor)
+    exhibit.conditions.append(condition)
+    exhibit.notes.append(_BUILT_BACK.format(CHANGE.shown(selected.value - 1)))
+    run.exhibits[LOSS_COSTS.name].notes.append(_SEE_BUILD_BACK.format(WORDING[group], exhibit.name))
+    return values
 
 
 def _require_reachable(run: Run[BopConfig], group: str, items: list[Item], selected: float, volume: float) -> None:

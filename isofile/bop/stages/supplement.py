@@ -14,11 +14,25 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT
-from isofile.figures.layout import Column
+from isofile.figures.layout import Column, Layout
 from isofile.figures.rounding import shortest
 from isofile.reading.values import squashed
 
-_FACTORS = {
+FACTORS = Layout(
+    "supplement_factors",
+    "Factors in this review and the prior one",
+    [("factor", "Factor"), ("item", "Item")],
+    [Column("current", "Current"), Column("prior", "Prior")],
+    ["The current column restates this review's figures."],
+)
+LOSS_SHARES = Layout(
+    "supplement_loss-shares",
+    "Property damage and business interruption, as shares of each type of loss",
+    [("coverage", "Coverage"), ("cause", "Cause")],
+    [Column(f"{kind}_pct", WORDING[kind], PERCENT) for kind in ("fire", "ec", "burglary", "aop")],
+    ["Shown for information. No other figure uses them."],
+)
+_ROWS = {
     "lae_pct": ("Expense load", PERCENT),
     "to_ultimate": ("Development, by months", FACTOR),
     "external_trend_pct": ("External trend", CHANGE),
@@ -33,21 +47,16 @@ def supplement(run: Run[BopConfig]) -> None:
     current = list(_current_factors(run))
     table = run.optional_table("prior_run") or run.optional_table("tables.prior_factors")
     prior = {tuple(map(squashed, record.key)): record for record in table or ()}
-    exhibit = run.exhibit(
-        "supplement_factors",
-        "Factors in this review and the prior one",
-        [("factor", "Factor"), ("item", "Item")],
-        [Column("current", "Current"), Column("prior", "Prior")],
-        "The current column restates this review's figures.",
-    )
-    exhibit.wording = WORDING | {name: words for name, (words, _) in _FACTORS.items()}
+    exhibit = run.open(FACTORS)
+    exhibit.wording = WORDING | {name: words for name, (words, _) in _ROWS.items()}
     for factor, item, figure in current:
-        row = exhibit.row(factor, item, format=_FACTORS[factor][1])
+        row = exhibit.row(factor, item, format=_ROWS[factor][1])
         row.put("current", figure)
         if record := prior.get((squashed(factor), squashed(item))):
             (stated,) = record.figures.values()
             row.put("prior", _as_percent(stated) if factor.endswith("_pct") else stated)
-    _loss_shares(run)
+    if shares := history_table(run, "loss_shares"):
+        run.pass_through(LOSS_SHARES, shares.where("coverage", *run.config.covered("property")))
     prior_revisions(run)
 
 
@@ -78,17 +87,3 @@ def _current_factors(run: Run[BopConfig]) -> Iterator[tuple[str, str, Figure]]:
         yield "premium_trend_pct", coverage, config.exposure_trend_pct[coverage]
     for group, expected in groups.items():
         yield "net_trend_pct", group, expected.net_trend - 1
-
-
-def _loss_shares(run: Run[BopConfig]) -> None:
-    table = history_table(run, "loss_shares")
-    if table and (records := table.where("coverage", *run.config.covered("property"))):
-        exhibit = run.exhibit(
-            "supplement_loss-shares",
-            "Property damage and business interruption, as shares of each type of loss",
-            [("coverage", "Coverage"), ("cause", "Cause")],
-            [Column(f"{kind}_pct", WORDING[kind], PERCENT) for kind in ("fire", "ec", "burglary", "aop")],
-            "Supplied for information. No other figure uses them.",
-        )
-        for record in records:
-            exhibit.row(*record.key).put_all(record.figures)

@@ -1,16 +1,19 @@
 """Tables C1-2 to C7-3: severity and frequency fits, beside the trends that were selected."""
 
+from functools import partial
+
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
 from isofile.bop.histories import history_table
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.errors import each_of
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FOUR_PLACES, WHOLE
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.trend import Series
-from isofile.reading.tables.table import Record, consecutive_years
+from isofile.reading.tables.table import Table, consecutive_years
 
 NUMBERS = {
     "fire_buildings": "C1-2",
@@ -25,62 +28,69 @@ NUMBERS = {
     "payroll": "C7-3",
 }
 BASES = ("total", "normal")
-_FIT_COLUMNS = numbered(
-    Column("severity_pct", "Annual change in severity", CHANGE),
-    Column("frequency_pct", "Annual change in frequency", CHANGE),
-    Column("severity_r2", "Severity R-squared"),
-    Column("frequency_r2", "Frequency R-squared"),
-)
-
-
-@stage("trend-fits", "Loss trend fits (C1-C3, C6, C7)")
-def trend_fits(run: Run[BopConfig]) -> None:
-    table = history_table(run, "trend_history")
-    for series in run.config.series:
-        if table and (records := table.where("series", series)):
-            _fits(run, series, _history(run, series, consecutive_years(records, "accident year")))
-
-
-def _history(run: Run[BopConfig], series: str, records: list[Record]) -> Exhibit:
-    per = run.config.trend[series].frequency_per
-    has_exposures = any("exposures" in record.figures for record in records)
-    columns = [
-        *[Column("exposures", "Trended exposures", WHOLE)] * has_exposures,
+HISTORY = Layout(
+    "{number}_{slug}-history",
+    "{Series}: loss history",
+    [("accident_year", "Accident year")],
+    numbered(
         Column("total_losses", "Total losses", WHOLE),
         Column("normal_losses", "Normal losses", WHOLE),
         Column("occurrences", "Occurrences", WHOLE),
         *(Column(f"{basis}_severity", f"Average cost, {basis}", WHOLE) for basis in BASES),
-        *[Column("frequency", "Frequency", FOUR_PLACES)] * has_exposures,
-    ]
-    exhibit = run.exhibit(
-        f"{NUMBERS[series]}_{slug(series)}-history",
-        f"{WORDING[series]}: loss history",
-        [("accident_year", "Accident year")],
-        numbered(*columns),
-        "An average cost is losses over occurrences. Normal losses leave out the excess part of large ones.",
-        *[f"Frequency is occurrences per {WHOLE.shown(per.value)} exposures."] * has_exposures,
-    )
+    ),
+    ["An average cost is losses over occurrences. Normal losses leave out the excess part of large ones."],
+)
+HISTORY_WITH_FREQUENCY = HISTORY._replace(
+    columns=numbered(
+        Column("exposures", "Trended exposures", WHOLE), *HISTORY.columns, Column("frequency", "Frequency", FOUR_PLACES)
+    ),
+    notes=[*HISTORY.notes, "Frequency is occurrences per {per} exposures."],
+)
+FITS = Layout(
+    "{number}_{slug}-fits",
+    "{Series}: annual rates of change",
+    [("basis", "Losses"), ("years", "Years fitted")],
+    numbered(
+        Column("severity_pct", "Annual change in severity", CHANGE),
+        Column("frequency_pct", "Annual change in frequency", CHANGE),
+        Column("severity_r2", "Severity R-squared"),
+        Column("frequency_r2", "Frequency R-squared"),
+    ),
+    ["Least-squares exponential curves through the latest years' unrounded figures. The selection is a judgement."],
+)
+_BASIS_WORDING = {"total": "Total", "normal": "Normal", "selected": "Selected"}
+_TOO_SHORT = "The history has {} years, so longer fits are left out."
+
+
+@stage("trend-fits", "Loss trend fits (C1-C3, C6, C7)")
+def trend_fits(run: Run[BopConfig]) -> None:
+    if table := history_table(run, "trend_history"):
+        each_of(partial(_series, run, table), [each for each in run.config.series if table.where("series", each)])
+
+
+def _series(run: Run[BopConfig], table: Table, series: str) -> None:
+    records, selection = consecutive_years(table.where("series", series), "accident year"), run.config.trend[series]
+    per = selection.frequency_per
+    words = {"number": NUMBERS[series], "slug": slug(series), "Series": WORDING[series], "per": WHOLE.shown(per.value)}
+    layout = HISTORY_WITH_FREQUENCY if any("exposures" in each.figures for each in records) else HISTORY
+    history, fits = run.open(layout, **words), run.open(FITS, **words)
+    fits.wording = _BASIS_WORDING
     for record in records:
-        row = exhibit.row(record.key[1]).put_all(record.figures)
+        row = history.row(record.key[1]).put_all(record.figures)
         for basis in BASES:
             row.put(f"{basis}_severity", row[f"{basis}_losses"] / row["occurrences"])
-        if has_exposures:
+        if "frequency" in history.columns:
             row.put("frequency", row["occurrences"] / record["exposures"] * per)
-    return exhibit
+    _fit(fits, history, list(dict.fromkeys(run.config.trend_fit_years)))
+    selected = fits.row("selected", "", total=True).put_all({"severity_pct": selection.severity_pct})
+    if selection.frequency_pct:
+        selected.put("frequency_pct", selection.frequency_pct)
 
 
-def _fits(run: Run[BopConfig], series: str, history: Exhibit) -> None:
-    exhibit = run.exhibit(
-        f"{NUMBERS[series]}_{slug(series)}-fits",
-        f"{WORDING[series]}: annual rates of change",
-        [("basis", "Losses"), ("years", "Years fitted")],
-        _FIT_COLUMNS,
-        "Least-squares exponential curves through the latest years' unrounded figures. The selection is a judgement.",
-    )
-    exhibit.wording = {"total": "Total", "normal": "Normal", "selected": "Selected"}
-    spans = [years for years in dict.fromkeys(run.config.trend_fit_years) if years <= len(history.rows)]
-    if len(spans) < len(set(run.config.trend_fit_years)):
-        exhibit.notes.append(f"The history has {len(history.rows)} years, so longer fits are left out.")
+def _fit(exhibit: Exhibit, history: Exhibit, wanted: list[int]) -> None:
+    spans = [years for years in wanted if years <= len(history.rows)]
+    if spans != wanted:
+        exhibit.notes.append(_TOO_SHORT.format(len(history.rows)))
     points: dict[str, Series] = {
         name: Series([row[name] for row in history.rows.values()])
         for name in ("total_severity", "normal_severity", "frequency")
@@ -93,10 +103,6 @@ def _fits(run: Run[BopConfig], series: str, history: Exhibit) -> None:
             for measure, name in (("severity", f"{basis}_severity"), ("frequency", "frequency")):
                 if fit := fits.get((name, years)):
                     row.put_all({f"{measure}_pct": fit.annual_change, f"{measure}_r2": fit.r_squared})
-    selection, row = run.config.trend[series], exhibit.row("selected", "", total=True)
-    row.put("severity_pct", selection.severity_pct)
-    if selection.frequency_pct:
-        row.put("frequency_pct", selection.frequency_pct)
 
 
 def selected_trend(config: BopConfig, series: str) -> Figure:

@@ -1,0 +1,133 @@
+"""The rows that each stage takes from the input tables. A row that is missing or does not belong is refused here."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from itertools import pairwise
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
+from isofile.bop.experience import latest_loss_costs, optional, supplied
+from isofile.bop.present import present_loss_costs, refuse_other_territories, territories
+from isofile.engine.run import Run
+from isofile.errors import IsofileError, listing
+from isofile.figures.dates import is_quarter_end, month_end
+from isofile.figures.figure import Figure
+from isofile.reading.tables.table import Record, Table
+
+
+def experience(run: Run[BopConfig], group: str) -> list[Record]:
+    """Table B1's years, oldest first."""
+    table, years = supplied(run, "experience"), run.config.years
+    keys = [(group, year) for year in years]
+    strays = [
+        f"{record.place('year_ending')}: is not one of the config's accident years: {listing(years)}."
+        for record in table.where("group", group)
+        if record.key[1] > years[0] and record.key not in keys
+    ]
+    records = table.rows(keys, "which the config's dates and year_weights call for")
+    if strays:
+        raise IsofileError(*strays)
+    return records
+
+
+def credibility(run: Run[BopConfig]) -> list[Record]:
+    return supplied(run, "credibility").rows((group,) for group in run.config.groups)
+
+
+def losses_by_type(run: Run[BopConfig]) -> Table:
+    table = supplied(run, "losses_by_type")
+    kinds = {"buildings": INDEXED_TYPES, "contents": PROPERTY_TYPES}
+    table.rows((coverage, kind) for coverage in run.config.covered("property") for kind in kinds[coverage])
+    if "burglary" not in run.config.trend and any(table.get(each, "burglary") for each in run.config.coverages):
+        raise run.error("trend.burglary", f"is missing, and {table.file} has burglary losses. Add it.")
+    return table
+
+
+def index_quarters(run: Run[BopConfig]) -> list[Record]:
+    table = run.table("tables.indices")
+    records = sorted(table, key=lambda record: record.key)
+    days = [date.fromisoformat(record.key[0]) for record in records]
+    for record, day in zip(records, days, strict=True):
+        if not is_quarter_end(day):
+            raise record.error("quarter_ending", "is not the last day of a quarter.")
+    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])
+    settings = run.config.cost_factors
+    needed = max([settings.quarters, *map(len, settings.latest_point_weights.values())])
+    if len(records) < needed:
+        raise IsofileError(f"{table.file}: has {len(records)} quarters, and cost_factors in the config needs {needed}.")
+    if records[-1].key[0] < run.config.years[-1]:
+        raise IsofileError(f"{table.file}: ends at {days[-1]}, before the experience does. Add the later quarters.")
+    return records
+
+
+def levels(run: Run[BopConfig], group: str) -> dict[str, list[str]]:
+    """Table B2's variables, each with its levels."""
+    return {"territory": territories(run), "coverage": run.config.covered(group)}
+
+
+def cells(run: Run[BopConfig], group: str) -> list[Record]:
+    """The group's experience by coverage and territory. There is none where its margins are supplied instead."""
+    table = optional(run, "cells")
+    records = table.where("coverage", *run.config.covered(group)) if table else []
+    if table and records:
+        refuse_other_territories(run, table, records)
+        latest = latest_by_cell(run, group)
+        table.rows((key for key, weight in latest.items() if weight.value), "which has loss costs in the latest year")
+        for cell in records:
+            if not cell["loss_costs"].value and (cell["losses"].value or latest[cell.key].value):
+                raise cell.error("loss_costs", "is zero, though the cell has losses or loss costs in the latest year.")
+    return records
+
+
+def latest_by_cell(run: Run[BopConfig], group: str) -> dict[tuple[str, ...], Figure]:
+    return {
+        (coverage, territory): weight
+        for coverage in run.config.covered(group)
+        for territory, weight in latest_loss_costs(run, coverage).items()
+    }
+
+
+def margins(run: Run[BopConfig], group: str) -> dict[str, dict[str, dict[str, Figure]]]:
+    """By variable, level and column."""
+    table, wanted = supplied(run, "margins"), levels(run, group)
+    by_territory = [record for record in table.where("group", group) if record.key[1] == "territory"]
+    refuse_other_territories(run, table, by_territory, "level")
+    table.rows((group, variable, level) for variable, names in wanted.items() for level in names)
+    return {
+        variable: {level: table.row(group, variable, level).figures for level in names}
+        for variable, names in wanted.items()
+    }
+
+
+def wind_hail_losses(run: Run[BopConfig]) -> list[Record]:
+    coverages = run.config.covered("property")
+    table = optional(run, "wind_hail") if coverages else None
+    return table.rows((each,) for each in coverages) if table else []
+
+
+def permanent_yards(run: Run[BopConfig]) -> list[Record]:
+    table = run.optional_table("tables.permanent_yards")
+    if table is None:
+        return []
+    refuse_other_territories(run, table, table)
+    return table.rows((name, each) for name in territories(run) for each in table.levels("protection_class"))
+
+
+def checks(run: Run[BopConfig]) -> Iterator[Callable[[], object]]:
+    """For `check`, which tries each alone, so that a fault in one table cannot hide a fault in another."""
+    config = run.config
+    for coverage in config.reviewed:
+        yield partial(present_loss_costs, run, coverage)
+        yield partial(latest_loss_costs, run, coverage)
+    for group in config.groups:
+        yield partial(experience, run, group)
+    for group in config.territory_groups:
+        yield partial(_cells_or_margins, run, group)
+    yield from (partial(each, run) for each in (credibility, wind_hail_losses, permanent_yards))
+    if "property" in config.groups:
+        yield partial(losses_by_type, run)
+
+
+def _cells_or_margins(run: Run[BopConfig], group: str) -> object:
+    return cells(run, group) or margins(run, group)
