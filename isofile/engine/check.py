@@ -21,6 +21,7 @@ class Findings(NamedTuple):
 def check(review: AnyReview, document: Document) -> Findings:
     """Reads every table, then tries each stage. One that needs a faulty setting or table is passed over."""
     require_review(review, document)
+    document = review.completed(document)
     config, problems = validate(review.schema, document)
     for name, harmless in (("overrides", []), ("copied_tables", {})):
         config.__dict__.setdefault(name, harmless)

@@ -29,7 +29,7 @@ class OverrideSetting(Section):
 
 class FilingConfig(Section):
     format: Annotated[int, Whole(1, 9999)] = setting("The version of the config's layout.", str(FORMAT))
-    review: Text = setting("Which review this is: bop or cpp.")
+    review: Text = setting("Which review this is: bop, cpp or adopt.")
     state: Text = setting("The state, as headings should show it.")
     filing: Text = setting("The filing number.")
     takes_effect: Date | None = setting(

@@ -20,7 +20,7 @@ from isofile.reading.files import shown_path
 from isofile.reading.tables.grid import Location
 from isofile.reading.values import Parsed
 
-PATH_KEYS = ("inputs", "file", "prior_run")
+PATH_KEYS = ("inputs", "file", "prior_run", "adopts")
 """Config keys that hold paths."""
 
 
@@ -73,7 +73,7 @@ class Filing(Generic[C]):
             dotted(path): _as_text(value, path[-1] in PATH_KEYS)
             for path, value in leaves(self.config)
             if value is not None and not isinstance(value, Section)
-        }
+        } | self.document.beyond
 
 
 def _joined(folder: Path, written: str) -> Path:
@@ -88,7 +88,7 @@ def _as_text(value: Any, is_path: bool) -> str:
             day_of(value).isoformat() if unit == "date" else shortest(value.value * (100 if unit == "percent" else 1))
         )
     if isinstance(value, Parsed):
-        return shortest(value.value) + "%" * value.has_percent_sign
+        return shortest(value.value) + ("%" if value.has_percent_sign else "")
     if is_path:
         path = PureWindowsPath(value)
         return path.name if path.root or path.drive else path.as_posix()
@@ -109,4 +109,5 @@ def require_review(review: Review[C, Any], document: Document) -> None:
 
 def load_filing(review: Review[C, Any], document: Document) -> Filing[C]:
     require_review(review, document)
+    document = review.completed(document)
     return Filing(review, document, validated(review.schema, document))

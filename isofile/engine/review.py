@@ -7,8 +7,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from isofile.engine.config import FilingConfig
 from isofile.engine.documents import Documents, RunOf
 from isofile.figures.exhibit import Cell
+from isofile.reading.configs.document import Document
 from isofile.reading.configs.schema import TableFile
 from isofile.reading.tables.spec import TableSpec
+from isofile.reading.tables.table import Table
 
 C = TypeVar("C", bound=FilingConfig)
 R = TypeVar("R")
@@ -66,6 +68,10 @@ class Review(Generic[C, RunOf]):
     """By stage: a function that takes the stage's result, and warns of what is implausible in it."""
     checks: Callable[[RunOf], Iterable[Callable[[], object]]] = lambda run: ()
     """What `check` tries besides the stages: readings of the tables that an earlier stage's fault would hide."""
+    completed: Callable[[Document], Document] = lambda document: document
+    """Fills in keys that follow from others, before the config is checked."""
+    bridge: Callable[[RunOf, RunOf], Sequence[tuple[str, Table]]] = lambda first, second: ()
+    """The first steps of a walk between two years, each with the experience that stands in for the first run's."""
     change: str = "Statewide change"
     """What the headlines are called."""
     look_up: Callable[[RunOf, str, str], None] = lambda run, table, row: None

@@ -9,7 +9,7 @@ from typing import Any, Generic, Protocol, cast
 
 from isofile.engine.charts import Chart
 from isofile.engine.filing import Filing
-from isofile.engine.inputs import read_inputs
+from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.memory import without_collection
 from isofile.engine.review import C, Headline, R, Stage
 from isofile.errors import IsofileError, suggestion
@@ -32,21 +32,28 @@ class Observer(Protocol):
 
 
 def filing_order(name: str) -> tuple[bool, list[str | int]]:
-    """Numbered tables first, with C2 before C10, then the manual pages, the supplement and the history."""
+    """Numbered tables first, with C2 before C10. The manual pages, the supplement and the history come last."""
     prefix = name.partition("_")[0]
     if prefix.islower():
-        return True, [("manual", "supplement", prefix).index(prefix)]
+        last = ("manual", "supplement", "history")
+        return True, [last.index(prefix) + 1 if prefix in last else 0]
     return False, [int(part) if part.isdigit() else part for part in re.split("([0-9]+)", prefix)]
 
 
 class Run(Generic[C]):
-    def __init__(self, filing: Filing[C], observer: Observer | None = None, filed: Run[C] | None = None) -> None:
+    def __init__(
+        self,
+        filing: Filing[C],
+        observer: Observer | None = None,
+        filed: Run[C] | None = None,
+        inputs: Inputs | None = None,
+    ) -> None:
         self.filing = filing
         self.filed = filed
         """The run of the filing as it stands, where this run restates its experience."""
         self.config = filing.config
         self.observer = observer
-        self.inputs = read_inputs(filing)
+        self.inputs = inputs or read_inputs(filing)
         self.exhibits: dict[str, Exhibit] = {}
         self.made_by: dict[str, list[Exhibit]] = {}
         self.warnings: list[str] = []
@@ -62,6 +69,10 @@ class Run(Generic[C]):
         self._failures: dict[Stage[Run[C], Any], Exception] = {}
         self._running: list[str] = []
         self._told: set[tuple[str, str]] = set()
+        for warning in self.inputs.warnings:
+            self.warn(warning)
+        for note in self.inputs.notes:
+            self.tell("note", note)
 
     def _overrides(self) -> Iterator[Override]:
         for index, each in enumerate(self.config.overrides):

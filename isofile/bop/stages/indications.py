@@ -48,7 +48,8 @@ INDICATION = Layout(
     LINE,
     VALUE,
     [
-        "(4) weights the years by {weights}. (7) = (4) × (5) + (6) × (1 - (5)). The assumed effective date is {effective}."
+        "(4) weights the years by {weights}. (7) = (4) × (5) + (6) × (1 - (5)). "
+        "The assumed effective date is {effective}."
     ],
     {
         "weighted_experience_ratio": "(4) Weighted experience ratio",

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import copy
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,8 @@ class Document:
     changed: list[KeyPath] = field(default_factory=list)
     """Keys that were set for this run only."""
     problems: list[str] = field(default_factory=list)
+    beyond: dict[str, str] = field(default_factory=dict)
+    """What else was asked of this run only: changes to cells of tables, and restating."""
 
     def origin(self, path: KeyPath) -> tuple[str, int]:
         """The file and line of a key, or of the nearest one above it."""
@@ -82,7 +84,7 @@ class Document:
             elif isinstance(node, dict) and isinstance(node[step], str) and parts[depth] in _OF_A_FILE:
                 node[step] = {"file": node[step]}
             node = node[step]
-        return Document(self.path, self.file, data, self.lines, [*self.changed, tuple(path)], self.problems)
+        return replace(self, data=data, changed=[*self.changed, tuple(path)])
 
 
 def read_text(path: Path) -> str:
