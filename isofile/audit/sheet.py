@@ -15,7 +15,7 @@ from isofile.reading.tables.conventions import decimal_mark
 from isofile.reading.tables.grid import Grid, Location, read_grid
 from isofile.reading.tables.reader import find_columns, header_test
 from isofile.reading.tables.spec import Field
-from isofile.reading.values import BLANKS, DecimalMark, Typed, bare, parse_code, parse_number, parse_text, squashed
+from isofile.reading.values import DecimalMark, Typed, bare, is_missing, parse_code, parse_number, parse_text, squashed
 
 
 class Entry(NamedTuple):
@@ -76,7 +76,7 @@ def sheet_of(grid: Grid, key_names: Sequence[str], known: Sequence[str] = ()) ->
             )
         key = tuple(parse_text(cells[at]) for at in keys)
         row = SheetRow(
-            key, line, {name: _entry(cells[at], mark) for at, name in columns.items() if cells[at] not in BLANKS}
+            key, line, {name: _entry(cells[at], mark) for at, name in columns.items() if not is_missing(cells[at])}
         )
         earlier = rows.setdefault(matching_key(key), row)
         if earlier is not row:

@@ -56,7 +56,8 @@ def _indications(run: Run[BopConfig], found: dict[str, Indication]) -> None:
 
 
 def _partial_ratios(run: Run[BopConfig], year: Record) -> None:
-    if all(column.name in year.figures for column in PARTIAL_RATIOS):
+    is_as_supplied = year["losses"].kind == year["loss_costs"].kind == "data"
+    if is_as_supplied and all(column.name in year.figures for column in PARTIAL_RATIOS):
         parts = sum(year[column.name].value for column in PARTIAL_RATIOS)
         whole = year["losses"].value / year["loss_costs"].value
         if abs(parts - whole) > _ROUNDING_OF_PARTS:

@@ -9,6 +9,8 @@ from isofile.reading.values import Parsed, parse_number
 
 FORMAT = 1
 """The version of the config and the manifest. A release reads every earlier version."""
+REASON_NEEDED = "REASON NEEDED"
+"""Starts the reason of an override that was typed into a workbook."""
 
 
 class AsPrinted(Reads):

@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 from typing import Any, Generic, Protocol, cast
 
 from isofile.engine.charts import Chart
+from isofile.engine.config import REASON_NEEDED
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.memory import without_collection
@@ -95,6 +96,9 @@ class Run(Generic[C]):
             self.result(stage)
         if not only_stage and (problems := self.unused_overrides()):
             raise IsofileError(*problems)
+        for cell, each in self.overridden():
+            if each.source.note.startswith(REASON_NEEDED):
+                self.warn(f"{each.source}: the override of {cell.title} has no reason yet. Give one.", cell.figure)
         self.warn_of_copied_tables()
         self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
         return self

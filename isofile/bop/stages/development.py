@@ -5,7 +5,7 @@ from functools import partial
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
-from isofile.bop.histories import history_table
+from isofile.bop.histories import history_notes, history_table, is_multistate_history
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, each_of, listing
@@ -50,7 +50,7 @@ _STATE_CREDIBILITY = "Credibility is L / (L + K), with L the latest {} years' lo
 
 Links = dict[tuple[int, int], Figure]
 Words = dict[str, str]
-"""A triangle's name and title."""
+"""A triangle's name, its title, and its key under `tables`."""
 
 
 @stage("development", "Loss development (C8)")
@@ -65,7 +65,12 @@ def _factors(run: Run[BopConfig], group: str) -> dict[int, Figure]:
     state = history_table(run, "state_triangle") if group == "lessors_occupants" else None
     if not (table or state):
         return {}
-    words = {"name": f"{NUMBERS[group]}_{slug(group)}", "title": f"{WORDING[group]}, multistate"}
+    scope = "multistate" if is_multistate_history(run, f"{group}_triangle") else run.config.state
+    words = {
+        "name": f"{NUMBERS[group]}_{slug(group)}",
+        "title": f"{WORDING[group]}, {scope}",
+        "table": f"{group}_triangle",
+    }
     _, _, links = _averages(run, words, table or run.table(f"tables.{group}_triangle"), "average", "Average")
     factors = _to_ultimate(run, words, links)
     return _state_factors(run, state, links, factors) if state else factors
@@ -90,6 +95,7 @@ def _averages(
     exhibit = run.open(
         LINKS, [Column(each.name, f"{each.start} to {each.end}") for each in links], method=method, **words
     )
+    losses.notes += history_notes(run, words["table"])
     for year, row in triangle.items():
         losses.row(year).put_all({str(age): figure for age, figure in row.items()})
         if any(year in link.pairs for link in links):
@@ -121,7 +127,10 @@ def _to_ultimate(
 
 def _state_factors(run: Run[BopConfig], table: Table, multistate: Links, later: dict[int, Figure]) -> dict[int, Figure]:
     """Table C8-1."""
-    settings, words = run.config.development, {"name": "C8-1_state", "title": f"Lessors/occupants, {run.config.state}"}
+    settings, words = (
+        run.config.development,
+        {"name": "C8-1_state", "table": "state_triangle", "title": f"Lessors/occupants, {run.config.state}"},
+    )
     exhibit, links, averages = _averages(run, words, table, "state_average", "State average")
     if list(averages) != list(multistate)[: len(averages)]:
         raise IsofileError(f"{table.file}: its ages must be the multistate triangle's first ones: {listing(later)}.")

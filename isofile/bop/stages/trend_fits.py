@@ -4,7 +4,7 @@ from functools import partial
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
-from isofile.bop.histories import history_table
+from isofile.bop.histories import history_notes, history_table
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import each_of
@@ -74,6 +74,7 @@ def _series(run: Run[BopConfig], table: Table, series: str) -> None:
     words = {"number": NUMBERS[series], "slug": slug(series), "Series": WORDING[series], "per": WHOLE.shown(per.value)}
     layout = HISTORY_WITH_FREQUENCY if any("exposures" in each.figures for each in records) else HISTORY
     history, fits = run.open(layout, **words), run.open(FITS, **words)
+    history.notes += history_notes(run, "trend_history")
     fits.wording = _BASIS_WORDING
     for record in records:
         row = history.row(record.key[1]).put_all(record.figures)
