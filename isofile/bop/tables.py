@@ -72,7 +72,7 @@ TABLES = {
             LOSS_COSTS,
             LOSSES,
             EARNED_RISKS,
-            Field("minimum_bias", "factor", "the balanced minimum bias change", "carried", sign="positive", most=100),
+            Field("minimum_bias", "factor", "the balanced minimum bias change", "carried", most=100),
         ],
     ),
     "cells": TableSpec(
@@ -134,7 +134,9 @@ TABLES = {
     "aop_excess": TableSpec("The same for all other property.", [YEAR_ENDING], _EXCESS),
     "state_triangle": _triangle("Optional. The state's lessors/occupants losses, blended with the multistate ones."),
     **{
-        f"{group}_triangle": _triangle(f"Multistate {group.replace('_', '/')} losses. Optional without records.")
+        f"{group}_triangle": _triangle(
+            f"Multistate {group.replace('_', '/')} losses. Optional without records, or where they are dated."
+        )
         for group in LIABILITY_GROUPS
     },
     "fire_allied_expenses": TableSpec(
@@ -185,7 +187,7 @@ TABLES = {
         [Field("prior", "number", "the prior review's figure", sign="any", exact=True)],
     ),
     "loss_shares": TableSpec(
-        "Optional. The supplement's split of property losses, which passes through.",
+        "Optional. The supplement's split of property losses. Loss records with time element give it too.",
         [PROPERTY_COVERAGE, Field("cause", "code", choices=("property_damage", "business_interruption"))],
         [
             Field(f"{kind}_pct", "percent", "the share", most=1, blank=True)
@@ -196,6 +198,15 @@ TABLES = {
         "Optional. The manual's factors, for re-rating premium records. Each variable is a column of the records.",
         [COVERAGE, Field("variable", "code"), Field("level", "code")],
         [Field("factor", "factor", "applied to the base loss cost", sign="positive", most=999, exact=True)],
+    ),
+    "multistate_loss_costs": TableSpec(
+        "Optional. Other states' present loss costs. With it, sales and payroll experience from records is multistate.",
+        [
+            Field("state", "code"),
+            COVERAGE._replace(choices=("sales", "payroll")),
+            Field("territory", "code", "or `statewide`"),
+        ],
+        [Field("loss_cost", "factor", "the loss cost now in force there", sign="positive", most=999, exact=True)],
     ),
     "history": HISTORY,
 }

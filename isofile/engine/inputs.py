@@ -19,6 +19,8 @@ class Inputs:
     problems: dict[str, list[str]] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
     """By config key. Stages that read raw records add theirs."""
+    digests: dict[str, str] = field(default_factory=dict)
+    """For raw records, by config key: the checksum without regard to line ends."""
     warnings: list[str] = field(default_factory=list)
     """Figures left unread that may be a loss."""
     notes: list[str] = field(default_factory=list)

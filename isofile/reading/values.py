@@ -17,14 +17,17 @@ MISSING = frozenset(
     | {"NULL", "(NULL)", "[NULL]", "<NULL>", "(BLANK)", "#MISSING", "(MISSING)"}
 )
 """How people, Excel, R, pandas, SAS, SQL and the annual statement write no value, in upper case."""
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands in a workbook's cell for a formula that was never calculated."""
 LARGEST = 1e15
 
 PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
 _EXCEL_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}")
+_HAS_WORD = re.compile(r"[A-Za-z]{2}|^$")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _DRESSED = re.compile(r"(\$ ?)?([-+(])? ?(\$ ?)?([0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,3})? ?([%$])? ?([-)])? ?(%)?")
-_BODIES = {
+_BODIES: dict[DecimalMark, re.Pattern[str]] = {
     ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(?:\.([0-9]*))?"),
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,([0-9]*))?"),
 }
@@ -65,6 +68,13 @@ def is_excel_error(text: str) -> bool:
     return text.startswith("#") and bool(_EXCEL_ERROR.fullmatch(text))
 
 
+def refuse_excel_error(text: str) -> None:
+    if text == UNCALCULATED:
+        raise ValueError("is a formula that was never calculated. Open the workbook in Excel and save it again")
+    if is_excel_error(text):
+        raise ValueError(f"{quoted(text)} is not a number or a code, but a spreadsheet's error")
+
+
 @lru_cache(maxsize=4096)
 def squashed(name: str) -> str:
     """A name without its case, spacing and punctuation: 'Loss Costs' and 'loss_costs' are the same."""
@@ -75,6 +85,7 @@ def parse_number(text: str, mark: DecimalMark = ".") -> Parsed:
     plain = PLAIN.fullmatch(text)
     if plain and (mark == "." or not plain[1]):
         return Parsed(float(text), len(plain[1] or ""), False)
+    refuse_excel_error(text)
     if text.replace(" ", "") == "$-":  # how Excel's accounting format shows a zero
         return Parsed(0.0, 0, False)
     dressed = _DRESSED.fullmatch(" ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split()))
@@ -97,6 +108,13 @@ def number_or_none(text: str, mark: DecimalMark) -> float | None:
         return parse_number(text, mark).value
     except ValueError:
         return None
+
+
+def is_figure(text: str) -> bool:
+    """Whether a cell holds a number under either decimal mark, or an error in place of one."""
+    if text.isdigit() or PLAIN.fullmatch(text) or is_excel_error(text):
+        return True
+    return not _HAS_WORD.search(text) and any(number_or_none(text, mark) is not None for mark in _BODIES)
 
 
 def parse_text(text: str) -> str:

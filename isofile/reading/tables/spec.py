@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-FieldType = Literal["code", "text", "date", "year", "amount", "factor", "percent", "number"]
+FieldType = Literal["code", "text", "date", "month", "end", "year", "period", "amount", "factor", "percent", "number"]
+"""A month is kept as its first day, an end is a date that may be open, and a period keeps its label."""
 NUMERIC = ("amount", "factor", "percent", "number")
 
 

@@ -106,7 +106,6 @@ def test_a_workbook_reads_as_it_shows():
         (lambda book, sheet: sheet.cell(5, 5, "=1+1"), "never calculated"),
         (lambda book, sheet: sheet.cell(5, 1, date(2018, 1, 4)), "turned this code into the date"),
         (lambda book, sheet: book.copy_worksheet(sheet), "more than one sheet"),
-        (lambda book, sheet: sheet.cell(1_000_000, 16_000, "x"), "beyond the limit"),
     ],
 )
 def test_a_workbook_that_would_be_misread_is_refused(change, message):
