@@ -95,6 +95,11 @@ wind_hail:
     buildings: {min_pct: 10, max_pct: 50}
     contents:  {min_pct: 5, max_pct: 50}
 
+# Settings that the filing does not print. Every output marks them, while they stay in this file.
+inferred:
+  trend_adjustments.carried.*_ending: They give the midpoints in Table C5.
+  trend_adjustments.carried.effective: It gives the average accident date in Table C5.
+
 # Replaces a computed figure, which is then marked wherever it shows.
 # The table, row and column are as in the CSV files.
 overrides:

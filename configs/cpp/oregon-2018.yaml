@@ -37,7 +37,7 @@ tables:
   history: history.csv              # optional
 
 # Each coverage belongs to a side. Capping never moves a multistate one. In an analysis:
-#   fit           bailey, least-squares or one-way
+#   fit           bailey, least-squares, one-way (type of policy alone) or marginal (one-way for each variable)
 #   scaled        true scales each variable's fitted relativities to average 1
 #   credibility   loss-costs: Z = P / (P + k).  occurrences: Z = square root of (P / k).  none: Z = 1.
 #   variables     in the order of the fit; `digits` restores leading zeros that Excel dropped
@@ -99,16 +99,17 @@ coverages:
     side: property
     multistate: true
     analysis:
-      fit: least-squares
-      scaled: true
-      credibility: none
+      fit: marginal
+      credibility: loss-costs
       pooled: true                  # all packages are one level, "multiline"
+      # The filing prints none of these three constants. They take effect only without `carried`.
       variables:
-        top:
-        rating_group:
+        top: {k: 100000000}         # Basic Group I's, to which the filing likens this analysis
+        rating_group: {k: 5270000}  # fitted to the printed class relativities
+      base_ratio: 0.612             # fitted likewise; remove it for your own cells
       rounded_mean: true
       cells: inland-marine-cells.csv
-      carried: inland-marine-carried.csv      # no fit of the printed cells gives the printed relativities
+      carried: inland-marine-carried.csv      # the printed multiline relativity has not been derived
       table_numbers: {relativities: "08", experience: "09"}
 
   fidelity: {name: Fidelity, side: property, multistate: true}
@@ -168,6 +169,11 @@ coverages:
       cells: products-cells.csv
       differentials: products-differentials.csv
       table_numbers: {relativities: "14", experience: "15"}
+
+# Settings that the filing does not print. Every output marks them, while they stay in this file.
+inferred:
+  coverages.scl.analysis.variables.top.k: It is the K that gives the credibilities in Table 4.
+  coverages.*.balancing_factor: Each is the factor between a table's weighted and balanced relativities.
 
 # Replaces a computed figure, which is then marked wherever it shows. For example:
 #   - {table: 02_revised-pmfs, row: 33/property/total, column: capped_pmf, value: 0.98, reason: Judgement}

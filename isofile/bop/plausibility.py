@@ -78,8 +78,8 @@ def _relative_changes(run: Run[BopConfig], _: object) -> None:
             for name, figures in stated.items():
                 what = f"The {group} {name.replace('_', ' ')}{how}"
                 warn_unless_equal(run, what, [row[name] for row in rows], figures)
-        for row in run.exhibits[NAMES[group]].rows.values():
-            judge_relativity(run, row, "minimum_bias", "final_change")
+        for row in (row for row in run.exhibits[NAMES[group]].rows.values() if not row.is_total):
+            judge_relativity(run, row, "final_change")
 
 
 def _loss_costs(run: Run[BopConfig], found: dict[CellKey, LossCost]) -> None:

@@ -71,7 +71,9 @@ class CellCredibility(Section):
 
 
 class Analysis(Section):
-    fit: Annotated[str, OneOf(("bailey", "least-squares", "one-way"))] = setting("How relativities are found.")
+    fit: Annotated[str, OneOf(("bailey", "least-squares", "one-way", "marginal"))] = setting(
+        "How relativities are found. marginal is a one-way analysis of each variable, as for inland marine."
+    )
     scaled: bool = setting("Whether each variable's fitted relativities are scaled to average 1.", False)
     credibility: Annotated[str, OneOf(("loss-costs", "occurrences", "none"))] = setting(
         "P / (P + K) on loss costs; the truncated square root of occurrences over k; or full credibility."
@@ -79,6 +81,9 @@ class Analysis(Section):
     variables: dict[str, Variable | None] = setting("In the order of the fit: top, the class, then territory or state.")
     pooled: bool = setting("Whether all package types of policy are one level, called multiline.", False)
     rounded_mean: bool = setting("Whether cell relativities divide ratios that are rounded to three places.", False)
+    base_ratio: CarriedFactor | None = setting(
+        "In a marginal analysis, the ratio that has a relativity of 1. Left out, that of all the cells.", None
+    )
     cell_credibility: CellCredibility | None = setting(
         "Empirical Bayes credibility for each cell, before the fit.", None
     )
@@ -99,6 +104,11 @@ class Analysis(Section):
         return "yearly_cells" if self.yearly_cells else "cells"
 
     @property
+    def is_tempered(self) -> bool:
+        """Whether credibility is applied. A marginal analysis's carried relativities already have it."""
+        return self.credibility != "none" and not (self.carried and self.fit == "marginal")
+
+    @property
     def in_cells(self) -> list[str]:
         """The variables that the cells have."""
         return list(self.variables)[:2] if self.carried else list(self.variables)
@@ -113,10 +123,12 @@ class Analysis(Section):
         for name in names:
             if not _NAME.fullmatch(name) or name in _COLUMNS:
                 yield f"variables.{name}", f"{_NAME_RULE} It must differ from the cells' other columns."
-            elif self.credibility != "none" and self.fit != "one-way" and not self.variable(name).k:
+            elif self.is_tempered and self.fit != "one-way" and not self.variable(name).k:
                 yield f"variables.{name}.k", "is missing. The credibility rule needs it."
             if self.variable(name).balancing_factor and not self.carried:
                 yield f"variables.{name}.balancing_factor", "is only for carried relativities. Remove it."
+        if self.base_ratio and self.fit != "marginal":
+            yield "base_ratio", "is only for a marginal analysis. Remove it."
         if bool(self.cells) == bool(self.yearly_cells):
             yield "cells", "or yearly_cells must be given, and not both."
         if self.fit == "one-way":

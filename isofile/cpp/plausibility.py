@@ -3,8 +3,131 @@
 from collections.abc import Callable
 from typing import Any
 
-from isofile.cpp.config import CppConfig
+from isofile.cpp.analysis.cells import LATEST, VOLUME
+from isofile.cpp.config import SIDES, CppConfig
+from isofile.cpp.stages.analyses import Indications, liability_analyses, property_analyses
+from isofile.cpp.stages.manual import PAGE, manual_page
+from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED, LOSS_COSTS, PackageRows, Pmfs, pmfs
+from isofile.cpp.stages.revenue import revenue
+from isofile.engine.plausibility import judge_relativity
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
+from isofile.errors import listing
+from isofile.figures.formats import FACTOR, WHOLE
+from isofile.figures.functions import weighted_average
+from isofile.reading.tables.table import Table
 
-JUDGES: dict[Stage[Run[CppConfig], Any], Callable[[Run[CppConfig], Any], None]] = {}
+_USUAL_DRIFT = 0.1
+"""A current PMF drifts from the average of its implicit PMFs as the mix of business changes, but seldom this far."""
+_NO_CREDIBILITY = " The analysis gives it full credibility: set credibility, and for inland marine, fit: marginal."
+
+
+def _analyses(run: Run[CppConfig], found: Indications) -> None:
+    for key in dict.fromkeys(key for _, key in found):
+        if analysis := run.config.coverages[key].analysis:
+            for name in ("cells", "state_cells", "yearly_cells"):
+                if analysis.fit != "one-way" and (table := run.optional_table(f"coverages.{key}.analysis.{name}")):
+                    _cells(run, table, is_fitted=not analysis.carried and analysis.fit != "marginal")
+            _relativities(run, key, "" if analysis.carried or analysis.is_tempered else _NO_CREDIBILITY)
+    for (top, key), (change, _, uncapped) in found.items():
+        if uncapped:
+            coverage = run.config.coverages[key]
+            whose = "the packages" if coverage.analysis and coverage.analysis.pooled else f"type of policy {top}"
+            indicated = FACTOR.shown(uncapped.value)
+            run.warn(
+                f"{coverage.name}: the implicit PMF of {whose} would be {indicated}, and is set to its limit.", change
+            )
+
+
+def _cells(run: Run[CppConfig], table: Table, is_fitted: bool) -> None:
+    if "year" in table.key_names:
+        year = max(table.levels("year"))
+        amounts = [
+            (each.key[:-1], each["loss_costs"].value if each.key[-1] == year else 0, each["loss_costs"].value)
+            for each in table
+        ]
+    else:
+        amounts = [(each.key, each[LATEST].value, each[VOLUME].value) for each in table]
+        if odd := [each for each in table if each[LATEST].value > each[VOLUME].value]:
+            message = f"{odd[0].place(LATEST)}: is more than {VOLUME}, as in {len(odd)} of the rows."
+            run.warn(message, *(each[LATEST] for each in odd))
+    for at, variable in enumerate(table.key_names[: len(amounts[0][0])] if is_fitted else ()):
+        current = {key[at] for key, latest, _ in amounts if latest}
+        if gone := dict.fromkeys(key[at] for key, _, volume in amounts if volume and key[at] not in current):
+            cause = "no loss costs in the latest year, so the fit gives a relativity of 1"
+            run.warn(f"{table.file}: {variable} {listing(gone)} has {cause}.")
+
+
+def _relativities(run: Run[CppConfig], key: str, remedy: str) -> None:
+    own = [f"{key.replace('_', '-')}-{suffix}" for suffix in ("relativities", "states")]
+    for exhibit in (each for name, each in run.exhibits.items() if name.partition("_")[2] in own):
+        for row in exhibit.rows.values():
+            judge_relativity(run, row, "balanced_relativity", remedy)
+
+
+def _pmfs(run: Run[CppConfig], found: Pmfs) -> None:
+    for rows in found.packages.values():
+        _current(run, rows)
+        _capped(run, rows)
+
+
+def _current(run: Run[CppConfig], rows: PackageRows) -> None:
+    caps, current = run.config.caps, rows.total[CURRENT]
+    for row in rows.coverages:
+        top, _, coverage = row.key
+        if not caps.implicit_min.value <= row[CURRENT].value <= caps.implicit_max.value:
+            run.warn(
+                f"{row[CURRENT].source}: {row[CURRENT].value:g} lies outside the limits on an implicit PMF.",
+                row[CURRENT],
+            )
+        if not row[LOSS_COSTS].value:
+            run.warn(
+                f"{coverage} has no loss costs for type of policy {top}, so it has no weight in the PMF.",
+                row[LOSS_COSTS],
+            )
+    mean = weighted_average([row[CURRENT] for row in rows.coverages], rows.weights).value
+    if abs(mean - current.value) > _USUAL_DRIFT:
+        run.warn(
+            f"{current.source}: is {current.value:.2f}, though the current implicit PMFs average {mean:.2f}.", current
+        )
+
+
+def _capped(run: Run[CppConfig], rows: PackageRows) -> None:
+    caps, name = run.config.caps, rows.package.name
+    for row in rows.coverages:
+        capped = row[CAPPED].value
+        has_moved = all(abs(capped - row[column].value) > 1e-9 for column in (CURRENT, INDICATED))
+        if has_moved and capped in (caps.implicit_min.value, caps.implicit_max.value):
+            was = row.cells[INDICATED].shown
+            run.warn(f"{name}: the {row.labels[2]} implicit PMF, indicated at {was}, is set to its limit.", row[CAPPED])
+    average = weighted_average([row[CAPPED] for row in rows.coverages], rows.weights).value
+    if average > caps.pmf.value + 1e-9:
+        run.warn(
+            f"{name}: the implicit PMFs cannot come down to the cap, and average {average:.3f}.", rows.total[CAPPED]
+        )
+
+
+def _revenue(run: Run[CppConfig], _: None) -> None:
+    for side, unplaced in run.result(pmfs).unplaced.items():
+        amount = f"{WHOLE.shown(abs(unplaced.value))} of {side} revenue"
+        if unplaced.value >= 0.5:
+            run.warn(f"{amount} could not be placed under the cap and the limits.", unplaced)
+        elif unplaced.value <= -0.5:
+            run.warn(f"The lower limit on implicit PMFs adds {amount}.", unplaced)
+
+
+def _manual_page(run: Run[CppConfig], _: None) -> None:
+    for (top,), row in run.exhibits[PAGE.name].rows.items():
+        for side in (side for side in SIDES if side in row.cells and row[side].value > run.config.caps.pmf.value):
+            is_reviewed = (top, side) in run.result(pmfs).packages
+            why = "is overridden" if is_reviewed else "has no coverage to review, and stays as it is"
+            run.warn(f"The {side} PMF of type of policy {top} is above the cap: it {why}.", row[side])
+
+
+JUDGES: dict[Stage[Run[CppConfig], Any], Callable[[Run[CppConfig], Any], None]] = {
+    property_analyses: _analyses,
+    liability_analyses: _analyses,
+    pmfs: _pmfs,
+    revenue: _revenue,
+    manual_page: _manual_page,
+}

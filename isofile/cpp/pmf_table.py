@@ -18,10 +18,13 @@ def pmf_table(run: Run[CppConfig], with_cap: bool) -> Exhibit:
         columns += [
             Column(f"{side}_{name}", f"{side.capitalize()} {name}", format) for name, (_, format) in sources.items()
         ]
-        columns += [Column(f"{side}_change_pct", f"{side.capitalize()} change", CHANGE)] * with_cap
-    columns += [Column("total_change_pct", "Total change", CHANGE)] * with_cap
-    title = f"Package modification factors{f', capped at {TWO_PLACES.shown(run.config.caps.pmf.value)}' * with_cap}"
-    table = Exhibit("pmf", title, summary.keys, {each.name: each for each in columns}, summary.notes * with_cap)
+        if with_cap:
+            columns.append(Column(f"{side}_change_pct", f"{side.capitalize()} change", CHANGE))
+    title, notes = "Package modification factors", []
+    if with_cap:
+        columns.append(Column("total_change_pct", "Total change", CHANGE))
+        title, notes = f"{title}, capped at {TWO_PLACES.shown(run.config.caps.pmf.value)}", summary.notes
+    table = Exhibit("pmf", title, summary.keys, {each.name: each for each in columns}, notes)
     for (top,), source in summary.rows.items():
         if with_cap or top != "statewide_as_filed":
             row = table.row(top, label=source.labels[0], total=source.is_total)
@@ -32,4 +35,5 @@ def pmf_table(run: Run[CppConfig], with_cap: bool) -> Exhibit:
                 for name, (column, _) in sources.items():
                     cell = revised.rows[top, side, "total"].cells[column]
                     row.put(f"{side}_{name}", cell.figure, cell.format)
+                    row.cells[f"{side}_{name}"].notices = cell.notices
     return table

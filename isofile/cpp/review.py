@@ -11,6 +11,7 @@ from isofile.cpp.stages.manual import manual_page
 from isofile.cpp.stages.pmfs import pmfs
 from isofile.cpp.stages.revenue import revenue
 from isofile.cpp.stages.summary import summary
+from isofile.cpp.supplied import checks
 from isofile.cpp.tables import tables
 from isofile.cpp.what_if.reach import WALK, reach
 from isofile.engine.review import Headline, Review
@@ -51,5 +52,6 @@ REVIEW = Review(
     product="PMFs",
     reach=reach,
     walk=WALK,
+    checks=checks,
     judges=JUDGES,
 )

@@ -42,7 +42,7 @@ class FilingConfig(Section):
     inputs: Text = setting("The folder of the input tables, from this file's folder.")
     overrides: list[OverrideSetting] = setting("Computed figures to replace, each with its reason.", [])
     inferred: dict[str, Text] = setting(
-        "Settings that the filing does not print, by key, each with how it was inferred. Every output marks them.", {}
+        "Settings that the filing does not print, by key (* stands for any part), each with how it was inferred.", {}
     )
     copied_tables: dict[str, Text] = setting(
         "Written by `init`: checksums of tables that still need your data. A run warns while one is unchanged.", {}

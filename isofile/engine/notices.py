@@ -1,6 +1,7 @@
 """All that a reader of a run must be told, for the first page of every output and beside the figures."""
 
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from typing import Any
 
 from isofile.engine.run import Run
@@ -21,24 +22,31 @@ def notices_of(run: Run[Any]) -> list[Notice]:
 
 def _standing(run: Run[Any]) -> Iterator[Notice]:
     """What follows from the config alone."""
-    filing = run.filing
+    filing, settings = run.filing, run.filing.settings()
     if run.config.synthetic:
         yield Notice("synthetic", "These figures are made up, and describe no real book of business.")
     if changed := tuple(f"{dotted(path)}." for path in filing.document.changed):
-        values = [f"{key} = {text}" for key, text in filing.settings().items() if f"{key}.".startswith(changed)]
+        values = [f"{key} = {text}" for key, text in settings.items() if f"{key}.".startswith(changed)]
         trial = f", with settings changed: {'; '.join(values)}" if values else ""
-        yield Notice("what-if", f"This is a trial{trial}.", _settings(run, changed))
+        yield Notice("what-if", f"This is a trial{trial}.", _figures(run, changed))
     for cell, each in run.overridden():
         reason = each.source.note.rstrip(".")
         yield Notice("override", f"{cell.title} is {cell.shown}; its formula gives {each.formula_value}. {reason}.")
-    for key, how in run.config.inferred.items():
-        if not f"{key}.".startswith(changed):
-            yield Notice("inferred", f"{key} is not printed. {how.rstrip('.')}.", _settings(run, (f"{key}.",)))
+    for pattern, how in run.config.inferred.items():
+        keys = [key for key in settings if is_key_of(key, pattern) and not f"{key}.".startswith(changed)]
+        if keys:
+            figures = _figures(run, tuple(f"{key}." for key in keys))
+            yield Notice("inferred", f"The filing does not print {pattern}. {how.rstrip('.')}.", figures)
 
 
-def _settings(run: Run[Any], prefixes: tuple[str, ...]) -> tuple[Figure, ...]:
-    found = leaves(run.config)
-    return tuple(each for path, each in found if isinstance(each, Figure) and f"{dotted(path)}.".startswith(prefixes))
+def is_key_of(key: str, pattern: str) -> bool:
+    return fnmatchcase(key, pattern) or key.startswith(f"{pattern}.")
+
+
+def _figures(run: Run[Any], prefixes: tuple[str, ...]) -> tuple[Figure, ...]:
+    """The settings under these keys."""
+    figures = (each for _, each in leaves(run.config) if isinstance(each, Figure))
+    return tuple(each for each in figures if each.source and f"{each.source.field}.".startswith(prefixes))
 
 
 def mark_cells(run: Run[Any]) -> None:

@@ -29,12 +29,21 @@ def warn_unless_equal(run: Run[Any], what: str, first: Sequence[Figure], second:
         run.warn(f"{what} add up to {one}, but to {other}.", *first, *second)
 
 
-def judge_relativity(run: Run[Any], row: Row, before: str, after: str, remedy: str = "") -> None:
-    """`before` and `after` are the columns of a level's relativity before credibility and once it is balanced."""
-    exhibit = row.exhibit
-    level = f"{exhibit.heading}: {' '.join(filter(None, (*row.labels, *row.texts.values())))}"
-    if before in row.cells and row[before].source is NO_LOSSES:
-        run.warn(f"{level} has no losses, so its relativity is taken as 1 in place of 0.", row[before])
-    if after in row.cells and not 1 / _IMPLAUSIBLE_RELATIVITY <= row[after].value <= _IMPLAUSIBLE_RELATIVITY:
-        shown = row.cells[after].shown
-        run.warn(f"{level} has an implausible relativity of {shown}. Check its experience.{remedy}", row[after])
+def judge_relativity(run: Run[Any], row: Row, balanced: str, remedy: str = "") -> None:
+    """`balanced` is the column that has a level's relativity after credibility and balancing."""
+    if balanced not in row.cells:
+        return
+    figure, level = row[balanced], f"{row.exhibit.heading}: {' '.join((*row.labels, *row.texts.values()))}"
+    if taken := _taken_as_one(figure):
+        run.warn(f"{level} has no losses, so its relativity is taken as 1 in place of 0.", *taken, figure)
+    if not 1 / _IMPLAUSIBLE_RELATIVITY <= figure.value <= _IMPLAUSIBLE_RELATIVITY:
+        shown = row.cells[balanced].shown
+        run.warn(f"{level} has an implausible relativity of {shown}. Check its experience.{remedy}", figure)
+
+
+def _taken_as_one(balanced: Figure) -> list[Figure]:
+    """Credibility, balancing and rounding each take the level's own relativity as their first operand."""
+    first = balanced
+    while first.operands:
+        first = first.operands[0]
+    return [first] if first.source is NO_LOSSES else []

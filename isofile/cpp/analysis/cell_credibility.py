@@ -3,14 +3,26 @@
 from collections.abc import Sequence
 
 from isofile.cpp.analysis.cells import RATIO, VOLUME, WEIGHTED, ExperienceCell
-from isofile.cpp.analysis.subject import Subject
+from isofile.cpp.analysis.subject import Subject, keys_of
 from isofile.cpp.config import CellCredibility
 from isofile.errors import listing
 from isofile.figures.exhibit import Exhibit, Key, Row, key_text
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.credibility import blend, buhlmann_rule, buhlmann_straub, complement_of, corrected_for_bias
+
+GROUPS = Layout(
+    "cell-credibility",
+    "cell credibility by group",
+    [],
+    numbered(Column("cells", "Cells, C", WHOLE), Column("k", "K", WHOLE), Column("complement", "Complement")),
+    [
+        "A cell's credibility is (C - 3) / C × P / (P + K) + 3 / C, and is 1 in a group of three cells or fewer. K is "
+        "Bühlmann-Straub's unbiased estimate unless the config gives it. (3) is the credibility-weighted mean ratio."
+    ],
+)
+_ONLY_CHANCE = "The cells of {} differ no more than chance would make them, so each gets 3 / C."
 
 
 def weigh_cells(subject: Subject, rule: CellCredibility, cells: Sequence[ExperienceCell], detail: Exhibit) -> None:
@@ -27,15 +39,7 @@ def weigh_cells(subject: Subject, rule: CellCredibility, cells: Sequence[Experie
             raise subject.error(
                 f"cell_credibility.k.{name}", f"is not a group. Choose from: {listing(dict.fromkeys(known))}."
             )
-    exhibit = subject.exhibit(
-        "experience",
-        "cell-credibility",
-        "cell credibility by group",
-        ["group", *subject.settings.in_cells[2:]],
-        numbered(Column("cells", "Cells, C", WHOLE), Column("k", "K", WHOLE), Column("complement", "Complement")),
-        "A cell's credibility is (C - 3) / C × P / (P + K) + 3 / C, and is 1 in a group of three cells or fewer. K is "
-        "Bühlmann-Straub's unbiased estimate unless the config gives it. (3) is the credibility-weighted mean ratio.",
-    )
+    exhibit = subject.open("experience", GROUPS._replace(keys=keys_of("group", *subject.settings.in_cells[2:])))
     for key, members in groups.items():
         _weigh_group(subject, rule, exhibit.row(*key), members, detail)
 
@@ -70,5 +74,5 @@ def _estimated_k(subject: Subject, row: Row, cells: list[ExperienceCell]) -> Fig
     history = {key_text(cell.key): cell.years for cell in cells}
     k = buhlmann_straub(history, f"{subject.table('yearly_cells').file}, group {name}").k
     if k is None:
-        row.exhibit.notes.append(f"The cells of {name} differ no more than chance would make them, so each gets 3 / C.")
+        row.exhibit.notes.append(_ONLY_CHANCE.format(name))
     return k

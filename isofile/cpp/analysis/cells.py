@@ -29,14 +29,12 @@ class ExperienceCell:
 
 def read_cells(subject: Subject, name: str) -> list[ExperienceCell]:
     table = subject.table(name)
-    wanted = [OCCURRENCES] * (subject.settings.credibility == "occurrences")
+    wanted = [OCCURRENCES] if subject.settings.credibility == "occurrences" else []
     wanted += [column for column in (OCCURRENCES, WEIGHTED) if any(column in record.figures for record in table)]
     if name == "yearly_cells":
         cells = _from_years(subject, table, OCCURRENCES in wanted)
     else:
         cells = [_from_totals(subject, record, wanted) for record in table]
-        if odd := [record for record in table if record[LATEST].value > record[VOLUME].value]:
-            subject.run.warn(f"{odd[0].place(LATEST)}: is more than {VOLUME}, as in {len(odd)} of the rows.")
     tops = subject.run.config.tops_of(subject.settings)
     if name != "state_cells" and not any(cell.key[0] == tops[0] and cell.figures[LATEST].value for cell in cells):
         year = max(table.levels("year")) if name == "yearly_cells" else "the latest year"

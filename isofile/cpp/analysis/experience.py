@@ -4,15 +4,42 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell
-from isofile.cpp.analysis.subject import Subject
+from isofile.cpp.analysis.subject import Subject, keys_of
 from isofile.figures.exhibit import Exhibit, Key, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import total, weighted_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 
 BALANCED_CELL = "balanced_cell_relativity"
 AMOUNTS = (LATEST, VOLUME, OCCURRENCES)
+_COLUMNS = [
+    Column(LATEST, "Latest-year loss costs", WHOLE),
+    Column(VOLUME, "Five-year loss costs", WHOLE),
+    Column(RATIO, "Experience ratio"),
+    Column("credibility", "Cell credibility"),
+    Column(WEIGHTED, "Weighted experience ratio"),
+    Column("weighted_relativity", "Weighted relativity"),
+    Column("relativity", "Relativity"),
+    Column(OCCURRENCES, "Occurrences", WHOLE),
+    Column(BALANCED_CELL, "Balanced cell relativity"),
+]
+EXPERIENCE = Layout(
+    "experience",
+    "experience",
+    [],
+    notes=["Totals of ratios are averages on (1). A relativity is a ratio over the overall ratio."],
+)
+MULTISTATE_EXPERIENCE = EXPERIENCE._replace(name="multistate-experience", title="multistate experience")
+STATE_EXPERIENCE = Layout(
+    "state-experience", "{state} experience", [], notes=[*EXPERIENCE.notes, "The overall ratio is the multistate one."]
+)
+CELLS = Layout(
+    "cells",
+    "experience by cell",
+    [],
+    notes=["The cells that go into the fit. A relativity is a ratio over the overall ratio."],
+)
 
 
 class Summary(NamedTuple):
@@ -25,19 +52,19 @@ class Summary(NamedTuple):
 
 
 def columns_for(subject: Subject, cells: Sequence[ExperienceCell], with_credibility: bool = False) -> list[Column]:
+    """Of all the columns that an experience exhibit can have, those that these cells call for."""
     has_weighted = WEIGHTED in cells[0].figures or subject.settings.cell_credibility is not None
     has_occurrences = OCCURRENCES in cells[0].figures
-    columns = numbered(
-        Column(LATEST, "Latest-year loss costs", WHOLE),
-        Column(VOLUME, "Five-year loss costs", WHOLE),
-        Column(RATIO, "Experience ratio"),
-        *[Column("credibility", "Cell credibility")] * with_credibility,
-        *[Column(WEIGHTED, "Weighted experience ratio")] * has_weighted,
-        Column("weighted_relativity", "Weighted relativity") if has_weighted else Column("relativity", "Relativity"),
-        *[Column(OCCURRENCES, "Occurrences", WHOLE), Column(BALANCED_CELL, "Balanced cell relativity")]
-        * has_occurrences,
-    )
-    return [*[Column("name", "Name", None)] * any(cell.name for cell in cells), *columns]
+    is_shown = {
+        "credibility": with_credibility,
+        WEIGHTED: has_weighted,
+        "weighted_relativity": has_weighted,
+        "relativity": not has_weighted,
+        OCCURRENCES: has_occurrences,
+        BALANCED_CELL: has_occurrences,
+    }
+    columns = numbered(*(each for each in _COLUMNS if is_shown.get(each.name, True)))
+    return [Column("name", "Name", None), *columns] if any(cell.name for cell in cells) else columns
 
 
 def relativity_column(exhibit: Exhibit) -> str:
@@ -70,18 +97,10 @@ def _figures(row: Row) -> dict[str, Figure]:
     return {column: cell.figure for column, cell in row.cells.items()}
 
 
-def summarise(
-    subject: Subject, role: str, suffix: str, title: str, cells: Sequence[ExperienceCell], add_up: bool
-) -> Summary:
+def summarise(subject: Subject, role: str, layout: Layout, cells: Sequence[ExperienceCell], add_up: bool) -> Summary:
     """The cells by type of policy and class. With `add_up`, they are shown elsewhere and are totalled here."""
-    exhibit = subject.exhibit(
-        role,
-        suffix,
-        title,
-        subject.settings.in_cells[:2],
-        columns_for(subject, cells),
-        "Totals of ratios are averages on (1). A relativity is a ratio over the overall ratio.",
-    )
+    layout = layout._replace(keys=keys_of(*subject.settings.in_cells[:2]))
+    exhibit = subject.open(role, layout, columns_for(subject, cells), state=subject.run.config.state)
     nested: dict[str, dict[str, list[ExperienceCell]]] = {}
     for cell in cells:
         nested.setdefault(cell.key[0], {}).setdefault(cell.key[1], []).append(cell)

@@ -1,36 +1,58 @@
 """The one-way review of type of policy alone (Table 7)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from isofile.cpp.analysis.cells import LATEST, RATIO
-from isofile.cpp.analysis.subject import Subject
+from isofile.cpp.analysis.subject import Subject, keys_of
 from isofile.cpp.config import MULTILINE, TOP
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FOUR_PLACES, WHOLE
 from isofile.figures.functions import r3, rounded, total, weighted_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.credibility import blend, buhlmann_rule
 
 _FORMULA, _WEIGHTED, _BALANCED, _NORMALIZED = (
     f"{each}_relativity" for each in ("formula", "weighted", "balanced", "normalized")
 )
 _TEN_YEAR = "ten_year_loss_costs"
-_COLUMNS = numbered(
-    Column(LATEST, "Latest-year loss costs", WHOLE),
-    Column(RATIO, "Experience ratio"),
-    Column(_FORMULA, "Formula relativity"),
-    Column("credibility", "Credibility"),
-    Column(_WEIGHTED, "Weighted relativity"),
-    Column(_BALANCED, "Balanced relativity"),
-    Column(_NORMALIZED, "Normalized relativity", FOUR_PLACES),
-    Column("indicated_change_pct", "Indicated change", CHANGE),
+RELATIVITIES = Layout(
+    "relativities",
+    "relativities",
+    keys_of(TOP),
+    numbered(
+        Column(LATEST, "Latest-year loss costs", WHOLE),
+        Column(RATIO, "Experience ratio"),
+        Column(_FORMULA, "Formula relativity"),
+        Column("credibility", "Credibility"),
+        Column(_WEIGHTED, "Weighted relativity"),
+        Column(_BALANCED, "Balanced relativity"),
+        Column(_NORMALIZED, "Normalized relativity", FOUR_PLACES),
+        Column("indicated_change_pct", "Indicated change", CHANGE),
+    ),
+    [
+        "Totals are averages on (1). (3) = (2) over the coverage's ratio. (5) gives (3) the weight (4), and the rest "
+        "to the coverage's relativity. (6) scales the packages to the multiline relativity in (5). (7) = (6) over "
+        "its average. (8) is (7) over the monoline figure."
+    ],
 )
+_CAPPED = "A capped type of policy shows no (2) or (3). Its ratio enters the totals and (5) at the capped level."
 
 
-def _average(rows: Sequence[Row], column: str, places: int = 3) -> Figure:
-    return rounded(weighted_average([row[column] for row in rows], [row[LATEST] for row in rows]), places)
+class _Rows(NamedTuple):
+    monoline: Row
+    multiline: Row
+    coverage: Row
+    packages: list[Row]
+    footing: Row
+
+
+def _average(rows: Sequence[Row], figures: Iterable[Figure] | str, places: int = 3) -> Figure:
+    """On column 1, of a column or of the rows' own figures."""
+    values = [row[figures] for row in rows] if isinstance(figures, str) else figures
+    return rounded(weighted_average(values, [row[LATEST] for row in rows]), places)
 
 
 def one_way(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
@@ -39,49 +61,63 @@ def one_way(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
     tops = [top for top in subject.run.config.types_of_policy if table.get(top)]
     if not tops:
         raise IsofileError(f"{table.file}: has no row for any package type of policy.")
-    exhibit = subject.exhibit(
-        "relativities",
-        "relativities",
-        "relativities",
-        [TOP],
-        _COLUMNS,
-        "Totals are averages on (1). (3) = (2) over the coverage's ratio. (5) gives (3) the weight (4), and the rest "
-        "to the coverage's relativity. (6) scales the packages to the multiline relativity in (5). (7) = (6) over "
-        "its average. (8) is (7) over the monoline figure.",
+    exhibit = subject.open("relativities", RELATIVITIES)
+    if subject.capped:
+        exhibit.notes.append(_CAPPED)
+    rows = _Rows(
+        exhibit.row(subject.monoline),
+        exhibit.row(MULTILINE),
+        exhibit.row("coverage", label="All policies", total=True),
+        [exhibit.row(top) for top in tops],
+        exhibit.row("multiline_total", label="All packages", total=True),
     )
-    monoline, multiline = exhibit.row(subject.monoline), exhibit.row(MULTILINE)
-    coverage = exhibit.row("coverage", label="All policies", total=True)
-    packages = {top: exhibit.row(top) for top in tops}
-    rows, halves = list(packages.values()), [monoline, multiline]
-    footing = exhibit.row("multiline_total", label="All packages", total=True)
-    for row in (monoline, *rows):
-        (top,), record = row.key, table.row(*row.key)
-        row.put_all({LATEST: subject.loss_costs(top, record[LATEST]), RATIO: subject.ratio(top, record[RATIO])})
-    for whole, parts in ((multiline, rows), (coverage, halves)):
-        whole.put_all({LATEST: total(row[LATEST] for row in parts), RATIO: _average(parts, RATIO)})
-    for row in (*halves, *rows):
-        row.put(_FORMULA, r3(row[RATIO] / coverage[RATIO]))
-    complement = coverage.put(_FORMULA, _average(halves, _FORMULA))
-    for row in (*halves, *rows):
-        z = row.put("credibility", _credibility(subject, row.key[0], tops))
-        row.put(_WEIGHTED, r3(blend(row[_FORMULA], complement, z)))
-    footing.put_all({column: multiline[column] for column in (LATEST, RATIO, _FORMULA)})
-    footing.put(_WEIGHTED, _average(rows, _WEIGHTED))
-    monoline.put(_BALANCED, r3(monoline[_WEIGHTED]))
-    for top, row in packages.items():
-        scaled = row[_WEIGHTED] * multiline[_WEIGHTED] / footing[_WEIGHTED]
-        row.put(_BALANCED, r3(subject.capped[top] * monoline[_BALANCED] if top in subject.capped else scaled))
-    multiline.put(_BALANCED, footing.put(_BALANCED, _average(rows, _BALANCED)))
-    mean = coverage.put(_BALANCED, _average(halves, _BALANCED, 4), FOUR_PLACES)
-    for row in (monoline, *rows):
-        row.put(_NORMALIZED, rounded(row[_BALANCED] / mean, 4))
-    multiline.put(_NORMALIZED, footing.put(_NORMALIZED, _average(rows, _NORMALIZED, 4)))
-    coverage.put(_NORMALIZED, _average(halves, _NORMALIZED, 4))
+    _weighted_relativities(subject, rows)
+    _balanced_relativities(subject, rows)
     changes = {}
-    for top, row in packages.items():
-        change = subject.capped.get(top) or r3(row[_NORMALIZED] / monoline[_NORMALIZED])
+    for top, row in zip(tops, rows.packages, strict=True):
+        change = subject.capped.get(top) or r3(row[_NORMALIZED] / rows.monoline[_NORMALIZED])
         changes[top] = row.put("indicated_change_pct", change - 1)
-    return changes, {top: row[LATEST] for top, row in packages.items()}
+    return changes, {row.key[0]: row[LATEST] for row in rows.packages}
+
+
+def _weighted_relativities(subject: Subject, rows: _Rows) -> None:
+    """Columns 1 to 5."""
+    monoline, multiline, coverage, packages, footing = rows
+    table, halves, ratios = subject.table("cells"), [monoline, multiline], {}
+
+    def put(row: Row, column: str, figure: Figure) -> Figure:
+        return figure if row.key[0] in subject.capped else row.put(column, figure)
+
+    for row in (monoline, *packages):
+        record = table.row(*row.key)
+        row.put(LATEST, record[LATEST])
+        ratios[row] = put(row, RATIO, subject.ratio(row.key[0], record[RATIO]))
+    for whole, parts in ((multiline, packages), (coverage, halves)):
+        whole.put(LATEST, total(row[LATEST] for row in parts))
+        ratios[whole] = whole.put(RATIO, _average(parts, (ratios[row] for row in parts)))
+    formula = {row: put(row, _FORMULA, r3(ratios[row] / coverage[RATIO])) for row in (*halves, *packages)}
+    complement = coverage.put(_FORMULA, _average(halves, _FORMULA))
+    for row, relativity in formula.items():
+        z = row.put("credibility", _credibility(subject, row.key[0], [each.key[0] for each in packages]))
+        row.put(_WEIGHTED, r3(blend(relativity, complement, z)))
+    footing.put_all({column: multiline[column] for column in (LATEST, RATIO, _FORMULA)})
+    footing.put(_WEIGHTED, _average(packages, _WEIGHTED))
+
+
+def _balanced_relativities(subject: Subject, rows: _Rows) -> None:
+    """Columns 6 and 7."""
+    monoline, multiline, coverage, packages, footing = rows
+    monoline.put(_BALANCED, r3(monoline[_WEIGHTED]))
+    for row in packages:
+        capped = subject.capped.get(row.key[0])
+        scaled = capped * monoline[_BALANCED] if capped else row[_WEIGHTED] * multiline[_WEIGHTED] / footing[_WEIGHTED]
+        row.put(_BALANCED, r3(scaled))
+    multiline.put(_BALANCED, footing.put(_BALANCED, _average(packages, _BALANCED)))
+    mean = coverage.put(_BALANCED, _average([monoline, multiline], _BALANCED, 4), FOUR_PLACES)
+    for row in (monoline, *packages):
+        row.put(_NORMALIZED, rounded(row[_BALANCED] / mean, 4))
+    multiline.put(_NORMALIZED, footing.put(_NORMALIZED, _average(packages, _NORMALIZED, 4)))
+    coverage.put(_NORMALIZED, _average([monoline, multiline], _NORMALIZED, 4))
 
 
 def _credibility(subject: Subject, top: str, packages: Sequence[str]) -> Figure:

@@ -1,17 +1,18 @@
 """The relativity exhibits (Tables 3, 4, 8, 10, 11, 14, 16 and 16C): credibility, balancing and the indicated change."""
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME
-from isofile.cpp.analysis.subject import Subject, words
+from isofile.cpp.analysis.subject import Subject, keys_of, words
 from isofile.cpp.config import STATE, TOP
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE
 from isofile.figures.functions import limited, r3, rounded_down
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.credibility import buhlmann_rule, geometric_blend, square_root_rule
-from isofile.methods.relativities import METHOD_NAMES, off_balance
+from isofile.methods.relativities import METHOD_NAMES, fileable, off_balance
 from isofile.reading.tables.table import Record
 
 _FORMULA, _BALANCED = "formula_relativity", "balanced_relativity"
@@ -29,6 +30,50 @@ _RULES = {
     "loss-costs": "(2) is P / (P + K) on the five-year loss costs.",
     "occurrences": "(2) is the square root of the occurrences over the full standard, cut to three places.",
 }
+_CHANGE = "The change is a type of policy's balanced relativity over the monoline one."
+TEMPERED = Layout(
+    "relativities",
+    "relativities",
+    keys_of("variable", "level"),
+    _COLUMNS[:4],
+    [
+        f"The relativities in (1) {{source}}. {{rule}} (3) = (1) ^ (2). (4) balances (3) to 1 on the latest "
+        f"year's loss costs. {_CHANGE}"
+    ],
+)
+FULLY_CREDIBLE = TEMPERED._replace(
+    columns=[_COLUMNS[3]], notes=[f"The relativities {{source}}, and have full credibility. {_CHANGE}"]
+)
+ALREADY_BALANCED = FULLY_CREDIBLE._replace(
+    notes=[f"The relativities are carried as the filing prints them, after credibility and balancing. {_CHANGE}"]
+)
+STATES = Layout(
+    "states",
+    "relativities by state",
+    keys_of("rank"),
+    notes=["The states' relativities, worked out as the other variables' are, with the highest first."],
+)
+_SOURCES = {
+    **{method: f"are fitted by {name}" for method, name in METHOD_NAMES.items()},
+    "marginal": "are each level's ratio, on five-year loss costs, over the base ratio",
+}
+_INFERRED_FACTOR = (
+    "The balancing factor for {variable}, {factor:g}, is carried. It is inferred from the printed columns, so they "
+    "agree with it by construction. {why}"
+)
+_NO_WEIGHTS = "The weights that would give it are not supplied."
+_OTHER_FACTOR = "Balancing on the latest year's loss costs gives {:.4f}."
+
+
+def _exhibit(subject: Subject, variables: Iterable[str]) -> tuple[Exhibit, Sequence[Column]]:
+    """Also returns the columns that every level has."""
+    settings = subject.settings
+    layout = TEMPERED if settings.is_tempered else ALREADY_BALANCED if settings.carried else FULLY_CREDIBLE
+    columns = numbered(*layout.columns, *(_IMPLICIT if settings.pooled else ()), _COLUMNS[4])
+    source = "are carried" if settings.carried else _SOURCES[settings.fit]
+    exhibit = subject.open("relativities", layout, columns, source=source, rule=_RULES.get(settings.credibility))
+    exhibit.wording = {f"variable:{variable}": words(variable) for variable in variables}
+    return exhibit, layout.columns
 
 
 class Level(NamedTuple):
@@ -45,27 +90,7 @@ Levels = dict[str, dict[str, Level]]
 
 def relativity_exhibits(subject: Subject, levels: Levels) -> tuple[dict[str, Figure], dict[str, dict[str, Figure]]]:
     """Each type of policy's change, and every level's balanced relativity before rounding."""
-    settings = subject.settings
-    source = "are carried" if settings.carried else f"are fitted by {METHOD_NAMES[settings.fit]}"
-    if settings.credibility == "none":
-        columns, note = [_COLUMNS[3]], f"The relativities {source}, and have full credibility."
-    else:
-        columns, note = (
-            _COLUMNS[:4],
-            f"The relativities in (1) {source}. {_RULES[settings.credibility]} (3) = (1) ^ (2).",
-        )
-        note += " (4) balances (3) to 1 on the latest year's loss costs."
-    rest = [*_IMPLICIT * settings.pooled, _COLUMNS[4]]
-    change = "The change is a type of policy's balanced relativity over the monoline one."
-    exhibit = subject.exhibit(
-        "relativities",
-        "relativities",
-        "relativities",
-        ["variable", "level"],
-        numbered(*columns, *rest),
-        f"{note} {change}",
-    )
-    exhibit.wording = {f"variable:{variable}": words(variable) for variable in levels}
+    exhibit, columns = _exhibit(subject, levels)
     balanced = {}
     for variable, by_level in levels.items():
         if variable == STATE:
@@ -77,15 +102,8 @@ def relativity_exhibits(subject: Subject, levels: Levels) -> tuple[dict[str, Fig
     return _changes(subject, exhibit, list(levels[TOP])), balanced
 
 
-def _state_rows(subject: Subject, states: dict[str, Level], columns: list[Column]) -> dict[str, Row]:
-    exhibit = subject.exhibit(
-        "states",
-        "states",
-        "relativities by state",
-        ["rank"],
-        [Column(STATE, "State", None), *numbered(*columns)],
-        "The states' relativities, worked out as the other variables' are, with the highest first.",
-    )
+def _state_rows(subject: Subject, states: dict[str, Level], columns: Sequence[Column]) -> dict[str, Row]:
+    exhibit = subject.open("states", STATES, [Column(STATE, "State", None), *numbered(*columns)])
     ranks = {code: code for code in states}
     if not subject.settings.carried:
         ordered = sorted(states, key=lambda code: -_tempered(subject, STATE, states[code], None).value)
@@ -110,28 +128,27 @@ def _credibility(subject: Subject, variable: str, level: Level) -> Figure:
 
 def _tempered(subject: Subject, variable: str, level: Level, row: Row | None) -> Figure:
     """The relativity after credibility, which is shown at three places but carried forward whole."""
-    if subject.settings.credibility == "none":
-        return level.relativity
+    relativity = fileable(level.relativity)
+    if not subject.settings.is_tempered:
+        return relativity
     z = _credibility(subject, variable, level)
     if row is None:
-        return geometric_blend(level.relativity, z)
-    return row.put(
-        "weighted_relativity", geometric_blend(row.put(_FORMULA, level.relativity), row.put("credibility", z))
-    )
+        return geometric_blend(relativity, z)
+    return row.put("weighted_relativity", geometric_blend(row.put(_FORMULA, relativity), row.put("credibility", z)))
 
 
 def _balance(subject: Subject, variable: str, levels: dict[str, Level], rows: dict[str, Row]) -> dict[str, Figure]:
     settings = subject.settings
     weighted = {code: _tempered(subject, variable, levels[code], row) for code, row in rows.items()}
-    if settings.carried and settings.credibility == "none":
+    if settings.carried and not settings.is_tempered:
         return {code: rows[code].put(_BALANCED, figure) for code, figure in weighted.items()}
     factor = settings.variable(variable).balancing_factor
     weights = {code: level.amounts[LATEST] for code, level in levels.items() if level.amounts}
     if factor:
-        next(iter(rows.values())).exhibit.notes.append(
-            f"The balancing factor for {words(variable).lower()}, {factor.value:g}, is carried. It is inferred from "
-            "the printed columns, since the cells that would give it are not supplied."
-        )
+        has_weights = len(weights) == len(levels)
+        why = _OTHER_FACTOR.format(1 / off_balance(weighted, weights, "").value) if has_weights else _NO_WEIGHTS
+        note = _INFERRED_FACTOR.format(variable=words(variable).lower(), factor=factor.value, why=why)
+        next(iter(rows.values())).exhibit.notes.append(note)
     elif len(weights) < len(levels):
         raise subject.error(
             f"variables.{variable}.balancing_factor", "is missing, and the cells cannot give it. Add it."

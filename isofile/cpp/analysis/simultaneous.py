@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 
 from isofile.cpp.analysis import experience
 from isofile.cpp.analysis.cell_credibility import weigh_cells
-from isofile.cpp.analysis.cells import LATEST, VOLUME, ExperienceCell, read_cells
+from isofile.cpp.analysis.cells import LATEST, ExperienceCell, read_cells
 from isofile.cpp.analysis.experience import AMOUNTS, BALANCED_CELL, Summary, fitted_ratio, relativity_column
+from isofile.cpp.analysis.fits import Relativities, fitted
 from isofile.cpp.analysis.relativities import Level, Levels, relativity_exhibits
-from isofile.cpp.analysis.subject import Subject
+from isofile.cpp.analysis.subject import Subject, keys_of
 from isofile.cpp.config import STATE
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Key, Row
 from isofile.figures.figure import Figure
 from isofile.figures.functions import product, r3, total
 from isofile.figures.operations import ROUND
-from isofile.methods.relativities import fit_relativities
 
 
 def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
@@ -23,8 +23,8 @@ def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]
     cells = read_cells(subject, settings.source)
     detail = _detail(subject, cells) if len(settings.in_cells) > 2 or settings.cell_credibility else {}
     has_states = STATE in settings.variables
-    suffix, title = ("multistate-experience", "multistate experience") if has_states else ("experience", "experience")
-    summary = experience.summarise(subject, "experience", suffix, title, cells, add_up=bool(detail))
+    layout = experience.MULTISTATE_EXPERIENCE if has_states else experience.EXPERIENCE
+    summary = experience.summarise(subject, "experience", layout, cells, add_up=bool(detail))
     mean = fitted_ratio(summary.overall)
     if not mean.value:
         raise IsofileError(
@@ -38,27 +38,20 @@ def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]
         _put_relativities(list(rows.values()), mean)
     own = _own_state(subject, cells, mean) if has_states else None
     amounts = _margins(subject, summary, cells)
-    levels = _carried(subject, amounts, own) if settings.carried else _fitted(subject, rows, amounts)
+    levels = _carried(subject, amounts, own) if settings.carried else _levels(fitted(subject, rows), amounts)
     changes, balanced = relativity_exhibits(subject, levels)
     if not settings.carried:
         _put_balanced_cells(rows, list(balanced.values()))
     if own and len(balanced) == 3:
         state = _own_level(subject, levels[STATE])
         _put_balanced_cells({(*key, state): row for key, row in own.cells.items()}, list(balanced.values()))
-    return changes, {top: row[LATEST] for top, row in summary.margins[0].items()}
+    return changes, {top: subject.at_current_level(top, row[LATEST]) for top, row in summary.margins[0].items()}
 
 
 def _detail(subject: Subject, cells: Sequence[ExperienceCell]) -> dict[Key, Row]:
     rule = subject.settings.cell_credibility
     columns = experience.columns_for(subject, cells, with_credibility=rule is not None)
-    exhibit = subject.exhibit(
-        "experience",
-        "cells",
-        "experience by cell",
-        subject.settings.in_cells,
-        columns,
-        "The cells that go into the fit. A relativity is a ratio over the overall ratio.",
-    )
+    exhibit = subject.open("experience", experience.CELLS._replace(keys=keys_of(*subject.settings.in_cells)), columns)
     for cell in cells:
         experience.show_cell(exhibit.row(*cell.key), cell)
     if rule:
@@ -99,10 +92,7 @@ def _own_state(subject: Subject, cells: Sequence[ExperienceCell], mean: Figure) 
         states = listing(dict.fromkeys(cell.key[settings.in_cells.index(STATE)] for cell in cells))
         file = subject.table(settings.source).file
         raise IsofileError(f"{file}, column state: has no cell for {state}, the config's state. It has {states}.")
-    summary = experience.summarise(
-        subject, "state_experience", "state-experience", f"{state} experience", own, not settings.carried
-    )
-    summary.exhibit.notes.append("The overall ratio is the multistate one.")
+    summary = experience.summarise(subject, "state_experience", experience.STATE_EXPERIENCE, own, not settings.carried)
     _put_relativities(list(summary.cells.values()), mean)
     return summary
 
@@ -136,24 +126,9 @@ def _margins(subject: Subject, summary: Summary, cells: Sequence[ExperienceCell]
     return amounts
 
 
-def _fitted(subject: Subject, rows: Mapping[Key, Row], amounts: Amounts) -> Levels:
-    settings = subject.settings
-    values = [row[relativity_column(row.exhibit)] for row in rows.values()]
-    weights = [row[LATEST] for row in rows.values()]
-    for variable, by_level in amounts.items():
-        if empty := [level for level, own in by_level.items() if not own[LATEST].value and own[VOLUME].value]:
-            cause = "no loss costs in the latest year, so the fit gives a relativity of 1"
-            subject.run.warn(f"{subject.table(settings.source).file}: {variable} {listing(empty)} has {cause}.")
-    fitted = fit_relativities(
-        {variable: [key[at] for key in rows] for at, variable in enumerate(settings.variables)},
-        values,
-        weights,
-        "bailey" if settings.fit == "bailey" else "least-squares",
-        subject.table(settings.source).file,
-        balance_on=weights if settings.scaled else None,
-    )
+def _levels(relativities: Relativities, amounts: Amounts) -> Levels:
     return {
-        variable: {level: Level(level, r3(fitted[variable][level]), own) for level, own in by_level.items()}
+        variable: {level: Level(level, relativities[variable][level], own) for level, own in by_level.items()}
         for variable, by_level in amounts.items()
     }
 

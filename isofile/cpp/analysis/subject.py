@@ -8,12 +8,16 @@ from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
-from isofile.figures.layout import Column
+from isofile.figures.layout import Column, Layout
 from isofile.reading.tables.table import Table
 
 
 def words(variable: str) -> str:
     return "Type of policy" if variable == "top" else variable.replace("_", " ").capitalize()
+
+
+def keys_of(*variables: str) -> list[tuple[str, str]]:
+    return [(variable, words(variable)) for variable in variables]
 
 
 @dataclass
@@ -39,13 +43,11 @@ class Subject:
     def error(self, name: str, cause: str) -> IsofileError:
         return self.run.error(f"coverages.{self.key}.analysis.{name}", cause)
 
-    def exhibit(
-        self, role: str, suffix: str, title: str, keys: Sequence[str], columns: Sequence[Column], *notes: str
-    ) -> Exhibit:
-        """An exhibit under the table number that the config gives to `role`."""
-        name = f"{self.settings.table_numbers.get(role, 'B')}_{self.key.replace('_', '-')}-{suffix}"
-        title = f"{self.run.config.coverages[self.key].name}: {title}"
-        self.exhibits.append(self.run.exhibit(name, title, [(key, words(key)) for key in keys], columns, *notes))
+    def open(self, role: str, layout: Layout, columns: Sequence[Column] | None = None, **said: object) -> Exhibit:
+        """An exhibit of this coverage, under the table number that the config gives to `role`."""
+        prefix = f"{self.settings.table_numbers.get(role, 'B')}_{self.key.replace('_', '-')}"
+        own = layout._replace(name=f"{prefix}-{layout.name}", title=f"{{coverage}}: {layout.title}")
+        self.exhibits.append(self.run.open(own, columns, coverage=self.run.config.coverages[self.key].name, **said))
         return self.exhibits[-1]
 
     def loss_costs(self, top: str, figure: Figure) -> Figure:
@@ -53,3 +55,6 @@ class Subject:
 
     def ratio(self, top: str, figure: Figure) -> Figure:
         return figure / self.levels[top] if top in self.levels else figure
+
+    def at_current_level(self, top: str, loss_costs: Figure) -> Figure:
+        return loss_costs / self.levels[top] if top in self.levels else loss_costs

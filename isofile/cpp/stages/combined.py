@@ -6,23 +6,25 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.formats import TWO_PLACES
 from isofile.figures.functions import weighted_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
+
+COMBINED = Layout(
+    "02_combined-pmfs",
+    "Combined PMFs",
+    [(TOP, "Type of policy")],
+    numbered(
+        Column("current", "Current", TWO_PLACES),
+        Column("indicated", "Indicated"),
+        Column("capped", "Capped", TWO_PLACES),
+    ),
+    ["The two sides averaged on their loss costs at monoline level. These are not filed."],
+)
 
 
 @stage("combined", "Combined PMFs (2)")
 def combined(run: Run[CppConfig]) -> None:
     packages = run.result(pmfs).packages
-    exhibit = run.exhibit(
-        "02_combined-pmfs",
-        "Combined PMFs",
-        [(TOP, "Type of policy")],
-        numbered(
-            Column("current", "Current", TWO_PLACES),
-            Column("indicated", "Indicated"),
-            Column("capped", "Capped", TWO_PLACES),
-        ),
-        "The two sides averaged on their loss costs at monoline level. These are not filed.",
-    )
+    exhibit = run.open(COMBINED)
     for top in run.config.types_of_policy:
         sides = [packages[top, side] for side in SIDES if (top, side) in packages]
         row, weights = exhibit.row(top), [each.package.weight for each in sides]

@@ -6,25 +6,27 @@ from isofile.engine.history import prior_revisions
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.formats import TWO_PLACES
-from isofile.figures.layout import Column
+from isofile.figures.layout import Column, Layout
+
+PAGE = Layout(
+    "manual_package-modification-factors",
+    "Revised package modification factors",
+    [(TOP, "Code")],
+    [
+        Column("assignment", "Package modification assignment", None),
+        Column("division_two", "Division Two", TWO_PLACES),
+        Column("property", "Property", TWO_PLACES),
+        Column("liability", "Liability", TWO_PLACES),
+        Column("other_divisions", "All other divisions", TWO_PLACES),
+    ],
+    ["Property is for premium from Divisions Three, Four, Five and Eight; liability is for Four and Six."],
+)
 
 
 @stage("manual", "Manual page and revision history")
 def manual_page(run: Run[CppConfig]) -> None:
     config, packages = run.config, run.result(pmfs).packages
-    page = run.exhibit(
-        "manual_package-modification-factors",
-        "Revised package modification factors",
-        [(TOP, "Code")],
-        [
-            Column("assignment", "Package modification assignment", None),
-            Column("division_two", "Division Two", TWO_PLACES),
-            Column("property", "Property", TWO_PLACES),
-            Column("liability", "Liability", TWO_PLACES),
-            Column("other_divisions", "All other divisions", TWO_PLACES),
-        ],
-        "Property is for premium from Divisions Three, Four, Five and Eight; liability is for Four and Six.",
-    )
+    page = run.open(PAGE)
     page.wording = {}
     names = {top: each.assignment or each.name for top, each in config.types_of_policy.items()}
     for top in sorted(names, key=lambda top: names[top].casefold()):
@@ -34,7 +36,4 @@ def manual_page(run: Run[CppConfig]) -> None:
         for side in (side for side in SIDES if side in current):
             row.put(side, packages[top, side].total[CAPPED] if (top, side) in packages else current[side])
             page.present[row.key, side] = current[side]
-            if row[side].value > config.caps.pmf.value:
-                why = "is overridden" if (top, side) in packages else "has no coverage to review, and stays as it is"
-                run.warn(f"The {side} PMF of type of policy {top} is above the cap: it {why}.")
     prior_revisions(run)

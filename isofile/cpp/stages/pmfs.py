@@ -13,7 +13,7 @@ from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, TWO_PLACES, WHOLE
 from isofile.figures.functions import lesser, rounded, total, weighted_average, weighted_or_plain_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods import capping
 
 LOSS_COSTS, CURRENT, CHANGE_PCT, INDICATED, CAPPED = (
@@ -24,16 +24,33 @@ LOSS_COSTS, CURRENT, CHANGE_PCT, INDICATED, CAPPED = (
     "capped_pmf",
 )
 WEIGHT = "monoline_loss_costs"
-_COLUMNS = numbered(
-    Column(LOSS_COSTS, "Loss costs", WHOLE),
-    Column(CURRENT, "Current implicit PMF"),
-    Column(CHANGE_PCT, "Net indication", CHANGE),
-    Column(INDICATED, "Indicated PMF"),
-    Column(CAPPED, "Capped PMF"),
-)
-_USUAL_DRIFT = 0.1
-"""A current PMF drifts from the average of its implicit PMFs as the mix of business changes, but seldom this far."""
 _KEYS = [(TOP, "Type of policy"), ("side", "Side"), ("coverage", "Coverage")]
+
+PMFS = Layout(
+    "02_revised-pmfs",
+    "Revised package modification factors",
+    _KEYS,
+    numbered(
+        Column(LOSS_COSTS, "Loss costs", WHOLE),
+        Column(CURRENT, "Current implicit PMF"),
+        Column(CHANGE_PCT, "Net indication", CHANGE),
+        Column(INDICATED, "Indicated PMF"),
+        Column(CAPPED, "Capped PMF"),
+    ),
+    [
+        "(4) = (2) × (1 + (3)). A total's (2) is the current PMF, and its (4) and (5) are averages on (1) / (2). "
+        "(5) is after the cap and the limits, and never moves a multistate coverage. Changes for both sides "
+        "together are averages on (1)."
+    ],
+)
+
+WEIGHTS = Layout(
+    "02_weights",
+    "Loss costs at monoline level",
+    _KEYS,
+    [Column(WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
+    ["These are the weights of every average PMF in Table 2."],
+)
 
 
 @dataclass
@@ -59,22 +76,7 @@ class Pmfs(NamedTuple):
 def pmfs(run: Run[CppConfig]) -> Pmfs:
     config = run.config
     indications = run.result(property_analyses) | run.result(liability_analyses)
-    exhibit = run.exhibit(
-        "02_revised-pmfs",
-        "Revised package modification factors",
-        _KEYS,
-        _COLUMNS,
-        "(4) = (2) × (1 + (3)). A total's (2) is the current PMF, and its (4) and (5) are averages on (1) / (2). "
-        "(5) is after the cap and the limits, and never moves a multistate coverage. Changes for both sides "
-        "together are averages on (1).",
-    )
-    weights = run.exhibit(
-        "02_weights",
-        "Loss costs at monoline level",
-        _KEYS,
-        [Column(WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
-        "These are the weights of every average PMF in Table 2.",
-    )
+    exhibit, weights = run.open(PMFS), run.open(WEIGHTS)
     packages = {}
     for top in config.types_of_policy:
         for side in SIDES:
@@ -117,23 +119,10 @@ def _indicated(
     current = footing.put(CURRENT, run.table("tables.current_pmfs").row(top)[side], TWO_PLACES)
     pmf = footing.put(INDICATED, weighted_average([each.indicated for each in coverages], volumes))
     footing.put(CHANGE_PCT, pmf / current - 1)
-    _warn_of_implausible(run, current, rows, volumes)
     limits = capping.Limits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
     return PackageRows(
         rows, volumes, footing, capping.Package(f"{config.types_of_policy[top].name} {side}", coverages, pmf, limits)
     )
-
-
-def _warn_of_implausible(run: Run[CppConfig], current: Figure, rows: Sequence[Row], weights: Sequence[Figure]) -> None:
-    caps, implicit = run.config.caps, [row[CURRENT] for row in rows]
-    for row, each in zip(rows, implicit, strict=True):
-        if not caps.implicit_min.value <= each.value <= caps.implicit_max.value:
-            run.warn(f"{each.source}: {each.value:g} lies outside the limits on an implicit PMF.")
-        if not row[LOSS_COSTS].value:
-            run.warn(f"{row.key[2]} has no loss costs for type of policy {row.key[0]}, so it has no weight in the PMF.")
-    mean = weighted_average(implicit, weights).value
-    if abs(mean - current.value) > _USUAL_DRIFT:
-        run.warn(f"{current.source}: is {current.value:.2f}, though the current implicit PMFs average {mean:.2f}.")
 
 
 def _both_sides(row: Row, sides: Sequence[Row]) -> None:
@@ -144,14 +133,9 @@ def _both_sides(row: Row, sides: Sequence[Row]) -> None:
 
 
 def _put_capped(run: Run[CppConfig], rows: PackageRows) -> None:
-    cap, name = run.config.caps.pmf, rows.package.name
+    cap = run.config.caps.pmf
     implicit = [row.put(CAPPED, each) for row, each in zip(rows.coverages, rows.package.capped, strict=True)]
-    average = weighted_average(implicit, rows.weights)
-    if average.value > cap.value + 1e-9:
-        note = f"{name}: the implicit PMFs cannot come down to the cap, and average {average.value:.3f}."
-        rows.total.exhibit.notes.append(note)
-        run.warn(note)
-    exact = lesser(average, cap)
+    exact = lesser(weighted_average(implicit, rows.weights), cap)
     filed = rows.total.put(CAPPED, rounded(exact, 2), TWO_PLACES)
     rows.total.exhibit.remarks[rows.total.key, CAPPED] = _story(rows.package)
     rows.unrounded = filed if filed.kind == "override" else exact

@@ -6,7 +6,7 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import total
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 
 _COLUMNS = numbered(
     Column("indicated", "Indicated revenue", WHOLE),
@@ -16,19 +16,23 @@ _COLUMNS = numbered(
     Column("capped", "Capped revenue", WHOLE),
 )
 
+REVENUE = Layout(
+    "02_capped-revenue",
+    "Where the capped revenue went",
+    [("side", "Side"), (TOP, "Type of policy")],
+    [column._replace(is_internal=True) for column in _COLUMNS],
+    [
+        "Revenue is loss costs at monoline level times the PMF before rounding. (2) goes first to the other side of "
+        "the same type of policy, and the rest to the untouched types of policy on its own side. "
+        "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs holds it higher."
+    ],
+)
+
 
 @stage("revenue", "Revenue moved by the cap (2)")
 def revenue(run: Run[CppConfig]) -> None:
     found = run.result(pmfs)
-    exhibit = run.exhibit(
-        "02_capped-revenue",
-        "Where the capped revenue went",
-        [("side", "Side"), (TOP, "Type of policy")],
-        [column._replace(is_internal=True) for column in _COLUMNS],
-        "Revenue is loss costs at monoline level times the PMF before rounding. (2) goes first to the other side of "
-        "the same type of policy, and the rest to the untouched types of policy on its own side. "
-        "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs holds it higher.",
-    )
+    exhibit = run.open(REVENUE)
     for side in (side for side in SIDES if side in found.unplaced):
         rows = [
             exhibit.row(side, top).put_all(
@@ -46,8 +50,4 @@ def revenue(run: Run[CppConfig]) -> None:
         exhibit.row(side, "total", total=True).put_all(
             {name: total(row[name] for row in rows) for name in exhibit.columns}
         )
-        unplaced = exhibit.row(side, "unplaced").put("capped", found.unplaced[side]).value
-        if unplaced >= 0.5:
-            run.warn(f"{WHOLE.shown(unplaced)} of {side} revenue could not be placed under the cap and the limits.")
-        elif unplaced <= -0.5:
-            run.warn(f"The lower limit on implicit PMFs adds {WHOLE.shown(-unplaced)} of {side} revenue.")
+        exhibit.row(side, "unplaced").put("capped", found.unplaced[side])

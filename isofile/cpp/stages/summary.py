@@ -8,26 +8,33 @@ from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, TWO_PLACES
 from isofile.figures.functions import weighted_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
+
+SUMMARY = Layout(
+    "01_summary",
+    "Summary of package modification factors",
+    [(TOP, "Type of policy")],
+    notes=[
+        "Total changes are averages on loss costs. The statewide line compares the unrounded capped PMFs with the "
+        "statewide current PMF. The line below it averages the changes that the two-place factors make."
+    ],
+)
+
+
+def _columns(sides: list[str]) -> list[Column]:
+    by_side = (
+        Column(f"{side}_{name}", f"{side.capitalize()} {name.removesuffix('_pct')}", format)
+        for side in sides
+        for name, format in (("current", TWO_PLACES), ("capped", TWO_PLACES), ("change_pct", CHANGE))
+    )
+    return numbered(*by_side, Column("total_change_pct", "Total change", CHANGE))
 
 
 @stage("summary", "Summary (1)")
 def summary(run: Run[CppConfig]) -> None:
     table, packages, _ = run.result(pmfs)
     sides = [side for side in SIDES if of_side(packages, side)]
-    columns = [
-        Column(f"{side}_{name}", f"{side.capitalize()} {name.removesuffix('_pct')}", format)
-        for side in sides
-        for name, format in (("current", TWO_PLACES), ("capped", TWO_PLACES), ("change_pct", CHANGE))
-    ]
-    exhibit = run.exhibit(
-        "01_summary",
-        "Summary of package modification factors",
-        [(TOP, "Type of policy")],
-        numbered(*columns, Column("total_change_pct", "Total change", CHANGE)),
-        "Total changes are averages on loss costs. The statewide line compares the unrounded capped PMFs with the "
-        "statewide current PMF. The line below it averages the changes that the two-place factors make.",
-    )
+    exhibit = run.open(SUMMARY, _columns(sides))
     for top in run.config.types_of_policy:
         row, own = exhibit.row(top), {side: packages[top, side].total for side in sides if (top, side) in packages}
         for side, source in own.items():

@@ -24,4 +24,11 @@ errata:
   - table: "7"
     reason: Footnote D is misprinted. The figures follow (3) × (4) + 1.001 × (1 - (4)).
   - table: "8"
-    reason: The relativities cannot be had from Table 9, whose Bailey fit gives about 1.55 in place of 1.071.
+    reason: >-
+      The text describes an iterative two-way fit. The class relativities follow a one-way analysis of Table 9 with
+      credibility, on two constants that are not printed. The multiline 1.071 has not been derived.
+  - table: 10, 16
+    reason: >-
+      The stated rule gives balancing factors for type of policy and class of 1.0076 and 0.9976 in Table 10, and 1.0012
+      and 0.9899 in Table 16. The printed columns imply 1.0038, 0.9989, 0.9988 and 0.9931. Missing cells cannot explain
+      it, since these need only the printed margins. It is worth 0.1 point of an indication, and moves no filed PMF.
