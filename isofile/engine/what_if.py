@@ -1,44 +1,109 @@
-"""Tells a user why a setting changed for one run does not move the manual pages, or moves them less than expected."""
+"""Runs a filing with changes for one run, and tells why a change moves the manual pages less than expected."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
-from isofile.engine.filing import load_filing, with_settings
+from isofile.engine.cell_changes import cell_change, change_cells
+from isofile.engine.filing import Filing, load_filing, with_settings
+from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import precedents
 from isofile.reading.configs.document import Document
 
+Settings = Sequence[tuple[str, str]]
+RESTATE = "restate"
+"""The flag's key among a run's settings. A review's `reach` answers it with what the flag does there."""
+TRY_RESTATE = "Add --restate to carry it into the experience."
+"""Ends a reason that restating removes."""
+
+
+class Trials:
+    """Runs of one filing with changes. They share the tables that they read, so only a lone one is fit to write."""
+
+    def __init__(self, review: AnyReview, original: Document) -> None:
+        self.review, self.original = review, original
+        self._read: list[tuple[object, Inputs]] = []
+
+    @cached_property
+    def filed(self) -> Run[Any]:
+        """The filing as it stands. Its stages run as they are asked for."""
+        return Run(load_filing(self.review, self.original))
+
+    def start(self, settings: Settings, restate: bool = False, observer: Observer | None = None) -> Run[Any]:
+        """A run that is ready for its stages."""
+        changes = [cell_change(self.review.schema, key, text) for key, text in settings]
+        cells = [each for each in changes if each]
+        keys = [pair for pair, each in zip(settings, changes, strict=True) if not each]
+        beyond = {RESTATE: "true"} if restate else {}
+        for each in cells:
+            beyond[each.key] = f"{beyond[each.key]}, then {each.text}" if each.key in beyond else each.text
+        document = with_settings(self.original, keys)
+        document = replace(document, changed=[*document.changed, *((key,) for key in beyond)], beyond=beyond)
+        filing = load_filing(self.review, document)
+        run = Run(filing, observer, self.filed if restate else None, self._inputs(filing))
+        if cells:
+            change_cells(run, cells)
+        return run
+
+    def _inputs(self, filing: Filing[Any]) -> Inputs:
+        place = filing.inputs_folder, list(self.review.tables(filing.config))
+        read = next((inputs for known, inputs in self._read if known == place), None)
+        if read is None:
+            read = read_inputs(filing)
+            self._read.append((place, read))
+        return replace(read, tables=dict(read.tables), checksums=dict(read.checksums))
+
 
 def run_with(
     review: AnyReview,
     original: Document,
-    settings: Sequence[tuple[str, str]] = (),
+    settings: Settings = (),
     restate: bool = False,
     stage: str | None = None,
     observer: Observer | None = None,
 ) -> Run[Any]:
     """Runs a filing with settings changed for this run. Its notices say what the changes did not reach."""
-    filed = Run(load_filing(review, original)).complete() if restate else None
-    run = Run(load_filing(review, with_settings(original, settings)), observer, filed).complete(stage)
-    for note in reach_notes(run, original, settings) if settings and not stage else ():
+    run = Trials(review, original).start(settings, restate, observer).complete(stage)
+    if restate:
+        nothing = "--restate changes nothing here: this review has no experience of its own to restate."
+        run.tell("what-if", _reason(run, RESTATE) or nothing)
+    for note in (
+        _reach_notes(run, Trials(review, original), settings) if settings and review.reach and not stage else ()
+    ):
         run.tell("what-if", note)
     return run
 
 
-def reach_notes(run: Run[Any], original: Document, settings: Sequence[tuple[str, str]]) -> list[str]:
+def needs_restating(run: Run[Any], key: str) -> bool:
+    """Whether a change in this key reaches the supplied experience only by restating."""
+    return TRY_RESTATE in (_reason(run, key) or "")
+
+
+def _reason(run: Run[Any], key: str) -> str | None:
+    reach = run.filing.review.reach
+    return reach(run.config, key) if reach else None
+
+
+def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> list[str]:
     """A note for each setting that needs one, found by running the filing again without that setting."""
     review, notes = run.filing.review, []
     manual = [cell.figure for cell in run.cells() if cell.exhibit.is_manual_page]
-    feeding = [each.source.field for each in precedents(manual) if each.source and each.kind != "data"]
-    for index, (key, _) in enumerate(settings):
-        reason = review.reach(run.config, key)
-        moved = _moved_without(run, original, [*settings[:index], *settings[index + 1 :]])
+    feeding = [each.source for each in precedents(manual) if each.source and each.kind != "data"]
+    for index, (key, text) in enumerate(settings):
+        reason = None if run.filed and needs_restating(run, key) else _reason(run, key)
+        moved = _moved_without(run, trials, [*settings[:index], *settings[index + 1 :]])
         if moved is None or any(run.exhibits[name].is_manual_page for name in moved):
             notes += [f"--set {key}: {reason}"] if reason else []
             continue
-        if not reason and any(f"{field}.".startswith(f"{key}.") for field in feeding):
+        change = cell_change(review.schema, key, text)
+        if not reason and any(
+            (each.file, each.field) == ("--set", change.column) if change else f"{each.field}.".startswith(f"{key}.")
+            for each in feeding
+        ):
             reason = "It feeds them, but rounding, full credibility or a limit takes up the difference."
         reason = reason or "No formula leads from it to them."
         tables = dict.fromkeys(run.exhibits[name].number or name for name in moved)
@@ -47,10 +112,10 @@ def reach_notes(run: Run[Any], original: Document, settings: Sequence[tuple[str,
     return notes
 
 
-def _moved_without(run: Run[Any], original: Document, others: Sequence[tuple[str, str]]) -> list[str] | None:
+def _moved_without(run: Run[Any], trials: Trials, others: Settings) -> list[str] | None:
     """The exhibits that the setting changed. None if the other settings cannot run without it."""
     try:
-        without = Run(load_filing(run.filing.review, with_settings(original, others))).complete()
+        without = trials.start(others, run.filed is not None).complete()
     except IsofileError:
         return None
     before = {cell.address: cell.plain for cell in without.cells()}

@@ -1,6 +1,11 @@
 """How far each setting reaches, and the groups in which a walk between two filings takes them."""
 
+from collections.abc import Collection
+from fnmatch import fnmatchcase
+
 from isofile.bop.config import BopConfig
+from isofile.bop.coverages import EXPOSURE_BASE, GROUP_OF, GROUPS, LIABILITY_GROUPS, WORDING
+from isofile.engine.what_if import RESTATE, TRY_RESTATE
 
 WALK = {
     "Cost indices and exposure growth": ("tables.ind*", "tables.exposure_increases"),
@@ -33,24 +38,78 @@ WALK = {
 }
 
 
+_TRENDED = "{losses} are supplied already trended, so a new trend moves only the expected experience ratio."
+_DEVELOPED = "{losses} are supplied already developed."
+_SMOOTHED = "{losses} are supplied already smoothed."
+_GROWN = "{loss_costs} are supplied already trended, so a new exposure trend moves only the expected experience ratio."
+_DATED = (
+    "{losses} are supplied already trended to the filing's dates, so a new date moves only the expected experience "
+    "ratio."
+)
+_RESTATED = {
+    "trend.*.frequency_per": None,
+    "trend": _TRENDED,
+    "trend_adjustments": _TRENDED,
+    "tables.carried_cost_factors": _TRENDED,
+    "cost_factors": "{losses} are supplied already trended with the filed cost factors.",
+    "tables.ind*": "{losses} are supplied already trended with the filed cost factors.",
+    "exposure_trend_pct": _GROWN,
+    "tables.exposure_increases": "{loss_costs} are supplied already trended with the filed increases.",
+    "dates.last_approval": None,
+    "dates.experience_ending": None,
+    "dates": _DATED,
+    "development": _DEVELOPED,
+    "tables.*_triangle": _DEVELOPED,
+    "expense_factors": "{losses} are supplied already loaded for expense.",
+    "excess": _SMOOTHED,
+    "tables.*_excess": _SMOOTHED,
+}
+"""By pattern, the first that fits: why a key reaches supplied experience only by restating."""
+_OF_PROPERTY = ("trend_adjustments", "cost_factors", "excess", "tables.ind*", "tables.carried_*", "tables.*_excess")
+
+
 def reach(config: BopConfig, key: str) -> str | None:
-    section = key.partition(".")[0]
-    if section == "trend_fit_years":
+    supplied = [group for group in config.groups if group not in config.record_groups]
+    if key == RESTATE:
+        return _of_restating(supplied)
+    if _is_under(key, "trend_fit_years") or _is_under(key, "tables.trend_history"):
         return "The fits inform the selections under `trend`, and no formula uses them."
-    if config.record_groups:
+    if supplied and _is_under(key, "tables.present_loss_costs"):
+        return "The aggregate loss costs in Table B1 are supplied, and stay at the filed level."
+    groups = [group for group in supplied if group in _groups_of(key)]
+    reason = next((text for pattern, text in _RESTATED.items() if _is_under(key, pattern)), None)
+    if not (groups and reason):
         return None
-    losses = f"{config.state}'s losses are supplied already"
-    trended = f"{losses} trended, so a new trend moves only the expected experience ratio."
-    return {
-        "trend": trended,
-        "trend_adjustments": trended,
-        "cost_factors": f"{losses} trended, and Table C5 has its own carried cost factors."
-        if config.trend_adjustments.carried
-        else trended,
-        "exposure_trend_pct": f"{config.state}'s loss costs are supplied already trended, so a new exposure trend "
-        "moves only the expected experience ratio.",
-        "dates": f"{losses} trended to the filing's dates, so a new date moves only the expected experience ratio.",
-        "development": f"{losses} developed; only raw records are developed with these factors.",
-        "expense_factors": f"{losses} loaded for expense; only raw records are loaded with these factors.",
-        "excess": f"{losses} smoothed; only raw records are smoothed with these multipliers.",
-    }.get(section)
+    whose = f"The {_names(groups)}" if config.record_groups else f"{config.state}'s"
+    return f"{reason.format(losses=f'{whose} losses', loss_costs=f'{whose} loss costs')} {TRY_RESTATE}"
+
+
+def _is_under(key: str, pattern: str) -> bool:
+    return fnmatchcase(f"{key}.", f"{pattern}.*")
+
+
+def _names(groups: list[str]) -> str:
+    return ", ".join(WORDING[group].lower() for group in groups)
+
+
+def _groups_of(key: str) -> Collection[str]:
+    """The groups whose experience a key is for."""
+    section, name, *_ = f"{key}.".split(".")
+    if any(_is_under(key, pattern) for pattern in (*_OF_PROPERTY, "tables.exposure_increases")):
+        return ["property"]
+    if section == "exposure_trend_pct" and name:
+        return [GROUP_OF[coverage] for coverage, base in EXPOSURE_BASE.items() if base == name]
+    if section == "development" or name == "liability" or name.endswith("_triangle"):
+        return LIABILITY_GROUPS
+    if section in ("trend", "expense_factors") and name:
+        return [name if name in GROUPS else "property"]
+    return GROUPS
+
+
+def _of_restating(supplied: list[str]) -> str:
+    if not supplied:
+        return "--restate changes nothing here: all the experience comes from records, which every run adjusts afresh."
+    return (
+        f"The supplied experience ({_names(supplied)}) is restated at this run's factors: see Tables Q3-1 and Q3-2. "
+        "Table B2 and the weights in Tables A1, A2 and B3 stay as filed."
+    )

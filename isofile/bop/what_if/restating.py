@@ -1,10 +1,160 @@
-"""Carries changed factors into experience that was supplied already adjusted."""
+"""Table Q3: carries changed factors into experience that was supplied already adjusted."""
+
+from dataclasses import replace
 
 from isofile.bop.config import BopConfig
+from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
+from isofile.bop.experience import latest_loss_costs, supplied
+from isofile.bop.what_if import factors
+from isofile.bop.what_if.factors import new_over_filed
 from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.exhibit import Exhibit, Row
+from isofile.figures.figure import Figure
+from isofile.figures.formats import FOUR_PLACES, PERCENT, WHOLE
+from isofile.figures.functions import product, r3, total, weighted_average, weighted_or_plain_average
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.reading.tables.table import Record
+
+STAND_IN = "stand_in"
+"""Among a run's tables: experience that a walk puts in place of the run's own."""
+_YEARS = [("group", "Group"), ("year_ending", "Year ending")]
+RESTATED = Layout(
+    "Q3-1_restated-experience",
+    "Experience restated at this run's factors",
+    _YEARS,
+    numbered(
+        Column("filed_loss_costs", "Loss costs as filed", WHOLE),
+        Column("exposure_trend_ratio", "Exposure trend, new over filed", FOUR_PLACES),
+        Column("loss_costs", "Restated loss costs", WHOLE),
+        Column("filed_losses", "Losses as filed", WHOLE),
+        Column("loss_factor_ratio", "Loss factors, new over filed", FOUR_PLACES),
+        Column("losses", "Restated losses", WHOLE),
+        Column("filed_experience_ratio", "Experience ratio as filed"),
+        Column("experience_ratio", "Restated experience ratio"),
+    ),
+    [
+        "(2) compares Table C9's factors, on the latest year's loss costs. (3) = (1) × (2). (5) is from Table Q3-2. "
+        "(6) = (4) × (5). Table B1 takes (3) and (6)."
+    ],
+)
+RATIOS = Layout(
+    "Q3-2_restating-ratios",
+    "Ratios of new to filed loss factors",
+    [*_YEARS, ("loss_type", "Type of loss")],
+    numbered(
+        Column("share_pct", "Share of losses", PERCENT),
+        Column("trend_ratio", "Trend", FOUR_PLACES),
+        Column("development_ratio", "Development", FOUR_PLACES),
+        Column("excess_ratio", "Excess", FOUR_PLACES),
+        Column("expense_ratio", "Expense", FOUR_PLACES),
+        Column("loss_factor_ratio", "Together", FOUR_PLACES),
+    ),
+    [
+        "(1) follows Table B1-1's partial ratios, or Table B3's losses without them. (2) runs from the middle of the "
+        "year to the average accident date, and weights buildings and contents by Table B3's losses. (6) multiplies "
+        "(2) to (5)."
+    ],
+)
+_ESTIMATE = (
+    "Restated property experience is an estimate, and so is each change that rests on it. Deductibles and "
+    "large-loss limits do not move in proportion to the losses, and the split by coverage is not known by year."
+)
 
 
 def restated(run: Run[BopConfig], group: str, years: list[Record]) -> list[Record]:
     """A group's experience as Table B1 takes it: as supplied, unless the run restates it."""
-    return years
+    if stand_in := run.optional_table(STAND_IN):
+        return [stand_in.get(*record.key) or record for record in years]
+    if run.filed is None or group in run.config.record_groups:
+        return years
+    _require_filed(run, run.filed.config, group)
+    records = [_year(run, group, record) for record in years]
+    if group == "property":
+        pairs = [(new[name], old[name]) for new, old in zip(records, years, strict=True) for name in old.figures]
+        if moved := [new for new, old in pairs if abs(new.value - old.value) > 1e-12 * old.value]:
+            run.tell("estimate", _ESTIMATE, *moved)
+    return records
+
+
+def _require_filed(run: Run[BopConfig], filed: BopConfig, group: str) -> None:
+    missing = [each for each in run.config.covered(group) if each not in filed.coverages]
+    missing += [f"the year ending {year}" for year in run.config.years if year not in filed.years]
+    if missing:
+        raise IsofileError(
+            f"--restate: {run.filing.document.file} does not review {missing[0]}, so there are no filed factors to "
+            "restate it from."
+        )
+
+
+def _exhibit(run: Run[BopConfig], layout: Layout) -> Exhibit:
+    return run.exhibits.get(layout.name) or run.open(layout)
+
+
+def _year(run: Run[BopConfig], group: str, record: Record) -> Record:
+    year, row = record.key[1], _exhibit(run, RESTATED).row(*record.key)
+    exposure = row.put("exposure_trend_ratio", _exposure_ratio(run, group, year))
+    loss_costs = row.put("loss_costs", row.put("filed_loss_costs", record["loss_costs"]) * exposure)
+    ratio, by_type = _property_ratios(run, record) if group == "property" else (_liability_ratio(run, group, year), {})
+    losses = row.put("losses", row.put("filed_losses", record["losses"]) * row.put("loss_factor_ratio", ratio))
+    row.put("filed_experience_ratio", r3(record["losses"] / record["loss_costs"]))
+    row.put("experience_ratio", r3(losses / loss_costs))
+    partials = {name: record[name] * each / exposure for name, each in by_type.items() if name in record.figures}
+    return replace(record, figures=record.figures | partials | {"loss_costs": loss_costs, "losses": losses})
+
+
+def _exposure_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
+    coverages = run.config.covered(group)
+    if group != "property":
+        return new_over_filed(run, factors.exposure_factor, "exposure trend", coverages[0], year)
+    ratios = [new_over_filed(run, factors.exposure_factor, "exposure trend", each, year) for each in coverages]
+    return weighted_or_plain_average(ratios, [total(latest_loss_costs(run, each).values()) for each in coverages])
+
+
+def _together(run: Run[BopConfig], row: Row, kind: str, **ratios: Figure) -> Figure:
+    ratios["expense_ratio"] = new_over_filed(run, factors.expense_load, "expense factor", kind)
+    return row.put("loss_factor_ratio", product(row.put(name, each) for name, each in ratios.items()))
+
+
+def _liability_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
+    coverage = run.config.covered(group)[0]
+    return _together(
+        run,
+        _exhibit(run, RATIOS).row(group, year, "liability"),
+        "liability",
+        trend_ratio=new_over_filed(run, factors.loss_trend, "loss trend", coverage, "liability", year),
+        development_ratio=new_over_filed(run, factors.to_ultimate, "development", group, year),
+    )
+
+
+def _property_ratios(run: Run[BopConfig], record: Record) -> tuple[Figure, dict[str, Figure]]:
+    """The year's ratio, and each type's by the name of its partial ratio."""
+    exhibit, year, losses = _exhibit(run, RATIOS), record.key[1], _losses_by_type(run)
+    weights = _weights(record, losses)
+    whole, shares, by_type = total(weights.values()), [], {}
+    for kind, weight in weights.items():
+        row, own = exhibit.row("property", year, kind), losses.get(kind) or {run.config.covered("property")[-1]: weight}
+        shares.append(row.put("share_pct", weight / whole))
+        trends = [new_over_filed(run, factors.loss_trend, "loss trend", coverage, kind, year) for coverage in own]
+        ratios = {"trend_ratio": weighted_or_plain_average(trends, own.values())}
+        if kind in INDEXED_TYPES[1:]:
+            ratios["excess_ratio"] = new_over_filed(run, factors.excess_multiplier, "excess multiplier", kind)
+        by_type[f"{kind}_ratio"] = _together(run, row, kind, **ratios)
+    totals = exhibit.row("property", year, "total", total=True)
+    return totals.put("loss_factor_ratio", weighted_average(by_type.values(), shares)), by_type
+
+
+def _losses_by_type(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
+    """Table B3's losses, by type and coverage."""
+    found: dict[str, dict[str, Figure]] = {}
+    for record in supplied(run, "losses_by_type").where("coverage", *run.config.covered("property")):
+        found.setdefault(record.key[1], {})[record.key[0]] = record["losses"]
+    return found
+
+
+def _weights(record: Record, losses: dict[str, dict[str, Figure]]) -> dict[str, Figure]:
+    """The year's partial ratios, if it has one for every type that has losses."""
+    partials = {kind: record[f"{kind}_ratio"] for kind in PROPERTY_TYPES if f"{kind}_ratio" in record.figures}
+    totals = {kind: total(losses[kind].values()) for kind in PROPERTY_TYPES if kind in losses}
+    is_whole = all(kind in partials for kind, each in totals.items() if each.value)
+    return partials if is_whole and any(each.value for each in partials.values()) else totals

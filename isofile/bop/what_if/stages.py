@@ -3,7 +3,9 @@
 from typing import Any
 
 from isofile.bop.config import BopConfig
+from isofile.bop.what_if.ranges import ranges
+from isofile.bop.what_if.rounding import rounding
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 
-QUESTIONING_STAGES: tuple[Stage[Run[BopConfig], Any], ...] = ()
+QUESTIONING_STAGES: tuple[Stage[Run[BopConfig], Any], ...] = (ranges, rounding)

@@ -1,0 +1,97 @@
+"""Table Q2: how far the rounding of loss costs moves each filed change from the selected one."""
+
+from collections.abc import Sequence
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import WHOLE_STATE, WORDING, slug
+from isofile.bop.experience import latest_loss_costs
+from isofile.bop.present import territories
+from isofile.bop.stages.indications import indications
+from isofile.bop.stages.level_changes import level_changes
+from isofile.bop.stages.loss_costs import LossCost, loss_costs
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Exhibit, Row
+from isofile.figures.figure import Figure
+from isofile.figures.formats import CHANGE, Format
+from isofile.figures.functions import average, weighted_or_plain_average
+from isofile.figures.layout import Column, Layout, numbered
+from isofile.figures.operations import ROUND
+
+_FINE = Format(2, percent=True, signed=True)
+_GREATEST_MISS = 0.005
+ROUNDING = Layout(
+    "Q2_rounding-effects",
+    "From the selected changes to the filed ones",
+    [("coverage", "Coverage")],
+    numbered(
+        Column("selected_pct", "Selected", _FINE),
+        Column("unrounded_pct", "Before rounding", _FINE),
+        Column("filed_pct", "Filed", CHANGE),
+        Column("mix_pct", "Effect of the mix", _FINE),
+        Column("rounding_pct", "Effect of rounding", _FINE),
+        Column("difference_pct", "Filed less selected", _FINE),
+    ),
+    [
+        "(2) is the change that Table A3's loss costs make before they are rounded to three places. (4) = (2) - (1): "
+        "Table B2 balances on all the years, and a filed change is weighted on the latest. (5) = (3) - (2). "
+        "(6) = (4) + (5)."
+    ],
+)
+
+
+@stage("rounding", "Effects of rounding (Q2)")
+def rounding(run: Run[BopConfig]) -> Exhibit:
+    run.result(level_changes)
+    exhibit, summary = run.open(ROUNDING), run.exhibits["A1_summary"].rows
+    for group, indication in run.result(indications).items():
+        _put(exhibit.row(group), summary[group,], indication.selected_change, _unrounded_change(run, group))
+    for name, filed in ((key[0], row) for key, row in summary.items() if key[0] not in run.config.groups):
+        groups = [group for group in run.config.groups if name == "total" or group != "property"]
+        weights = [summary[group,]["loss_costs"] for group in groups]
+        selected, unrounded = (
+            weighted_or_plain_average((exhibit.row(group)[column] for group in groups), weights)
+            for column in ("selected_pct", "unrounded_pct")
+        )
+        _put(exhibit.row(name, label=filed.label, total=True), filed, selected, unrounded)
+    _warn_of_missed_build_backs(run, [exhibit.row(group) for group in run.config.groups])
+    return exhibit
+
+
+def _put(row: Row, summary: Row, selected: Figure, unrounded: Figure) -> None:
+    selected, unrounded = row.put("selected_pct", selected), row.put("unrounded_pct", unrounded)
+    filed = row.put("filed_pct", summary["filed_pct"])
+    row.put_all(
+        {"mix_pct": unrounded - selected, "rounding_pct": filed - unrounded, "difference_pct": filed - selected}
+    )
+
+
+def _change(cost: LossCost) -> Figure:
+    """An overridden loss cost was never rounded."""
+    return (cost.revised.operands[0] if cost.revised.operation is ROUND else cost.revised) / cost.present - 1
+
+
+def _unrounded_change(run: Run[BopConfig], group: str) -> Figure:
+    costs, changes, weights = run.result(loss_costs), [], []
+    for coverage in run.config.covered(group):
+        for territory, weight in latest_loss_costs(run, coverage).items():
+            if territory == WHOLE_STATE:
+                return average(_change(costs[coverage, each]) for each in territories(run))
+            changes.append(_change(costs[coverage, territory]))
+            weights.append(weight)
+    return weighted_or_plain_average(changes, weights)
+
+
+def _warn_of_missed_build_backs(run: Run[BopConfig], rows: Sequence[Row]) -> None:
+    for row in rows:
+        capping = run.exhibits.get(f"A3_{slug(row.key[0])}-build-back")
+        is_built_back = capping and any(
+            each["capped"].value != each["uncapped"].value for each in capping.rows.values()
+        )
+        if is_built_back and abs(row["difference_pct"].value) > _GREATEST_MISS + 1e-9:
+            run.warn(
+                f"{WORDING[row.key[0]]}: the build-back gives {CHANGE.shown(row['filed_pct'].value)} for a selected "
+                f"{CHANGE.shown(row['selected_pct'].value)}, because the loss costs are then rounded to three places. "
+                f"See Table Q2, and try other swing_caps or another selected_change_pct.",
+                row["filed_pct"],
+            )
