@@ -26,9 +26,7 @@ def new_over_filed(run: Run[BopConfig], factor: Factor, name: str, *of: str) -> 
     name = f"{name} ({', '.join(of)})"
     if new is None or filed is None:
         lacking = "this run" if new is None else run.filing.document.file
-        raise IsofileError(
-            f"--restate: {lacking} gives no {name}, and restating needs it both as filed and as changed."
-        )
+        raise IsofileError(f"--restate: {lacking} gives no {name}, and it is needed both as filed and as changed.")
     return new / result(filed.value, "the filing as it stands").named(f"Filed {name}")
 
 
