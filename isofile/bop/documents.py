@@ -1,8 +1,20 @@
 """What the report and the PDF say and draw for this review."""
 
 from isofile.bop.charts import charts
+from isofile.bop.summary import in_brief, opening
 from isofile.engine.documents import Documents
 from isofile.engine.manual import Manual, ManualTable
+
+SECTIONS = {
+    "Scope of the revision": ["A*"],
+    "Calculation of changes": ["B*"],
+    "Loss trend": ["C[1-7][-_]*"],
+    "Loss development": ["C8[-_]*"],
+    "Exposure, credibility and expenses": ["C9[-_]*", "C1[01][-_]*"],
+    "Wind and hail": ["D*"],
+    "What if, and how sure": ["Q*"],
+    "Supplement and history": ["supplement_*", "history_*"],
+}
 
 MANUAL = Manual(
     "Commercial Lines Manual",
@@ -48,4 +60,4 @@ MANUAL = Manual(
     },
 )
 
-DOCUMENTS = Documents(charts, manual=lambda run: MANUAL)
+DOCUMENTS = Documents(charts, in_brief, sections=SECTIONS, opening=opening, manual=lambda run: MANUAL)

@@ -1,8 +1,17 @@
 """What the report and the PDF say and draw for this review."""
 
 from isofile.cpp.charts import charts
+from isofile.cpp.summary import in_brief, opening
 from isofile.engine.documents import Documents
 from isofile.engine.manual import Manual, ManualTable
+
+SECTIONS = {
+    "Scope of the revision": ["01_*"],
+    "Calculation of the PMFs": ["02_*"],
+    "Relativity analyses": ["[0-9]*"],
+    "What if, and how sure": ["Q*"],
+    "History": ["history_*"],
+}
 
 MANUAL = Manual(
     "Commercial Lines Manual",
@@ -25,4 +34,4 @@ MANUAL = Manual(
     },
 )
 
-DOCUMENTS = Documents(charts, manual=lambda run: MANUAL)
+DOCUMENTS = Documents(charts, in_brief, sections=SECTIONS, opening=opening, manual=lambda run: MANUAL)

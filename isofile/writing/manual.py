@@ -13,7 +13,7 @@ from isofile.figures.notice import Notice
 from isofile.reading.configs.schema import day_of
 from isofile.writing.layout import filled_columns, footnotes
 
-_UNFIT_TO_FILE = ("synthetic", "sample", "stale", "what-if", "estimate")
+UNFIT_TO_FILE = ("synthetic", "sample", "stale", "what-if", "estimate")
 
 
 class Page(NamedTuple):
@@ -41,7 +41,7 @@ def manual_pages(run: Run[Any]) -> list[Page]:
     """In the manual's order. Call `mark_cells` first."""
     manual, given = run.filing.review.documents.manual(run), run.config.manual_pages
     exhibits = {name.removeprefix("manual_"): each for name, each in run.exhibits.items() if each.is_manual_page}
-    notices = [each for each in notices_of(run) if each.kind in _UNFIT_TO_FILE]
+    notices = [each for each in notices_of(run) if each.kind in UNFIT_TO_FILE]
     masthead = [line for line in (manual.title, given.division or manual.division, manual.part) if line]
     state = f"{run.config.state} ({given.state_code})" if given.state_code else run.config.state
     day = day_of(run.config.takes_effect) if run.config.takes_effect else None

@@ -12,7 +12,7 @@ from isofile.figures.csv_text import csv_bytes, exhibit_rows
 from isofile.writing.folder import write_folder
 from isofile.writing.manifest import manifest_of
 
-FORMATS = ("csv", "xlsx", "html")
+FORMATS = ("csv", "xlsx", "html", "pdf")
 
 
 def checked_formats(formats: Sequence[str]) -> list[str]:
@@ -25,7 +25,8 @@ def checked_formats(formats: Sequence[str]) -> list[str]:
 
 def default_folder(run: Run[Any], root: Path = Path("outputs")) -> Path:
     """A run with changed settings gets a folder of its own, so that it cannot pass for the filing."""
-    return root / run.filing.review.name / (run.filing.name + "-what-if" * bool(run.filing.document.changed))
+    filing = run.filing
+    return root / filing.review.name / (f"{filing.name}-what-if" if filing.document.changed else filing.name)
 
 
 @without_collection()
@@ -41,10 +42,23 @@ def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[s
         from isofile.writing.workbook.book import workbook_bytes
 
         files[f"{stem}.xlsx"] = workbook_bytes(run)
-    if "html" in formats:
-        from isofile.writing.report.page import report_bytes
-
-        files[f"{stem}.html"] = report_bytes(run)
+    if "html" in formats or "pdf" in formats:
+        files |= _documents(run, stem, formats)
     streams = run.streams if "csv" in formats else {}
     run.warnings += write_folder(folder, files, streams, manifest_of(run, files))
     return [*files, *streams]
+
+
+def _documents(run: Run[Any], stem: str, formats: Sequence[str]) -> dict[str, bytes]:
+    from isofile.writing.outline import outline_of
+
+    files, outline = {}, outline_of(run)
+    if "html" in formats:
+        from isofile.writing.report.page import report_bytes
+
+        files[f"{stem}.html"] = report_bytes(run, outline)
+    if "pdf" in formats:
+        from isofile.writing.pdf.filing import pdf_files
+
+        files |= pdf_files(run, outline, stem)
+    return files

@@ -1,0 +1,1 @@
+"""Charts as shapes, which the report and the PDF both show."""

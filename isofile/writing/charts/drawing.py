@@ -1,0 +1,154 @@
+"""Lays out a chart's panels."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from isofile.engine.charts import Chart, Panel
+from isofile.figures.formats import Format
+from isofile.writing.charts.axis import SIZE, Scale, scale_of, shortened, width_of
+from isofile.writing.charts.marks import colours_of, legend, marks
+from isofile.writing.shapes import FAINT, QUIET, Box, Label, Shape, across, down, wrapped
+
+WIDE, HALF = 504, 246
+_PLOT_HEIGHT, _TALLEST_PLOT, _SLANT, _BAR_LABEL = 112, 480, 40, 6.5
+
+
+class Drawing(NamedTuple):
+    title: str
+    width: float
+    height: float
+    shapes: Sequence[Shape]
+
+
+class _Plot(NamedTuple):
+    """The part of a panel inside its axes."""
+
+    panel: Panel
+    scale: Scale
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def slot(self) -> float:
+        length = self.bottom - self.top if self.panel.is_horizontal else self.right - self.left
+        return length / len(self.panel.categories)
+
+    def at(self, place: float, value: float) -> tuple[float, float]:
+        along, share = (place + 0.5) * self.slot, self.scale.share(value)
+        if self.panel.is_horizontal:
+            return self.left + share * (self.right - self.left), self.top + along
+        return self.left + along, self.bottom - share * (self.bottom - self.top)
+
+
+def drawings_of(chart: Chart) -> list[Drawing]:
+    """Panels stand two abreast, unless one of them needs the whole width."""
+    panels = [each for each in chart.panels if each.categories and any(series.points for series in each.series)]
+    is_wide = len(panels) == 1 or any(each.is_horizontal or len(each.categories) > 10 for each in panels)
+    return [_drawing(each, WIDE if is_wide else HALF) for each in panels]
+
+
+def _drawing(panel: Panel, width: float) -> Drawing:
+    heading = [Label(0, 10, shortened(panel.title, width * 0.92, 8.5), 8.5, is_bold=True)]
+    if panel.axis:
+        heading.append(Label(0, 20, shortened(panel.axis, width), SIZE, QUIET))
+    frame = _horizontal if panel.is_horizontal else _upright
+    plot, axes, bottom = frame(panel, _scale(panel), heading[-1].y + 10, width)
+    key, height = legend(panel.series, bottom + 2, width)
+    return Drawing(panel.title, width, bottom + height + 5, [*heading, *axes, *_series(plot), *key])
+
+
+def _scale(panel: Panel) -> Scale:
+    values = [value for each in panel.series for _, value in each.points]
+    base = (panel.baseline or 0.0) if any(each.style == "bars" for each in panel.series) else panel.baseline
+    margin = 0.1 if panel.is_percent else 0.03
+    return scale_of(values if base is None else [*values, base], panel.is_percent, margin, 0 if base == 0 else None)
+
+
+def _upright(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plot, list[Shape], float]:
+    """The plot, its axes, and how far down they reach."""
+    plot = _Plot(panel, scale, max(map(width_of, scale.labels)) + 6, top, width - 4, top + _PLOT_HEIGHT)
+    shapes: list[Shape] = []
+    for tick, text in zip(scale.ticks, scale.labels, strict=True):
+        y = plot.at(0, tick)[1]
+        shapes += [across(plot.left, plot.right, y, FAINT), Label(plot.left - 4, y + 2.6, text, SIZE, QUIET, "end")]
+    labels, depth = _categories_below(plot)
+    return plot, [*shapes, across(plot.left, plot.right, plot.bottom, QUIET), *labels], plot.bottom + depth
+
+
+def _categories_below(plot: _Plot) -> tuple[list[Shape], float]:
+    """Level where they fit on two lines, else slanted, and thinned only where they would still touch."""
+    names, slot, y = plot.panel.categories, plot.slot, plot.bottom
+    places = [plot.at(at, 0)[0] for at in range(len(names))]
+    if max(width_of(word) for name in names for word in (*name.split(), "")) <= slot - 3:
+        lines = [wrapped(name, slot - 3, width_of) for name in names]
+        if (count := max(map(len, lines))) <= 2:
+            level: list[Shape] = [
+                Label(x, y + 11 + 8.5 * at, line, SIZE, anchor="middle")
+                for x, own in zip(places, lines, strict=True)
+                for at, line in enumerate(own)
+            ]
+            return level, 7 + 8.5 * count
+    step, slant = math.ceil(11 / slot), math.radians(_SLANT)
+    labels = [
+        Label(x + 2, y + 9, shortened(name, min(95, (x + 2) / math.cos(slant))), SIZE, anchor="end", angle=_SLANT)
+        for x, name in zip(places[::step], names[::step], strict=True)
+    ]
+    ticks = [down(x, y, y + 2.5, QUIET) for x in places[::step]]
+    return [*ticks, *labels], 13 + max(width_of(each.text) for each in labels) * math.sin(slant)
+
+
+def _horizontal(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plot, list[Shape], float]:
+    room = min(max(map(width_of, panel.categories)), width * 0.45)
+    names = [wrapped(" ".join(each.split()), room, width_of) for each in panel.categories]
+    bars = 1 if panel.is_overlaid else sum(each.style == "bars" for each in panel.series)
+    slot = max(18 if max(map(len, names)) > 1 else 13, 4 + 7 * bars)
+    right = width - width_of(scale.labels[-1]) / 2 - 2
+    plot = _Plot(panel, scale, room + 10, top, right, top + min(slot * len(names), _TALLEST_PLOT))
+    shapes: list[Shape] = []
+    for tick, text in zip(scale.ticks, scale.labels, strict=True):
+        x = plot.at(0, tick)[0]
+        shapes += [down(x, top, plot.bottom, FAINT), Label(x, plot.bottom + 10, text, SIZE, QUIET, "middle")]
+    for at in range(0, len(names), math.ceil(8 / plot.slot)):
+        whole = names[at][: 1 if plot.slot >= 17 else 0]
+        lines = [line for line in (*whole, shortened(" ".join(names[at][len(whole) :]), room)) if line]
+        y = plot.at(at, 0)[1] + 2.6 - 4 * (len(lines) - 1)
+        shapes += [Label(plot.left - 6, y + 8 * row, line, SIZE, anchor="end") for row, line in enumerate(lines)]
+    return plot, shapes, plot.bottom + 15
+
+
+def _series(plot: _Plot) -> Iterator[Shape]:
+    """Bars at the back, then the baseline, then the rest with single points in front."""
+    panel = plot.panel
+    coloured = list(zip(panel.series, colours_of(panel.series), strict=True))
+    bars = [(each, colour) for each, colour in coloured if each.style == "bars"]
+    abreast = 1 if panel.is_overlaid else max(len(bars), 1)
+    breadth, base = min(0.8 / abreast, 34 / plot.slot), panel.baseline or 0.0
+    placed = [
+        (place + breadth * (at % abreast - (abreast - 1) / 2), value, colour)
+        for at, (each, colour) in enumerate(bars)
+        for place, value in each.points
+    ]
+    for place, value, colour in sorted(placed, key=lambda bar: -abs(bar[1] - base)):  # so that none hides another
+        (x, y), (x_end, y_end) = plot.at(place - breadth / 2, base), plot.at(place + breadth / 2, value)
+        yield Box(min(x, x_end), min(y, y_end), abs(x_end - x), abs(y_end - y), colour)
+    if panel.is_percent and not (panel.is_horizontal or panel.is_overlaid):
+        yield from _bar_values(plot, [(place, value) for place, value, _ in placed], breadth * plot.slot)
+    if panel.baseline is not None:
+        x, y = plot.at(0, base)
+        yield down(x, plot.top, plot.bottom, QUIET) if panel.is_horizontal else across(plot.left, plot.right, y, QUIET)
+    for each, colour in sorted(coloured, key=lambda pair: pair[0].style in ("points", "dropped")):
+        if each.style != "bars":
+            yield from marks(each.style, colour, [plot.at(*point) for point in each.points], plot.slot)
+
+
+def _bar_values(plot: _Plot, bars: Sequence[tuple[float, float]], room: float) -> Iterator[Shape]:
+    """At the end of each bar, if all of them have the room."""
+    format = Format(1, percent=True, signed=plot.scale.ticks[0] < 0)
+    texts = [format.shown(value) for _, value in bars]
+    if all(width_of(text, _BAR_LABEL) <= room + 2 for text in texts):
+        for (place, value), text in zip(bars, texts, strict=True):
+            x, y = plot.at(place, value)
+            yield Label(x, y + (7.5 if value < (plot.panel.baseline or 0) else -2.5), text, _BAR_LABEL, anchor="middle")

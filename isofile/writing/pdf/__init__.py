@@ -1,0 +1,1 @@
+"""A run as PDF: the filing, and its manual pages alone."""

@@ -1,0 +1,62 @@
+"""The steps behind every figure of the report, each once, for its script to show."""
+
+import json
+from typing import Any
+
+from isofile.engine.citations import Citations
+from isofile.engine.filing import Filing
+from isofile.engine.steps import step_of, steps_of
+from isofile.figures.exhibit import Cell
+from isofile.figures.figure import Figure
+
+
+class Explanations:
+    """A step is [title, address, lines, operands]. Each text is a list of places in one list of phrases, since most
+    titles share a table and a heading. Operands are a place in one list of lists, since all the results of a fit share
+    theirs. A cell that repeats another is [title, address, the place of that step]."""
+
+    def __init__(self, filing: Filing[Any]) -> None:
+        self.filing, self.citations = filing, Citations(filing)
+        self.subjects: list[Figure | Cell] = []
+        self.places: dict[Figure | Cell, int] = {}
+        self.phrases: dict[str, int] = {}
+        self.lists: dict[tuple[int, ...], int] = {}
+        self.shared: dict[tuple[Figure, ...], int] = {}
+
+    def place_of(self, subject: Figure | Cell) -> int:
+        """The step's number, by which the page asks for it."""
+        if isinstance(subject, Cell) and subject.figure.home is subject:
+            subject = subject.figure
+        if subject not in self.places:
+            self.places[subject] = len(self.subjects)
+            self.subjects.append(subject)
+        return self.places[subject]
+
+    def as_json(self) -> str:
+        """Safe inside a script element: no text can close it."""
+        steps = [self._step(each) for each in self.subjects]  # the list grows as operands are met
+        data = {"steps": steps, "phrases": list(self.phrases), "lists": list(self.lists)}
+        return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+    def _step(self, subject: Figure | Cell) -> list[Any]:
+        if isinstance(subject, Cell):
+            title = step_of(subject.figure, subject).title
+            return [self._text(title, ", "), self._text(subject.address, " "), self.place_of(subject.figure)]
+        step = step_of(subject, None, self.citations)
+        lines = "\n".join(step.lines)
+        lines = self.filing.portable(lines) if subject.source else lines
+        texts = self._text(step.title, ", "), self._text(step.address, " "), self._text(lines, ", ")
+        return [*texts, self._operands(subject)]
+
+    def _text(self, text: str, separator: str) -> list[int]:
+        phrases = self.phrases
+        return [phrases.setdefault(each, len(phrases)) for each in text.split(separator)]
+
+    def _operands(self, figure: Figure) -> int:
+        if figure.kind == "result" and figure.operands in self.shared:
+            return self.shared[figure.operands]
+        operands = figure.operands if figure.kind == "override" else steps_of(figure) if figure.operands else ()
+        place = self.lists.setdefault(tuple(map(self.place_of, operands)), len(self.lists))
+        if figure.kind == "result":
+            self.shared[figure.operands] = place
+        return place

@@ -1,0 +1,86 @@
+"""What charts and pages are made of. Lengths are in points, from the top left."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+INK, QUIET, RULE, FAINT, WASH, WHITE = "#1c2530", "#52606d", "#9aa5b1", "#e1e5ea", "#f3f5f8", "#ffffff"
+BLUE, PALE_BLUE, ORANGE, PALE_ORANGE, RED = "#1f4e79", "#9db7d1", "#d9822b", "#f0c9a0", "#b3261e"
+BROWN, CREAM = "#a04a00", "#fdf4ea"
+
+Anchor = Literal["start", "middle", "end"]
+
+
+class Label(NamedTuple):
+    x: float
+    y: float
+    """Of the baseline."""
+    text: str
+    size: float
+    colour: str = INK
+    anchor: Anchor = "start"
+    is_bold: bool = False
+    angle: float = 0
+    """Degrees, anticlockwise."""
+
+
+class Stroke(NamedTuple):
+    points: Sequence[tuple[float, float]]
+    colour: str = INK
+    width: float = 0.5
+    is_dashed: bool = False
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    colour: str
+
+
+class Dot(NamedTuple):
+    x: float
+    y: float
+    radius: float
+    colour: str
+    is_hollow: bool = False
+
+
+Shape = Label | Stroke | Box | Dot
+
+
+def across(left: float, right: float, y: float, colour: str = INK, width: float = 0.5) -> Stroke:
+    return Stroke(((left, y), (right, y)), colour, width)
+
+
+def down(x: float, top: float, bottom: float, colour: str = INK, width: float = 0.5) -> Stroke:
+    return Stroke(((x, top), (x, bottom)), colour, width)
+
+
+def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
+    """Lines that fit the room. A word is broken only if it is wider than a line."""
+    if measure(text) <= room:
+        return [text]
+    lines: list[str] = []
+    used, space = room, measure(" ")
+    for word in (piece for each in text.split() for piece in _pieces(each, room, measure)):
+        width = measure(word)
+        if used + space + width <= room:
+            lines[-1] += f" {word}"
+            used += space + width
+        else:
+            lines.append(word)
+            used = width
+    return lines or [""]
+
+
+def _pieces(word: str, room: float, measure: Callable[[str], float]) -> list[str]:
+    if measure(word) <= room:
+        return [word]
+    pieces = [word[0]]
+    for letter in word[1:]:
+        if measure(pieces[-1] + letter) <= room:
+            pieces[-1] += letter
+        else:
+            pieces.append(letter)
+    return pieces
