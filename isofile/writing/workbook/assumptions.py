@@ -4,12 +4,14 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from isofile.engine.filing import Filing
+from isofile.figures.exhibit import home_of
 from isofile.figures.figure import Figure
 from isofile.reading.configs.document import KeyPath, dotted
 from isofile.reading.configs.schema import Section, leaves
 
-_HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "copied_tables", "prior_run", "types_of_policy"}
-_OF_LAYOUT = {"file", "sheet", "decimal", "dates", "digits", "name", "table_numbers"}
+_HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
+_HOUSEKEEPING |= {"inferred", "copied_tables", "copied_settings"}
+_OF_LAYOUT = {"file", "sheet", "decimal", "dates", "digits", "name", "table_numbers", "columns", "codes"}
 
 
 class Assumption(NamedTuple):
@@ -48,7 +50,10 @@ def _in_words(path: KeyPath) -> str:
 
 
 def source_of(figure: Figure) -> str:
+    """For the Inputs sheet. A figure that has a home there has it in another run."""
     source = figure.source
+    if home := home_of(figure):
+        return f"The underlying filing, {home.exhibit.name}"
     if source is None or source.note:
         return source.note if source else ""
     return PurePath(source.file).name + (f", line {source.line}" if source.line else "")

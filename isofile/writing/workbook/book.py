@@ -2,97 +2,83 @@
 
 import io
 import re
-from datetime import datetime
 from typing import Any
 
-from xlsxwriter import Workbook
-
+from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Cell, Exhibit
-from isofile.figures.figure import INPUT_KINDS, Figure, precedents
-from isofile.figures.operations import ROUND
+from isofile.figures.exhibit import Exhibit
+from isofile.figures.figure import Figure
 from isofile.version import __version__
-from isofile.writing.layout import footnotes, row_labels
+from isofile.writing.layout import NOTICE_MARKS
+from isofile.writing.manual import manual_pages
 from isofile.writing.workbook.assumptions import Assumption, assumptions, source_of
 from isofile.writing.workbook.checks import checks_of
+from isofile.writing.workbook.exhibits import CONTENTS, look_of, mark_of, write_exhibit, write_manual_page
 from isofile.writing.workbook.formulas import FIRST_ROW, INPUTS, WORKINGS, Formulas, Spot, label_of
-from isofile.writing.workbook.styles import KINDS, OK, RERUN, Page, Styles, free_format, number_format
+from isofile.writing.workbook.origin import ORIGIN, SIGNATURE, write_origin
+from isofile.writing.workbook.sheet import Heading, Sheet, sheet_name
+from isofile.writing.workbook.styles import (
+    GREY,
+    KINDS,
+    OK,
+    RED,
+    RERUN,
+    Styles,
+    free_format,
+    new_workbook,
+    number_format,
+)
 
-CONTENTS, ASSUMPTIONS, CHECKS = "Contents", "Assumptions", "Checks"
+ASSUMPTIONS, CHECKS = "Assumptions", "Checks"
 _SUPPORT = {
     INPUTS: "Inputs that no exhibit shows",
     WORKINGS: "Steps that no exhibit shows, and lists gathered for a formula",
     CHECKS: "When to run isofile again",
 }
+_SMALL = {"font_size": 8, "font_color": GREY}
+_ADVICE = (
+    f"Where a check says {RERUN}, save the workbook, make a filing of it with `isofile import`, and run that. Or make "
+    "the same change in the config or the inputs."
+)
 
 
 def workbook_bytes(run: Run[Any]) -> bytes:
+    """Call `mark_cells` first."""
     buffer = io.BytesIO()
-    with Workbook(
-        buffer, {"in_memory": True, "default_format_properties": {"font_name": "Arial", "font_size": 10}}
-    ) as book:
-        # A fixed date keeps the file the same from run to run.
-        book.set_properties(
-            {"title": run.filing.heading, "comments": f"isofile {__version__}", "created": datetime(2000, 1, 1)}
-        )
-        _Book(run, book).write()
+    with new_workbook(buffer, title=run.filing.heading, comments=f"isofile {__version__}") as styles:
+        _Book(run, styles).write()
     return buffer.getvalue()
 
 
-def _sheet_name(exhibit: Exhibit, taken: set[str]) -> str:
-    """Within Excel's 31 characters. Words go from the middle, since the last one tells a table's sheets apart."""
-    prefix, _, rest = exhibit.name.partition("_")
-    words = [prefix.capitalize() if prefix.islower() else prefix, *re.split("[-_]", rest)]
-    while len(" ".join(words)) > 31 and len(words) > 2:
-        del words[-2]
-    name, count = " ".join(words)[:31], 1
-    while name.lower() in taken:
-        count += 1
-        name = f"{' '.join(words)[:27]} {count}"
-    taken.add(name.lower())
-    return name
-
-
-def _columns(exhibit: Exhibit, labels: list[list[str]]) -> tuple[list[int], list[tuple[str, str]]]:
-    """Each column's width, and its heading with its alignment."""
-    widths, headings = [], []
-    for at, key in enumerate(exhibit.keys):
-        widths.append(min(max(len(key.heading), 9, *(len(each[at]) for each in labels)) + 2, 62))
-        headings.append((key.heading, "left"))
-    for name, column in exhibit.columns.items():
-        texts = [
-            row.cells[name].shown if name in row.cells else row.texts.get(name, "") for row in exhibit.rows.values()
-        ]
-        longest = max(len(column.heading) // 3 + 2, 9, *map(len, (*texts, *column.heading.split())))
-        widths.append(min(int(longest * (1 if column.format else 1.2)) + 3, 50))
-        number = f"({column.number})\n" if column.number else ""
-        headings.append((number + column.heading, "right" if column.format else "left"))
-    return widths, headings
+def _name_of(exhibit: Exhibit, taken: set[str]) -> str:
+    prefix, *rest = re.split("_", exhibit.name, maxsplit=1)
+    words = [word for each in rest for word in re.split("[-_]", each)]
+    return sheet_name([prefix.capitalize() if prefix.islower() else prefix, *words], taken)
 
 
 class _Book:
-    def __init__(self, run: Run[Any], book: Workbook) -> None:
-        self.run, self.exhibits = run, list(run.exhibits.values())
-        self.checks = checks_of(self.exhibits)
+    def __init__(self, run: Run[Any], styles: Styles) -> None:
+        self.run, self.styles, exhibits = run, styles, list(run.exhibits.values())
+        self.checks, self.notices = checks_of(exhibits), notices_of(run)
         tested = [figure for check in self.checks for figure in (check.condition.smaller, check.condition.larger)]
-        everything = [*(cell.figure for cell in run.cells()), *tested]
-        self.formulas = Formulas(everything)
-        styles, heading, taken = Styles(book), run.filing.heading, set[str]()
-        self.names = {exhibit: _sheet_name(exhibit, taken) for exhibit in self.exhibits}
-        titles = {
-            CONTENTS: heading,
-            ASSUMPTIONS: "Assumptions",
-            **{name: each.heading for each, name in self.names.items()},
-            **_SUPPORT,
-        }
+        self.formulas = Formulas([*(cell.figure for cell in run.cells()), *tested], exhibits)
         self.settings, self.shaping = assumptions(run.filing)
-        stated = {each.value for each in self.settings}
-        inputs = (each for each in precedents(everything) if each.kind in INPUT_KINDS)
-        if all(each.home or each in stated for each in inputs):
+        self.marks: dict[Figure, str] = {}
+        """For inputs that stand outside the exhibits."""
+        for notice in self.notices:
+            letter = NOTICE_MARKS.get(notice.kind, "")
+            self.marks |= {each: self.marks.get(each, "").replace(letter, "") + letter for each in notice.about}
+        taken = {name.lower() for name in (CONTENTS, ASSUMPTIONS, *_SUPPORT, ORIGIN)}
+        self.names = {exhibit: _name_of(exhibit, taken) for exhibit in exhibits}
+        heading = run.filing.heading
+        titles = {CONTENTS: heading, ASSUMPTIONS: "Assumptions"}
+        titles |= {name: exhibit.heading for exhibit, name in self.names.items()} | _SUPPORT
+        self._place_figures()
+        if all(each in self.formulas.spots or not self.formulas.is_given(each) for each in self.formulas.figures):
             del titles[INPUTS]
-        self.pages = {name: Page(styles, name, title, heading) for name, title in titles.items()}
+        self.sheets = {name: Sheet(styles, name, title, heading) for name, title in titles.items()}
 
-    def write(self) -> None:
+    def _place_figures(self) -> None:
         for row, each in enumerate(self.settings, FIRST_ROW):
             assert isinstance(each.value, Figure)
             self.formulas.place(each.value, Spot(ASSUMPTIONS, row, 1))
@@ -101,156 +87,122 @@ class _Book:
                 for column, key in enumerate(exhibit.columns, len(exhibit.keys)):
                     if cell := line.cells.get(key):
                         self.formulas.place(cell.figure, Spot(name, row, column), cell.figure.home is cell)
-        for exhibit in self.exhibits:
-            self._exhibit(exhibit)
+
+    def write(self) -> None:
+        pages = {page.exhibit: page for page in manual_pages(self.run)}
+        for exhibit, name in self.names.items():
+            if exhibit in pages:
+                write_manual_page(self.sheets[name], pages[exhibit], self.formulas)
+            else:
+                checks = [check for check in self.checks if check.exhibit is exhibit]
+                is_summary = exhibit.name in self.run.filing.review.summary
+                write_exhibit(self.sheets[name], exhibit, self.formulas, checks, is_summary)
         self._contents()
         self._assumptions()
         self._checks()
         self._support()
-        for page in list(self.pages.values())[1:]:
-            page.link(2, 0, CONTENTS, "Contents")
+        for name in (ASSUMPTIONS, *_SUPPORT):
+            if name in self.sheets:
+                self.sheets[name].link(2, 0, CONTENTS)
+        write_origin(self.styles.book, self.run, self.sheets.values(), self.names)
 
-    def _figure(self, spot: Spot, figure: Figure, numbers: str = "", look: str = "", **style: Any) -> None:
+    def _figure(self, spot: Spot, figure: Figure, numbers: str = "", **style: Any) -> None:
         formula = self.formulas.formula_at(spot, figure)
-        self.pages[spot.sheet].figure(
-            spot.row, spot.column, figure, formula, numbers or free_format(figure), look, **style
-        )
-
-    @property
-    def _all_checks(self) -> str:
-        return (
-            f'=IF(COUNTIF({CHECKS}!C{FIRST_ROW + 1}:C{FIRST_ROW + len(self.checks) + 1},"{RERUN}")=0,"{OK}","{RERUN}")'
-        )
-
-    def _exhibit(self, exhibit: Exhibit) -> None:
-        page, labels, looks = self.pages[self.names[exhibit]], row_labels(exhibit), set()
-        page.start(*_columns(exhibit, labels), len(exhibit.keys))
-        for at, (row, own) in enumerate(zip(exhibit.rows.values(), labels, strict=True), FIRST_ROW):
-            style = {"bold": True, "top": 1, "top_color": "#9AA5B1"} if row.is_total else {}
-            for column, text in enumerate([*own, *(row.texts.get(name, "") for name in exhibit.columns)]):
-                page.text(at, column, text, **style)
-            for column, name in enumerate(exhibit.columns, len(exhibit.keys)):
-                if cell := row.cells.get(name):
-                    spot = Spot(page.name, at, column)
-                    looks.add(look := self._look(cell, spot))
-                    self._figure(spot, cell.figure, number_format(cell.format), look, **style)
-                    page.unsigned_zero(at, column, cell.figure, cell.format)
-        self._under(exhibit, page, FIRST_ROW + len(labels) + 1, looks)
-
-    def _look(self, cell: Cell, spot: Spot) -> str:
-        figure = cell.figure
-        if cell.override:
-            return "override"
-        if self.formulas.spots.get(figure) != spot or figure.kind == "constant":
-            return "computed"
-        is_rounded_result = figure.operation is ROUND and figure.operands[0].kind == "result"
-        return "result" if is_rounded_result else figure.kind
-
-    def _under(self, exhibit: Exhibit, page: Page, row: int, looks: set[str]) -> None:
-        notes, own = (
-            footnotes(exhibit, with_carried=False),
-            [check for check in self.checks if check.exhibit is exhibit],
-        )
-        if "result" in looks:
-            notes.append(
-                "Green figures come from an iteration or from raw records. They are values, and do not recalculate."
-            )
-        if "carried" in looks:
-            notes.append("Purple figures are carried: they are supplied, because the data behind them is not.")
-        if any(check.condition.is_of_caps for check in own):
-            notes.append("These formulas hold only while the same caps and limits bind. See the check at the top.")
-        for at, note in enumerate(notes, row):
-            page.note(at, note)
-        if own or exhibit.is_manual_page or exhibit.name in self.run.filing.review.summary:
-            last = len(exhibit.keys) + len(exhibit.columns) - 1
-            page.sheet.write_formula(
-                2,
-                max(last - 1, 1),
-                f'="Checks: "&{CONTENTS}!B3',
-                page.styles.get(font_color="#555555"),
-                f"Checks: {OK}",
-            )
-            alarm = page.styles.book.add_format({"font_color": "#C00000", "bold": True})
-            page.sheet.conditional_format(
-                2, 1, 2, last, {"type": "text", "criteria": "containing", "value": RERUN, "format": alarm}
-            )
+        numbers = numbers or free_format(figure, self.marks.get(figure, ""))
+        look = "computed" if formula else look_of(figure, spot, self.formulas)
+        self.sheets[spot.sheet].figure(spot.row, spot.column, figure, formula, numbers, look, **style)
 
     def _contents(self) -> None:
-        page, row = self.pages[CONTENTS], 2
-        page.start([34, 70])
-        page.text(1, 0, f"Written by isofile {__version__}, with live formulas.", font_color="#555555")
-        page.text(row, 0, "Checks", bold=True)
-        page.status(row, 1, self._all_checks)
+        sheet, row = self.sheets[CONTENTS], 2
+        sheet.start([Heading("", 38), Heading("", 78)])
+        sheet.text(1, 0, f"{SIGNATURE} {__version__}, with live formulas.", font_color=GREY)
+        sheet.text(row, 0, "Checks", bold=True)
+        statuses = f"{CHECKS}!C{FIRST_ROW + 1}:C{FIRST_ROW + len(self.checks) + 1}"
+        sheet.status(row, 1, f'=IF(COUNTIF({statuses},"{RERUN}")=0,"{OK}","{RERUN}")')
         for label, cell in self.run.headlines():
-            row += 1
-            page.text(row, 0, f"Statewide change, {label}", bold=True)
-            self._figure(Spot(CONTENTS, row, 1), cell.figure, number_format(cell.format), bold=True, align="left")
-            page.unsigned_zero(row, 1, cell.figure, cell.format)
-        page.text(row := row + 2, 0, "Legend", bold=True)
+            sheet.text(row := row + 1, 0, f"{self.run.filing.review.change}, {label}", bold=True)
+            numbers = number_format(cell.format, mark_of(cell))
+            self._figure(Spot(CONTENTS, row, 1), cell.figure, numbers, bold=True, align="left")
+            sheet.unsigned_zero(row, 1, cell.figure, cell.format, mark_of(cell))
+        row = self._legend(sheet, self._notices(sheet, row))
+        sheet.text(row := row + 2, 0, "Sheets", bold=True)
+        for other in list(self.sheets.values())[1:]:
+            sheet.link(row := row + 1, 0, other.name)
+            sheet.text(row, 1, other.title)
+        sheet.text(row := row + 1, 0, f"{ORIGIN} (hidden)", font_color=GREY)
+        sheet.text(row, 1, "The filing's config and tables, so that `isofile import` can bring your edits back.")
+
+    def _notices(self, sheet: Sheet, row: int) -> int:
+        if self.notices:
+            sheet.text(row := row + 2, 0, "Read this first", bold=True)
+        for each in self.notices:
+            colour = GREY if each.kind in ("override", "inferred", "note") else RED
+            letter = NOTICE_MARKS.get(each.kind, "") if each.about else ""
+            title = f"{each.title} (marked {letter})" if letter else each.title
+            sheet.text(row := row + 1, 0, title, bold=True, font_color=colour, valign="top")
+            sheet.paragraph(row, each.text, 1)
+        return row
+
+    def _legend(self, sheet: Sheet, row: int) -> int:
+        sheet.text(row := row + 2, 0, "Legend", bold=True)
         for name, meaning, style in KINDS.values():
-            page.text(row := row + 1, 0, name, **style)
-            page.text(row, 1, meaning)
-        page.text(row := row + 1, 1, "Notes under the tables quote the settings as they were when written.")
-        page.text(row := row + 2, 0, "Sheets", bold=True)
-        for other in list(self.pages.values())[1:]:
-            page.link(row := row + 1, 0, other.name, other.name)
-            page.text(row, 1, other.title)
+            sheet.text(row := row + 1, 0, name, **style)
+            sheet.text(row, 1, meaning)
+        sheet.text(row + 1, 1, "Notices, marks and notes are as they were when the workbook was written.")
+        return row + 1
 
     def _assumptions(self) -> None:
-        page, row = self.pages[ASSUMPTIONS], FIRST_ROW - 1
-        headings = [("Assumption", "left"), ("Value", "right"), ("  Meaning", "left"), ("Config key", "left")]
-        page.start([46, 16, 74, 58], headings)
-
-        def line(each: Assumption) -> None:
-            page.text(row, 0, each.name)
-            if isinstance(each.value, Figure):
-                self._figure(Spot(ASSUMPTIONS, row, 1), each.value)
-            else:
-                page.text(row, 1, each.value, align="right", text_wrap=True)
-            page.text(row, 2, each.meaning, indent=1, font_size=8, font_color="#555555", shrink=True)
-            page.text(row, 3, each.key, font_size=8, font_color="#555555")
-
+        sheet, row = self.sheets[ASSUMPTIONS], FIRST_ROW - 1
+        value = Heading("Value", 16, "right")
+        sheet.start([Heading("Assumption", 46), value, Heading("  Meaning", 74), Heading("Config key", 58)])
         for each in self.settings:
-            row += 1
-            line(each)
+            self._assumption(row := row + 1, each)
         if overrides := self.run.overridden():
-            page.text(row := row + 2, 0, "Overrides, with what the formula gives", bold=True)
+            sheet.text(row := row + 2, 0, "Overrides, with what the formula gives", bold=True)
         for cell, _ in overrides:
-            page.text(row := row + 1, 0, label_of(cell.figure))
+            sheet.text(row := row + 1, 0, label_of(cell.figure))
             self._figure(Spot(ASSUMPTIONS, row, 1), cell.figure.operands[0], number_format(cell.format))
-            page.text(row, 2, f"Overridden to {cell.shown}", indent=1, font_size=8, font_color="#555555")
-        page.text(row := row + 2, 0, "Settings that shaped the formulas. To change one, run isofile again.", bold=True)
+            sheet.text(row, 2, f"Overridden to {cell.shown}", indent=1, **_SMALL)
+        sheet.text(row := row + 2, 0, "Settings that shaped the formulas. To change one, run isofile again.", bold=True)
         for each in self.shaping:
-            row += 1
-            line(each)
+            self._assumption(row := row + 1, each)
+
+    def _assumption(self, row: int, assumption: Assumption) -> None:
+        sheet = self.sheets[ASSUMPTIONS]
+        sheet.text(row, 0, assumption.name)
+        if isinstance(assumption.value, Figure):
+            self._figure(Spot(ASSUMPTIONS, row, 1), assumption.value)
+        else:
+            sheet.text(row, 1, assumption.value, align="right", text_wrap=True)
+        sheet.text(row, 2, assumption.meaning, indent=1, shrink=True, **_SMALL)
+        sheet.text(row, 3, assumption.key, **_SMALL)
 
     def _checks(self) -> None:
-        page = self.pages[CHECKS]
-        page.start(
-            [32, 88, 14], [("Sheet", "left"), ("The formulas are right while this holds", "left"), ("Check", "left")]
+        sheet = self.sheets[CHECKS]
+        sheet.start(
+            [Heading("Sheet", 32), Heading("The formulas are right while this holds", 88), Heading("Check", 14)]
         )
-        for row, (exhibit, (text, smaller, larger, _)) in enumerate(self.checks, FIRST_ROW):
-            page.link(row, 0, self.names[exhibit], self.names[exhibit])
-            page.text(row, 1, text)
+        for row, (exhibit, condition) in enumerate(self.checks, FIRST_ROW):
+            sheet.link(row, 0, self.names[exhibit])
+            sheet.text(row, 1, condition.text)
             left, right = (
                 self.formulas.expression(CHECKS, f"the check on {self.names[exhibit]}", each)
-                for each in (smaller, larger)
+                for each in (condition.smaller, condition.larger)
             )
-            page.status(row, 2, f'=IFERROR(IF({left}<={right}+0.000001,"{OK}","{RERUN}"),"{RERUN}")')
-        advice = f"Where a check says {RERUN}, make the same change in the config or the inputs, and run isofile."
-        page.note(FIRST_ROW + len(self.checks) + 1, advice)
+            sheet.status(row, 2, f'=IFERROR(IF({left}<={right}+0.000001,"{OK}","{RERUN}"),"{RERUN}")')
+        sheet.note(FIRST_ROW + len(self.checks) + 1, _ADVICE)
 
     def _support(self) -> None:
         """Last, since writing any formula may add a line to these."""
         while self.formulas.pending:
             self._figure(*self.formulas.pending.popleft())
-        for name in (name for name in (INPUTS, WORKINGS) if name in self.pages):
-            lines = self.formulas.lines[name]
-            page, second = self.pages[name], ("  Source", "left") if name == INPUTS else ("Paired with", "right")
-            page.start([78, 17, 44 if name == INPUTS else 17], [("Figure", "left"), ("Value", "right"), second])
+        for name in (name for name in (INPUTS, WORKINGS) if name in self.sheets):
+            sheet, lines = self.sheets[name], self.formulas.lines[name]
+            last = Heading("  Source", 56) if name == INPUTS else Heading("Paired with", 17, "right")
+            sheet.start([Heading("Figure", 78), Heading("Value", 17, "right"), last])
             for row, line in enumerate(lines, FIRST_ROW):
-                page.text(row, 0, line.label, bold=not line.figures)
+                sheet.text(row, 0, line.label, bold=not line.figures)
                 if name == INPUTS:
-                    page.text(row, 2, source_of(line.figures[0]), indent=1, font_color="#555555")
+                    sheet.text(row, 2, source_of(line.figures[0]), indent=1, font_color=GREY)
             if not lines:
-                page.text(FIRST_ROW, 0, "None.")
+                sheet.text(FIRST_ROW, 0, "None.")

@@ -17,21 +17,20 @@ def checks_of(exhibits: Sequence[Exhibit]) -> list[Check]:
     found = [Check(exhibit, each) for exhibit in exhibits for each in exhibit.conditions]
     seen: set[tuple[Figure, ...]] = set()
     for exhibit in exhibits:
-        for figure in _made_in(exhibit):
+        for figure in _results_made_in(exhibit):
             given = tuple(each for each in figure.operands if each.kind != "result" or each.home)
-            if figure.kind == "result" and given and given not in seen:
+            if given and given not in seen:
                 seen.add(given)
                 found += [Check(exhibit, each) for each in _unchanged(figure, given)]
     return found
 
 
-def _made_in(exhibit: Exhibit) -> Iterator[Figure]:
+def _results_made_in(exhibit: Exhibit) -> Iterator[Figure]:
     def is_elsewhere(figure: Figure) -> bool:
         return (home := home_of(figure)) is not None and home.exhibit is not exhibit
 
-    return (
-        each for each in precedents((cell.figure for cell in exhibit.cells()), is_elsewhere) if not is_elsewhere(each)
-    )
+    made = precedents((cell.figure for cell in exhibit.cells() if cell.figure.operands), is_elsewhere)
+    return (each for each in made if each.source and each.source.kind == "result" and not is_elsewhere(each))
 
 
 def _unchanged(result: Figure, given: Sequence[Figure]) -> Iterator[Condition]:

@@ -1,22 +1,26 @@
 """Gives every figure one cell, and writes each formula over the cells of its operands.
 
 A figure that no exhibit shows is written into the formula that uses it, or gets a line on the Workings or Inputs sheet.
+So does a figure of another run, such as an adopted filing's, which enters as a value.
 Lists become ranges. Where a list's cells are scattered, it is gathered into a block on the Workings sheet.
 """
 
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from isofile.figures import operations as ops
+from isofile.figures.exhibit import Exhibit, home_of
 from isofile.figures.figure import INPUT_KINDS, Figure, precedents
 from isofile.figures.formula import Notation, formula, operand, operand_lists
 
 WORKINGS, INPUTS = "Workings", "Inputs"
 FIRST_ROW = 4
 _MOST_PIECES = 5
+_quoted_name = lru_cache(maxsize=512)(quote_sheetname)
 
 
 class Spot(NamedTuple):
@@ -45,16 +49,26 @@ def label_of(figure: Figure) -> str:
 
 
 class Formulas:
-    def __init__(self, figures: Iterable[Figure]) -> None:
+    def __init__(self, figures: Iterable[Figure], exhibits: Collection[Exhibit]) -> None:
+        self._exhibits = set(exhibits)
         self.spots: dict[Figure, Spot] = {}
         """Where each figure's own value or formula stands."""
         self.lines: dict[str, list[Line]] = {WORKINGS: [], INPUTS: []}
         self.pending: deque[tuple[Spot, Figure]] = deque()
         """Cells on those two sheets that are still to be written."""
         self._shown: dict[Figure, dict[Spot, None]] = {}
-        self._uses = Counter(each for figure in precedents(figures) for each in figure.operands)
-        self._sheet, self._subject = "", ""
+        self.figures = list(precedents(figures, self.is_of_another_run))
+        self._uses = Counter([each for figure in self.figures for each in figure.operands])
+        self._sheet = ""
+        self._subject: Figure | str = ""
         self._notation = Notation(True, self._term, self._ranges, self._written_out)
+
+    def is_of_another_run(self, figure: Figure) -> bool:
+        return (home := home_of(figure)) is not None and home.exhibit not in self._exhibits
+
+    def is_given(self, figure: Figure) -> bool:
+        """Whether it stands as a value that the user or another run supplied."""
+        return figure.kind in INPUT_KINDS or self.is_of_another_run(figure)
 
     def place(self, figure: Figure, spot: Spot, is_own: bool = True) -> None:
         if is_own:
@@ -63,19 +77,20 @@ class Formulas:
 
     def formula_at(self, spot: Spot, figure: Figure) -> str | None:
         """None for a cell that holds a value."""
-        self._sheet, self._subject = spot.sheet, label_of(figure)
+        self._sheet, self._subject = spot.sheet, figure
         if self.spots.get(figure) != spot:
             return None if figure.kind == "constant" else "=" + operand(figure, self._notation)
-        return "=" + formula(figure, self._notation) if figure.operation else None
+        is_formula = figure.operation and not self.is_of_another_run(figure)
+        return "=" + formula(figure, self._notation) if is_formula else None
 
     def expression(self, sheet: str, subject: str, figure: Figure) -> str:
         self._sheet, self._subject = sheet, subject
         return operand(figure, self._notation, ops.PRODUCT_LEVEL)
 
     def _reference(self, first: Spot, last: Spot | None = None) -> str:
-        sheet = "" if first.sheet == self._sheet else f"{quote_sheetname(first.sheet)}!"
-        ends = dict.fromkeys(xl_rowcol_to_cell(each.row, each.column) for each in (first, last or first))
-        return sheet + ":".join(ends)
+        sheet = "" if first.sheet == self._sheet else f"{_quoted_name(first.sheet)}!"
+        start: str = sheet + xl_rowcol_to_cell(first.row, first.column)
+        return start if last is None or last == first else f"{start}:{xl_rowcol_to_cell(last.row, last.column)}"
 
     def _add_line(self, sheet: str, line: Line) -> int:
         row = FIRST_ROW + len(self.lines[sheet])
@@ -86,6 +101,8 @@ class Formulas:
         return row
 
     def _needs_a_cell(self, figure: Figure) -> bool:
+        if self.is_of_another_run(figure):
+            return True
         if figure.operation is None:
             return figure.kind != "constant"
         is_small = figure.operation.infix and all(each in self.spots or not each.operation for each in figure.operands)
@@ -97,14 +114,16 @@ class Formulas:
         if figure not in self.spots:
             if not self._needs_a_cell(figure):
                 return None
-            self._add_line(INPUTS if figure.kind in INPUT_KINDS else WORKINGS, Line(label_of(figure), [figure]))
+            self._add_line(INPUTS if self.is_given(figure) else WORKINGS, Line(label_of(figure), [figure]))
         return self._reference(self.spots[figure])
 
     def _range(self, figures: Sequence[Figure], across: bool = False) -> str | None:
         """The figures as a range, if they stand together anywhere: best of all, on this sheet."""
         starts = sorted(self._shown.get(figures[0], ()), key=lambda spot: spot.sheet != self._sheet)
         for sheet, row, column in starts:
-            spots = [Spot(sheet, row + at * (not across), column + at * across) for at in range(len(figures))]
+            spots = [
+                Spot(sheet, row, column + at) if across else Spot(sheet, row + at, column) for at in range(len(figures))
+            ]
             if all(spot in self._shown.get(figure, ()) for spot, figure in zip(spots, figures, strict=True)):
                 return self._reference(spots[0], spots[-1])
         return None
@@ -113,9 +132,10 @@ class Formulas:
         ranges = [self._range(figures) for figures in lists]
         scattered = [figures for figures, found in zip(lists, ranges, strict=True) if found is None]
         if scattered:
-            for figure in (each for figures in scattered for each in figures if each.kind in INPUT_KINDS):
+            for figure in (each for figures in scattered for each in figures if self.is_given(each)):
                 self._term(figure)  # an input belongs on the Inputs sheet, not among the workings
-            self._add_line(WORKINGS, Line(f"For {self._subject}"))
+            subject = self._subject if isinstance(self._subject, str) else label_of(self._subject)
+            self._add_line(WORKINGS, Line(f"For {subject}"))
             for figures in zip(*scattered, strict=True):
                 self._add_line(
                     WORKINGS,
@@ -141,7 +161,8 @@ class Formulas:
                 [operand(each, self._notation, ops.POWER_LEVEL) for each in figures] for figures in lists
             )
             products = "+".join(map("*".join, zip(values, weights, strict=True)))
-            return f"({products})" + f"/({'+'.join(weights)})" * (figure.operation is ops.WEIGHTED_AVERAGE)
+            is_average = figure.operation is ops.WEIGHTED_AVERAGE
+            return f"({products})/({'+'.join(weights)})" if is_average else f"({products})"
         return None
 
     def _pieces(self, figures: Sequence[Figure]) -> list[str] | None:
