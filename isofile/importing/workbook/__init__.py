@@ -1,0 +1,1 @@
+"""Makes a filing from a workbook that isofile wrote and a user has edited."""

@@ -1,0 +1,136 @@
+"""Compares a workbook with the cells as they were written. Each difference is a typed number, or else is named."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from openpyxl.utils import get_column_letter
+
+from isofile.errors import quoted
+from isofile.importing.workbook.alignment import Alignment, aligned, label
+from isofile.importing.workbook.formulas import is_same_formula
+from isofile.importing.workbook.reading import Cells, Content, Formula
+from isofile.writing.workbook.origin import KeptCell, KeptSheet
+
+_A_NUMBER = re.compile(r"=\+?(-?[0-9]*\.?[0-9]+)(%?)")
+
+
+class Typed(NamedTuple):
+    """A number that stands where a figure was written."""
+
+    sheet: str
+    address: str
+    value: float
+    over: KeptCell
+
+    @property
+    def place(self) -> str:
+        return f"'{self.sheet}'!{self.address}"
+
+
+class Left(NamedTuple):
+    """A change that is not carried."""
+
+    sheet: str
+    address: str
+    cause: str
+
+
+def changes_in(found: Mapping[str, Cells], kept: Mapping[str, KeptSheet]) -> Iterator[Typed | Left]:
+    written = {name: {(cell.row, cell.column): _content(cell) for cell in each.cells} for name, each in kept.items()}
+    alignments = aligned(written, found, {name: each.label_columns for name, each in kept.items()})
+    for name, sheet in kept.items():
+        if name not in alignments:
+            yield Left(name, "", "the sheet was deleted")
+            continue
+        alignment = alignments[name]
+        cells = found[alignment.sheet]
+        yield from _of_shape(written[name], cells, alignment)
+        for cell in sorted(sheet.cells):
+            if place := alignment.place(cell.row, cell.column):
+                now = cells.get(place)
+                is_same = isinstance(now, Formula) and is_same_formula(cell.formula, now.text, name, alignments)
+                if not is_same and (change := _of_cell(cell, now, alignment.sheet, _address(*place))):
+                    yield change
+    for name in found:
+        if all(name != each.sheet for each in alignments.values()):
+            yield Left(name, "", "the sheet was added")
+
+
+def _content(cell: KeptCell) -> Content:
+    if cell.formula:
+        return Formula(cell.formula)
+    return " ".join(cell.text.split()) if cell.value is None else cell.value
+
+
+def _address(row: int, column: int) -> str:
+    return f"{get_column_letter(column + 1)}{row + 1}"
+
+
+def _of_cell(cell: KeptCell, now: Content | None, sheet: str, address: str) -> Typed | Left | None:
+    if cell.text:
+        if label(now) == _content(cell):
+            return None
+        return Left(sheet, address, f"the text {quoted(cell.text, 40)} was changed. Change words in the config")
+    if isinstance(now, Formula) and (number := _A_NUMBER.fullmatch(now.text)):
+        now = float(number[1]) / (100 if number[2] else 1)
+    if now is None:
+        return Left(sheet, address, "emptied. For a zero, type 0")
+    if isinstance(now, str):
+        return Left(sheet, address, f"holds the text {quoted(now, 40)}, where a figure was")
+    if isinstance(now, Formula):
+        what = "the formula was rewritten" if cell.formula else "a formula was put in place of a number"
+        return Left(sheet, address, f"{what}. Type its result as a number")
+    if not cell.formula and cell.value is not None and math.isclose(now, cell.value, rel_tol=2e-14):
+        return None
+    return Typed(sheet, address, now, cell)
+
+
+def _of_shape(old: Cells, new: Cells, alignment: Alignment) -> Iterator[Left]:
+    """Rows and columns that came or went, and whatever stands where nothing was written."""
+    sheet, rows, columns = alignment
+    if not rows:
+        yield Left(sheet, "", "its labels or headings were changed, so nothing on it could be read")
+        return
+    for column in sorted({column for _, column in old} - columns.keys()):
+        cause = "the column written there was deleted, moved or given another heading"
+        yield Left(sheet, f"column {get_column_letter(column + 1)}", cause)
+    for row in sorted({row for row, _ in old} - rows.keys()):
+        words = next((each for (at, _), each in sorted(old.items()) if at == row and isinstance(each, str)), "")
+        named = f" {quoted(words, 30)}" if words else ""
+        yield Left(sheet, f"row {row + 1}{named}", "the row written there was deleted, moved or given another label")
+    known = {alignment.place(*place) for place in old}
+    known_rows = {rows[row] for row, _ in old if row in rows}
+    extra = [place for place in sorted(new) if place not in known]
+    inserted = {row for row, _ in extra if row not in known_rows} | _gaps(rows, {row for row, _ in old})
+    for row in sorted(inserted):
+        yield Left(sheet, f"row {row + 1}", "a new row. Add rows to the new filing's tables")
+    for column in sorted(_gaps(columns, columns)):
+        yield Left(sheet, f"column {get_column_letter(column + 1)}", "a new column")
+    for row, column in extra:
+        if row not in inserted:
+            yield Left(sheet, _address(row, column), "filled in where isofile wrote nothing")
+
+
+def _gaps(moves: Mapping[int, int], filled: Iterable[int]) -> set[int]:
+    """What has been inserted between the written ones, though it may be empty."""
+    found = [(each, moves[each]) for each in sorted(filled) if each in moves]
+    return {
+        at
+        for (first, now), (second, then) in pairwise([(-1, -1), *found])
+        for at in range(now + second - first, then)
+    }
+
+
+def worded(left: Iterable[Left]) -> list[str]:
+    """A line for each sheet and cause, with all its cells."""
+    addresses = defaultdict(list)
+    for each in left:
+        addresses[each.sheet, each.cause].append(each.address)
+    return [
+        f"'{sheet}'{' ' if any(cells) else ''}{', '.join(cells)}: {cause.rstrip('.')}."
+        for (sheet, cause), cells in addresses.items()
+    ]

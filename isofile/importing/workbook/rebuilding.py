@@ -1,0 +1,146 @@
+"""The filing that a workbook was written from, with edits: its config, its files, and a trial run of it."""
+
+import copy
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from isofile.engine.filing import load_filing
+from isofile.engine.run import Run
+from isofile.engine.starter import paths_of
+from isofile.errors import IsofileError, listing
+from isofile.figures.csv_text import csv_bytes
+from isofile.figures.exhibit import is_named
+from isofile.importing.workbook.edits import Datum, Edit, NewOverride, Setting
+from isofile.reading.configs.document import Document, KeyPath, dotted, parse_document
+from isofile.reading.configs.editing import ConfigText
+from isofile.reading.configs.schema import Section, TableFile, leaves
+from isofile.reading.files import shown_path
+from isofile.reviews import review_named
+from isofile.writing.workbook.origin import SIDE_FILES, Origin
+from isofile.writing.workbook.rewriting import rewritten
+from isofile.writing.workbook.tables import name_of
+
+_ASKING = "# Replaces a computed figure. Put the reason in place of each one that asks for it.\n"
+
+
+class Rebuilt:
+    def __init__(self, origin: Origin, name: str, workbook: Path) -> None:
+        self.origin, self.review = origin, review_named(origin.review)
+        self.config_path, self.folder = paths_of(origin.review, name)
+        self.filing = load_filing(self.review, parse_document(origin.config, self.config_path, "the config"))
+        self.names = dict(_file_names(origin))
+        self.outside = self._outside_files(workbook)
+        """Files that are too large for a workbook, such as raw records, by config key."""
+
+    def _outside_files(self, workbook: Path) -> dict[KeyPath, Path]:
+        """Looks beside the workbook, in this project, and in the project whose outputs folder holds the workbook."""
+        found, missing = {}, []
+        inputs = self.filing.config.inputs.replace("\\", "/")
+        configs = (workbook.parent / "../../../configs" / self.origin.review, self.config_path.parent)
+        for path, each in leaves(self.filing.config):
+            if isinstance(each, TableFile) and dotted(path) not in self.origin.tables:
+                file = PureWindowsPath(each.file)
+                places = [*(folder / inputs / file.as_posix() for folder in configs), workbook.parent / file.name]
+                if there := [place for place in map(Path, map(os.path.abspath, places)) if place.exists()]:
+                    found[path] = there[0]
+                else:
+                    missing.append(file.name)
+        if missing:
+            raise IsofileError(
+                f"{shown_path(workbook)}: its filing reads {listing(dict.fromkeys(missing))}, which a workbook does "
+                "not hold. Put them beside the workbook, or import it in the folder where the filing is."
+            )
+        return found
+
+    def files(self, edits: Sequence[Edit]) -> dict[str, bytes]:
+        rows = {key: [list(row) for row in table.rows] for key, table in self.origin.tables.items()}
+        for each in (edit.change for edit in edits if isinstance(edit.change, Datum)):
+            rows[each.table][each.row][each.column] = each.text
+        side = {name: text.encode() for name, text in self.origin.files.items() if name in SIDE_FILES}
+        return {self.names[key]: csv_bytes(each) for key, each in rows.items()} | side
+
+    def config(self, edits: Sequence[Edit]) -> str:
+        data = self._data(edits, self.folder)
+        if not any(isinstance(edit.change, NewOverride) for edit in edits):
+            return rewritten(self.origin.config, data)
+        overrides = data.pop("overrides")
+        config = ConfigText(rewritten(self.origin.config, data))
+        entries = [[f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in each.items()] for each in overrides]
+        config.append(_ASKING + "overrides:\n" + "".join("  - " + "\n    ".join(each) + "\n" for each in entries))
+        return config.text
+
+    def run(self, edits: Sequence[Edit]) -> Run[Any]:
+        """Leaves nothing on disk. Its errors name no folder."""
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            for name, content in self.files(edits).items():
+                (folder / name).parent.mkdir(exist_ok=True)
+                (folder / name).write_bytes(content)
+            document = Document(self.config_path, "the config", self._data(edits, folder))
+            try:
+                return Run(load_filing(self.review, document)).complete()
+            except IsofileError as error:
+                prefix = shown_path(folder / "_").removesuffix("_")
+                texts = [each.replace(prefix, "").replace("the config, line 1, ", "") for each in error.problems]
+                raise IsofileError(*texts) from None
+
+    def _data(self, edits: Sequence[Edit], folder: Path) -> dict[str, Any]:
+        data: dict[str, Any] = copy.deepcopy(self.filing.document.data)
+        data["inputs"] = _from(self.config_path.parent, folder)
+        for key, table in self.origin.tables.items():
+            name = self.names[key]
+            beside = _from(self.config_path.parent, (folder / name).parent)
+            self._put(data, tuple(key.split(".")), beside if table.beside_config else name)
+        for path, place in self.outside.items():
+            is_alone = isinstance(self._parent(data, path)[path[-1]], str)
+            self._put(data, path if is_alone else (*path, "file"), _from(folder, place))
+        for change in (edit.change for edit in edits):
+            if isinstance(change, Setting):
+                self._put(data, change.path, change.text)
+            elif isinstance(change, NewOverride):
+                others = [each for each in data.get("overrides") or [] if not _is_of_same_cell(each, change)]
+                data["overrides"] = [*others, change._asdict()]
+        return data
+
+    def _put(self, data: dict[str, Any], path: KeyPath, text: str) -> None:
+        self._parent(data, path)[path[-1]] = text
+
+    def _parent(self, data: Any, path: KeyPath) -> Any:
+        """What holds a key. Defaults on the way are written out, so that the key's neighbours keep theirs."""
+        section: Any = self.filing.config
+        for step in path[:-1]:
+            is_section = isinstance(section, Section)
+            if isinstance(data, dict) and data.get(step) is None:
+                default = type(section).model_fields[str(step)].default if is_section else None
+                data[step] = copy.deepcopy(default) or {}
+            data, section = data[step], getattr(section, str(step)) if is_section else section[step]
+        return data
+
+
+def _file_names(origin: Origin) -> Iterator[tuple[str, str]]:
+    """A CSV file keeps its name, by which citations know it."""
+    taken = set(SIDE_FILES)
+    for key, table in origin.tables.items():
+        own = re.sub(r"[^\w-]|_", "-", name_of(key))
+        name = table.file if re.fullmatch(r"\w[\w .-]*\.csv", table.file, re.IGNORECASE) else f"{own}.csv"
+        while name.lower() in taken:
+            name = f"{own}-{name}"
+        taken.add(name.lower())
+        yield key, f"{own}/{name}" if table.beside_config else name
+
+
+def _is_of_same_cell(entry: dict[str, str], override: NewOverride) -> bool:
+    is_same_row = entry["row"].lower() == override.row.lower()
+    return is_named(override.table, entry["table"]) and is_same_row and entry["column"] == override.column
+
+
+def _from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # they are on different drives
+        return path.absolute().as_posix()
