@@ -1,4 +1,4 @@
-"""Finds each written sheet, row and column again, by what it says: the user may have inserted, moved or renamed some."""
+"""Finds each written sheet, row and column again, by what it says, since some may have been moved or renamed."""
 
 from collections import Counter
 from collections.abc import Container, Hashable, Mapping
@@ -23,7 +23,9 @@ class Alignment(NamedTuple):
         return (self.rows[row], self.columns[column]) if row in self.rows and column in self.columns else None
 
 
-def aligned(written: Mapping[str, Cells], found: Mapping[str, Cells], labels: Mapping[str, int]) -> dict[str, Alignment]:
+def aligned(
+    written: Mapping[str, Cells], found: Mapping[str, Cells], labels: Mapping[str, int]
+) -> dict[str, Alignment]:
     """By the written sheet's name. `labels` is how many columns label each sheet's rows."""
     alignments = {}
     strangers = {name: cells for name, cells in found.items() if name not in written}
@@ -60,13 +62,13 @@ def _by_row(cells: Cells) -> dict[int, dict[int, Content]]:
 
 
 def _columns(old: Cells, new: Cells) -> Moves:
-    width = max(column for _, column in old) + 1
-    if all(label(new.get(place)) == each for place, each in old.items() if place[0] == HEADER_ROW and isinstance(each, str)):
-        if old.get((0, 0)) == new.get((0, 0)):
-            return {column: column for column in range(width)}
-    headings = {label(each) for (row, _), each in old.items() if row == HEADER_ROW}
+    headings = {place: each for place, each in old.items() if place[0] == HEADER_ROW and isinstance(each, str)}
+    if old.get((0, 0)) == new.get((0, 0)) and all(label(new.get(place)) == each for place, each in headings.items()):
+        return {column: column for column in range(max(column for _, column in old) + 1)}
     rows = _by_row(new)
-    header = max(rows, key=lambda row: len(headings & set(map(label, rows[row].values()))), default=HEADER_ROW)
+    header = max(
+        rows, key=lambda row: len({*headings.values()} & {*map(label, rows[row].values())}), default=HEADER_ROW
+    )
     return _matched(_column_labels(old, HEADER_ROW), _column_labels(new, header))
 
 

@@ -119,9 +119,7 @@ def _gaps(moves: Mapping[int, int], filled: Iterable[int]) -> set[int]:
     """What has been inserted between the written ones, though it may be empty."""
     found = [(each, moves[each]) for each in sorted(filled) if each in moves]
     return {
-        at
-        for (first, now), (second, then) in pairwise([(-1, -1), *found])
-        for at in range(now + second - first, then)
+        at for (first, now), (second, then) in pairwise([(-1, -1), *found]) for at in range(now + second - first, then)
     }
 
 

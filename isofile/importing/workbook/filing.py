@@ -91,7 +91,9 @@ def _refuse_unfit(origin: Origin, typed: Sequence[Typed], file: str) -> None:
 def _without_echoes(typed: Sequence[Typed], run: Run[Any]) -> list[Typed]:
     """A number that is typed at a figure's own cell may be typed again where another cell repeats it."""
     cells = [shown_at(run, each.over.role) for each in typed]
-    at_home = {cell.figure: each.value for each, cell in zip(typed, cells, strict=True) if cell and cell.figure.home is cell}
+    at_home = {
+        cell.figure: each.value for each, cell in zip(typed, cells, strict=True) if cell and cell.figure.home is cell
+    }
     return [
         each
         for each, cell in zip(typed, cells, strict=True)

@@ -17,6 +17,7 @@ _PART = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _IN_PYTHON = {"^": "**", "&": "|", "=": "==", "<>": "!=", "@": ""}
+_JOINING: dict[type, tuple[type, ...]] = {ast.Add: (ast.Add, ast.Sub), ast.Mult: (ast.Mult, ast.Div)}
 _RENAMED = {"NORM.S.INV": "NORMSINV", "SINGLE": ""}
 
 
@@ -31,9 +32,22 @@ def is_same_formula(written: str, found: str, sheet: str, alignments: Mapping[st
 def _is_same(first: str, second: str) -> bool:
     """Python's parser sees through brackets that a program has dropped or added."""
     try:
-        return first == second or ast.dump(ast.parse(first)) == ast.dump(ast.parse(second))
+        return first == second or _shape(first) == _shape(second)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return False
+
+
+def _shape(formula: str) -> str:
+    return ast.dump(_LeftToRight().visit(ast.parse(formula)))
+
+
+class _LeftToRight(ast.NodeTransformer):
+    """Reads a + (b - c) as a + b - c, and a * (b / c) as a * b / c."""
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        while isinstance(right := node.right, ast.BinOp) and type(right.op) in _JOINING.get(type(node.op), ()):
+            node = ast.BinOp(ast.BinOp(node.left, node.op, right.left), right.op, right.right)
+        return self.generic_visit(node)
 
 
 def _spelled(formula: str, sheet: str, alignments: Mapping[str, Alignment]) -> str:
@@ -43,7 +57,7 @@ def _spelled(formula: str, sheet: str, alignments: Mapping[str, Alignment]) -> s
             name = re.sub("^'|'$", "", part["sheet"]).replace("''", "'") if part["sheet"] else sheet
             parts.append(_reference(name, part["cells"], alignments))
         elif part["number"]:
-            parts.append(repr(float(f"{float(part['number']):.14g}")))
+            parts.append(repr(round(float(part["number"]), 14)))
         elif part["name"]:
             name = part["name"].upper().removeprefix("_XLFN.")
             parts.append(_RENAMED.get(name, name))

@@ -11,7 +11,7 @@ from typing import Any
 
 from isofile.engine.filing import load_filing
 from isofile.engine.run import Run
-from isofile.engine.starter import paths_of
+from isofile.engine.starter import _paths
 from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.exhibit import is_named
@@ -31,22 +31,24 @@ _ASKING = "# Replaces a computed figure. Put the reason in place of each one tha
 class Rebuilt:
     def __init__(self, origin: Origin, name: str, workbook: Path) -> None:
         self.origin, self.review = origin, review_named(origin.review)
-        self.config_path, self.folder = paths_of(origin.review, name)
+        self.config_path, self.folder = _paths(origin.review, name)
         self.filing = load_filing(self.review, parse_document(origin.config, self.config_path, "the config"))
         self.names = dict(_file_names(origin))
         self.outside = self._outside_files(workbook)
         """Files that are too large for a workbook, such as raw records, by config key."""
 
     def _outside_files(self, workbook: Path) -> dict[KeyPath, Path]:
-        """Looks beside the workbook, in this project, and in the project whose outputs folder holds the workbook."""
+        """Looks in the project whose outputs folder holds the workbook, in this project, and beside the workbook."""
         found, missing = {}, []
         inputs = self.filing.config.inputs.replace("\\", "/")
         configs = (workbook.parent / "../../../configs" / self.origin.review, self.config_path.parent)
-        for path, each in leaves(self.filing.config):
-            if isinstance(each, TableFile) and dotted(path) not in self.origin.tables:
-                file = PureWindowsPath(each.file)
+        for key, table in leaves(self.filing.config):
+            if not isinstance(table, TableFile) or dotted(key) in self.origin.tables:
+                continue
+            for path, written in leaves(table.file, (*key, "file")):
+                file = PureWindowsPath(written)
                 places = [*(folder / inputs / file.as_posix() for folder in configs), workbook.parent / file.name]
-                if there := [place for place in map(Path, map(os.path.abspath, places)) if place.exists()]:
+                if there := [each for each in map(Path, map(os.path.abspath, places)) if _holds_files(each)]:
                     found[path] = there[0]
                 else:
                     missing.append(file.name)
@@ -70,7 +72,9 @@ class Rebuilt:
             return rewritten(self.origin.config, data)
         overrides = data.pop("overrides")
         config = ConfigText(rewritten(self.origin.config, data))
-        entries = [[f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in each.items()] for each in overrides]
+        entries = [
+            [f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in each.items()] for each in overrides
+        ]
         config.append(_ASKING + "overrides:\n" + "".join("  - " + "\n    ".join(each) + "\n" for each in entries))
         return config.text
 
@@ -97,8 +101,9 @@ class Rebuilt:
             beside = _from(self.config_path.parent, (folder / name).parent)
             self._put(data, tuple(key.split(".")), beside if table.beside_config else name)
         for path, place in self.outside.items():
-            is_alone = isinstance(self._parent(data, path)[path[-1]], str)
-            self._put(data, path if is_alone else (*path, "file"), _from(folder, place))
+            owner = path[:-1] if path[-1] == "file" else path[:-2]
+            is_alone = not isinstance(self._parent(data, owner)[owner[-1]], dict)
+            self._put(data, (*owner, *path[len(owner) + 1 :]) if is_alone else path, _from(folder, place))
         for change in (edit.change for edit in edits):
             if isinstance(change, Setting):
                 self._put(data, change.path, change.text)
@@ -132,6 +137,11 @@ def _file_names(origin: Origin) -> Iterator[tuple[str, str]]:
             name = f"{own}-{name}"
         taken.add(name.lower())
         yield key, f"{own}/{name}" if table.beside_config else name
+
+
+def _holds_files(path: Path) -> bool:
+    """Records may be named by a pattern."""
+    return path.exists() or any(Path(path.anchor).glob(str(path.relative_to(path.anchor))))
 
 
 def _is_of_same_cell(entry: dict[str, str], override: NewOverride) -> bool:

@@ -4,7 +4,6 @@ Other programs drop a file's custom parts when they save it, but all keep a shee
 """
 
 import base64
-import copy
 import json
 import zlib
 from collections.abc import Iterable, Mapping
@@ -18,7 +17,7 @@ from isofile.engine.filing import PATH_KEYS, Filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Cell, Exhibit
-from isofile.figures.figure import Figure, Source
+from isofile.figures.figure import Figure
 from isofile.reading.configs.document import dotted, read_text
 from isofile.reading.configs.schema import leaves
 from isofile.reading.files import MEGABYTE, decode, read_bytes
@@ -85,8 +84,8 @@ def write_origin(book: Workbook, run: Run[Any], sheets: Iterable[Sheet], names: 
 
 def _origin(run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]) -> Origin:
     filing, tables = run.filing, {}
-    inputs: dict[Source | None, Role] = {
-        each.source: (SETTING, *path) for path, each in leaves(run.config) if isinstance(each, Figure)
+    inputs: dict[Figure, Role] = {
+        each: (SETTING, *path) for path, each in leaves(run.config) if isinstance(each, Figure)
     }
     for key, file, spec, beside_config in filing.review.tables(run.config):
         if key in run.inputs.tables:
@@ -94,7 +93,7 @@ def _origin(run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]
             tables[key] = KeptTable(PureWindowsPath(file.file).name, plain.texts(), beside_config)
             for at, row in enumerate(plain.rows, 1):
                 inputs |= {
-                    each.source: (INPUT, key, at, column) for column, each in enumerate(row) if isinstance(each, Figure)
+                    each: (INPUT, key, at, column) for column, each in enumerate(row) if isinstance(each, Figure)
                 }
     exhibits = {name: exhibit for exhibit, name in names.items()}
     paths = [filing.inputs_folder / name for name in SIDE_FILES]
@@ -111,7 +110,7 @@ def _origin(run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]
     )
 
 
-def _kept(sheet: Sheet, exhibit: Exhibit | None, inputs: Mapping[Source | None, Role]) -> KeptSheet:
+def _kept(sheet: Sheet, exhibit: Exhibit | None, inputs: Mapping[Figure, Role]) -> KeptSheet:
     shown: dict[tuple[int, int], Cell] = {}
     if exhibit:
         columns = {name: column for column, name in enumerate(exhibit.columns, len(exhibit.keys))}
@@ -123,7 +122,7 @@ def _kept(sheet: Sheet, exhibit: Exhibit | None, inputs: Mapping[Source | None, 
     ]
     for place, figure in sheet.figures.items():
         formula = sheet.formulas.get(place, "")
-        role = () if formula else inputs.get(figure.source, ())
+        role = () if formula else inputs.get(figure, ())
         if not role and (cell := shown.get(place)):
             role = (SHOWN, cell.exhibit.name, cell.column.name, *cell.row.key)
         cells.append(KeptCell(*place, "", formula, float(f"{figure.value:.15g}"), role))
@@ -135,17 +134,12 @@ def _config(filing: Filing[Any]) -> str:
         text = read_text(filing.document.path)
     except IsofileError:  # `impact` makes its config from the command line
         text = f"review: {filing.review.name}\n"
-    return rewritten(text, _without_folders(copy.deepcopy(filing.document.data), filing))
+    paths = [value for path, value in leaves(filing.config) if isinstance(value, str) and set(path[-2:]) & {*PATH_KEYS}]
+    names = {each: PureWindowsPath(each).name for each in paths if PureWindowsPath(each).anchor}
+    return rewritten(text, _replaced(filing.document.data, names))
 
 
-def _without_folders(data: Any, filing: Filing[Any]) -> Any:
-    """Cuts each absolute path to its last part. A file may be given by its name alone, with no key `file`."""
-    for path, value in leaves(filing.config):
-        if path and path[-1] in PATH_KEYS and isinstance(value, str) and (whole := PureWindowsPath(value)).anchor:
-            node = data
-            for step in path:
-                if node[step] == value:
-                    node[step] = whole.name
-                    break
-                node = node[step]
-    return data
+def _replaced(data: Any, texts: Mapping[str, str]) -> Any:
+    if isinstance(data, dict):
+        return {key: _replaced(each, texts) for key, each in data.items()}
+    return [_replaced(each, texts) for each in data] if isinstance(data, list) else texts.get(data, data)

@@ -63,11 +63,10 @@ def written(figure: Figure, column: Field) -> str:
     is_percent = source.unit == "percent"
     text = shortest(figure.value * 100 if is_percent else figure.value)
     if not is_percent and float(text) != figure.value:
-        text = repr(figure.value)
-    elif 0 < source.slack < 0.5:
-        places = round(-math.log10(2 * source.slack)) - (2 if is_percent else 0)
-        whole, _, fraction = text.partition(".")
-        text = f"{whole}.{fraction.ljust(places, '0')}".removesuffix(".")
+        return repr(figure.value)
+    places = round(-math.log10(2 * source.slack)) if source.slack else 3 if column.type == "factor" else 0
+    whole, _, fraction = text.partition(".")
+    text = f"{whole}.{fraction.ljust(places - 2 if is_percent else places, '0')}".removesuffix(".")
     return f"{text}%" if is_percent and column.type != "percent" else text
 
 
