@@ -10,8 +10,7 @@ SECTIONS = {
     "Calculation of changes": ["B*"],
     "Loss trend": ["C[1-7][-_]*"],
     "Loss development": ["C8[-_]*"],
-    "Exposure, credibility and expenses": ["C9[-_]*", "C1[01][-_]*"],
-    "Wind and hail": ["D*"],
+    "Other supporting material": ["C9[-_]*", "C1[01][-_]*", "D*"],
     "What if, and how sure": ["Q*"],
     "Supplement and history": ["supplement_*", "history_*"],
 }

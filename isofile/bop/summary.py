@@ -67,5 +67,5 @@ def opening(run: Run[BopConfig]) -> Chart:
         }
         series = [Series(WORDING[coverage], "bars", own) for coverage, own in points.items() if own]
         title = series[0].name if len(series) == 1 else side
-        panels.append(Panel(f"{title}, by territory", territories, series, 0.0, is_percent=True))
+        panels.append(Panel(f"{title}, by territory", territories, series, 0.0, is_percent=True, is_signed=True))
     return Chart("", "The change in each base loss cost, from present to revised.", panels)

@@ -29,6 +29,8 @@ class Panel(NamedTuple):
     """Each category's bars share one place, as the low and the high ones of a tornado do."""
     axis: str = ""
     """What the values measure, where the title does not say."""
+    is_signed: bool = False
+    """The percentages are changes. They have their signs anyway where one is below zero."""
 
 
 class Chart(NamedTuple):

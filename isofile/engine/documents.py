@@ -17,7 +17,7 @@ class Passage(NamedTuple):
 
 @dataclass(frozen=True)
 class Documents(Generic[RunOf]):
-    """Of these, only `charts` and `manual` are asked about a run of one stage."""
+    """Of these, only `charts`, `cover` and `manual` are asked about a run of one stage."""
 
     charts: Callable[[RunOf], Iterable[Chart]]
     in_brief: Callable[[RunOf], Sequence[str]] = lambda run: ()
@@ -28,5 +28,7 @@ class Documents(Generic[RunOf]):
     """Each section's title, with patterns for the names of its exhibits. The first section that fits one has it."""
     opening: Callable[[RunOf], Chart | None] = lambda run: None
     """What changed, by territory and coverage or the like. It stands beside the result, and follows no exhibit."""
+    cover: Callable[[RunOf], Sequence[str]] = lambda run: ()
+    """Lines for the PDF's cover, such as the company's name, above the filing's number and date."""
     manual: Callable[[RunOf], Manual] = lambda run: Manual()
     """How the manual pages are headed and numbered, where the config does not say."""

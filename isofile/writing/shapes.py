@@ -1,5 +1,6 @@
 """What charts and pages are made of. Lengths are in points, from the top left."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
@@ -58,7 +59,7 @@ def down(x: float, top: float, bottom: float, colour: str = INK, width: float = 
 
 
 def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
-    """Lines that fit the room. A word is broken only if it is wider than a line."""
+    """Lines that fit the room. A word is broken only if it is wider than a line, and then at a hyphen if it can."""
     if measure(text) <= room:
         return [text]
     lines: list[str] = []
@@ -77,10 +78,10 @@ def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str
 def _pieces(word: str, room: float, measure: Callable[[str], float]) -> list[str]:
     if measure(word) <= room:
         return [word]
-    pieces = [word[0]]
-    for letter in word[1:]:
-        if measure(pieces[-1] + letter) <= room:
-            pieces[-1] += letter
-        else:
-            pieces.append(letter)
+    pieces = [""]
+    for part in re.findall("[^-]+-?|-", word):
+        for each in [part] if measure(part) <= room else part:
+            if pieces[-1] and measure(pieces[-1] + each) > room:
+                pieces.append("")
+            pieces[-1] += each
     return pieces

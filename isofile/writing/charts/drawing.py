@@ -11,7 +11,7 @@ from isofile.writing.charts.marks import colours_of, legend, marks
 from isofile.writing.shapes import FAINT, QUIET, Box, Label, Shape, across, down, wrapped
 
 WIDE, HALF = 504, 246
-_PLOT_HEIGHT, _TALLEST_PLOT, _SLANT, _BAR_LABEL = 112, 480, 40, 6.5
+_PLOT_HEIGHT, _TALLEST_PLOT, _SLANT, _BAR_LABEL = 130, 480, 40, 6.5
 
 
 class Drawing(NamedTuple):
@@ -55,16 +55,9 @@ def _drawing(panel: Panel, width: float) -> Drawing:
     if panel.axis:
         heading.append(Label(0, 20, shortened(panel.axis, width), SIZE, QUIET))
     frame = _horizontal if panel.is_horizontal else _upright
-    plot, axes, bottom = frame(panel, _scale(panel), heading[-1].y + 10, width)
+    plot, axes, bottom = frame(panel, scale_of(panel), heading[-1].y + 10, width)
     key, height = legend(panel.series, bottom + 2, width)
     return Drawing(panel.title, width, bottom + height + 5, [*heading, *axes, *_series(plot), *key])
-
-
-def _scale(panel: Panel) -> Scale:
-    values = [value for each in panel.series for _, value in each.points]
-    base = (panel.baseline or 0.0) if any(each.style == "bars" for each in panel.series) else panel.baseline
-    margin = 0.1 if panel.is_percent else 0.03
-    return scale_of(values if base is None else [*values, base], panel.is_percent, margin, 0 if base == 0 else None)
 
 
 def _upright(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plot, list[Shape], float]:
@@ -146,7 +139,7 @@ def _series(plot: _Plot) -> Iterator[Shape]:
 
 def _bar_values(plot: _Plot, bars: Sequence[tuple[float, float]], room: float) -> Iterator[Shape]:
     """At the end of each bar, if all of them have the room."""
-    format = Format(1, percent=True, signed=plot.scale.ticks[0] < 0)
+    format = Format(1, percent=True, signed=plot.scale.is_signed)
     texts = [format.shown(value) for _, value in bars]
     if all(width_of(text, _BAR_LABEL) <= room + 2 for text in texts):
         for (place, value), text in zip(bars, texts, strict=True):

@@ -34,7 +34,7 @@ def pdf_files(run: Run[Any], outline: Outline, stem: str) -> dict[str, bytes]:
 
 
 def _filing(run: Run[Any], outline: Outline) -> list[Sheet]:
-    cover = paginate(front.cover(outline, run.filing), PORTRAIT)
+    cover = paginate(front.cover(outline, run), PORTRAIT)
     summary = paginate(list(front.summary(outline)), PORTRAIT) if outline.headlines or outline.in_brief else []
     body = paginate(list(front.memorandum(outline)), PORTRAIT) if outline.memorandum else []
     for title, exhibits in outline.sections.items():

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from isofile.engine.filing import Filing
 from isofile.engine.review import Headline
+from isofile.engine.run import Run
 from isofile.reading.configs.schema import day_of
 from isofile.writing.layout import mark
 from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline
@@ -16,17 +16,17 @@ from isofile.writing.shapes import BLUE, BROWN, FAINT, INK, QUIET, WASH, Box, La
 _ROOM = PORTRAIT.measure
 
 
-def cover(outline: Outline, filing: Filing[Any]) -> list[Block]:
+def cover(outline: Outline, run: Run[Any]) -> list[Block]:
     """The title moves up to leave room for the notices."""
-    config = filing.config
-    facts = [f"Filing {config.filing}"]
+    config, review = run.config, run.filing.review
+    facts = [*review.documents.cover(run), f"Filing {config.filing}"]
     if config.takes_effect:
         facts.append(f"Effective {day_of(config.takes_effect).isoformat()}")
     blocks = [
         Block(22, [Box(0, 0, 64, 5, BLUE)]),
         *paragraph(config.state, _ROOM, 20, colour=QUIET),
-        *paragraph(filing.review.title, _ROOM, 30, colour=BLUE, is_bold=True),
-        *paragraph(f"Revision of {filing.review.product}", _ROOM, 15, 6),
+        *paragraph(review.title, _ROOM, 30, colour=BLUE, is_bold=True),
+        *paragraph(f"Revision of {review.product}", _ROOM, 15, 6),
         Block(16),
         *(block for each in facts for block in paragraph(each, _ROOM, 11.5)),
         *paragraph(outline.origin, _ROOM, 8.5, 14, QUIET),

@@ -12,7 +12,7 @@ from isofile.writing.pdf.typeface import width_of
 
 MARK_SIZE, PAD = 0.75, 4.0
 """A mark's size as a share of the type's, and the least room on each side of an entry."""
-_TRIALS = ((PORTRAIT, 8.5), (PORTRAIT, 7.5), (LANDSCAPE, 8.5), (LANDSCAPE, 7.5), (LANDSCAPE, 7))
+_TRIALS = ((PORTRAIT, 8.5), (PORTRAIT, 8), (PORTRAIT, 7.5), (LANDSCAPE, 8.5), (LANDSCAPE, 7.5), (LANDSCAPE, 7))
 # In ems: the widest that a word, a column of text that is short of room, and a heading are let to stay unbroken.
 _WORD, _NARROW_TEXT, _HEADING = 16, 18, 8
 
@@ -42,6 +42,8 @@ class Grid(NamedTuple):
     paper: Paper
     size: float
     widths: Sequence[float]
+    gap: float
+    """The part of each width that only keeps the columns apart."""
 
 
 def grids_of(exhibit: Exhibit, headings: Mapping[str, str] = {}, is_marked_up: bool = False) -> list[Grid]:
@@ -55,11 +57,12 @@ def grids_of(exhibit: Exhibit, headings: Mapping[str, str] = {}, is_marked_up: b
         if len(parts[-1]) > count and _least([*parts[-1], strip], size) > paper.measure:
             parts.append(strips[:count])
         parts[-1].append(strip)
-    return [Grid(exhibit, part, paper, size, _widths(part, size, paper.measure, bool(headings))) for part in parts]
+    return [Grid(exhibit, part, paper, size, *_widths(part, size, paper.measure, bool(headings))) for part in parts]
 
 
 def _strips(exhibit: Exhibit, headings: Mapping[str, str], is_marked_up: bool) -> Iterator[Strip]:
-    rows, labels = list(exhibit.rows.values()), row_labels(exhibit)
+    rows = list(exhibit.rows.values())
+    labels = [list(row.labels) for row in rows] if headings else row_labels(exhibit)
     for at, column in enumerate([*exhibit.keys, *filled_columns(exhibit).values()]):
         if at < len(exhibit.keys):
             entries = [Entry(each[at]) for each in labels]
@@ -84,7 +87,8 @@ def _strip(column: Column, entries: Sequence[Entry], rows: Sequence[Row]) -> Str
     ]
     marks = max((width_of(f" {each.mark}", MARK_SIZE, True) for each in entries if each.mark), default=0)
     widest, heading = max(widths, default=0), width_of(column.heading, 1, True)
-    word = min(max(width_of(each, 1, True) for each in (*column.heading.split(), f"({column.number})")), _WORD)
+    words = [*column.heading.replace("-", "- ").split(), f"({column.number})"]
+    word = min(max(width_of(each, 1, True) for each in words), _WORD)
     is_words = not any(column.name in row.cells for row in rows)
     least = max(min(widest, _NARROW_TEXT) if is_words else widest, word, min(heading / 3.2, _HEADING))
     return Strip(column, entries, least + marks, max(least, widest, min(heading, _HEADING)) + marks, marks)
@@ -94,12 +98,12 @@ def _least(strips: Sequence[Strip], size: float) -> float:
     return sum(each.least * size + 2 * PAD for each in strips)
 
 
-def _widths(strips: Sequence[Strip], size: float, room: float, fills: bool) -> list[float]:
+def _widths(strips: Sequence[Strip], size: float, room: float, fills: bool) -> tuple[list[float], float]:
     """Spare room goes first to text that would wrap, then to the gaps between columns."""
     spare, wanted = room - _least(strips, size), sum(each.most - each.least for each in strips) * size
     if spare < 0:  # only very many keys, or very long ones, which then wrap more
-        return [(each.least * size + 2 * PAD) * room / (room - spare) for each in strips]
+        return [(each.least * size + 2 * PAD) * room / (room - spare) for each in strips], 0
     share = min(1, spare / wanted) if wanted else 0
     gap = (spare - share * wanted) / len(strips)
     gap = gap if fills else min(gap, 22)
-    return [(each.least + share * (each.most - each.least)) * size + 2 * PAD + gap for each in strips]
+    return [(each.least + share * (each.most - each.least)) * size + 2 * PAD + gap for each in strips], gap

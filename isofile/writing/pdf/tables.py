@@ -40,8 +40,9 @@ class _Drawer:
         self.strips, self.size, self.is_ruled = grid.strips, grid.size, is_ruled
         self.edges = [0.0, *accumulate(grid.widths)]
         self.leading, self.pad = grid.size * 1.17, 3.2 if is_ruled else 1.5
+        self.gap = 0 if is_ruled else grid.gap
         self.rooms = [
-            max(width - 2 * PAD - each.marks * grid.size, grid.size)
+            max(width - 2 * PAD - self.gap - each.marks * grid.size, grid.size)
             for each, width in zip(grid.strips, grid.widths, strict=True)
         ]
         self.ends = [self._end(at) for at in range(len(grid.strips))]

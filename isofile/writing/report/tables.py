@@ -19,7 +19,7 @@ def table(exhibit: Exhibit, explanations: Explanations, headings: Mapping[str, s
     head = "".join(_heading(each, headings.get(each.name, each.heading)) for each in every)
     rows = []
     for row, labels in zip(exhibit.rows.values(), row_labels(exhibit), strict=True):
-        keys = [_text(each, 'th scope="row"') for each in labels]
+        keys = [_text(each, 'th scope="row"') for each in (row.labels if headings else labels)]
         entries = [
             _figure(cell, explanations) if (cell := row.cells.get(name)) else _text(row.texts.get(name, ""), "td")
             for name in columns
