@@ -57,4 +57,6 @@ def opening(run: Run[CppConfig]) -> Chart:
     rows, names = list(_rows(run).values()), [each.name for each in run.config.types_of_policy.values()]
     series = [column_series(side.capitalize(), "bars", rows, f"{side}_change_pct") for side in SIDES]
     panel = Panel("Change in PMF, by type of policy", names, [each for each in series if each.points], 0.0)
-    return Chart("", "The change in each PMF, from current to capped.", [panel._replace(is_percent=True, is_signed=True)])
+    return Chart(
+        "", "The change in each PMF, from current to capped.", [panel._replace(is_percent=True, is_signed=True)]
+    )

@@ -58,6 +58,14 @@ def down(x: float, top: float, bottom: float, colour: str = INK, width: float = 
     return Stroke(((x, top), (x, bottom)), colour, width)
 
 
+def moved(shape: Shape, right: float) -> Shape:
+    if not right:
+        return shape
+    if isinstance(shape, Stroke):
+        return shape._replace(points=[(x + right, y) for x, y in shape.points])
+    return shape._replace(x=shape.x + right)
+
+
 def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
     """Lines that fit the room. A word is broken only if it is wider than a line, and then at a hyphen if it can."""
     if measure(text) <= room:

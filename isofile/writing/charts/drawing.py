@@ -8,15 +8,14 @@ from isofile.engine.charts import Chart, Panel
 from isofile.figures.formats import Format
 from isofile.writing.charts.axis import SIZE, Scale, scale_of, shortened, width_of
 from isofile.writing.charts.marks import colours_of, legend, marks
-from isofile.writing.shapes import FAINT, QUIET, Box, Label, Shape, across, down, wrapped
+from isofile.writing.shapes import FAINT, QUIET, Box, Label, Shape, across, down, moved, wrapped
 
-WIDE, HALF = 504, 246
-_PLOT_HEIGHT, _TALLEST_PLOT, _SLANT, _BAR_LABEL = 130, 480, 40, 6.5
+WIDTH, _GUTTER, _TITLE = 504, 12, 8.5
+_PLOT_HEIGHT, _TALLEST_PLOT, _SLANT, _BAR_LABEL = 120, 480, 40, 6.5
 
 
 class Drawing(NamedTuple):
     title: str
-    width: float
     height: float
     shapes: Sequence[Shape]
 
@@ -44,20 +43,48 @@ class _Plot(NamedTuple):
 
 
 def drawings_of(chart: Chart) -> list[Drawing]:
-    """Panels stand two abreast, unless one of them needs the whole width."""
-    panels = [each for each in chart.panels if each.categories and any(series.points for series in each.series)]
-    is_wide = len(panels) == 1 or any(each.is_horizontal or len(each.categories) > 10 for each in panels)
-    return [_drawing(each, WIDE if is_wide else HALF) for each in panels]
+    """One for each row of panels. As many stand abreast as have the room."""
+    rows: list[list[Panel]] = []
+    for panel in (each for each in chart.panels if each.categories and any(series.points for series in each.series)):
+        if rows and len(rows[-1]) < 3 and sum(_need(each) + _GUTTER for each in rows[-1]) + _need(panel) <= WIDTH:
+            rows[-1].append(panel)
+        else:
+            rows.append([panel])
+    return [_drawing(each) for each in rows]
 
 
-def _drawing(panel: Panel, width: float) -> Drawing:
-    heading = [Label(0, 10, shortened(panel.title, width * 0.92, 8.5), 8.5, is_bold=True)]
+def _need(panel: Panel) -> float:
+    """The least width at which a panel reads well."""
+    if panel.is_horizontal:
+        return WIDTH
+    return max(90, 34 + 11 * len(panel.categories), width_of(panel.title, _TITLE) * 1.1, width_of(panel.axis))
+
+
+def _drawing(panels: Sequence[Panel]) -> Drawing:
+    """Panels that show the same series share one legend."""
+    room, needs = WIDTH - _GUTTER * (len(panels) - 1), [_need(each) for each in panels]
+    shares = needs if max(needs) > room / len(panels) else [1.0 for _ in panels]
+    keys = {tuple((series.name, series.style, bool(series.points)) for series in each.series) for each in panels}
+    shapes: list[Shape] = []
+    left = height = 0.0
+    for panel, share in zip(panels, shares, strict=True):
+        width = room * share / sum(shares)
+        own, bottom = _panel(panel, width)
+        key, depth = legend(panel.series, bottom + 2, width) if len(keys) > 1 else ([], 0)
+        shapes += [moved(each, left) for each in (*own, *key)]
+        left, height = left + width + _GUTTER, max(height, bottom + depth)
+    key, depth = legend(panels[0].series, height + 2, WIDTH) if len(keys) == 1 else ([], 0)
+    return Drawing("; ".join(each.title for each in panels), height + depth + 4, [*shapes, *key])
+
+
+def _panel(panel: Panel, width: float) -> tuple[list[Shape], float]:
+    """With its height."""
+    heading = [Label(0, 10, shortened(panel.title, width * 0.92, _TITLE), _TITLE, is_bold=True)]
     if panel.axis:
         heading.append(Label(0, 20, shortened(panel.axis, width), SIZE, QUIET))
     frame = _horizontal if panel.is_horizontal else _upright
     plot, axes, bottom = frame(panel, scale_of(panel), heading[-1].y + 10, width)
-    key, height = legend(panel.series, bottom + 2, width)
-    return Drawing(panel.title, width, bottom + height + 5, [*heading, *axes, *_series(plot), *key])
+    return [*heading, *axes, *_series(plot)], bottom
 
 
 def _upright(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plot, list[Shape], float]:
@@ -75,8 +102,8 @@ def _categories_below(plot: _Plot) -> tuple[list[Shape], float]:
     """Level where they fit on two lines, else slanted, and thinned only where they would still touch."""
     names, slot, y = plot.panel.categories, plot.slot, plot.bottom
     places = [plot.at(at, 0)[0] for at in range(len(names))]
-    if max(width_of(word) for name in names for word in (*name.split(), "")) <= slot - 3:
-        lines = [wrapped(name, slot - 3, width_of) for name in names]
+    if max(width_of(word) for name in names for word in (*name.split(), "")) <= slot - 2:
+        lines = [wrapped(name, slot - 2, width_of) for name in names]
         if (count := max(map(len, lines))) <= 2:
             level: list[Shape] = [
                 Label(x, y + 11 + 8.5 * at, line, SIZE, anchor="middle")

@@ -7,7 +7,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.writing.layout import footnotes
 from isofile.writing.outline import Picture
 from isofile.writing.pdf.flow import Block, Bookmark, Paper, Sheet, heading, height_of, kept, paginate, together
-from isofile.writing.pdf.grid import Grid, grids_of
+from isofile.writing.pdf.grid import Grid, grids_of, smaller
 from isofile.writing.pdf.prose import bookmarked, notes, picture, section_title
 from isofile.writing.pdf.tables import table
 
@@ -30,13 +30,24 @@ def section_sheets(title: str, exhibits: Sequence[Exhibit], pictures: Mapping[st
 
 
 def _exhibit(grids: Sequence[Grid], pictures: Sequence[Picture], room: float) -> list[Block]:
+    """In smaller type, if that puts the whole table on one page with its chart. If not, its last rows are there."""
+    blocks = _blocks(grids, pictures)
+    if not pictures:
+        return together(blocks, min(room, grids[0].paper.depth * _SHARE_KEPT_WHOLE))
+    if room < height_of(blocks) < room * 1.2:
+        trials = (_blocks([smaller(each, size) for each in grids], pictures) for size in (7.5, 7))
+        blocks = next((each for each in trials if height_of(each) <= room), blocks)
+    return together(blocks, room)
+
+
+def _blocks(grids: Sequence[Grid], pictures: Sequence[Picture]) -> list[Block]:
     exhibit, paper = grids[0].exhibit, grids[0].paper
     blocks = bookmarked(list(_tables(grids, paper)), Bookmark(f"exhibit {exhibit.name}", exhibit.heading, 1))
     blocks += kept(notes(footnotes(exhibit), paper.measure))
     for each in pictures:
         blocks += picture(each, f"{exhibit.heading}. {each.caption}", paper.measure)
     blocks[-1].is_kept = False
-    return together(blocks, room if pictures else min(room, paper.depth * _SHARE_KEPT_WHOLE))
+    return blocks
 
 
 def _tables(grids: Sequence[Grid], paper: Paper) -> Iterator[Block]:

@@ -2,9 +2,11 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 
+from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
 from isofile.version import __version__
@@ -32,8 +34,19 @@ def pdf_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
             canvas.addLiteral("\n".join([pen.operators(shape, y) for shape in block.shapes]))
             _navigation(canvas, block, y, sheet.paper.measure)
         canvas.showPage()
-    canvas.save()
+    with _binary_streams():
+        canvas.save()
     return buffer.getvalue()
+
+
+@contextmanager
+def _binary_streams() -> Iterator[None]:
+    """Spelling them out in ASCII, which only a global setting turns off, would take a quarter of the time."""
+    before, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        yield
+    finally:
+        rl_config.useA85 = before
 
 
 def _navigation(canvas: Canvas, block: Block, y: float, width: float) -> None:

@@ -60,6 +60,11 @@ def grids_of(exhibit: Exhibit, headings: Mapping[str, str] = {}, is_marked_up: b
     return [Grid(exhibit, part, paper, size, *_widths(part, size, paper.measure, bool(headings))) for part in parts]
 
 
+def smaller(grid: Grid, size: float) -> Grid:
+    size = min(size, grid.size)
+    return Grid(grid.exhibit, grid.strips, grid.paper, size, *_widths(grid.strips, size, grid.paper.measure, False))
+
+
 def _strips(exhibit: Exhibit, headings: Mapping[str, str], is_marked_up: bool) -> Iterator[Strip]:
     rows = list(exhibit.rows.values())
     labels = [list(row.labels) for row in rows] if headings else row_labels(exhibit)

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from isofile.figures.notice import Notice
-from isofile.writing.charts.drawing import HALF, WIDE, Drawing
 from isofile.writing.outline import Picture, is_grave, sign_of
-from isofile.writing.pdf.flow import Block, Bookmark, heading, kept, paragraph
+from isofile.writing.pdf.flow import Block, Bookmark, heading, kept, paragraph, together
 from isofile.writing.pdf.typeface import lines_of, width_of
-from isofile.writing.shapes import BLUE, BROWN, CREAM, ORANGE, QUIET, RULE, WASH, Box, Label, Shape, Stroke, across
+from isofile.writing.shapes import BLUE, BROWN, CREAM, ORANGE, QUIET, RULE, WASH, Box, Label, Shape, across
 
 _NOTICE_SIZE, _NOTICE_LINE, _NOTICE_INDENT = 8.5, 11.5, 92
+_MOST_KEPT = 420
+"""The height up to which a chart's panels stay on one page."""
 
 
 def bookmarked(blocks: Sequence[Block], bookmark: Bookmark) -> list[Block]:
@@ -46,18 +47,5 @@ def notices(own: Iterable[Notice], room: float) -> list[Block]:
 
 
 def picture(own: Picture, caption: str, room: float) -> list[Block]:
-    """A block for each row of panels, and then the caption."""
-    abreast = 2 if own.drawings[0].width == HALF else 1
-    rows = [_panels(own.drawings[at : at + abreast]) for at in range(0, len(own.drawings), abreast)]
-    return [*rows[:-1], *kept(rows[-1:]), *notes([caption], room)]
-
-
-def _panels(drawings: Sequence[Drawing]) -> Block:
-    shapes = [*drawings[0].shapes, *(_moved(shape, WIDE - HALF) for each in drawings[1:] for shape in each.shapes)]
-    return Block(max(each.height for each in drawings), shapes, 9)
-
-
-def _moved(shape: Shape, by: float) -> Shape:
-    if isinstance(shape, Stroke):
-        return shape._replace(points=[(x + by, y) for x, y in shape.points])
-    return shape._replace(x=shape.x + by)
+    blocks = [Block(each.height, each.shapes, 9) for each in own.drawings]
+    return together([*blocks[:-1], *kept(blocks[-1:]), *notes([caption], room)], _MOST_KEPT)

@@ -27,12 +27,19 @@ def table(grid: Grid, continued: Sequence[Block], is_ruled: bool = False) -> lis
     blocks = [head]
     for at, row in enumerate(rows):
         entries = [each.entries[at] for each in grid.strips]
-        is_before_total = at + 1 < len(rows) and rows[at + 1].is_total and not row.is_total
         for part, block in enumerate(drawer.row(entries, row.is_total)):
-            block.is_kept = at < _FEWEST_ROWS - 1 or at >= len(rows) - _FEWEST_ROWS or is_before_total
+            block.is_kept = _stays_with_next(rows, at)
             block.resumed = partial(resumed, row, entries, part)
             blocks.append(block)
     return blocks
+
+
+def _stays_with_next(rows: Sequence[Row], at: int) -> bool:
+    """The first rows and the last, the row before a total, and the first of a group."""
+    if at < _FEWEST_ROWS - 1 or at >= len(rows) - _FEWEST_ROWS:
+        return True
+    before, row, after = rows[at - 1 : at + 2]
+    return (after.is_total and not row.is_total) or before.key[0] != row.key[0] == after.key[0]
 
 
 class _Drawer:

@@ -7,7 +7,6 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from isofile.engine.run import Run
-from isofile.writing.charts.drawing import HALF
 from isofile.writing.layout import footnotes, mark
 from isofile.writing.manual import key_to_marks
 from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_grave, sign_of
@@ -33,7 +32,6 @@ def report_bytes(run: Run[Any], outline: Outline) -> bytes:
             later=outline.notices[len(banners) :],
             memorandum_title=MEMORANDUM,
             signature=SIGNATURE,
-            half=HALF,
             table=lambda exhibit, headings={}: Markup(table(exhibit, explanations, headings)),
             svg=lambda drawing: Markup(svg(drawing)),
             step=explanations.place_of,

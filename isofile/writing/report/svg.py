@@ -2,12 +2,12 @@
 
 from html import escape
 
-from isofile.writing.charts.drawing import Drawing
+from isofile.writing.charts.drawing import WIDTH, Drawing
 from isofile.writing.shapes import Box, Dot, Label, Shape
 
 
 def svg(drawing: Drawing) -> str:
-    frame = f'viewBox="0 0 {drawing.width:.0f} {drawing.height:.0f}" role="img" aria-label="{escape(drawing.title)}"'
+    frame = f'viewBox="0 0 {WIDTH} {drawing.height:.0f}" role="img" aria-label="{escape(drawing.title)}"'
     return f"<svg {frame}>{''.join(map(_element, drawing.shapes))}</svg>"
 
 
