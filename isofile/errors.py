@@ -62,3 +62,7 @@ def quoted(text: str, most: int = 60) -> str:
     """A user's text, on one line and short enough for a message."""
     line = " ".join(text.split())
     return f"'{line}'" if len(line) <= most else f"'{line[:most]}...'"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

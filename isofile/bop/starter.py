@@ -12,25 +12,9 @@ from isofile.figures.csv_text import as_text
 from isofile.figures.dates import a_year_on
 from isofile.reading.configs.schema import day_of
 
-_FROM_RECORDS = (
-    "latest_loss_costs",
-    "experience",
-    "margins",
-    "cells",
-    "losses_by_type",
-    "credibility",
-    "wind_hail",
-    "ec_excess",
-    "aop_excess",
-)
-_STATE_TABLES = (
-    *_FROM_RECORDS,
-    "present_loss_costs",
-    "state_triangle",
-    "permanent_yards",
-    "employment_practices",
-    "loss_shares",
-)
+_ADJUSTED = ("latest_loss_costs", "experience", "margins", "cells", "losses_by_type", "credibility", "wind_hail", "loss_shares")
+"""Each review has these afresh, at its own loss cost level and dates. The other tables only gain rows."""
+_STATE_TABLES = (*_ADJUSTED, "ec_excess", "aop_excess", "present_loss_costs", "state_triangle", "permanent_yards", "employment_practices")
 _LASTING = (
     "present_loss_costs",
     "index_averages",
@@ -68,26 +52,32 @@ def fresh(name: str, records: Sequence[Path] | None) -> Draft:
     return draft
 
 
-def rolled_forward(run: Run[BopConfig], name: str) -> Draft:
+def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Draft:
     draft, dates = Draft(run, name), run.config.dates
     _use_own_cost_factors(draft)
-    draft.config.set("dates.last_approval", day_of(dates.effective).isoformat())
+    draft.config.set("dates.last_approval", day_of(run.config.takes_effect or dates.effective).isoformat())
     for key in ("effective", "experience_ending"):
         draft.config.set(f"dates.{key}", a_year_on(day_of(getattr(dates, key))).isoformat())
     draft.config.set("selected_change_pct", {})
     overall = run.exhibits["A1_summary"].rows["total",].cells
-    draft.add_history(day_of(dates.effective).isoformat(), overall["indicated_pct"].plain, overall["filed_pct"].plain)
+    draft.add_history(overall["indicated_pct"].plain, overall["filed_pct"].plain)
     for key, header, exhibit, column in (
         ("present_loss_costs", ["coverage", "territory", "loss_cost"], "A3_present-and-revised", "revised"),
         ("prior_factors", ["factor", "item", "prior"], "supplement_factors", "current"),
     ):
         rows = [[*map(as_text, row.key), row.cells[column].plain] for row in run.exhibits[exhibit].rows.values()]
         draft.write_table(f"tables.{key}", [header, *rows])
+        draft.derive(f"tables.{key}", {row.key: [row.cells[column]] for row in run.exhibits[exhibit].rows.values()})
     draft.copy_tables(lambda key: key.removeprefix("tables.") not in _LASTING)
+    draft.copied |= {key: "short" for key in draft.needs_data if key.removeprefix("tables.") not in _ADJUSTED}
     draft.notes.append(
         "The revised loss costs are now the present ones, the dates have moved on a year, and the history and the "
-        "prior factors are up to date. Review the selections. Restate every year's aggregate loss costs at the new "
-        "present level. Table C5 now follows Table C4."
+        "prior factors are up to date. Review the selections. Table C5 now follows Table C4."
     )
+    if not run.config.record_groups and not restate:
+        draft.notes.append(
+            "The older years still stand at last year's loss cost level and trend date, and every run says so until "
+            "they change. Replace them, or start again with --restate to have them brought up to date."
+        )
     roll_records(draft)
     return draft

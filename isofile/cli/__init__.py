@@ -26,7 +26,7 @@ def main() -> None:
 
 @main.command("list")
 def list_filings() -> None:
-    """List the filings under ./configs, and those that ship with isofile.
+    """List the filings under the project's configs folder, and those that ship with isofile.
 
     \b
     Example:

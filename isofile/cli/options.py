@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -56,13 +57,29 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, 
 csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, for scripts.")
 
 
-def optional_filing(words: Sequence[str], names: Sequence[str]) -> tuple[str | None, list[str]]:
-    """Splits [FILING] from the arguments that must follow it."""
+def optional_filing(given: Sequence[str], names: Sequence[str]) -> tuple[str | None, list[str]]:
+    """Splits [FILING] from the arguments that must follow it. The word Table may stand before the first of them."""
+    from isofile.engine.locate import CONFIG_SUFFIXES, filings_of
+
+    words = [word for at, word in enumerate(given) if word.lower() != "table" or at != len(given) - len(names) - 1]
+    first = words[0].lower().removeprefix(f"{current_review()}/") if words else ""
+    is_filing = first.endswith(CONFIG_SUFFIXES) or first in map(str.lower, filings_of(current_review()))
+    if is_filing and len(words) <= len(names):
+        missing = names[len(words) - 1 :]
+        raise click.UsageError(f"'{words[0]}' is the filing. Give {' '.join(names)} after it: {missing[0]} is missing.")
     if len(words) - len(names) not in (0, 1):
-        raise click.UsageError(
-            f"Give {' '.join(names)}, with the filing before {'it' if len(names) == 1 else 'them'} if need be."
-        )
-    return (words[0] if len(words) > len(names) else None), list(words[-len(names) :])
+        raise click.UsageError(f"Give {' '.join(names)}, after the filing if there is more than one.")
+    return (words[0] if len(words) > len(names) else None), words[-len(names) :]
+
+
+def say_if_shipped(config: Path) -> None:
+    """So that nobody takes a shipped filing's figures for their own. Scripts' output stays clean."""
+    from isofile.engine.locate import is_shipped
+
+    asked = click.get_current_context().params
+    if is_shipped(config) and not asked.get("quiet"):
+        is_for_scripts = any(asked.get(name) for name in ("as_csv", "as_json", "as_markdown"))
+        click.echo(f"Using the {config.parent.name}/{config.stem} filing that ships with isofile.", err=is_for_scripts)
 
 
 def current_review() -> str:
@@ -86,6 +103,7 @@ def run_filing(
 
     found, original = find_filing(filing, review)
     run = run_with(found, original, settings, restate, stage, Progress(screen))
+    say_if_shipped(original.path)
     report_notices(run, screen)
     return run
 

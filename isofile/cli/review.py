@@ -7,16 +7,18 @@ from pathlib import Path
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import DIFFERENT, TROUBLE, complain, emit, warn_of
+from isofile.cli.frame import DIFFERENT, TROUBLE, Group, complain, emit, warn_of
+from isofile.cli.init import init
 from isofile.cli.options import Settings, current_review, optional_filing, run_filing
+from isofile.errors import IsofileError, counted, listing
 from isofile.reviews import Listed
 
 
 def review_group(review: str, listed: Listed) -> click.Group:
     """The commands that every review has, and this one's own, with examples from its shipped filing."""
-    group = click.Group(
+    group = Group(
         review,
-        help=f"{listed.title}.\n\nFILING is a name under ./configs/{review}/, a shipped filing, or the path "
+        help=f"{listed.title}.\n\nFILING is a name under the project's configs/{review}/, a shipped filing, or the path "
         "of a config. It may be left out where `isofile list` shows only one."
         f"\n\n\b\nExample:\n  isofile {review} run {listed.sample}",
     )
@@ -82,7 +84,6 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) 
     Example:
       isofile {review} show {sample} {table}
     """
-    from isofile.errors import IsofileError, listing
     from isofile.figures.csv_text import csv_text, exhibit_rows
     from isofile.figures.exhibit import find_exhibits
     from isofile.writing.console import Screen
@@ -109,18 +110,20 @@ def check(filing: str | None) -> None:
       isofile {review} check {sample}
     """
     from isofile.engine.check import check
+    from isofile.engine.locate import advice_on_shipped
     from isofile.reviews import find_filing
     from isofile.writing.console import Screen
 
     review, document = find_filing(filing, current_review())
     problems, warnings, tables = check(review, document)
+    options.say_if_shipped(document.path)
     for problem in problems:
         complain("Error", problem)
+    if advice := advice_on_shipped(" ".join(problems)):
+        click.echo(advice, err=True)
     warn_of(warnings)
-    count = f"{len(problems)} problem{'s' * (len(problems) > 1)}" if problems else "no problems"
-    Screen().line(
-        f"{document.file}: {count}." + f" All {tables} tables were read, and every stage ran." * (not problems)
-    )
+    verdict = counted(len(problems), "problem") if problems else f"no problems. All {tables} tables were read, and every stage ran"
+    Screen().line(f"{document.file}: {verdict}.")
     click.get_current_context().exit(TROUBLE if problems else 0)
 
 
@@ -170,30 +173,3 @@ def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings:
     show_explanation(done, explain(cell, float("inf") if to_sources else depth, Citations(done.filing)))
 
 
-@click.command()
-@click.argument("name")
-@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
-@click.option("--from", "source", metavar="FILING", help="Roll this filing forward a year.")
-@click.option("--records", is_flag=True, help="Start from synthetic premium and loss records (bop only).")
-def init(name: str, files: Sequence[Path], source: str | None, records: bool) -> None:
-    """Start a filing: a commented config and input tables to edit. Never overwrites.
-
-    \b
-    Example:
-      isofile {review} init my-state
-    """
-    from isofile.cli.views import show_start
-    from isofile.engine.starter import create, require_free
-    from isofile.reviews import review_module
-
-    if source and records:
-        raise click.UsageError("--from and --records cannot be used together.")
-    review = current_review()
-    require_free(review, name)
-    starter = review_module(review, "starter")
-    draft = (
-        starter.rolled_forward(run_filing(review, source), name)
-        if source
-        else starter.fresh(name, files if records else None)
-    )
-    show_start(draft, create(draft))

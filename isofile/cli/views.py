@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from isofile.engine.locate import SHIPPED, filings_of
+from isofile.engine.locate import filings_of, is_shipped
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.reading.configs.document import read_document
@@ -33,7 +33,7 @@ def show_filings() -> None:
                 if isinstance(data, dict)
                 else ["(unreadable)", ""]
             )
-            rows.append([f"{review}/{name}", *stated, "shipped" if path.is_relative_to(SHIPPED) else shown_path(path)])
+            rows.append([f"{review}/{name}", *stated, "shipped" if is_shipped(path) else shown_path(path)])
     headings = ("Filing", "State", "Number", "Config")
     Screen().table([Strip(heading, [row[at] for row in rows]) for at, heading in enumerate(headings)], 1)
 
@@ -41,7 +41,7 @@ def show_filings() -> None:
 def show_run(screen: Screen, run: Run[Any], show_all: bool) -> None:
     own = [each.name for each in run.made_by.get(run.only_stage, [])] if run.only_stage else run.filing.review.summary
     for name in run.exhibits if show_all else own:
-        screen.exhibit(run.exhibits[name], "Synthetic data" * run.config.synthetic)
+        screen.exhibit(run.exhibits[name], "Synthetic data" if run.config.synthetic else "")
     if not own:
         screen.line(f"The {run.only_stage} stage has nothing to do for this filing.")
     if not run.only_stage:
@@ -53,7 +53,8 @@ def show_headlines(screen: Screen, run: Run[Any]) -> None:
     for cell, each in run.overridden():
         screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {each.formula_value}.")
     changes = ", ".join(f"{label} {cell.shown}{mark(cell)}" for label, cell in run.headlines())
-    screen.line(f"{run.filing.review.change}{' (synthetic data)' * run.config.synthetic}: {changes}", "bold")
+    data = " (synthetic data)" if run.config.synthetic else ""
+    screen.line(f"{run.filing.review.change}{data}: {changes}", "bold")
 
 
 def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> None:
@@ -61,7 +62,7 @@ def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> Non
         screen.line("\nNothing was written. Add --out DIR to keep these exhibits.")
         return
     count = sum(name.endswith(".csv") for name in names)
-    parts = [f"{count} CSV files"] * bool(count) + [name for name in names if not name.endswith(".csv")]
+    parts = ([f"{count} CSV files"] if count else []) + [name for name in names if not name.endswith(".csv")]
     screen.line(f"Wrote {', '.join(parts)} and the manifest to {shown_path(folder)}")
 
 
@@ -83,17 +84,6 @@ def show_explanation(run: Run[Any], root: Step) -> None:
             stack.append((child, indent + (fork if at else last), indent + (rail if at else "   ")))
     screen.line()
     more = " Where a step ends in ..., explain the table, row and column after the dots, or raise --depth."
-    screen.paragraph("Each figure appears once, as near the top as it is used." + more * is_cut, "dim")
+    screen.paragraph("Each figure appears once, as near the top as it is used." + (more if is_cut else ""), "dim")
 
 
-def show_start(draft: Draft, config: Path) -> None:
-    screen = Screen()
-    screen.line(f"Wrote {shown_path(config)} and {len(draft.files)} files in {shown_path(draft.inputs_folder)}")
-    for note in draft.notes:
-        screen.line()
-        screen.paragraph(note)
-    if draft.needs_data:
-        screen.line("\nThese tables need your data:")
-        for name in dict.fromkeys(draft.needs_data.values()):
-            screen.line(f"  {name}")
-    screen.line(f"\nThen: isofile {draft.review} check {draft.name}\n      isofile {draft.review} run {draft.name}")

@@ -38,20 +38,22 @@ def _fit_in_place_of_carried(draft: Draft, key: str, analysis: Analysis) -> None
     for name in ("carried", "carried_states", "state_cells", "table_numbers.states", "table_numbers.state_experience"):
         draft.config.remove(f"{key}.{name}")
     for name in analysis.variables:
-        draft.config.remove(f"{key}.variables.{name}" + ".balancing_factor" * (name in analysis.in_cells))
+        draft.config.remove(f"{key}.variables.{name}" + (".balancing_factor" if name in analysis.in_cells else ""))
     table = draft.source.table(f"{key}.{'state_cells' if analysis.state_cells else 'cells'}")
-    columns = [LATEST, VOLUME, RATIO, *[OCCURRENCES] * (analysis.credibility == "occurrences")]
+    columns = [LATEST, VOLUME, RATIO, *([OCCURRENCES] if analysis.credibility == "occurrences" else [])]
     rows = [
         [*each.key, each.texts.get("name", ""), *(shortest(each[name].value) for name in columns)] for each in table
     ]
     draft.write_table(f"{key}.cells", [[*analysis.in_cells, "name", *columns], *rows])
 
 
-def rolled_forward(run: Run[CppConfig], name: str) -> Draft:
+def rolled_forward(run: Run[CppConfig], name: str, restate: bool = False) -> Draft:
+    if restate:
+        raise IsofileError("--restate is for the Businessowners review. These cells hold no years to bring up to date.")
     draft, revised = Draft(run, name), run.exhibits["02_revised-pmfs"].rows
     draft.config.remove("statewide_current_pmf")
     indicated = revised["statewide", "both", "total"].cells[CHANGE_PCT]
-    draft.add_history("", indicated.plain, run.headlines()[-1].cell.plain)
+    draft.add_history(indicated.plain, run.headlines()[-1].cell.plain)
     implicit = [[TOP, "coverage", "loss_costs", CURRENT]]
     for record in run.table("tables.implicit_pmfs"):
         top, key = record.key
@@ -60,16 +62,18 @@ def rolled_forward(run: Run[CppConfig], name: str) -> Draft:
             [as_text(top), key, loss_costs, revised[top, run.config.coverages[key].side, key].cells[CAPPED].plain]
         )
     draft.write_table("tables.implicit_pmfs", implicit)
+    draft.derive("tables.implicit_pmfs", {(top, key): list(row.cells.values()) for (top, _, key), row in revised.items()})
     page = run.exhibits["manual_package-modification-factors"].rows
     current = [
         [as_text(top), *(cell.plain if (cell := page[top,].cells.get(side)) else "" for side in SIDES)]
         for top in run.config.types_of_policy
     ]
     draft.write_table("tables.current_pmfs", [[TOP, *SIDES], *current])
+    draft.derive("tables.current_pmfs", {key: list(row.cells.values()) for key, row in page.items()})
     draft.copy_tables(lambda key: key not in ("tables.current_pmfs", "tables.history"))
     draft.notes.append(
-        "The capped PMFs and implicit PMFs are now the current ones. The history has a new line, whose date is for "
-        "you to fill in. Restate all loss costs at the new implicit PMFs, and replace any carried relativities and "
+        "The capped PMFs and implicit PMFs are now the current ones. The history has a new line. "
+        "Restate all loss costs at the new implicit PMFs, and replace any carried relativities and "
         "balancing factors."
     )
     return draft

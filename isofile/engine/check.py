@@ -1,5 +1,7 @@
 """Finds every problem in a filing's config and inputs, without stopping at the first."""
 
+from collections.abc import Callable
+from functools import partial
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -23,23 +25,23 @@ def check(review: AnyReview, document: Document) -> Findings:
     require_review(review, document)
     document = review.completed(document)
     config, problems = validate(review.schema, document)
-    for name, harmless in (("overrides", []), ("copied_tables", {})):
+    for name, harmless in (("overrides", []), ("copied_tables", {}), ("copied_settings", {})):
         config.__dict__.setdefault(name, harmless)
     try:
         run = Run(Filing(review, document, config))
     except UnusableSettingError:
         return Findings(problems, [], 0)
-    is_config_sound = not problems
     problems += [problem for each in run.inputs.problems.values() for problem in each]
-    for stage in review.stages:
+    trials: list[Callable[[], object]] = [partial(run.result, stage) for stage in review.stages]
+    with suppress(UnusableSettingError):
+        trials.extend(review.checks(run))
+    for trial in trials:
         try:
             with suppress(UnusableSettingError):
-                run.result(stage)
+                trial()
         except IsofileError as error:
             problems += error.problems
-        except (AssertionError, LookupError, ValueError):
-            if is_config_sound:  # otherwise the stage has met keys that are already reported as not fitting together
-                raise
-    problems = problems or run.unused_overrides()
-    run.warn_of_copied_tables()
+    if not problems:
+        problems = run.unused_overrides()
+        run.warn_of_missing_reasons()
     return Findings(list(dict.fromkeys(problems)), run.warnings, len(run.inputs.tables))

@@ -12,7 +12,8 @@ from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
 
 CITATIONS, CONFIG = "citations.json", "config"
 """The file holds {"circular": name, "figures": {file: {row: {column: [value, page, line]}}}}. A file is named from the
-inputs folder, and a row by its key. Settings are under CONFIG, with an empty row and their keys as columns. A value is
+inputs folder, and a row by its key. Settings are under CONFIG, with an empty row and their keys as columns. A workbook has
+the name of a sheet for a page. A value is
 as the file has it, and a date is a spreadsheet's day number."""
 
 
@@ -34,7 +35,8 @@ class Citations:
             is_same = math.isclose(printed, value, rel_tol=1e-9)
         except (ValueError, LookupError, TypeError):
             return ""
-        return f"{self.circular}, page {page}, line {line}" if is_same else ""
+        place = f"sheet {page}, row {line}" if isinstance(page, str) else f"page {page}, line {line}"
+        return f"{self.circular}, {place}" if is_same else ""
 
     def of(self, figure: Figure) -> str:
         """For an input of the run."""

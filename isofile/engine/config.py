@@ -34,6 +34,7 @@ class FilingConfig(Section):
     review: Text = setting("Which review this is: bop, cpp or adopt.")
     state: Text = setting("The state, as headings should show it.")
     filing: Text = setting("The filing number.")
+    circular: Text | None = setting("The number of the circular that announced the filing.", None)
     takes_effect: Date | None = setting(
         "When the revision really takes effect, for the manual pages and for next year's history.", None
     )
@@ -45,8 +46,9 @@ class FilingConfig(Section):
         "Settings that the filing does not print, by key (* stands for any part), each with how it was inferred.", {}
     )
     copied_tables: dict[str, Text] = setting(
-        "Written by `init`: checksums of tables that still need your data. A run warns while one is unchanged.", {}
+        "Written by `init`: tables that still need your data. Every output says so while a copied row is unchanged.", {}
     )
+    copied_settings: dict[str, Text] = setting("The same for carried figures in the config.", {})
 
     def left_out(self) -> set[str]:
         """Names that the review knows, but that this config leaves out."""

@@ -1,8 +1,11 @@
-"""Finds a filing's config by name or by path."""
+"""Finds the project's folder, and a filing's config by name or by path."""
 
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from isofile.errors import IsofileError, closest, listing
+from isofile.reading.files import shown_path
 
 CONFIG_SUFFIXES = (".yaml", ".yml")
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -15,10 +18,48 @@ def configs_in(folder: Path) -> list[Path]:
     return sorted(path for path in found if path.suffix.lower() in CONFIG_SUFFIXES and not path.name.startswith("."))
 
 
+def project() -> Path:
+    """The nearest folder at or above this one that has filings, as git finds a repository. With none, this one."""
+    here = Path.cwd()
+    for folder in (here, *here.parents):
+        with suppress(OSError):
+            if _has_filings(folder):
+                return Path() if folder == here else folder
+            if (folder / ".git").exists():
+                break
+    return Path()
+
+
+def _has_filings(folder: Path) -> bool:
+    """Other programs have folders called configs too. Ours have a folder of tables, or say their review."""
+    for review in (folder / "configs").glob("*/"):
+        configs = configs_in(review)
+        if configs and (folder / "inputs" / review.name).is_dir():
+            return True
+        said = re.compile(rb"^review: *.?" + re.escape(review.name.encode()), re.MULTILINE | re.IGNORECASE)
+        if any(said.search(path.read_bytes().replace(b"\0", b"")) for path in configs[:5]):
+            return True
+    return False
+
+
+def is_shipped(path: Path) -> bool:
+    """In isofile's own checkout, its filings are the project's."""
+    return path.absolute().is_relative_to(SHIPPED / "configs") and project().resolve() != SHIPPED
+
+
+def advice_on_shipped(message: str) -> str:
+    """For a message that points into an installed filing, which nobody should edit."""
+    found = re.search(r"(?:configs|inputs)[/\\](\w+)[/\\]([\w-]+)", message.partition(shown_path(SHIPPED / "_")[:-1] or "\0")[2])
+    if found is None or project().resolve() == SHIPPED:
+        return ""
+    review, name = found.groups()
+    return f"Leave that file, which ships with isofile. Use --set, or make a copy: isofile {review} init NAME --copy {name}"
+
+
 def filings_of(review: str) -> dict[str, Path]:
-    """Each filing's config by name: those under ./configs, then the shipped ones that they do not hide."""
+    """Each filing's config by name: the project's, then the shipped ones that they do not hide."""
     found: dict[str, Path] = {}
-    for root in (Path(), SHIPPED):
+    for root in (project(), SHIPPED):
         for path in configs_in(root / "configs" / review):
             found.setdefault(path.stem, path)
     return found
@@ -31,11 +72,13 @@ def find_config(review: str, filing: str | Path | None) -> Path:
             return next(iter(known.values()))
         raise IsofileError(f"Name the filing to use. The {review} filings are: {listing(known, 60)}.")
     path = Path(filing)
-    name = path.as_posix().removeprefix(f"{review}/")
+    name = re.sub(f"(?i)^{review}/", "", path.as_posix())
     if name in known:
         return known[name]
     if path.is_file() or path.suffix.lower() in CONFIG_SUFFIXES:
         return path
+    if len(alike := [each for each in known if each.casefold() == name.casefold()]) == 1:
+        return known[alike[0]]
     near = closest(name, known)
     hint = f"Did you mean '{near}'? " if near else ""
     raise IsofileError(f"There is no {review} filing '{filing}'. {hint}The {review} filings are: {listing(known, 60)}.")

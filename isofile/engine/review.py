@@ -60,8 +60,8 @@ class Review(Generic[C, RunOf]):
     """The exhibits that a run shows when it ends."""
     product: str
     """What the manual pages hold, for messages."""
-    reach: Callable[[C, str], str | None]
-    """Why a config key does less than a user may expect."""
+    reach: Callable[[C, str], str | None] | None
+    """Why a config key does less than a user may expect. With None, no run is repeated to find that out."""
     walk: Mapping[str, Sequence[str]]
     """The lines of the walk between two filings, in order, each with patterns for its config keys."""
     judges: Mapping[Stage[RunOf, Any], Callable[[RunOf, Any], None]] = field(default_factory=dict)

@@ -9,6 +9,8 @@ from typing import Any, Generic, Protocol, cast
 
 from isofile.engine.charts import Chart
 from isofile.engine.config import REASON_NEEDED
+from isofile.engine.copied import copied_notices
+from isofile.reading.configs.validation import doubtful_percents
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.memory import without_collection
@@ -72,6 +74,8 @@ class Run(Generic[C]):
         self._told: set[tuple[str, str]] = set()
         for warning in self.inputs.warnings:
             self.warn(warning)
+        for kind, text, about in (*copied_notices(filing, self.inputs.tables), *doubtful_percents(self.config, filing.document)):
+            self.tell(kind, text, *about)
         for note in self.inputs.notes:
             self.tell("note", note)
 
@@ -85,6 +89,7 @@ class Run(Generic[C]):
     def complete(self, only_stage: str | None = None) -> Run[C]:
         """Runs every stage, or one stage with what it needs."""
         stages = {stage.name: stage for stage in self.filing.review.stages}
+        only_stage = only_stage and only_stage.lower()
         if only_stage is not None and only_stage not in stages:
             raise IsofileError(f"There is no stage '{only_stage}'. The stages are: {', '.join(stages)}.")
         self.only_stage = only_stage
@@ -96,10 +101,7 @@ class Run(Generic[C]):
             self.result(stage)
         if not only_stage and (problems := self.unused_overrides()):
             raise IsofileError(*problems)
-        for cell, each in self.overridden():
-            if each.source.note.startswith(REASON_NEEDED):
-                self.warn(f"{each.source}: the override of {cell.title} has no reason yet. Give one.", cell.figure)
-        self.warn_of_copied_tables()
+        self.warn_of_missing_reasons()
         self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
         return self
 
@@ -204,15 +206,10 @@ class Run(Generic[C]):
         """The overrides that met a cell."""
         return [(each.cell, each) for each in self.overrides if each.cell]
 
-    def warn_of_copied_tables(self) -> None:
-        copied, tables = self.config.copied_tables, self.inputs.tables
-        unchanged = [tables[key] for key in copied if key in tables and tables[key].digest().startswith(copied[key])]
-        if unchanged:
-            names = ", ".join(PurePath(table.file).name for table in unchanged)
-            self.warn(
-                f"These tables still hold the figures that init copied: {names}. Put in your own data, or remove "
-                f"the table's line under copied_tables in {self.filing.document.file} to accept it."
-            )
+    def warn_of_missing_reasons(self) -> None:
+        for cell, each in self.overridden():
+            if each.source.note.startswith(REASON_NEEDED):
+                self.warn(f"{each.source}: the override of {cell.title} has no reason yet. Give one.", cell.figure)
 
     def unused_overrides(self) -> list[str]:
         """A problem for each override that met no cell, unless its coverage is just not under review."""

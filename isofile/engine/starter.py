@@ -1,5 +1,6 @@
 """Starts a new filing from an existing one: the part of `init` that every review shares."""
 
+import json
 import re
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -7,10 +8,20 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from isofile.engine.filing import load_filing
+from isofile.engine.filing import Filing, load_filing
 from isofile.engine.history import HISTORY
 from isofile.engine.inputs import read_inputs
 from isofile.engine.locate import CONFIG_SUFFIXES, SHIPPED, filings_of
+from isofile.engine.copied import COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
+from isofile.engine.new_filing import new_filing, paths_of, require_free
+from isofile.engine.notices import is_key_of, mark_cells
+from isofile.figures.exhibit import Cell, Key, key_text
+from isofile.figures.figure import Figure
+from isofile.figures.rounding import shortest
+from isofile.reading.configs.schema import UnusableSettingError, day_of, leaves
+from isofile.reading.configs.validation import validate
+from isofile.reading.tables.table import Table
+from isofile.reading.configs.document import dotted
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
@@ -19,28 +30,6 @@ from isofile.figures.formats import PERCENT
 from isofile.reading.configs.document import parse_document, read_document, read_text
 from isofile.reading.configs.editing import ConfigText
 from isofile.reading.files import shown_path
-
-_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-
-
-def _paths(review: str, name: str) -> tuple[Path, Path]:
-    return Path("configs", review, f"{name}.yaml"), Path("inputs", review, name)
-
-
-def require_free(review: str, name: str) -> None:
-    if (
-        not re.fullmatch(r"\w([\w .-]{0,78}\w)?", name)
-        or _WINDOWS_DEVICES.fullmatch(name)
-        or name.endswith((*CONFIG_SUFFIXES, "-what-if"))
-    ):
-        raise IsofileError(f"'{name}' cannot name a filing. Use letters, digits and hyphens, such as idaho-2019.")
-    config, inputs = _paths(review, name)
-    for path in (config, config.with_suffix(".yml"), inputs):
-        if path.exists() or path.is_symlink():
-            raise IsofileError(f"{shown_path(path)} already exists, and init never overwrites. Choose another name.")
-    if name in filings_of(review):
-        raise IsofileError(f"'{name}' is the name of a filing that ships with isofile. Choose another.")
-
 
 def shipped_run(review: AnyReview, name: str) -> Run[Any]:
     return Run(load_filing(review, read_document(SHIPPED / "configs" / review.name / f"{name}.yaml")))
@@ -51,16 +40,25 @@ class Draft:
 
     def __init__(self, source: Run[Any], name: str) -> None:
         self.source, self.name, self.review = source, name, source.filing.review.name
-        self.config_path, self.inputs_folder = _paths(self.review, name)
+        self.config_path, self.inputs_folder = paths_of(self.review, name)
         self.config = ConfigText(read_text(source.filing.document.path))
         self.files: dict[str, bytes] = {}
         self.needs_data: dict[str, str] = {}
         """File names, by config key."""
+        self.copied: dict[str, Kind] = {}
+        """By config key, what a table's rows are until the user replaces them. One in `needs_data` is `self.kind`."""
+        self.kind: Kind = "stale"
         self.notes: list[str] = []
+        self._rows = {
+            key: {key_text(record.key): kind for record, kind in rows if kind != "short"}
+            for key, rows in copied_rows(source.filing, source.inputs.tables).items()
+        }
+        """Rows that were not the user's own in the source either."""
         self._written: dict[str, str] = {}
         self.config.set("inputs", f"../../inputs/{self.review}/{name}")
         self.config.set("overrides", [])
-        self.config.remove("copied_tables")
+        for key in ("copied_tables", "copied_settings", "circular", "takes_effect", "manual_pages.edition"):
+            self.config.remove(key)
 
     def _add(self, name: str, content: bytes) -> str:
         while self.files.get(name, content) != content:
@@ -69,9 +67,7 @@ class Draft:
         return name
 
     def write_table(self, key: str, rows: Iterable[Sequence[str]], prefix: str = "") -> None:
-        name = prefix + key.removeprefix("coverages.").removeprefix("tables.").replace(".analysis.", "-").replace(
-            "_", "-"
-        )
+        name = prefix + re.sub(r"\.analysis\.|_", "-", key.removeprefix("coverages.").removeprefix("tables."))
         self._written[key] = self._add(f"{name}.csv", csv_bytes(rows))
         self.config.set(key, self._written[key])
 
@@ -88,14 +84,34 @@ class Draft:
                 sheet = re.search(r" \[[^]]*]$", self.source.table(key).file)
                 self.needs_data[key] = self._written[key] + (sheet[0] if sheet else "")
 
+    def derive(self, key: str, cells: Mapping[Key, Sequence[Cell]]) -> None:
+        """A table's rows come from these cells of the source. They are no more the user's own than those are."""
+        mark_cells(self.source)
+        rows = self._rows[key] = {}
+        for row, own in cells.items():
+            kinds = {each.kind for cell in own for each in cell.notices}
+            if kinds & {"sample", "stale"}:
+                rows[key_text(row)] = "sample" if "sample" in kinds else "stale"
+
+    def drop_inferred(self) -> None:
+        """Takes out what the config says of settings that are gone."""
+        for pattern in self.source.config.inferred:
+            if not any(is_key_of(key, pattern) and self.config.get(key) for key in self.source.filing.settings()):
+                self.config.remove(("inferred", pattern))
+        if not self.config.get("inferred"):
+            self.config.remove("inferred")
+
     def as_sample(self) -> None:
+        self.kind = "sample"
+        self.config.remove("manual_pages.state_code")
         self.config.set("state", "My State")
         self.config.set("filing", self.name)
         self.config.remove("tables.history")
 
-    def add_history(self, effective: str, indicated: str, filed: str) -> None:
+    def add_history(self, indicated: str, filed: str) -> None:
         """Moves the filing number on a year, and makes the source the latest prior revision."""
-        number = self.source.config.filing
+        number, day = self.source.config.filing, self.source.config.takes_effect
+        effective = day_of(day).isoformat() if day else ""
         later = re.sub(r"(?<!\d)(19|20)\d\d(?!\d)", lambda year: str(int(year[0]) + 1), number, count=1)
         self.config.set("filing", self.name if later == number else later)
         rows = [
@@ -105,49 +121,64 @@ class Draft:
         for record in self.source.optional_table("tables.history") or ():
             changes = [record.figures.get(field.name) for field in HISTORY.fields[1:]]
             texts = [PERCENT.widened_for(each.value).plain(each.value) if each else "" for each in changes]
-            rows += [[as_text(record.key[0]), record.texts.get("effective", ""), *texts]] * (record.key[0] != number)
+            if record.key[0] != number:
+                rows.append([as_text(record.key[0]), record.texts.get("effective", ""), *texts])
         self.write_table("tables.history", rows)
+        self.notes.append("Set takes_effect, once you know when this revision will.")
+        if not day:
+            self.notes.append(f"{number} does not say when it took effect, so type that date into the history.")
         if self.source.overrides:
             self.notes.append("The overrides were not carried over.")
 
 
+    def noted_rows(self, tables: Mapping[str, Table]) -> dict[str, dict[str, str]]:
+        """What `copied-rows.json` holds for the new filing's tables."""
+        noted: dict[str, dict[str, str]] = {}
+        for key, table in tables.items():
+            usual = self.copied.get(key, self.kind if key in self.needs_data else None)
+            for record in (each for each in table if each.figures):
+                if kind := self._rows.get(key, {}).get(key_text(record.key), usual):
+                    noted.setdefault(key, {})[key_text(record.key)] = f"{kind} {fingerprint(record)}"
+        return noted
+
+
+_COPIED = """\
+# Every output says so while one of these holds a row or a figure that init copied. Delete a line to accept it.
+"""
+
+
 def create(draft: Draft) -> Path:
-    """Writes the tables and then the config. On any failure, nothing is left behind."""
-    draft.config_path.parent.mkdir(parents=True, exist_ok=True)
-    draft.inputs_folder.mkdir(parents=True)
-    try:
-        for name, content in draft.files.items():
-            (draft.inputs_folder / name).write_bytes(content)
-        document = parse_document(draft.config.text, draft.config_path, shown_path(draft.config_path))
-        tables = read_inputs(load_filing(draft.source.filing.review, document)).tables
-        if copied := [f'  {key}: "{tables[key].digest()[:12]}"\n' for key in draft.needs_data if key in tables]:
-            comment = "# A run warns while one of these still holds the figures that init copied.\n"
-            comment += "# Delete its line to accept them.\n"
-            draft.config.append(f"{comment}copied_tables:\n{''.join(copied)}")
-        with draft.config_path.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(draft.config.text)
-    except BaseException:
-        shutil.rmtree(draft.inputs_folder, ignore_errors=True)
-        raise
-    return draft.config_path
+    """Writes the filing, and then notes which of its rows and carried figures are not yet the user's own."""
+    require_free(draft.review, draft.name)
+    draft.drop_inferred()
+    with new_filing(draft.review, draft.name, draft.config.text, draft.files) as path:
+        review = draft.source.filing.review
+        document = review.completed(read_document(path))
+        filing = Filing(review, document, validate(review.schema, document)[0])
+        try:
+            tables = read_inputs(filing).tables
+        except UnusableSettingError:  # a draft may leave settings for the user to fill in
+            tables = {}
+        rows, inherited = draft.noted_rows(tables), copied_settings(draft.source.filing)
+        listed = {
+            "copied_tables": {key: tables[key].digest()[:12] for key in rows},
+            "copied_settings": {
+                key: f"{inherited[key][1] if key in inherited else draft.kind} {shortest(figure.value)}"
+                for key, figure in _carried_settings(filing)
+            },
+        }
+        if blocks := [_block(name, lines) for name, lines in listed.items() if lines]:
+            draft.config.append(_COPIED + "".join(blocks))
+            path.write_text(draft.config.text, encoding="utf-8", newline="\n")
+        if rows:
+            (draft.inputs_folder / COPIED_ROWS).write_bytes(json.dumps(rows, indent=1).encode() + b"\n")
+    return path
 
 
-def write_filing(review: str, name: str, config: str, files: Mapping[str, bytes]) -> Path:
-    """Writes a new filing's files, named from its inputs folder, and then its config. A failure leaves nothing."""
-    require_free(review, name)
-    config_path, folder = _paths(review, name)
-    with ExitStack() as undo:
-        for parent in (each for path in (config_path, folder) for each in reversed(path.parents)):
-            if not parent.exists():
-                parent.mkdir()
-                undo.callback(parent.rmdir)
-        folder.mkdir()
-        undo.callback(shutil.rmtree, folder, ignore_errors=True)
-        for file, content in files.items():
-            (folder / file).parent.mkdir(exist_ok=True)
-            (folder / file).write_bytes(content)
-        with config_path.open("x", encoding="utf-8", newline="\n") as opened:
-            undo.callback(config_path.unlink)
-            opened.write(config)
-        undo.pop_all()
-    return config_path
+def _carried_settings(filing: Filing[Any]) -> list[tuple[str, Figure]]:
+    found = leaves(filing.config)
+    return [(dotted(path), each) for path, each in found if isinstance(each, Figure) and each.kind == "carried"]
+
+
+def _block(name: str, lines: Mapping[str, str]) -> str:
+    return f"{name}:\n" + "".join(f'  {key}: "{text}"\n' for key, text in lines.items())

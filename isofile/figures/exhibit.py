@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, cast
@@ -20,9 +21,13 @@ def key_text(key: Sequence[str]) -> str:
     return "/".join(part for part in key if part)
 
 
+def _plain_query(query: str) -> str:
+    return re.sub(r"^(?:table|exhibit)[ _]+|\.csv$|\.$", "", query.strip().lower().replace("–", "-"))
+
+
 def is_named(exhibit_name: str, query: str) -> bool:
-    """Whether `query` is an exhibit's whole name or its table number: B3_expected-ratios, or B3."""
-    name, query = exhibit_name.lower(), query.lower().removesuffix(".csv")
+    """Whether `query` is an exhibit's whole name or its table number: B3_expected-ratios, B3 or Table B3."""
+    name, query = exhibit_name.lower(), _plain_query(query)
     return query == name or query.lstrip("0") == name.partition("_")[0].lstrip("0")
 
 
@@ -246,7 +251,7 @@ class Exhibit:
 
 def find_exhibits(names: Sequence[str], query: str) -> list[str]:
     """The exhibits that a user means: by whole name, by table number, or by the start of the name."""
-    start = query.lower().removesuffix(".csv")
+    start = _plain_query(query)
     for found in (
         [name for name in names if is_named(name, query)],
         [name for name in names if name.lower().startswith(start + "-")],

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import copy
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 import yaml
 
 from isofile.errors import IsofileError, quoted
-from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
+from isofile.reading.files import MEGABYTE, decode, read_bytes, require_file, shown_path
 from isofile.reading.values import clean
 
 MAX_BYTES = 2 * MEGABYTE
@@ -25,8 +26,11 @@ MAX_VALUES = 100_000
 KeyPath = tuple[str | int, ...]
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
-_OF_A_FILE = ("file", "sheet", "decimal", "dates", "columns", "codes")
+_OF_A_FILE = ("file", "sheet", "decimal", "dates", "real_codes", "columns", "codes")
 """Keys that may be set under a table that the config gives by its name alone."""
+_NOT_CONFIGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF")
+_QUOTED_PATH = re.compile(r'''"(?:[A-Za-z]:|\.\.?)\\[^\\]|"[^"]*[^"\\]\\[^"\\][^"]*\.[A-Za-z]{2,7}"|^ *(?:inputs|prior_run): *"[^"\\]+\\[^\\]''')
+_BACKSLASHES = "in double quotes, a Windows path's backslashes are taken as escapes. Use single quotes, none, or /"
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -88,6 +92,11 @@ class Document:
 
 
 def read_text(path: Path) -> str:
+    require_file(path)
+    with suppress(OSError), path.open("rb") as file:
+        if file.read(4) in _NOT_CONFIGS:
+            cause = "is a workbook or a PDF, where a YAML config belongs"
+            raise IsofileError(f"{shown_path(path)}: {cause}. Name tables in a config, or use `isofile import`.")
     return decode(read_bytes(path, MAX_BYTES), shown_path(path))
 
 
@@ -105,6 +114,9 @@ def parse_document(text: str, path: Path, file: str) -> Document:
         line = mark.line + 1 if mark else 1
         if "nesting depth" in (error.problem or ""):  # the parser looks ahead, and may meet its own limit first
             raise IsofileError(f"{file}, line {line}: {_TOO_DEEP}.") from None
+        for at in (line, *(each.line + 1 for each in (error.context_mark,) if each)):
+            if _QUOTED_PATH.search("".join(text.splitlines()[at - 1 : at])):
+                raise IsofileError(f"{file}, line {at}: {_BACKSLASHES}.") from None
         has_tab = any("\t" in each for each in text.splitlines()[line - 1 : line])
         hint = "Indent with spaces, not tabs." if has_tab else "Check the indentation, and quote text that has a colon."
         raise IsofileError(f"{file}, line {line}: is not valid YAML ({error.problem}). {hint}") from None
@@ -123,6 +135,7 @@ class _Builder:
     def __init__(self, document: Document, text: str) -> None:
         self.document = document
         self.events = yaml.parse(text, Loader=LOADER)
+        self.lines = text.splitlines()
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
         self.aliases = 0
@@ -157,6 +170,8 @@ class _Builder:
             raise self.refusal(event, f"the tag {quoted(event.tag)} is not allowed")
         value: Any
         if isinstance(event, yaml.ScalarEvent):
+            if event.style == '"' and _QUOTED_PATH.search(self.lines[_line(event) - 1].partition(" #")[0]):
+                raise self.refusal(event, _BACKSLASHES)
             value = None if not event.style and event.value in _NULLS else clean(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []

@@ -21,6 +21,14 @@ def _flow(value: Any) -> str:
     return str(value) if is_simple else json.dumps(value, ensure_ascii=False)
 
 
+Key = str | tuple[str, ...]
+"""With dots between its parts, or as those parts where one has a dot of its own."""
+
+
+def _parts(key: Key) -> tuple[str, ...]:
+    return tuple(key.split(".")) if isinstance(key, str) else key
+
+
 def _data(text: str) -> Any:
     return parse_document(text, Path(), "the new config").data
 
@@ -41,43 +49,42 @@ class ConfigText:
             pass
         return yaml.safe_dump(self.data, allow_unicode=True, sort_keys=False)
 
-    def get(self, key: str) -> Any:
+    def get(self, key: Key) -> Any:
         value = self.data
-        for part in key.split("."):
+        for part in _parts(key):
             value = value.get(part) if isinstance(value, dict) else None
         return value
 
-    def _parent(self, key: str) -> tuple[dict[str, Any], str]:
-        above, _, last = key.rpartition(".")
-        return (self.get(above) if above else self.data) or {}, last
+    def _parent(self, key: Key) -> tuple[dict[str, Any], str]:
+        return self.get(_parts(key)[:-1]) or {}, _parts(key)[-1]
 
-    def _nodes(self, key: str) -> tuple[Any, Any, Any] | None:
+    def _nodes(self, key: Key) -> tuple[Any, Any, Any] | None:
         """The mapping that holds a key, the key, and its value."""
         try:
             found: Any = (None, None, yaml.compose(self._text, yaml.SafeLoader))
         except yaml.YAMLError:
             return None
-        for part in key.split("."):
+        for part in _parts(key):
             pairs = found[2].value if found and isinstance(found[2], yaml.MappingNode) else ()
             found = next(((found[2], name, value) for name, value in pairs if name.value == part), None)
         return found  # type: ignore[no-any-return]
 
-    def set(self, key: str, value: Any) -> None:
+    def set(self, key: Key, value: Any) -> None:
         parent, last = self._parent(key)
         parent[last] = value
         if nodes := self._nodes(key):
             self._text = f"{self._text[: nodes[1].end_mark.index]}: {_flow(value)}{self._text[_end(nodes[2]) :]}"
-        elif key == last:
-            self._text += f"{key}: {_flow(value)}\n"
-        elif (nodes := self._nodes(key.rpartition(".")[0])) and getattr(nodes[2], "flow_style", True):
-            self.set(key.rpartition(".")[0], parent)
+        elif len(_parts(key)) == 1:
+            self._text += f"{last}: {_flow(value)}\n"
+        elif (nodes := self._nodes(_parts(key)[:-1])) and getattr(nodes[2], "flow_style", True):
+            self.set(_parts(key)[:-1], parent)
         elif nodes:
             end = self._text.index("\n", _end(nodes[2]))
             self._text = (
                 f"{self._text[:end]}\n{' ' * nodes[2].start_mark.column}{last}: {_flow(value)}{self._text[end:]}"
             )
 
-    def remove(self, key: str) -> None:
+    def remove(self, key: Key) -> None:
         """Takes out the key with the comment lines just above it."""
         parent, last = self._parent(key)
         if last not in parent:
@@ -85,7 +92,7 @@ class ConfigText:
         del parent[last]
         nodes = self._nodes(key)
         if nodes and (nodes[0].flow_style or not parent):
-            self.set(key.rpartition(".")[0], parent)
+            self.set(_parts(key)[:-1], parent)
         elif nodes:
             above = self._text[: nodes[1].start_mark.index].split("\n")[:-1]
             while above and above[-1].lstrip().startswith("#"):

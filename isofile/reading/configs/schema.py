@@ -181,6 +181,8 @@ class TableFile(Section):
         "Month first or day first, where the file leaves it in doubt.", None
     )
 
+    real_codes: list[Text] = setting("Labels such as NA or Total that are real codes in this table.", [])
+
     @model_validator(mode="before")
     @classmethod
     def _name_alone(cls, data: Any) -> Any:

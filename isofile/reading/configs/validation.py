@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import types
 import typing
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Annotated, Any, TypeVar
 
@@ -12,6 +13,8 @@ from pydantic_core import ErrorDetails
 
 from isofile.errors import IsofileError, closest, sentence, suggestion
 from isofile.figures.figure import Figure
+from isofile.figures.notice import Notice
+from isofile.figures.rounding import shortest
 from isofile.reading.configs.document import Document, KeyPath, dotted
 from isofile.reading.configs.schema import Section, UnusableSettingError, leaves
 
@@ -54,12 +57,43 @@ def validate(schema: type[S], document: Document) -> tuple[S, list[str]]:
             value.source = value.source._replace(
                 file=file, line=0 if is_default else line, field=dotted(path), note="the default" if is_default else ""
             )
+    faults = []
     for path, value in parts:
         if isinstance(value, Section):
             with suppress(UnusableSettingError):
                 for key, cause in value.problems():
                     problems.append(f"{document.place((*path, *key.split('.')))}: {cause}")
+                    faults.append((value, key))
+    for section, key in faults:
+        _make_unusable(section, key)
     return config, problems
+
+
+def _make_unusable(section: Section, key: str) -> None:
+    """Takes out the innermost setting on the way to a key, so that whatever needs it is told that it is at fault."""
+    inner: Any = section
+    name = ""
+    for part in key.split("."):
+        if isinstance(inner, Section):
+            section, name, inner = inner, part, inner.__dict__
+        inner = inner.get(part) if isinstance(inner, dict) else None
+    section.__dict__.pop(name, None)
+
+
+def doubtful_percents(config: Section, document: Document) -> Iterator[Notice]:
+    """Percent settings that look like fractions: 0.03 where 3 is meant. A percent sign settles it."""
+    stack: list[tuple[KeyPath, Any, Any]] = [((), config, document.data)]
+    while stack:
+        path, value, written = stack.pop()
+        if isinstance(written, dict) and isinstance(value, Section | dict):
+            own = value.__dict__ if isinstance(value, Section) else value
+            stack += [((*path, key), own.get(key), text) for key, text in reversed(written.items())]
+        elif isinstance(value, Figure) and value.source and value.source.unit == "percent" and "%" not in written:
+            points = round(value.value * 100, 9)
+            is_limit = str(path[-1]).startswith(("max_", "min_", "step_"))
+            if 0 < abs(points) < 1 and (is_limit or abs(points) < 0.1 or len(written.partition(".")[2]) > 1):
+                advice = f"For {shortest(points * 100)}%, write {shortest(points * 100)}. To keep it, write {written}%"
+                yield Notice("warning", f"{document.place(path)}: {written} means {written}%. {advice}.", (value,))
 
 
 def bare_type(annotation: Any) -> Any:
@@ -124,6 +158,12 @@ def _salvaged(schema: type[S], data: dict[str, Any]) -> S:
             if is_section(inner) and isinstance(given, dict):
                 section.__dict__[name] = _salvaged(inner, given)
             elif isinstance(given, dict) and is_section(item := bare_type((typing.get_args(inner) or [None])[-1])):
-                items = {key: _salvaged(item, each if isinstance(each, dict) else {}) for key, each in given.items()}
-                section.__dict__[name] = items
+                section.__dict__[name] = {key: _salvaged_item(item, each) for key, each in given.items()}
     return section
+
+
+def _salvaged_item(schema: type[S], data: Any) -> S:
+    try:
+        return schema.model_validate(data)
+    except ValidationError:
+        return _salvaged(schema, data if isinstance(data, dict) else {})
