@@ -27,6 +27,7 @@ from isofile.bop.stages.trend_fits import trend_fits
 from isofile.bop.stages.wind_hail import wind_hail
 from isofile.bop.supplied import checks
 from isofile.bop.tables import PRIOR_RUN, TABLES
+from isofile.bop.what_if.bridge import bridge
 from isofile.bop.what_if.reach import WALK, reach
 from isofile.bop.what_if.stages import QUESTIONING_STAGES
 from isofile.engine.review import Headline, Review, Stage, Supplied
@@ -86,5 +87,6 @@ REVIEW = Review(
     reach=reach,
     walk=WALK,
     checks=checks,
+    bridge=bridge,
     judges=JUDGES | RECORD_JUDGES,
 )

@@ -6,15 +6,33 @@ from pathlib import Path
 from isofile.bop.config import BopConfig
 from isofile.bop.records.starter import add_records, roll_records
 from isofile.bop.review import REVIEW
+from isofile.bop.what_if.rolling import restate_rows
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft, shipped_run
 from isofile.figures.csv_text import as_text
 from isofile.figures.dates import a_year_on
 from isofile.reading.configs.schema import day_of
 
-_ADJUSTED = ("latest_loss_costs", "experience", "margins", "cells", "losses_by_type", "credibility", "wind_hail", "loss_shares")
+_ADJUSTED = (
+    "latest_loss_costs",
+    "experience",
+    "margins",
+    "cells",
+    "losses_by_type",
+    "credibility",
+    "wind_hail",
+    "loss_shares",
+)
 """Each review has these afresh, at its own loss cost level and dates. The other tables only gain rows."""
-_STATE_TABLES = (*_ADJUSTED, "ec_excess", "aop_excess", "present_loss_costs", "state_triangle", "permanent_yards", "employment_practices")
+_STATE_TABLES = (
+    *_ADJUSTED,
+    "ec_excess",
+    "aop_excess",
+    "present_loss_costs",
+    "state_triangle",
+    "permanent_yards",
+    "employment_practices",
+)
 _LASTING = (
     "present_loss_costs",
     "index_averages",
@@ -68,13 +86,17 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
         rows = [[*map(as_text, row.key), row.cells[column].plain] for row in run.exhibits[exhibit].rows.values()]
         draft.write_table(f"tables.{key}", [header, *rows])
         draft.derive(f"tables.{key}", {row.key: [row.cells[column]] for row in run.exhibits[exhibit].rows.values()})
+    if restate:
+        restate_rows(draft, run)
     draft.copy_tables(lambda key: key.removeprefix("tables.") not in _LASTING)
     draft.copied |= {key: "short" for key in draft.needs_data if key.removeprefix("tables.") not in _ADJUSTED}
     draft.notes.append(
         "The revised loss costs are now the present ones, the dates have moved on a year, and the history and the "
         "prior factors are up to date. Review the selections. Table C5 now follows Table C4."
     )
-    if not run.config.record_groups and not restate:
+    if restate:
+        draft.copied["tables.experience"] = "short"
+    elif not run.config.record_groups:
         draft.notes.append(
             "The older years still stand at last year's loss cost level and trend date, and every run says so until "
             "they change. Replace them, or start again with --restate to have them brought up to date."

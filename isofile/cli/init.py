@@ -26,7 +26,13 @@ if TYPE_CHECKING:
 )
 @click.option("--workbook", is_flag=True, help="Put the input tables in one workbook, with a sheet for each.")
 def init(
-    name: str, files: Sequence[Path], source: str | None, restate: bool, original: str | None, records: bool, workbook: bool
+    name: str,
+    files: Sequence[Path],
+    source: str | None,
+    restate: bool,
+    original: str | None,
+    records: bool,
+    workbook: bool,
 ) -> None:
     """Start a filing: a commented config and input tables to edit. Never overwrites.
 
@@ -53,7 +59,7 @@ def init(
         draft = starter.rolled_forward(run_filing(review, source), name, restate)
     else:
         draft = starter.fresh(name, files if records else None)
-    _create(draft, workbook)
+    _create(draft, workbook, bool(source))
 
 
 def _copy(review: str, original: str, name: str) -> None:
@@ -64,9 +70,12 @@ def _copy(review: str, original: str, name: str) -> None:
     _show(review, config, count)
 
 
-def _create(draft: Draft, as_workbook: bool) -> None:
+def _create(draft: Draft, as_workbook: bool, keeps_form: bool) -> None:
     from isofile.engine.starter import create
+    from isofile.writing.workbook.inputs import gather_in_workbook, is_one_workbook
 
+    if as_workbook or (keeps_form and is_one_workbook(draft.source)):
+        gather_in_workbook(draft)
     config = create(draft)
     _show(draft.review, config, len(draft.files), draft.notes, list(dict.fromkeys(draft.needs_data.values())))
 

@@ -18,8 +18,8 @@ def review_group(review: str, listed: Listed) -> click.Group:
     """The commands that every review has, and this one's own, with examples from its shipped filing."""
     group = Group(
         review,
-        help=f"{listed.title}.\n\nFILING is a name under the project's configs/{review}/, a shipped filing, or the path "
-        "of a config. It may be left out where `isofile list` shows only one."
+        help=f"{listed.title}.\n\nFILING is a name under the project's configs/{review}/, a shipped filing, or "
+        "the path of a config. It may be left out where `isofile list` shows only one."
         f"\n\n\b\nExample:\n  isofile {review} run {listed.sample}",
     )
     own = [getattr(import_module(f"isofile.cli.{name}"), name) for name in listed.commands]
@@ -122,7 +122,11 @@ def check(filing: str | None) -> None:
     if advice := advice_on_shipped(" ".join(problems)):
         click.echo(advice, err=True)
     warn_of(warnings)
-    verdict = counted(len(problems), "problem") if problems else f"no problems. All {tables} tables were read, and every stage ran"
+    verdict = (
+        counted(len(problems), "problem")
+        if problems
+        else f"no problems. All {tables} tables were read, and every stage ran"
+    )
     Screen().line(f"{document.file}: {verdict}.")
     click.get_current_context().exit(TROUBLE if problems else 0)
 
@@ -171,5 +175,3 @@ def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings:
     done.filing.review.look_up(done, table, row)
     cell = find_cell(done, table, row, column)
     show_explanation(done, explain(cell, float("inf") if to_sources else depth, Citations(done.filing)))
-
-

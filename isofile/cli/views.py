@@ -16,7 +16,6 @@ from isofile.writing.console import Screen, Strip
 from isofile.writing.layout import mark
 
 if TYPE_CHECKING:
-    from isofile.engine.starter import Draft
     from isofile.engine.steps import Step
 
 
@@ -85,5 +84,3 @@ def show_explanation(run: Run[Any], root: Step) -> None:
     screen.line()
     more = " Where a step ends in ..., explain the table, row and column after the dots, or raise --depth."
     screen.paragraph("Each figure appears once, as near the top as it is used." + (more if is_cut else ""), "dim")
-
-

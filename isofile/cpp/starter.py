@@ -62,7 +62,9 @@ def rolled_forward(run: Run[CppConfig], name: str, restate: bool = False) -> Dra
             [as_text(top), key, loss_costs, revised[top, run.config.coverages[key].side, key].cells[CAPPED].plain]
         )
     draft.write_table("tables.implicit_pmfs", implicit)
-    draft.derive("tables.implicit_pmfs", {(top, key): list(row.cells.values()) for (top, _, key), row in revised.items()})
+    draft.derive(
+        "tables.implicit_pmfs", {(top, key): list(row.cells.values()) for (top, _, key), row in revised.items()}
+    )
     page = run.exhibits["manual_package-modification-factors"].rows
     current = [
         [as_text(top), *(cell.plain if (cell := page[top,].cells.get(side)) else "" for side in SIDES)]

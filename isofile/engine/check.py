@@ -1,8 +1,8 @@
 """Finds every problem in a filing's config and inputs, without stopping at the first."""
 
 from collections.abc import Callable
-from functools import partial
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from isofile.engine.filing import Filing, require_review

@@ -12,9 +12,8 @@ from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
 
 CITATIONS, CONFIG = "citations.json", "config"
 """The file holds {"circular": name, "figures": {file: {row: {column: [value, page, line]}}}}. A file is named from the
-inputs folder, and a row by its key. Settings are under CONFIG, with an empty row and their keys as columns. A workbook has
-the name of a sheet for a page. A value is
-as the file has it, and a date is a spreadsheet's day number."""
+inputs folder, and a row by its key. Settings are under CONFIG, with an empty row and their keys as columns. A value is
+as the file has it, and a date is a spreadsheet's day number. A workbook has the name of a sheet for a page."""
 
 
 class Citations:

@@ -60,7 +60,9 @@ def _noted(filing: Filing[Any]) -> dict[str, dict[str, tuple[Kind, str]]]:
             for key, rows in json.loads(read_bytes(path, 100 * MEGABYTE)).items()
         }
     except (ValueError, LookupError, AttributeError):
-        raise IsofileError(f"{shown_path(path)}: is damaged. Restore it, or delete it and check the copied rows.") from None
+        raise IsofileError(
+            f"{shown_path(path)}: is damaged. Restore it, or delete it and check the copied rows."
+        ) from None
 
 
 def _unchanged(records: list[Record], noted: Mapping[str, tuple[Kind, str]]) -> Iterator[tuple[Record, Kind]]:
@@ -82,7 +84,10 @@ def _unchanged(records: list[Record], noted: Mapping[str, tuple[Kind, str]]) -> 
 
 
 def _is_telling(record: Record) -> bool:
-    return sum(len(shortest(each.value).replace(".", "").strip("-0")) for each in record.figures.values()) >= _TELLING_DIGITS
+    return (
+        sum(len(shortest(each.value).replace(".", "").strip("-0")) for each in record.figures.values())
+        >= _TELLING_DIGITS
+    )
 
 
 def copied_settings(filing: Filing[Any]) -> dict[str, tuple[Figure, Kind]]:
@@ -109,6 +114,8 @@ def copied_notices(filing: Filing[Any], tables: Mapping[str, Table]) -> Iterator
             names.append(f"the setting {key}")
             figures.append(figure)
         if names:
-            accept = f"or accept one by deleting its line under copied_tables or copied_settings in {filing.document.file}"
+            accept = (
+                f"or accept one by deleting its line under copied_tables or copied_settings in {filing.document.file}"
+            )
             text = f"{words.format(', '.join(names))}, {accept}."
             yield Notice("warning", text) if kind == "short" else Notice(kind, text, tuple(figures))

@@ -8,7 +8,7 @@ from typing import Any
 from isofile.engine.citations import CITATIONS
 from isofile.engine.copied import COPIED_ROWS
 from isofile.engine.filing import Filing
-from isofile.engine.new_filing import new_filing, paths_of, require_free
+from isofile.engine.new_filing import paths_of, require_free, write_filing
 from isofile.reading.configs.document import KeyPath, read_text
 from isofile.reading.configs.editing import ConfigText
 from isofile.reading.configs.schema import TableFile, leaves
@@ -32,8 +32,7 @@ def copy_filing(filing: Filing[Any], name: str) -> tuple[Path, int]:
         written = config.get(key)
         if isinstance(written, str) and (other := filing.path_of(written, filing.document.path.parent)).exists():
             config.set(key, _relative(other, beside))
-    with new_filing(review, name, config.text, files) as config_path:
-        return config_path, len(files)
+    return write_filing(review, name, config.text, files), len(files)
 
 
 def _copy_files(filing: Filing[Any], config: ConfigText, key: KeyPath, given: Any, files: dict[str, Path]) -> None:

@@ -45,7 +45,7 @@ class Filing(Generic[C]):
 
     def location(self, table: TableFile, beside_config: bool = False) -> Location:
         folder = self.document.path.parent if beside_config else self.inputs_folder
-        return Location(self.path_of(table.file, folder), table.sheet, table.decimal, table.dates)
+        return Location(self.path_of(table.file, folder), table.sheet, table.decimal, table.dates, table.real_codes)
 
     def path_of(self, written: str, folder: Path | None = None) -> Path:
         """A path that the config gives, from the inputs folder unless another is named."""

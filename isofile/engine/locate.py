@@ -49,11 +49,13 @@ def is_shipped(path: Path) -> bool:
 
 def advice_on_shipped(message: str) -> str:
     """For a message that points into an installed filing, which nobody should edit."""
-    found = re.search(r"(?:configs|inputs)[/\\](\w+)[/\\]([\w-]+)", message.partition(shown_path(SHIPPED / "_")[:-1] or "\0")[2])
+    found = re.search(
+        r"(?:configs|inputs)[/\\](\w+)[/\\]([\w-]+)", message.partition(shown_path(SHIPPED / "_")[:-1] or "\0")[2]
+    )
     if found is None or project().resolve() == SHIPPED:
         return ""
     review, name = found.groups()
-    return f"Leave that file, which ships with isofile. Use --set, or make a copy: isofile {review} init NAME --copy {name}"
+    return f"That file ships with isofile. Use --set, or edit a copy: isofile {review} init NAME --copy {name}"
 
 
 def filings_of(review: str) -> dict[str, Path]:

@@ -47,9 +47,16 @@ def new_filing(review: str, name: str, config: str, files: Mapping[str, bytes | 
         undo.callback(shutil.rmtree, folder, ignore_errors=True)
         for file, content in files.items():
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
-            (folder / file).write_bytes(content) if isinstance(content, bytes) else shutil.copyfile(content, folder / file)
+            (folder / file).write_bytes(content) if isinstance(content, bytes) else shutil.copyfile(
+                content, folder / file
+            )
         with config_path.open("x", encoding="utf-8", newline="\n") as opened:
             undo.callback(config_path.unlink)
             opened.write(config)
         yield config_path
         undo.pop_all()
+
+
+def write_filing(review: str, name: str, config: str, files: Mapping[str, bytes | Path]) -> Path:
+    with new_filing(review, name, config, files) as config_path:
+        return config_path

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any, Generic, Protocol, cast
 
 from isofile.engine.charts import Chart
 from isofile.engine.config import REASON_NEEDED
 from isofile.engine.copied import copied_notices
-from isofile.reading.configs.validation import doubtful_percents
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.memory import without_collection
@@ -20,6 +19,7 @@ from isofile.figures.exhibit import Cell, Exhibit, Override, is_named, key_text
 from isofile.figures.figure import Figure, Source
 from isofile.figures.layout import Column, Layout, Line
 from isofile.figures.notice import WARNING_KINDS, Notice, NoticeKind
+from isofile.reading.configs.validation import doubtful_percents
 from isofile.reading.tables.table import Record, Table
 
 
@@ -74,7 +74,10 @@ class Run(Generic[C]):
         self._told: set[tuple[str, str]] = set()
         for warning in self.inputs.warnings:
             self.warn(warning)
-        for kind, text, about in (*copied_notices(filing, self.inputs.tables), *doubtful_percents(self.config, filing.document)):
+        for kind, text, about in (
+            *copied_notices(filing, self.inputs.tables),
+            *doubtful_percents(self.config, filing.document),
+        ):
             self.tell(kind, text, *about)
         for note in self.inputs.notes:
             self.tell("note", note)
@@ -122,6 +125,10 @@ class Run(Generic[C]):
             if self.observer:
                 self.observer.stage_done(stage, self.made_by.get(stage.name, []))
         return cast(R, self._results[stage])
+
+    def take_over(self, other: Run[C], stages: Iterable[Stage[Run[C], Any]]) -> None:
+        """Uses another run's results, without their exhibits, for stages that a trial cannot move."""
+        self._results |= {stage: other.result(stage) for stage in stages}
 
     def optional_table(self, key: str) -> Table | None:
         """The table that a config key points to, if the config has that key."""

@@ -2,34 +2,30 @@
 
 import json
 import re
-import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from isofile.engine.copied import COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
 from isofile.engine.filing import Filing, load_filing
 from isofile.engine.history import HISTORY
 from isofile.engine.inputs import read_inputs
-from isofile.engine.locate import CONFIG_SUFFIXES, SHIPPED, filings_of
-from isofile.engine.copied import COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
+from isofile.engine.locate import SHIPPED
 from isofile.engine.new_filing import new_filing, paths_of, require_free
 from isofile.engine.notices import is_key_of, mark_cells
+from isofile.engine.review import AnyReview
+from isofile.engine.run import Run
+from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.exhibit import Cell, Key, key_text
 from isofile.figures.figure import Figure
+from isofile.figures.formats import PERCENT
 from isofile.figures.rounding import shortest
+from isofile.reading.configs.document import dotted, read_document, read_text
+from isofile.reading.configs.editing import ConfigText
 from isofile.reading.configs.schema import UnusableSettingError, day_of, leaves
 from isofile.reading.configs.validation import validate
 from isofile.reading.tables.table import Table
-from isofile.reading.configs.document import dotted
-from isofile.engine.review import AnyReview
-from isofile.engine.run import Run
-from isofile.errors import IsofileError
-from isofile.figures.csv_text import as_text, csv_bytes
-from isofile.figures.formats import PERCENT
-from isofile.reading.configs.document import parse_document, read_document, read_text
-from isofile.reading.configs.editing import ConfigText
-from isofile.reading.files import shown_path
+
 
 def shipped_run(review: AnyReview, name: str) -> Run[Any]:
     return Run(load_filing(review, read_document(SHIPPED / "configs" / review.name / f"{name}.yaml")))
@@ -129,7 +125,6 @@ class Draft:
             self.notes.append(f"{number} does not say when it took effect, so type that date into the history.")
         if self.source.overrides:
             self.notes.append("The overrides were not carried over.")
-
 
     def noted_rows(self, tables: Mapping[str, Table]) -> dict[str, dict[str, str]]:
         """What `copied-rows.json` holds for the new filing's tables."""

@@ -8,8 +8,8 @@ from typing import Any
 
 from isofile.engine.config import REASON_NEEDED
 from isofile.engine.memory import without_collection
+from isofile.engine.new_filing import require_free, write_filing
 from isofile.engine.run import Run
-from isofile.engine.starter import require_free, write_filing
 from isofile.errors import IsofileError, listing
 from isofile.importing.workbook.changes import Left, Typed, changes_in, worded
 from isofile.importing.workbook.comparing import from_recalculated, from_written

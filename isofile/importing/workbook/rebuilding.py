@@ -10,8 +10,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from isofile.engine.filing import load_filing
+from isofile.engine.new_filing import paths_of
 from isofile.engine.run import Run
-from isofile.engine.starter import _paths
 from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.exhibit import is_named
@@ -31,7 +31,7 @@ _ASKING = "# Replaces a computed figure. Put the reason in place of each one tha
 class Rebuilt:
     def __init__(self, origin: Origin, name: str, workbook: Path) -> None:
         self.origin, self.review = origin, review_named(origin.review)
-        self.config_path, self.folder = _paths(origin.review, name)
+        self.config_path, self.folder = paths_of(origin.review, name)
         self.filing = load_filing(self.review, parse_document(origin.config, self.config_path, "the config"))
         self.names = dict(_file_names(origin))
         self.outside = self._outside_files(workbook)

@@ -29,7 +29,11 @@ _TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _OF_A_FILE = ("file", "sheet", "decimal", "dates", "real_codes", "columns", "codes")
 """Keys that may be set under a table that the config gives by its name alone."""
 _NOT_CONFIGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF")
-_QUOTED_PATH = re.compile(r'''"(?:[A-Za-z]:|\.\.?)\\[^\\]|"[^"]*[^"\\]\\[^"\\][^"]*\.[A-Za-z]{2,7}"|^ *(?:inputs|prior_run): *"[^"\\]+\\[^\\]''')
+_QUOTED_PATH = re.compile(
+    r""""(?:[A-Za-z]:|\.\.?)\\[^\\]"""  # from a drive or from this folder
+    r'''|"[^"]*[^"\\]\\[^"\\][^"]*\.[A-Za-z]{2,7}"'''  # to a file
+    r"""|^ *(?:inputs|prior_run): *"[^"\\]+\\[^\\]"""  # to a folder
+)
 _BACKSLASHES = "in double quotes, a Windows path's backslashes are taken as escapes. Use single quotes, none, or /"
 _NULLS = ("", "~", "null", "Null", "NULL")
 
