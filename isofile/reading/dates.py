@@ -1,7 +1,7 @@
 """Dates as people and systems write them. The parser raises ValueError with the cause."""
 
 import re
-from datetime import date, datetime
+from datetime import date
 from functools import lru_cache
 from typing import Literal
 
@@ -10,16 +10,34 @@ from isofile.figures.dates import from_serial
 
 DateOrder = Literal["mdy", "dmy"]
 
-_MIDNIGHT = re.compile(r"[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z|\+00:00)?$", re.IGNORECASE)
-_YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{4})([0-9]{2})([0-9]{2})")
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,:][0-9]+)?)?"
+_DOTTED_CLOCK = r"[0-9]{2}\.[0-9]{2}\.[0-9]{2}(?:\.[0-9]+)?"
+_HALF_DAY = r" ?[AaPp]\.?[Mm]\.?"
+_ZONE = (
+    r"(?: ?(?:Z|UTC|GMT|[A-Z]{1,4}T))?(?: ?[-+][0-9]{1,2}(?::?[0-9]{2})?)?(?: ?\[?[A-Za-z]+/[A-Za-z_/]+\]?| \(.*\))?"
+)
+TIME = (
+    rf"(?:,? (?:at )?|[T:_-])(?:(?:{_CLOCK}|{_DOTTED_CLOCK})(?:{_HALF_DAY})?|[0-9]{{1,2}}{_HALF_DAY}){_ZONE}"
+    rf"|T[0-9]{{4,6}}(?:\.[0-9]+)?{_ZONE}$|Z$|[-+][0-9]{{2}}:[0-9]{{2}}$"
+)
+"""A time of day or a zone, with what joins it to its date. DuckDB reads this pattern as Python does."""
+_YEAR_FIRST = re.compile(
+    r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})"
+    r"|([0-9]{4})([0-9]{2})([0-9]{2})(?: ?(?:[01][0-9]|2[0-3])(?:[0-5][0-9]){1,2})?(?:\.0+)?"
+)
 YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b")
-_WORDED = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%d%b%Y")
+_OPEN = re.compile(r"open(?:[ -]ended)?|continuous|in force|until cancell?ed|none|infinity|2958465|[0/.-]+|[9/.-]{8,}")
 
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str, order: DateOrder = "mdy") -> date:
-    """ISO, 9/30/2017, 30.09.2017, a month by name, or an Excel day number."""
-    day = _date_or_none(_MIDNIGHT.sub("", text), order)
+    """ISO, 9/30/2017, 30.09.2017, a month by name, or an Excel day number. A time and its zone never move the day."""
+    day = _date_or_none(text, order)
     if day and not 1900 < day.year < 2200:
         raise ValueError(f"{quoted(text)} is not a date between 1901 and 2199")
     if day is None:
@@ -27,23 +45,56 @@ def parse_date(text: str, order: DateOrder = "mdy") -> date:
     return day
 
 
+def parse_end(text: str, order: DateOrder = "mdy") -> date:
+    """The end of a term. One that has no end, such as 9999-12-31 or 'open', gives `date.max`."""
+    day = _date_or_none(text, order)
+    if (day and day.year >= 2200) or _OPEN.fullmatch(_without_time(text).lower()):
+        return date.max
+    return parse_date(text, order)
+
+
+def month_named(word: str) -> int | None:
+    """The number of a month, from three or more letters of its English name in lower case."""
+    return next((at for at, name in enumerate(MONTHS, 1) if len(word) > 2 and name.startswith(word)), None)
+
+
+def _without_time(text: str) -> str:
+    return re.sub(TIME, "", " ".join(text.split()), count=1)
+
+
 def _date_or_none(text: str, order: DateOrder) -> date | None:
+    text = _without_time(text)
     try:
         if match := _YEAR_FIRST.fullmatch(text):
             return date(*(int(part) for part in match.groups() if part))
         if match := YEAR_LAST.fullmatch(text):
-            month, day, year = int(match[1]), int(match[3]), int(match[4])
+            month, day = int(match[1]), int(match[3])
             if order == "dmy" or match[2] == ".":
                 month, day = day, month
-            return date(year if len(match[4]) == 4 else year + (2000 if year < 50 else 1900), month, day)
+            return date(_full_year(match[4]), month, day)
+        if re.fullmatch(r"[2-7][0-9]{4}(\.[0-9]+)?", text):
+            return from_serial(int(float(text)))
+        return _worded(text)
     except ValueError:
         return None
-    if re.fullmatch(r"[2-7][0-9]{4}(\.0+)?", text):
-        return from_serial(float(text))
-    words = " ".join(re.split(r"[-,./ ]+", text)).replace("Sept ", "Sep ")
-    for pattern in _WORDED:
-        try:
-            return datetime.strptime(words, pattern).date()
-        except ValueError:
-            continue
-    return None
+
+
+def _full_year(digits: str) -> int:
+    if len(digits) == 2:
+        return int(digits) + (2000 if int(digits) < 50 else 1900)
+    if len(digits) != 4:
+        raise ValueError(digits)
+    return int(digits)
+
+
+def _worded(text: str) -> date | None:
+    """30-Sep-17, 30SEP2017, 2017-Sep-30 or Saturday, September 30th, 2017."""
+    words = re.findall(r"[a-z]+|[0-9]+|[^-,./ ]", re.sub(r"(?<=[0-9])(?:st|nd|rd|th)\b", "", text.lower()))
+    if words and len(words[0]) > 2 and any(name.startswith(words[0]) for name in _WEEKDAYS):
+        del words[0]
+    numbers = [word for word in words if word.isdecimal()]
+    month = next(filter(None, map(month_named, words[:2])), None)
+    if month is None or len(words) != 3 or len(numbers) != 2:
+        return None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return date(_full_year(year), month, int(day))

@@ -1,35 +1,24 @@
-"""Raw records, in CSV or Parquet, as a DuckDB view named `records`.
+"""Raw records, from any number of CSV, Parquet and Excel files, as a DuckDB view named `records`."""
 
-DuckDB reads a clean file directly. A file as people save it (a title, dollar signs, UTF-16, a workbook) goes through
-the one table reader first, which either tidies it or says exactly what is wrong.
-"""
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
 
-from __future__ import annotations
+from isofile.errors import IsofileError, listing
+from isofile.reading.files import shown_path
+from isofile.reading.records.cells import DATED, OPEN_END, is_required
+from isofile.reading.records.database import Database, Progress, Row
+from isofile.reading.records.intake import Intake
+from isofile.reading.records.layout import FILE_BITS, Layout, layout_of
+from isofile.reading.records.mapping import Translation
+from isofile.reading.records.sql import any_of, guarded, literal, name, values_of
+from isofile.reading.records.staging import Stager
+from isofile.reading.tables.grid import Location
+from isofile.reading.tables.spec import NUMERIC, Field
+from isofile.reading.values import squashed
 
-import csv
-import hashlib
-import re
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple
-
-import duckdb
-
-from isofile.errors import IsofileError
-from isofile.figures.rounding import shortest
-from isofile.reading.files import MEGABYTE, encoding_of, require_file, shown_path
-from isofile.reading.tables.grid import Grid, Location, find_delimiter, find_header, is_workbook, split_lines
-from isofile.reading.tables.reader import find_columns, header_test, read_table
-from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
-
-MAX_UNTIDY_BYTES = 50 * MEGABYTE
-MEMORY_LIMIT = "2GB"
-"""Beyond this, DuckDB works through a temporary folder."""
-
-Progress = Callable[[float | None], None]
+__all__ = ["OPEN_END", "Records", "Rule", "guarded", "literal", "name", "values_of"]
 
 
 class Rule(NamedTuple):
@@ -39,247 +28,147 @@ class Rule(NamedTuple):
     cause: str
 
 
-def literal(value: object) -> str:
-    if value is None:
-        return "NULL"
-    if isinstance(value, bool | int):
-        return str(value)
-    if isinstance(value, float):
-        return f"'{value!r}'::DOUBLE"
-    return "'" + str(value).replace("'", "''") + "'"
-
-
-def name(column: str) -> str:
-    return '"' + column.replace('"', '""') + '"'
-
-
-def values_of(rows: Sequence[Sequence[object]], alias: str) -> str:
-    """A small lookup table, written into a query."""
-    return "(VALUES " + ", ".join(f"({', '.join(map(literal, row))})" for row in rows) + f") {alias}"
-
-
-@contextmanager
-def open_records(
-    location: Location, fields: Sequence[Field], rules: Sequence[Rule], progress: Progress
-) -> Iterator[Records]:
-    require_file(location.path)
-    with tempfile.TemporaryDirectory(prefix="isofile-") as scratch, ThreadPoolExecutor(2) as threads:
-        settings = {
-            "memory_limit": MEMORY_LIMIT,
-            "temp_directory": str(Path(scratch, "spill")),
-            "autoinstall_known_extensions": False,
-            # DuckDB 2.0.1 can infer too narrow a range for a sum of whole numbers, and then casts it to fit.
-            "disabled_optimizers": "statistics_propagation",
-        }
-        with duckdb.connect(config=settings) as connection:  # type: ignore[arg-type]
-            connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-            try:
-                yield Records(connection, location, fields, rules, Path(scratch), threads, progress)
-            except OSError as error:
-                raise IsofileError(f"{shown_path(location.path)}: cannot be read ({error.strerror}).") from None
-            except duckdb.Error as error:
-                raise IsofileError(_worded(shown_path(location.path), error)) from None
-            finally:
-                progress(None)
-
-
-def _worded(file: str, error: duckdb.Error) -> str:
-    text = str(error)
-    line = re.search(r"Error on Line: (\d+)", text)
-    if line is None:
-        return f"{file}: cannot be read as records ({text.splitlines()[0][:200]})."
-    cause = re.search(
-        r"^(Error when converting.*|Expected Number.*|Invalid unicode.*|Value with.*)", text, re.MULTILINE
-    )
-    return (
-        f"{file}, line {line[1]}: {cause[1].rstrip('.')[:200] if cause else 'cannot be read'}. A file of over "
-        f"{MAX_UNTIDY_BYTES // MEGABYTE} MB must be UTF-8, with plain numbers and one kind of date."
-    )
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 class Records:
-    """The view has every field as a column, absent optional ones as NULL, and `faulty` for a record that is wrong."""
+    """The view has every field as a column, with NULL for one that is absent.
+
+    It also has `record`, which rises with the file and the line, and `faulty` for a record that breaks a rule.
+    A field of the type `number` may be a percent, and comes with a column `<name>_is_percent`.
+    """
 
     def __init__(
         self,
-        connection: duckdb.DuckDBPyConnection,
-        location: Location,
+        locations: Sequence[Location],
         fields: Sequence[Field],
-        rules: Sequence[Rule],
-        scratch: Path,
-        threads: ThreadPoolExecutor,
-        progress: Progress,
+        rules: Sequence[Rule] = (),
+        translation: Translation | None = None,
+        progress: Progress = lambda _: None,
     ) -> None:
-        self.connection, self.location, self.fields = connection, location, fields
-        self.scratch, self.threads, self.progress = scratch, threads, progress
-        self.file = shown_path(location.path)
-        self.rules = [*_rules_of(fields), *rules]
-        self.checksum = threads.submit(_checksum, location.path)
-        self.present: set[str] = set()
-        self.unused: Sequence[str] = ()
-        """The headings of the file's other columns."""
-        self.lines: list[int] = []
-        """Each record's line in the user's file, once it has been tidied."""
-        with location.path.open("rb") as file:
-            start = file.read(200_000)
-        self.can_tidy = not start.startswith(b"PAR1") and location.path.stat().st_size <= MAX_UNTIDY_BYTES
-        if start.startswith(b"PAR1"):
-            self._view_parquet()
-        elif not self._view_csv(location, start):
-            self._tidy()
-
-    def _view(self, source: str, expressions: dict[str, str]) -> None:
-        self.present = set(expressions)
-        columns = ", ".join(
-            f"{expressions.get(field.name, f'NULL::{_sql_type(field)}')} AS {name(field.name)}" for field in self.fields
-        )
-        faulty = " OR ".join(f"({rule.broken})" for rule in self.rules if rule.column in self.present)
-        self.connection.execute(
-            f"CREATE OR REPLACE VIEW records AS SELECT *, ({faulty}) IS TRUE AS faulty "
-            f"FROM (SELECT {columns} FROM {source})"
-        )
-
-    def _view_parquet(self) -> None:
-        source = f"read_parquet({_path(self.location.path)}, hive_partitioning = false)"
-        described = self.connection.execute(f"DESCRIBE SELECT * FROM {source}").fetchall()
-        expressions, self.unused = {}, [row[0] for row in described]
-        for index, field in find_columns(Grid(self.file, "", "", 1, [row[0] for row in described], []), self.fields):
-            column, stored = name(described[index][0]), described[index][1]
-            if field.type == "date" and not stored.startswith(("DATE", "TIMESTAMP")):
-                slashed = "%d/%m/%Y" if self.location.dates == "dmy" else "%m/%d/%Y"
-                column = f"try_strptime({column}::VARCHAR, ['%Y-%m-%d', '{slashed}', '%Y%m%d'])"
-            if field.type in NUMERIC and stored == "VARCHAR":  # text that is no number must not pass for a blank
-                column = f"CASE WHEN trim({column}) <> '' THEN coalesce(TRY_CAST({column} AS DOUBLE), 'nan') END"
-            expressions[field.name] = f"({column})::{_sql_type(field)}"
-            self.unused = [each for each in self.unused if each != described[index][0]]
-        self._view(source, expressions)
-
-    def _view_csv(self, location: Location, start: bytes) -> bool:
-        """False for a file that DuckDB cannot be trusted to read as it is."""
-        if is_workbook(start) or encoding_of(start) not in (None, "utf-8-sig"):
-            return False
-        text, likeness = start.decode("utf-8-sig", errors="replace"), header_test(self.fields)
+        self.fields, self._translation = fields, translation or Translation()
+        others = len(locations) - 1
+        self.file = shown_path(locations[0].path) + (f" and {others} more" if others else "")
+        self._database = database = Database(self.file, progress)
+        self.query, self.copy, self.close = database.query, database.copy, database.close
         try:
-            delimiter = find_delimiter(text, likeness)
-            lines = list(split_lines(text, delimiter))
-        except csv.Error:
-            return False
-        score, at = find_header(lines, likeness)
-        is_in_doubt = location.decimal == "," or (delimiter == ";" and not location.decimal)
-        if self.can_tidy and (score < 1 or at or is_in_doubt):
-            return False
-        if delimiter == ";" and not location.decimal:
-            raise IsofileError(f"{self.file}: has semicolons between columns. State its decimal mark in the config.")
-        line, header = lines[at]
-        columns = dict(find_columns(Grid(self.file, "", delimiter, line, header, []), self.fields))
-        self.unused = [each for index, each in enumerate(header) if index not in columns]
-        names = [columns[index].name if index in columns else f"unused {index}" for index in range(len(header))]
-        types = [_sql_type(columns[index]) if index in columns else "VARCHAR" for index in range(len(header))]
-        first = dict(enumerate(lines[at + 1][1])) if lines[at + 1 :] else {}
-        has_slashes = any(
-            re.match(r"\d\d?/", first.get(index, "")) for index, field in columns.items() if field.type == "date"
-        )
-        slashed = ", dateformat = " + ("'%d/%m/%Y'" if location.dates == "dmy" else "'%m/%d/%Y'")
-        layout = ", ".join(f"{literal(each)}: '{kind}'" for each, kind in zip(names, types, strict=True))
-        source = (
-            f"read_csv({_path(location.path)}, auto_detect = false, header = true, skip = {line - 1}, "
-            f"delim = {literal(delimiter)}, quote = '\"', escape = '\"', compression = 'none', "
-            "hive_partitioning = false, "
-            f"decimal_separator = '{location.decimal or '.'}', columns = {{{layout}}}{slashed * has_slashes})"
-        )
-        self._view(source, {field.name: name(field.name) for field in columns.values()})
-        return True
+            self._layouts = [self._layout(at, location) for at, location in enumerate(locations)]
+            self.file = self.file if others else self._layouts[0].file
+            self._require_mapped()
+            self.headings = {
+                column: layout.header[at] for layout in reversed(self._layouts) for column, at in layout.columns.items()
+            }
+            """The file's own heading for each field that it has."""
+            self.present = {*self.headings, *self._translation.constants}
+            self.rules = [rule for rule in (*_rules_of(fields), *rules) if rule.column in self.present]
+            self._intake = Intake(database, self._layouts, fields, self._translation)
+            self._intake.make_view(any_of(rule.broken for rule in self.rules))
+        except BaseException:
+            self.close()
+            raise
+        self.unused = list(dict.fromkeys(heading for layout in self._layouts for heading in self._unused(layout)))
+        """The headings of the other columns."""
+        self.set_aside = list(self._intake.set_aside.values())
+        self.doubts = [*self._intake.doubts, *self._uneven_columns()]
+        """What was read one way, and could be meant another."""
 
-    def _tidy(self) -> None:
-        if not self.can_tidy:
-            limit = MAX_UNTIDY_BYTES // MEGABYTE
-            raise IsofileError(f"{self.file}: records of over {limit} MB must be Parquet, or CSV in UTF-8.")
-        if self.location.path.stat().st_size > MEGABYTE:
-            self.progress(0.0)
-        table = read_table(self.location, TableSpec("", [], self.fields))
-        self.file, self.lines, self.can_tidy = table.file, [record.line for record in table], False
-        filled = {column for record in table for column in (*record.texts, *record.figures)}
-        names = [field.name for field in self.fields if not field.optional or field.name in filled]
-        path = self.scratch / "tidy.csv"
-        with path.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(names)
-            for record in table:
-                cells = record.texts | {column: shortest(figure.value) for column, figure in record.figures.items()}
-                writer.writerow([" ".join(cells.get(column, "").split()) for column in names])
-        self._view_csv(Location(path), ",".join(map(name, names)).encode())
-        self.unused = table.unused
+    def _layout(self, at: int, location: Location) -> Layout:
+        with self._database.about(shown_path(location.path)):
+            layout = layout_of(location, self._translation.header_test(self.fields), self._database)
+        layout.start = at << FILE_BITS
+        layout.columns = self._translation.find_columns(layout.header, self.fields, layout.place(layout.header_line))
+        return layout
 
-    def query(self, sql: str) -> list[tuple[Any, ...]]:
-        """Runs in a thread, so that progress can show and Ctrl-C can stop it."""
-        work = self.threads.submit(lambda: self.connection.execute(sql).fetchall())
+    def _require_mapped(self) -> None:
+        """A heading that the config names is in at least one of the files."""
+        first, translation = self._layouts[0], self._translation
+        headings = {squashed(heading) for layout in self._layouts for heading in layout.header}
+        if absent := [column for column, heading in translation.columns.items() if squashed(heading) not in headings]:
+            place = first.place(first.header_line)
+            raise IsofileError(
+                *(translation.absence(each, first.header, self._unused(first), place) for each in absent)
+            )
+
+    def _unused(self, layout: Layout) -> list[str]:
+        ignored = set(map(squashed, self._translation.ignore))
+        spare = [heading for at, heading in enumerate(layout.header) if at not in layout.columns.values()]
+        return [heading for heading in spare if heading and squashed(heading) not in ignored]
+
+    def _uneven_columns(self) -> Iterator[str]:
+        for column in (column for column in self.headings if column not in self._translation.constants):
+            if lacking := [layout.file for layout in self._layouts if column not in layout.columns]:
+                yield f"{listing(lacking)}: no column '{column}', which the other files have. It is taken as blank."
+
+    def unused_totals(self, headings: Sequence[str]) -> dict[str, float]:
+        """The sum of each of these unread columns that holds nothing but numbers. It reads the files again."""
+        fields = [Field(heading, "amount", optional=True) for heading in headings]
+        stager = Stager(self._database, fields, {})
+        for layout in self._layouts:
+            columns = {heading: layout.header.index(heading) for heading in headings if heading in layout.header}
+            if columns:
+                stager.stage(replace(layout, columns=columns))
+        if stager.whole is None:
+            return {}
+        sums = [f"CASE WHEN count(left{at}) = 0 THEN round(fsum(value{at}), 2) END" for at in range(len(fields))]
+        (totals,) = self.query(f"SELECT {', '.join(sums)} FROM {stager.whole} SEMI JOIN staged USING (record)")
+        return {heading: total for heading, total in zip(headings, totals, strict=True) if total is not None}
+
+    def tally(self, groups: Sequence[str], sums: Sequence[str], into: str | None = None) -> list[Row]:
+        """A pass that also checks every record: each group, its count of records and its sums, in order.
+
+        With `into` they are kept in a table of that name instead, where the count is the column `records`.
+        """
+        parts = ", ".join([*groups, "count(*) AS records", *sums, "bool_or(faulty) AS any_faulty"])
+        select = f"SELECT {parts} FROM records GROUP BY ALL"
         try:
-            while True:
-                try:
-                    return work.result(timeout=0.2)
-                except TimeoutError:
-                    self.progress(max(self.connection.query_progress(), 0) / 100)
-        finally:
-            if not work.done():
-                self.connection.interrupt()
+            if into:
+                self.query(f"CREATE TEMP TABLE {name(into)} AS {select}")
+            rows = self.query(f"SELECT bool_or(any_faulty) FROM {name(into)}" if into else f"{select} ORDER BY ALL")
+        except IsofileError:
+            self.check()  # a sum can fail on the very value that a rule refuses
+            raise
+        if not rows or any(row[-1] is not False for row in rows):
+            self.check()
+        return [] if into else [row[:-1] for row in rows]
 
-    def tally(self, groups: Sequence[str], sums: Sequence[str]) -> list[tuple[Any, ...]]:
-        """The first pass, which also checks every record: each group, its count of records and its sums, in order."""
-        parts = ", ".join([*groups, "count(*)", *sums, "bool_or(faulty)"])
-        sql = f"SELECT {parts} FROM records GROUP BY ALL ORDER BY ALL"
-        failure = None
-        try:
-            rows = self.query(sql)
-            if rows and not any(row[-1] for row in rows):
-                return [row[:-1] for row in rows]
-        except (duckdb.ConversionException, duckdb.InvalidInputException, duckdb.OutOfRangeException) as error:
-            failure = error
-        if self.can_tidy:
-            self._tidy()
-            return self.tally(groups, sums)
+    def check(self) -> None:
+        """Raises the problems of the records that break a rule."""
+        found = [f"[min(record) FILTER ({rule.broken}), count(*) FILTER ({rule.broken})]" for rule in self.rules]
+        count, *breaches = self.query(f"SELECT {', '.join(['count(*)', *found])} FROM records")[0]
         problems = [
-            f"{place}: {rule.cause}."
-            for rule in self.rules
-            if rule.column in self.present and (place := self.first(rule.broken, rule.column))
+            f"{self._intake.place(record, rule.column, many - 1)}: {rule.cause}."
+            for rule, (record, many) in zip(self.rules, breaches, strict=True)
+            if many
         ]
-        if failure and not problems:
-            raise failure
-        raise IsofileError(*problems or [f"{self.file}: has no records."])
+        if problems or not count:
+            raise IsofileError(*problems or [f"{self.file}: has no records."])
 
     def first(self, condition: str, column: str) -> str | None:
         """The place of the first record that meets a condition, and how many others do."""
-        numbered = "SELECT row_number() OVER () AS position, * FROM records"
-        position, count = self.query(f"SELECT min(position), count(*) FROM ({numbered}) WHERE {condition}")[0]
-        if not count:
-            return None
-        place = f"line {self.lines[position - 1]}" if self.lines else f"record {position}"
-        return f"{self.file}, {place}{f' and {count - 1:,} more' * (count > 1)}, column {column}"
+        record, count = self.query(f"SELECT min(record), count(*) FROM records WHERE {condition}")[0]
+        return self._intake.place(record, column, count - 1) if count else None
 
+    def place(self, record: int) -> str:
+        return self._intake.place(record)
 
-def _path(path: Path) -> str:
-    """DuckDB would take the brackets in 'book [2018].csv' for a pattern."""
-    return literal(re.sub(r"([*?\[])", r"[\1]", path.absolute().as_posix()))
-
-
-def _sql_type(field: Field) -> str:
-    return "DOUBLE" if field.type in NUMERIC else "DATE" if field.type == "date" else "VARCHAR"
+    def source(self, record: int) -> tuple[str, int]:
+        """A record's file, and its line or its position in a Parquet file."""
+        layout = self._layouts[record >> FILE_BITS]
+        return layout.file, record - layout.start
 
 
 def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:
     for field in fields:
         column = name(field.name)
-        blank = "" if field.optional or field.blank else f"{column} IS NULL OR "
-        if field.type == "date":
-            broken = f"{blank}{column} NOT BETWEEN DATE '1901-01-01' AND DATE '2199-12-31'"
-            yield Rule(broken, field.name, "is blank, or is not a date such as 2017-09-30")
+        if is_required(field):
+            yield Rule(f"{column} IS NULL", field.name, "is blank")
+        if field.type in DATED:
+            last = OPEN_END if field.type == "end" else date(2199, 12, 31)
+            outside = f"{column} NOT BETWEEN DATE '1901-01-01' AND {literal(last)}"
+            yield Rule(outside, field.name, "is not a date between 1901 and 2199")
         elif field.type in NUMERIC:
-            least = "-1e11" if field.sign == "any" else "0"
-            cause = "is blank, too large or not a number" + (", or is below zero" * (field.sign != "any"))
-            yield Rule(f"{blank}{column} NOT BETWEEN {least} AND 1e11", field.name, cause)
-        elif blank:
-            yield Rule(f"{column} IS NULL OR {column} = ''", field.name, "is blank")
+            yield Rule(f"abs({column}) > 1e11", field.name, "is too large, or is not a number")
+            if field.sign != "any":
+                yield Rule(f"{column} < 0", field.name, "is below zero")
+        elif field.type == "text":
+            rounded = (
+                f"CASE WHEN contains({column}, 'E+') THEN regexp_full_match({column}, '[0-9][.,][0-9]+E\\+[0-9]+') END"
+            )
+            yield Rule(rounded, field.name, "has lost digits in a spreadsheet. Export the column again, as text")

@@ -1,0 +1,141 @@
+"""A DuckDB database with its own temporary folder, whose work can be watched and stopped."""
+
+import csv
+import errno
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from isofile.errors import IsofileError
+from isofile.reading.records.sql import literal, name, path_to_read
+
+MEMORY_LIMIT = "1GB"
+"""Beyond this, DuckDB works through the temporary folder."""
+_BATCH = 100_000
+_DISK_FULL = re.compile("no space left|not enough space|disk quota|disk is full|max_temp_directory_size", re.IGNORECASE)
+
+Progress = Callable[[float | None], None]
+Row = tuple[Any, ...]
+
+
+class Database:
+    """It lasts until it is closed or collected, or the process ends."""
+
+    def __init__(self, subject: str, progress: Progress) -> None:
+        self.subject, self.progress = subject, progress
+        with self.worded():
+            self.scratch = Path(tempfile.mkdtemp(prefix="isofile-"))
+            self.connection = duckdb.connect(
+                config={
+                    "memory_limit": MEMORY_LIMIT,
+                    "temp_directory": str(self.scratch / "spill"),
+                    "autoinstall_known_extensions": False,
+                    # DuckDB 2.0.1 can infer too narrow a range for a sum of whole numbers, and then casts it to fit.
+                    "disabled_optimizers": "statistics_propagation",
+                }
+            )
+            self.close = weakref.finalize(self, _remove, self.connection, self.scratch)
+            self.connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+
+    @contextmanager
+    def about(self, file: str) -> Iterator[None]:
+        """Names one file of several in any error."""
+        subject, self.subject = self.subject, file
+        try:
+            with self.worded():
+                yield
+        finally:
+            self.subject = subject
+
+    @contextmanager
+    def worded(self) -> Iterator[None]:
+        """Turns what DuckDB and the disk raise into what the user can act on."""
+        try:
+            yield
+        except (OSError, duckdb.Error) as error:
+            if _is_disk_full(error):
+                raise IsofileError(
+                    f"{self.subject}: the disk of the temporary folder {tempfile.gettempdir()} is full. Make room "
+                    "there, or set the environment variable TMPDIR to a folder on a larger disk."
+                ) from None
+            cause = getattr(error, "strerror", None) or str(error).splitlines()[0][:200]
+            raise IsofileError(f"{self.subject}: cannot be read as records ({cause}).") from None
+        except RuntimeError as error:
+            if isinstance(error.__cause__, KeyboardInterrupt) or "interrupted" in str(error):
+                raise KeyboardInterrupt from None  # DuckDB's report of Ctrl-C
+            raise
+
+    def query(self, sql: str) -> list[Row]:
+        with self.worded():
+            return self._watched(sql)
+
+    def _watched(self, sql: str) -> list[Row]:
+        """Runs in a thread, so that progress can show and Ctrl-C can stop it."""
+        with ThreadPoolExecutor(1) as thread:
+            work, is_shown = thread.submit(lambda: self.connection.execute(sql).fetchall()), False
+            try:
+                while True:
+                    try:
+                        return work.result(timeout=0.2)
+                    except TimeoutError:
+                        self.progress(max(self.connection.query_progress(), 0) / 100)
+                        is_shown = True
+            finally:
+                while not work.done():  # a query that has not yet begun would miss a single interrupt
+                    self.connection.interrupt()
+                    wait([work], timeout=0.05)
+                if is_shown:
+                    self.progress(None)
+
+    def rows(self, sql: str) -> Iterator[Row]:
+        """The rows of a query that may have too many to hold."""
+        ((count,),) = self.query(f"CREATE OR REPLACE TEMP TABLE fetched AS {sql}")
+        for start in range(0, count, _BATCH):
+            yield from self.query(f"FROM fetched LIMIT {_BATCH} OFFSET {start}")
+
+    def load(self, table: str, columns: dict[str, str], rows: Iterable[Sequence[object]]) -> int:
+        """Makes a table, with columns of the given types, and returns its count of rows."""
+        path = self.scratch / "loading.csv"
+        with self.worded(), path.open("w", encoding="utf-8", newline="") as file:
+            written = (["\x01" if each is None else each for each in row] for row in rows)
+            csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(written)
+        return int(self.query(f"CREATE OR REPLACE TEMP TABLE {name(table)} AS FROM {csv_source(path, columns)}")[0][0])
+
+    def copy(self, select: str, path: Path) -> None:
+        """Writes a query's rows as a CSV file with a header."""
+        options = "FORMAT csv, HEADER, COMPRESSION none, USE_TMP_FILE false"
+        with self.worded():
+            try:
+                self._watched(f"COPY ({select}) TO {literal(path.absolute())} ({options})")
+            except duckdb.IOException as error:
+                if self.scratch.name in str(error):
+                    raise
+                cause = "the disk is full" if _is_disk_full(error) else str(error).rpartition(": ")[2]
+                raise IsofileError(f"{path.name}: cannot be written ({cause}).") from None
+
+
+def csv_source(path: Path, columns: dict[str, str], delimiter: str = ",") -> str:
+    """A file of isofile's own making. An empty cell is empty text, and a cell that a row lacks is NULL."""
+    layout = ", ".join(f"{literal(column)}: '{kind}'" for column, kind in columns.items())
+    return (
+        f"read_csv({path_to_read(path)}, auto_detect = false, header = false, delim = {literal(delimiter)}, "
+        "quote = '\"', escape = '\"', new_line = '\\n', nullstr = chr(1), null_padding = true, parallel = false, "
+        f"compression = 'none', hive_partitioning = false, columns = {{{layout}}})"
+    )
+
+
+def _is_disk_full(error: Exception) -> bool:
+    return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or bool(_DISK_FULL.search(str(error)))
+
+
+def _remove(connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
+    connection.close()
+    shutil.rmtree(scratch, ignore_errors=True)

@@ -1,0 +1,122 @@
+"""One record file as its first rows show it: its header, and where its rows come from."""
+
+import base64
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+
+from isofile.errors import IsofileError
+from isofile.reading.dates import DateOrder
+from isofile.reading.files import shown_path
+from isofile.reading.records.database import Database
+from isofile.reading.records.lines import row_blocks, text_blocks
+from isofile.reading.records.sources import Form, form_of, unpacked
+from isofile.reading.records.sql import path_to_read
+from isofile.reading.tables.grid import HeaderTest, Line, Location, find_delimiter, find_header, read_grid, split_lines
+from isofile.reading.values import DecimalMark
+
+FILE_BITS = 40
+"""A record's number is its file's position, shifted by so many bits, plus its line."""
+_SAMPLE_BYTES = 100_000
+_ZONE = re.compile(rb"\0((?:[A-Z][A-Za-z]+/[A-Za-z_/+0-9-]+)|[-+][0-9]{2}:[0-9]{2})\0")
+
+
+@dataclass
+class Layout:
+    location: Location
+    form: Form
+    file: str
+    header: list[str]
+    header_line: int = 0
+    delimiter: str = ","
+    titles: list[Line] = field(default_factory=list)
+    """The rows above the header."""
+    rows: list[Line] = field(default_factory=list)
+    """The first rows of a text file, or all of a workbook's."""
+    types: list[str] = field(default_factory=list)
+    """Those of a Parquet file's columns."""
+    zone: str | None = None
+    """The one in which a Parquet file's moments were written, where it says."""
+    start: int = 0
+    """The number that its line 0 would have as a record."""
+    columns: dict[str, int] = field(default_factory=dict)
+    """Each field's position in the header."""
+    mark: DecimalMark | None = None
+    order: DateOrder = "mdy"
+
+    def place(self, line: int) -> str:
+        return f"{self.file}, {'record' if self.form == 'parquet' else 'line'} {line}" if line else self.file
+
+    @property
+    def width(self) -> int:
+        """The cells in a row: more than the header has, where every row ends in a delimiter."""
+        filled = (len(cells) for _, cells in self.rows if sum(map(bool, cells)) > 1 and cells != self.header)
+        return max(len(self.header), min(filled, default=0))
+
+    def blocks(self) -> Iterator[tuple[int, bytes]]:
+        """The rows of a text file, in blocks, each with its first line's number."""
+        if not self.rows:
+            return
+        first = self.rows[0][0]
+        with unpacked(self.location.path) as content:
+            blocks = text_blocks(content, self.file)
+            yield from row_blocks(_after(blocks, first - 1), self.delimiter, self.file, first)
+
+
+def _after(blocks: Iterator[bytes], lines: int) -> Iterator[bytes]:
+    for block in blocks:
+        *skipped, rest = block.split(b"\n", lines)
+        lines -= len(skipped)
+        if not lines:
+            return chain([rest], blocks)
+    return blocks
+
+
+def layout_of(location: Location, likeness: HeaderTest, database: Database) -> Layout:
+    form, file = form_of(location.path), shown_path(location.path)
+    if form == "parquet":
+        return _parquet_layout(location, file, database)
+    if form == "workbook":
+        grid = read_grid(location, likeness)
+        beyond = range(len(grid.header), max((len(cells) for _, cells in grid.lines), default=0))
+        header = [*grid.header, *(f"column {at + 1}" for at in beyond)]
+        return Layout(location, form, grid.file, header, grid.header_line, ",", list(grid.above), grid.lines)
+    text = _first_lines(location.path, file)
+    try:
+        delimiter = find_delimiter(text, likeness)
+        lines = list(split_lines(text, delimiter))
+    except csv.Error:
+        raise IsofileError(f"{file}: is not a CSV file: a cell near its start is far too long.") from None
+    if not any(any(cells) for _, cells in lines):
+        raise IsofileError(f"{file}: is empty.")
+    at = find_header(lines, likeness)[1]
+    line, header = lines[at]
+    return Layout(location, form, file, header, line, delimiter, lines[:at], lines[at + 1 :])
+
+
+def _first_lines(path: Path, file: str) -> str:
+    start = b""
+    with unpacked(path) as content, closing(text_blocks(content, file, _SAMPLE_BYTES)) as blocks:
+        while len(start) < _SAMPLE_BYTES // 2 and (block := next(blocks, b"")):
+            start += block
+    return start.decode()
+
+
+def parquet_source(*paths: Path) -> str:
+    return f"read_parquet([{', '.join(map(path_to_read, paths))}], hive_partitioning = false)"
+
+
+def _parquet_layout(location: Location, file: str, database: Database) -> Layout:
+    with database.about(file):
+        described = database.query(f"DESCRIBE FROM {parquet_source(location.path)}")
+    layout = Layout(location, "parquet", file, [row[0] for row in described], types=[row[1] for row in described])
+    if "TIMESTAMP WITH TIME ZONE" in layout.types:
+        notes = f"parquet_kv_metadata({path_to_read(location.path)})"
+        schemas = database.query(f"SELECT value FROM {notes} WHERE key = 'ARROW:schema'")
+        zones = {zone for (schema,) in schemas for zone in _ZONE.findall(base64.b64decode(schema))}
+        layout.zone = zones.pop().decode() if len(zones) == 1 else None
+    return layout

@@ -1,0 +1,148 @@
+"""A text file of any size as blocks of UTF-8 in which each line is one row, so that a row's place is its line."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from io import BufferedIOBase
+
+from isofile.errors import IsofileError
+from isofile.reading.files import MEGABYTE, encoding_of
+
+BLOCK_BYTES = 8 * MEGABYTE
+_LONGEST_ROW = 2 * MEGABYTE
+_ALL_BUT_QUOTES_AND_ENDS = bytes(set(range(256)) - set(b'"\n'))
+_UTF_8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|\xef\xbb\xbf")
+
+
+def text_blocks(content: BufferedIOBase, file: str, size: int = 0) -> Generator[bytes, None, None]:
+    """Whole lines in UTF-8, each ending in a line feed, whatever the file's encoding and line ends."""
+    rest = b""
+    for chunk in _chunks(content, file, size or BLOCK_BYTES):
+        block = rest + chunk
+        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1  # a last return may yet be followed by its feed
+        block, rest = block[:end], block[end:]
+        if len(rest) > _LONGEST_ROW:
+            raise IsofileError(f"{file}: has a line of over {_LONGEST_ROW // MEGABYTE} MB, so it is not a CSV file.")
+        if block:
+            yield _plain(block, file)
+    if rest := rest.rstrip(b"\x1a\0"):
+        yield _plain(rest + b"\n", file)
+
+
+def _chunks(content: BufferedIOBase, file: str, size: int) -> Iterator[bytes]:
+    start = content.read(200)
+    encoding, chunks = encoding_of(start), iter(partial(content.read, size), b"")
+    start += next(chunks, b"")
+    if encoding in (None, "utf-8-sig"):
+        yield start.removeprefix(codecs.BOM_UTF8)
+        yield from chunks
+        return
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        yield decoder.decode(start).encode()
+        yield from (decoder.decode(chunk).encode() for chunk in chunks)
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        raise IsofileError(f"{file}: is damaged or cut short: it is not all {encoding.upper()}.") from None
+
+
+def _plain(block: bytes, file: str) -> bytes:
+    if b"\0" in block:
+        raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, nor Parquet, nor a workbook.")
+    if b"\r" in block:
+        block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block if block.isascii() else _in_utf_8(block)
+
+
+def _in_utf_8(text: bytes) -> bytes:
+    """What is not UTF-8 is taken as Windows-1252. Files that were joined may have lines of each."""
+    with suppress(UnicodeDecodeError):
+        text.decode()
+        return text
+    if text.count(b"\n") > 1 and _UTF_8_LETTER.search(text):
+        return b"\n".join([line if line.isascii() else _in_utf_8(line) for line in text.split(b"\n")])
+    return text.decode("cp1252", errors="replace").encode()
+
+
+def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) -> Iterator[tuple[int, bytes]]:
+    """Each block with its first line's number. A row that ran over several lines is on one, above empty ones."""
+    unclosed = b""
+    for block in blocks:
+        block, unclosed = _folded(unclosed + block, delimiter, file, line)
+        if block:
+            yield line, block
+        line += block.count(b"\n")
+    if unclosed:
+        raise _never_closes(file, line)
+
+
+def _folded(block: bytes, delimiter: str, file: str, first: int) -> tuple[bytes, bytes]:
+    """The block, and apart from it a last row that goes on in the next one."""
+    if b'"' not in block:
+        return block, b""
+    unpaired = block.translate(None, _ALL_BUT_QUOTES_AND_ENDS).replace(b'""', b"")
+    if b'"' not in unpaired:
+        return block, b""
+    lines, done = block.split(b"\n")[:-1], 0
+    for at in (at for at, marks in enumerate(unpaired.split(b"\n")) if marks):
+        if at < done:
+            continue
+        rows = csv.reader(_onward(lines, at), delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            cells = next(rows)
+        except csv.Error as error:
+            if "end of data" in str(error):
+                return _joined(lines[:at]), _joined(lines[at:])
+            if rows.line_num > 1:
+                raise _never_closes(file, first + at) from None
+            continue
+        done = at + rows.line_num
+        lines[at:done] = [written([cells], delimiter)[:-1], *[b""] * (rows.line_num - 1)]
+    return _joined(lines), b""
+
+
+def _onward(lines: Sequence[bytes], start: int) -> Iterator[str]:
+    return (lines[at].decode() + "\n" for at in range(start, len(lines)))
+
+
+def _joined(lines: Sequence[bytes]) -> bytes:
+    return b"\n".join([*lines, b""])
+
+
+def _never_closes(file: str, line: int) -> IsofileError:
+    return IsofileError(
+        f"{file}, line {line}: a quotation mark opens here and never closes, or a cell is far too long."
+    )
+
+
+def written(rows: Iterable[Sequence[str]], delimiter: str) -> bytes:
+    """Rows as CSV, one to a line."""
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=delimiter, lineterminator="\0").writerows(rows)
+    return buffer.getvalue().replace("\r", " ").replace("\n", " ").replace("\0", "\n").encode()
+
+
+def without_empty_lines(block: bytes, delimiter: str) -> bytes:
+    """DuckDB skips an empty line, and so would lose count. It keeps one that has a delimiter."""
+    filled = b"\n" + delimiter.encode() + b"\n"
+    if b"\n\n" in block:
+        block = block.replace(b"\n\n", filled).replace(b"\n\n", filled)
+    return filled[1:] + block[1:] if block.startswith(b"\n") else block
+
+
+def requoted(block: bytes, delimiter: str, width: int, file: str, first: int) -> bytes:
+    """Line by line, for a block whose quoting or width only a spreadsheet would accept. Rows keep `width` cells."""
+    rows = []
+    for line, text in enumerate(block.decode().split("\n")[:-1], first):
+        try:
+            cells = next(csv.reader([text + "\n"], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            raise _never_closes(file, line) from None
+        if cells and cells[-1].endswith("\n"):
+            raise _never_closes(file, line)
+        rows.append([*cells[: width - 1], " ".join(cells[width - 1 :])] if len(cells) > width else cells)
+    return written(rows, delimiter)

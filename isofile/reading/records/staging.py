@@ -1,0 +1,205 @@
+"""Brings files of every form to one shape, a block at a time, so that text is parsed once and memory is bounded.
+
+A staged row has its `record` number, and for the field at each position n its `value{n}`. Where SQL could not read a
+number or a date, `left{n}` has the text. A row that may not be a record at all has its `cells`.
+"""
+
+import os
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+import duckdb
+
+from isofile.reading.records import cells as sql
+from isofile.reading.records.cells import DATED
+from isofile.reading.records.database import Database, csv_source
+from isofile.reading.records.layout import Layout, parquet_source
+from isofile.reading.records.lines import requoted, without_empty_lines, written
+from isofile.reading.records.sql import any_of, literal, name
+from isofile.reading.tables.spec import NUMERIC, Field
+from isofile.reading.values import Typed, TypedDate
+
+SEPARATOR = "\x1f"
+"""Stands between a row's `cells`."""
+_WORKERS = min(os.cpu_count() or 1, 4)
+_SHEET_ROWS = 100_000
+_FLOATS = ("FLOAT", "DOUBLE")
+_NUMBERS = (*_FLOATS, "DECIMAL", "TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "U")
+_serial = count()
+
+
+class Stager:
+    def __init__(self, database: Database, fields: Sequence[Field], constants: Mapping[str, object]) -> None:
+        self.database, self.fields, self.constants = database, fields, constants
+        self.pieces: dict[int, list[Path]] = {}
+        """By each file's first record number."""
+        self.in_place: list[str] = []
+
+    def stage(self, layout: Layout) -> None:
+        """A file that is staged again replaces its earlier pieces."""
+        with self.database.about(layout.file):
+            for piece in self.pieces.pop(layout.start, []):
+                piece.unlink()
+            if layout.form != "parquet":
+                self.pieces[layout.start] = self._stage_text(layout)
+            elif any(self._is_text(layout, field) for field in self.fields):
+                self.pieces[layout.start] = [piece := self._new_piece()]
+                self.database.query(_copy(self._from_parquet(layout), piece))
+            else:
+                self.in_place.append(self._from_parquet(layout))
+
+    @property
+    def parsed(self) -> str | None:
+        """The rows that were parsed from text, if there are any."""
+        pieces = [piece for each in self.pieces.values() for piece in each]
+        return parquet_source(*pieces) if pieces else None
+
+    def parsed_from(self, layout: Layout) -> str:
+        return parquet_source(*self.pieces[layout.start])
+
+    @property
+    def whole(self) -> str | None:
+        parts = [f"FROM {self.parsed}", *self.in_place] if self.parsed else self.in_place
+        return "(" + " UNION ALL ".join(f"({part})" for part in parts) + ")" if parts else None
+
+    def _new_piece(self) -> Path:
+        return self.database.scratch / f"{next(_serial)}.parquet"
+
+    def _stage_text(self, layout: Layout) -> list[Path]:
+        blocks = layout.blocks() if layout.form == "text" else self._sheet_blocks(layout)
+        size, done, width = layout.location.path.stat().st_size, 0, layout.width
+        pieces, working = [], deque[Future[None]]()
+        try:
+            with ThreadPoolExecutor(_WORKERS) as threads:
+                for line, block in blocks:
+                    pieces.append(self._new_piece())
+                    working.append(threads.submit(self._stage_block, layout, width, line, block, pieces[-1]))
+                    done += len(block)
+                    if len(working) > _WORKERS:
+                        working.popleft().result()
+                        self.database.progress(min(done / size, 1))
+                for work in working:
+                    work.result()
+        finally:
+            self.database.progress(None)
+        return pieces
+
+    def _sheet_blocks(self, layout: Layout) -> Iterator[tuple[int, bytes]]:
+        amounts = [
+            layout.columns[each.name] for each in self.fields if each.type in NUMERIC and each.name in layout.columns
+        ]
+        for start in range(0, len(layout.rows), _SHEET_ROWS):
+            rows = dict(layout.rows[start : start + _SHEET_ROWS])
+            for cells in rows.values() if layout.mark == "," else ():
+                for at in amounts:
+                    if at < len(cells) and isinstance(cells[at], Typed) and not isinstance(cells[at], TypedDate):
+                        cells[at] = cells[at].replace(".", ",")
+            yield min(rows), written((rows.get(line, []) for line in range(min(rows), max(rows) + 1)), ",")
+
+    def _stage_block(self, layout: Layout, width: int, line: int, block: bytes, piece: Path) -> None:
+        text, delimiter = piece.with_suffix(".csv"), layout.delimiter
+        cells = [f"cell{at}" for at in range(width + 1)]
+        source = csv_source(text, dict.fromkeys(cells, "VARCHAR"), delimiter)
+        numbered = f"SELECT {layout.start + line - 1} + row_number() OVER () AS record, * FROM {source}"
+        beyond = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(layout.header) : -1])]
+        statement = _copy(self._select(layout, numbered, cells, beyond), piece)
+        lines = block.count(b"\n")
+
+        def is_copied(rows: bytes) -> bool:
+            text.write_bytes(without_empty_lines(rows, delimiter))
+            with self.database.connection.cursor() as cursor:
+                return cursor.execute(statement).fetchall() == [(lines,)]
+
+        is_done = False
+        if b'"' not in block or f'{delimiter} "'.encode() not in block:
+            with suppress(duckdb.InvalidInputException):
+                is_done = is_copied(block)
+        if not is_done and not is_copied(requoted(block, delimiter, len(cells), layout.file, line)):
+            raise duckdb.InvalidInputException(f"its rows cannot be told apart after line {line}")
+        text.unlink()
+
+    def _is_text(self, layout: Layout, field: Field) -> bool:
+        """Whether a number or a date has to be parsed."""
+        if field.name not in layout.columns or field.type not in (*NUMERIC, *DATED):
+            return False
+        stored = layout.types[layout.columns[field.name]] if layout.types else "VARCHAR"
+        return stored == "UUID" or not stored.startswith(_NUMBERS if field.type in NUMERIC else ("DATE", "TIMESTAMP"))
+
+    def _from_parquet(self, layout: Layout) -> str:
+        cells = [f"cell{at}" if at in layout.columns.values() else "''" for at in range(len(layout.header))]
+        columns = [f"{layout.start + 1} + file_row_number AS record"]
+        for at in set(layout.columns.values()):
+            column, stored = name(layout.header[at]), layout.types[at]
+            if stored == "TIMESTAMP WITH TIME ZONE":
+                column = _wall_clock(column, layout.zone)
+            text = f"regexp_replace({column}::VARCHAR, '\\.0$', '')" if stored in _FLOATS else f"{column}::VARCHAR"
+            text = f"decode({column})" if stored == "BLOB" else text
+            columns += [f"{text} AS cell{at}", f"{text if stored == 'FLOAT' else column} AS stored{at}"]
+        source = f"SELECT {', '.join(columns)} FROM {parquet_source(layout.location.path)}"
+        return self._select(layout, source, cells, [])
+
+    def _select(self, layout: Layout, source: str, cells: Sequence[str], beyond: Sequence[str]) -> str:
+        reads, lefts, values, doubts = [], [], [], list(beyond)
+        for at, field in enumerate(self.fields):
+            read, left, value = self._reading(layout, field, f"read{at}", f"left{at}")
+            reads.append(f"{read} AS read{at}")
+            lefts.append(f"{left} AS left{at}")
+            values.append(f"{value} AS value{at}, left{at}")
+            if field.name in layout.columns:
+                doubts += _doubts(field, f"cell{layout.columns[field.name]}", f"read{at}", f"left{at}")
+        written_cells = [f"coalesce({cell}, '')" for cell in cells] if layout.types else cells
+        joined = f"concat_ws({literal(SEPARATOR)}, {', '.join(written_cells)})"
+        is_parsed = not layout.types or any(self._is_text(layout, field) for field in self.fields)
+        doubtful = f"CASE WHEN {any_of(doubts)} THEN {joined} END" if is_parsed else "NULL::VARCHAR"
+        return (
+            f"SELECT record, {', '.join(values)}, {doubtful} AS cells "
+            f"FROM (SELECT *, {', '.join(lefts)} FROM (SELECT *, {', '.join(reads)} FROM ({source})))"
+        )
+
+    def _reading(self, layout: Layout, field: Field, read: str, left: str) -> tuple[str, str, str]:
+        """SQL for what is read, for what is left unread, and for the value, which may use the other two by name."""
+        nothing = "NULL::VARCHAR"
+        if field.name not in layout.columns:
+            return f"{literal(self.constants.get(field.name))}::{sql.sql_type(field)}", nothing, read
+        cell, stored = (f"{kind}{layout.columns[field.name]}" for kind in ("cell", "stored"))
+        is_unread = f"CASE WHEN {read} IS NOT NULL THEN false ELSE NOT {sql.is_blank(cell)} END"
+        if field.type in NUMERIC and self._is_text(layout, field):
+            return sql.number(cell, layout.mark), f"CASE WHEN {is_unread} THEN {cell} END", read
+        if field.type in NUMERIC:
+            return f"{stored}::DOUBLE", nothing, read if sql.is_required(field) else f"nullif({read}, 'nan')"
+        if field.type in DATED and self._is_text(layout, field):
+            day = f"CASE WHEN {left} IS NULL THEN {sql.typed_date(read, field)} END"
+            return sql.iso_date(cell), f"CASE WHEN {is_unread} THEN {sql.day_text(cell)} END", day
+        if field.type in DATED:
+            return f"{stored}::DATE", nothing, sql.typed_date(read, field)
+        if field.type == "text":
+            return sql.identifier(cell), nothing, read
+        return cell if layout.types else f"nullif({cell}, '')", nothing, read
+
+
+def _doubts(field: Field, cell: str, read: str, left: str) -> Iterator[str]:
+    """Signs that a row is blank, or is a header, a note or a total."""
+    if sql.is_required(field):
+        yield f"{read} IS NULL AND {left} IS NULL"
+    if field.type in NUMERIC:
+        yield f"CASE WHEN {left} IS NOT NULL THEN regexp_matches({left}, '[A-Za-z].*[A-Za-z]|^[^0-9]*$') END"
+    elif field.type in DATED:
+        yield f"CASE WHEN {left} IS NOT NULL THEN {sql.says_total(left)} END"
+    elif sql.is_required(field) or field.type == "text":
+        yield sql.says_total(cell)
+
+
+def _wall_clock(moment: str, zone: str | None) -> str:
+    """The time in the zone that the file names, or else in UTC: never in this machine's."""
+    if zone and zone[0] not in "+-":
+        return f"timezone({literal(zone)}, {moment})"
+    minutes = int(zone[:3]) * 60 + int(zone[0] + zone[4:]) if zone else 0
+    return f"(make_timestamp(epoch_us({moment})) + to_minutes({minutes}))"
+
+
+def _copy(select: str, piece: Path) -> str:
+    return f"COPY ({select}) TO {literal(piece)} (FORMAT parquet, COMPRESSION uncompressed)"
