@@ -57,7 +57,7 @@ def _need(panel: Panel) -> float:
     """The least width at which a panel reads well."""
     if panel.is_horizontal:
         return WIDTH
-    return max(90, 34 + 11 * len(panel.categories), width_of(panel.title, _TITLE) * 1.1, width_of(panel.axis))
+    return max(90, min(34 + 11 * len(panel.categories), 400), width_of(panel.title, _TITLE) * 1.1, width_of(panel.axis))
 
 
 def _drawing(panels: Sequence[Panel]) -> Drawing:
@@ -99,7 +99,7 @@ def _upright(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plo
 
 
 def _categories_below(plot: _Plot) -> tuple[list[Shape], float]:
-    """Level where they fit on two lines, else slanted, and thinned only where they would still touch."""
+    """Level where they fit on two lines, else slanted or upright, and thinned only where they would still touch."""
     names, slot, y = plot.panel.categories, plot.slot, plot.bottom
     places = [plot.at(at, 0)[0] for at in range(len(names))]
     if max(width_of(word) for name in names for word in (*name.split(), "")) <= slot - 2:
@@ -111,13 +111,14 @@ def _categories_below(plot: _Plot) -> tuple[list[Shape], float]:
                 for at, line in enumerate(own)
             ]
             return level, 7 + 8.5 * count
-    step, slant = math.ceil(11 / slot), math.radians(_SLANT)
+    step, angle = math.ceil(8 / slot), _SLANT if slot >= 11 else 90
+    sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
     labels = [
-        Label(x + 2, y + 9, shortened(name, min(95, (x + 2) / math.cos(slant))), SIZE, anchor="end", angle=_SLANT)
+        Label(x + 2.6, y + 4 + 6 * cos, shortened(name, min(56 / sin, x / cos)), SIZE, anchor="end", angle=angle)
         for x, name in zip(places[::step], names[::step], strict=True)
     ]
     ticks = [down(x, y, y + 2.5, QUIET) for x in places[::step]]
-    return [*ticks, *labels], 13 + max(width_of(each.text) for each in labels) * math.sin(slant)
+    return [*ticks, *labels], 13 + max(width_of(each.text) for each in labels) * sin
 
 
 def _horizontal(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plot, list[Shape], float]:

@@ -49,7 +49,7 @@ class Grid(NamedTuple):
 def grids_of(exhibit: Exhibit, headings: Mapping[str, str] = {}, is_marked_up: bool = False) -> list[Grid]:
     """One grid, or several with the same keys where no page is wide enough. `headings` are a manual page's."""
     strips, count = list(_strips(exhibit, headings, is_marked_up)), len(exhibit.keys)
-    for paper, size in ((PORTRAIT, 9.5), *_TRIALS) if headings else _TRIALS:
+    for paper, size in ((PORTRAIT, 9), *_TRIALS) if headings else _TRIALS:
         if _least(strips, size) <= paper.measure:
             break
     parts: list[list[Strip]] = [strips[:count]]

@@ -11,7 +11,11 @@ from isofile.writing.pdf.tables import table
 from isofile.writing.pdf.typeface import lines_of
 from isofile.writing.shapes import QUIET, RED, Anchor, Label, Shape, across
 
-_TOP, _BOTTOM, _LINE, _MOST_NOTICES = 44, 46, 12, 150
+_TOP, _BOTTOM, _LINE = 44, 46, 12
+_MOST_NOTICES = 150
+"""The height up to which every sheet repeats the notices in full."""
+_AROUND_TABLE = 70
+"""About what the rule, the caption and the notes take. A table that needs more sheets is named on the first too."""
 
 
 def manual_sheets(pages: Sequence[Page], is_marked_up: bool, level: int) -> list[Sheet]:
@@ -84,8 +88,10 @@ def _body(page: Page, grids: Sequence[Grid], is_marked_up: bool, paper: Paper) -
         yield from heading(page.rule.upper(), room, 10.5, 0)
     continued = heading(f"{page.caption} (continued)", room, 9, 0)
     for grid in grids:
-        yield Block(5, is_kept=True)
-        yield from table(grid, continued, is_ruled=True)
+        blocks = table(grid, continued, is_ruled=True)
+        is_split = height_of(blocks) > paper.depth - _AROUND_TABLE
+        yield from heading(page.caption, room, 9, 5) if is_split else [Block(5, is_kept=True)]
+        yield from blocks
         caption = paragraph(page.caption, room, 9, 6, is_bold=True)
         yield from kept(caption) if page.notes or is_marked_up else caption
     yield from notes(page.notes, room)

@@ -46,7 +46,7 @@ class _Drawer:
     def __init__(self, grid: Grid, is_ruled: bool) -> None:
         self.strips, self.size, self.is_ruled = grid.strips, grid.size, is_ruled
         self.edges = [0.0, *accumulate(grid.widths)]
-        self.leading, self.pad = grid.size * 1.17, 3.2 if is_ruled else 1.5
+        self.leading, self.pad = grid.size * 1.17, 2.4 if is_ruled else grid.size * 0.17
         self.gap = 0 if is_ruled else grid.gap
         self.rooms = [
             max(width - 2 * PAD - self.gap - each.marks * grid.size, grid.size)

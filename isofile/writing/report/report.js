@@ -9,11 +9,11 @@ let chosen = null;
 
 function stepAt(place) {
   const text = (parts, separator) => parts.map((part) => phrases[part]).join(separator);
-  const [title, address, lines, operands] = steps[place];
-  const own = { title: text(title, ", "), address: text(address, " ") };
-  if (operands !== undefined) return { ...own, lines: text(lines, ", "), operands: lists[operands] };
-  const first = stepAt(lines);
-  return { ...first, ...own, lines: first.address ? `restates ${first.title}\n${first.lines}` : first.lines };
+  const [title, address, lines, link] = steps[place];
+  const own = { title: text(title, ", "), address: text(address, " "), lines: text(lines, ", ") };
+  if (lines.length) return { ...own, operands: lists[link] };
+  const first = stepAt(link);
+  return { ...own, lines: `restates ${first.title}\n${first.lines}`, operands: first.operands };
 }
 
 function add(parent, tag, text = "", className = "") {
