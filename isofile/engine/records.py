@@ -15,7 +15,7 @@ from isofile.reading.records.cells import sql_type
 from isofile.reading.records.mapping import Translation, read_pairs
 from isofile.reading.records.reader import Records, Rule
 from isofile.reading.records.settings import RecordFile
-from isofile.reading.records.sources import checksums_of, matching
+from isofile.reading.records.sources import Checksums, checksums_of, combined, matching
 from isofile.reading.tables.grid import Location
 from isofile.reading.tables.spec import Field
 from isofile.reading.values import squashed
@@ -43,7 +43,7 @@ def records_of(
             records = Records(locations, fields, rules, translation, progress)
             _tell(run, records)
             yield records
-            run.inputs.checksums[key], run.inputs.digests[key] = checksums.result()
+            _keep_checksums(run, key, paths, checksums.result())
         finally:
             stop.set()
             if records and not (keep and key in run.inputs.checksums):
@@ -58,6 +58,14 @@ def _paths(run: Run[Any], key: str, file: RecordFile) -> list[Path]:
     for path in paths:
         run.filing.path_of(path.name, path.parent)  # so that the outputs can name the file without its folder
     return paths
+
+
+def _keep_checksums(run: Run[Any], key: str, paths: Sequence[Path], checksums: Sequence[Checksums]) -> None:
+    run.inputs.checksums[key], run.inputs.digests[key] = combined(checksums)
+    firsts: dict[str, Path] = {}
+    for path, (_, plain) in zip(paths, checksums, strict=True):
+        if (first := firsts.setdefault(plain, path)) != path:
+            run.warn(f"{path.name}: is a copy of {first.name}, so any records in it count twice.")
 
 
 def _tell(run: Run[Any], records: Records) -> None:
@@ -87,7 +95,7 @@ def _translation(run: Run[Any], key: str, file: RecordFile, fields: Sequence[Fie
         (name,) = by_field("code_tables", {written: table}, coded)
         own = [columns.get(name, "code"), "code", "from"]
         codes[name] = _pairs(run, f"{key}.code_tables.{written}", table, own, [name, "to"]) | codes.get(name, {})
-    return Translation(key, columns, by_field("constants", file.constants, fields), codes, file.ignore)
+    return Translation(key, columns, by_field("constants", file.constants, fields), codes, file.ignore, file.real_codes)
 
 
 def _pairs(run: Run[Any], key: str, table: TableFile, own: Sequence[str], meant: Sequence[str]) -> dict[str, str]:
@@ -96,5 +104,5 @@ def _pairs(run: Run[Any], key: str, table: TableFile, own: Sequence[str], meant:
         pairs = read_pairs(location, own, meant)
     except LocationError as error:
         raise run.error(key, str(error)) from None
-    run.inputs.checksums[key], run.inputs.digests[key] = checksums_of([location.path], Event())
+    _keep_checksums(run, key, [location.path], checksums_of([location.path], Event()))
     return pairs

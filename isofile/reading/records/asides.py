@@ -38,7 +38,11 @@ class Rows:
     def _cells(self, row: Sequence[str]) -> dict[str, str]:
         """Those that are filled, by field."""
         cells = {each.name: row[at] for each in self.fields if (at := self.layout.columns[each.name]) < len(row)}
-        return {column: text for column, text in cells.items() if not is_missing(text)}
+        return {column: text for column, text in cells.items() if not is_missing(text) or self._is_code(column, text)}
+
+    def _is_code(self, column: str, text: str) -> bool:
+        """Whether the config or the review says that a word such as NA or Total is a real code."""
+        return bool(text) and column in self.codes and self.codes[column].knows(text)
 
     def _values(self, cells: Mapping[str, str], types: Collection[str]) -> dict[str, object]:
         values: dict[str, object] = {}
@@ -94,7 +98,7 @@ class Rows:
             return not labels or any(total_of(cell) is not None for cell in filled)
         for field in labels:
             subject = total_of(cells[field.name])
-            is_mapped = field.name in self.codes and self.codes[field.name].knows(cells[field.name])
+            is_mapped = self._is_code(field.name, cells[field.name])
             if not is_mapped and (
                 subject == "" if field.type == "text" else subject is not None and is_required(field)
             ):

@@ -1,7 +1,7 @@
 """SQL that reads the usual spellings of each kind of value, and hands every other to the one parser in Python."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from isofile.errors import quoted
@@ -99,12 +99,13 @@ def typed_date(day: str, field: Field) -> str:
     return f"date_trunc('month', {day})::DATE" if field.type == "month" else day
 
 
-def identifier(cell: str) -> str:
+def identifier(cell: str, real_codes: Sequence[str]) -> str:
     """A policy or claim number: trimmed, and without the guards that kept a spreadsheet from changing it."""
     unguarded = rf"""regexp_replace({trimmed(cell)}, '^="([^"]*)"$|^''([0-9]+$|[-=+@].*)', '\1\2')"""
     last = f"{cell}[-1]"
     is_plain = f"{cell} >= '0' AND {cell} < '{{' AND {last} >= '0' AND {last} <= '9'"
-    return f"CASE WHEN {is_plain} THEN {cell} WHEN {is_blank(trimmed(cell))} THEN NULL ELSE {unguarded} END"
+    is_none = is_blank(trimmed(cell)) + (f" AND {trimmed(cell)} NOT IN ({literals(real_codes)})" if real_codes else "")
+    return f"CASE WHEN {is_plain} THEN {cell} WHEN {is_none} THEN NULL ELSE {unguarded} END"
 
 
 def says_total(cell: str) -> str:

@@ -31,12 +31,12 @@ class Intake:
     ) -> None:
         self.database, self.layouts, self.fields, self.translation = database, layouts, fields, translation
         self.codes = {
-            field.name: Codes(field, translation.codes.get(field.name, {}))
+            field.name: Codes(field, translation.codes.get(field.name, {}), translation.real_codes)
             for field in fields
-            if sql.sql_type(field) == "VARCHAR" and (field.type != "text" or field.name in translation.codes)
+            if sql.sql_type(field) == "VARCHAR"
         }
         self.constants = {each.name: self._constant(each) for each in fields if each.name in translation.constants}
-        self.stager = Stager(database, fields, self.constants)
+        self.stager = Stager(database, fields, self.constants, translation.real_codes)
         self.problems: list[str] = []
         self.doubts: list[str] = []
         self.set_aside: dict[tuple[str, str], SetAside] = {}
@@ -135,8 +135,8 @@ class Intake:
             if kind == "total":
                 self.totals.append(judge.total(record, cells))
             elif kind == "overlong":
-                cause = f"has more cells than the header's {len(judge.layout.header)}. A cell with a delimiter in it, such as a number with commas, needs quotes"
-                self.problems.append(f"{self.place(record)}: {cause}.")
+                cause = f"has more cells than the header's {len(judge.layout.header)}"
+                self.problems.append(f"{self.place(record)}: {cause}. A number with commas needs quotes.")
             elif kind in ("record", "incomplete"):
                 kept.append(record)
             if kind == "incomplete" and (incomplete := incomplete + 1) == 1:
@@ -160,7 +160,10 @@ class Intake:
         return [at for at, count in enumerate(self.database.query(f"SELECT {counts} FROM staged")[0]) if count]
 
     def _spellings(self, at: int) -> str:
-        return f"SELECT left{at}, min(record), count(*) FROM staged WHERE left{at} IS NOT NULL GROUP BY 1, record >> {FILE_BITS} ORDER BY 2"
+        return (
+            f"SELECT left{at}, min(record), count(*) FROM staged WHERE left{at} IS NOT NULL "
+            f"GROUP BY 1, record >> {FILE_BITS} ORDER BY 2"
+        )
 
     def _settle_orders(self, positions: Sequence[int]) -> None:
         """By the config, by all of a file's dates, or by the files that come with it. Else the month is first."""
@@ -188,7 +191,7 @@ class Intake:
             same_file = f"read{at}.file = record >> {FILE_BITS}" if len(self.layouts) > 1 else "true"
             self._joins.append(f"LEFT JOIN read{at} ON read{at}.text = left{at} AND {same_file}")
             value, is_percent = f"coalesce(read{at}.value, {value})", f"read{at}.is_percent IS TRUE"
-        elif field.name in self.codes:
+        elif field.name in self.codes and (field.type != "text" or field.name in self.translation.codes):
             value = self._recoded(at, field)
         yield f"{value} AS {name(field.name)}"
         if field.type == "number":

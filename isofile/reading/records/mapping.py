@@ -30,6 +30,7 @@ class Translation:
     constants: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     ignore: Sequence[str] = ()
+    real_codes: Sequence[str] = ()
 
     def headings(self, wanted: Field) -> list[str]:
         """The squashed headings that a field answers to, best first. One that is mapped to another field is not."""
@@ -78,13 +79,13 @@ class Translation:
 class Codes:
     """Reads one column's codes. A code that the map lacks stays as it is, for the review to know or refuse."""
 
-    def __init__(self, wanted: Field, meanings: Mapping[str, str]) -> None:
+    def __init__(self, wanted: Field, meanings: Mapping[str, str], real_codes: Sequence[str] = ()) -> None:
         self.digits = wanted.digits
         self.exact = {parse_code(clean(own)): meant for own, meant in meanings.items()}
         self.loose: dict[str, set[str]] = defaultdict(set)
         for own, meant in self.exact.items():
             self.loose[_loose(own)].add(meant)
-        self.known = {each.upper() for each in (*wanted.choices, *meanings.values())}
+        self.known = {each.upper() for each in (*wanted.choices, *meanings.values(), *real_codes)}
 
     def knows(self, code: str) -> bool:
         return _loose(code) in self.loose or code.upper() in self.known

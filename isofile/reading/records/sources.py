@@ -103,9 +103,12 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> BufferedIOBase:
         raise IsofileError(f"{shown_path(path)}: has a password or an unusual packing. Unpack it first.") from None
 
 
-def checksums_of(paths: Sequence[Path], stop: Event) -> Checksums:
+def checksums_of(paths: Sequence[Path], stop: Event) -> list[Checksums]:
+    return [_checksums(path, stop) for path in paths]
+
+
+def combined(each: Sequence[Checksums]) -> Checksums:
     """One file's are its own. Those of several files are the checksums of theirs, in order."""
-    each = [_checksums(path, stop) for path in paths]
     if len(each) == 1:
         return each[0]
     return Checksums(*(hashlib.sha256(" ".join(kind).encode()).hexdigest() for kind in zip(*each, strict=True)))

@@ -33,8 +33,14 @@ _serial = count()
 
 
 class Stager:
-    def __init__(self, database: Database, fields: Sequence[Field], constants: Mapping[str, object]) -> None:
-        self.database, self.fields, self.constants = database, fields, constants
+    def __init__(
+        self,
+        database: Database,
+        fields: Sequence[Field],
+        constants: Mapping[str, object],
+        real_codes: Sequence[str] = (),
+    ) -> None:
+        self.database, self.fields, self.constants, self.real_codes = database, fields, constants, real_codes
         self.pieces: dict[int, list[Path]] = {}
         """By each file's first record number."""
         self.in_place: list[str] = []
@@ -177,7 +183,7 @@ class Stager:
         if field.type in DATED:
             return f"{stored}::DATE", nothing, sql.typed_date(read, field)
         if field.type == "text":
-            return sql.identifier(cell), nothing, read
+            return sql.identifier(cell, self.real_codes), nothing, read
         return cell if layout.types else f"nullif({cell}, '')", nothing, read
 
 
