@@ -36,6 +36,9 @@ REVIEWS = {
         "02_revised-pmfs 32/property/total capped_pmf",
         ("pmf", "sensitivity", "impact"),
     ),
+    "adopt": Listed(
+        "A company's adoption of a circular", "example", "impact_summary", "manual_base-rates 701 buildings"
+    ),
 }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from isofile.audit.errata import ERRATA
 from isofile.audit.verify import published_folder, verify
 from isofile.engine.filing import load_filing
-from isofile.engine.locate import CONFIG_SUFFIXES, filings_of
+from isofile.engine.locate import CONFIG_SUFFIXES, filings_of, project
 from isofile.engine.memory import without_collection
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
@@ -18,12 +18,14 @@ from isofile.writing.outputs import default_folder, write_outputs
 from isofile.writing.swap import swapping
 
 SUMMARY = "batch-summary.csv"
-HEADLINES = ("property", "liability", "overall")
+_USUAL_HEADLINES = ("property", "liability", "overall")
+"""The summary always has a column for these. Any others follow its last column."""
 
 
 @dataclass
 class Outcome:
     reference: str
+    config: Path | None = None
     review: str = ""
     name: str = ""
     state: str = ""
@@ -37,11 +39,12 @@ class Outcome:
 
 
 def configs_of(references: Sequence[str]) -> list[str]:
-    """Each config once. With no references: those under ./configs, or else the shipped filings."""
-    if not references and not Path("configs").is_dir():
+    """Each config once. With no references: the project's, or else the shipped filings."""
+    own = project() / "configs"
+    if not references and not own.is_dir():
         return [f"{review}/{name}" for review in REVIEWS for name in filings_of(review)]
     found: dict[Path, str] = {}
-    for reference in references or ["configs"]:
+    for reference in references or [str(own)]:
         inside = sorted(map(str, _configs_under(Path(reference)))) if Path(reference).is_dir() else []
         for each in inside or [reference]:
             found.setdefault(Path(each).resolve(), each)
@@ -72,9 +75,9 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
     if Path(outcome.reference).is_dir():
         raise IsofileError(f"{outcome.reference}: has no configs in it.")
     review, document = find_filing(outcome.reference)
-    outcome.review = review.name
+    outcome.config, outcome.review = document.path, review.name
     run = Run(load_filing(review, document)).complete()
-    outcome.state = run.config.state + " (synthetic)" * run.config.synthetic
+    outcome.state = f"{run.config.state} (synthetic)" if run.config.synthetic else run.config.state
     folder = default_folder(run, root)
     if (earlier := written.setdefault(str(folder).lower(), outcome.reference)) != outcome.reference:
         raise IsofileError(
@@ -101,26 +104,35 @@ def write_summary(outcomes: Sequence[Outcome], root: Path) -> Path:
     return root / SUMMARY
 
 
+def headlines_of(outcomes: Sequence[Outcome]) -> list[str]:
+    """The label of every headline that a filing has, with the overall one last."""
+    labels = dict.fromkeys([*_USUAL_HEADLINES, *(label for each in outcomes for label in each.changes)])
+    return sorted(labels, key=lambda label: label == "overall")
+
+
 def _summary_rows(outcomes: Sequence[Outcome]) -> list[list[str]]:
+    others = [label for label in headlines_of(outcomes) if label not in _USUAL_HEADLINES]
     header = [
         "review",
         "filing",
         "state",
         "status",
-        *(f"{each}_pct" for each in HEADLINES),
+        *(f"{each}_pct" for each in _USUAL_HEADLINES),
         "verified",
         "warnings",
         "message",
+        *(f"{each.replace(' ', '_')}_pct" for each in others),
     ]
     return [
         header,
         *(
             [
                 *map(as_text, (each.review, each.name, each.state, each.status)),
-                *(each.changes.get(label, ("", ""))[0] for label in HEADLINES),
+                *(each.changes.get(label, ("", ""))[0] for label in _USUAL_HEADLINES),
                 each.verified,
                 str(len(each.warnings)),
                 as_text(each.message),
+                *(each.changes.get(label, ("", ""))[0] for label in others),
             ]
             for each in outcomes
         ),

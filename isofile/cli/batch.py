@@ -11,17 +11,15 @@ from isofile.cli.frame import DIFFERENT, TROUBLE, complain, warn_of
 
 @click.command()
 @click.argument("references", nargs=-1, metavar="[CONFIG or FOLDER]...")
-@click.option(
-    "--out", type=click.Path(path_type=Path), default="outputs", metavar="DIR", help="Write under DIR, not outputs/."
-)
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write under DIR, not outputs/.")
 @options.format_option
 @click.option("--verify", is_flag=True, help="Also verify each filing that has published figures.")
 @click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
-def batch(references: Sequence[str], out: Path, formats: list[str], verify: bool, quiet: bool) -> None:
+def batch(references: Sequence[str], out: Path | None, formats: list[str], verify: bool, quiet: bool) -> None:
     """Run many filings, and write one summary.
 
-    With no arguments, runs every config under ./configs. Exits with 2 if a filing fails, or else with 1 if one
-    does not verify.
+    With no arguments, runs every config under the project's configs/. Exits with 2 if a filing fails, or else with 1
+    if one does not verify.
 
     \b
     Example:
@@ -30,7 +28,9 @@ def batch(references: Sequence[str], out: Path, formats: list[str], verify: bool
     from isofile.audit.batch import configs_of, run_batch, write_summary
     from isofile.cli.batch_view import show_batch
     from isofile.cli.progress import Bar
+    from isofile.engine.locate import project
 
+    out = out or project() / "outputs"
     configs, outcomes = configs_of(references), []
     bar = None if quiet else Bar(f"Running {len(configs)} filings")
     try:
@@ -42,6 +42,8 @@ def batch(references: Sequence[str], out: Path, formats: list[str], verify: bool
         if bar:
             bar.close()
     for outcome in outcomes:
+        if outcome.config:
+            options.say_if_shipped(outcome.config)
         warn_of([f"{outcome.reference}: {warning}" for warning in outcome.warnings])
         if outcome.message:
             complain("Error", outcome.message)

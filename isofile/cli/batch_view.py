@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from isofile.audit.batch import HEADLINES, Outcome
+from isofile.audit.batch import Outcome, headlines_of
 from isofile.reading.files import shown_path
 from isofile.writing.console import Screen, Strip
 
@@ -15,7 +15,7 @@ def show_batch(outcomes: Sequence[Outcome], summary: Path) -> None:
         Strip("State", [each.state for each in outcomes]),
         *(
             Strip(label.capitalize(), [each.changes.get(label, ("", ""))[1] for each in outcomes], True)
-            for label in HEADLINES
+            for label in headlines_of(outcomes)
         ),
         Strip("Status", [each.status for each in outcomes]),
         Strip("Verified", [each.verified for each in outcomes]),

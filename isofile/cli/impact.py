@@ -1,8 +1,51 @@
-"""`impact`."""
+"""`isofile bop impact` and `isofile cpp impact`."""
+
+from collections.abc import Sequence
+from pathlib import Path
 
 import click
 
+from isofile.cli import options
+from isofile.cli.frame import warn_of
+
 
 @click.command()
-def impact() -> None:
-    """Example: not built yet."""
+@click.argument("words", nargs=-1, metavar="[FILING] BOOK...")
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the exhibits and policies into DIR.")
+@options.format_option
+@click.option("--all", "show_all", is_flag=True, help="Show every exhibit.")
+@click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+@options.set_option
+def impact(
+    words: Sequence[str], out: Path | None, formats: list[str], show_all: bool, quiet: bool, settings: options.Settings
+) -> None:
+    """Show what the filing does to a company's own book of policies.
+
+    BOOK is CSV, Excel or Parquet with the columns policy, territory, coverage and premium. A package policy book has
+    top and side in place of territory and coverage. --set takes the settings of `isofile adopt`. Nothing is written
+    without --out or --format.
+
+    \b
+    Example:
+      isofile {review} impact {sample} book.csv --set multiplier.current=1.4 --set multiplier.selected=revenue-neutral
+    """
+    from isofile.adopt.impact import impact_run
+    from isofile.adopt.stages.circular import circular
+    from isofile.cli.impact_view import show_impact
+    from isofile.cli.progress import Progress
+    from isofile.cli.views import show_files
+    from isofile.writing.console import Screen
+    from isofile.writing.outputs import default_folder, write_outputs
+
+    filing, (first,) = options.optional_filing(words[:2], ["BOOK"])
+    screen = None if quiet else Screen()
+    done = impact_run(filing, [first, *words[2:]], settings, options.current_review(), Progress(screen))
+    options.say_if_shipped(done.result(circular).run.filing.document.path)
+    options.report_notices(done, screen)
+    has_format = click.get_current_context().get_parameter_source("formats") is not click.core.ParameterSource.DEFAULT
+    folder, known = out or (default_folder(done) if has_format else None), len(done.warnings)
+    names = write_outputs(done, folder, formats) if folder else []
+    warn_of(done.warnings[known:])
+    if screen:
+        show_impact(screen, done, show_all)
+        show_files(screen, folder, names)

@@ -1,0 +1,71 @@
+"""The adoption review: its stages in order, and what the commands need to know of it."""
+
+from collections.abc import Iterator
+
+from isofile.adopt.adopted import completed
+from isofile.adopt.config import AdoptConfig
+from isofile.adopt.documents import DOCUMENTS
+from isofile.adopt.plausibility import JUDGES
+from isofile.adopt.policy import look_up
+from isofile.adopt.stages.book import book
+from isofile.adopt.stages.caps import caps
+from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.distribution import distribution
+from isofile.adopt.stages.effects import effects
+from isofile.adopt.stages.mix import mix
+from isofile.adopt.stages.multiplier import multiplier
+from isofile.adopt.stages.rates import rates
+from isofile.adopt.stages.rerating import rerating
+from isofile.adopt.stages.summary import summary
+from isofile.engine.review import Headline, Review, Supplied
+from isofile.engine.run import Run
+
+STAGES = (circular, book, multiplier, rerating, summary, effects, distribution, caps, mix, rates)
+WALK = {
+    "The book": ("book", "book.*"),
+    "The adopted filing": ("adopts", "tables.*"),
+    "Expenses and the multiplier": ("expenses.*", "fixed_expenses.*", "multiplier.*"),
+    "Expense constant": ("expense_constant.*",),
+    "Minimum premium": ("minimum_premium.*",),
+    "Caps": ("caps.*",),
+    "Overrides": ("overrides",),
+}
+
+
+def _tables(config: AdoptConfig) -> Iterator[Supplied]:
+    """The company's own present figures, laid out as the adopted review's are."""
+    if file := config.tables.present_loss_costs:
+        from isofile.bop.tables import TABLES
+
+        yield Supplied("tables.present_loss_costs", file, TABLES["present_loss_costs"])
+    if file := config.tables.current_pmfs:
+        from isofile.cpp.tables import filing_specs
+
+        yield Supplied("tables.current_pmfs", file, filing_specs((), ())["current_pmfs"])
+
+
+def _headlines(run: Run[AdoptConfig]) -> list[Headline]:
+    return [
+        Headline("circular", run.result(multiplier).form.rows["loss_cost_change_pct",].cells["value"]),
+        Headline("overall", run.result(summary).rows["rate_impact_pct",].cells["value"]),
+    ]
+
+
+REVIEW = Review(
+    name="adopt",
+    title="Circular Adoption",
+    schema=AdoptConfig,
+    stages=STAGES,
+    tables=_tables,
+    wording=lambda config: {},
+    headlines=_headlines,
+    documents=DOCUMENTS,
+    summary=("multiplier_form", "impact_summary", "impact_components"),
+    product="company rates",
+    reach=None,
+    walk=WALK,
+    judges=JUDGES,
+    change="Change on the company's book",
+    completed=completed,
+    look_up=look_up,
+)

@@ -1,0 +1,1 @@
+"""The stages of an adoption, in the order of review.py."""

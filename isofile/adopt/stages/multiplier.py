@@ -1,0 +1,186 @@
+"""The loss cost multiplier form, with its expense constant supplement."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from isofile.adopt.config import FORMULA, NEUTRAL, AdoptConfig, Expenses
+from isofile.adopt.premiums import HAS_PREMIUM, Rating, Terms
+from isofile.adopt.search import nearest_multiplier
+from isofile.adopt.stages.book import book
+from isofile.adopt.stages.circular import circular
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Exhibit
+from isofile.figures.figure import Figure, constant, result
+from isofile.figures.formats import CHANGE, FACTOR, PERCENT, TWO_PLACES
+from isofile.figures.functions import r3, rounded, total
+from isofile.figures.layout import LINE, VALUE, Column, Layout, Line
+
+PROVISIONS = Layout(
+    "multiplier_expenses",
+    "Expense provisions, as percents of premium",
+    [("expense", "Expense")],
+    [
+        Column("overall_pct", "Overall", PERCENT),
+        Column("variable_pct", "Variable", PERCENT),
+        Column("fixed_pct", "Fixed", PERCENT),
+    ],
+    lines={
+        "production": "Production",
+        "general": "General",
+        "taxes": "Taxes, licenses and fees",
+        "profit": "Profit and contingencies",
+        "other": "Other",
+    },
+)
+FORM = Layout(
+    "multiplier_form",
+    "Loss cost multiplier",
+    LINE,
+    VALUE,
+    ["The rate level change compounds the two changes above it, before any expense constant, minimum premium or cap."],
+    {
+        "modification": "Loss cost modification",
+        "expected_loss_ratio": "Expected loss ratio, ELR: 1 - total expenses",
+        "formula_multiplier": "Formula multiplier: modification / ELR",
+        "variable_expected_loss_ratio": "Variable expected loss ratio, VELR: 1 - variable expenses",
+        "average_loss_cost": Line("Average loss cost of a policy", TWO_PLACES),
+        "formula_expense_constant": Line("Formula expense constant: (1 / ELR - 1 / VELR) × that", TWO_PLACES),
+        "formula_variable_multiplier": "Formula variable multiplier: modification / VELR",
+        "current_expense_constant": Line("Current expense constant", TWO_PLACES),
+        "selected_expense_constant": Line("Selected expense constant", TWO_PLACES),
+        "current_multiplier": "Current multiplier",
+        "selected_multiplier": "Selected multiplier",
+        "multiplier_change_pct": Line("Change in the multiplier", CHANGE),
+        "loss_cost_change_pct": Line("Change in {product}, on the company's book", CHANGE),
+        "rate_level_change_pct": Line("Rate level change", CHANGE),
+    },
+)
+_NEAR_ENOUGH = 0.0005
+"""A target that no multiplier brings within this share of premium, or within one step of it, is out of reach."""
+
+Put = Callable[[str, Figure], Figure]
+
+
+class Formula(NamedTuple):
+    multiplier: Figure
+    expense_constant: Figure | None = None
+
+
+class Selected(NamedTuple):
+    form: Exhibit
+    rating: Rating
+    formula: Formula | None
+
+    @property
+    def indicated(self) -> Terms | None:
+        """The proposed terms, with the formula's figures in place of the selections."""
+        if self.formula is None:
+            return None
+        proposed = self.rating.proposed
+        constant = self.formula.expense_constant or proposed.expense_constant
+        return Terms(self.formula.multiplier, constant, proposed.minimum)
+
+
+@stage("multiplier", "The multiplier form")
+def multiplier(run: Run[AdoptConfig]) -> Selected:
+    config, rerated = run.config, run.result(book).total
+    provisions = _provisions(run, config.expenses) if config.expenses else None
+    form = run.open(FORM, product=run.result(circular).program.product)
+    put, current = form.lines(), config.multiplier.current or constant(1)
+    formula = _formula(run, put, provisions, current) if provisions else None
+    constants = _expense_constants(run, put, formula)
+    minimum, caps = config.minimum_premium, config.caps
+    rating = Rating(
+        Terms(put("current_multiplier", current), constants[0], minimum.current),
+        Terms(current, constants[1], minimum.selected or minimum.current),
+        caps.max_increase_pct,
+        caps.max_decrease_pct,
+    )
+    selected = put("selected_multiplier", _selection(run, rating, formula))
+    in_multiplier = put("multiplier_change_pct", selected / current - 1)
+    in_loss_costs = put("loss_cost_change_pct", rerated["change_pct"])
+    put("rate_level_change_pct", (1 + in_loss_costs) * (1 + in_multiplier) - 1)
+    if config.multiplier.reason:
+        form.notes.append(f"The company's reason for its selection: {config.multiplier.reason}")
+    return Selected(form, rating.at(selected), formula)
+
+
+def _provisions(run: Run[AdoptConfig], expenses: Expenses) -> dict[str, Figure]:
+    """The total of each column."""
+    exhibit, fixed = run.open(PROVISIONS), run.config.fixed_expenses
+    for name, overall in expenses.by_name().items():
+        exhibit.lines("overall_pct")(name, overall)
+        if fixed:
+            part = fixed.by_name()[name]
+            exhibit.row(name).put_all({"variable_pct": overall - part, "fixed_pct": part})
+    rows = list(exhibit.rows.values())
+    footing = exhibit.row("total", label="Total", total=True)
+    totals = {name: total(row[name] for row in rows) for name in rows[0].cells}
+    return {name: footing.put(name, each, PERCENT.widened_for(each.value)) for name, each in totals.items()}
+
+
+def _formula(run: Run[AdoptConfig], put: Put, provisions: dict[str, Figure], current: Figure) -> Formula:
+    modification = put("modification", run.config.multiplier.modification)
+    elr = put("expected_loss_ratio", 1 - provisions["overall_pct"])
+    whole = put("formula_multiplier", r3(modification / elr))
+    if "variable_pct" not in provisions:
+        return Formula(whole)
+    velr = put("variable_expected_loss_ratio", 1 - provisions["variable_pct"])
+    average = put("average_loss_cost", run.config.expense_constant.average_loss_cost or _average(run, current))
+    constant = put("formula_expense_constant", rounded((1 / elr - 1 / velr) * average, 0))
+    return Formula(put("formula_variable_multiplier", r3(modification / velr)), constant)
+
+
+def _average(run: Run[AdoptConfig], current: Figure) -> Figure:
+    """The book's revised loss costs, over the policies that an expense constant is charged on."""
+    own = run.result(book)
+    ((count,),) = own.query(f"SELECT count(*) FROM policies WHERE {HAS_PREMIUM}")
+    policies = result(count, "counting the policies that have a premium", file=own.records.file)
+    return own.total["revised_premium"] / current / policies.named("Policies with a premium")
+
+
+def _expense_constants(run: Run[AdoptConfig], put: Put, formula: Formula | None) -> tuple[Figure | None, Figure | None]:
+    given, indicated = run.config.expense_constant, formula.expense_constant if formula else None
+    if isinstance(given.selected, Figure):
+        selected: Figure | None = given.selected
+    elif indicated and FORMULA in (given.selected, run.config.multiplier.selected):
+        selected = indicated
+    else:
+        selected = given.current
+    return (
+        put("current_expense_constant", given.current) if given.current else None,
+        put("selected_expense_constant", selected) if selected else None,
+    )
+
+
+def _selection(run: Run[AdoptConfig], rating: Rating, formula: Formula | None) -> Figure:
+    settings = run.config.multiplier
+    if not isinstance(settings.choice, str):
+        return settings.choice or rating.current.multiplier
+    if settings.choice == FORMULA:
+        assert formula
+        return formula.multiplier
+    return _meeting(run, rating, None if settings.choice == NEUTRAL else settings.target_change_pct)
+
+
+def _meeting(run: Run[AdoptConfig], rating: Rating, target: Figure | None) -> Figure:
+    """The three-place multiplier whose overall change, after caps, comes nearest to the target or to none."""
+    own, change = run.result(book), target.value if target else 0.0
+
+    def gap(trial: float) -> float:
+        ((current, proposed),) = own.query(
+            f"SELECT sum(current), sum(proposed) FROM {rating.at(constant(trial)).policies}"
+        )
+        return float((proposed - current) / current - change)
+
+    slope = (1 + own.total["change_pct"].value) / rating.current.multiplier.value
+    found, missed = nearest_multiplier(gap, (1 + change) / slope if slope > 0 else 1.0, slope)
+    if abs(missed) > max(_NEAR_ENOUGH, slope / 1000):
+        raise run.error(
+            "multiplier.target_change_pct" if target else "multiplier.selected",
+            f"no multiplier gives an overall change of {CHANGE.shown(change)}. Within the caps and the minimum "
+            f"premium, the nearest is {CHANGE.shown(change + missed)}, at {FACTOR.shown(found)}.",
+        )
+    rests_on = [own.total["revised_premium"], *rating.figures, *([target] if target else [])]
+    return result(found, f"a search for the overall change nearest to {CHANGE.shown(change)}", rests_on)

@@ -1,0 +1,89 @@
+"""Rerates every policy, and keeps what the exhibits need: totals for each band of change and size."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from isofile.adopt.config import AdoptConfig
+from isofile.adopt.policy_files import add_policy_files
+from isofile.adopt.premiums import Rating
+from isofile.adopt.stages.book import Book, book
+from isofile.adopt.stages.multiplier import multiplier
+from isofile.engine.review import stage
+from isofile.engine.run import Run
+from isofile.figures.figure import Figure, result
+from isofile.reading.records.sql import literal
+
+
+class Group(NamedTuple):
+    """Policies that share their bands. Amounts are in cents."""
+
+    band: int | None
+    """Of change: 0 for none, 1 for the least increases and -1 for the least decreases. None without a premium."""
+    uncapped_band: int | None
+    size: int
+    """-1 for a negative premium, 0 for none, and 1 for the smallest."""
+    policies: int
+    affected: int
+    to_notify: int
+    current: float
+    after_loss_costs: float
+    after_multiplier: float
+    after_expense_constant: float
+    uncapped: float
+    proposed: float
+    indicated: float
+    greatest: float | None
+    least: float | None
+
+
+class Rerated(NamedTuple):
+    book: Book
+    rating: Rating
+    groups: list[Group]
+
+    def figure(self, value: float) -> Figure:
+        rests_on = [self.book.total["revised_premium"], *self.rating.figures]
+        return result(value, "rerating each policy", rests_on, self.book.records.file)
+
+    def dollars(self, name: str, groups: Iterable[Group] | None = None) -> Figure:
+        return self.figure(sum(getattr(each, name) for each in (self.groups if groups is None else groups)) / 100)
+
+    def policies(self, groups: Iterable[Group]) -> Figure:
+        return self.figure(sum(each.policies for each in groups))
+
+
+def _passed(amount: str, edges: Iterable[float]) -> str:
+    """How many edges an amount is above."""
+    return " + ".join(f"({amount} > {literal(edge)})::TINYINT" for edge in edges)
+
+
+def _band(change: str, edges: Sequence[Figure]) -> str:
+    return f"sign({change}) * (1 + {_passed(f'abs({change})', (each.value for each in edges))})"
+
+
+@stage("policies", "Every policy's proposed premium")
+def rerating(run: Run[AdoptConfig]) -> Rerated:
+    config, own, selected = run.config, run.result(book), run.result(multiplier)
+    rating, notice = selected.rating, config.thresholds.notice_pct
+    now, proposed = rating.current, rating.proposed
+    sizes = _passed("current", (round(100 * each.value, 6) for each in config.size_bands))
+    columns = [
+        _band("change", config.change_bands_pct),
+        _band("uncapped_change" if rating.has_caps else "change", config.change_bands_pct),
+        f"CASE WHEN has_premium THEN 1 + {sizes} ELSE sign(current) END",
+        "count(*)",
+        "sum((proposed <> current)::INT)",
+        f"count(*) FILTER (change > {literal(notice.value)})" if notice else "count(NULL)",
+        "sum(current)",
+        f"sum({rating.uncapped(now)})",
+        f"sum({rating.uncapped(now._replace(multiplier=proposed.multiplier))})",
+        f"sum({rating.uncapped(proposed._replace(minimum=now.minimum))})",
+        "sum(uncapped)",
+        "sum(proposed)",
+        f"sum({rating.uncapped(selected.indicated or proposed)})",
+        "max(change)",
+        "min(change)",
+    ]
+    groups = own.query(f"SELECT {', '.join(columns)} FROM {rating.policies} GROUP BY 1, 2, 3")
+    add_policy_files(run, own, rating)
+    return Rerated(own, rating, [Group(*each) for each in groups])

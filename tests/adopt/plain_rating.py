@@ -1,0 +1,137 @@
+"""Rerates a book with pandas and exact fractions, from the loss costs and PMFs that Oregon's filings print."""
+
+import math
+import random
+from fractions import Fraction
+
+import pandas as pd
+from support import ROOT, read_csv
+
+_BOP, _CPP = (ROOT / "inputs" / review / "oregon-2018" / "published" for review in ("bop", "cpp"))
+LOSS_COSTS = {
+    (row["territory"], row["coverage"]): (Fraction(row["present"]), Fraction(row["revised"]))
+    for row in read_csv(_BOP / "A3_present-and-revised.csv")
+}
+PMFS = {
+    (row["top"], side): (Fraction(row[f"{side}_current"]), Fraction(row[f"{side}_capped"]))
+    for row in read_csv(_CPP / "01_summary.csv")
+    for side in ("property", "liability")
+    if row["top"].isdigit()
+}
+
+
+def half_up(value, places=2):
+    scaled = abs(Fraction(value)) * 10**places
+    return Fraction(math.floor(scaled + Fraction(1, 2)) * (1 if value >= 0 else -1), 10**places)
+
+
+def text(value, places=2):
+    return f"{float(half_up(value, places)):.{places}f}"
+
+
+def seeded_book(seed, policies, review="bop"):
+    """With small, zero and negative policies, rows that offset each other, and policies in two territories."""
+    dice, rows = random.Random(seed), []
+    segments = ["701", "702"] if review == "bop" else ["10", *sorted({top for top, _ in PMFS})]
+    coverages = [*sorted({each for _, each in (LOSS_COSTS if review == "bop" else PMFS)}), "other"]
+    for number in range(policies):
+        segment, agent, scale = dice.choice(segments), dice.choice("ABC"), dice.choice([0, -300, 2, 80, 400, 3000, 9e4])
+        for _ in range(dice.randint(1, 4)):
+            premium = f"{dice.uniform(-0.2, 1) * scale + 0.0:.{dice.choice([0, 1, 2, 2, 3])}f}"
+            own = segment if dice.random() < 0.9 else dice.choice(segments)
+            rows.append([f"{number:05}", own, dice.choice(coverages), premium, agent])
+    dice.shuffle(rows)
+    names = ["territory", "coverage"] if review == "bop" else ["top", "side"]
+    return pd.DataFrame(rows, columns=["policy", *names, "premium", "agent"])
+
+
+def by_policy(book, printed=None):
+    """Each policy's premium at the present and the revised figures."""
+    printed = printed or (LOSS_COSTS if "territory" in book else PMFS)
+    pairs = [printed.get(key, (1, 1)) for key in zip(book.iloc[:, 1], book.iloc[:, 2], strict=True)]
+    rows = pd.DataFrame({"policy": book["policy"], "present": book["premium"].map(Fraction)})
+    rows["revised"] = rows["present"] * [Fraction(revised) / present for present, revised in pairs]
+    return rows.groupby("policy").sum()
+
+
+def rerated(policies, multipliers=(1, 1), constants=(0, 0), minimums=(0, 0), up=None, down=None):
+    """Each pair is current and selected. The caps are fractions."""
+    ratio = Fraction(multipliers[1]) / Fraction(multipliers[0])
+
+    def charged(rows, side):
+        premium = half_up(rows + Fraction(constants[side]))
+        return max(premium, Fraction(minimums[side])) if minimums[side] else premium
+
+    def one(policy):
+        if half_up(policy.present) <= 0:
+            return half_up(policy.present), *[half_up(policy.revised * ratio)] * 2, None
+        current = charged(policy.present, 0)
+        proposed = uncapped = charged(policy.revised * ratio, 1)
+        if up is not None:
+            proposed = min(proposed, Fraction(math.floor(100 * current * (1 + Fraction(up))), 100))
+        if down is not None:
+            proposed = max(proposed, Fraction(math.ceil(100 * current * (1 - Fraction(down))), 100))
+        return current, uncapped, proposed, proposed / current - 1
+
+    columns = ["current", "uncapped", "proposed", "change"]
+    return pd.DataFrame(map(one, policies.itertuples()), policies.index, columns)
+
+
+def policy_lines(policies):
+    return [
+        {
+            "policy": each.Index,
+            "current_premium": text(each.current),
+            "proposed_premium": text(each.proposed),
+            "change_pct": "" if each.change is None else text(100 * each.change, 1),
+        }
+        for each in policies.itertuples()
+    ]
+
+
+def summary(policies):
+    written, change = policies.current.sum(), policies.proposed.sum() - policies.current.sum()
+    return {
+        "written_premium": text(written),
+        "premium_change": text(change),
+        "rate_impact_pct": text(100 * change / written, 1),
+        "policies": str(len(policies)),
+        "policies_affected": str((policies.current != policies.proposed).sum()),
+        "policies_without_premium": str((policies.current == 0).sum()),
+        "policies_negative": str((policies.current < 0).sum()),
+        "max_change_pct": text(100 * policies.change.dropna().max(), 1),
+        "min_change_pct": text(100 * policies.change.dropna().min(), 1),
+    }
+
+
+def example_figures(book):
+    """The shipped example's published/ folder, by file."""
+    selected, current = half_up(Fraction("0.950") / Fraction("0.700"), 3), Fraction("1.320")
+    terms = {"multipliers": (current, selected), "minimums": (350, 400)}
+    policies = rerated(by_policy(book), **terms, up="0.12", down="0.10")
+    items = summary(policies) | {
+        "indicated_change_pct": text(100 * (policies.uncapped.sum() / policies.current.sum() - 1), 1),
+        "policies_to_notify": str((policies.change.dropna() > Fraction("0.10")).sum()),
+    }
+    by_agent = policies.groupby(book.groupby("policy").agent.first())[["current", "proposed"]].sum()
+    coverages = list(dict.fromkeys(coverage for _, coverage in LOSS_COSTS))
+    return {
+        "impact_summary.csv": [["item", "value"], *map(list, items.items())],
+        "impact_by-agent.csv": [
+            ["agent", "current_premium", "proposed_premium"],
+            *([each.Index, text(each.current), text(each.proposed)] for each in by_agent.itertuples()),
+        ],
+        "multiplier_form.csv": [
+            ["line", "value"],
+            ["expected_loss_ratio", "0.700"],
+            *([line, text(selected, 3)] for line in ("formula_multiplier", "selected_multiplier")),
+            ["multiplier_change_pct", text(100 * (selected / current - 1), 1)],
+        ],
+        "manual_base-rates.csv": [
+            ["territory", *coverages],
+            *(
+                [each, *(text(LOSS_COSTS[each, name][1] * selected, 3) for name in coverages)]
+                for each in ("701", "702")
+            ),
+        ],
+    }
