@@ -1,8 +1,111 @@
 """`sensitivity`."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import click
+from click.core import ParameterSource
+
+from isofile.cli import options
+from isofile.cli.frame import DIFFERENT, emit, warn_of
+
+
+def _target(context: click.Context, parameter: click.Parameter, given: str | None) -> tuple[str | None, float] | None:
+    from isofile.reading.values import parse_number
+
+    if given is None:
+        return None
+    headline, _, change = given.rpartition("=")
+    try:
+        return headline.strip() or None, parse_number(change.strip()).value
+    except ValueError:
+        raise click.BadParameter(f"'{given}' should be a change in percent, such as 0 or property=2.5.") from None
+
+
+def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
+    from isofile.audit.sensitivity.variations import values_of
+
+    if has_target and (len(given) != 1 or "=" in given[0]):
+        raise click.UsageError("With --target, name the one setting to search, with no values: --vary KEY --target 0.")
+    varied = {key.strip(): values_of(values) for key, _, values in (each.partition("=") for each in given)}
+    if len(given) > 2 or len(varied) < len(given):
+        raise click.UsageError("Give --vary once, or twice for two different settings.")
+    if not has_target and not all(key and all(values) for key, values in varied.items()):
+        raise click.UsageError("--vary should read KEY=A,B,C, with no value left empty.")
+    return varied
 
 
 @click.command()
-def sensitivity() -> None:
-    """Example: not built yet."""
+@options.filing_argument
+@click.option("--vary", multiple=True, metavar="KEY=A,B,C", help="Try each of these values. Give it once or twice.")
+@click.option(
+    "--target",
+    metavar="[HEADLINE=]PERCENT",
+    callback=_target,
+    help="With --vary KEY, find the value that gives this overall, property or liability change.",
+)
+@click.option("--all", "show_all", is_flag=True, help="Show every step, not only the largest.")
+@options.csv_option
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the run and this table into DIR.")
+@options.format_option
+@options.set_option
+@options.restate_option
+def sensitivity(
+    filing: str | None,
+    vary: Sequence[str],
+    target: tuple[str | None, float] | None,
+    show_all: bool,
+    as_csv: bool,
+    out: Path | None,
+    formats: list[str],
+    settings: options.Settings,
+    restate: bool,
+) -> None:
+    """Rank the selections and inputs by how far a plausible step in each moves the overall change.
+
+    Experience is restated wherever a setting needs it. Writes only with --out or --format; the report then has a
+    tornado chart. Exits with 1 when rounding steps over a --target.
+
+    \b
+    Example:
+      isofile {review} sensitivity {sample}
+    """
+    from isofile.audit.sensitivity.ranking import ranking
+    from isofile.audit.sensitivity.study import begin
+    from isofile.audit.sensitivity.target import solve
+    from isofile.audit.sensitivity.variations import variations
+    from isofile.cli import sensitivity_view as view
+    from isofile.cli.progress import Progress
+    from isofile.cli.views import show_files
+    from isofile.figures.csv_text import csv_text, exhibit_rows
+    from isofile.reviews import find_filing
+    from isofile.writing.console import Screen
+    from isofile.writing.outputs import default_folder, write_outputs
+
+    context, varied = click.get_current_context(), _varied(vary, target is not None)
+    progress, is_met = Progress(Screen(stderr=True)), True
+    study = begin(*find_filing(filing, options.current_review()), settings, restate, progress)
+    run = study.base
+    options.report_notices(run)
+    if target:
+        exhibit, outcomes, is_met = solve(study, *varied, *target)
+    else:
+        exhibit, outcomes = variations(study, varied) if varied else ranking(study)
+    if out is None and context.get_parameter_source("formats") != ParameterSource.DEFAULT:
+        out = default_folder(run).with_name(f"{run.filing.name}-what-if")
+    known = len(run.warnings)
+    names = write_outputs(run, out, formats) if out else []
+    warn_of(run.warnings[known:])
+    if as_csv:
+        emit(csv_text(exhibit_rows(exhibit, run.config.synthetic)))
+    else:
+        screen = Screen()
+        if target:
+            view.show_target(screen, study, outcomes, is_met)
+        elif varied:
+            view.show_variations(screen, study, outcomes)
+        else:
+            view.show_ranking(screen, study, outcomes, show_all)
+        if out:
+            show_files(screen, out, names)
+    context.exit(0 if is_met else DIFFERENT)

@@ -1,0 +1,1 @@
+"""How far the headline changes move when a selection or an input does."""

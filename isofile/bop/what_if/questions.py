@@ -1,0 +1,115 @@
+"""The steps that `sensitivity` takes in a Businessowners filing."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
+from isofile.bop.stages.development import development
+from isofile.bop.stages.expenses import expenses
+from isofile.bop.stages.trend_fits import NUMBERS
+from isofile.bop.what_if.rounding import rounding
+from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted, written
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Row
+from isofile.methods.development import Average
+
+
+def _steps(run: Run[BopConfig]) -> Iterator[Step]:
+    for steps in (_years, _experience, _trends, _trend_methods, _loads, _development, _credibility, _judgements):
+        yield from steps(run)
+
+
+def _years(run: Run[BopConfig]) -> Iterator[Step]:
+    weights = [each.value for each in run.config.year_weights]
+    for at, year in enumerate(run.config.years):
+        if weights[at] and (rest := sum(weights) - weights[at]) > 1e-9:
+            others = ["0" if index == at else f"{written(each)}/{written(rest)}" for index, each in enumerate(weights)]
+            yield Step("Leaving out a year", year[:4], [("year_weights", f"[{','.join(others)}]")])
+    if len(set(weights)) > 1:
+        yield Step("Year weights", "all equal", [("year_weights", f"[{','.join(f'1/{len(weights)}' for _ in weights)}]")])
+
+
+def _experience(run: Run[BopConfig]) -> Iterator[Step]:
+    latest = run.config.years[-1][:4]
+    for group in (each for each in run.config.groups if each not in run.config.record_groups):
+        name, table = WORDING[group], f"tables.experience.{group}"
+        yield from scaled(f"{name} losses, all years", f"{table}/*.losses", 5)
+        yield from scaled(f"{name} losses, {latest}", f"{table}/{latest}.losses", 10)
+        yield from scaled(f"{name} loss costs, all years", f"{table}/*.loss_costs", 2)
+        yield from scaled(f"{name} earned risks", f"tables.credibility.{group}.earned_risks", 10)
+    for coverage in run.config.covered("property"):
+        quarter = max(record.key[0] for record in run.table("tables.indices"))
+        yield from scaled(f"{WORDING[coverage]} index, latest quarter", f"tables.indices.{quarter}.{coverage}", 1)
+
+
+def _trends(run: Run[BopConfig]) -> Iterator[Step]:
+    for series in run.config.series:
+        fits = run.exhibits.get(f"{NUMBERS[series]}_{slug(series)}-fits")
+        rows = [row for row in fits.rows.values() if not row.is_total] if fits else []
+        for measure in ("severity", "frequency"):
+            if selected := getattr(run.config.trend[series], f"{measure}_pct"):
+                subject, key = f"{WORDING[series]} {measure} trend", f"trend.{series}.{measure}_pct"
+                yield from shifted(subject, key, selected, 1)
+                for fit, value in _fitted(rows, measure).items():
+                    yield Step(subject, f"{fit}, {value}%", [(key, value)])
+
+
+def _fitted(rows: list[Row], measure: str) -> dict[str, str]:
+    """Each fit as it is printed. Frequency is the same for total and normal losses."""
+    words = "{1}-year fit to {0} losses" if measure == "severity" else "{1}-year fit"
+    return {words.format(*row.key): row.cells[f"{measure}_pct"].plain for row in rows if f"{measure}_pct" in row.cells}
+
+
+def _trend_methods(run: Run[BopConfig]) -> Iterator[Step]:
+    config = run.config
+    for base in dict.fromkeys(EXPOSURE_BASE[coverage] for coverage in config.reviewed):
+        key = f"exposure_trend_pct.{base}"
+        yield from shifted(f"{WORDING[base]} exposure trend", key, config.exposure_trend_pct[base], 1)
+    months = config.dates.months_to_average_accident
+    yield from shifted("Months to the average accident", "dates.months_to_average_accident", months, 3, 0)
+    if "property" in config.groups:
+        for weight in ("1/2", "1"):
+            key = "trend_adjustments.internal_weight"
+            yield Step("Weight of the selected severity trend", f"at {weight}", [(key, weight)])
+
+
+def _loads(run: Run[BopConfig]) -> Iterator[Step]:
+    config = run.config
+    for kind, load in run.result(expenses).items():
+        yield from shifted(f"{WORDING[kind]} expense factor", f"expense_factors.{kind}", load, 0.02, 1)
+    if (regional := config.excess.regional_component) and "property" in config.groups:
+        yield from shifted("Regional excess component", "excess.regional_component", regional, 0.1, 0)
+    for kind, factor in config.records.excess_factors.items() if config.records else ():
+        yield from shifted(f"{WORDING[kind]} excess factor", f"records.excess_factors.{kind}", factor, 0.05, 1)
+
+
+def _development(run: Run[BopConfig]) -> Iterator[Step]:
+    settings = run.config.development
+    if run.config.groups != ["property"]:
+        yield from shifted("Tail factor", "development.tail", settings.tail, 0.02)
+    if run.result(development):
+        for average in (each for each in get_args(Average) if each != settings.average):
+            yield Step("Average of link ratios", average, [("development.average", average)])
+        for age, k in settings.k.items():
+            yield from multiplied(f"K of the state's link ratio at {age} months", f"development.k.{age}", k, 2)
+
+
+def _credibility(run: Run[BopConfig]) -> Iterator[Step]:
+    standards = run.exhibits["C10_credibility"].rows["selected_standard",]
+    for group in run.config.groups:
+        key = f"credibility.selected_standards.{group}"
+        yield from multiplied(f"{WORDING[group]} credibility standard", key, standards[group], 1.25)
+
+
+def _judgements(run: Run[BopConfig]) -> Iterator[Step]:
+    for group in run.config.groups:
+        if selected := run.config.selected_change_pct.get(group):
+            yield from shifted(f"{WORDING[group]} selected change", f"selected_change_pct.{group}", selected, 1)
+        cap = run.config.swing_caps.get(group)
+        for side in ("increase", "decrease"):
+            if limit := getattr(cap, f"max_{side}_pct", None):
+                yield from shifted(f"{WORDING[group]} greatest {side}", f"swing_caps.{group}.max_{side}_pct", limit, 5, 0)
+
+
+QUESTIONS = Questions(_steps, rounding, lambda run: run.result(rounding).rows["total",]["unrounded_pct"])

@@ -1,0 +1,66 @@
+"""The steps that `sensitivity` takes in a package policy filing."""
+
+from collections.abc import Iterator
+
+from isofile.cpp.config import TOP, Analysis, CppConfig
+from isofile.cpp.stages.summary import summary
+from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted
+from isofile.engine.run import Run
+
+
+def _steps(run: Run[CppConfig]) -> Iterator[Step]:
+    config = run.config
+    yield from shifted("Cap on a PMF", "caps.pmf", config.caps.pmf, 0.05)
+    yield from shifted("Least implicit PMF", "caps.implicit_min", config.caps.implicit_min, 0.1, 0.01)
+    yield from shifted("Greatest implicit PMF", "caps.implicit_max", config.caps.implicit_max, 0.1)
+    for side, current in config.statewide_current_pmf.items():
+        yield from shifted(f"Statewide current {side} PMF", f"statewide_current_pmf.{side}", current, 0.005)
+    for key, coverage in config.coverages.items():
+        if coverage.analysis:
+            yield from _selections(run, coverage.name, f"coverages.{key}.analysis", coverage.analysis)
+            yield from _inputs(run, coverage.name, f"coverages.{key}.analysis", coverage.analysis)
+
+
+def _selections(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[Step]:
+    """Only the type-of-policy relativities go on to Table 2, so no other variable's K matters."""
+    k = analysis.variable(TOP).k
+    if k and analysis.credibility != "none" and not _has_carried_credibility(run, key, analysis):
+        yield from multiplied(f"{name} K for type of policy", f"{key}.variables.{TOP}.k", k, 2)
+    if analysis.fit != "one-way" and not analysis.carried:
+        other = "bailey" if analysis.fit == "least-squares" else "least-squares"
+        yield Step(f"{name} fit", other, [(f"{key}.fit", other)])
+
+
+def _has_carried_credibility(run: Run[CppConfig], key: str, analysis: Analysis) -> bool:
+    return analysis.fit == "one-way" and not any(
+        "ten_year_loss_costs" in record.figures for record in run.table(f"{key}.cells")
+    )
+
+
+def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[Step]:
+    """Every package is measured against monoline business, so its experience is what moves them all."""
+    monoline = run.config.monoline
+    if analysis.carried:
+        yield from scaled(f"{name} monoline relativity", f"{key}.carried.{TOP}/{monoline}.formula_relativity", 10)
+    elif analysis.yearly_cells:
+        yield from scaled(f"{name} monoline losses", f"{key}.yearly_cells.{monoline}/*.losses", 10)
+        yield from _years(run, name, f"{key}.yearly_cells")
+    else:
+        row = monoline if analysis.fit == "one-way" else f"{monoline}/*"
+        is_weighted = any("weighted_experience_ratio" in record.figures for record in run.table(f"{key}.cells"))
+        column = "weighted_experience_ratio" if is_weighted else "experience_ratio"
+        yield from scaled(f"{name} monoline experience", f"{key}.cells.{row}.{column}", 10)
+    if analysis.differentials:
+        yield from scaled(f"{name} state differentials", f"{key}.differentials.*.differential", 2)
+
+
+def _years(run: Run[CppConfig], name: str, key: str) -> Iterator[Step]:
+    """The latest year also weights the changes, so it stays."""
+    table = run.table(key)
+    columns = dict.fromkeys(column for record in table for column in record.figures)
+    for year in sorted(table.levels("year"))[:-1]:
+        row = "/".join(year if each == "year" else "*" for each in table.key_names)
+        yield Step(f"{name}, leaving out a year", year, [(f"{key}.{row}.{column}", "x0") for column in columns])
+
+
+QUESTIONS = Questions(_steps, summary, lambda run: run.headlines()[-1].cell.figure)
