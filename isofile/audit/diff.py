@@ -1,42 +1,28 @@
-"""What differs between two runs, each an output folder or a filing."""
+"""What differs between two runs."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from isofile.audit.sheet import Entry, Sheet, matching_key, read_sheet, sheet_of
+from isofile.audit.sheet import Entry, Sheet
+from isofile.audit.sides import Side
 from isofile.audit.walk import WalkLine, walk
-from isofile.engine.filing import PATH_KEYS, load_filing
-from isofile.engine.run import Run, filing_order
-from isofile.errors import IsofileError
-from isofile.figures.csv_text import exhibit_rows
+from isofile.engine.filing import PATH_KEYS
+from isofile.engine.run import filing_order
+from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import find_exhibits, key_text
-from isofile.reading.files import shown_path
-from isofile.reading.tables.grid import Grid
-from isofile.reviews import find_filing
-from isofile.writing.manifest import MANIFEST, Manifest, manifest_of, read_manifest
 
-SECTIONS = ("headline", "assumption", "input", "manual", "exhibit")
+SECTIONS = ("headline", "file", "assumption", "input", "manual", "exhibit")
 _PLACES = (*PATH_KEYS, "sheet", "decimal", "dates")
 """Config keys that say where and how a table is saved. What it holds is compared instead."""
-
-
-class Side(NamedTuple):
-    manifest: Manifest
-    sheets: dict[str, Sheet]
-    run: Run[Any] | None
-
-    def headline(self, label: str) -> Entry | None:
-        table, *key, column = self.manifest["headlines"].get(label, ["", ""])
-        row = self.sheets[table].rows.get(matching_key(key)) if table in self.sheets else None
-        return row.entries.get(column) if row else None
+_REMARKS = ("copied_", "inferred.")
+"""Config keys that say where figures came from, and move none."""
 
 
 class Difference(NamedTuple):
     section: str
     status: str
-    """changed, added, removed, or (for a headline) same."""
+    """changed, added or removed; for a headline, perhaps same; for a file, edited or missing."""
     table: str
     row: str = ""
     column: str = ""
@@ -49,34 +35,11 @@ class Diff(NamedTuple):
     differences: list[Difference]
     walk: list[WalkLine]
     is_same: bool
+    notes: list[str]
+    """What was seen, and not counted."""
 
-
-def load_side(reference: str) -> Side:
-    folder = Path(reference)
-    if folder.is_dir() and (folder / MANIFEST).exists():
-        manifest = read_manifest(folder)
-        paths = {name: folder / f"{name}.csv" for name in manifest["keys"]}
-        if not any(path.name in manifest["files"] for path in paths.values()):
-            raise IsofileError(f"{shown_path(folder)}: has no CSV exhibits to compare. Run it again with --format csv.")
-        sheets = {
-            name: read_sheet(path, manifest["keys"][name].split(",")) for name, path in paths.items() if path.exists()
-        }
-        return Side(manifest, sheets, None)
-    try:
-        found = find_filing(reference)
-    except IsofileError:
-        if folder.is_dir():
-            raise IsofileError(
-                f"{shown_path(folder)}: has no {MANIFEST}, so it is not a run's output folder."
-            ) from None
-        raise
-    run, sheets = Run(load_filing(*found)).complete(), {}
-    for name, exhibit in run.exhibits.items():
-        header, *rows = exhibit_rows(exhibit, run.config.synthetic)
-        sheets[name] = sheet_of(
-            Grid(name, "", ",", 1, header, list(enumerate(rows, 2))), [key.name for key in exhibit.keys]
-        )
-    return Side(manifest_of(run, {}), sheets, run)
+    def of(self, section: str) -> list[Difference]:
+        return [each for each in self.differences if each.section == section]
 
 
 def diff(a: Side, b: Side, tables: Sequence[str] = (), tolerance: Decimal | None = None) -> Diff:
@@ -85,20 +48,17 @@ def diff(a: Side, b: Side, tables: Sequence[str] = (), tolerance: Decimal | None
         raise IsofileError(
             f"One is a {a.manifest['review']} filing and the other {b.manifest['review']}: they share no tables."
         )
-    names = sorted(a.sheets | b.sheets, key=filing_order)
-    chosen = [name for query in tables for name in find_exhibits(names, query)] or names
-    cells = [
-        each
-        for name in dict.fromkeys(chosen)
-        for each in _table(name, a.sheets.get(name), b.sheets.get(name), tolerance)
-    ]
-    cells.sort(key=lambda each: SECTIONS.index(each.section))
+    names = sorted(dict.fromkeys([*a.tables, *b.tables]), key=filing_order)
+    chosen = dict.fromkeys([name for query in tables for name in find_exhibits(names, query)] or names)
+    cells = [each for name in chosen for each in _exhibit(a, b, name, tolerance)]
+    cells, notes = _without_novelties(a, b, sorted(cells, key=lambda each: SECTIONS.index(each.section)))
+    files = list(_files(a, b))
     if tables:
-        return Diff(cells, [], not cells)
-    causes = [*_assumptions(a, b), *_inputs(a, b)]
+        return Diff([*files, *cells], [], not cells, notes)
+    causes = [*files, *_assumptions(a, b), *_inputs(a, b)]
     is_same = not cells and (tolerance is not None or not causes)
     lines = walk(a.run, b.run) if a.run and b.run and not is_same else []
-    return Diff([*_headlines(a, b), *causes, *cells], lines, is_same)
+    return Diff([*_headlines(a, b), *causes, *cells], lines, is_same, notes)
 
 
 def _compared(section: str, place: Sequence[str], a: Entry | None, b: Entry | None) -> Difference:
@@ -113,23 +73,70 @@ def _headlines(a: Side, b: Side) -> Iterator[Difference]:
         yield _compared("headline", [label], a.headline(label), b.headline(label))
 
 
+def _files(a: Side, b: Side) -> Iterator[Difference]:
+    """The column of the side that holds the file has its folder."""
+    for side, column in ((a, "a"), (b, "b")):
+        for name, status in side.mismatched.items():
+            yield Difference("file", status, name, "", "", *((side.name, "") if column == "a" else ("", side.name)))
+
+
 def _assumptions(a: Side, b: Side) -> Iterator[Difference]:
+    newer = _newer(a, b)
     for key in a.manifest["config"] | b.manifest["config"]:
         values = [side.manifest["config"].get(key) for side in (a, b)]
-        if values[0] != values[1] and key.rpartition(".")[2] not in _PLACES and not key.startswith("copied_tables."):
+        if values[0] == values[1] or key.rpartition(".")[2] in _PLACES or key.startswith(_REMARKS):
+            continue
+        if not (newer and None in values and newer.has_by_default(key)):
             yield _compared("assumption", [key], *(None if each is None else Entry(str(each), None) for each in values))
 
 
 def _inputs(a: Side, b: Side) -> Iterator[Difference]:
+    """Releases may read one file differently, so between them the same file is the same input."""
     for key in a.manifest["inputs"] | b.manifest["inputs"]:
-        digests = [side.manifest["inputs"].get(key, {}).get("figures") for side in (a, b)]
-        if digests[0] != digests[1]:
-            files = [side.manifest["config"].get(f"{key}.file", key) for side in (a, b)]
+        first, second = (side.manifest["inputs"].get(key, {}) for side in (a, b))
+        is_same_file = a.release != b.release and first.get("sha256") == second.get("sha256")
+        if first.get("figures") != second.get("figures") and not is_same_file:
             entries = [
-                Entry(f"{file} ({digest[:8]})", None) if digest else None
-                for file, digest in zip(files, digests, strict=True)
+                Entry(f"{side.manifest['config'].get(f'{key}.file', key)} ({own['figures'][:8]})", None)
+                if own
+                else None
+                for side, own in ((a, first), (b, second))
             ]
             yield _compared("input", [key], *entries)
+
+
+def _newer(a: Side, b: Side) -> Side | None:
+    return None if a.release == b.release else max(a, b, key=lambda side: side.release)
+
+
+def _without_novelties(a: Side, b: Side, cells: list[Difference]) -> tuple[list[Difference], list[str]]:
+    """An exhibit or a column that only a later release writes is no change in the filing."""
+    newer = _newer(a, b)
+    if newer is None:
+        return cells, []
+    older, kept, novel = b if newer is a else a, [], {}
+    for each in cells:
+        old = older.sheet(each.table)
+        if each.section == "exhibit" and each.table not in older.tables:
+            novel[each.table] = None
+        elif each.section == "exhibit" and old and each.column and each.column not in old.columns:
+            novel[f"{each.table} {each.column}"] = None
+        else:
+            kept.append(each)
+    note = f"Only isofile {newer.manifest['isofile']} wrote these, so they are not counted: {listing(novel)}."
+    return kept, [note] if novel else []
+
+
+def _exhibit(a: Side, b: Side, name: str, tolerance: Decimal | None) -> Iterator[Difference]:
+    checksums = a.checksum(name), b.checksum(name)
+    if checksums[0] and checksums[0] == checksums[1]:
+        return
+    if name in a.streams or name in b.streams:
+        yield _compared(
+            "exhibit", [name], *(Entry(f"checksum {each[:8]}", None) if each else None for each in checksums)
+        )
+    elif (sheets := (a.sheet(name), b.sheet(name))) != (None, None):
+        yield from _table(name, *sheets, tolerance)
 
 
 def _table(name: str, a: Sheet | None, b: Sheet | None, tolerance: Decimal | None) -> Iterator[Difference]:

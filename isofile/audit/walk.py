@@ -8,11 +8,15 @@ from typing import Any, NamedTuple
 
 from isofile.engine.filing import load_filing
 from isofile.engine.run import Run
+from isofile.engine.what_if import STAND_IN
 from isofile.errors import IsofileError
 from isofile.reading.configs.document import Document, KeyPath, dotted
 from isofile.reading.configs.schema import TableFile, leaves
+from isofile.reading.tables.table import Table
 
 _LAST = "Other settings"
+_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred")
+_AFTER_BRIDGE = {"Experience": "Other experience"}
 Settings = dict[KeyPath, Any]
 
 
@@ -23,33 +27,58 @@ class WalkLine(NamedTuple):
     overall: Decimal
 
 
+class _Move(NamedTuple):
+    name: str
+    settings: Settings
+    stand_in: Table | None
+
+
 def walk(a: Run[Any], b: Run[Any]) -> list[WalkLine]:
-    """A group that cannot run without a later one (new dates and old years) is taken together with it."""
-    review, (old, old_digests), (new, new_digests) = a.filing.review, _settings(a), _settings(b)
-    groups: dict[str, list[KeyPath]] = {name: [] for name in (*review.walk, _LAST)}
-    for path in old | new:
-        if old_digests.get(path, old.get(path)) != new_digests.get(path, new.get(path)):
-            groups[_group_of(dotted(path), review.walk)].append(path)
-    changed = [name for name, paths in groups.items() if paths]
-    lines, mixed, waiting, overall = [], dict(old), [], _overall(a)
-    for name in changed:
-        waiting.append(name)
-        for path in groups[name]:
-            if path in new:
-                mixed[path] = new[path]
-            else:
-                del mixed[path]
-        document = Document(a.filing.document.path, "the walk", _nested(mixed))
-        try:
-            reached = _overall(b if name == changed[-1] else Run(load_filing(review, document)).complete())
-        except IsofileError:
-            continue
-        step = "; ".join([waiting[0], *(each.lower() for each in waiting[1:])]) + " (together)" * (len(waiting) > 1)
+    lines, overall = [], _overall(a)
+    for step, reached in _stops(a, b):
         lines.append(WalkLine(step, reached - overall, reached))
-        waiting, overall = [], reached
+        overall = reached
     if overall != _overall(b):  # the same settings in another order, which an unscaled fit can tell apart
         lines.append(WalkLine(_LAST, _overall(b) - overall, _overall(b)))
     return lines
+
+
+def _stops(a: Run[Any], b: Run[Any]) -> Iterator[tuple[str, Decimal]]:
+    """A group that cannot run without a later one (new dates and old years) is taken together with it."""
+    moves, waiting = list(_moves(a, b)), []
+    for move in moves:
+        waiting.append(move.name)
+        try:
+            reached = _overall(b if move is moves[-1] else _run(a, move))
+        except IsofileError:
+            continue
+        names = "; ".join([waiting[0], *(each.lower() for each in waiting[1:])])
+        yield (f"{names} (together)" if waiting[1:] else names), reached
+        waiting = []
+
+
+def _moves(a: Run[Any], b: Run[Any]) -> Iterator[_Move]:
+    """Each holds all that the moves before it have swapped in."""
+    review, (old, old_digests), (new, new_digests) = a.filing.review, _settings(a), _settings(b)
+    mixed, stand_in = old, None
+    for name, stand_in in review.bridge(a, b):
+        yield _Move(name, mixed, stand_in)
+    groups: dict[str, set[KeyPath]] = {name: set() for name in (*review.walk, _LAST)}
+    for path in old | new:
+        if old_digests.get(path, old.get(path)) != new_digests.get(path, new.get(path)):
+            groups[_group_of(dotted(path), review.walk)].add(path)
+    for name, paths in groups.items():
+        if paths:
+            swapped = mixed | {path: value for path, value in new.items() if path in paths}
+            mixed = {path: value for path, value in swapped.items() if path in new or path not in paths}
+            yield _Move(_AFTER_BRIDGE.get(name, name) if stand_in else name, mixed, stand_in)
+
+
+def _run(a: Run[Any], move: _Move) -> Run[Any]:
+    run = Run(load_filing(a.filing.review, Document(a.filing.document.path, "the walk", _nested(move.settings))))
+    if move.stand_in:
+        run.inputs.tables[STAND_IN] = move.stand_in
+    return run.complete()
 
 
 def _group_of(key: str, groups: Mapping[str, Any]) -> str:
@@ -77,8 +106,8 @@ def _settings(run: Run[Any]) -> tuple[Settings, dict[KeyPath, str]]:
         elif value is not None or "variables" in path:
             yield path, files.get(path, value)
 
-    ignored = ("inputs", "prior_run", "copied_tables", "filing")
-    settings = {path: value for path, value in flattened(run.filing.document.data, ()) if path[0] not in ignored}
+    written = flattened(run.filing.document.data, ())
+    settings = {path: value for path, value in written if not str(path[0]).startswith(_IGNORED)}
     return settings | {("inputs",): ".", ("filing",): "walk"}, digests
 
 

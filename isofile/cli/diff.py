@@ -1,11 +1,12 @@
 """`isofile diff`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import DIFFERENT, emit
+from isofile.cli.frame import DIFFERENT, TROUBLE, emit
 
 
 @click.command()
@@ -20,11 +21,15 @@ from isofile.cli.frame import DIFFERENT, emit
 )
 @options.csv_option
 @options.json_option
-def diff(a: str, b: str, tables: Sequence[str], tolerance: float | None, as_csv: bool, as_json: bool) -> None:
-    """Show what moved between two runs, and why.
+@click.option("--markdown", "as_markdown", is_flag=True, help="Print a short summary for a pull request.")
+def diff(
+    a: str, b: str, tables: Sequence[str], tolerance: float | None, as_csv: bool, as_json: bool, as_markdown: bool
+) -> None:
+    """Show what moved between two runs, or two trees of runs, and why.
 
-    A and B are each an output folder, a filing as review/name, or the path of a config. Exits with 0 when they
-    are the same, 1 when they differ, and 2 on trouble. With --table or --tolerance, only the exhibits decide that.
+    A and B are each an output folder, a filing as review/name, or the path of a config; or both are folders that
+    hold output folders. Exits with 0 when they are the same, 1 when they differ, and 2 on trouble. With --table or
+    --tolerance, only the exhibits decide that.
 
     \b
     Example:
@@ -32,11 +37,22 @@ def diff(a: str, b: str, tables: Sequence[str], tolerance: float | None, as_csv:
     """
     from decimal import Decimal
 
-    from isofile.audit.diff import diff, load_side
-    from isofile.cli.diff_view import diff_csv, diff_json, show_diff
+    from isofile.audit.diff import diff
+    from isofile.audit.sides import load_side
+    from isofile.audit.trees import are_trees, diff_trees
+    from isofile.cli import diff_markdown as markdown
+    from isofile.cli import diff_view as view
 
-    if as_csv and as_json:
-        raise click.UsageError("Choose one of --csv and --json.")
-    found = diff(load_side(a), load_side(b), tables, None if tolerance is None else Decimal(repr(tolerance)))
-    emit(diff_csv(found) if as_csv else diff_json(found)) if as_csv or as_json else show_diff(found, a, b)
-    click.get_current_context().exit(0 if found.is_same else DIFFERENT)
+    if as_csv + as_json + as_markdown > 1:
+        raise click.UsageError("Choose one of --csv, --json and --markdown.")
+    context, within = click.get_current_context(), None if tolerance is None else Decimal(repr(tolerance))
+    if are_trees(Path(a), Path(b)):
+        trees = diff_trees(Path(a), Path(b), tables, within)
+        of_trees = view.trees_csv if as_csv else view.trees_json if as_json else markdown.of_trees
+        emit(of_trees(trees)) if as_csv or as_json or as_markdown else view.show_trees(trees, a, b)
+        has_trouble = any(each.status == "unreadable" for each in trees.branches)
+        context.exit(TROUBLE if has_trouble else 0 if trees.is_same else DIFFERENT)
+    found = diff(load_side(a), load_side(b), tables, within)
+    of_one = view.diff_csv if as_csv else view.diff_json if as_json else markdown.of_diff
+    emit(of_one(found)) if as_csv or as_json or as_markdown else view.show_diff(found, a, b)
+    context.exit(0 if found.is_same else DIFFERENT)

@@ -19,6 +19,8 @@ RESTATE = "restate"
 """The flag's key among a run's settings. A review's `reach` answers it with what the flag does there."""
 TRY_RESTATE = "Add --restate to carry it into the experience."
 """Ends a reason that restating removes."""
+STAND_IN = "stand_in"
+"""Among a run's tables: experience that a walk puts in place of the run's own, while it is for the same years."""
 
 
 class Trials:

@@ -39,4 +39,6 @@ def _tornado(outcomes: Sequence[Outcome], base: float) -> Chart:
         for name, end in (("Lowest", min), ("Highest", max))
     ]
     panel = Panel("Overall change", subjects, series, base, is_horizontal=True, is_percent=True, is_overlaid=True)
-    return Chart(RANKING.name, "The widest ranges of the overall change, before rounding, over the steps tried.", [panel])
+    return Chart(
+        RANKING.name, "The widest ranges of the overall change, before rounding, over the steps tried.", [panel]
+    )

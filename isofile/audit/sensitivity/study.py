@@ -63,10 +63,17 @@ class Study:
     def start(self) -> Outcome:
         return self._outcome_of(self.base, Step("Base run", "", []))
 
+    @cached_property
+    def _spare(self) -> Run[Any]:
+        """The base run again. Trials take its figures, which leaves those of the base run to its own exhibits."""
+        return self._trials.start(self.settings)
+
     @without_collection()
     def outcome(self, step: Step) -> Outcome:
         """Raises what the same --set would."""
         run = self._trials.start([*self.settings, *step.settings], self._restates(step))
+        if len(step.settings) == 1:
+            run.take_over(self._spare, self.questions.untouched.get(step.settings[0][0].partition(".")[0], ()))
         run.result(self.questions.stage)
         return self._outcome_of(run, step)
 
@@ -93,7 +100,10 @@ class Study:
     def _outcome_of(self, run: Run[Any], step: Step) -> Outcome:
         headlines = {label: round_half_up(cell.figure.value, cell.format.places) for label, cell in run.headlines()}
         news = [self.base.filing.portable(each) for each in run.warnings if each not in self.base.warnings]
-        unrounded, is_estimate = self.questions.unrounded(run).value, any(each.kind == "estimate" for each in run.notices)
+        unrounded, is_estimate = (
+            self.questions.unrounded(run).value,
+            any(each.kind == "estimate" for each in run.notices),
+        )
         return Outcome(step, run.filed is not None, headlines, unrounded, " ".join(news), is_estimate)
 
     def tabulate(self, layout: Layout, lines: Iterable[tuple[Sequence[str], Outcome]]) -> Exhibit:

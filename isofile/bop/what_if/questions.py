@@ -5,8 +5,11 @@ from typing import get_args
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
+from isofile.bop.stages.cost_factors import cost_factors
 from isofile.bop.stages.development import development
+from isofile.bop.stages.excess import excess_multipliers
 from isofile.bop.stages.expenses import expenses
+from isofile.bop.stages.exposure_trend import exposure_trend
 from isofile.bop.stages.trend_fits import NUMBERS
 from isofile.bop.what_if.rounding import rounding
 from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted, written
@@ -27,7 +30,9 @@ def _years(run: Run[BopConfig]) -> Iterator[Step]:
             others = ["0" if index == at else f"{written(each)}/{written(rest)}" for index, each in enumerate(weights)]
             yield Step("Leaving out a year", year[:4], [("year_weights", f"[{','.join(others)}]")])
     if len(set(weights)) > 1:
-        yield Step("Year weights", "all equal", [("year_weights", f"[{','.join(f'1/{len(weights)}' for _ in weights)}]")])
+        yield Step(
+            "Year weights", "all equal", [("year_weights", f"[{','.join(f'1/{len(weights)}' for _ in weights)}]")]
+        )
 
 
 def _experience(run: Run[BopConfig]) -> Iterator[Step]:
@@ -109,7 +114,14 @@ def _judgements(run: Run[BopConfig]) -> Iterator[Step]:
         cap = run.config.swing_caps.get(group)
         for side in ("increase", "decrease"):
             if limit := getattr(cap, f"max_{side}_pct", None):
-                yield from shifted(f"{WORDING[group]} greatest {side}", f"swing_caps.{group}.max_{side}_pct", limit, 5, 0)
+                yield from shifted(
+                    f"{WORDING[group]} greatest {side}", f"swing_caps.{group}.max_{side}_pct", limit, 5, 0
+                )
 
 
-QUESTIONS = Questions(_steps, rounding, lambda run: run.result(rounding).rows["total",]["unrounded_pct"])
+QUESTIONS = Questions(
+    _steps,
+    rounding,
+    lambda run: run.result(rounding).rows["total",]["unrounded_pct"],
+    dict.fromkeys(("trend", "expense_factors"), (cost_factors, excess_multipliers, development, exposure_trend)),
+)

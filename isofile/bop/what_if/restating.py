@@ -5,9 +5,9 @@ from dataclasses import replace
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.experience import latest_loss_costs, supplied
-from isofile.bop.what_if import factors
-from isofile.bop.what_if.factors import new_over_filed
+from isofile.bop.what_if.factors import Factors, new_over_filed
 from isofile.engine.run import Run
+from isofile.engine.what_if import STAND_IN
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
@@ -16,8 +16,6 @@ from isofile.figures.functions import product, r3, total, weighted_average, weig
 from isofile.figures.layout import Column, Layout, numbered
 from isofile.reading.tables.table import Record
 
-STAND_IN = "stand_in"
-"""Among a run's tables: experience that a walk puts in place of the run's own."""
 _YEARS = [("group", "Group"), ("year_ending", "Year ending")]
 RESTATED = Layout(
     "Q3-1_restated-experience",
@@ -64,8 +62,9 @@ _ESTIMATE = (
 
 def restated(run: Run[BopConfig], group: str, years: list[Record]) -> list[Record]:
     """A group's experience as Table B1 takes it: as supplied, unless the run restates it."""
-    if stand_in := run.optional_table(STAND_IN):
-        return [stand_in.get(*record.key) or record for record in years]
+    stand_in = run.optional_table(STAND_IN)
+    if stand_in and [each.key for each in stand_in.where("group", group)] == [each.key for each in years]:
+        return stand_in.where("group", group)
     if run.filed is None or group in run.config.record_groups:
         return years
     _require_filed(run, run.filed.config, group)
@@ -79,7 +78,7 @@ def restated(run: Run[BopConfig], group: str, years: list[Record]) -> list[Recor
 
 def _require_filed(run: Run[BopConfig], filed: BopConfig, group: str) -> None:
     missing = [each for each in run.config.covered(group) if each not in filed.coverages]
-    missing += [f"the year ending {year}" for year in run.config.years if year not in filed.years]
+    missing += [f"the year ending {year}" for year in sorted(set(run.config.years) - set(filed.years))]
     if missing:
         raise IsofileError(
             f"--restate: {run.filing.document.file} does not review {missing[0]}, so there are no filed factors to "
@@ -106,13 +105,13 @@ def _year(run: Run[BopConfig], group: str, record: Record) -> Record:
 def _exposure_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
     coverages = run.config.covered(group)
     if group != "property":
-        return new_over_filed(run, factors.exposure_factor, "exposure trend", coverages[0], year)
-    ratios = [new_over_filed(run, factors.exposure_factor, "exposure trend", each, year) for each in coverages]
+        return new_over_filed(run, Factors.exposure_trend, coverages[0], year)
+    ratios = [new_over_filed(run, Factors.exposure_trend, each, year) for each in coverages]
     return weighted_or_plain_average(ratios, [total(latest_loss_costs(run, each).values()) for each in coverages])
 
 
 def _together(run: Run[BopConfig], row: Row, kind: str, **ratios: Figure) -> Figure:
-    ratios["expense_ratio"] = new_over_filed(run, factors.expense_load, "expense factor", kind)
+    ratios["expense_ratio"] = new_over_filed(run, Factors.expense_factor, kind)
     return row.put("loss_factor_ratio", product(row.put(name, each) for name, each in ratios.items()))
 
 
@@ -122,8 +121,8 @@ def _liability_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
         run,
         _exhibit(run, RATIOS).row(group, year, "liability"),
         "liability",
-        trend_ratio=new_over_filed(run, factors.loss_trend, "loss trend", coverage, "liability", year),
-        development_ratio=new_over_filed(run, factors.to_ultimate, "development", group, year),
+        trend_ratio=new_over_filed(run, Factors.loss_trend, coverage, "liability", year),
+        development_ratio=new_over_filed(run, Factors.development_factor, group, year),
     )
 
 
@@ -135,10 +134,10 @@ def _property_ratios(run: Run[BopConfig], record: Record) -> tuple[Figure, dict[
     for kind, weight in weights.items():
         row, own = exhibit.row("property", year, kind), losses.get(kind) or {run.config.covered("property")[-1]: weight}
         shares.append(row.put("share_pct", weight / whole))
-        trends = [new_over_filed(run, factors.loss_trend, "loss trend", coverage, kind, year) for coverage in own]
+        trends = [new_over_filed(run, Factors.loss_trend, coverage, kind, year) for coverage in own]
         ratios = {"trend_ratio": weighted_or_plain_average(trends, own.values())}
         if kind in INDEXED_TYPES[1:]:
-            ratios["excess_ratio"] = new_over_filed(run, factors.excess_multiplier, "excess multiplier", kind)
+            ratios["excess_ratio"] = new_over_filed(run, Factors.excess_multiplier, kind)
         by_type[f"{kind}_ratio"] = _together(run, row, kind, **ratios)
     totals = exhibit.row("property", year, "total", total=True)
     return totals.put("loss_factor_ratio", weighted_average(by_type.values(), shares)), by_type
