@@ -1,5 +1,6 @@
 """What differs between two runs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from isofile.figures.exhibit import find_exhibits, key_text
 SECTIONS = ("headline", "file", "assumption", "input", "manual", "exhibit")
 _PLACES = (*PATH_KEYS, "sheet", "decimal", "dates")
 """Config keys that say where and how a table is saved. What it holds is compared instead."""
-_REMARKS = ("copied_", "inferred.")
+_REMARKS = ("copied_", "inferred.", "real_codes")
 """Config keys that say where figures came from, and move none."""
 
 
@@ -75,16 +76,19 @@ def _headlines(a: Side, b: Side) -> Iterator[Difference]:
 
 def _files(a: Side, b: Side) -> Iterator[Difference]:
     """The column of the side that holds the file has its folder."""
-    for side, column in ((a, "a"), (b, "b")):
-        for name, status in side.mismatched.items():
-            yield Difference("file", status, name, "", "", *((side.name, "") if column == "a" else ("", side.name)))
+    yield from (Difference("file", status, name, a=a.name) for name, status in a.mismatched.items())
+    yield from (Difference("file", status, name, b=b.name) for name, status in b.mismatched.items())
 
 
 def _assumptions(a: Side, b: Side) -> Iterator[Difference]:
     newer = _newer(a, b)
     for key in a.manifest["config"] | b.manifest["config"]:
         values = [side.manifest["config"].get(key) for side in (a, b)]
-        if values[0] == values[1] or key.rpartition(".")[2] in _PLACES or key.startswith(_REMARKS):
+        if (
+            values[0] == values[1]
+            or re.sub(r"\.\d+$", "", key).rpartition(".")[2] in _PLACES
+            or key.startswith(_REMARKS)
+        ):
             continue
         if not (newer and None in values and newer.has_by_default(key)):
             yield _compared("assumption", [key], *(None if each is None else Entry(str(each), None) for each in values))
@@ -114,16 +118,17 @@ def _without_novelties(a: Side, b: Side, cells: list[Difference]) -> tuple[list[
     newer = _newer(a, b)
     if newer is None:
         return cells, []
-    older, kept, novel = b if newer is a else a, [], {}
+    older, kept, novel = b if newer is a else a, [], []
     for each in cells:
         old = older.sheet(each.table)
         if each.section == "exhibit" and each.table not in older.tables:
-            novel[each.table] = None
+            novel.append(each.table)
         elif each.section == "exhibit" and old and each.column and each.column not in old.columns:
-            novel[f"{each.table} {each.column}"] = None
+            novel.append(f"{each.table} {each.column}")
         else:
             kept.append(each)
-    note = f"Only isofile {newer.manifest['isofile']} wrote these, so they are not counted: {listing(novel)}."
+    names = listing(dict.fromkeys(novel))
+    note = f"Only isofile {newer.manifest['isofile']} wrote these, so they are not counted: {names}."
     return kept, [note] if novel else []
 
 

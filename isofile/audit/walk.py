@@ -15,7 +15,7 @@ from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.tables.table import Table
 
 _LAST = "Other settings"
-_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred")
+_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred", "real_codes")
 _AFTER_BRIDGE = {"Experience": "Other experience"}
 Settings = dict[KeyPath, Any]
 
@@ -89,26 +89,40 @@ def _overall(run: Run[Any]) -> Decimal:
     return Decimal(run.headlines()[-1].cell.plain)
 
 
-def _settings(run: Run[Any]) -> tuple[Settings, dict[KeyPath, str]]:
+def _settings(run: Run[Any]) -> tuple[Settings, dict[KeyPath, object]]:
     """The config's keys as written, with each table at its whole path; and what each table holds."""
-    files, digests = {}, {}
-    for path, value in leaves(run.config):
-        if isinstance(value, TableFile):
-            whole = str(run.filing.location(value).path.absolute())
-            files[path] = value.model_dump(exclude_none=True) | {"file": whole}
-            table = run.inputs.tables.get(dotted(path))
-            digests[path] = table.digest() if table else run.inputs.checksums.get(dotted(path), "")
+    files = {path: value for path, value in leaves(run.config) if isinstance(value, TableFile)}
 
     def flattened(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
         if isinstance(value, dict) and path not in files:
             for key, item in value.items():
                 yield from flattened(item, (*path, key))
         elif value is not None or "variables" in path:
-            yield path, files.get(path, value)
+            yield path, _located(run, files[path]) if path in files else value
 
+    digests = {path: _contents(run, dotted(path), file) for path, file in files.items()}
     written = flattened(run.filing.document.data, ())
     settings = {path: value for path, value in written if not str(path[0]).startswith(_IGNORED)}
     return settings | {("inputs",): ".", ("filing",): "walk"}, digests
+
+
+def _located(run: Run[Any], value: Any) -> Any:
+    """A table's settings, with each file at its whole path. Records may have several files, and tables of codes."""
+    if isinstance(value, dict):
+        return {key: _located(run, each) for key, each in value.items()}
+    if not isinstance(value, TableFile):
+        return value
+    names = value.file if isinstance(value.file, list) else [value.file]
+    paths = [str(run.filing.path_of(name).absolute()) for name in names]
+    settings = {key: _located(run, each) for key, each in value if each is not None}
+    return settings | {"file": paths if paths[1:] else paths[0]}
+
+
+def _contents(run: Run[Any], key: str, file: TableFile) -> object:
+    if table := run.inputs.tables.get(key):
+        return table.digest()
+    digests = {name: each for name, each in run.inputs.digests.items() if f"{name}.".startswith(f"{key}.")}
+    return digests, file.model_dump(include={"columns", "codes", "constants"})
 
 
 def _nested(settings: Settings) -> dict[str | int, Any]:

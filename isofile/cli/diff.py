@@ -52,7 +52,10 @@ def diff(
         emit(of_trees(trees)) if as_csv or as_json or as_markdown else view.show_trees(trees, a, b)
         has_trouble = any(each.status == "unreadable" for each in trees.branches)
         context.exit(TROUBLE if has_trouble else 0 if trees.is_same else DIFFERENT)
-    found = diff(load_side(a), load_side(b), tables, within)
+    sides = load_side(a), load_side(b)
+    for config in dict.fromkeys(side.run.filing.document.path for side in sides if side.run):
+        options.say_if_shipped(config)
+    found = diff(*sides, tables, within)
     of_one = view.diff_csv if as_csv else view.diff_json if as_json else markdown.of_diff
     emit(of_one(found)) if as_csv or as_json or as_markdown else view.show_diff(found, a, b)
     context.exit(0 if found.is_same else DIFFERENT)

@@ -51,12 +51,11 @@ def _exhibits(differences: Sequence[Difference], most: int) -> Iterator[str]:
 
 def _within(blocks: Iterable[str], room: int, thing: str) -> list[str]:
     """As many as fit, and a line that counts the rest."""
-    every, kept = list(blocks), []
-    for block in every:
+    every = list(blocks)
+    for at, block in enumerate(every):
         if (room := room - len(block) - 2) < 0:
-            return [*kept, f"{tables.counted(len(every) - len(kept), f'more {thing}')} left out: see `isofile diff`."]
-        kept.append(block)
-    return kept
+            return [*every[:at], f"{tables.counted(len(every) - at, f'more {thing}')} left out: see `isofile diff`."]
+    return every
 
 
 def _body(found: Diff, room: int) -> str:

@@ -86,9 +86,10 @@ def sensitivity(
     progress, is_met = Progress(Screen(stderr=True)), True
     study = begin(*find_filing(filing, options.current_review()), settings, restate, progress)
     run = study.base
+    options.say_if_shipped(run.filing.document.path)
     options.report_notices(run)
     if target:
-        exhibit, outcomes, is_met = solve(study, *varied, *target)
+        exhibit, outcomes, is_met = solve(study, next(iter(varied)), *target)
     else:
         exhibit, outcomes = variations(study, varied) if varied else ranking(study)
     if out is None and context.get_parameter_source("formats") != ParameterSource.DEFAULT:

@@ -57,7 +57,7 @@ class Trials:
         if read is None:
             read = read_inputs(filing)
             self._read.append((place, read))
-        return replace(read, tables=dict(read.tables), checksums=dict(read.checksums))
+        return replace(read, tables=dict(read.tables), checksums=dict(read.checksums), digests=dict(read.digests))
 
 
 def run_with(

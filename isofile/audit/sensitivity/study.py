@@ -85,7 +85,8 @@ class Study:
             return Outcome(step, self._restates(step), {}, note=f"Does not run: {reason}")
 
     def attempts(self, steps: Sequence[Step]) -> list[Outcome]:
-        task, outcomes = f"Running {len(steps):,} trials", []
+        task = f"Running {len(steps):,} trials"
+        outcomes: list[Outcome] = []
         try:
             for step in steps:
                 self.observer.working(task, len(outcomes) / len(steps))

@@ -71,7 +71,7 @@ def _scale(study: Study, key: str) -> Scale:
 
 
 class _Search:
-    """Widens a bracket until the change passes the target, and then halves it. Rounding makes the change a staircase."""
+    """Widens a bracket until the change passes the target, and then halves it. The change moves in steps."""
 
     def __init__(self, study: Study, key: str, label: str, wanted: float) -> None:
         self.study, self.key, self.label, self.wanted = study, key, label, wanted
