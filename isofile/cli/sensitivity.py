@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from isofile.cli import options
-from isofile.cli.frame import DIFFERENT, emit, warn_of
+from isofile.cli.frame import emit, warn_of
 
 
 def _target(context: click.Context, parameter: click.Parameter, given: str | None) -> tuple[str | None, float] | None:
@@ -64,7 +64,7 @@ def sensitivity(
     """Rank the selections and inputs by how far a plausible step in each moves the overall change.
 
     Experience is restated wherever a setting needs it. Writes only with --out or --format; the report then has a
-    tornado chart. Exits with 1 when rounding steps over a --target.
+    tornado chart.
 
     \b
     Example:
@@ -83,13 +83,13 @@ def sensitivity(
     from isofile.writing.outputs import default_folder, write_outputs
 
     context, varied = click.get_current_context(), _varied(vary, target is not None)
-    progress, is_met = Progress(Screen(stderr=True)), True
+    progress = Progress(Screen(stderr=True))
     study = begin(*find_filing(filing, options.current_review()), settings, restate, progress)
     run = study.base
     options.say_if_shipped(run.filing.document.path)
     options.report_notices(run)
     if target:
-        exhibit, outcomes, is_met = solve(study, next(iter(varied)), *target)
+        exhibit, outcomes = solve(study, next(iter(varied)), *target)
     else:
         exhibit, outcomes = variations(study, varied) if varied else ranking(study)
     if out is None and context.get_parameter_source("formats") != ParameterSource.DEFAULT:
@@ -102,11 +102,10 @@ def sensitivity(
     else:
         screen = Screen()
         if target:
-            view.show_target(screen, study, outcomes, is_met)
+            view.show_target(screen, study, outcomes)
         elif varied:
             view.show_variations(screen, study, outcomes)
         else:
             view.show_ranking(screen, study, outcomes, show_all)
         if out:
             show_files(screen, out, names)
-    context.exit(0 if is_met else DIFFERENT)

@@ -84,11 +84,7 @@ def show_variations(screen: Screen, study: Study, outcomes: Sequence[Outcome]) -
     screen.line(f"To reproduce the first line, give `run`: {_options(study, outcomes[0])}", "dim")
 
 
-def show_target(screen: Screen, study: Study, outcomes: Sequence[Outcome], is_met: bool) -> None:
+def show_target(screen: Screen, study: Study, outcomes: Sequence[Outcome]) -> None:
     _show_table(screen, study, outcomes)
-    if is_met:
-        screen.line(f"The target is met with {_options(study, outcomes[0])}", "bold")
-    else:
-        screen.paragraph("The change steps over the target between these two values, so neither meets it.", "bold")
-        for each in outcomes:
-            screen.line(f"    {_options(study, each)}", "dim")
+    verdict = "The nearest is" if outcomes[1:] else "The target is met with"
+    screen.line(f"{verdict} {_options(study, outcomes[0])}", "bold")

@@ -27,14 +27,8 @@ class Scale(NamedTuple):
     """From the coarsest to 1. The search stops at the coarsest that reaches the target."""
 
 
-class Solution(NamedTuple):
-    exhibit: Exhibit
-    outcomes: list[Outcome]
-    """The one that meets the target; or, where rounding steps over it, the nearest on each side."""
-    is_met: bool
-
-
-def solve(study: Study, key: str, headline: str | None, percent: float) -> Solution:
+def solve(study: Study, key: str, headline: str | None, percent: float) -> tuple[Exhibit, list[Outcome]]:
+    """The run that meets the target; or, where rounding steps over it, the one on each side, the nearer first."""
     labels = list(study.start.headlines)
     label = labels[-1] if headline is None else headline.lower()
     if label not in labels:
@@ -45,8 +39,7 @@ def solve(study: Study, key: str, headline: str | None, percent: float) -> Solut
     finally:
         study.observer.working("", None)
     layout = TARGET._replace(columns=[Column(key, key, None)])
-    exhibit = study.tabulate(layout, (([each.step.settings[0][1]], each) for each in outcomes))
-    return Solution(exhibit, outcomes, len(outcomes) == 1)
+    return study.tabulate(layout, (([each.step.settings[0][1]], each) for each in outcomes)), outcomes
 
 
 def _scale(study: Study, key: str) -> Scale:
@@ -61,8 +54,8 @@ def _scale(study: Study, key: str) -> Scale:
     if PLAIN.fullmatch(now):
         start = float(now)
         unit = 0.01 if "_pct" in key or not start else 10.0 ** (math.floor(math.log10(abs(start))) - 4)
-        strides = (100, 10, 1) if "_pct" in key else (10_000, 1000, 100, 10, 1)
-        return Scale(lambda at: written(round(start / unit + at) * unit), strides)
+        strides, first = (100, 10, 1) if "_pct" in key else (10_000, 1000, 100, 10, 1), round(start / unit, -1)
+        return Scale(lambda at: written((first + at) * unit), strides)
     try:
         day = date.fromisoformat(now)
     except ValueError:
@@ -96,7 +89,7 @@ class _Search:
             if self.side(ends[1]) == 0:
                 return [self.tried[ends[1]]]
             if self.side(ends[1]) not in (None, self.side(0)):
-                return [self.tried[at] for at in sorted(ends)]
+                return self._either_side(ends)
         raise self._out_of_reach()
 
     def _directions(self) -> list[int]:
@@ -119,13 +112,20 @@ class _Search:
         for stride in self.scale.strides:
             while abs(far - near) > stride and self.side(far) != 0:
                 middle = near + (far - near) // stride // 2 * stride
+                if self.side(middle) is None and self.side(far) is not None:  # the setting takes no finer value
+                    return near, far
                 near, far = (middle, far) if self.side(middle) == self.side(0) else (near, middle)
         return near, far
+
+    def _either_side(self, ends: tuple[int, int]) -> list[Outcome]:
+        note = f"Misses the target of {CHANGE.shown(self.wanted)}, which rounding steps over."
+        outcomes = [self.tried[at]._replace(note=f"{note} {self.tried[at].note}".strip()) for at in ends]
+        return sorted(outcomes, key=lambda each: round(abs(each.headlines[self.label] - self.wanted), 9))
 
     def _out_of_reach(self) -> IsofileError:
         changes = [each.headlines[self.label] for each in self.tried.values() if each.headlines]
         if len(changes) == 1:
-            return IsofileError(f"--vary {self.key}: no other value runs. {self.tried[max(self.tried)].note}")
+            return IsofileError(f"--vary {self.key}: cannot be changed alone. {self.tried[max(self.tried)].note}")
         low, high = CHANGE.shown(min(changes)), CHANGE.shown(max(changes))
         reached = f"it stays at {low}" if low == high else f"it ranges from {low} to {high}"
         return IsofileError(

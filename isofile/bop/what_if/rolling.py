@@ -7,6 +7,7 @@ from isofile.bop.what_if.restating import RATIOS, RESTATED
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft
 from isofile.engine.what_if import Trials
+from isofile.figures.exhibit import home_of
 from isofile.figures.formats import FACTOR, WHOLE
 from isofile.reading.tables.table import Record
 
@@ -29,6 +30,10 @@ def restate_rows(draft: Draft, run: Run[BopConfig]) -> None:
     columns = [field.name for field in spec.fields]
     rows = [_row(run, later, record, columns) for group in groups for record in years[group].years[1:]]
     draft.write_table("tables.experience", [[*(field.name for field in spec.keys), *columns], *rows])
+    filed = [record for group in groups for record in run.result(indications)[group].years[1:]]
+    draft.derive(
+        "tables.experience", {each.key: [*filter(None, map(home_of, each.figures.values()))] for each in filed}
+    )
     draft.notes.append(
         "The older years of the experience are restated at the new present loss costs and trended to the new dates, "
         "at last year's selections (an estimate, for property). Add the new year's rows at those selections too. To "
