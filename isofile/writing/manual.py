@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from isofile.engine.manual import Manual, ManualTable
 from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
+from isofile.errors import suggestion
 from isofile.figures.exhibit import Cell, Exhibit
 from isofile.figures.figure import INPUT_KINDS
 from isofile.figures.layout import Column
@@ -68,6 +69,19 @@ def manual_pages(run: Run[Any]) -> list[Page]:
             )
         )
     return pages
+
+
+def unknown_pages(run: Run[Any]) -> list[str]:
+    """A warning for each page that the config numbers and the review does not have, lest a slip pass unseen."""
+    if run.only_stage or not run.config.manual_pages.pages:
+        return []
+    made = (name.removeprefix("manual_") for name, each in run.exhibits.items() if each.is_manual_page)
+    names = dict.fromkeys((*run.filing.review.documents.manual(run).tables, *made))
+    return [
+        f"{run.filing.place('manual_pages.pages')}: there is no page '{name}'. {suggestion(name, names)}"
+        for name in run.config.manual_pages.pages
+        if name not in names
+    ]
 
 
 def _table(run: Run[Any], manual: Manual, name: str) -> ManualTable:

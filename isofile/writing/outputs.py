@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from isofile.engine.locate import project
 from isofile.engine.memory import without_collection
 from isofile.engine.notices import mark_cells
 from isofile.engine.run import Run
@@ -11,6 +12,7 @@ from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import csv_bytes, exhibit_rows
 from isofile.writing.folder import write_folder
 from isofile.writing.manifest import manifest_of
+from isofile.writing.manual import unknown_pages
 
 FORMATS = ("csv", "xlsx", "html", "pdf")
 
@@ -23,9 +25,9 @@ def checked_formats(formats: Sequence[str]) -> list[str]:
     return names
 
 
-def default_folder(run: Run[Any], root: Path = Path("outputs")) -> Path:
+def default_folder(run: Run[Any], root: Path | None = None) -> Path:
     """A run with changed settings gets a folder of its own, so that it cannot pass for the filing."""
-    filing = run.filing
+    filing, root = run.filing, root or project() / "outputs"
     return root / filing.review.name / (f"{filing.name}-what-if" if filing.document.changed else filing.name)
 
 
@@ -45,6 +47,7 @@ def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[s
     if "html" in formats or "pdf" in formats:
         files |= _documents(run, stem, formats)
     streams = run.streams if "csv" in formats else {}
+    run.warnings += unknown_pages(run)
     run.warnings += write_folder(folder, files, streams, manifest_of(run, files))
     return [*files, *streams]
 

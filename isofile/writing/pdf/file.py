@@ -20,7 +20,7 @@ _SHIFT = {"start": 0.0, "middle": 0.5, "end": 1.0}
 def pdf_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
     """The same bytes from run to run: the file holds no time, and no name of a user or a machine."""
     buffer = io.BytesIO()
-    canvas = Canvas(buffer, invariant=True, pageCompression=True, initialFontName=font(False).fontName, lang="en-US")
+    canvas = Canvas(buffer, invariant=1, pageCompression=1, initialFontName=font(False).fontName, lang="en-US")
     canvas.setTitle(title)
     canvas.setAuthor("")
     canvas.setSubject("")

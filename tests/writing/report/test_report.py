@@ -1,17 +1,21 @@
+import json
+import re
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
 from made_up import PackagePolicy
-from support import ROOT, complete, read_csv
+from support import ROOT, complete
 
-import isofile
+from isofile.writing.outputs import write_outputs
 
 
 class Page(HTMLParser):
     def __init__(self, config):
         super().__init__()
-        self.tags, self.words = [], []
-        self.html = isofile.run(config).write("out", ["html"])[0].read_text(encoding="utf-8")
+        self.tags, self.words, self.run = [], [], complete(str(config))
+        (name,) = write_outputs(self.run, Path("out"), ["html"])
+        self.html = Path("out", name).read_text(encoding="utf-8")
         self.feed(self.html)
 
     def handle_starttag(self, tag, attributes):
@@ -22,51 +26,42 @@ class Page(HTMLParser):
 
 
 @pytest.mark.parametrize(
-    ("review", "charts", "legends"),
+    ("review", "words"),
     [
-        (
-            "bop",
-            28,
-            [
-                "Selected, +6.0%",
-                "10-year fit, +5.0%",
-                "Dropped",
-                "Weighted, 1.050",
-                "Expected, 1.005",
-                "Before credibility",
-            ],
-        ),
-        ("cpp", 17, ["Current", "Indicated", "Capped", "Before credibility"]),
+        ("bop", ["Selected, +6.0%", "10-year fit, +5.0%", "Dropped", "Weighted, 1.050", "Property, by territory"]),
+        ("cpp", ["Current", "Indicated", "Capped", "Before credibility", "MLCP-PMF-1"]),
     ],
 )
-def test_the_report_stands_alone_with_every_exhibit_and_its_charts(review, charts, legends):
+def test_the_report_stands_alone_with_every_exhibit_and_its_charts(review, words):
     page, published = Page(f"{review}/oregon-2018"), ROOT / "inputs" / review / "oregon-2018/published"
-    sections = {attributes["id"]: attributes for tag, attributes in page.tags if tag == "section"}
-    assert {path.stem for path in published.glob("*.csv")} <= set(sections)
-    assert all("new-sheet" in each["class"] for name, each in sections.items() if name.startswith("manual"))
-    assert sum(tag == "svg" for tag, _ in page.tags) == charts
-    assert {*legends, "Present", "Revised"} <= set(page.words)
-    assert all(
-        value.startswith("#") for _, each in page.tags for name, value in each.items() if name.endswith(("href", "src"))
-    )
+    names = {attributes.get("id") for _, attributes in page.tags}
+    assert {path.stem for path in published.glob("*.csv")} <= names
+    assert set(words) <= set(page.words)
+    links = [value for _, each in page.tags for name, value in each.items() if name.endswith(("href", "src"))]
+    assert {f"#{name}" for name in page.run.exhibits} <= set(links) <= {f"#{name}" for name in names}
     assert "http" not in page.html
-    assert all(exhibit.notes for exhibit in complete(f"{review}/oregon-2018").exhibits.values())
+    assert ROOT.as_posix() not in page.html
+    assert all(exhibit.notes for exhibit in page.run.exhibits.values())
 
 
-def test_the_dropped_link_ratios_are_the_filings():
-    run = complete("bop/oregon-2018")
-    (panel,) = next(
-        chart for chart in run.filing.review.documents.charts(run) if chart.exhibit == "C8-1_state-links"
-    ).panels
-    latest = [
-        float(row["15-27"]) for row in read_csv(ROOT / "inputs/bop/oregon-2018/published/C8-1_state-links.csv")[9:14]
-    ]
-    dropped = next(each.points for each in panel.series if each.name == "Dropped")
-    assert sorted(value for at, value in dropped if at == 0) == [min(latest), max(latest)]
+def test_every_figure_has_a_step_that_ends_in_its_value():
+    page = Page("adopt/example")
+    data = json.loads(re.search('id="steps">(.*?)</script>', page.html)[1])
+    figures = re.findall(r'data-step="(\d+)">([^<]+)<', page.html)
+    assert len(figures) >= sum(bool(cell.shown) for cell in page.run.cells())
+    for place, shown in figures:
+        title = ", ".join(data["phrases"][each] for each in data["steps"][int(place)][0])
+        assert title.endswith(f" = {shown}")
+    assert {"Actuarial memorandum (draft)", "Warnings", "Signature"} <= set(page.words)
 
 
-def test_users_text_is_escaped_in_tables_and_charts():
-    page = Page(PackagePolicy().config)
+def test_users_text_is_escaped_in_tables_charts_and_steps():
+    config = PackagePolicy().config
+    config.write_text(config.read_text().replace("Services", '"</script><!-- & co"'))
+    page = Page(config.absolute())
     assert "<b>[bold]" not in page.html
+    assert page.html.count("</script>") == 2
     assert page.words.count("<b>[bold]$x$") >= 3
-    assert "The data is synthetic." in page.html
+    assert page.words.index("Synthetic data") < page.words.index("Statewide change, overall")
+    assert Path.cwd().name not in page.html
+    assert "made-up/" not in page.html

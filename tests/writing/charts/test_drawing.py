@@ -1,0 +1,59 @@
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ROOT, complete, read_csv
+
+from isofile.engine.charts import Chart, Panel, Series
+from isofile.writing.charts.axis import scale_of
+from isofile.writing.charts.drawing import WIDTH, drawings_of
+from isofile.writing.shapes import Box, Label, Stroke
+
+VALUES = st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=70)
+STYLES = st.sampled_from(["points", "hollow", "dropped", "line", "dashed", "tick", "bars"])
+
+
+@given(VALUES, st.booleans())
+def test_a_scale_takes_in_every_value_with_ticks_that_read_true(values, is_percent):
+    scale = scale_of(Panel("", [], [Series("", "line", list(enumerate(values)))], is_percent=is_percent))
+    assert all(-1e-6 <= scale.share(each) <= 1 + 1e-6 for each in values)
+    read = [float(each.replace(",", "").rstrip("%")) / (100 if is_percent else 1) for each in scale.labels]
+    assert read == pytest.approx(scale.ticks, rel=1e-9, abs=1e-15)
+    assert 2 <= len(read) <= 10
+    assert all(low < high for low, high in pairwise(read))
+
+
+@settings(max_examples=60)
+@given(VALUES, STYLES, st.text(max_size=90), st.booleans(), st.integers(1, 4))
+def test_every_shape_is_inside_its_drawing(values, style, name, is_horizontal, count):
+    series = [Series(name, style, list(enumerate(values)))] * 2
+    panel = Panel(name, [name] * len(values), series, 1.0, is_horizontal)
+    for drawing in drawings_of(Chart("", "", [panel] * count)):
+        for shape in drawing.shapes:
+            for x, y in shape.points if isinstance(shape, Stroke) else [(shape.x, shape.y)]:
+                assert -1 <= x <= WIDTH + 1
+                assert 0 <= y <= drawing.height
+
+
+@pytest.mark.parametrize("is_horizontal", [False, True])
+def test_bars_run_from_the_baseline_in_proportion(is_horizontal):
+    panel = Panel("", ["Up", "Down"], [Series("", "bars", [(0, 0.08), (1, -0.01)])], 0.02, is_horizontal, True)
+    (drawing,) = drawings_of(Chart("", "", [panel]))
+    up, down = (each for each in drawing.shapes if isinstance(each, Box))
+    if is_horizontal:
+        assert (up.width, up.x) == pytest.approx((2 * down.width, down.x + down.width))
+        assert up.y < down.y
+    else:
+        assert (up.height, up.y + up.height) == pytest.approx((2 * down.height, down.y))
+    assert {"Up", "Down"} <= {each.text for each in drawing.shapes if isinstance(each, Label)}
+
+
+def test_the_dropped_link_ratios_are_the_filings():
+    run = complete("bop/oregon-2018")
+    charts = {chart.exhibit: chart for chart in run.filing.review.documents.charts(run)}
+    (panel,) = charts["C8-1_state-links"].panels
+    printed = read_csv(ROOT / "inputs/bop/oregon-2018/published/C8-1_state-links.csv")
+    latest = [float(row["15-27"]) for row in printed[9:14]]
+    dropped = next(each.points for each in panel.series if each.name == "Dropped")
+    assert sorted(value for at, value in dropped if at == 0) == [min(latest), max(latest)]

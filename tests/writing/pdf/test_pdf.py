@@ -1,0 +1,225 @@
+"""Each PDF is read back by libraries other than the one that wrote it."""
+
+import io
+import os
+import random
+import re
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import made_up
+import pdfplumber
+import pytest
+from pypdf import PdfReader
+from support import ROOT, cli, complete, contents, data, read_csv
+
+from isofile.figures.exhibit import Exhibit
+from isofile.figures.layout import Column
+from isofile.writing.outputs import write_outputs
+from isofile.writing.pdf.exhibits import section_sheets
+from isofile.writing.pdf.file import pdf_bytes
+
+FILINGS = ["bop/oregon-2018", "cpp/oregon-2018", "adopt/example", "forty"]
+NUMBER = re.compile(r"-?\d+(\.\d+)?")
+
+
+class Pdf:
+    def __init__(self, source):
+        self.reader = PdfReader(source)
+        self.pages = [page.extract_text() for page in self.reader.pages]
+        self.bookmarks = list(self._bookmarks(self.reader.outline))
+
+    def _bookmarks(self, outline):
+        for each in outline:
+            if isinstance(each, list):
+                yield from self._bookmarks(each)
+            else:
+                yield each.title, self.reader.get_destination_page_number(each)
+
+    def under(self, words):
+        """The text from the first bookmark with these words to the next bookmark."""
+        at = next(at for at, (title, _) in enumerate(self.bookmarks) if words == title.removeprefix(_prefix(title)))
+        (title, first), (after, last) = self.bookmarks[at : at + 2]
+        text = flat(" ".join(self.pages[first : last + 1]))
+        return text if _prefix(title) else text.partition(title)[2].partition(f" {after} ")[0]
+
+
+def _prefix(title):
+    """The page number with which a manual page's bookmark starts."""
+    return match[0] if (match := re.match(r"[A-Z-]+-\d+: ", title)) else ""
+
+
+def flat(text):
+    return " ".join(text.split())
+
+
+@pytest.fixture(scope="module")
+def filed(tmp_path_factory):
+    @cache
+    def written(reference):
+        folder = tmp_path_factory.mktemp("filed")
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(folder)
+            patch.setattr(made_up, "TERRITORIES", [*map(str, range(701, 739)), "Łódź & Ærø", "=West <b>"])
+            run = complete(str(made_up.Businessowners().config) if reference == "forty" else reference)
+            write_outputs(run, folder / "out", ["csv", "pdf"])
+        return run, folder / "out", Pdf(folder / "out" / f"{run.filing.review.name}-{run.filing.name}.pdf")
+
+    return written
+
+
+@pytest.mark.parametrize("reference", FILINGS)
+def test_every_figure_of_the_csv_files_is_under_its_own_heading_and_in_order(filed, reference):
+    run, folder, pdf = filed(reference)
+    manual = [title for title, _ in pdf.bookmarks if _prefix(title)]
+    pages = [pdf.under(title.removeprefix(_prefix(title))) for title in manual[: len(manual) // 2]]
+    count = 0
+    for name, exhibit in run.exhibits.items():
+        columns = [key for key, column in exhibit.columns.items() if column.format]
+        rows = read_csv(folder / f"{name}.csv")
+        figures = [row[key] for row in rows for key in columns if NUMBER.fullmatch(row[key])]
+        texts = pages if exhibit.is_manual_page else [pdf.under(exhibit.heading)]
+        readings = (iter(re.sub("[,+%]", "", text).split()) for text in texts)
+        assert any(all(each in words for each in figures) for words in readings), name
+        count += len(figures)
+    assert count > 100
+
+
+@pytest.mark.parametrize("reference", FILINGS)
+def test_the_contents_and_the_bookmarks_lead_to_their_pages(filed, reference):
+    *_, pdf = filed(reference)
+    assert pdf.bookmarks[0] == ("Summary", 1)
+    assert "Contents" in pdf.pages[2]
+    listed = flat(" ".join(pdf.pages[2:5]))
+    for title, page in pdf.bookmarks:
+        assert f"{title} {page + 1} " in listed
+        assert f"Page {page + 1} of {len(pdf.pages)}" in pdf.pages[page]
+        assert title.startswith("Manual pages") or title.removeprefix(_prefix(title)) in flat(pdf.pages[page])
+    numbers = {page.indirect_reference.idnum: at for at, page in enumerate(pdf.reader.pages)}
+    links = [each.get_object()["/Dest"][0].idnum for page in pdf.reader.pages for each in page.get("/Annots", ())]
+    assert [numbers[each] for each in links] == [page for title, page in pdf.bookmarks if title != "Contents"]
+
+
+@pytest.mark.parametrize(
+    ("reference", "phrases"),
+    [
+        (
+            "bop/oregon-2018",
+            ["Oregon rise by 2.0% overall", "+20.0%, for lessors in territory 701", "raises 8, lowers 4"],
+        ),
+        ("cpp/oregon-2018", ["fall by 0.1% overall", "-8.7%, for Industrial property, from 0.92 to 0.84"]),
+    ],
+)
+def test_the_summary_says_what_the_filing_does(filed, reference, phrases):
+    summary = flat(filed(reference)[2].pages[1])
+    assert [each for each in phrases if each not in summary] == []
+
+
+@pytest.mark.parametrize("reference", ["bop/oregon-2018", "cpp/oregon-2018"])
+def test_a_chart_is_on_the_page_of_its_whole_table(filed, reference):
+    run, _, pdf = filed(reference)
+    charts, pages = list(run.filing.review.documents.charts(run)), dict(pdf.bookmarks)
+    assert charts
+    for chart in charts:
+        heading = run.exhibits[chart.exhibit].heading
+        assert f"{heading}. {chart.caption}" in flat(pdf.pages[pages[heading]])
+
+
+def test_wide_tables_turn_the_page_and_long_ones_repeat_their_headings(filed):
+    *_, pdf = filed("forty")
+    pages = dict(pdf.bookmarks)
+    wide, long = pages["Table B2-1. Property: relative changes"], pages["Table A3. Present and revised loss costs"]
+    assert [pdf.reader.pages[each].mediabox.width for each in (long, wide)] == [612, 792]
+    assert re.search(
+        r"\(continued\) Coverage Territory .*Present .*Revised (Buildings|Contents) 7", flat(pdf.pages[long + 1])
+    )
+    assert "Łódź & Ærø" in pdf.under("Table A3. Present and revised loss costs")
+
+
+def test_an_adoption_has_a_memorandum_with_its_warnings_and_a_place_to_sign(filed):
+    memorandum = filed("adopt/example")[2].under("Actuarial memorandum (draft)")
+    assert re.search("Purpose.*Data.*Method.*Assumptions.*Results.*Warnings.*Signature.*Date", memorandum)
+    assert "It states no actuarial opinion." in memorandum
+    assert "Actuarial memorandum (draft)" not in dict(filed("bop/oregon-2018")[2].bookmarks)
+
+
+def test_every_font_is_embedded(filed):
+    fonts = filed("cpp/oregon-2018")[2].reader.pages[0]["/Resources"]["/Font"].values()
+    assert {"/FontFile2" in each.get_object()["/FontDescriptor"] for each in fonts} == {True}
+
+
+def test_the_manual_pages_alone_are_clean_and_marked_up(filed):
+    folder = filed("bop/oregon-2018")[1]
+    clean, marked = (Pdf(folder / f"bop-oregon-2018-{each}.pdf").pages for each in ("manual", "manual-marked-up"))
+    assert len(clean) == len(marked) == 4
+    assert "701 0.181 0.270 0.068 0.824 9.430 0.018" in flat(clean[0])
+    assert "0.168" not in clean[0]
+    assert all(each in flat(clean[2]) for each in ("DIVISION TEN", "OREGON", "RULE 29.", "Table 29.A.39.d.(LC)"))
+    with pdfplumber.open(folder / "bop-oregon-2018-manual-marked-up.pdf") as pdf:
+        words, lines = {each["text"]: each for each in pdf.pages[0].extract_words()[::-1]}, pdf.pages[0].lines
+    old, new = words["0.168"], words["0.181"]
+    assert old["top"] == new["top"]
+    assert 0 < new["x0"] - old["x1"] < 10
+    through = [each for each in lines if old["top"] + 2 < each["top"] < old["bottom"] - 2]
+    assert any(each["x0"] <= old["x0"] and old["x1"] <= each["x1"] < new["x0"] for each in through)
+
+
+def test_notices_are_on_the_cover_beside_the_figure_and_on_each_manual_page(filed):
+    cli(
+        "bop",
+        "run",
+        made_up.Businessowners().config,
+        "--set",
+        "exposure_trend_pct.buildings=4",
+        "--format",
+        "pdf",
+        "--out",
+        "out",
+    )
+    filing, *alone = (Pdf(f"out/bop-bop{each}.pdf").pages for each in ("", "-manual", "-manual-marked-up"))
+    for page in (filing[0], *alone[0], *alone[1]):
+        assert "These figures are made up" in flat(page)
+        assert "exposure_trend_pct.buildings = 4" in flat(page)
+    assert all("What-if" in page for page in filing)
+    assert "+4.0% w" in flat(" ".join(filing))
+    assert "its formula gives 1.058" in flat(filed("bop/oregon-2018")[2].pages[0])
+
+
+def test_a_letter_that_the_font_lacks_is_named():
+    config = made_up.Businessowners().config
+    config.write_text(config.read_text().replace("Made Up", "東 Que\u0301bec × − ² Ж"), encoding="utf-8")
+    told = cli("bop", "run", config, "--stage", "credibility", "--format", "pdf", "--out", "out").stderr
+    cover = flat(PdfReader("out/bop-bop.pdf").pages[0].extract_text())
+    assert "[U+6771] Québec × − ² Ж" in cover
+    assert "only the stage 'credibility'" in cover
+    assert "U+6771" in told
+
+
+def test_another_process_in_another_place_writes_the_same_bytes(filed):
+    elsewhere = os.environ | {"TZ": "Asia/Tokyo", "PYTHONHASHSEED": "1", "PYTHONPATH": str(ROOT)}
+    words = ["cpp", "run", "oregon-2018", "--format", "csv,pdf", "--out", "again"]
+    subprocess.run([sys.executable, "-m", "isofile", *words], env=elsewhere, check=True, capture_output=True)
+    assert contents(Path("again")) == contents(filed("cpp/oregon-2018")[1])
+
+
+@pytest.mark.parametrize(("rows", "columns", "words"), [(0, 2, 1), (70, 3, 2), (4, 30, 2), (3, 9, 12), (2, 1, 900)])
+def test_a_table_of_any_shape_keeps_every_word_within_the_margins(rows, columns, words):
+    draw = random.Random(rows)
+    headings = [Column(f"c{at}", " ".join(["Heading"] * draw.randint(1, 6))) for at in range(columns)]
+    exhibit = Exhibit("X1_any", "Any", [Column("key", "Key", None)], {each.name: each for each in headings})
+    expected = set()
+    for at in range(rows):
+        label = [f"w{at}x{each}" for each in range(words)]
+        values = [draw.randrange(10 ** draw.randint(1, 9)) + 0.125 for _ in headings]
+        exhibit.row(" ".join(label)).put_all(dict(zip(exhibit.columns, data(*values), strict=True)))
+        expected |= {*label, *(f"{each:,.3f}" for each in values)}
+    found = set()
+    with pdfplumber.open(io.BytesIO(pdf_bytes(section_sheets("Section", [exhibit], {}), "Title"))) as pdf:
+        for page in pdf.pages:
+            for word in page.extract_words():
+                assert 53 < word["x0"] < word["x1"] < page.width - 53
+                assert 55 < word["top"] < word["bottom"] < page.height - 55
+                found.add(word["text"])
+    assert expected | {"X1."} <= found
