@@ -28,7 +28,7 @@ def scale_of(panel: Panel) -> Scale:
         values.append(panel.baseline or 0.0)
     low, high, is_percent = min(values), max(values), panel.is_percent
     if math.isclose(low, high, rel_tol=1e-6, abs_tol=1e-9):
-        spread = abs(low) / 20 or 0.01
+        spread = abs(low) / 20 if abs(low) > 1e-6 else 0.01
         low, high = low - spread, high + spread
     room = (high - low) * (0.1 if is_percent else 0.03)
     low, high = max(low - room, 0) if low >= 0 else low - room, high + room if high else high

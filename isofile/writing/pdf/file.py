@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
@@ -20,7 +21,8 @@ _SHIFT = {"start": 0.0, "middle": 0.5, "end": 1.0}
 def pdf_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
     """The same bytes from run to run: the file holds no time, and no name of a user or a machine."""
     buffer = io.BytesIO()
-    canvas = Canvas(buffer, invariant=1, pageCompression=1, initialFontName=font(False).fontName, lang="en-US")
+    first: Any = font(False).fontName  # or the file would name Helvetica, and not embed it
+    canvas = Canvas(buffer, invariant=1, pageCompression=1, initialFontName=first, lang="en-US")
     canvas.setTitle(title)
     canvas.setAuthor("")
     canvas.setSubject("")

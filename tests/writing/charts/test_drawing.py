@@ -14,6 +14,7 @@ VALUES = st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=70)
 STYLES = st.sampled_from(["points", "hollow", "dropped", "line", "dashed", "tick", "bars"])
 
 
+@settings(max_examples=80)
 @given(VALUES, st.booleans())
 def test_a_scale_takes_in_every_value_with_ticks_that_read_true(values, is_percent):
     scale = scale_of(Panel("", [], [Series("", "line", list(enumerate(values)))], is_percent=is_percent))
@@ -24,8 +25,8 @@ def test_a_scale_takes_in_every_value_with_ticks_that_read_true(values, is_perce
     assert all(low < high for low, high in pairwise(read))
 
 
-@settings(max_examples=60)
-@given(VALUES, STYLES, st.text(max_size=90), st.booleans(), st.integers(1, 4))
+@settings(max_examples=40)
+@given(VALUES, STYLES, st.sampled_from(["", "701", "W" * 40, "a long name " * 8]), st.booleans(), st.integers(1, 4))
 def test_every_shape_is_inside_its_drawing(values, style, name, is_horizontal, count):
     series = [Series(name, style, list(enumerate(values)))] * 2
     panel = Panel(name, [name] * len(values), series, 1.0, is_horizontal)

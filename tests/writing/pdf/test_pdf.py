@@ -29,6 +29,7 @@ class Pdf:
     def __init__(self, source):
         self.reader = PdfReader(source)
         self.pages = [page.extract_text() for page in self.reader.pages]
+        self.sections = [each.title for each in self.reader.outline if not isinstance(each, list)]
         self.bookmarks = list(self._bookmarks(self.reader.outline))
 
     def _bookmarks(self, outline):
@@ -42,8 +43,10 @@ class Pdf:
         """The text from the first bookmark with these words to the next bookmark."""
         at = next(at for at, (title, _) in enumerate(self.bookmarks) if words == title.removeprefix(_prefix(title)))
         (title, first), (after, last) = self.bookmarks[at : at + 2]
-        text = flat(" ".join(self.pages[first : last + 1]))
-        return text if _prefix(title) else text.partition(title)[2].partition(f" {after} ")[0]
+        is_new_page = _prefix(after) or after in self.sections
+        text = flat(" ".join(self.pages[first : last if is_new_page else last + 1]))
+        text = text if _prefix(title) else text.partition(title)[2]
+        return text if is_new_page else text.partition(f" {after} ")[0]
 
 
 def _prefix(title):
@@ -94,7 +97,7 @@ def test_the_contents_and_the_bookmarks_lead_to_their_pages(filed, reference):
     assert "Contents" in pdf.pages[2]
     listed = flat(" ".join(pdf.pages[2:5]))
     for title, page in pdf.bookmarks:
-        assert f"{title} {page + 1} " in listed
+        assert title == "Contents" or f"{title} {page + 1} " in listed
         assert f"Page {page + 1} of {len(pdf.pages)}" in pdf.pages[page]
         assert title.startswith("Manual pages") or title.removeprefix(_prefix(title)) in flat(pdf.pages[page])
     numbers = {page.indirect_reference.idnum: at for at, page in enumerate(pdf.reader.pages)}

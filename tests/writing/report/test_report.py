@@ -47,7 +47,7 @@ def test_the_report_stands_alone_with_every_exhibit_and_its_charts(review, words
 def test_every_figure_has_a_step_that_ends_in_its_value():
     page = Page("adopt/example")
     data = json.loads(re.search('id="steps">(.*?)</script>', page.html)[1])
-    figures = re.findall(r'data-step="(\d+)">([^<]+)<', page.html)
+    figures = re.findall(r'<(?:td|ins|b) data-step="(\d+)">([^<]+)<', page.html)
     assert len(figures) >= sum(bool(cell.shown) for cell in page.run.cells())
     for place, shown in figures:
         title = ", ".join(data["phrases"][each] for each in data["steps"][int(place)][0])
