@@ -3,62 +3,19 @@
 import re
 from pathlib import Path
 
-import ironcalc
 import openpyxl
 import pytest
 from made_up import Businessowners, PackagePolicy
 from support import Copy, cli
-
-import isofile
+from workbooks import Spreadsheet, stored, written
 
 EXCEL_2016 = {"ABS", "AVERAGE", "COUNT", "COUNTIF", "DAY", "EXP", "IF", "IFERROR", "LN", "MAX", "MIN", "MONTH", "SUM"}
 EXCEL_2016 |= {"NORMSINV", "ROUND", "ROUNDDOWN", "ROUNDUP", "RSQ", "SLOPE", "SQRT", "SUMPRODUCT", "YEAR"}
 
 
-def written(config, folder="out"):
-    return isofile.run(config).write(folder, ["xlsx"])[0]
-
-
-def recalculated(path, changes=()):
-    """Each change is a sheet, a cell and what to type there."""
-    model = ironcalc.load_from_xlsx(str(path), "en", "UTC")
-    book = openpyxl.load_workbook(path)
-    for sheet, cell, typed in changes:
-        model.set_user_input(book.sheetnames.index(sheet), book[sheet][cell].row, book[sheet][cell].column, str(typed))
-    model.evaluate()
-    return lambda sheet, cell: model.get_cell_value(book.sheetnames.index(sheet), cell.row, cell.column)
-
-
-def mismatches(value_of, path, expected_path):
-    """The formulas that do not give the value that isofile stored in the same cell of `expected_path`."""
-    book, expected = openpyxl.load_workbook(path), openpyxl.load_workbook(expected_path, data_only=True)
-    sheets = [sheet for sheet in book if path == expected_path or sheet.title not in ("Workings", "Checks")]
-    cells = [
-        (sheet.title, cell) for sheet in sheets for row in sheet.iter_rows() for cell in row if cell.data_type == "f"
-    ]
-    assert len(cells) > 200
-    found = [
-        (sheet, cell.coordinate, value_of(sheet, cell), expected[sheet][cell.coordinate].value) for sheet, cell in cells
-    ]
-    return [each for each in found if not agree(*each[2:], is_money=each[0] in ("Workings", "02 capped revenue"))]
-
-
-def agree(recalculated, stored, is_money):
-    """Revenue is a difference of millions, so its binary noise is larger."""
-    if isinstance(stored, str):
-        return recalculated == stored
-    return recalculated == pytest.approx(stored, rel=1e-9, abs=1e-6 if is_money else 1e-12)
-
-
-def only_cell_holding(path, value, label=""):
-    book = openpyxl.load_workbook(path)
-    rows = [
-        (sheet.title, row) for sheet in book for row in sheet.iter_rows() if label in f"{sheet.title} {row[0].value}"
-    ]
-    (found,) = [
-        (sheet, cell.coordinate) for sheet, row in rows for cell in row if cell.data_type == "n" and cell.value == value
-    ]
-    return found
+@pytest.fixture(scope="module")
+def oregon(tmp_path_factory):
+    return {review: written(f"{review}/oregon-2018", tmp_path_factory.mktemp(review)) for review in ("bop", "cpp")}
 
 
 def records_example():
@@ -68,25 +25,15 @@ def records_example():
 
 @pytest.mark.parametrize(
     "filing",
-    [
-        lambda: "bop/oregon-2018",
-        lambda: "cpp/oregon-2018",
-        lambda: Businessowners().config,
-        lambda: PackagePolicy().config,
-        records_example,
-    ],
+    ["bop", "cpp", lambda: Businessowners().config, lambda: PackagePolicy().config, records_example],
     ids=["bop", "cpp", "made-up bop", "made-up cpp", "records"],
 )
-def test_every_formula_gives_isofiles_figure(filing):
-    path = written(filing())
-    assert mismatches(recalculated(path), path, path) == []
-    formulas = [
-        cell.value
-        for sheet in openpyxl.load_workbook(path)
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.data_type == "f"
-    ]
+def test_every_formula_gives_isofiles_figure(filing, oregon):
+    path = oregon.get(filing) or written(filing())
+    book = Spreadsheet(path)
+    assert book.mismatches(path, skipped=()) == []
+    formulas = book.formulas().values()
+    assert len(formulas) > 200
     assert {name for each in formulas for name in re.findall(r"([A-Z.]+)\(", each)} <= EXCEL_2016
     assert max(map(len, formulas)) < 400
 
@@ -103,56 +50,80 @@ def test_every_formula_gives_isofiles_figure(filing):
         ("cpp", None, "100000000", "60000000"),
     ],
 )
-def test_a_changed_input_recalculates_to_what_isofile_gives(review, file, old, new):
-    filing = Copy(review)
-    path = written(filing.config)
+def test_a_changed_input_recalculates_to_what_isofile_gives(review, file, old, new, oregon):
+    filing, book = Copy(review), Spreadsheet(oregon[review])
     filing.edit(file, old, new) if file else filing.set(old, new)
-    cell = (
-        ("C3-4 aop excess history", "C33")
-        if "," in old
-        else only_cell_holding(path, float(old), "02 revised" * ("." in old))
-    )
+    label = "02 revised" if "." in old else ""
+    cell = ("C3-4 aop excess history", "C33") if "," in old else book.holding(float(old), label)
     expected = written(filing.config, "changed")
-    assert mismatches(recalculated(path, [(*cell, new.split(",")[0])]), path, expected) == []
-    assert mismatches(recalculated(path), path, expected)  # so the comparison can fail, and the change mattered
+    assert book.mismatches(expected)  # so the comparison can fail, and the change mattered
+    assert book.type(*cell, new.split(",")[0]).mismatches(expected) == []
 
 
-def test_changed_year_weights_recalculate(bop):
-    path = written(bop.config)
-    first, last = (only_cell_holding(path, value, "Year weights") for value in (0.1, 0.3))
+def test_changed_year_weights_recalculate(bop, oregon):
+    book = Spreadsheet(oregon["bop"])
+    book.type(*book.holding(0.1, "Year weights"), 0.3).type(*book.holding(0.3, "Year weights"), 0.1)
     bop.set("[0.10, 0.15, 0.20, 0.25, 0.30]", "[0.30, 0.15, 0.20, 0.25, 0.10]")
-    assert mismatches(recalculated(path, [(*first, 0.3), (*last, 0.1)]), path, written(bop.config, "changed")) == []
+    assert book.mismatches(written(bop.config, "changed")) == []
 
 
-def test_a_broken_formula_is_noticed():
-    path = written("bop/oregon-2018")
-    broken = mismatches(recalculated(path, [("A3 present and revised", "D5", "=C5*1.1")]), path, path)
-    assert ("Manual base loss costs", "B5") in [each[:2] for each in broken]
+def test_a_broken_formula_is_noticed(oregon):
+    book = Spreadsheet(oregon["bop"]).type("A3 present and revised", "D5", "=C5*1.1")
+    assert ("Manual base loss costs", 5, 2) in book.mismatches(oregon["bop"])
 
 
 @pytest.mark.parametrize(
-    ("filing", "value", "label", "typed"),
-    [
-        ("cpp/oregon-2018", 1.227, "02 revised", 1.49),
-        ("cpp/oregon-2018", 27.179, "", 20),
-        ("bop/oregon-2018", 0.3, "Year weights", 0.4),
-    ],
+    ("review", "value", "label", "typed"),
+    [("cpp", 1.227, "02 revised", 1.49), ("cpp", 27.179, "", 20), ("bop", 0.3, "Year weights", 0.4)],
     ids=["another limit binds", "a fit is stale", "weights do not add up"],
 )
-def test_a_check_cell_says_when_to_run_again(filing, value, label, typed):
-    path = written(filing)
-    verdict = openpyxl.load_workbook(path)["Contents"]["B3"]
-    assert recalculated(path)("Contents", verdict) == "OK"
-    assert recalculated(path, [(*only_cell_holding(path, value, label), typed)])("Contents", verdict) == "RUN AGAIN"
+def test_a_check_cell_says_when_to_run_again(review, value, label, typed, oregon):
+    book = Spreadsheet(oregon[review])
+    assert book.values()["Contents", 3, 2] == "OK"
+    assert book.type(*book.holding(value, label), typed).values()["Contents", 3, 2] == "RUN AGAIN"
 
 
 def test_layout_and_text():
     book = openpyxl.load_workbook(written(Businessowners().config))
     assert book.sheetnames[:2] == ["Contents", "Assumptions"]
-    assert {cell.value for cell in book["Contents"]["A"] if cell.hyperlink} == set(book.sheetnames[1:])
+    visible = {sheet.title for sheet in book.worksheets[1:] if sheet.sheet_state == "visible"}
+    assert {cell.value for cell in book["Contents"]["A"] if cell.hyperlink} == visible
     page = book["Manual base loss costs"]
     assert [(cell.value, cell.data_type) for cell in (page["A5"], page["A9"])] == [("001", "s"), ("=West", "s")]
     assert (page.freeze_panes, page["B5"].number_format) == ("B5", "#,##0.000")
     present, revised = book["A3 present and revised"]["C5"], book["A3 present and revised"]["D5"]
     assert present.font.color.rgb == "FF0000FF" != revised.font.color.rgb
     assert not Path("out/A1_summary.csv").exists()
+
+
+def texts_of(path, sheet):
+    return "\n".join(str(each) for place, each in stored(path).items() if place[0] == sheet)
+
+
+def test_a_manual_page_has_its_heading_numbers_and_legend():
+    pages = {"state_code": "36", "edition": "04-19", "legend": "© R&D Mutual. " + "Used with permission. " * 12}
+    path = written("bop/oregon-2018", settings={"manual_pages": pages})
+    page = texts_of(path, "Manual base loss costs")
+    for words in ("DIVISION TEN", "OREGON (36)", "Table 29.A.39.d.(LC)", "Edition 04-19", "2019-04-01", "© R&D Mutual."):
+        assert words in page or words in texts_of(path, "Manual wind hail credits")
+    assert "2019-04-01" in openpyxl.load_workbook(path)["Manual base loss costs"].oddFooter.right.text
+
+
+def test_sample_data_is_said_first_and_marked_beside_figures_that_stay_numbers():
+    cli("bop", "init", "mine")
+    path = written("bop/mine")
+    assert "Sample data" in texts_of(path, "Contents")
+    assert "Sample data" in texts_of(path, "Manual base loss costs")
+    cell = openpyxl.load_workbook(path, data_only=True, read_only=True)["Manual base loss costs"]["B5"]
+    assert isinstance(cell.value, float)
+    assert '" s"' in cell.number_format
+
+
+def test_the_workbook_holds_no_absolute_path_and_is_the_same_each_time(bop):
+    relative = written(bop.config, "first").read_bytes()
+    assert written(bop.config.absolute(), "second").read_bytes() == relative
+    bop.set("../../inputs/bop/copy", bop.inputs.absolute().as_posix())
+    here = written(bop.config, "third").read_bytes()
+    bop.inputs.parent.rename("elsewhere")
+    bop.set("/inputs/bop/copy", "/elsewhere/copy")
+    assert written(bop.config, "fourth").read_bytes() == here

@@ -1,0 +1,250 @@
+"""A workbook, edited and imported, runs to the figures that ironcalc recalculates it to."""
+
+import random
+import shutil
+import subprocess
+from pathlib import Path
+
+import openpyxl
+import pytest
+from made_up import Businessowners
+from support import ROOT, cli, figure, refusal, write
+from workbooks import Spreadsheet, stored, written
+
+import isofile
+from isofile.errors import IsofileError
+from isofile.importing.workbook.filing import import_workbook
+from isofile.importing.workbook.formulas import is_same_formula
+from isofile.importing.workbook.reading import is_own_workbook
+
+A3, B1 = "A3 present and revised", "B1-1 property experience"
+AFTER_OVERRIDES = ("Workings", "Checks", "Inputs", "isofile", "Assumptions")
+"""An override adds a line to the Assumptions."""
+
+
+@pytest.fixture(scope="module")
+def oregon(tmp_path_factory):
+    return {review: written(f"{review}/oregon-2018", tmp_path_factory.mktemp(review)) for review in ("bop", "cpp")}
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    """A workbook whose filing is gone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("small"))
+        path = written(Businessowners(caps="{}").config, tmp_path_factory.mktemp("sent"))
+    shutil.rmtree(folder)
+    return path
+
+
+def by_openpyxl(path, edit):
+    book = openpyxl.load_workbook(path)
+    edit(book)
+    book.save("saved.xlsx")
+    return Path("saved.xlsx")
+
+
+def present(config):
+    return list(isofile.run(config).table("A3")["present"])
+
+
+def test_inputs_settings_and_formulas_typed_over_all_come_back(oregon):
+    book = Spreadsheet(oregon["bop"])
+    book.type(*book.holding(16419729), 20000000).type(*book.holding(326144270), 296144270)
+    book.type(*book.holding(0.1, "Year weights"), 0.3).type(*book.holding(0.3, "Year weights"), 0.1)
+    book.type(*book.beside("Assumptions", "trend.sales.severity_pct"), 0.055)
+    book.type(*book.beside("Assumptions", "dates.effective"), 43617)
+    book.type(A3, "D6", 0.25).type(*book.holding(1.054, "B3"), 1.07)
+    shown = cli("import", book.save(), "--name", "back", status=1).stdout
+    assert "experience (property/2017-09-30), column losses: 16419729 is now 20000000" in shown
+    assert "dates.effective: 2019-03-01 is now 2019-06-01" in shown
+    assert "Statewide change, overall: " in shown
+    assert "Not carried" not in shown
+    assert book.mismatches(oregon["bop"])
+    assert book.mismatches(written("bop/back"), AFTER_OVERRIDES) == []
+    assert "# Table C4: the external cost indices." in Path("configs/bop/back.yaml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_any_inputs_may_be_changed(review, oregon):
+    """All but those behind a fit, which a spreadsheet cannot redo."""
+    book, draw = Spreadsheet(oregon[review]), random.Random(3)
+    styled = openpyxl.load_workbook(oregon[review], read_only=True)
+    sheets = [sheet for sheet in styled if sheet.title[0] in "ABCD" or sheet.title == "02 revised pmfs"]
+    cells = [(sheet.title, cell) for sheet in sheets for row in sheet.iter_rows() for cell in row]
+    inputs = [each for each in cells if type(each[1].value) is int and each[1].value > 1e4 and each[0] != "Assumptions"]
+    for sheet, cell in draw.sample(inputs, 12):
+        book.type(sheet, cell.coordinate, cell.value + draw.randrange(1, 99))
+    found = import_workbook(book.save(), "back")
+    assert (len(found.carried), found.not_carried, found.notes) == (12, [], [])
+    assert book.mismatches(written(found.config)) == []
+
+
+def test_an_override_asks_for_its_reason_until_it_has_one(small):
+    found = import_workbook(Spreadsheet(small).type(A3, "D5", 1.2345).save())
+    assert found.name.endswith("-edited")
+    assert (len(found.need_reasons), found.not_carried) == (1, [])
+    result = isofile.run(found.config)
+    assert figure(result, "A3", "buildings", "001", "revised") == 1.2345
+    assert any("no reason yet" in each for each in result.warnings)
+    again = written(found.config)
+    said = {place[0] for place, each in stored(again).items() if "REASON NEEDED" in str(each)}
+    assert said >= {"Contents", A3, "Manual base loss costs"}
+    assert import_workbook(again, "again").need_reasons == found.need_reasons
+    write(found.config, found.config.read_text(encoding="utf-8").replace("REASON NEEDED", "Judgement"))
+    assert not any("reason" in each for each in isofile.run(found.config).warnings)
+
+
+def test_what_cannot_be_carried_is_named_and_the_rest_is_carried(small):
+    def edit(book):
+        book[A3]["C5"] = 1.5
+        book[A3]["C6"], book[A3]["C7"], book[A3]["C8"], book[A3]["C9"] = -1, None, "n/a", "=C5*2"
+        book[A3]["D10"], book[A3]["H5"] = "=C10*1.1", 7
+        book["Manual base loss costs"]["B5"] = 2
+        book[B1]["A1"] = "Another title"
+        book.create_sheet("Mine")["A1"] = "A note"
+        del book["C10 credibility"]
+
+    found = import_workbook(by_openpyxl(small, edit), "back")
+    said = "\n".join(found.not_carried)
+    for words in ("C6: the filing would not run", "C7: emptied", "C8: holds the text", "C9: a formula was put"):
+        assert words in said
+    for words in ("D10: the formula was rewritten", "H5: filled in", "B5: only repeats Table A3", "A1: the text"):
+        assert words in said
+    assert "'Mine': the sheet was added" in said
+    assert "'C10 credibility': the sheet was deleted" in said
+    assert len(found.not_carried) == 10
+    assert present(found.config) == [1.5, *(stored(small)[A3, row, 3] for row in range(6, 15))]
+
+
+@pytest.mark.parametrize(
+    ("move", "at", "edited", "named"),
+    [
+        ("insert_rows", 7, "C9", "row 7: a new row"),
+        ("insert_rows", 2, "C9", "row 2: a new row"),
+        ("insert_columns", 3, "D8", "column C: a new column"),
+        ("insert_columns", 1, "D8", "column A: a new column"),
+    ],
+)
+def test_an_edit_is_found_beyond_an_inserted_row_or_column(move, at, edited, named, small):
+    book = Spreadsheet(small)
+    getattr(book.model, move)(book.index[A3], at, 1)
+    book.type(A3, edited, 1.5).model.rename_sheet(book.index[A3], "Bob's A3")
+    found = import_workbook(book.save(), "back")
+    assert len(found.not_carried) == 1
+    assert named in found.not_carried[0]
+    assert present(found.config) == [1.5 if row == 8 else stored(small)[A3, row, 3] for row in range(5, 15)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_moving_rows_about_never_puts_a_figure_under_another_key(seed, small):
+    draw = random.Random(seed)
+
+    def edit(book):
+        sheet, (first, second) = book[A3], draw.sample(range(5, 15), 2)
+        rows = [[cell.value for cell in sheet[row]] for row in (first, second)]
+        if seed % 3 == 0:
+            sheet.delete_rows(first)
+        elif seed % 3 == 1:
+            sheet.insert_rows(second)
+        for row, values in ((second, rows[0]), (first, rows[1]))[: seed % 3]:
+            for column, value in enumerate(values, 1):
+                sheet.cell(row, column).value = value
+
+    found = import_workbook(by_openpyxl(small, edit), "back")
+    assert found.not_carried
+    assert found.carried == []
+
+
+def test_a_fit_is_redone_and_the_difference_is_told(oregon):
+    book = Spreadsheet(oregon["cpp"])
+    found = import_workbook(book.type(*book.holding(27.179), 2).save(), "back")
+    assert found.is_complete
+    assert "cannot redo a fit" in found.notes[0]
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+def test_libreoffice_may_save_it(small):
+    edited = by_openpyxl(small, lambda book: book[A3].__setitem__("C5", 1.5))
+    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "again", edited]
+    subprocess.run(command, check=True, capture_output=True)
+    found = import_workbook(Path("again", edited.name), "back")
+    assert (len(found.carried), found.not_carried) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("found", "is_same"),
+    [
+        ("= round( $a$1 + 'Other'!b2 * 1E-006 - C3 , 3 )", True),
+        ("=ROUND(Own!A1+((Other!B2*0.000001)-C3),3)", True),
+        ("=ROUND(A1-(Other!B2*0.000001-C3),3)", False),
+        ("=ROUND((A1+Other!B2)*0.000001-C3,3)", False),
+        ("=ROUND(A1+B2*0.000001-C3,3)", False),
+        ("=ROUND(A1+Other!B2*0.000001-C3,2)", False),
+        ("=ROUND(A1+#REF!*0.000001-C3,3)", False),
+    ],
+)
+def test_a_formulas_spelling_is_no_change(found, is_same):
+    from isofile.importing.workbook.alignment import Alignment
+
+    written = "=ROUND(A1+(Other!B2*0.000001-C3),3)"
+    assert is_same_formula(written, found, "Own", {"Own": Alignment("Own", {}, {})}) is is_same
+
+
+def test_a_what_if_becomes_the_filings_own_settings():
+    changed = {"trend.sales.severity_pct": 5, "year_weights": [0, 0, 0, 0.5, 0.5]}
+    found = import_workbook(written("bop/oregon-2018", settings=changed), "back")
+    assert found.is_complete
+    assert "year_weights" in found.notes[0]
+    assert isofile.run(found.config).headlines == isofile.run("bop/oregon-2018", changed).headlines
+
+
+@pytest.mark.parametrize("flags", [[], ["--workbook"], ["--from", "oregon-2018"]])
+def test_sample_marks_survive(flags):
+    cli("bop", "init", "mine", *flags)
+    config = import_workbook(written("bop/mine"), "back").config
+
+    def marked(path):
+        book = openpyxl.load_workbook(path, read_only=True)
+        return [cell.number_format for name in (A3, B1) for row in book[name].iter_rows() for cell in row]
+
+    assert marked(written(config, "again")) == marked("out/bop-mine.xlsx")
+    assert len(isofile.run(config).warnings) == len(isofile.run("bop/mine").warnings) > 0
+
+
+def test_records_are_read_where_they_are_or_asked_for(tmp_path, monkeypatch):
+    cli("bop", "init", "book", "--records")
+    path = written("bop/book", "outputs/bop/book")
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    assert import_workbook(path, "back").is_complete
+    assert not list(Path("inputs").rglob("synthetic-losses.csv"))
+    sent = Path(shutil.copy(path, "sent.xlsx"))
+    with pytest.raises(IsofileError, match=r"synthetic-losses\.csv.*beside the workbook"):
+        import_workbook(sent, "other")
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda book: book.remove(book["isofile"]), "an earlier release wrote this workbook"),
+        (lambda book: book["isofile"].delete_rows(3), "has been changed"),
+        (lambda book: book["isofile"].__setitem__("A2", "layout 99"), "Upgrade isofile"),
+    ],
+)
+def test_a_workbook_without_its_hidden_sheet_is_refused(edit, cause, small):
+    assert cause in refusal("import", by_openpyxl(small, edit), "--name", "back")
+    assert not Path("configs").exists()
+
+
+def test_a_copy_without_formulas_is_refused(small):
+    openpyxl.load_workbook(small, data_only=True).save("values.xlsx")
+    assert "saved as values" in refusal("import", "values.xlsx", "--name", "back")
+
+
+def test_other_files_are_not_taken_for_its_own(small):
+    openpyxl.Workbook().save("other.xlsx")
+    others = [Path("other.xlsx"), write("cut.xlsx", small.read_bytes()[:999]), ROOT / "README.md", Path("none"), Path()]
+    assert is_own_workbook(small)
+    assert not any(map(is_own_workbook, others))
