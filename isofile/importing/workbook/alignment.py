@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from isofile.figures.rounding import shortest
 from isofile.importing.workbook.reading import Cells, Content, Formula
+from isofile.reading.values import bare
 from isofile.writing.workbook.sheet import HEADER_ROW
 
 Moves = dict[int, int]
@@ -39,8 +40,9 @@ def aligned(
 
 
 def label(content: Content | None) -> str:
-    """A program may turn the code 701 into a number."""
-    return shortest(content) if isinstance(content, float) else content if isinstance(content, str) else ""
+    """A program may turn the code 010 into the number 10."""
+    text = shortest(content) if isinstance(content, float) else content if isinstance(content, str) else ""
+    return bare(text) if text.isdigit() else text
 
 
 def _renamed(old: Cells, strangers: Mapping[str, Cells]) -> str | None:
@@ -62,7 +64,7 @@ def _by_row(cells: Cells) -> dict[int, dict[int, Content]]:
 
 
 def _columns(old: Cells, new: Cells) -> Moves:
-    headings = {place: each for place, each in old.items() if place[0] == HEADER_ROW and isinstance(each, str)}
+    headings = {place: label(each) for place, each in old.items() if place[0] == HEADER_ROW}
     if old.get((0, 0)) == new.get((0, 0)) and all(label(new.get(place)) == each for place, each in headings.items()):
         return {column: column for column in range(max(column for _, column in old) + 1)}
     rows = _by_row(new)

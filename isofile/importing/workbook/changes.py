@@ -10,7 +10,7 @@ from typing import NamedTuple
 from openpyxl.utils import get_column_letter
 
 from isofile.errors import quoted
-from isofile.importing.workbook.alignment import Alignment, aligned, label
+from isofile.importing.workbook.alignment import Alignment, Moves, aligned, label
 from isofile.importing.workbook.formulas import is_same_formula
 from isofile.importing.workbook.reading import Cells, Content, Formula
 from isofile.writing.workbook.origin import KeptCell, KeptSheet
@@ -72,7 +72,7 @@ def _address(row: int, column: int) -> str:
 
 def _of_cell(cell: KeptCell, now: Content | None, sheet: str, address: str) -> Typed | Left | None:
     if cell.text:
-        if label(now) == _content(cell):
+        if now == _content(cell) or (isinstance(now, float) and label(now) == label(cell.text)):
             return None
         return Left(sheet, address, f"the text {quoted(cell.text, 40)} was changed. Change words in the config")
     if isinstance(now, Formula) and (number := _A_NUMBER.fullmatch(now.text)):
@@ -95,24 +95,33 @@ def _of_shape(old: Cells, new: Cells, alignment: Alignment) -> Iterator[Left]:
     if not rows:
         yield Left(sheet, "", "its labels or headings were changed, so nothing on it could be read")
         return
-    for column in sorted({column for _, column in old} - columns.keys()):
-        cause = "the column written there was deleted, moved or given another heading"
-        yield Left(sheet, f"column {get_column_letter(column + 1)}", cause)
-    for row in sorted({row for row, _ in old} - rows.keys()):
-        words = next((each for (at, _), each in sorted(old.items()) if at == row and isinstance(each, str)), "")
-        named = f" {quoted(words, 30)}" if words else ""
-        yield Left(sheet, f"row {row + 1}{named}", "the row written there was deleted, moved or given another label")
     known = {alignment.place(*place) for place in old}
-    known_rows = {rows[row] for row, _ in old if row in rows}
     extra = [place for place in sorted(new) if place not in known]
-    inserted = {row for row, _ in extra if row not in known_rows} | _gaps(rows, {row for row, _ in old})
-    for row in sorted(inserted):
-        yield Left(sheet, f"row {row + 1}", "a new row. Add rows to the new filing's tables")
-    for column in sorted(_gaps(columns, columns)):
-        yield Left(sheet, f"column {get_column_letter(column + 1)}", "a new column")
+    old_rows, old_columns = {row for row, _ in old}, {column for _, column in old}
+    new_rows = {row for row, _ in extra} - {rows.get(row) for row in old_rows} | _gaps(rows, old_rows)
+    new_columns = {column for _, column in extra if column <= max(old_columns)} - {*columns.values()}
+    new_columns |= _gaps(columns, columns)
+    for row, cause in _came_and_went("row", old_rows, rows, new_rows):
+        yield Left(sheet, f"row {row + 1}", cause)
+    for column, cause in _came_and_went("column", old_columns, columns, new_columns):
+        yield Left(sheet, f"column {get_column_letter(column + 1)}", cause)
     for row, column in extra:
-        if row not in inserted:
+        if row not in new_rows and column not in new_columns:
             yield Left(sheet, _address(row, column), "filled in where isofile wrote nothing")
+
+
+def _came_and_went(what: str, old: set[int], moves: Moves, new: set[int]) -> Iterator[tuple[int, str]]:
+    unexplained, shift = set(new), 0
+    for each in sorted(old):
+        if each in moves:
+            shift = moves[each] - each
+        elif each + shift in unexplained:
+            unexplained.remove(each + shift)
+            yield each + shift, f"another label or another {what} stands here now, so none of it was read"
+        else:
+            yield each, f"the {what} that was written here has been deleted or moved"
+    for each in sorted(unexplained):
+        yield each, f"a new {what}. Put new data in the new filing's tables"
 
 
 def _gaps(moves: Mapping[int, int], filled: Iterable[int]) -> set[int]:

@@ -8,10 +8,11 @@ from isofile.figures.exhibit import home_of
 from isofile.figures.figure import Figure
 from isofile.reading.configs.document import KeyPath, dotted
 from isofile.reading.configs.schema import Section, leaves
+from isofile.reading.records.settings import RecordFile
 
 _HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
-_HOUSEKEEPING |= {"inferred", "copied_tables", "copied_settings"}
-_OF_LAYOUT = {"file", "sheet", "decimal", "dates", "digits", "name", "table_numbers", "columns", "codes"}
+_HOUSEKEEPING |= {"inferred", "circular", "copied_tables", "copied_settings"}
+_OF_LAYOUT = {"digits", "name", "table_numbers", "real_codes", *RecordFile.model_fields}
 
 
 class Assumption(NamedTuple):

@@ -7,13 +7,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from isofile.engine.filing import load_filing
+from isofile.engine.filing import Filing
 from isofile.engine.inputs import read_inputs
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft
 from isofile.errors import IsofileError, listing, sentence
 from isofile.figures.figure import Figure
 from isofile.reading.configs.document import parse_document
+from isofile.reading.configs.validation import validate
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import Table
 from isofile.writing.workbook.sheet import count_lines, sheet_name
@@ -70,7 +71,8 @@ def _tables(draft: Draft) -> dict[str, tuple[str, TableSpec, Table]]:
     review = draft.source.filing.review
     document = parse_document(draft.config.text, draft.config_path, "the new config")
     with tempfile.TemporaryDirectory() as scratch:
-        filing = load_filing(review, replace(document, data=document.data | {"inputs": scratch}))
+        document = review.completed(replace(document, data=document.data | {"inputs": scratch}))
+        filing = Filing(review, document, validate(review.schema, document)[0])  # some settings may await the user
         supplied = [each for each in review.tables(filing.config) if each.file.file in draft.files]
         for name in {each.file.file for each in supplied}:
             (Path(scratch) / name).write_bytes(draft.files[name])

@@ -29,8 +29,7 @@ def head_page(sheet: Sheet, page: Page, columns: Sequence[Heading]) -> None:
     labels = len(page.exhibit.keys)
     sheet.head(columns, labels, bold=True, text_wrap=True, valign="vcenter", **RULED)
     sheet.worksheet.repeat_rows(0, HEADER_ROW)
-    if not notices:  # with them, the frozen rows could fill the window
-        sheet.worksheet.freeze_panes(HEADER_ROW + 1, labels)
+    sheet.worksheet.freeze_panes(HEADER_ROW + 1, labels)
 
 
 def foot_page(sheet: Sheet, page: Page, row: int) -> int:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from xlsxwriter import Workbook
 
 from isofile.engine.citations import CITATIONS
+from isofile.engine.copied import COPIED_ROWS
 from isofile.engine.filing import PATH_KEYS, Filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
@@ -31,7 +32,7 @@ ORIGIN = "isofile"
 SIGNATURE = "Written by isofile"
 LAYOUT = 1
 """The version of what the sheet holds. A release reads every earlier one."""
-SIDE_FILES = (CITATIONS, "copied-rows.json")
+SIDE_FILES = (CITATIONS, COPIED_ROWS)
 SETTING, INPUT, SHOWN = "setting", "input", "shown"
 _CHUNK = 8_000
 

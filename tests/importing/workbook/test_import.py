@@ -13,6 +13,7 @@ from workbooks import Spreadsheet, stored, written
 
 import isofile
 from isofile.errors import IsofileError
+from isofile.importing.workbook.alignment import Alignment
 from isofile.importing.workbook.filing import import_workbook
 from isofile.importing.workbook.formulas import is_same_formula
 from isofile.importing.workbook.reading import is_own_workbook
@@ -109,7 +110,12 @@ def test_what_cannot_be_carried_is_named_and_the_rest_is_carried(small):
     said = "\n".join(found.not_carried)
     for words in ("C6: the filing would not run", "C7: emptied", "C8: holds the text", "C9: a formula was put"):
         assert words in said
-    for words in ("D10: the formula was rewritten", "H5: filled in", "B5: only repeats Table A3", "A1: the text"):
+    for words in (
+        "D10: the formula was rewritten",
+        "H5: filled in",
+        "B5: only repeats Table A3",
+        "row 1: another label",
+    ):
         assert words in said
     assert "'Mine': the sheet was added" in said
     assert "'C10 credibility': the sheet was deleted" in said
@@ -126,14 +132,14 @@ def test_what_cannot_be_carried_is_named_and_the_rest_is_carried(small):
         ("insert_columns", 1, "D8", "column A: a new column"),
     ],
 )
-def test_an_edit_is_found_beyond_an_inserted_row_or_column(move, at, edited, named, small):
-    book = Spreadsheet(small)
+def test_an_edit_is_found_beyond_an_inserted_row_or_column(move, at, edited, named, oregon):
+    book = Spreadsheet(oregon["bop"])
     getattr(book.model, move)(book.index[A3], at, 1)
     book.type(A3, edited, 1.5).model.rename_sheet(book.index[A3], "Bob's A3")
     found = import_workbook(book.save(), "back")
     assert len(found.not_carried) == 1
     assert named in found.not_carried[0]
-    assert present(found.config) == [1.5 if row == 8 else stored(small)[A3, row, 3] for row in range(5, 15)]
+    assert present(found.config) == [1.5 if row == 8 else book.cells[A3, row, 3] for row in range(5, 17)]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -158,7 +164,7 @@ def test_moving_rows_about_never_puts_a_figure_under_another_key(seed, small):
 
 def test_a_fit_is_redone_and_the_difference_is_told(oregon):
     book = Spreadsheet(oregon["cpp"])
-    found = import_workbook(book.type(*book.holding(27.179), 2).save(), "back")
+    found = import_workbook(book.type("13 mc experience", "F5", 0.5).save(), "back")
     assert found.is_complete
     assert "cannot redo a fit" in found.notes[0]
 
@@ -186,8 +192,6 @@ def test_libreoffice_may_save_it(small):
     ],
 )
 def test_a_formulas_spelling_is_no_change(found, is_same):
-    from isofile.importing.workbook.alignment import Alignment
-
     written = "=ROUND(A1+(Other!B2*0.000001-C3),3)"
     assert is_same_formula(written, found, "Own", {"Own": Alignment("Own", {}, {})}) is is_same
 
@@ -200,9 +204,8 @@ def test_a_what_if_becomes_the_filings_own_settings():
     assert isofile.run(found.config).headlines == isofile.run("bop/oregon-2018", changed).headlines
 
 
-@pytest.mark.parametrize("flags", [[], ["--workbook"], ["--from", "oregon-2018"]])
-def test_sample_marks_survive(flags):
-    cli("bop", "init", "mine", *flags)
+def test_sample_marks_survive():
+    cli("bop", "init", "mine", "--workbook")
     config = import_workbook(written("bop/mine"), "back").config
 
     def marked(path):

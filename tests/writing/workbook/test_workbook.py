@@ -53,7 +53,7 @@ def test_every_formula_gives_isofiles_figure(filing, oregon):
 def test_a_changed_input_recalculates_to_what_isofile_gives(review, file, old, new, oregon):
     filing, book = Copy(review), Spreadsheet(oregon[review])
     filing.edit(file, old, new) if file else filing.set(old, new)
-    label = "02 revised" if "." in old else ""
+    label = "02 revised" if "." in old else "Bg1" if review == "cpp" else ""
     cell = ("C3-4 aop excess history", "C33") if "," in old else book.holding(float(old), label)
     expected = written(filing.config, "changed")
     assert book.mismatches(expected)  # so the comparison can fail, and the change mattered
@@ -104,7 +104,14 @@ def test_a_manual_page_has_its_heading_numbers_and_legend():
     pages = {"state_code": "36", "edition": "04-19", "legend": "© R&D Mutual. " + "Used with permission. " * 12}
     path = written("bop/oregon-2018", settings={"manual_pages": pages})
     page = texts_of(path, "Manual base loss costs")
-    for words in ("DIVISION TEN", "OREGON (36)", "Table 29.A.39.d.(LC)", "Edition 04-19", "2019-04-01", "© R&D Mutual."):
+    for words in (
+        "DIVISION TEN",
+        "OREGON (36)",
+        "Table 29.A.39.d.(LC)",
+        "Edition 04-19",
+        "2019-04-01",
+        "© R&D Mutual.",
+    ):
         assert words in page or words in texts_of(path, "Manual wind hail credits")
     assert "2019-04-01" in openpyxl.load_workbook(path)["Manual base loss costs"].oddFooter.right.text
 
