@@ -1,0 +1,206 @@
+"""The Businessowners config, from the circular's tables and notes."""
+
+import re
+from collections.abc import Iterator
+
+from isofile.bop.circular import changes, pages, supporting
+from isofile.bop.circular.trend_settings import adjustment_settings, cost_factor_settings, trend_settings
+from isofile.bop.circular.trends import MULTIPLIERS, WEIGHTS
+from isofile.bop.config import Credibility, Dates, Development, WindHail
+from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS
+from isofile.reading.circulars.cover import HISTORY, read_manual_heads, titled
+from isofile.reading.circulars.inference import roundest, shifted
+from isofile.reading.circulars.lines import Entry
+from isofile.reading.circulars.transcript import Transcript
+
+_CAPTIONS = {
+    "base-loss-costs": "base loss",
+    "permanent-yards": "permanent",
+    "wind-hail-credits": "windstorm",
+    "employment-practices": "employment",
+}
+
+
+def draw_up_settings(transcript: Transcript) -> None:
+    _manual_pages(transcript)
+    transcript.settings.give("coverages", reviewed(transcript))
+    _dates(transcript)
+    _year_weights(transcript)
+    trend_settings(transcript, reviewed(transcript))
+    cost_factor_settings(transcript)
+    adjustment_settings(transcript)
+    regional = transcript.cell(MULTIPLIERS["ec"], "regional_excess_component", "value")
+    transcript.settings.printed("excess.regional_component", regional)
+    _development(transcript)
+    _exposure_trend(transcript)
+    _credibility(transcript)
+    _expenses(transcript)
+    _selected_changes(transcript)
+    _swing_caps(transcript)
+    _wind_hail(transcript)
+
+
+def reviewed(transcript: Transcript) -> list[str]:
+    """The coverages that have loss costs or an indication."""
+    found = {coverage for coverage, _ in transcript.rows(changes.LOSS_COSTS)}
+    found.update(
+        each for group, sheet in changes.EXPERIENCE.items() if transcript.rows(sheet) for each in GROUPS[group]
+    )
+    return [each for each in COVERAGES if each in found or not transcript.rows(changes.LOSS_COSTS)]
+
+
+def _manual_pages(transcript: Transcript) -> None:
+    read_manual_heads(transcript, pages.MANUAL_PAGES)
+    lines, rule = transcript.lines_of(pages.MANUAL_PAGES), None
+    for at, line in enumerate(lines):
+        if found := re.match(r"RULE \d+\.", line.text):
+            name = line.text if line.text != found[0] else " ".join(each.text for each in lines[at : at + 2])
+            rule = Entry(titled(name).replace(" - ", " – "), line)
+        for page, words in _CAPTIONS.items():
+            if caption := re.match(rf"Table (\S+\(LC\)) {words}", " ".join(line.cells), re.IGNORECASE):
+                transcript.settings.printed(f"manual_pages.pages.{page}.rule", rule)
+                transcript.settings.printed(f"manual_pages.pages.{page}.table", Entry(caption[1], line))
+
+
+def _dates(transcript: Transcript) -> None:
+    settings = transcript.settings
+    ends = [
+        Entry(key[0], next(iter(cells.values())).line)
+        for sheet in changes.EXPERIENCE.values()
+        for key, cells in sorted(transcript.rows(sheet).items())[-1:]
+    ]
+    settings.printed("dates.experience_ending", transcript.agreed("Table B1's latest year", ends))
+    transcript.stated("dates.experience_ending", "accident year (?:experience|data) through @")
+    settings.require("dates.experience_ending", "the end of Table B1's latest year")
+    transcript.stated("dates.last_approval", "last approval,? @")
+    if revisions := transcript.column(HISTORY, "effective"):
+        settings.infer("dates.last_approval", max(each.text for each in revisions), "It is the latest prior revision's")
+    settings.require("dates.last_approval", "the date of the last approval, from Table B3's footnote")
+    transcript.stated("dates.effective", "assumed (?:effective|revision) (?:trend )?date (?:[a-z]+ ){0,4}@")
+    settings.require("dates.effective", "the assumed effective date, from Table B1's note")
+    transcript.stated("dates.months_to_average_accident", "# months after the assumed")
+    transcript.stated("dates.months_to_average_writing", "# months beyond an assumed")
+    settings.default("dates.months_to_average_accident", Dates)
+    settings.default("dates.months_to_average_writing", Dates)
+
+
+def _year_weights(transcript: Transcript) -> None:
+    listed = transcript.notes.first(r"using weights of ((?:\d*\.?\d+%?,? (?:and )?)+)")
+    weights = [
+        shifted(Entry(text, listed[0].line), 0, -2 if sign else 0)
+        for text, sign in (re.findall(r"(\d*\.?\d+)(%?)", listed[0].text) if listed else ())
+    ]
+    transcript.settings.printed("year_weights", weights or transcript.column(WEIGHTS, "weight"))
+    transcript.settings.require("year_weights", "the years' weights, from the notes to Table B1")
+
+
+def _development(transcript: Transcript) -> None:
+    settings = transcript.settings
+    if best := transcript.notes.first("best (3|three) of (?:5|five)"):
+        settings.printed("development.average", best[0]._replace(text="best-3-of-5"))
+        settings.printed("development.latest", best[0]._replace(text="5"))
+    if tail := transcript.notes.first(r"after \d+ months is assumed to be (?:(unity)|#)"):
+        settings.printed("development.tail", tail[0]._replace(text=tail[0].text.lower().replace("unity", "1.000")))
+    transcript.stated("development.credibility_years", "L is the #-year")
+    for name in ("average", "latest", "tail", "credibility_years"):
+        settings.default(f"development.{name}", Development)
+    links = transcript.rows(supporting.LINKS["state"]).get(("credibility",), {})
+    ages = [link.partition("-")[0] for link in links]
+    constants = transcript.notes.first(r"\d+ to \d+ months" + " #" * len(ages)) if ages else []
+    for age, k in zip(ages, constants, strict=False):
+        settings.printed(f"development.k.{age}", k)
+    for age, z in zip(ages, links.values(), strict=True):
+        losses = [cells[age].value for cells in transcript.rows(supporting.TRIANGLES["state"]).values() if age in cells]
+        volume = sum(losses[:-1][-int(float(settings.text("development.credibility_years"))) :])
+        if k_text := roundest([(volume / (z.value + 0.0005) - volume, volume / max(z.value - 0.0005, 1e-9) - volume)]):
+            settings.infer(f"development.k.{age}", k_text, "It gives the credibility in Table C8-1")
+
+
+def _exposure_trend(transcript: Transcript) -> None:
+    settings = transcript.settings
+    for base in dict.fromkeys(EXPOSURE_BASE[coverage] for coverage in reviewed(transcript)):
+        key = f"exposure_trend_pct.{base}"
+        if base in GROUPS["property"]:
+            transcript.stated(key, rf"annual changes of (?:\S+ for \w+ and )?([-+]?[\d.]+)% for {base}")
+            settings.printed(key, transcript.cell(pages.FACTORS, f"premium_trend_pct/{base}", "current"))
+            factor = transcript.cell(changes.PREMIUM_TREND, base, "trend")
+        else:
+            rows = transcript.rows(supporting.EXPOSURE)
+            yearly = [cells["annual_increase_pct"] for (name, _), cells in rows.items() if name == base]
+            settings.printed(
+                key, max(yearly, key=lambda one: sum(one.says(each.text) for each in yearly), default=None)
+            )
+            factor = transcript.cell(changes.EXPECTED, base, "premium_trend")
+        if factor:
+            settings.infer(key, shifted(factor, -1, 2).text, "It gives the premium trend in Table B3")
+        settings.require(key, "the selected annual change, from Table C9 and its notes")
+
+
+def _credibility(transcript: Transcript) -> None:
+    settings, notes = transcript.settings, transcript.notes
+    stated = notes.first(r"\(#%, ?#%\)") or notes.first(r"within #% of [^.%]+ greater than #%")[::-1]
+    for name, entry in zip(("probability", "tolerance"), stated, strict=False):
+        settings.printed(f"credibility.{name}", shifted(entry, 0, -2))
+    for name in ("probability", "tolerance"):
+        settings.default(f"credibility.{name}", Credibility)
+    for group in GROUPS:
+        standard = transcript.cell(supporting.CREDIBILITY, "selected_standard", group)
+        settings.printed(f"credibility.selected_standards.{group}", standard)
+
+
+def _expenses(transcript: Transcript) -> None:
+    for kind in supporting.EXPENSE_LABELS:
+        key = f"expense_factors.{kind}"
+        transcript.settings.printed(key, transcript.cell(supporting.EXPENSE_FACTORS, kind, "factor"))
+        if load := transcript.cell(pages.FACTORS, f"lae_pct/{kind}", "current"):
+            transcript.settings.printed(key, shifted(load, 100, -2))
+
+
+def _selected_changes(transcript: Transcript) -> None:
+    """Only a change that departs from the printed indication is a selection."""
+    for group, sheet in changes.INDICATION.items():
+        selected = transcript.cell(sheet, "selected_change_pct", "value")
+        factor = transcript.cell(sheet, "indicated_factor", "value")
+        percent = transcript.cell(changes.INDICATED, group, "change_pct")
+        if factor and percent and not shifted(factor, -1, 2).says(percent.text):
+            transcript.gaps.append(
+                f"{changes.B1[group].caption}, {factor.line.place}: {factor.text} is not a change of {percent.text}%."
+            )
+        indicated = [each for each in (factor and shifted(factor, -1, 2), percent) if each]
+        if selected and indicated and not any(each.says(selected.text) for each in indicated):
+            transcript.settings.printed(f"selected_change_pct.{group}", selected)
+
+
+def _swing_caps(transcript: Transcript) -> None:
+    """A footnote to Table A2 tells of any capping."""
+    for group, table in zip(BY_TERRITORY, changes.A2, strict=False):
+        notes = transcript.notes_to(table)
+        for (sentence,) in notes.find(r"\b((?:cap(?:s|ped|ping)?|limit(?:s|ed)?)\b(?:[^.]|\.\d)*)"):
+            for name, percent in _limits(sentence.text):
+                transcript.settings.printed(f"swing_caps.{group}.max_{name}_pct", Entry(percent, sentence.line))
+            transcript.quoted.update(notes.lines[notes.lines.index(sentence.line) :][:3])
+
+
+def _limits(sentence: str) -> Iterator[tuple[str, str]]:
+    """A percent with neither a sign nor a word for its direction limits both."""
+    directions = re.findall("increase|decrease", sentence.lower())
+    for at, (sign, percent) in enumerate(re.findall(r"(\+/-|±|[-+]?) ?(\d+(?:\.\d+)?)%", sentence)):
+        names = {
+            "+": ["increase"],
+            "-": ["decrease"],
+            "": directions[at:][:1] if sentence.count("%") > 1 else directions,
+        }
+        for name in names.get(sign) or ("increase", "decrease"):
+            yield name, percent
+
+
+def _wind_hail(transcript: Transcript) -> None:
+    settings = transcript.settings
+    transcript.stated("wind_hail.step_pct", "rounded to the nearest #%")
+    settings.default("wind_hail.step_pct", WindHail)
+    for coverage in GROUPS["property"]:
+        name = changes.LABELS[coverage].replace("~", "")
+        limits = transcript.notes.first(f"minimum of #% and a maximum of #% for {name}")
+        for end, entry in zip(("min", "max"), limits, strict=False):
+            settings.printed(f"wind_hail.limits.{coverage}.{end}_pct", entry)
+            transcript.quoted.add(entry.line)

@@ -1,0 +1,195 @@
+"""Tables C8 to C11 as they are printed: development, exposure trend, credibility and expenses."""
+
+import re
+from collections.abc import Sequence
+
+from isofile.bop.circular.changes import LABELS
+from isofile.bop.circular.trends import ACCIDENT_YEAR
+from isofile.bop.coverages import GROUPS, PROPERTY_TYPES, slug
+from isofile.bop.stages.development import NUMBERS
+from isofile.reading.circulars.lines import YEAR
+from isofile.reading.circulars.printed import (
+    HEADINGS,
+    Context,
+    Heading,
+    Printed,
+    Row,
+    Sheet,
+    Slot,
+    across,
+    in_turn,
+    numbered_line,
+)
+
+_NUMBERS = {"state": "C8-1", **NUMBERS}
+TRIANGLES, LINKS, FACTORS = (
+    {name: Sheet(f"{number}_{slug(name)}-{suffix}", *layout) for name, number in _NUMBERS.items()}
+    for suffix, *layout in (("triangle", "year"), ("links", "year"), ("factors", "age", "to_ultimate"))
+)
+
+
+def _ages(context: Context) -> list[int]:
+    """The columns' ages, a year apart. Their headings may have wrapped in any way."""
+    said = {int(word) for word in re.findall(r"(?<!\S)(\d{1,3})(?= ?MONTHS|\s|$)", context[HEADINGS], re.IGNORECASE)}
+    runs = [[age for age in range(first, 1000, 12) if said >= set(range(first, age + 1, 12))] for first in sorted(said)]
+    return max(runs, key=len, default=[])
+
+
+def _by_age(slot: Slot, count: int, context: Context) -> list[Slot]:
+    ages = _ages(context)
+    return [slot.filled({**context, "age": str(age), "next": str(age + 12)}) for age in ages[:count]]
+
+
+def _are_ratios(figures: Sequence[str]) -> bool:
+    return any("." in each for each in figures) or set(figures) == {"1"}
+
+
+def _losses(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
+    return [] if _are_ratios(figures) else _by_age(slots[0], len(figures), context)
+
+
+def _links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
+    return _by_age(slots[0], len(figures), context) if _are_ratios(figures) else []
+
+
+def _every_link(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
+    return _links(slots, figures, context) if len(figures) == len(_ages(context)) - 1 else []
+
+
+def _losses_then_links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
+    links = len(figures) // 2
+    return [*_by_age(slots[0], links + 1, context), *_by_age(slots[1], links, context)]
+
+
+def _links_at(name: str, key: str) -> list[Slot]:
+    return LINKS[name].at(key, "{age}-{next}")
+
+
+C8_1 = Printed(
+    "C8-1",
+    "state development",
+    ["(?<!multistate )loss development", "lessors"],
+    [
+        Row(
+            ACCIDENT_YEAR,
+            [*TRIANGLES["state"].at("{year}", "${age}"), *_links_at("state", "{year}")],
+            spread=_losses_then_links,
+        ),
+        *in_turn(
+            f"(?!{YEAR})~",
+            *(
+                _links_at("state", key)
+                for key in ("state_average", "multistate_average", "credibility", "weighted_average")
+            ),
+            spread=_every_link,
+        ),
+        Row(r"(?P<age>\d+) to ult~", FACTORS["state"].at("{age}")),
+    ],
+    context="turn=0",
+)
+
+
+def _development(group: str) -> Printed:
+    rows = [
+        Row(ACCIDENT_YEAR, TRIANGLES[group].at("{year}", "${age}"), spread=_losses),
+        Row(ACCIDENT_YEAR, _links_at(group, "{year}"), spread=_links),
+        Row(r"(?:best )?(?:\d )?of \d|best(?: \d)?(?: of)?", _links_at(group, "average"), spread=_every_link),
+        Row("(?:factors)?", FACTORS[group].at("{age}"), "part=factors", spread=_every_link),
+    ]
+    title = ["multistate loss development", group.partition("_")[0]]
+    headings = [Heading(r"^factors\b|\bult\b", "part=factors")]
+    return Printed(NUMBERS[group], f"{group.replace('_', '/')} development", title, rows, headings)
+
+
+EXPOSURE = Sheet(
+    "C9_exposure-trend",
+    "coverage year",
+    "annual_increase_pct calendar_factor fiscal_factor projection_factor exposure_trend_factor",
+)
+_SELECTED = "annual_increase_pct exposure_trend_factor"
+C9 = Printed(
+    "C9",
+    "exposure trend",
+    ["exposure trend factors"],
+    [
+        Row(
+            f"{ACCIDENT_YEAR} # # (?P=year) # #",
+            [*EXPOSURE.at("sales/{year}", _SELECTED), *EXPOSURE.at("payroll/{year}", _SELECTED)],
+        ),
+        Row(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}")),
+        Row(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}", "annual_increase_pct calendar_factor")),
+    ],
+    [Heading(f"^{each}( year~)?$", f"coverage={each}") for each in GROUPS["property"]],
+)
+
+CREDIBILITY = Sheet("C10_credibility", "line", " ".join(GROUPS))
+_CREDIBILITY_LINES = (
+    "frequency_standard",
+    "severity_factor",
+    "adjusted_standard",
+    "selected_standard",
+    "risks_per_occurrence",
+    "risk_standard",
+    "earned_risks",
+    "credibility",
+)
+C10 = Printed(
+    "C10",
+    "credibility",
+    ["credibility calculation"],
+    [Row(numbered_line(at), CREDIBILITY.at(name)) for at, name in enumerate(_CREDIBILITY_LINES, 1)],
+)
+
+EXPENSE_LABELS = {kind: LABELS[kind] for kind in PROPERTY_TYPES} | {"liability": "liability"}
+EXPENSE_FACTORS = Sheet("expenses", "loss_type", "factor")
+SELECTED_EXPENSES = Printed(
+    "",
+    "selected expense factors",
+    ["LOSS ADJUSTMENT EXPENSE FACTORS", "^SELECTED FACTORS"],
+    [Row(label, EXPENSE_FACTORS.at(kind)) for kind, label in EXPENSE_LABELS.items()],
+)
+
+_YEARS, _BY_YEAR = Heading(rf"(?:^|[a-z] )(?P<years>{YEAR}(?: {YEAR})+)$"), across("years")
+FIRE_EXPENSES = Sheet(
+    "C11-1_fire-allied-lae", "line year", "$agency_losses $direct_losses $losses $agency_lae $direct_lae $lae lae_pct"
+)
+C11_1 = Printed(
+    "C11-1",
+    "fire and allied lines expenses",
+    ["fire and allied", "expense"],
+    [
+        Row(r"\(a\) fire~", FIRE_EXPENSES.at("fire/{each}", "lae_pct"), spread=_BY_YEAR),
+        Row(r"\(b\) allied~", FIRE_EXPENSES.at("allied/{each}", "lae_pct"), spread=_BY_YEAR),
+        Row("~agency", FIRE_EXPENSES.at("{line}/{each}", "$agency_{item}"), spread=_BY_YEAR),
+        Row("~direct", FIRE_EXPENSES.at("{line}/{each}", "$direct_{item}"), spread=_BY_YEAR),
+        Row("~combined", FIRE_EXPENSES.at("{line}/{each}", "${item}"), spread=_BY_YEAR),
+    ],
+    [
+        _YEARS,
+        Heading(r"^\(1\) fire", "line=fire"),
+        Heading(r"^\(2\) allied", "line=allied"),
+        Heading(r"(^| )\(a\)", "item=losses"),
+        Heading(r"(^| )\(b\)", "item=lae"),
+    ],
+)
+
+
+def _by_year(sheet: Sheet) -> list[Row]:
+    """A numbered line for each of the sheet's columns."""
+    slots = enumerate(sheet.at("{each}"), 1)
+    return [Row(numbered_line(at), [slot], spread=_BY_YEAR) for at, slot in slots]
+
+
+BURGLARY_EXPENSES = Sheet("C11-2_burglary-lae", "year", "$losses $lae lae_pct")
+C11_2 = Printed("C11-2", "burglary expenses", ["burglary", "expense experience"], _by_year(BURGLARY_EXPENSES), [_YEARS])
+
+LIABILITY_EXPENSES = Sheet("C11-3_liability-ulae", "year", "$losses $alae $ulae ulae_pct")
+C11_3 = Printed(
+    "C11-3",
+    "liability expenses",
+    ["liability", "expense experience"],
+    [*_by_year(LIABILITY_EXPENSES), Row(f"{ACCIDENT_YEAR}(?=.*[.%])", LIABILITY_EXPENSES.at("{year}", "ulae_pct"))],
+    [_YEARS],
+)
+
+TABLES = [C8_1, *map(_development, NUMBERS), C9, C10, SELECTED_EXPENSES, C11_1, C11_2, C11_3]

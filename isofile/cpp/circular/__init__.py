@@ -1,0 +1,9 @@
+"""The package policy circular: its printed tables, and how they and its notes become a filing."""
+
+from isofile.cpp.circular.filing import transcribe
+from isofile.cpp.circular.tables import TABLES
+from isofile.cpp.config import CppConfig
+from isofile.reading.circulars.cover import PRIOR_REVISIONS, PROSE
+from isofile.reading.circulars.transcript import Circular
+
+CIRCULAR = Circular("ML", "COMMERCIAL PACKAGE POLICY", CppConfig, [PRIOR_REVISIONS, *TABLES], PROSE, transcribe)

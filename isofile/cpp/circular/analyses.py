@@ -1,0 +1,151 @@
+"""Each coverage's relativity analysis: its settings and input tables, from the circular's tables and notes."""
+
+from typing import NamedTuple
+
+from isofile.cpp.circular import tables
+from isofile.cpp.circular.constants import Level, balancing_factor, credibility_constant
+from isofile.cpp.config import MULTILINE, STATE, TOP
+from isofile.cpp.tables import analysis_specs
+from isofile.reading.circulars.lines import Entry
+from isofile.reading.circulars.matcher import Rows
+from isofile.reading.circulars.transcript import InputTable, Transcript
+from isofile.reading.values import bare
+
+_LEAST_SQUARES = {"fit": "least-squares", "scaled": "true", "credibility": "loss-costs"}
+_BAILEY = {"fit": "bailey", "credibility": "occurrences"}
+_METHODS = {
+    "bg1": _LEAST_SQUARES,
+    "bg2": {"fit": "one-way", "credibility": "loss-costs"},
+    "scl": _LEAST_SQUARES | {"rounded_mean": "true"},
+    "inland_marine": {"fit": "marginal", "credibility": "none", "pooled": "true", "rounded_mean": "true"},
+    **dict.fromkeys(("olt", "mc", "local_products", "products"), _BAILEY),
+}
+
+
+class _Analysis(NamedTuple):
+    transcript: Transcript
+    coverage: str
+
+    @property
+    def key(self) -> str:
+        return f"coverages.{self.coverage}.analysis"
+
+    def table(self, name: str, spec: str = "") -> InputTable:
+        variables = [(each, 0) for each in tables.EXPERIENCE[self.coverage].sheet.keys.split()[1:]]
+        specs = analysis_specs(self.coverage, [], variables)
+        return self.transcript.input_table(f"{self.key}.{name}", specs[spec or name], required=True)
+
+    def number(self, role: str, table: tables.Table) -> None:
+        self.transcript.settings.give(f"{self.key}.table_numbers.{role}", table.sheet.name.partition("_")[0])
+
+
+def draw_up_analysis(transcript: Transcript, coverage: str) -> None:
+    analysis = _Analysis(transcript, coverage)
+    for name, value in _METHODS[coverage].items():
+        transcript.settings.method(f"{analysis.key}.{name}", value)
+    if coverage == "bg2":
+        _one_way(analysis)
+        return
+    _restore_zeros(transcript, coverage)
+    levels = _levels(transcript, coverage)
+    is_carried = len(levels) > 2 or coverage == "inland_marine"
+    for variable, own in levels.items():
+        key = f"{analysis.key}.variables.{variable}"
+        if coverage == "inland_marine":
+            transcript.settings.give(key, "")
+            continue
+        credibility_constant(transcript, coverage, variable, own, _METHODS[coverage]["credibility"])
+        if variable not in (TOP, STATE) and any(code.startswith("0") for code in own):
+            transcript.settings.give(f"{key}.digits", str(min(map(len, own))))
+        if is_carried:
+            balancing_factor(transcript, coverage, variable, own)
+    _cells(analysis, "cells", tables.EXPERIENCE[coverage])
+    if is_carried:
+        _carried(analysis, list(levels)[:2])
+    if STATE in levels:
+        _states(analysis)
+    if coverage == "products":
+        _differentials(analysis)
+    analysis.number("relativities", tables.RELATIVITIES[coverage])
+    analysis.number("experience", tables.EXPERIENCE[coverage])
+
+
+def _one_way(analysis: _Analysis) -> None:
+    transcript, table = analysis.transcript, analysis.table("cells", "one_way_cells")
+    transcript.stated(f"{analysis.key}.variables.top.k", r"\band K #", r"ten year [^.]+ K is [a-z ]+#")
+    if f"{analysis.key}.variables.top.k" not in transcript.settings:
+        transcript.settings.give(f"{analysis.key}.variables.top", "")
+    for key, cells in transcript.rows(tables.ONE_WAY).items():
+        if key[0] not in ("coverage", "multiline_total"):
+            table.add(key, {"credibility": cells["credibility"]} if key[0] == MULTILINE else cells)
+    if not table.rows:
+        table.expect(tables.TABLE_7)
+    analysis.number("relativities", tables.EXPERIENCE["bg2"])
+
+
+def _restore_zeros(transcript: Transcript, coverage: str) -> None:
+    """A class may be 03 in the experience and 3 among the relativities."""
+    sheet, experience = tables.RELATIVITIES[coverage].sheet, tables.EXPERIENCE[coverage].sheet
+    variable = experience.keys.split()[1]
+    codes = {(variable, bare(code)): (variable, code) for _, code in transcript.rows(experience)}
+    if rows := transcript.rows(sheet):
+        transcript.sheets[sheet] = {codes.get((key[0], bare(key[1])), key): cells for key, cells in rows.items()}
+
+
+def _levels(transcript: Transcript, coverage: str) -> dict[str, dict[str, Level]]:
+    """By variable, in the order of the fit."""
+    experience = tables.EXPERIENCE[coverage].sheet
+    totals, variable = transcript.rows(experience), experience.keys.split()[1]
+    levels: dict[str, dict[str, Level]] = {TOP: {}, variable: {}}
+    for (name, code), cells in transcript.rows(tables.RELATIVITIES[coverage].sheet).items():
+        margin = {TOP: (code, "total"), variable: ("all", code)}.get(name, ())
+        levels.setdefault(name, {})[code] = Level(cells, totals.get(margin, {}))
+    if coverage == "local_products":
+        own = transcript.rows(tables.OWN_STATE.sheet).get(("all", "total"), {})
+        rows = transcript.rows(tables.STATES).items()
+        levels[STATE] = {rank: Level(cells, own if _is_own(transcript, cells) else {}) for (rank,), cells in rows}
+    return levels
+
+
+def _is_own(transcript: Transcript, cells: dict[str, Entry]) -> bool:
+    return STATE in cells and cells[STATE].text.casefold() == transcript.settings.text("state").casefold()
+
+
+def _cells(analysis: _Analysis, name: str, printed: tables.Table) -> None:
+    table, rows = analysis.table(name), analysis.transcript.rows(printed.sheet)
+    table.add_all({key: cells for key, cells in rows.items() if key[0] != "all" and key[1] != "total"})
+    if not table.rows:
+        table.expect(printed.printed)
+
+
+def _carried(analysis: _Analysis, in_cells: list[str]) -> None:
+    table, printed = analysis.table("carried"), tables.RELATIVITIES[analysis.coverage]
+    for key, cells in analysis.transcript.rows(printed.sheet).items():
+        relativity = {"formula_relativity": cells.get("formula_relativity") or cells["balanced_relativity"]}
+        table.add(key, relativity if key[0] in in_cells else cells)
+    if not table.rows:
+        table.expect(printed.printed)
+
+
+def _states(analysis: _Analysis) -> None:
+    transcript, table = analysis.transcript, analysis.table("carried_states")
+    for key, cells in transcript.rows(tables.STATES).items():
+        is_own = _is_own(transcript, cells)
+        table.add(key, {name: each for name, each in cells.items() if name != "credibility" or not is_own})
+    if not table.rows:
+        table.expect(tables.BY_STATE.printed)
+    _cells(analysis, "state_cells", tables.OWN_STATE)
+    analysis.number("states", tables.BY_STATE)
+    analysis.number("state_experience", tables.OWN_STATE)
+
+
+def _differentials(analysis: _Analysis) -> None:
+    """They are in a note beneath the relativities."""
+    transcript = analysis.transcript
+    rows: Rows = {}
+    for top, differential in transcript.notes_to(tables.RELATIVITIES["products"].printed).find(r"\bTOP (\d\w): #"):
+        rows.setdefault((top.text,), {"differential": differential})
+        transcript.quoted.add(differential.line)
+    if rows:
+        transcript.sheets[tables.DIFFERENTIALS] = rows
+        analysis.table("differentials").add_all(rows)

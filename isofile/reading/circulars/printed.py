@@ -1,0 +1,168 @@
+"""How a review declares its printed tables: their titles, headings and rows, and where each figure goes.
+
+A pattern is a regular expression for a line's text, in any case. In it, ~ stands for any further words.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from isofile.reading.circulars.lines import AMOUNT, BLANK, DATE, NUMBER, PERCENT, WHOLE
+
+Context = Mapping[str, str]
+"""What the headings and rows so far have said, such as the coverage. Keys and columns draw on it: "{coverage}"."""
+HEADINGS, ORDINAL = "headings", "ordinal"
+"""Always in the context: the text above the table's first row, and a row's place among those of its kind."""
+
+_WORDS = rf"(?:(?!(?<!\S){AMOUNT}(?!\S)).){{0,250}}?"
+PLACE = r"\w~"
+"""A territory's code or name."""
+_MARKS = "$@'"
+
+
+def expanded(pattern: str) -> str:
+    return pattern.replace("~", _WORDS)
+
+
+def settings_in(text: str) -> dict[str, str]:
+    """'side=property part=1' as a mapping."""
+    return dict(each.split("=") for each in text.split())
+
+
+class Sheet(NamedTuple):
+    """Where figures are put: a file of published/, or with a name that has no underscore, a working list.
+
+    Keys and columns are apart by spaces. $ starts a column of amounts, @ of dates and ' of names. A column that
+    ends in ? is written only if it has a figure.
+    """
+
+    name: str
+    keys: str
+    columns: str = ""
+
+    @property
+    def is_published(self) -> bool:
+        return "_" in self.name
+
+    @property
+    def names(self) -> list[tuple[str, bool]]:
+        """Each column's name, and whether it is left out when empty."""
+        return [(each.strip(f"{_MARKS}?"), each.endswith("?")) for each in self.columns.split()]
+
+    def at(self, key: str, columns: str = "") -> list["Slot"]:
+        """The places of a row's figures: these columns, or else all. One that ends in ? may be blank."""
+        declared = {each.strip(f"{_MARKS}?"): each.rstrip("?") for each in self.columns.split()}
+        names = columns.split() or [name for name, marked in declared.items() if not marked.startswith("'")]
+        slots = []
+        for name in names:
+            marked = declared.get(name.rstrip("?"), name.rstrip("?"))
+            is_percent = re.search(r"_pct\b", f"{key} {name}")
+            look = {"$": WHOLE, "@": DATE}.get(marked[0], PERCENT if is_percent else f"-?{NUMBER}")
+            slots.append(Slot(self, tuple(key.split("/")), marked.lstrip(_MARKS), look, name.endswith("?")))
+        return slots
+
+
+class Slot(NamedTuple):
+    sheet: Sheet
+    key: tuple[str, ...]
+    column: str
+    look: str
+    """The pattern of its figure."""
+    may_be_blank: bool = False
+
+    def filled(self, context: Context) -> "Slot":
+        key = tuple(part.format_map(context) for part in self.key)
+        return self._replace(key=key, column=self.column.format_map(context))
+
+
+Spread = Callable[[Sequence[Slot], Sequence[str], Context], Sequence[Slot]]
+"""Gives a place to each of a row's figures, where the headings decide how many there are. Empty if they do not fit."""
+
+
+def across(heading: str) -> Spread:
+    """One figure under each word of a heading, which a slot calls {each}."""
+    return lambda slots, _, context: [
+        slots[0].filled({**context, "each": each}) for each in context.get(heading, "").split()
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A kind of row. Its figures follow the label, unless the label has a # in the place of each.
+
+    The label's named groups join the context, and are kept with the row, where they may fill a column of names.
+    """
+
+    label: str
+    slots: Sequence[Slot]
+    when: str = ""
+    """What the context must have, as name=value."""
+    sets: str = ""
+    spread: Spread | None = None
+    optional: bool = False
+    """The table need not have such a row."""
+    is_extra: bool = False
+    """Its figures are printed for only some of the rows that a run gives them."""
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        figures = [
+            f"(?P<_{at}>{slot.look}|{BLANK})" if slot.may_be_blank else f"(?P<_{at}>{slot.look})"
+            for at, slot in enumerate(() if self.spread else self.slots)
+        ]
+        if "#" in self.label:
+            whole = "".join(a + b for a, b in zip(self.label.split("#"), [*figures, ""], strict=True))
+        else:
+            whole = f"(?:{self.label})" + "".join(
+                f"(?: {figure})?" if slot.may_be_blank else f"(?:^| ){figure}"
+                for figure, slot in zip(figures, self.slots, strict=False)
+            )
+        return re.compile(expanded(whole), re.IGNORECASE)
+
+    @cached_property
+    def needs(self) -> dict[str, str]:
+        return settings_in(self.when)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether its label is the state's own word, such as a territory. Fixed labels are tried first."""
+        return "(?P<" in self.label
+
+
+class Heading(NamedTuple):
+    """Words within a table that say what the next rows are of. Named groups join the context, as `sets` does."""
+
+    words: str
+    sets: str = ""
+    once: bool = False
+    """It never returns to an earlier value, as a first heading repeated atop a page would have it do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Printed:
+    """A table of the circular."""
+
+    number: str
+    """Empty for one that has none."""
+    name: str
+    title: Sequence[str]
+    """Patterns that are all found around its number. Without a number, one of them starts it, in just that case."""
+    rows: Sequence[Row]
+    headings: Sequence[Heading] = ()
+    context: str = ""
+    """As it starts."""
+
+    @property
+    def caption(self) -> str:
+        return f"Table {self.number} ({self.name})" if self.number else self.name.capitalize()
+
+
+def numbered_line(number: str | int) -> str:
+    return rf"\({number}\) [a-z]{{2}}~"
+
+
+def in_turn(label: str, *places: Sequence[Slot], spread: Spread | None = None) -> list[Row]:
+    """Rows that are known by their order, since their labels may have slipped. The context starts with turn=0."""
+    return [Row(label, slots, f"turn={at}", f"turn={at + 1}", spread) for at, slots in enumerate(places)]
