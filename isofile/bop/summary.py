@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import COVERAGES, GROUPS, WORDING
 from isofile.engine.charts import Chart, Panel, Series
-from isofile.engine.prose import in_series, movement, spread
+from isofile.engine.prose import in_series, long_date, movement, spread
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
 from isofile.figures.formats import CHANGE
-from isofile.reading.configs.schema import day_of
 
 
 def in_brief(run: Run[BopConfig]) -> list[str]:
@@ -35,11 +34,11 @@ def _groups(run: Run[BopConfig]) -> list[str]:
 
 def _basis(run: Run[BopConfig]) -> Iterator[str]:
     dates, years = run.config.dates, len(run.config.year_weights)
-    yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {day_of(dates.experience_ending)}."
-    yield f"Losses are trended for an assumed effective date of {day_of(dates.effective)}."
-    yield f"The present loss costs took effect on {day_of(dates.last_approval)}."
+    yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {long_date(dates.experience_ending)}."
+    yield f"Losses are trended for an assumed effective date of {long_date(dates.effective)}."
+    yield f"The present loss costs took effect on {long_date(dates.last_approval)}."
     if run.config.takes_effect:
-        yield f"The revised ones take effect on {day_of(run.config.takes_effect)}."
+        yield f"The revised ones take effect on {long_date(run.config.takes_effect)}."
 
 
 def _in_words(row: Row, change: float) -> str:

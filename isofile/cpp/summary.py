@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from isofile.cpp.config import SIDES, CppConfig
 from isofile.cpp.stages.pmfs import INDICATED
 from isofile.engine.charts import Chart, Panel, column_series
-from isofile.engine.prose import in_series, movement, spread
+from isofile.engine.prose import in_series, long_date, movement, spread
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
-from isofile.reading.configs.schema import day_of
 
 
 def in_brief(run: Run[CppConfig]) -> list[str]:
@@ -36,7 +35,7 @@ def _result(run: Run[CppConfig]) -> Iterator[str]:
     if filed.shown != overall.cell.shown:
         yield f"The factors as the manual prints them, to two places, make a change of {filed.shown} (Table 1)."
     if run.config.takes_effect:
-        yield f"The revised factors take effect on {day_of(run.config.takes_effect)}."
+        yield f"The revised factors take effect on {long_date(run.config.takes_effect)}."
 
 
 def _in_words(run: Run[CppConfig], top: str, side: str, row: Row) -> str:

@@ -3,8 +3,18 @@
 from collections.abc import Sequence
 
 from isofile.figures.exhibit import Cell
+from isofile.figures.figure import Figure
 from isofile.figures.formats import PERCENT
 from isofile.figures.rounding import round_half_up
+from isofile.reading.configs.schema import day_of
+
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def long_date(setting: Figure) -> str:
+    """April 1, 2019, whatever the machine's language."""
+    day = day_of(setting)
+    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
 
 
 def movement(change: Cell) -> str:

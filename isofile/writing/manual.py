@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from isofile.engine.manual import Manual, ManualTable
 from isofile.engine.notices import notices_of
+from isofile.engine.prose import long_date
 from isofile.engine.run import Run
 from isofile.errors import suggestion
 from isofile.figures.exhibit import Cell, Exhibit
@@ -45,7 +46,8 @@ def manual_pages(run: Run[Any]) -> list[Page]:
     notices = [each for each in notices_of(run) if each.kind in UNFIT_TO_FILE]
     masthead = [line for line in (manual.title, given.division or manual.division, manual.part) if line]
     state = f"{run.config.state} ({given.state_code})" if given.state_code else run.config.state
-    day = day_of(run.config.takes_effect) if run.config.takes_effect else None
+    takes_effect = run.config.takes_effect
+    day = day_of(takes_effect) if takes_effect else None
     edition = given.edition or (f"{day.month:02}-{day.year % 100:02}" if day else "")
     pages = []
     for place, name in enumerate(dict.fromkeys(each for each in (*manual.tables, *exhibits) if each in exhibits), 1):
@@ -64,7 +66,7 @@ def manual_pages(run: Run[Any]) -> list[Page]:
                 notices=notices,
                 number=table.page or f"{manual.prefix}{place}",
                 edition=_prefixed("Edition", edition),
-                effective=f"Effective {day.isoformat()}" if day else "Effective date to be set",
+                effective=f"Effective {long_date(takes_effect)}" if takes_effect else "Effective date to be set",
                 legend=given.legend or "",
             )
         )

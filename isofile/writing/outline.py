@@ -55,7 +55,7 @@ def outline_of(run: Run[Any]) -> Outline:
     documents = review.documents
     pictures: dict[str, list[Picture]] = {}
     for chart in (*documents.charts(run), *run.charts):
-        if picture := _picture(chart):
+        if (exhibit := run.exhibits.get(chart.exhibit)) and (picture := _picture(chart, exhibit.number)):
             pictures.setdefault(chart.exhibit, []).append(picture)
     passages = documents.memorandum(run) if is_whole else ()
     part = "" if is_whole else f" This is only the stage '{run.only_stage}', with what it needs."
@@ -83,8 +83,10 @@ def sign_of(notice: Notice) -> str:
     return OVERRIDE_MARK if notice.kind == "override" else NOTICE_MARKS.get(notice.kind, "")
 
 
-def _picture(chart: Chart | None) -> Picture | None:
-    return Picture(chart.caption, drawings) if chart and (drawings := drawings_of(chart)) else None
+def _picture(chart: Chart | None, table: str = "") -> Picture | None:
+    if chart and (drawings := drawings_of(chart)):
+        return Picture(f"Table {table}. {chart.caption}" if table else chart.caption, drawings)
+    return None
 
 
 def _warnings(notices: Sequence[Notice]) -> Passage:

@@ -24,7 +24,7 @@ def test_the_config_heads_numbers_and_dates_the_pages(cpp):
     (page,) = manual_pages(complete(with_pages(cpp, f"{text}\ntakes_effect: 2020-07-01")))
     assert (page.masthead[1], page.state, page.rule) == ("Packages", "Oregon (36)", "Rule 7")
     assert (page.caption, page.number, page.legend) == ("Table 7.B Package Modification Factors", "CO-1", "© Us")
-    assert (page.edition, page.effective) == ("Edition 07-20", "Effective 2020-07-01")
+    assert (page.edition, page.effective) == ("Edition 07-20", "Effective July 1, 2020")
 
 
 def test_an_assumed_date_is_never_printed_as_the_real_one(bop):

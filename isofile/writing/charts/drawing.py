@@ -155,7 +155,7 @@ def _series(plot: _Plot) -> Iterator[Shape]:
     for place, value, colour in sorted(placed, key=lambda bar: -abs(bar[1] - base)):  # so that none hides another
         (x, y), (x_end, y_end) = plot.at(place - breadth / 2, base), plot.at(place + breadth / 2, value)
         yield Box(min(x, x_end), min(y, y_end), abs(x_end - x), abs(y_end - y), colour)
-    if panel.is_percent and not (panel.is_horizontal or panel.is_overlaid):
+    if panel.is_percent and not panel.is_overlaid:
         yield from _bar_values(plot, [(place, value) for place, value, _ in placed], breadth * plot.slot)
     if panel.baseline is not None:
         x, y = plot.at(0, base)
@@ -169,7 +169,13 @@ def _bar_values(plot: _Plot, bars: Sequence[tuple[float, float]], room: float) -
     """At the end of each bar, if all of them have the room."""
     format = Format(1, percent=True, signed=plot.scale.is_signed)
     texts = [format.shown(value) for _, value in bars]
-    if all(width_of(text, _BAR_LABEL) <= room + 2 for text in texts):
+    is_horizontal = plot.panel.is_horizontal
+    if all((_BAR_LABEL if is_horizontal else width_of(text, _BAR_LABEL) - 2) <= room for text in texts):
         for (place, value), text in zip(bars, texts, strict=True):
-            x, y = plot.at(place, value)
-            yield Label(x, y + (7.5 if value < (plot.panel.baseline or 0) else -2.5), text, _BAR_LABEL, anchor="middle")
+            (x, y), is_below = plot.at(place, value), value < (plot.panel.baseline or 0)
+            if is_horizontal:
+                yield Label(
+                    x + (-3 if is_below else 3), y + 2.3, text, _BAR_LABEL, anchor="end" if is_below else "start"
+                )
+            else:
+                yield Label(x, y + (7.5 if is_below else -2.5), text, _BAR_LABEL, anchor="middle")

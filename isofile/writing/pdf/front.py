@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from isofile.engine.prose import long_date
 from isofile.engine.review import Headline
 from isofile.engine.run import Run
-from isofile.reading.configs.schema import day_of
 from isofile.writing.layout import mark
 from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline
 from isofile.writing.pdf.flow import PORTRAIT, Block, Bookmark, heading, height_of, kept, paragraph
@@ -21,7 +21,7 @@ def cover(outline: Outline, run: Run[Any]) -> list[Block]:
     config, review = run.config, run.filing.review
     facts = [*review.documents.cover(run), f"Filing {config.filing}"]
     if config.takes_effect:
-        facts.append(f"Effective {day_of(config.takes_effect).isoformat()}")
+        facts.append(f"Effective {long_date(config.takes_effect)}")
     blocks = [
         Block(22, [Box(0, 0, 64, 5, BLUE)]),
         *paragraph(config.state, _ROOM, 20, colour=QUIET),
@@ -44,7 +44,7 @@ def summary(outline: Outline) -> Iterator[Block]:
         yield from paragraph(text, _ROOM, 10, 7)
     if outline.opening:
         yield Block(4)
-        yield from picture(outline.opening, outline.opening.caption, _ROOM)
+        yield from picture(outline.opening, _ROOM)
 
 
 def _headlines(headlines: Sequence[Headline]) -> Block:

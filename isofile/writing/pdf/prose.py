@@ -46,6 +46,6 @@ def notices(own: Iterable[Notice], room: float) -> list[Block]:
     return blocks
 
 
-def picture(own: Picture, caption: str, room: float) -> list[Block]:
+def picture(own: Picture, room: float) -> list[Block]:
     blocks = [Block(each.height, each.shapes, 9) for each in own.drawings]
-    return together([*blocks[:-1], *kept(blocks[-1:]), *notes([caption], room)], _MOST_KEPT)
+    return together([*blocks[:-1], *kept(blocks[-1:]), *notes([own.caption], room)], _MOST_KEPT)

@@ -1,14 +1,15 @@
 """The steps behind every figure of the report, each once, for its script to show."""
 
 import json
-from dataclasses import replace
+import os
+from pathlib import PureWindowsPath
 from typing import Any
 
 from isofile.engine.citations import Citations
 from isofile.engine.filing import Filing
-from isofile.engine.steps import Step, step_of, steps_of
+from isofile.engine.steps import step_of, steps_of
 from isofile.figures.exhibit import Cell
-from isofile.figures.figure import Figure
+from isofile.figures.figure import Figure, Source
 
 
 class Explanations:
@@ -22,6 +23,7 @@ class Explanations:
         self.places: dict[Figure | Cell, int] = {}
         self.phrases: dict[str, int] = {}
         self.lists: dict[tuple[int, ...], int] = {}
+        self.names: dict[str, str] = {}
         self.shared: dict[tuple[Figure, ...], int] = {}
 
     def place_of(self, subject: Figure | Cell) -> int:
@@ -35,23 +37,25 @@ class Explanations:
 
     def as_json(self) -> str:
         """Safe inside a script element: no text can close it."""
-        worked = [self._worked(each) for each in self.subjects]  # the list grows as operands are met
-        steps = []
-        for (step, link), text in zip(worked, self._lines([step for step, _ in worked]), strict=True):
-            lines = self._text(text, ", ") if step.lines else []
-            steps.append([self._text(step.title, ", "), self._text(step.address, " "), lines, link])
+        steps = [self._step(each) for each in self.subjects]  # the list grows as operands are met
         data = {"steps": steps, "phrases": list(self.phrases), "lists": list(self.lists)}
         return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
-    def _worked(self, subject: Figure | Cell) -> tuple[Step, int]:
+    def _step(self, subject: Figure | Cell) -> list[Any]:
         if isinstance(subject, Cell):
-            return replace(step_of(subject.figure, subject), lines=[]), self.place_of(subject.figure)
-        return step_of(subject, None, self.citations), self._operands(subject)
+            step, lines, link = step_of(subject.figure, subject), [], self.place_of(subject.figure)
+        else:
+            step, link = step_of(subject, None, self.citations), self._operands(subject)
+            lines = self._text(self._without_folders("\n".join(step.lines), subject.source), ", ")
+        return [self._text(step.title, ", "), self._text(step.address, " "), lines, link]
 
-    def _lines(self, steps: list[Step]) -> list[str]:
-        """Each step's as one text, with files named alone. All at once, which is far quicker than one by one."""
-        texts = ("\n".join(step.lines).replace("\0", "") for step in steps)
-        return self.filing.portable("\0".join(texts)).split("\0") if steps else []
+    def _without_folders(self, text: str, source: Source | None) -> str:
+        """A file may be another filing's, as an adopted one's are."""
+        if source and source.file:
+            if source.file not in self.names:
+                self.names[source.file] = PureWindowsPath(self.filing.portable(source.file)).name
+            text = text.replace(source.file, self.names[source.file])
+        return self.filing.portable(text) if source and os.sep in source.note else text
 
     def _text(self, text: str, separator: str) -> list[int]:
         phrases = self.phrases

@@ -126,8 +126,8 @@ def test_a_chart_is_on_the_page_of_its_whole_table(filed, reference):
     charts, pages = list(run.filing.review.documents.charts(run)), dict(pdf.bookmarks)
     assert charts
     for chart in charts:
-        heading = run.exhibits[chart.exhibit].heading
-        assert f"{heading}. {chart.caption}" in flat(pdf.pages[pages[heading]])
+        exhibit = run.exhibits[chart.exhibit]
+        assert f"Table {exhibit.number}. {chart.caption}" in flat(pdf.pages[pages[exhibit.heading]])
 
 
 def test_wide_tables_turn_the_page_and_long_ones_repeat_their_headings(filed):

@@ -53,6 +53,8 @@ def test_every_figure_has_a_step_that_ends_in_its_value():
         title = ", ".join(data["phrases"][each] for each in data["steps"][int(place)][0])
         assert title.endswith(f" = {shown}")
     assert {"Actuarial memorandum (draft)", "Warnings", "Signature"} <= set(page.words)
+    assert "data: present-loss-costs.csv" in data["phrases"]
+    assert ROOT.as_posix() not in page.html
 
 
 def test_users_text_is_escaped_in_tables_charts_and_steps():
