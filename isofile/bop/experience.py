@@ -3,6 +3,7 @@
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, WHOLE_STATE
 from isofile.bop.present import refuse_other_territories, territories
+from isofile.bop.records.other_states import other_loss_costs
 from isofile.bop.records.summaries import summaries
 from isofile.bop.tables import TABLES
 from isofile.engine.run import Run
@@ -42,4 +43,10 @@ def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
 
 def is_multistate(run: Run[BopConfig], group: str) -> bool:
     """Whether a group's experience is that of all states together, as the filings have it for sales and payroll."""
-    return group not in BY_TERRITORY and group not in run.config.record_groups
+    has_other_states = any(coverage == group for _, coverage in other_loss_costs(run))
+    return group not in BY_TERRITORY and (group not in run.config.record_groups or has_other_states)
+
+
+def loss_shares(run: Run[BopConfig]) -> Table | None:
+    """The supplement's shares. A table that the user gives wins."""
+    return run.optional_table("tables.loss_shares") or optional(run, "loss_shares")

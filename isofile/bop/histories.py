@@ -1,20 +1,32 @@
 """The triangles and the trend histories as the stages see them: supplied by the user, or made from raw records."""
 
 from isofile.bop.config import BopConfig
+from isofile.bop.records.claims import missing_histories
+from isofile.bop.records.trend_history import record_histories
+from isofile.bop.records.triangles import Built, record_triangles
 from isofile.engine.run import Run
 from isofile.reading.tables.table import Table
 
 
+def _built(run: Run[BopConfig], name: str) -> Built | None:
+    if name not in missing_histories(run.config):
+        return None
+    return run.result(record_histories) if name == "trend_history" else run.result(record_triangles).get(name)
+
+
 def history_table(run: Run[BopConfig], name: str) -> Table | None:
     """A table that the user gives wins."""
-    return run.optional_table(f"tables.{name}")
+    built = _built(run, name)
+    return built.table if built else run.optional_table(f"tables.{name}")
 
 
 def is_multistate_history(run: Run[BopConfig], name: str) -> bool:
     """Whether a triangle or the trend history is of many states together."""
-    return name != "state_triangle"
+    built = _built(run, name)
+    return built.is_multistate if built else name != "state_triangle"
 
 
 def history_notes(run: Run[BopConfig], name: str) -> list[str]:
     """How a table was made from the records."""
-    return []
+    built = _built(run, name)
+    return [built.note] if built else []

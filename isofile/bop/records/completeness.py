@@ -1,50 +1,102 @@
-"""Warns of record files that look incomplete or mislabelled. Either would move the indication without any error."""
+"""Finds what looks missing from the records. It would move the indication without any error."""
 
 import re
-from datetime import date, timedelta
-from pathlib import PurePath
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from math import fsum, sqrt
+from statistics import median
 
-from isofile.bop.records.sorting import USED, Sorter, plain, year_starts
-from isofile.errors import quoted
-from isofile.reading.values import squashed
+from isofile.bop.records.findings import Finding, counted, dollars
+from isofile.bop.records.period import Period, runs_of
+from isofile.bop.records.sorting import Sorter, plain
+from isofile.errors import listing, quoted
 
-_LEAST_GAP = 31
-_GAPS_BY_CHANCE = 8
-"""Among records that fall at random, a gap this many times the average one has a chance of 1 in 3,000."""
+_THIN = 0.5
+"""A month is thin below this share of the usual."""
+_DIP = 0.75
+"""So is exposure below this share of what is in force both before and after it."""
+_DEVIATIONS = 3.5
+"""How many standard deviations a count must fall short by, to be more than chance."""
+
+ClaimMonths = Mapping[tuple[str, str, int], tuple[int, float]]
 
 
-def dates_used(sorter: Sorter) -> tuple[date, date]:
-    """The first and the last effective date or accident date."""
-    start = year_starts(sorter.run.config)[0]
-    return start + timedelta(days=min(sorter.days)), start + timedelta(days=max(sorter.days))
-
-
-def warn_of_gaps(sorter: Sorter, are_policies: bool) -> None:
-    starts, file, (first, last) = year_starts(sorter.run.config), sorter.records.file, dates_used(sorter)
-    end, what = starts[-1] - timedelta(days=1), "effective date" if are_policies else "accident date"
-    allowed = max(_LEAST_GAP, _GAPS_BY_CHANCE * (end - starts[0]).days / sorter.counts[USED])
-    if (end - last).days > allowed:
-        sorter.run.warn(f"{file}: the last {what} is {last}, but the experience runs to {end}. Are records missing?")
-    if are_policies and first >= starts[0]:
-        sorter.run.warn(
-            f"{file}: the first {what} is {first}. Are the policies already in force on {starts[0]} missing?"
+def short_dates(sorter: Sorter) -> Iterator[Finding]:
+    period, first, last = sorter.period, min(sorter.days), max(sorter.days)
+    are_policies = sorter.key.endswith("premiums")
+    what = "effective date" if are_policies else "accident date"
+    if (period.last_day - last).days > sorter.gap_by_chance:
+        yield Finding(
+            "dates", f"the last {what} is {last}, but the experience runs to {period.last_day}. Are records missing?"
         )
-    elif (first - starts[0]).days > allowed:
-        sorter.run.warn(
-            f"{file}: the first {what} is {first}, but the experience starts on {starts[0]}. Are records missing?"
+    if are_policies and first >= period.start:
+        yield Finding(
+            "dates", f"the first {what} is {first}. Are the policies already in force on {period.start} missing?"
+        )
+    elif (first - period.start).days > sorter.gap_by_chance:
+        yield Finding(
+            "dates", f"the first {what} is {first}, but the experience starts on {period.start}. Are records missing?"
         )
 
 
-def warn_of_labels(sorter: Sorter) -> None:
-    records = sorter.records
-    for field in (field for field in records.fields if field.name not in records.present):
-        for heading in records.unused:
-            if field.name in map(squashed, re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", heading)):
-                sorter.run.warn(
-                    f"{records.file}: the column '{heading}' is not read. If it is `{field.name}`, rename it."
-                )
+def own_state_misnamed(sorter: Sorter) -> Iterator[Finding]:
     for state in sorted(sorter.other_states):
         if plain(state) == plain(sorter.run.config.state) or plain(sorter.state) in map(plain, re.split(r"\W+", state)):
-            sorter.run.warn(f"{records.file}: state {quoted(state)} is left out, because it is not '{sorter.state}'.")
-    if PurePath(records.file).name.startswith("synthetic") and not sorter.run.config.synthetic:
-        sorter.run.warn(f"{records.file}: is synthetic, but the config does not say `synthetic: true`.")
+            yield Finding("left_out", f"state {quoted(state)} is left out, because it is not '{sorter.state}'.")
+
+
+def thin_exposure(
+    period: Period, coverage: str, in_force: Sequence[float], losses: Sequence[float]
+) -> Iterator[Finding]:
+    before, after = accumulate(in_force, max), reversed(list(accumulate(reversed(in_force), max)))
+    usual, around = median(in_force), list(map(min, before, after))
+    empty = [at for at, amount in enumerate(in_force) if amount <= 0]
+    thin = [at for at, amount in enumerate(in_force) if 0 < amount < max(_THIN * usual, _DIP * around[at])]
+    for months, how_much in ((empty, "no"), (thin, "little")):
+        if months:
+            short = fsum(max(usual, around[at]) - in_force[at] for at in months) / 12
+            text = f"has {how_much} {coverage} exposure in {listing(period.spans(months))}. That is about "
+            text += f"{dollars(short)} less than usual, "
+            text += f"against losses of {dollars(fsum(losses[at] for at in months))}."
+            yield Finding("thin_months", text, amount=short)
+
+
+def thin_counts(period: Period, thing: str, counts: Sequence[int], amounts: Sequence[float]) -> Iterator[Finding]:
+    """Runs of months with far fewer records than the same months have in the other years."""
+    if period.years < 2:
+        return
+
+    def usual(values: Sequence[float], month: int) -> float:
+        return median(values[at] for at in range(month % 12, period.months, 12) if at != month)
+
+    expected = [usual(counts, month) for month in range(period.months)]
+    months: list[int] = []
+    for run in runs_of(at for at, count in enumerate(counts) if count <= _THIN * expected[at]):
+        due = fsum(expected[at] for at in run)
+        if due - sum(counts[at] for at in run) > _DEVIATIONS * sqrt(due):
+            months += run
+    if months:
+        found, due = sum(counts[at] for at in months), fsum(expected[at] for at in months)
+        short = fsum(usual(amounts, at) - amounts[at] for at in months)
+        text = (
+            f"has {counted(found, thing)} in {listing(period.spans(months))}, where other years have about {due:,.0f}. "
+        )
+        yield Finding("thin_months", f"{text}About {dollars(short)} may be missing.", found, short)
+
+
+def losses_without_exposure(
+    period: Period, in_force: Mapping[tuple[str, str], Sequence[float]], claims: ClaimMonths
+) -> Iterator[Finding]:
+    bare: dict[str, list[tuple[str, int, int, float]]] = defaultdict(list)
+    for (coverage, territory, month), (count, amount) in claims.items():
+        if amount and ((coverage, territory) not in in_force or in_force[coverage, territory][month] <= 0):
+            bare[territory].append((coverage, month, count, amount))
+    for territory, cells in sorted(bare.items()):
+        coverages, months, counts, amounts = zip(*cells, strict=True)
+        years = sorted({period.year_ending(month // 12) for month in months})
+        text = f"has losses of {dollars(fsum(amounts))} in territory {territory} in months with no exposure there: "
+        text += (
+            f"{listing(dict.fromkeys(coverages))}, in the {'years' if years[1:] else 'year'} ending {listing(years)}."
+        )
+        yield Finding("no_exposure", text, sum(counts), fsum(amounts))

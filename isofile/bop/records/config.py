@@ -1,7 +1,9 @@
 """The Businessowners config's `records` section."""
 
 from collections.abc import Iterable
-from typing import Annotated
+from typing import Annotated, Any
+
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
 from isofile.bop.coverages import GROUPS, LIABILITY_GROUPS
 from isofile.figures.figure import Figure
@@ -10,7 +12,15 @@ from isofile.reading.records.settings import RecordFile
 
 Group = Annotated[str, OneOf(tuple(GROUPS))]
 ExcessType = Annotated[str, OneOf(("fire", "burglary", *LIABILITY_GROUPS))]
-CarriedLoad = Annotated[Figure, Number(1, 10, carried=True)]
+_LOAD = Number(1, 10, carried=True)
+
+
+def _one_or_by_year(value: Any, by_year: ValidatorFunctionWrapHandler) -> Any:
+    return _LOAD.read(value) if isinstance(value, str) else by_year(value)
+
+
+ExcessFactor = Annotated[dict[str, Annotated[Figure, _LOAD]], WrapValidator(_one_or_by_year)]
+"""One figure, or one for each accident year."""
 
 
 class FireLimits(Section):
@@ -34,22 +44,46 @@ class LiabilityLimits(Section):
     normal_limit: Positive = setting("Limited indemnity plus defence is normal up to this.", "50000")
 
 
+class ControlTotal(Section):
+    records: NotNegative | None = setting("How many records the file should have.", None)
+    amount: NotNegative | None = setting("Its exposure, or its losses with expense as valued at `evaluated`.", None)
+
+
 class Records(Section):
-    premiums: RecordFile = setting("The premium records: CSV or Parquet.")
+    premiums: RecordFile = setting("The premium records.")
     losses: RecordFile = setting("The loss records.")
-    multistate_losses: RecordFile | None = setting("Loss records for the excess and severity factors.", None)
+    multistate_premiums: RecordFile | None = setting("Many states' premiums, for trend, sales and payroll.", None)
+    multistate_losses: RecordFile | None = setting("Their losses, also for excess, severity and development.", None)
     monthly: RecordFile | None = setting("Long-term monthly premium and losses, for Tables C2-4 and C3-4.", None)
     state_code: Text | None = setting("This state, as the records' state column has it. Left out, `state`.", None)
     evaluated: Date = setting("The date at which losses are valued.")
+    premium_rows: Annotated[str, OneOf(("changes", "images"))] | None = setting(
+        "Whether a row adds to its policy or replaces it. Left out, changes.", None
+    )
+    premium_amounts: Annotated[str, OneOf(("annual", "written"))] | None = setting(
+        "Whether exposure is for a year, or written for the row's own term. Left out, annual.", None
+    )
+    loss_rows: Annotated[str, OneOf(("transactions", "snapshots"))] | None = setting(
+        "Whether a row adds to its claim or replaces it. Left out, snapshots if there is a valuation date.", None
+    )
     groups: list[Group] = setting("The groups whose experience comes from the records.", list(GROUPS))
     excluded_coverages: list[Text] = setting(
         "Coverages in the records that are no part of the review.",
         ["employee_dishonesty", "outdoor_signs", "glass", "money_and_securities", "hired_and_non_owned_auto"],
     )
+    time_element_with: Annotated[str, OneOf(GROUPS["property"])] = setting(
+        "The coverage that takes a time-element loss whose code names neither.", "contents"
+    )
     base_deductible: NotNegative = setting("The deductible at which the manual loss costs are stated.", "500")
     fire: FireLimits = setting("The fire large-loss curve.", {})
     burglary: BurglaryLimit = setting("The burglary cutoff.", {})
     liability: LiabilityLimits = setting("The liability limits.", {})
-    excess_factors: dict[ExcessType, CarriedLoad] = setting("Given factors. The rest come from multistate_losses.", {})
+    excess_factors: dict[ExcessType, ExcessFactor] = setting(
+        "Given factors: one, or one for each year, as {2016: 1.8, 2017: 1.9}. The rest come from multistate_losses.", {}
+    )
     normal_loss_ratio: Positive = setting("A month's losses are normal up to this multiple of its premium.", "2")
     state_excess_limit: Positive = setting("The state's share of a month's excess ratio approaches this.", "20")
+    control_totals: dict[Annotated[str, OneOf(("premiums", "losses"))], ControlTotal] = setting(
+        "Totals from the ledger, which Table R5 sets against the files.", {}
+    )
+    to_confirm: list[Text] = setting("What init guessed from the files. A run warns until each is deleted.", [])

@@ -1,41 +1,68 @@
-"""The columns of the record files."""
+"""The columns of the record files, and the codes that they take."""
 
+from isofile.bop.coverages import GROUPS
 from isofile.reading.tables.spec import Field, TableSpec
 
-STATE = Field("state", "code", "other states' records are left out, or make up the region", optional=True)
-_TERRITORY = Field("territory", "code", "one of those in `present_loss_costs`")
-_COVERAGE = Field("coverage", "code", "a coverage, or one of `records.excluded_coverages`")
 LOSS_TYPES = ("fire", "wind_hail", "ec", "aop", "burglary")
+TIME_ELEMENT = ("time_element", "business_income", "business_interruption", "extra_expense", "rental_value")
+"""Coverage codes whose losses count with `records.time_element_with`."""
+TIME_ELEMENT_OF = {f"{coverage}_time_element": coverage for coverage in GROUPS["property"]}
+
+STATE = Field("state", "code", "other states' records are left out, or are the multistate ones", optional=True)
+_TERRITORY = Field("territory", "code", "one of those in `present_loss_costs`")
+_COVERAGE = Field("coverage", "code", "a coverage, time element, or one of `records.excluded_coverages`")
+_POLICY = Field("policy", "text", "the policy's number", optional=True, aliases=("policy_number", "policy_id"))
+IMAGE_ORDER = (
+    Field("transaction_date", "date", "for images: a later one replaces an earlier", optional=True),
+    Field("sequence", "amount", "for images: the same, by endorsement number", optional=True),
+)
+_VALUATION_NAMES = ("evaluation_date", "as_of_date", "as_of", "valued_at", "snapshot_date")
 
 LAYOUTS = {
     "premiums": TableSpec(
-        "One row for each transaction, with a column for each variable in `rating_factors`.",
+        "One row for each change to a policy, or each image of it, with a column for each variable in "
+        "`rating_factors`. `multistate_premiums` has the same columns.",
         [],
         [
             STATE,
             _TERRITORY,
             _COVERAGE,
             Field("effective", "date", "the first day of cover", aliases=("effective_date",)),
-            Field("expiration", "date", "the first day without it", aliases=("expiration_date",)),
+            Field("expiration", "end", "the first day without it; 9999-12-31 if open", aliases=("expiration_date",)),
+            Field("exposure", "amount", "dollars of insurance, sales or payroll; negative to cancel", sign="any"),
             Field(
-                "exposure", "amount", "dollars of insurance, annual sales or payroll; negative to cancel", sign="any"
+                "risks",
+                "amount",
+                "1 for a new risk, 0 for a change of amount, -1 to cancel; without it, policies are counted",
+                sign="any",
+                optional=True,
             ),
-            Field("risks", "amount", "1 for a new risk, 0 for a change of amount, -1 to cancel", sign="any"),
+            _POLICY,
+            Field("location", "text", "tells apart the risks of one policy", optional=True),
+            *IMAGE_ORDER,
         ],
     ),
     "losses": TableSpec(
-        "One row for each payment, reserve or recovery. `multistate_losses` has the same columns.",
+        "One row for each transaction, or for each claim at each valuation. `multistate_losses` has the same columns.",
         [],
         [
             STATE,
             _TERRITORY,
             _COVERAGE,
-            Field("occurrence", "code", "with the accident date, it ties one event's rows together"),
+            Field("occurrence", "text", "with the accident date, it ties one event's rows together"),
             Field("accident_date", "date", "the day of the event"),
             Field("loss_type", "code", f"for property: {', '.join(LOSS_TYPES)}", blank=True),
-            Field("loss", "amount", "indemnity net of the deductible; negative for a recovery", sign="any"),
+            Field("loss", "amount", "indemnity net of the deductible: paid, if there is a case_reserve", sign="any"),
+            Field("case_reserve", "amount", "added to loss; in a transaction, the change", sign="any", optional=True),
+            Field("recovery", "amount", "salvage and subrogation, taken off loss", sign="any", optional=True),
             Field("alae", "amount", "liability defence costs", sign="any", optional=True),
-            Field("deductible", "amount", "the claim's deductible; blank for the base one", optional=True),
+            Field("alae_reserve", "amount", "added to alae", sign="any", optional=True),
+            Field("deductible", "number", "dollars, or a percent of limit; blank for the base one", optional=True),
+            Field("limit", "amount", "the amount of insurance, for a percent deductible", optional=True),
+            Field("valuation_date", "date", "makes the rows snapshots", optional=True, aliases=_VALUATION_NAMES),
+            Field("transaction_date", "date", "when a transaction was booked", optional=True),
+            _POLICY,
+            Field("claim", "text", "tells apart the claims of one occurrence", optional=True),
         ],
     ),
     "monthly": TableSpec(
@@ -43,7 +70,7 @@ LAYOUTS = {
         [],
         [
             STATE,
-            Field("month", "date", "any day in the month"),
+            Field("month", "month", "such as 1992-10, Oct-92, 199210 or any day in it"),
             Field("earned_premium", "amount", "for all coverages", sign="any"),
             Field("total_losses", "amount", "of all types", sign="any"),
             Field("ec_losses", "amount", "extended coverage, with wind and hail", sign="any"),
@@ -51,3 +78,8 @@ LAYOUTS = {
         ],
     ),
 }
+
+
+def type_of_loss(kind: str) -> str:
+    """Wind and hail are kept apart only for their credits. They are adjusted as extended coverage."""
+    return "ec" if kind == "wind_hail" else kind

@@ -1,19 +1,19 @@
 """The pass over loss records: nets each claim, trends it, and splits each occurrence into normal and excess."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import NamedTuple
 
-from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
-from isofile.bop.present import territories
-from isofile.bop.records.layout import LOSS_TYPES
-from isofile.bop.records.sorting import USED, Sorter, plain, year_index, year_starts
+from isofile.bop.records.ledger import UNITS, Ledger
+from isofile.bop.records.loss_factors import LossKind
+from isofile.bop.records.loss_rows import IS_PERCENT, Sorted
+from isofile.bop.records.period import year_sql
+from isofile.bop.records.sorting import Sorter
 from isofile.methods.excess import normal_fire_loss_sql
+from isofile.reading.records.sql import literal, values_of
 
-LossKind = tuple[str, str]
-"""Coverage and type of loss."""
-_UNITS = 10_000
-"""Money is added up as whole hundredths of a cent, so that sums come out the same in any order."""
+_LARGEST = 10
 
 
 class Limits(NamedTuple):
@@ -30,6 +30,8 @@ class Amounts(NamedTuple):
     """Without liability indemnity above the limit, or property claims that net to less than nothing."""
     trended: float
     normal: float
+    time_element: float
+    """The part of `normal` that is time element."""
 
 
 class Severity(NamedTuple):
@@ -40,136 +42,198 @@ class Severity(NamedTuple):
     squares: float
 
 
+class Losses(NamedTuple):
+    """At their own cost level."""
+
+    total: float
+    normal: float
+    occurrences: float
+
+
+class Occurrence(NamedTuple):
+    code: str
+    day: date
+    kinds: list[LossKind]
+    reported: float
+
+
 class Summary(NamedTuple):
     amounts: dict[tuple[str, str, str, str], Amounts]
-    """By coverage, type of loss, territory and year. Multistate records have no territory."""
-    severities: dict[str, Severity]
-    """By group."""
+    """By coverage, type of loss, place and year. The place is a territory, or a state in multistate records."""
+    severities: dict[tuple[str, str], Severity]
+    """By group and place."""
+    history: dict[tuple[LossKind, int], Losses]
+    """By accident year, the older ones too."""
+    months: dict[tuple[str, str, int], tuple[int, float]]
+    """Claims and reported losses, by coverage, place and month."""
+    largest: list[Occurrence]
 
 
 _CLAIMS = """
 CREATE TEMP TABLE claims AS
-SELECT state, occurrence, day, territory, kind, year, family, group_id, rule, rule = 'liability' AS is_liability,
-    loss, alae, trend, CASE WHEN is_liability THEN alae ELSE 0 END AS defence,
+SELECT hash(state_id, occurrence, accident_date) AS event, * FROM (
+    SELECT state_id, occurrence, accident_date, territory_id, place, {policy} kind, is_time_element,
+        sum(indemnity)::BIGINT AS loss, sum(expense)::BIGINT AS alae, max({deductible}) AS deductible
+    FROM ledger {joins}
+    WHERE accident_date >= '{start}' AND accident_date < '{end}' AND {counts}
+    GROUP BY ALL
+)"""
+"""A claim is an occurrence's rows for one territory, policy, coverage and type of loss, netted."""
+
+_TRENDED = """
+SELECT *, CASE WHEN is_liability THEN alae ELSE 0 END AS defence,
     (CASE WHEN is_liability THEN loss
-          WHEN loss > 0 THEN greatest((loss + deductible * {units}) * trend - {base} * {units}, 0)
+          WHEN loss > 0 THEN greatest((loss + borne * share * {units}) * trend - {base} * share * {units}, 0)
           ELSE 0 END)::BIGINT AS amount
 FROM (
-    SELECT state_id AS state, accident_date AS day, territory_id AS territory, kind, {year} AS year,
-        CASE WHEN occurrence LIKE ' %' OR occurrence LIKE '% ' THEN trim(occurrence) ELSE occurrence END AS occurrence,
-        sum((loss * {units})::BIGINT)::BIGINT AS loss,
-        sum((coalesce(alae, 0) * {units})::BIGINT)::BIGINT AS alae,
-        coalesce(max(deductible), {base}) AS deductible
-    FROM records
-    JOIN {places} ON coalesce(records.state, '') = places.state_code AND records.territory = places.territory_code
-    JOIN {codes} ON records.coverage = codes.coverage AND coalesce(records.loss_type, '') = codes.loss_type
-    WHERE {in_period}
-    GROUP BY ALL
-) JOIN {factors} USING (kind, year)"""
-"""A claim is an occurrence's rows for one coverage and type of loss, netted. Property is trended here."""
+    SELECT *, {share} AS share, coalesce({greatest_deductible}, {base}) AS borne
+    FROM (SELECT *, {month} AS month, {year} AS year FROM claims WHERE event {among} (FROM shared))
+    JOIN {factors} USING (kind, year)
+)"""
+"""Property is trended here. One deductible serves an occurrence's claims in a territory and policy."""
 
-_OCCURRENCES = """
-CREATE TEMP TABLE occurrences AS
-SELECT state, occurrence, day, family, group_id, trend,
-    CASE rule WHEN 'fire' THEN {fire_curve} WHEN 'burglary' THEN least(whole, {cutoff})
-        WHEN 'liability' THEN least(whole, {layer}) ELSE whole END AS normal,
-    CASE WHEN amount > limited THEN limited / amount ELSE 1 END AS limited_share,
-    CASE WHEN whole > normal THEN normal / whole ELSE 1 END AS normal_share
+_SPLIT = """
+SELECT kind, place, month, year, group_id, is_time_element, loss, alae, defence, is_first, is_first_of_kind,
+    CASE WHEN is_liability AND together > capped THEN loss * (capped / together) + defence
+        WHEN is_liability THEN loss + defence ELSE greatest(loss, 0) END AS limited,
+    CASE WHEN is_liability THEN limited * trend ELSE amount END AS trended,
+    CASE WHEN whole > normal THEN normal / whole ELSE 1 END AS normal_share,
+    CASE WHEN normal > 0 THEN (normal * CASE WHEN is_liability THEN trend ELSE 1 END * 100)::BIGINT END AS size
 FROM (
-    SELECT *, CASE WHEN is_liability THEN least(amount, {limit}) ELSE amount END AS limited, limited + defence AS whole
+    SELECT *, CASE WHEN is_liability THEN least(together, {limit}) ELSE together END AS capped,
+        capped + all_defence AS whole,
+        CASE rule WHEN 1 THEN {fire_curve} WHEN 2 THEN least(whole, {cutoff})
+            WHEN 3 THEN least(whole, {layer}) ELSE whole END AS normal
     FROM (
-        SELECT state, occurrence, day, family, group_id, rule, is_liability,
-            max(CASE WHEN is_liability THEN trend ELSE 1 END) AS trend,
-            sum(amount)::BIGINT / {units} AS amount, sum(defence)::BIGINT / {units} AS defence
-        FROM claims GROUP BY ALL
+        SELECT *, {together} / {units} AS together, {all_defence} / {units} AS all_defence,
+            {is_first} AS is_first, {is_first_of_kind} AS is_first_of_kind
+        FROM ({trended})
     )
 )"""
-"""Extended coverage and all other property stay whole, since they are split by month instead."""
+"""Each claim takes its share of its occurrence's limit and normal part. Other types are split by month instead."""
+_RULES = {"fire": 1, "burglary": 2, "liability": 3}
 
-_AMOUNTS = """
-SELECT kind, territory, year, sum(loss + alae), sum(loss + defence), sum(limited::BIGINT), sum(trended::BIGINT),
-    sum((trended * coalesce(normal_share, 1))::BIGINT)
-FROM (
-    SELECT kind, territory, year, loss, alae, defence, normal_share,
-        CASE WHEN is_liability THEN loss * coalesce(limited_share, 1) + defence ELSE greatest(loss, 0) END AS limited,
-        CASE WHEN is_liability THEN limited * claims.trend ELSE amount END AS trended
-    FROM claims LEFT JOIN (SELECT * FROM occurrences WHERE least(limited_share, normal_share) < 1) large
-        USING (state, occurrence, day, family)
-) GROUP BY ALL ORDER BY ALL"""
-"""Each claim takes its share of its occurrence's limit and normal part."""
+_TALLY = """
+CREATE TEMP TABLE tally AS
+SELECT kind, place, month, year, group_id, is_time_element, count(*) AS claims, sum(loss + alae) AS reported,
+    sum(loss + defence) AS indemnity, sum(limited::BIGINT) AS limited, sum(trended::BIGINT) AS trended,
+    sum((trended * normal_share)::BIGINT) AS normal, sum((limited * normal_share)::BIGINT) AS untrended_normal,
+    count(*) FILTER (is_first_of_kind AND size IS NOT NULL) AS of_kind,
+    count(CASE WHEN is_first THEN size END) AS occurrences, sum(CASE WHEN is_first THEN size ELSE 0 END) AS sizes,
+    sum(CASE WHEN is_first THEN size::HUGEINT * size ELSE 0 END) AS squares
+FROM ({} UNION ALL {}) GROUP BY ALL"""
 
-_SEVERITIES = """
-SELECT group_id, count(*), sum(cents), sum(cents::HUGEINT * cents)
-FROM (SELECT group_id, (normal * trend * 100)::BIGINT AS cents FROM occurrences WHERE normal > 0)
-GROUP BY ALL ORDER BY ALL"""
+_ALONE = {
+    "among": "NOT IN",
+    "share": "1",
+    "greatest_deductible": "deductible",
+    "together": "amount",
+    "all_defence": "defence",
+    "is_first": "true",
+    "is_first_of_kind": "true",
+}
+"""Most occurrences have one claim. Those skip the sorting that the rest need."""
+
+
+def _shared(policy: str) -> dict[str, str]:
+    event = "PARTITION BY state_id, occurrence, accident_date"
+    site, order = (
+        f"OVER ({event}, territory_id, {policy} is_liability)",
+        f"ORDER BY kind, territory_id, {policy} is_time_element",
+    )
+    return {
+        "among": "IN",
+        "share": f"loss / sum(greatest(loss, 0)) {site}",
+        "greatest_deductible": f"max(CASE WHEN loss > 0 THEN deductible END) {site}",
+        "together": f"(sum(amount) OVER ({event}, family))::BIGINT",
+        "all_defence": f"(sum(defence) OVER ({event}, family))::BIGINT",
+        "is_first": f"row_number() OVER ({event}, family {order}) = 1",
+        "is_first_of_kind": f"row_number() OVER ({event}, kind {order}) = 1",
+    }
 
 
 def summarise(
-    config: BopConfig, sorter: Sorter, trends: Mapping[LossKind, list[float]], limits: Limits, multistate: bool
+    sorter: Sorter, ledger: Ledger, rows: Sorted, trends: Mapping[LossKind, Mapping[int, float]], limits: Limits
 ) -> Summary:
-    from isofile.reading.records.reader import literal, values_of
-
-    starts, kinds, groups, settings = year_starts(config), list(trends), config.record_groups, sorter.settings
-    in_period = f"accident_date >= '{starts[0]}' AND accident_date < '{starts[-1]}'"
-    places, codes, names = _sort(sorter, kinds, in_period, multistate)
-    families = [(GROUP_OF[coverage], kind) for coverage, kind in kinds]
+    """`trends` has each kind's severity trend, for every accident year that is wanted."""
+    settings, period, query, kinds = sorter.settings, sorter.period, sorter.records.query, list(trends)
+    groups, families = sorter.run.config.record_groups, [(GROUP_OF[coverage], kind) for coverage, kind in kinds]
     factors = [
-        (at, year, trend, families.index(families[at]), groups.index(GROUP_OF[kind[0]]), kind[1])
-        for at, kind in enumerate(kinds)
-        for year, trend in enumerate(trends[kind])
+        (
+            at,
+            year,
+            trend,
+            families.index(family),
+            groups.index(family[0]),
+            _RULES.get(family[1], 0),
+            family[1] == "liability",
+        )
+        for at, family in enumerate(families)
+        for year, trend in trends[kinds[at]].items()
     ]
-    query = sorter.records.query
-    query(
-        _CLAIMS.format(
-            units=_UNITS,
-            base=literal(settings.base_deductible.value),
-            year=year_index("accident_date", starts),
-            in_period=in_period,
-            places=values_of(places, "places(state_code, territory_code, state_id, territory_id)"),
-            codes=values_of(codes, "codes(coverage, loss_type, kind)"),
-            factors=values_of(factors, "factors(kind, year, trend, family, group_id, rule)"),
-        )
-    )
-    query(
-        _OCCURRENCES.format(
-            units=_UNITS,
-            fire_curve=normal_fire_loss_sql("whole", literal(limits.fire_breakpoint), literal(limits.fire_maximum)),
-            cutoff=literal(limits.burglary_cutoff),
-            limit=literal(settings.liability.limit.value),
-            layer=literal(settings.liability.normal_limit.value),
-        )
-    )
-    years = config.years
-    amounts = {
-        (*kinds[kind], names[territory], years[year]): Amounts(*(each / _UNITS for each in sums))
-        for kind, territory, year, *sums in query(_AMOUNTS)
+    policy, month = "policy," if "policy" in sorter.records.present else "", period.month_sql("accident_date")
+    words = {
+        "units": UNITS,
+        "base": literal(settings.base_deductible.value),
+        "policy": policy,
+        "deductible": f'CASE WHEN {IS_PERCENT} THEN deductible * "limit" ELSE deductible END',
+        "joins": rows.joins,
+        "start": period.year_start(max(rows.first_year, -period.older)),
+        "end": period.end,
+        "counts": ledger.counts,
+        "month": month,
+        "year": year_sql(month),
+        "factors": values_of(factors, "factors(kind, year, trend, family, group_id, rule, is_liability)"),
+        "fire_curve": normal_fire_loss_sql("whole", literal(limits.fire_breakpoint), literal(limits.fire_maximum)),
+        "cutoff": literal(limits.burglary_cutoff),
+        "limit": literal(settings.liability.limit.value),
+        "layer": literal(settings.liability.normal_limit.value),
     }
-    moments = query(_SEVERITIES)
-    return Summary(amounts, {groups[at]: Severity(n, cents / 100, squares / 1e4) for at, n, cents, squares in moments})
+    query(_CLAIMS.format_map(words))
+    query("CREATE TEMP TABLE shared AS SELECT event FROM claims GROUP BY ALL HAVING count(*) > 1")
+    parts = [words | each for each in (_ALONE, _shared(policy))]
+    query(_TALLY.format(*(_SPLIT.format(trended=_TRENDED.format_map(each), **each) for each in parts)))
+    return _summary(sorter, kinds, rows.places)
 
 
-def _sort(
-    sorter: Sorter, kinds: list[LossKind], in_period: str, multistate: bool
-) -> tuple[list[tuple[str, str, int, int]], list[tuple[str, str, int]], list[str]]:
-    """Counts every record, and returns the spellings of the places and kinds to use, and the territories."""
-    days = f"accident_date - DATE '{year_starts(sorter.run.config)[0]}'"
-    rows = sorter.records.tally(
-        ["state", "territory", "coverage", "loss_type", in_period],
-        [f"sum((loss * {_UNITS})::BIGINT + (coalesce(alae, 0) * {_UNITS})::BIGINT)", f"min({days})", f"max({days})"],
+def _summary(sorter: Sorter, kinds: list[LossKind], places: list[str]) -> Summary:
+    groups, years = sorter.run.config.record_groups, sorter.run.config.years
+
+    def added(keys: str, sums: str, where: str = "year >= 0") -> list[tuple[int, ...]]:
+        columns = ", ".join(f"coalesce(sum({each}), 0)" for each in sums.split(", "))
+        return sorter.records.query(f"SELECT {keys}, {columns} FROM tally WHERE {where} GROUP BY ALL ORDER BY ALL")
+
+    columns = "reported, indemnity, limited, trended, normal, CASE WHEN is_time_element THEN normal END"
+    amounts = {
+        (*kinds[kind], places[place], years[year]): Amounts(*(each / UNITS for each in sums))
+        for kind, place, year, *sums in added("kind, place, year", columns)
+    }
+    severities = {
+        (groups[group], places[place]): Severity(count, cents / 100, squares / 1e4)
+        for group, place, count, cents, squares in added("group_id, place", "occurrences, sizes, squares")
+    }
+    history = {
+        (kinds[kind], year): Losses(total / UNITS, normal / UNITS, in_family if kinds[kind][1] == "burglary" else count)
+        for kind, year, total, normal, count, in_family in added(
+            "kind, year", "limited, untrended_normal, of_kind, occurrences", "true"
+        )
+    }
+    if sorter.is_multistate:
+        return Summary(amounts, severities, history, {}, [])
+    coverages = [coverage for coverage, _ in kinds]
+    firsts = [coverages.index(coverage) for coverage in coverages]
+    months = {
+        (coverages[kind], places[place], month): (count, reported / UNITS)
+        for kind, place, month, count, reported in added(f"{firsts}[kind + 1], place, month", "claims, reported")
+    }
+    return Summary(amounts, severities, history, months, _largest(sorter, kinds))
+
+
+def _largest(sorter: Sorter, kinds: list[LossKind]) -> list[Occurrence]:
+    top = f"ORDER BY reported DESC, occurrence, accident_date LIMIT {_LARGEST}"
+    claims = f"SELECT *, loss + alae AS reported FROM claims WHERE accident_date >= '{sorter.period.start}'"
+    rows = sorter.records.query(
+        "SELECT occurrence, accident_date, list(DISTINCT kind), sum(reported) AS reported "
+        f"FROM (({claims} {top}) UNION {claims} AND event IN (FROM shared)) GROUP BY ALL {top}"
     )
-    names = [""] if multistate else territories(sorter.run)
-    positions = {name: at for at, name in enumerate(names)}
-    states: dict[str, int] = {}
-    places, codes = {}, {}
-    for state, territory_code, code, type_code, is_in_period, count, amount, *ends in rows:
-        reason, coverage = sorter.sort(state, code, is_in_period, multistate)
-        sorter.count(reason, count, amount / _UNITS, *ends)
-        if reason != USED:
-            continue
-        territory = "" if multistate else sorter.territory(territory_code)
-        kind = sorter.match("loss_type", type_code, LOSS_TYPES) if GROUP_OF[coverage] == "property" else "liability"
-        if territory is not None and kind is not None:
-            places[state or "", territory_code] = (states.setdefault(plain(state), len(states)), positions[territory])
-            codes[code, type_code or ""] = kinds.index((coverage, kind))
-    sorter.finish()
-    return [(*key, *ids) for key, ids in places.items()], [(*key, kind) for key, kind in codes.items()], names
+    return [Occurrence(code, day, [kinds[at] for at in sorted(own)], units / UNITS) for code, day, own, units in rows]

@@ -5,7 +5,7 @@ from math import fsum
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
-from isofile.bop.records.completeness import warn_of_labels
+from isofile.bop.records.findings import Finding, dollars
 from isofile.bop.records.layout import LAYOUTS
 from isofile.bop.records.sorting import Sorter, opened, plain
 from isofile.engine.review import stage
@@ -15,11 +15,25 @@ from isofile.figures.dates import month_end
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import r3, weighted_average
-from isofile.figures.layout import Column, numbered
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.excess import Layers, monthly_layers
 from isofile.reading.configs.schema import day_of
 from isofile.reading.tables.table import Record, Table
 
+REGION = Layout(
+    "C2-5_ec-region",
+    "Extended coverage: the region's states",
+    [("state", "State")],
+    numbered(
+        Column("earned_premium", "Latest year's premium", WHOLE),
+        Column("retained_ratios", "Normal and state excess ratios"),
+        Column("regional_ratios", "Regional excess ratios"),
+    ),
+    [
+        "(1) is the extended coverage share of premium. (2) and (3) add up each year's ratios. The regional component "
+        "is (3) over (2), each averaged on (1)."
+    ],
+)
 _AMOUNTS = ("earned_premium", "total_losses", "ec_losses", "aop_losses")
 Months = dict[int, dict[str, float]]
 """Amounts by month, counted back from the end of the experience: 0 is its last month."""
@@ -28,6 +42,7 @@ Months = dict[int, dict[str, float]]
 class Monthly(NamedTuple):
     tables: dict[str, Table]
     regional_component: Figure | None
+    sorter: Sorter
 
 
 class _Year(NamedTuple):
@@ -45,20 +60,19 @@ def monthly_experience(run: Run[BopConfig]) -> Monthly | None:
     with opened(run, settings, "monthly", LAYOUTS["monthly"].fields) as sorter:
         back = f"{12 * end.year + end.month} - 12 * year(month) - month(month)"
         rows = sorter.records.tally(["state", back], [f"sum(({each} * 100)::BIGINT)" for each in _AMOUNTS])
-    warn_of_labels(sorter)
+        codes = {state: sorter.state_of(state) for state, *_ in rows}
+        sorter.refuse_unknown_codes()
     states: dict[str, Months] = defaultdict(lambda: defaultdict(lambda: dict.fromkeys(_AMOUNTS, 0.0)))
     names = {plain(sorter.state): sorter.state}
     for state, month, _, *cents in rows:
-        if "state" in sorter.records.present and not plain(state):
-            raise IsofileError(f"{sorter.records.file}, column state: is blank in some rows.")
-        own = sorter.state if sorter.is_own_state(state) else names.setdefault(plain(state), state.strip())
+        own = names.setdefault(codes[state], state)
         for column, amount in zip(_AMOUNTS, cents, strict=True):
             states[own][month][column] += amount / 100
     if sorter.state not in states:
         raise IsofileError(f"{sorter.records.file}: has rows for {listing(states)}, and none for {sorter.state}.")
     whole = {state: _whole_years(run, sorter, state, months) for state, months in sorted(states.items())}
     tables = {kind: _table(run, sorter, kind, _years(sorter, whole[sorter.state], kind)) for kind in ("ec", "aop")}
-    return Monthly(tables, _regional_component(run, sorter, whole) if len(whole) > 1 else None)
+    return Monthly(tables, _regional_component(run, sorter, whole) if len(whole) > 1 else None, sorter)
 
 
 def _whole_years(run: Run[BopConfig], sorter: Sorter, state: str, months: Months) -> Months:
@@ -67,7 +81,9 @@ def _whole_years(run: Run[BopConfig], sorter: Sorter, state: str, months: Months
     if missing := [f"{month_end(end, -back):%Y-%m}" for back in reversed(wanted) if back not in months]:
         raise IsofileError(f"{file}: {state} has no row for {listing(missing)}.")
     if len(months) > len(wanted):
-        run.warn(f"{file}: {len(months) - len(wanted)} of {state}'s months lie outside whole accident years; left out.")
+        losses = fsum(month["total_losses"] for back, month in months.items() if back not in wanted)
+        text = f"{len(months) - len(wanted)} of {state}'s months lie outside whole accident years, and are left out "
+        sorter.findings.append(Finding("left_out", f"{text}with losses of {dollars(losses)}.", amount=losses))
     kept = {back: months[back] for back in wanted}
     for start in wanted[::12]:
         if fsum(kept[back]["earned_premium"] for back in range(start, start + 12)) <= 0:
@@ -114,17 +130,7 @@ def _table(run: Run[BopConfig], sorter: Sorter, kind: str, years: list[_Year]) -
 
 
 def _regional_component(run: Run[BopConfig], sorter: Sorter, states: dict[str, Months]) -> Figure:
-    exhibit = run.exhibit(
-        "C2-5_ec-region",
-        "Extended coverage: the region's states",
-        [("state", "State")],
-        numbered(
-            Column("earned_premium", "Latest year's premium", WHOLE),
-            Column("retained_ratios", "Normal and state excess ratios"),
-            Column("regional_ratios", "Regional excess ratios"),
-        ),
-        "(2) and (3) add up each year's ratios. The regional component is (3) over (2), each averaged on (1).",
-    )
+    exhibit = run.open(REGION)
     limits = sorter.settings.normal_loss_ratio, sorter.settings.state_excess_limit
     for state, months in states.items():
         years = _years(sorter, months, "ec")

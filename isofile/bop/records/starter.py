@@ -46,7 +46,10 @@ def add_records(draft: Draft, files: Sequence[Path]) -> None:
         "The records, the present loss costs and the rating factors are synthetic. The indices, the multistate "
         f"tables and the selections are from ISO's filing {config.filing}."
     )
-    draft.needs_data |= {name: name for name in draft.files}
+    keys = {
+        f"synthetic-{name.replace('_', '-')}.csv": f"tables.{name}" for name in ("present_loss_costs", "rating_factors")
+    }
+    draft.needs_data |= {keys.get(name, name): name for name in draft.files}
 
 
 def roll_records(draft: Draft) -> None:

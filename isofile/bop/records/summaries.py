@@ -1,13 +1,17 @@
 """Adds the record exhibits up into the tables that a user would otherwise supply."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from math import fsum
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, PROPERTY_TYPES
 from isofile.bop.present import territories
-from isofile.bop.records.loss_factors import type_of_loss
+from isofile.bop.records.claims import Pass
+from isofile.bop.records.layout import type_of_loss
+from isofile.bop.records.loss_query import Severity
 from isofile.bop.records.losses import Losses, loss_records
+from isofile.bop.records.other_states import other_loss_costs
 from isofile.bop.records.premiums import Premiums, premium_records
 from isofile.bop.records.reconciliation import loss_reconciliation, record_counts
 from isofile.engine.review import stage
@@ -25,10 +29,10 @@ def summaries(run: Run[BopConfig]) -> dict[str, list[Record]]:
     premiums, losses = run.result(premium_records), run.result(loss_records)
     if premiums is None or losses is None:
         return {}
-    sorters = {"premiums": premiums.sorter, "losses": losses.state.sorter}
-    sorters |= {"multistate_losses": losses.multistate.sorter} if losses.multistate else {}
+    files = premiums.state, losses.state, premiums.multistate, losses.multistate
+    sorters = {each.sorter.key: each.sorter for each in files if each}
     loss_reconciliation(run, losses, record_counts(run, sorters))
-    file, latest = premiums.sorter.records.file, run.config.years[-1]
+    file, latest = premiums.state.sorter.records.file, run.config.years[-1]
     tables: dict[str, dict[Key, dict[str, Figure]]] = {
         "experience": _experience(run, premiums, losses),
         "cells": _cells(run, premiums, losses),
@@ -37,21 +41,30 @@ def summaries(run: Run[BopConfig]) -> dict[str, list[Record]]:
         },
         "credibility": {(group,): _credibility(run, premiums, losses, group) for group in run.config.record_groups},
         **_by_type(run, losses),
+        "loss_shares": _loss_shares(run, losses),
     }
     return {name: [Record(file, 0, key, figures) for key, figures in rows.items()] for name, rows in tables.items()}
 
 
-def _sums(exhibit: Exhibit, column: str, by: Callable[..., Key]) -> Callable[..., Figure]:
-    """A function that adds up the rows for which `by` gives a key."""
+def _sums(
+    exhibit: Exhibit, column: str, by: Callable[..., Key], others: Exhibit | None = None
+) -> Callable[..., Figure]:
+    """A function that adds up the rows for which `by` gives a key, with those of the other states."""
     terms: dict[Key, list[Figure]] = defaultdict(list)
     for key, row in exhibit.rows.items():
         terms[by(*key)].append(row[column])
+    for key, row in others.rows.items() if others else ():
+        terms[by(*key[-len(exhibit.keys) :])].append(row[column])
     return lambda *key: total(terms[key])
 
 
 def _experience(run: Run[BopConfig], premiums: Premiums, losses: Losses) -> dict[Key, dict[str, Figure]]:
-    loss_costs = _sums(premiums.exhibit, "loss_costs", lambda coverage, _, year: (GROUP_OF[coverage], year))
-    adjusted = _sums(losses.exhibit, "adjusted", lambda coverage, _, __, year: (GROUP_OF[coverage], year))
+    loss_costs = _sums(
+        premiums.exhibit, "loss_costs", lambda coverage, _, year: (GROUP_OF[coverage], year), premiums.other_states
+    )
+    adjusted = _sums(
+        losses.exhibit, "adjusted", lambda coverage, _, __, year: (GROUP_OF[coverage], year), losses.other_states
+    )
     partial = _sums(losses.exhibit, "adjusted", lambda _, kind, __, year: (type_of_loss(kind), year))
     rows: dict[Key, dict[str, Figure]] = {}
     for group in run.config.record_groups:
@@ -59,11 +72,9 @@ def _experience(run: Run[BopConfig], premiums: Premiums, losses: Losses) -> dict
             volume = loss_costs(group, year)
             if volume.value <= 0:
                 raise IsofileError(
-                    f"{premiums.sorter.records.file}: earns no {group} exposure in the year ending {year}."
+                    f"{premiums.state.sorter.records.file}: earns no {group} exposure in the year ending {year}."
                 )
             rows[group, year] = {"loss_costs": volume, "losses": adjusted(group, year)}
-            if not rows[group, year]["losses"].value:
-                run.warn(f"{losses.state.sorter.records.file}: has no {group} losses in the year ending {year}.")
             if group == "property":
                 rows[group, year] |= {f"{kind}_ratio": r3(partial(kind, year) / volume) for kind in PROPERTY_TYPES}
     return rows
@@ -113,25 +124,55 @@ def _by_type(run: Run[BopConfig], losses: Losses) -> dict[str, dict[Key, dict[st
     }
 
 
+def _loss_shares(run: Run[BopConfig], losses: Losses) -> dict[Key, dict[str, Figure]]:
+    """Time element's share of each type's adjusted losses. There are none unless the records have time element."""
+    parts: dict[Key, list[Figure]] = defaultdict(list)
+    for key, amounts in losses.state.summary.amounts.items():
+        if amounts.time_element:
+            share = losses.state.result(amounts.time_element / amounts.normal, "time element's share of normal losses")
+            parts[key[0], type_of_loss(key[1])].append(losses.exhibit.rows[key]["adjusted"] * share)
+    adjusted = _sums(losses.exhibit, "adjusted", lambda coverage, kind, *_: (coverage, type_of_loss(kind)))
+    rows: dict[Key, dict[str, Figure]] = {}
+    for coverage in run.config.covered("property") if parts else ():
+        wholes = {kind: whole for kind in PROPERTY_TYPES if (whole := adjusted(coverage, kind)).value}
+        shares = {f"{kind}_pct": r3(total(parts[coverage, kind]) / whole) for kind, whole in wholes.items()}
+        rows[coverage, "property_damage"] = {column: 1 - share for column, share in shares.items()}
+        rows[coverage, "business_interruption"] = shares
+    return rows
+
+
+def _severity(source: Pass, group: str, places: Iterable[str] | None = None) -> Severity:
+    own = [
+        each
+        for key, each in source.summary.severities.items()
+        if key[0] == group and (places is None or key[1] in places)
+    ]
+    return Severity(sum(each[0] for each in own), fsum(each.total for each in own), fsum(each.squares for each in own))
+
+
 def _credibility(run: Run[BopConfig], premiums: Premiums, losses: Losses, group: str) -> dict[str, Figure]:
     """The severity factor is 1 + variance / mean², on multistate occurrences where there are any records of them."""
-    risks = total(row["earned_risks"] for key, row in premiums.exhibit.rows.items() if GROUP_OF[key[0]] == group)
+    risks = _sums(premiums.exhibit, "earned_risks", lambda coverage, *_: (GROUP_OF[coverage],), premiums.other_states)(
+        group
+    )
     table, source = run.optional_table("tables.credibility"), losses.multistate or losses.state
     given = record.figures if table and (record := table.get(group)) else {}
     figures = given | {"earned_risks": risks}
-    for name, reading in (("severity_factor", source), ("risks_per_occurrence", losses.state)):
-        severity = reading.summary.severities.get(group)
-        if severity is None and name not in given:
+
+    def count_of(read: Pass, occurrences: int, needed_for: str) -> Figure:
+        if not occurrences:
             raise IsofileError(
-                f"{reading.sorter.records.file}: has no {group} losses. Give {name} in tables.credibility."
+                f"{read.sorter.records.file}: has no {group} losses. Give {needed_for} in tables.credibility."
             )
-        if severity is None:
-            continue
-        count = reading.result(severity.occurrences, "occurrences, counted").named(f"Occurrences, {group}")
-        if name == "severity_factor":
-            added = reading.result(severity.total, "occurrences, split").named(f"Normal losses, {group}")
-            squares = reading.result(severity.squares, "occurrences, split").named(f"Squared normal losses, {group}")
-            figures[name] = r3(count * squares / added**2)
-        elif name not in given:
-            figures[name] = rounded(risks / count, 1)
+        return read.result(occurrences, "occurrences, counted").named(f"Occurrences, {group}")
+
+    severity = _severity(source, group)
+    if severity.occurrences or "severity_factor" not in given:
+        added = source.result(severity.total, "occurrences, split").named(f"Normal losses, {group}")
+        squares = source.result(severity.squares, "occurrences, split").named(f"Squared normal losses, {group}")
+        figures["severity_factor"] = r3(count_of(source, severity.occurrences, "severity_factor") * squares / added**2)
+    if "risks_per_occurrence" not in given:
+        others = [state for state, coverage in other_loss_costs(run) if coverage == group]
+        count = _severity(losses.state, group).occurrences + _severity(source, group, others).occurrences
+        figures["risks_per_occurrence"] = rounded(risks / count_of(losses.state, count, "risks_per_occurrence"), 1)
     return figures

@@ -2,17 +2,22 @@
 
 import math
 import random
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import accumulate
 from statistics import NormalDist
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
-from isofile.bop.records.sorting import year_starts
+from isofile.bop.records.period import Period
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.dates import a_year_on, month_end
 
 STATE, OTHER_STATES = "XA", ("XB", "XC", "XD")
+_PREMIUM_COLUMNS = "state policy territory coverage effective expiration exposure risks construction"
+_LOSS_COLUMNS = "state territory coverage occurrence accident_date loss_type loss alae deductible"
 _TERRITORIES = {"001": 1.2, "002": 1.0, "003": 0.85}
 _COVERAGES = {  # loss cost, typical exposure, and the dollars that the loss cost is for
     "buildings": (0.150, 2_000_000, 100),
@@ -31,8 +36,11 @@ _CAUSES = {
     "burglary": (0.15, 2_500),
 }
 """Each type's share of property claims, and its mean size."""
+_CAUSE_EDGES = list(accumulate(share for share, _ in _CAUSES.values()))[:-1]
 _LIABILITY_CLAIM = 7_000
 _POLICIES_A_YEAR = 450
+_MONTHLY_PREMIUM = 800_000
+_HISTORY_YEARS = 25
 _ADJUSTMENTS = 1.45
 """About what trend, development and expense add, so that the indications come out near zero."""
 
@@ -42,8 +50,8 @@ Rows = Iterator[list[str]]
 class Book:
     def __init__(self, config: BopConfig) -> None:
         self.random = random.Random(2018).random  # the one method whose sequence Python promises to keep
-        self.starts = year_starts(config)
-        self.end = self.starts[-1] - timedelta(days=1)
+        self.period = Period(config)
+        self.end = self.period.last_day
         self.evaluated = month_end(self.end, 3)
         self.claims = 0
 
@@ -63,39 +71,30 @@ class Book:
             )
 
     def record_files(self) -> dict[str, bytes]:
-        premiums = [["state", "territory", "coverage", "effective", "expiration", "exposure", "risks", "construction"]]
-        losses = [
-            ["state", "territory", "coverage", "occurrence", "accident_date", "loss_type", "loss", "alae", "deductible"]
-        ]
+        premiums = [_PREMIUM_COLUMNS.split()]
+        losses = [_LOSS_COLUMNS.split()]
         others: list[list[str]] = []
-        first, days = self.starts[0] - timedelta(days=365), (self.end - self.starts[0]).days + 365
-        for coverage in _COVERAGES:
-            for _ in range(_POLICIES_A_YEAR * len(self.starts)):
+        first = self.period.year_start(-1)
+        for coverage, (loss_cost, typical, unit) in _COVERAGES.items():
+            for _ in range(_POLICIES_A_YEAR * (self.period.years + 1)):
                 territory, construction = self._pick(list(_TERRITORIES)), self._pick(list(_CONSTRUCTION))
-                start = first + timedelta(days=int(self.random() * days))
-                end, exposure = a_year_on(start), round(self._size(_COVERAGES[coverage][1], 0.6), -3)
-                premiums.append(
-                    [STATE, territory, coverage, str(start), str(end), f"{exposure:.0f}", "1", construction]
-                )
+                start = first + timedelta(days=int(self.random() * (self.period.end - first).days))
+                end, exposure = a_year_on(start), round(self._size(typical, 0.6), -3)
+                policy = [STATE, f"P{len(premiums)}", territory, coverage]
+                premiums.append([*policy, str(start), str(end), f"{exposure:.0f}", "1", construction])
                 if self.random() < 0.03:  # cancelled half way
                     expiry, end = end, start + timedelta(days=182)
-                    premiums.append(
-                        [STATE, territory, coverage, str(end), str(expiry), f"{-exposure:.0f}", "-1", construction]
-                    )
-                factor = _TERRITORIES[territory] * (
-                    _CONSTRUCTION[construction] if GROUP_OF[coverage] == "property" else 1
-                )
-                expected = (
-                    exposure / _COVERAGES[coverage][2] * _COVERAGES[coverage][0] * factor * (end - start).days / 365
-                )
+                    premiums.append([*policy, str(end), str(expiry), f"{-exposure:.0f}", "-1", construction])
+                factor = _CONSTRUCTION[construction] if GROUP_OF[coverage] == "property" else 1
+                expected = exposure / unit * loss_cost * _TERRITORIES[territory] * factor * (end - start).days / 365
                 losses += self._losses(STATE, territory, coverage, start, end, expected)
                 others += self._losses(self._pick(list(OTHER_STATES)), territory, coverage, start, end, 2 * expected)
-        losses.append([STATE, "001", "glass", "G1", str(self.starts[1]), "aop", "850", "", ""])
+        losses += self._rare_losses()
         files = {
             "premiums": premiums,
             "losses": losses,
             "multistate-losses": losses + others,
-            "monthly": list(self._monthly()),
+            "monthly": list(self._monthly([*losses[1:], *others])),
         }
         return {
             name: csv_bytes([*row, "synthetic" if at else "data"] for at, row in enumerate(rows))
@@ -114,16 +113,9 @@ class Book:
         room = expected / _ADJUSTMENTS / mean
         while (room := room + math.log(1 - self.random())) > 0:
             self.claims += 1
-            day, draw, kind, size = (
-                start + timedelta(days=int(self.random() * (end - start).days)),
-                self.random(),
-                "",
-                0,
-            )
-            for kind, (share, size) in _CAUSES.items():  # noqa: B007
-                if (draw := draw - share) < 0:
-                    break
-            loss = self._size(size if is_property else _LIABILITY_CLAIM, 1.3)
+            day = start + timedelta(days=int(self.random() * (end - start).days))
+            kind = list(_CAUSES)[bisect(_CAUSE_EDGES, self.random())]
+            loss = self._size(_CAUSES[kind][1] if is_property else _LIABILITY_CLAIM, 1.3)
             claim = [state, territory, coverage, f"C{self.claims}", str(day), kind if is_property else ""]
             extras = ["", self._pick(["250", "500", "1000"])] if is_property else [f"{loss * 0.2:.0f}", ""]
             if day <= self.evaluated:
@@ -131,18 +123,45 @@ class Book:
                 if self.random() < 0.04:  # a recovery
                     yield [*claim, f"{-loss * 0.3:.0f}", "", extras[1]]
 
-    def _monthly(self) -> Rows:
+    def _rare_losses(self) -> Rows:
+        """An excluded coverage, losses beyond the liability limit and the burglary cutoff, time element and a storm."""
+        days = [str(self.period.month_start(self.period.months * part // 6)) for part in range(1, 6)]
+        yield [STATE, "001", "glass", "G1", days[0], "aop", "850", "", ""]
+        yield [STATE, "002", "occupants", "L1", days[1], "", "450000", "60000", ""]
+        yield [STATE, "001", "contents", "B1", days[2], "burglary", "95000", "", "1000"]
+        for coverage, loss in (("buildings", "180000"), ("contents", "40000"), ("business_income", "35000")):
+            yield [STATE, "003", coverage, "F1", days[3], "fire", loss, "", "1000"]
+        for claim in range(30):
+            yield [
+                STATE,
+                "002",
+                "buildings",
+                f"W{claim}",
+                days[4],
+                "wind_hail",
+                f"{self._size(9000, 0.8):.0f}",
+                "",
+                "500",
+            ]
+
+    def _monthly(self, losses: list[list[str]]) -> Rows:
+        """The loss records added up. An earlier month is one of those again, scaled down, and now and then a storm."""
+        totals: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
+        for state, _, _, _, day, kind, loss, *_ in losses:
+            for at, has_it in enumerate(
+                (kind not in ("wind_hail", "ec", "aop"), kind in ("wind_hail", "ec"), kind == "aop")
+            ):
+                totals[state, day[:7]][at] += float(loss) if has_it else 0
         yield ["state", "month", "earned_premium", "total_losses", "ec_losses", "aop_losses"]
+        recent = [self.period.month_name(month) for month in range(self.period.months)]
         for state in (STATE, *OTHER_STATES):
-            for back in reversed(range(12 * 25)):
-                premium = 450_000 * 0.997**back
-                ec, aop, rest = (
-                    self._size(premium * 0.07, 1.2),
-                    self._size(premium * 0.25, 0.8),
-                    self._size(premium * 0.3, 0.4),
+            for month in range(self.period.months - 12 * _HISTORY_YEARS, self.period.months):
+                scale = 0.997 ** max(-month, 0)
+                rest, ec, aop = (
+                    scale * each for each in totals[state, self._pick(recent) if month < 0 else recent[month]]
                 )
-                yield [
-                    state,
-                    str(month_end(self.end, -back)),
-                    *(f"{each:.0f}" for each in (premium, ec + aop + rest, ec, aop)),
-                ]
+                if month < 0 and self.random() < 0.02:
+                    ec += scale * self._size(300_000, 0.8)
+                premium = _MONTHLY_PREMIUM * scale * (1 if state == STATE else 2 / len(OTHER_STATES))
+                amounts = premium, rest + ec + aop, ec, aop
+                yield [state, self.period.month_name(month), *(f"{each:.0f}" for each in amounts)]

@@ -1,0 +1,189 @@
+"""Brings loss records of any shape to one, the view `ledger`: rows that count from `since` up to `until`.
+
+A transaction counts from the day it was booked. A snapshot counts until its claim's next one. So the losses as valued
+on any day are the sum of the rows that count on it.
+"""
+
+import re
+from datetime import date
+from typing import Literal, NamedTuple
+
+from isofile.bop.records.findings import Finding
+from isofile.bop.records.sorting import Sorter, words_of
+from isofile.errors import IsofileError, quoted
+from isofile.reading.configs.schema import day_of
+
+UNITS = 10_000
+"""Money is added up as whole hundredths of a cent, so that sums come out the same in any order."""
+MONEY = f"(indemnity + expense) / {UNITS}"
+_NEVER = "DATE '9999-12-31'"
+_VALUATION = re.compile(r"valuation|valued|evaluated|snap|\be?valn?( ?(d|mo|q|y|per)|$)|\bas ?(of|at)")
+_PAID_WORDS = {"paid", "pd", "payment", "payments"}
+
+
+class Ledger(NamedTuple):
+    shape: Literal["undated", "transactions", "snapshots"]
+    counts: str
+    """SQL that holds for the rows that count at `records.evaluated`."""
+
+
+def looks_like_valuation(heading: str) -> bool:
+    return bool(_VALUATION.search(" ".join(words_of(heading))))
+
+
+def open_ledger(sorter: Sorter) -> Ledger:
+    records, evaluated = sorter.records, day_of(sorter.settings.evaluated)
+    _refuse_doubtful_columns(sorter)
+    dated = _date_column(sorter)
+    rows = f"SELECT *, {_added(sorter, 'loss', 'case_reserve')} - {_added(sorter, 'recovery')} AS indemnity, "
+    rows += f"{_added(sorter, 'alae', 'alae_reserve')} AS expense"
+    if dated is None:
+        records.query(f"CREATE TEMP VIEW ledger AS {rows} FROM records")
+        return Ledger("undated", "true")
+    records.check()
+    sorter.refuse(f"records WHERE {dated} IS NULL", dated, "is blank")
+    early = f"({rows} FROM records) WHERE {dated} < accident_date AND (indemnity <> 0 OR expense <> 0)"
+    sorter.refuse(early, dated, "is before the accident date")
+    if (sorter.settings.loss_rows or ("snapshots" if dated == "valuation_date" else "transactions")) == "transactions":
+        records.query(f"CREATE TEMP VIEW ledger AS {rows}, {dated} AS since, {_NEVER} AS until FROM records")
+        return Ledger("transactions", f"since <= '{evaluated}'")
+    _follow_snapshots(sorter, f"{rows}, {dated} AS since")
+    return Ledger("snapshots", f"(since <= '{evaluated}' AND until > '{evaluated}')")
+
+
+def _added(sorter: Sorter, *columns: str) -> str:
+    terms = [f"coalesce(TRY_CAST({each} * {UNITS} AS BIGINT), 0)" for each in columns if each in sorter.records.present]
+    return f"({' + '.join(terms) or 0})"
+
+
+def _refuse_doubtful_columns(sorter: Sorter) -> None:
+    records, key = sorter.records, f"records.{sorter.key}"
+    if "valuation_date" not in records.present:
+        for heading in filter(looks_like_valuation, records.unused):
+            raise IsofileError(
+                f"{records.file}: the column {quoted(heading)} looks like a valuation date, and snapshots must not be "
+                f"added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."
+            )
+    for paid, reserve in (("loss", "case_reserve"), ("alae", "alae_reserve")):
+        if {paid, reserve} <= records.present and "incurred" in records.headings.get(paid, "").lower():
+            raise IsofileError(
+                f"{records.file}: {quoted(records.headings[paid])} would already hold the reserve that is added to it. "
+                f"Name the paid amount as {key}.columns.{paid}, or list the reserve under {key}.ignore."
+            )
+
+
+def _date_column(sorter: Sorter) -> str | None:
+    """The column that says when a row starts to count."""
+    records, shape = sorter.records, sorter.settings.loss_rows
+    present = [each for each in ("valuation_date", "transaction_date") if each in records.present]
+    if not present and shape == "snapshots":
+        raise IsofileError(f"{records.file}: there is no column 'valuation_date', which snapshots need.")
+    if len(present) < 2:
+        return present[0] if present else None
+    if shape is None:
+        cause = (
+            f"is missing, and {records.file} has both valuation and transaction dates. Say transactions or snapshots."
+        )
+        raise sorter.run.error("records.loss_rows", cause)
+    if shape == "snapshots":
+        return "valuation_date"
+    sorter.refuse(
+        "records WHERE valuation_date <> (SELECT max(valuation_date) FROM records)",
+        "valuation_date",
+        "is not the latest, so these transactions come from more than one extract. Keep only the latest",
+    )
+    return "transaction_date"
+
+
+def _follow_snapshots(sorter: Sorter, rows: str) -> None:
+    """A claim whose date, territory or type of loss is corrected ends where the corrected one first appears."""
+    sorter.records.query(f"""CREATE TEMP TABLE ledger AS
+        WITH snapshots AS (
+            {rows}, hash(lower(state), occurrence, claim, policy, lower(coverage)) AS claim_id,
+                hash(claim_id, accident_date, territory, loss_type) AS coding
+            FROM records
+        ), valuations AS (
+            SELECT *, lead(since) OVER (PARTITION BY coding ORDER BY since) AS next
+            FROM (SELECT DISTINCT coding, since FROM snapshots)
+        ), codings AS (
+            SELECT claim_id, coding, accident_date, min(since) AS first_seen, max(since) AS last_seen
+            FROM snapshots GROUP BY ALL
+        ), corrections AS (
+            SELECT was.coding, min(now.first_seen) AS corrected FROM codings was JOIN codings now USING (claim_id)
+            WHERE now.first_seen > was.last_seen AND now.accident_date <= was.last_seen GROUP BY ALL
+        )
+        SELECT *, coalesce(next, corrected, {_NEVER}) AS until
+        FROM snapshots JOIN valuations USING (coding, since) LEFT JOIN corrections USING (coding)""")
+
+
+def check_ledger(sorter: Sorter, ledger: Ledger, is_wanted: str) -> None:
+    """Finds what leaves the reading of the rows in doubt. `is_wanted` holds for the states and coverages in use."""
+    period, records = sorter.period, sorter.records
+    rows = f"ledger WHERE {is_wanted} AND accident_date >= '{period.start}' AND accident_date < '{period.end}'"
+    used = f"{rows} AND {ledger.counts}"
+    sorter.find_repeats(used, MONEY, "losses")
+    if "recovery" in records.present and records.query(f"SELECT sum(recovery) < 0 FROM {used}")[0][0]:
+        sorter.refuse(f"{used} AND recovery < 0", "recovery", "is below zero, though recoveries are taken off the loss")
+    if ledger.shape != "undated":
+        _find_stale_valuation(sorter, used)
+    if ledger.shape == "snapshots":
+        _check_snapshots(sorter, rows, used)
+    elif "case_reserve" in records.present:
+        _check_reserves(sorter, ledger, used)
+
+
+def _find_stale_valuation(sorter: Sorter, used: str) -> None:
+    evaluated, has_extract_date = day_of(sorter.settings.evaluated), "valuation_date" in sorter.records.present
+    latest: date = sorter.records.query(f"SELECT max({'valuation_date' if has_extract_date else 'since'}) FROM {used}")[
+        0
+    ][0]
+    allowed = 15 if has_extract_date else sorter.gap_by_chance
+    if (evaluated - latest).days > allowed:
+        text = f"values the losses at {latest}, but they are developed from records.evaluated, {evaluated}."
+        sorter.findings.append(Finding("dates", text))
+
+
+def _check_snapshots(sorter: Sorter, rows: str, used: str) -> None:
+    evaluated = day_of(sorter.settings.evaluated)
+    for where, text in (
+        (
+            f"{used} AND since < (SELECT max(since) FROM {used})",
+            "has claims that the latest valuation lacks. They count as last valued: {rows}, {amount}.",
+        ),
+        (
+            f"{rows} AND next IS NULL AND until <= '{evaluated}'",
+            "has claims whose date, territory or type of loss changes between valuations. The new coding replaces "
+            "the old: {rows}, {amount}.",
+        ),
+        (
+            f"{rows} AND until = {_NEVER} AND claim_id NOT IN (SELECT claim_id FROM ledger WHERE since <= '{evaluated}')",
+            f"has claims first valued after {evaluated}. They are left out: {{rows}}, {{amount}}.",
+        ),
+    ):
+        sorter.find("shape", f"{where} AND {MONEY} <> 0", MONEY, text)
+    paid = f"SELECT coding, since, sum(({UNITS} * loss)::BIGINT) AS paid FROM {rows} GROUP BY ALL"
+    steps = f"SELECT paid - lag(paid) OVER (PARTITION BY coding ORDER BY since) AS step FROM ({paid})"
+    if (
+        sorter.settings.loss_rows is None
+        and sorter.records.query(f"SELECT 3 * count_if(step < 0) > count_if(step <> 0) FROM ({steps})")[0][0]
+    ):
+        text = "is read as snapshots, but its losses often fall between valuations, and {rows} of {amount} are "
+        text += "superseded. If they are changes, set records.loss_rows to transactions; if not, to snapshots."
+        sorter.find("shape", f"{rows} AND until <= '{evaluated}'", MONEY, text)
+
+
+def _check_reserves(sorter: Sorter, ledger: Ledger, used: str) -> None:
+    """A reserve that only ever rises, row after row, is a balance and not a change."""
+    if ledger.shape == "undated" and _PAID_WORDS.isdisjoint(words_of(sorter.records.headings.get("loss", ""))):
+        text = "has case reserves of {amount} on {rows}, which are added to `loss`. If that is already incurred, "
+        text += f"list the reserves under records.{sorter.key}.ignore; if it is paid, head it so."
+        sorter.find("shape", f"{used} AND case_reserve <> 0", "case_reserve", text)
+    claim = "state, occurrence, claim, accident_date, coverage, loss_type"
+    sorter.find(
+        "shape",
+        f"(SELECT * FROM {used} AND NOT EXISTS (FROM ledger WHERE case_reserve < 0) "
+        f"QUALIFY count(*) OVER (PARTITION BY {claim}) > 1) WHERE case_reserve > 0",
+        "case_reserve",
+        "never takes a case reserve down, yet adds up reserves of {amount} on {rows} as changes. If they are "
+        "balances, give snapshots by valuation date instead.",
+    )
