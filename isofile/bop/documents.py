@@ -11,6 +11,7 @@ SECTIONS = {
     "Loss trend": ["C[1-7][-_]*"],
     "Loss development": ["C8[-_]*"],
     "Other supporting material": ["C9[-_]*", "C1[01][-_]*", "D*"],
+    "Premium and loss records": ["R*"],
     "What if, and how sure": ["Q*"],
     "Supplement and history": ["supplement_*", "history_*"],
 }

@@ -13,7 +13,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.notice import Notice
 from isofile.version import __version__
 from isofile.writing.charts.drawing import Drawing, drawings_of
-from isofile.writing.layout import NOTICE_MARKS, OVERRIDE_MARK
+from isofile.writing.layout import CARRIED_MARK, NOTICE_MARKS, OVERRIDE_MARK
 from isofile.writing.manual import UNFIT_TO_FILE, Page, manual_pages
 
 MEMORANDUM = "Actuarial memorandum (draft)"
@@ -81,6 +81,12 @@ def is_grave(notice: Notice) -> bool:
 def sign_of(notice: Notice) -> str:
     """The mark that a notice has beside a figure."""
     return OVERRIDE_MARK if notice.kind == "override" else NOTICE_MARKS.get(notice.kind, "")
+
+
+def split_mark(note: str) -> tuple[str, str]:
+    """A footnote's mark, if it has one, and its text."""
+    first, _, rest = note.partition(" ")
+    return (first, rest) if first in (CARRIED_MARK, OVERRIDE_MARK, *NOTICE_MARKS.values()) else ("", note)
 
 
 def _picture(chart: Chart | None, table: str = "") -> Picture | None:

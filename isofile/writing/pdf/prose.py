@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from isofile.figures.notice import Notice
-from isofile.writing.outline import Picture, is_grave, sign_of
+from isofile.writing.outline import Picture, is_grave, sign_of, split_mark
 from isofile.writing.pdf.flow import Block, Bookmark, heading, kept, paragraph, together
 from isofile.writing.pdf.typeface import lines_of, width_of
-from isofile.writing.shapes import BLUE, BROWN, CREAM, ORANGE, QUIET, RULE, WASH, Box, Label, Shape, across
+from isofile.writing.shapes import BLUE, BROWN, CREAM, ORANGE, QUIET, RULE, WASH, Box, Label, Shape, across, moved
 
 _NOTICE_SIZE, _NOTICE_LINE, _NOTICE_INDENT = 8.5, 11.5, 92
 _MOST_KEPT = 420
@@ -24,7 +24,16 @@ def section_title(title: str, room: float) -> list[Block]:
 
 
 def notes(texts: Iterable[str], room: float) -> list[Block]:
-    return [block for text in texts for block in paragraph(text, room, 7.5, 3.5, QUIET)]
+    blocks = []
+    for sign, text in map(split_mark, texts):
+        indent = 8 if sign else 0
+        lines = paragraph(text, room - indent, 7.5, 3.5, QUIET)
+        for line in lines:
+            line.shapes = [moved(each, indent) for each in line.shapes]
+        if sign:
+            lines[0].shapes = [Label(0, 6.5, sign, 7, BROWN, is_bold=True), *lines[0].shapes]
+        blocks += lines
+    return blocks
 
 
 def notices(own: Iterable[Notice], room: float) -> list[Block]:

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from isofile.engine.run import Run
 from isofile.writing.layout import footnotes, mark
 from isofile.writing.manual import key_to_marks
-from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_grave, sign_of
+from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_grave, sign_of, split_mark
 from isofile.writing.report.explanations import Explanations
 from isofile.writing.report.svg import svg
 from isofile.writing.report.tables import table
@@ -41,6 +41,7 @@ def report_bytes(run: Run[Any], outline: Outline) -> bytes:
             key_to_marks=key_to_marks,
             mark=mark,
             sign_of=sign_of,
+            split_mark=split_mark,
         )
         .encode()
     )
