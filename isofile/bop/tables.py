@@ -1,24 +1,43 @@
 """The Businessowners input tables, by their keys under `tables:` in the config."""
 
-from isofile.bop.coverages import BY_TERRITORY, COVERAGES, GROUPS, LIABILITY_GROUPS, PROPERTY_TYPES, SERIES
+from collections.abc import Mapping
+
+from isofile.bop import printed_words as words
+from isofile.bop.coverages import (
+    BY_TERRITORY,
+    COVERAGES,
+    GROUPS,
+    LIABILITY_GROUPS,
+    PROPERTY_TYPES,
+    SERIES,
+)
 from isofile.engine.history import HISTORY
 from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
 
-COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage")
+COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage", labels=words.COVERAGE_LABELS)
 PROPERTY_COVERAGE = COVERAGE._replace(choices=GROUPS["property"])
-GROUP = Field("group", "code", choices=tuple(GROUPS))
+GROUP = Field("group", "code", choices=tuple(GROUPS), labels=words.GROUP_LABELS)
 TERRITORY = Field("territory", "code", domain="territory")
 YEAR = Field("year", "year")
-YEAR_ENDING = Field("year_ending", "date")
+YEAR_ENDING = Field("year_ending", "date", printed="(?:fiscal|accident) year ending")
 
-LOSS_COSTS = Field("loss_costs", "amount", "aggregate loss costs at current level")
-LOSSES = Field("losses", "amount", "trended, developed and smoothed losses, with expenses")
-EARNED_RISKS = Field("earned_risks", "amount", "earned risks over all the years")
+LOSS_COSTS = Field("loss_costs", "amount", "aggregate loss costs at current level", printed=words.AGGREGATE)
+LOSSES = Field(
+    "losses",
+    "amount",
+    "trended, developed and smoothed losses, with expenses",
+    printed="(?:(?:5|five) year )?adjusted losses|incurred losses and loss adjustment expenses?",
+)
+EARNED_RISKS = Field(
+    "earned_risks", "amount", "earned risks over all the years", printed="(?:(?:5|five) year )?earned risks"
+)
 
 
-def _by_property_coverage(field: Field, suffix: str = "") -> list[Field]:
-    return [field._replace(name=coverage + suffix, optional=True) for coverage in GROUPS["property"]]
+def _by_property_coverage(
+    field: Field, suffix: str = "", printed: Mapping[str, str] = words.COVERAGE_LABELS
+) -> list[Field]:
+    return [field._replace(name=each + suffix, optional=True, printed=printed[each]) for each in GROUPS["property"]]
 
 
 def _triangle(about: str) -> TableSpec:
@@ -27,13 +46,16 @@ def _triangle(about: str) -> TableSpec:
         [YEAR._replace(aliases=ORIGIN_NAMES), Field("age", "text", "in months", aliases=AGE_NAMES)],
         [Field("losses", "amount", "cumulative", blank=True, aliases=VALUE_NAMES)],
         is_triangle=True,
+        alike=[f"{name}_triangle" for name in ("state", *LIABILITY_GROUPS)],
     )
 
 
 _EXCESS = [
-    Field("earned_premium", "amount", "this type of loss's share of premium", sign="positive"),
+    Field(
+        "earned_premium", "amount", "this type of loss's share of premium", sign="positive", printed="earned premiums"
+    ),
     Field("incurred_losses", "amount", "unadjusted losses"),
-    Field("normal_losses", "amount", "losses up to each month's cutoff"),
+    Field("normal_losses", "amount", "losses up to each month's cutoff", printed="normal incurred losses"),
 ]
 _PRIOR_KEYS = [Field("factor", "code", "as in supplement_factors.csv"), Field("item", "code", "likewise")]
 PRIOR_RUN = TableSpec("An earlier run's supplement.", _PRIOR_KEYS, [Field("current", "number", sign="any", exact=True)])
@@ -42,12 +64,24 @@ TABLES = {
     "present_loss_costs": TableSpec(
         "The manual's base loss costs. This table fixes the list of territories.",
         [COVERAGE, TERRITORY],
-        [Field("loss_cost", "factor", "the loss cost now in force", sign="positive", most=999, exact=True)],
+        [
+            Field(
+                "loss_cost",
+                "factor",
+                "the loss cost now in force",
+                sign="positive",
+                most=999,
+                exact=True,
+                printed="(?:present |current )?(?:base )?loss costs?",
+            )
+        ],
+        printed_beside="(?:revised|proposed)(?: .*)?",
     ),
     "latest_loss_costs": TableSpec(
         "The latest year's loss costs, which weight the changes. Sales and payroll may have one `statewide` row.",
         [COVERAGE, TERRITORY],
         [LOSS_COSTS],
+        printed_beside="all property|lessors (?:and )?occupants",
     ),
     "experience": TableSpec(
         "Table B1's experience by accident year.",
@@ -56,7 +90,14 @@ TABLES = {
             LOSS_COSTS._replace(sign="positive"),
             LOSSES,
             *(
-                Field(f"{kind}_ratio", "factor", "a partial ratio, for display", "carried", optional=True)
+                Field(
+                    f"{kind}_ratio",
+                    "factor",
+                    "a partial ratio, for display",
+                    "carried",
+                    optional=True,
+                    printed=words.TYPE_LABELS[kind],
+                )
                 for kind in ("fire", "ec", "burglary", "aop")
             ),
         ],
@@ -64,15 +105,38 @@ TABLES = {
     "margins": TableSpec(
         "Table B2's experience by territory and by coverage, for a group that has no `cells`.",
         [
-            GROUP._replace(choices=BY_TERRITORY),
-            Field("variable", "code", choices=("territory", "coverage")),
-            Field("level", "code", "a territory or a coverage", domain="{1}"),
+            GROUP._replace(
+                choices=BY_TERRITORY,
+                labels=words.GROUP_LABELS
+                | {"lessors_occupants": f"{words.GROUP_LABELS['lessors_occupants']}|liability"},
+            ),
+            Field(
+                "variable",
+                "code",
+                choices=("territory", "coverage"),
+                labels={"territory": "[0-9]+", "coverage": "|".join(words.COVERAGE_LABELS.values())},
+            ),
+            Field(
+                "level",
+                "code",
+                "a territory or a coverage",
+                domain="{1}",
+                printed="territory",
+                labels=words.COVERAGE_LABELS,
+            ),
         ],
         [
             LOSS_COSTS,
             LOSSES,
             EARNED_RISKS,
-            Field("minimum_bias", "factor", "the balanced minimum bias change", "carried", most=100),
+            Field(
+                "minimum_bias",
+                "factor",
+                "the balanced minimum bias change",
+                "carried",
+                most=100,
+                printed="balanced minimum bias relative change",
+            ),
         ],
     ),
     "cells": TableSpec(
@@ -82,7 +146,10 @@ TABLES = {
     ),
     "losses_by_type": TableSpec(
         "Property losses over all the years, which weight Table B3's trends.",
-        [PROPERTY_COVERAGE, Field("loss_type", "code", choices=PROPERTY_TYPES)],
+        [
+            PROPERTY_COVERAGE,
+            Field("loss_type", "code", choices=PROPERTY_TYPES, printed="type of loss", labels=words.TYPE_LABELS),
+        ],
         [LOSSES],
     ),
     "credibility": TableSpec(
@@ -90,21 +157,37 @@ TABLES = {
         [GROUP],
         [
             Field(
-                "severity_factor", "factor", "1 + variance / mean²", "carried", optional=True, sign="positive", most=999
+                "severity_factor",
+                "factor",
+                "1 + variance / mean²",
+                "carried",
+                optional=True,
+                sign="positive",
+                most=999,
+                printed="severity modification factor",
             ),
-            Field("risks_per_occurrence", "number", "earned risks per occurrence", "carried", sign="positive"),
+            Field(
+                "risks_per_occurrence",
+                "number",
+                "earned risks per occurrence",
+                "carried",
+                sign="positive",
+                printed=".*ratio of earned risks to occurrences",
+            ),
             EARNED_RISKS._replace(optional=True),
         ],
     ),
     "indices": TableSpec(
         "Quarterly cost indices, for property.",
         [Field("quarter_ending", "date")],
-        _by_property_coverage(Field("", "number", "the index", sign="positive")),
+        _by_property_coverage(Field("", "number", "the index", sign="positive"), printed=words.INDEX_HEADINGS),
     ),
     "index_averages": TableSpec(
         "Average indices for accident years that `indices` does not cover.",
         [YEAR_ENDING],
-        _by_property_coverage(Field("", "number", "the year's average index", "carried", sign="positive")),
+        _by_property_coverage(
+            Field("", "number", "the year's average index", "carried", sign="positive"), printed=words.INDEX_HEADINGS
+        ),
     ),
     "carried_cost_factors": TableSpec(
         "Optional. Table C5's current cost factors, where they are another review's.",
@@ -118,20 +201,37 @@ TABLES = {
     ),
     "trend_history": TableSpec(
         "Optional. The history behind the selected trends.",
-        [Field("series", "code", choices=SERIES), Field("accident_year", "year")],
+        [Field("series", "code", choices=SERIES, labels=words.SERIES_LABELS), Field("accident_year", "year")],
         [
-            Field("exposures", "amount", "trended exposures; without them there is no frequency fit", optional=True),
+            Field(
+                "exposures",
+                "amount",
+                "trended exposures; without them there is no frequency fit",
+                optional=True,
+                printed="trended exposures",
+            ),
             Field("total_losses", "amount", "all losses", sign="positive"),
             Field("normal_losses", "amount", "losses without the excess", sign="positive"),
-            Field("occurrences", "amount", "their number", sign="positive"),
+            Field("occurrences", "amount", "their number", sign="positive", printed="incurred occurrences"),
         ],
     ),
     "ec_excess": TableSpec(
         "Long-term extended coverage experience. Optional without records; `records.monthly` replaces it.",
         [YEAR_ENDING],
-        [*_EXCESS, Field("state_excess_ratio", "factor", "blank in a year with no excess", "carried", blank=True)],
+        [
+            *_EXCESS,
+            Field(
+                "state_excess_ratio",
+                "factor",
+                "blank in a year with no excess",
+                "carried",
+                blank=True,
+                printed="state excess loss ratio",
+            ),
+        ],
+        alike=["aop_excess"],
     ),
-    "aop_excess": TableSpec("The same for all other property.", [YEAR_ENDING], _EXCESS),
+    "aop_excess": TableSpec("The same for all other property.", [YEAR_ENDING], _EXCESS, alike=["ec_excess"]),
     "state_triangle": _triangle("Optional. The state's lessors/occupants losses, blended with the multistate ones."),
     **{
         f"{group}_triangle": _triangle(
@@ -141,41 +241,51 @@ TABLES = {
     },
     "fire_allied_expenses": TableSpec(
         "Optional. Table C11-1's data.",
-        [Field("line", "code", choices=("fire", "allied")), YEAR],
+        [Field("line", "code", choices=("fire", "allied"), labels={"allied": "allied lines"}), YEAR],
         [
-            Field(f"{writer}_{item}", "amount", f"of {writer} writers")
-            for item in ("losses", "lae")
+            Field(f"{writer}_{item}", "amount", f"of {writer} writers", printed=f"{heading} {writer}")
+            for item, heading in (("losses", words.DIRECT_LOSSES), ("lae", words.DIRECT_LAE))
             for writer in ("agency", "direct")
         ],
     ),
     "burglary_expenses": TableSpec(
         "Optional. Table C11-2's data.",
         [YEAR],
-        [Field("losses", "amount", "direct losses", sign="positive"), Field("lae", "amount", "adjustment expense")],
+        [
+            Field("losses", "amount", "direct losses", sign="positive", printed=words.DIRECT_LOSSES),
+            Field("lae", "amount", "adjustment expense", printed=words.DIRECT_LAE),
+        ],
     ),
     "liability_expenses": TableSpec(
         "Optional. Table C11-3's data. A year has either the three amounts or the percent.",
         [YEAR],
         [
-            Field("losses", "amount", "direct losses", blank=True),
-            Field("alae", "amount", "allocated expense", blank=True),
-            Field("ulae", "amount", "unallocated expense", blank=True),
+            Field("losses", "amount", "direct losses", blank=True, printed=words.DIRECT_LOSSES),
+            Field("alae", "amount", "allocated expense", blank=True, printed=f"allocated {words.LAE}"),
+            Field("ulae", "amount", "unallocated expense", blank=True, printed=f"unallocated {words.LAE}"),
             Field("ulae_pct", "percent", "for a year without amounts", "carried", optional=True),
         ],
     ),
     "wind_hail": TableSpec(
         "Optional. Wind and hail losses over all the years, for the exclusion credits.",
         [PROPERTY_COVERAGE],
-        [Field("wind_hail_losses", "amount", "adjusted as the other losses are")],
+        [Field("wind_hail_losses", "amount", "adjusted as the other losses are", printed="wind and hail losses")],
     ),
     "permanent_yards": TableSpec(
         "Optional. A manual page that passes through unchanged.",
         [TERRITORY, Field("protection_class", "code")],
-        [Field("loss_cost", "factor", "per $100", exact=True)],
+        [Field("loss_cost", "factor", "per $100", exact=True, printed="loss cost per 100")],
     ),
     "employment_practices": TableSpec(
         "Optional. A manual page that passes through unchanged.",
-        [Field("employees", "code")],
+        [
+            Field(
+                "employees",
+                "code",
+                printed="number of employees",
+                labels={"each additional": "each additional employee"},
+            )
+        ],
         [
             Field(name, "factor", "per employee", exact=True)
             for name in ("mercantile_restaurant", "wholesale", "all_other")
@@ -190,7 +300,7 @@ TABLES = {
         "Optional. The supplement's split of property losses. Loss records with time element give it too.",
         [PROPERTY_COVERAGE, Field("cause", "code", choices=("property_damage", "business_interruption"))],
         [
-            Field(f"{kind}_pct", "percent", "the share", most=1, blank=True)
+            Field(f"{kind}_pct", "percent", "the share", most=1, blank=True, printed=words.TYPE_LABELS[kind])
             for kind in ("fire", "ec", "burglary", "aop")
         ],
     ),

@@ -1,14 +1,17 @@
 """What a calculation gives back, and the reading of its table."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import as_text
 from isofile.figures.exhibit import Cell, Exhibit
 from isofile.figures.layout import Column
 from isofile.figures.rounding import shortest
 from isofile.reading.tables.spec import Field
+from isofile.reading.tables.table import Table
+from isofile.reading.tables.unread import account
 from isofile.reading.values import squashed
 
 
@@ -16,7 +19,10 @@ class Answer(NamedTuple):
     exhibit: Exhibit
     remarks: Sequence[str] = ()
     """What a script's user must not miss. The exhibit's notes have them too."""
-    working: Sequence[Exhibit] = ()
+    warnings: Sequence[str] = ()
+    before: Sequence[Exhibit] = ()
+    after: Sequence[Exhibit] = ()
+    """What a screen shows around the answer."""
 
     def csv_rows(self, decimals: int | None) -> list[list[str]]:
         def text(cell: Cell | None) -> str:
@@ -31,7 +37,7 @@ class Answer(NamedTuple):
 
         exhibit = self.exhibit
         rows = [
-            [*map(as_text, key), *(text(row.cells.get(name)) for name in exhibit.columns)]
+            [*map(as_text, key), *(row.texts.get(name) or text(row.cells.get(name)) for name in exhibit.columns)]
             for key, row in exhibit.rows.items()
         ]
         return [[*(key.name for key in exhibit.keys), *exhibit.columns], *rows]
@@ -44,6 +50,36 @@ def new_exhibit(
         columns = [each._replace(format=each.format._replace(decimals=decimals)) for each in columns if each.format]
     headings = [Column(key, key.capitalize(), None) for key in keys]
     return Exhibit("calc", title, headings, {each.name: each for each in columns}, list(notes))
+
+
+def answer_from(table: Table, exhibit: Exhibit, remarks: Sequence[str], warnings: Sequence[str] = ()) -> Answer:
+    """With an account of what the table holds that was not used."""
+    losses, notes = account([table.unread])
+    exhibit.notes += [*remarks, *notes]
+    return Answer(exhibit, [*remarks, *notes], [*losses, *warnings])
+
+
+def groupings(table: Table) -> dict[str, list[str]]:
+    """The unread columns that part the rows into a few named groups, such as lines of business."""
+    found = {}
+    for column in table.unread.columns.values():
+        counts = Counter(column.cells)
+        if column.heading and not column.has_figures and 1 < len(counts) < 0.6 * len(column.cells) and "" not in counts:
+            found[column.heading] = list(counts)
+    return found
+
+
+def where_hint(table: Table) -> str:
+    """A sentence on how to choose one of the groups that a table mixes."""
+    for heading, values in groupings(table).items():
+        option = f"{heading}={values[0]}"
+        option = f'"{option}"' if " " in option else option
+        return f" The rows mix {heading} {listing(values)}. Choose one, as with --where {option}."
+    return " If the rows mix several series, choose one with --where COLUMN=VALUE." if table.unused else ""
+
+
+def mixed_warning(table: Table) -> list[str]:
+    return [f"{table.file}: is taken as one series.{where_hint(table)}"] if groupings(table) else []
 
 
 def require_distinct(fields: Sequence[Field]) -> None:

@@ -1,86 +1,103 @@
-"""`calc trend`: exponential fits to the latest points."""
+"""`calc trend`: exponential fits to the latest points, on their true times."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from isofile.calc.answer import Answer, new_exhibit, require_distinct
-from isofile.errors import IsofileError, quoted
+from isofile.calc.answer import Answer, answer_from, mixed_warning, new_exhibit, require_distinct
+from isofile.calc.timeline import Timeline, time_columns, timeline
+from isofile.errors import IsofileError
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column
 from isofile.methods.trend import Series
-from isofile.reading.periods import periods_of
-from isofile.reading.tables.grid import Location, read_grid
-from isofile.reading.tables.reader import find_columns, header_test, table_from
+from isofile.reading.tables.grid import Grid, Location, read_grid
+from isofile.reading.tables.reader import find_columns, header_test, rows_under, table_from
 from isofile.reading.tables.spec import Field, TableSpec
-from isofile.reading.tables.table import Record
-from isofile.reading.values import squashed
+from isofile.reading.tables.table import Table
+from isofile.reading.tables.totals import is_average, total_of
+from isofile.reading.tables.unread import Unread
+from isofile.reading.values import is_figure
 
 USUAL_POINTS = (10, 8, 6)
-_PERIOD_WORDS = ("year", "quarter", "month", "date", "period", "ending")
+_COLUMNS = [Column("annual_change_pct", "Annual change", CHANGE), Column("r_squared", "R-squared")]
+_ANNUAL_AVERAGE = re.compile("M13|Q05|S03|annual", re.IGNORECASE)
+"""How the Bureau of Labor Statistics labels a year's average among its months, quarters or halves."""
 
 
 def trend(
-    location: Location, value: str, per: str | None, per_year: int | None, points: Sequence[int], decimals: int | None
+    location: Location,
+    value: str,
+    per: str | None,
+    period: Sequence[str],
+    per_year: int | None,
+    points: Sequence[int],
+    decimals: int | None,
 ) -> Answer:
-    fields = [Field(name, "number", sign="any", blank=True) for name in (value, per) if name]
-    require_distinct(fields)
-    grid = read_grid(location, header_test(fields))
-    columns = list(find_columns(grid, fields))
-    spare = [at for at, name in enumerate(grid.header) if name and at not in dict(columns)]
-    timed = [at for at in spare if any(word in squashed(grid.header[at]) for word in _PERIOD_WORDS)]
-    keys = [(at, Field(grid.header[at], "text", blank=True)) for at in timed[:2] or [0] * (0 in spare)]
-    table = table_from(grid, location, TableSpec("", [field for _, field in keys], fields), [*keys, *columns])
-    records, spacing, remarks = _in_order(table.records, bool(timed))
-    if per_year is None:
-        per_year = round(12 / spacing) if spacing in (1, 2, 3, 4, 6) else 1
-        remarks += [f"The periods show {per_year} points a year."] * (per_year > 1)
-        if spacing and per_year * spacing != 12:
-            raise IsofileError(
-                f"{table.file}: its periods are {spacing:g} months apart. State --per-year to fit them anyway."
-            )
-    elif spacing and per_year * spacing != 12:
-        remarks.append(f"The periods are {spacing:g} months apart, but --per-year is {per_year}.")
-    spans = list(points) or [len(records), *(each for each in USUAL_POINTS if each < len(records))]
-    if max(*spans, 2) > len(records):
-        raise IsofileError(f"{table.file}: has {len(records)} points, and the fit needs {max(*spans, 2)}.")
-    series = Series([each[value] / each[per] if per else each[value] for each in records[-max(spans) :]], per_year)
+    table = _read(location, [name for name in (value, per) if name], period)
+    spans = list(points) or [len(table.records), *(each for each in USUAL_POINTS if each < len(table.records))]
+    if max(*spans, 2) > len(table.records):
+        raise IsofileError(f"{table.file}: has {len(table.records)} points, and the fit needs {max(*spans, 2)}.")
+    line = timeline(table, per_year)
+    spacing = min(later - earlier for earlier, later in pairwise(line.places))
+    in_a_year, remarks, warnings = _points_in_a_year(line, spacing, per_year, bool(table.key_names))
+    series = Series(
+        [each[value] / each[per] if per else each[value] for each in line.records[-max(spans) :]],
+        in_a_year,
+        [(place - line.places[0]) / spacing for place in line.places[-max(spans) :]],
+    )
+    dated = f", dated by {' and '.join(table.key_names)}" if table.key_names else ""
     exhibit = new_exhibit(
         f"Exponential trend in {value}{f' per {per}' if per else ''}",
         ["points"],
-        [Column("annual_change_pct", "Annual change", CHANGE), Column("r_squared", "R-squared")],
+        _COLUMNS,
         decimals,
-        f"Least squares on the logarithms of the latest points, at {per_year} a year.",
-        *remarks,
+        f"Least squares on the logarithms of the latest points, at {in_a_year:.4g} a year{dated}.",
     )
     for span in spans:
         exhibit.row(str(span)).put_all(dict(zip(exhibit.columns, series.fit(span), strict=True)))
-    return Answer(exhibit, remarks)
+    return answer_from(table, exhibit, [*line.remarks, *remarks], [*line.warnings, *warnings, *mixed_warning(table)])
 
 
-def _in_order(records: list[Record], is_named: bool) -> tuple[list[Record], float | None, list[str]]:
-    """The rows oldest first, their spacing in months if that is known, and any remarks.
+def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Table:
+    """The rows that have a point, keyed by their columns of time."""
+    fields = [Field(name, "number", sign="any", blank=True) for name in names]
+    keys = [Field(name, "period", blank=True) for name in period]
+    if len(keys) > 2:
+        raise IsofileError("--period takes one column, or a year's and then its part's.")
+    require_distinct([*keys, *fields])
+    grid = read_grid(location, header_test([*keys, *fields]))
+    columns = list(find_columns(grid, [*keys, *fields]))
+    if not keys:
+        found = _find_time(grid, location, columns)
+        keys = [Field(grid.header[at] or f"column {at + 1}", "period", blank=True) for at in found]
+        columns = [*zip(found, keys, strict=True), *columns]
+    table = table_from(grid, location, TableSpec("", keys, fields), columns)
+    averages = {each.line for each in table if any(map(_ANNUAL_AVERAGE.fullmatch, each.key[1:]))}
+    table.unread.note(averages, "not read, being a year's average.")
+    blanks = {each.line for each in table if len(each.figures) < len(fields)} - averages
+    if blanks and not keys:
+        raise next(each for each in table if each.line in blanks).error(" or ".join(names), "is blank.")
+    table.unread.warn(blanks, f"has no {' or no '.join(names)}, which leaves a gap in the series.")
+    table.records = [each for each in table if each.line not in averages and each.line not in blanks]
+    return table
 
-    A period is in the first key, or in two together: a year and its quarter or month. Plain numbers count as
-    periods only under a heading that says so (`is_named`).
-    """
-    choices = [
-        [" ".join(key) for key in keys]
-        for keys in ([each.key for each in records], [each.key[::-1] for each in records])
-    ]
-    choices.append([each.key[0] if each.key else "" for each in records])
-    labels, periods = next(((each, found) for each in choices if (found := periods_of(each))), ([], None))
-    if periods is None or len(records) < 2 or not (periods.length is not None or is_named):
-        return records, None, ["No column was recognised as periods, so the last row is taken as the latest."]
-    for record, label, place in zip(records, labels, periods.places, strict=True):
-        if place is None:
-            raise IsofileError(
-                f"{record.file}, line {record.line}: {quoted(label)} is not a period, as the other rows' are."
-            )
-    ordered = sorted(zip(periods.known, labels, records, strict=True), key=lambda each: each[0])
-    spacing = min(later[0] - earlier[0] for earlier, later in pairwise(ordered))
-    for (before, earlier, _), (place, label, record) in pairwise(ordered):
-        if place == before or (spacing and place - before != spacing):
-            cause = f"{label} is repeated" if place == before else f"a period is missing between {earlier} and {label}"
-            raise IsofileError(f"{record.file}, line {record.line}: {cause}.")
-    remarks = ["The rows were put in order of time."] * (periods.known != sorted(periods.known))
-    return [each[2] for each in ordered], spacing if periods.length is not None else None, remarks
+
+def _find_time(grid: Grid, location: Location, columns: list[tuple[int, Field]]) -> tuple[int, ...]:
+    lines = rows_under(grid, location, columns, [], Unread(grid.file), [])
+    rows = [cells for _, cells in lines if is_figure(cells[columns[0][0]])]
+    plain = [cells for cells in rows if total_of(cells[0]) is None and not is_average(cells[0])]
+    return time_columns(grid.header, [at for at in range(len(grid.header)) if at not in dict(columns)], plain or rows)
+
+
+def _points_in_a_year(
+    line: Timeline, spacing: float, stated: int | None, is_dated: bool
+) -> tuple[float, list[str], list[str]]:
+    """With the remarks and the warnings that go with it."""
+    if line.months is None:
+        numbered = ["The periods are only numbered, and are taken as years. If they are not, give --per-year."]
+        return stated or 1 / spacing, numbered if is_dated and not stated else [], []
+    shown = 12 / (spacing * line.months)
+    if stated is None:
+        return shown, [] if shown == 1 else [f"The periods show {shown:.4g} points a year."], []
+    apart = f"The periods are {spacing * line.months:.3g} months apart, but --per-year is {stated}, and it is used."
+    return stated, [], [apart] if abs(stated / shown - 1) > 0.02 else []

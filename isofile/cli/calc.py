@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
@@ -10,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import complain, emit
+from isofile.cli.frame import complain, emit, warn_of
 
 if TYPE_CHECKING:
     from isofile.calc.answer import Answer
+    from isofile.calc.develop import Exclusion
+    from isofile.calc.grouped import Measure
     from isofile.methods.development import Average
     from isofile.methods.relativities import Method
     from isofile.reading.tables.grid import Location
@@ -31,31 +34,48 @@ def calc() -> None:
     """
 
 
+def _conditions(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[tuple[str, str]]:
+    parts = [each.partition("=") for each in given]
+    if not all(column.strip() and equals for column, equals, _ in parts):
+        raise click.BadParameter("give a column and a value, such as lob=GL.")
+    return [(column.strip(), value.removeprefix("=").strip().strip("'\"")) for column, _, value in parts]
+
+
 def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
     """Gives a calculation its file, and shows its answer."""
 
     @click.argument("file", type=click.Path(path_type=Path))
     @click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
+    @click.option(
+        "--where",
+        multiple=True,
+        metavar="COL=VALUE",
+        callback=_conditions,
+        help="Use only the rows with this value. Give it again for another column, or for another value.",
+    )
+    @click.option(
+        "--real-code", multiple=True, metavar="LABEL", help="A label such as NA or Total that is a real code."
+    )
     @click.option("--decimal-mark", type=click.Choice([".", ","]), help="Where the file leaves it in doubt.")
     @click.option("--decimals", type=click.IntRange(0, 10), metavar="N", help="Round to N places.")
     @options.csv_option
     @wraps(function)
-    def command(
-        file: Path, sheet: str | None, decimal_mark: Any, decimals: int | None, as_csv: bool, **rest: Any
-    ) -> None:
+    def command(file: Path, decimals: int | None, as_csv: bool, **rest: Any) -> None:
         from isofile.engine.memory import without_collection
         from isofile.figures.csv_text import csv_text
         from isofile.reading.tables.grid import Location
         from isofile.writing.console import Screen
 
+        sheet, mark, codes, where = (rest.pop(name) for name in ("sheet", "decimal_mark", "real_code", "where"))
         with without_collection():
-            answer = function(Location(file, sheet, decimal_mark), decimals=decimals, **rest)
+            answer = function(Location(file, sheet, mark, codes=codes, where=where), decimals=decimals, **rest)
         if as_csv:
             emit(csv_text(answer.csv_rows(decimals)))
             for remark in answer.remarks:
                 complain("Note", remark)
-        for exhibit in () if as_csv else (*answer.working, answer.exhibit):
+        for exhibit in () if as_csv else (*answer.before, answer.exhibit, *answer.after):
             Screen().exhibit(exhibit)
+        warn_of(list(answer.warnings))
 
     return command
 
@@ -67,16 +87,40 @@ def _points(context: click.Context, parameter: click.Parameter, given: str | Non
     return [int(part) for part in parts]
 
 
+def _exclusions(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[Exclusion]:
+    from isofile.calc.develop import Exclusion
+
+    matches = [re.fullmatch(r"(.+?) *[:=,/] *([0-9]+)(?:-([0-9]+))?", each.strip()) for each in given]
+    if not all(matches):
+        raise click.BadParameter("give an origin and the age that its link starts from, such as 2020:12.")
+    return [Exclusion(each[1], int(each[2]), int(each[3]) if each[3] else None) for each in matches if each]
+
+
+def _measure(value: str, per: str | None, weight: str | None) -> Measure:
+    from isofile.calc.grouped import Measure
+
+    if not (weight := weight or per):
+        raise click.UsageError("Give --weight, or --per to weight by the column that divides.")
+    return Measure(value, per, weight)
+
+
 _value = click.option("--value", required=True, metavar="COL", help="The column of values.")
-_weight = click.option("--weight", required=True, metavar="COL", help="The column of weights.")
+_weight = click.option("--weight", metavar="COL", help="The column of weights. Default: that of --per.")
+_per = click.option("--per", metavar="COL", help="Use the value divided by this column.")
 
 
 @calc.command()
 @_on_a_table
 @_value
-@click.option("--per", metavar="COL", help="Fit the value divided by this column.")
+@_per
 @click.option(
-    "--per-year", type=click.IntRange(1, 366), metavar="N", help="Points in a year. Default: as the periods show, or 1."
+    "--period",
+    multiple=True,
+    metavar="COL",
+    help="The column of periods, or twice for year and part. Default: as found.",
+)
+@click.option(
+    "--per-year", type=click.IntRange(1, 366), metavar="N", help="Points in a year. Default: as the periods show."
 )
 @click.option(
     "--points",
@@ -85,7 +129,13 @@ _weight = click.option("--weight", required=True, metavar="COL", help="The colum
     help="How many latest points each fit takes. Default: all, 10, 8, 6.",
 )
 def trend(
-    location: Location, value: str, per: str | None, per_year: int | None, points: list[int], decimals: int | None
+    location: Location,
+    value: str,
+    per: str | None,
+    period: Sequence[str],
+    per_year: int | None,
+    points: list[int],
+    decimals: int | None,
 ) -> Answer:
     """Fit exponential trends to the latest points.
 
@@ -95,7 +145,7 @@ def trend(
     """
     from isofile.calc.trend import trend
 
-    return trend(location, value, per, per_year, points, decimals)
+    return trend(location, value, per, period, per_year, points, decimals)
 
 
 @calc.command()
@@ -115,14 +165,26 @@ def trend(
 @click.option(
     "--tail", type=click.FloatRange(0, 1000, min_open=True), metavar="X", help="Development beyond the last age."
 )
+@click.option("--incremental", is_flag=True, help="The amounts are each period's own, and are added up first.")
+@click.option(
+    "--exclude",
+    multiple=True,
+    metavar="ORIGIN:AGE",
+    callback=_exclusions,
+    help="Leave one link ratio out of its average, such as 2020:12. Give it again for another.",
+)
+@click.option("--ultimates", is_flag=True, help="With --csv, print each origin's ultimate in place of the factors.")
 @click.option("--origin", metavar="COL", help="A long triangle's column of origins.")
-@click.option("--age", metavar="COL", help="Its column of ages.")
-@click.option("--value", metavar="COL", help="Its column of cumulative values.")
+@click.option("--age", metavar="COL", help="Its column of ages or valuation dates.")
+@click.option("--value", metavar="COL", help="Its column of amounts.")
 def develop(
     location: Location,
     average: Average,
     latest: int | None,
     tail: float | None,
+    incremental: bool,
+    exclude: list[Exclusion],
+    ultimates: bool,
     decimals: int | None,
     **long: str | None,
 ) -> Answer:
@@ -133,25 +195,31 @@ def develop(
     \b
     Example:
       isofile calc develop triangle.csv --average volume --tail 1.05
+      isofile calc develop payments.csv --incremental --where lob=GL --exclude 2020:12
     """
-    from isofile.calc.develop import develop
+    from isofile.calc.develop import Judgement, develop
 
-    names = [name for part in ("origin", "age", "value") if (name := long[part])]
-    if len(names) not in (0, 3):
-        raise click.UsageError("A long triangle needs all three of --origin, --age and --value.")
     if tail != tail:
         raise click.UsageError("--tail must be a number.")
-    return develop(location, names, average, latest, tail, decimals)
+    names = [long[part] for part in ("origin", "age", "value")]
+    return develop(location, names, incremental, Judgement(average, latest, tail, exclude), ultimates, decimals)
 
 
 @calc.command("minimum-bias")
 @_on_a_table
 @click.option("--by", required=True, multiple=True, metavar="COL", help="A rating variable. Give one for each.")
 @_value
+@_per
 @_weight
 @click.option("--method", type=click.Choice(["bailey", "least-squares"]), default="bailey", help="Default: bailey.")
 def minimum_bias(
-    location: Location, by: Sequence[str], value: str, weight: str, method: Method, decimals: int | None
+    location: Location,
+    by: Sequence[str],
+    value: str,
+    per: str | None,
+    weight: str | None,
+    method: Method,
+    decimals: int | None,
 ) -> Answer:
     """Fit multiplicative relativities to cells.
 
@@ -161,15 +229,18 @@ def minimum_bias(
     """
     from isofile.calc.minimum_bias import minimum_bias
 
-    return minimum_bias(location, by, value, weight, method, decimals)
+    return minimum_bias(location, by, _measure(value, per, weight), method, decimals)
 
 
 @calc.command()
 @_on_a_table
 @click.option("--group", required=True, metavar="COL", help="The column of groups. Each has a row for each period.")
 @_value
+@_per
 @_weight
-def credibility(location: Location, group: str, value: str, weight: str, decimals: int | None) -> Answer:
+def credibility(
+    location: Location, group: str, value: str, per: str | None, weight: str | None, decimals: int | None
+) -> Answer:
     """Estimate Bühlmann-Straub credibility by group.
 
     \b
@@ -178,4 +249,4 @@ def credibility(location: Location, group: str, value: str, weight: str, decimal
     """
     from isofile.calc.credibility import credibility
 
-    return credibility(location, group, value, weight, decimals)
+    return credibility(location, group, _measure(value, per, weight), decimals)

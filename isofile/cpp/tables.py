@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from isofile.cpp import printed_words as words
 from isofile.cpp.config import MULTILINE, SIDES, STATE, TOP, Analysis, CppConfig
 from isofile.engine.history import HISTORY
 from isofile.engine.review import Supplied
@@ -10,15 +11,31 @@ from isofile.reading.configs.schema import UnusableSettingError
 from isofile.reading.tables.spec import Field, TableSpec
 
 _NAME = Field("name", "text", "the class's name", optional=True)
-_LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF")
-_RATIO = Field("experience_ratio", "factor", "adjusted losses over loss costs, for all the years")
-_OCCURRENCES = Field("occurrences", "amount", "needed where credibility is on occurrences", optional=True)
-_FORMULA = Field("formula_relativity", "factor", "the fitted relativity", "carried", most=100)
-_Z = Field("credibility", "factor", "where the cells cannot give it", "carried", optional=True, most=1)
+_LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF", printed=words.LATEST)
+_RATIO = Field("experience_ratio", "factor", "adjusted losses over loss costs, for all the years", printed=words.RATIO)
+_OCCURRENCES = Field(
+    "occurrences",
+    "amount",
+    "needed where credibility is on occurrences",
+    optional=True,
+    printed="number of occurrences",
+)
+_FORMULA = Field("formula_relativity", "factor", "the fitted relativity", "carried", most=100, printed=words.FORMULA)
+_Z = Field(
+    "credibility",
+    "factor",
+    "where the cells cannot give it",
+    "carried",
+    optional=True,
+    most=1,
+    printed=words.CREDIBILITY,
+)
 
 
 def _top(codes: Sequence[str]) -> Field:
-    return Field(TOP, "code", "the type of policy", choices=codes, aliases=("type_of_policy",))
+    return Field(
+        TOP, "code", "the type of policy", choices=codes, aliases=("type_of_policy",), printed=words.ASSIGNMENT
+    )
 
 
 def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, TableSpec]:
@@ -28,16 +45,35 @@ def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, Tab
             "Table 2's data. A row says that a type of policy has a coverage.",
             [_top(tops), Field("coverage", "code", "a key under `coverages`", choices=coverages)],
             [
-                Field("loss_costs", "amount", "blank with `loss_costs_from_cells`", blank=True),
-                Field("current_ipmf", "factor", "the current implicit PMF", sign="positive", most=10, exact=True),
+                Field(
+                    "loss_costs",
+                    "amount",
+                    "blank with `loss_costs_from_cells`",
+                    blank=True,
+                    printed="aggregate loss costs",
+                ),
+                Field(
+                    "current_ipmf",
+                    "factor",
+                    "the current implicit PMF",
+                    sign="positive",
+                    most=10,
+                    exact=True,
+                    printed="current implicit pmf",
+                ),
             ],
         ),
         "current_pmfs": TableSpec(
             "The manual's PMFs.",
             [_top(tops)],
             [
-                *(current._replace(name=side) for side in SIDES),
-                current._replace(name="combined", about="for display; left out, it is computed", kind="carried"),
+                *(current._replace(name=side, printed=words.SIDES[side]) for side in SIDES),
+                current._replace(
+                    name="combined",
+                    about="for display; left out, it is computed",
+                    kind="carried",
+                    printed="current combined",
+                ),
             ],
         ),
         "history": HISTORY,
@@ -50,13 +86,21 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
         _top(tops)._replace(domain=f"{coverage}.{TOP}"),
         *(Field(name, "code", "a level", domain=f"{coverage}.{name}", digits=digits) for name, digits in variables),
     ]
+    keys[1:2] = [key._replace(printed=words.CLASS) for key in keys[1:2]]
     cells = [
         _NAME,
         _LATEST,
-        Field("five_year_loss_costs", "amount", "for all the years"),
+        Field("five_year_loss_costs", "amount", "for all the years", printed=words.FIVE_YEAR),
         _RATIO,
         _OCCURRENCES,
-        Field("weighted_experience_ratio", "factor", "after cell credibility", "carried", optional=True),
+        Field(
+            "weighted_experience_ratio",
+            "factor",
+            "after cell credibility",
+            "carried",
+            optional=True,
+            printed="z weighted experience ratio",
+        ),
     ]
     yearly = [
         _NAME,
@@ -116,6 +160,17 @@ def _of_analysis(config: CppConfig, coverage: str, analysis: Analysis) -> Iterat
 
 
 def tables(config: CppConfig) -> Iterator[Supplied]:
+    """A type of policy or a coverage may go by the name that the config gives it."""
+    labels: dict[str, dict[str, str]] = {}
+    with suppress(UnusableSettingError):
+        labels[TOP] = words.type_of_policy_labels(config)
+        labels["coverage"] = words.coverage_labels(config)
+    for each in _tables(config):
+        keys = [key._replace(labels=labels.get(key.name, {})) for key in each.spec.keys]
+        yield each._replace(spec=each.spec._replace(keys=keys))
+
+
+def _tables(config: CppConfig) -> Iterator[Supplied]:
     for name, spec in filing_specs(list(config.types_of_policy), list(config.coverages)).items():
         if file := config.tables.get(name):
             yield Supplied(f"tables.{name}", file, spec)

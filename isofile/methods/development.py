@@ -22,6 +22,8 @@ class Link:
         self.start, self.end = start, end
         self.name = f"{start}-{end}"
         self.origins = list(triangle)
+        self.excluded: set[str] = set()
+        """Origins whose ratio is left out by judgement. Like a blank, it is not made up from older years."""
         self.pairs = {
             origin: (ages[start], ages[end]) for origin, ages in triangle.items() if start in ages and end in ages
         }
@@ -66,7 +68,9 @@ def average_link(
 ) -> Selection:
     is_best = method == "best-3-of-5"
     latest = latest or (BEST_OF if is_best else None)
-    window = link.window(latest)
+    window = [origin for origin in link.window(latest) if origin not in link.excluded]
+    if link.excluded and not window:
+        raise IsofileError(f"{file}: every link ratio for {link.name} that the average takes is excluded.")
     pairs = [link.pairs[origin] for origin in window if origin in link.pairs]
     found = [ratios[origin] for origin in window if origin in ratios]
     if not found:

@@ -13,17 +13,18 @@ class Fit(NamedTuple):
 
 
 class Series:
-    """Evenly spaced points, oldest first, for least-squares lines through their logarithms."""
+    """Points, oldest first, for least-squares lines through their logarithms."""
 
-    def __init__(self, points: Sequence[Figure], per_year: int = 1) -> None:
+    def __init__(self, points: Sequence[Figure], per_year: float = 1, periods: Sequence[float] = ()) -> None:
+        """`periods` number the points, where they are not evenly spaced."""
         self.logs = [log(point) for point in points]
-        self.periods = [constant(period) for period in range(1, len(points) + 1)]
+        self.periods = [constant(period) for period in periods or range(1, len(points) + 1)]
         self.per_year = per_year
 
     def fit(self, latest: int) -> Fit:
         logs, periods = self.logs[-latest:], self.periods[-latest:]
         per_period = slope(logs, periods)
-        return Fit(exp(per_period * self.per_year if self.per_year > 1 else per_period) - 1, r_squared(logs, periods))
+        return Fit(exp(per_period * self.per_year if self.per_year != 1 else per_period) - 1, r_squared(logs, periods))
 
 
 def projected(annual_factor: Figure, months: Figure) -> Figure:

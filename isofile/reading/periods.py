@@ -9,15 +9,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from isofile.errors import quoted
-from isofile.figures.dates import months_between
-from isofile.reading.dates import DateOrder, parse_date
+from isofile.figures.dates import month_end, months_between
+from isofile.reading.dates import DateOrder, month_named, parse_date
 
 _START = date(2000, 1, 1)
 _DAYS_IN_MONTH = 365.25 / 12
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 _FOOTNOTE = re.compile(r"(?:[ *#†‡¹²³]| ?[(\[][a-z]+\.?[)\]]|(?<=[0-9]{4}) ?[efpr])+$")
 _WORDS = re.compile(r"[^\W\d_]+|[0-9]+|[<>≤≥+&%$=]")
 _FULL_YEAR = re.compile(r"(?:19|2[01])[0-9]{2}")
@@ -78,10 +74,19 @@ def parse_month(text: str, order: DateOrder = "mdy") -> date:
 
 def parse_quarter_end(text: str) -> date:
     """The last day of a quarter written as 2017Q3, Q3 2017 or 3Q17."""
-    if not any(word in _PARTS[3] for word in _words(text)):
-        raise ValueError(f"{quoted(text)} is not a quarter such as 2017Q3")
-    years, month = divmod(int(_part_of_year(3, text)) + 3, 12)
-    return date.fromordinal(date(2000 + years, month + 1, 1).toordinal() - 1)
+    try:
+        return month_end(_START, int(_part_of_year(3, text)) + 2)
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a quarter such as 2017Q3") from None
+
+
+def is_period_end(text: str) -> bool:
+    """Whether a label is the last day of a month."""
+    for order in ("mdy", "dmy"):
+        with suppress(ValueError):
+            day = parse_date(text, order)
+            return day == month_end(day)
+    return False
 
 
 def periods_of(labels: Sequence[str], order: DateOrder | None = None) -> Periods | None:
@@ -133,10 +138,6 @@ def _words(label: str) -> tuple[str, ...]:
     return tuple(_ORDINALS.get(word, word) for word in words)
 
 
-def _month_named(word: str) -> int | None:
-    return next((at for at, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)), None)
-
-
 def _start_of(year: str) -> int:
     """Two digits are a year from 1950 to 2049."""
     if len(year) == 2:
@@ -150,7 +151,7 @@ def _year(label: str) -> float:
     """2019, AY 2019, FY19, X2019, 2019.0, 2,019, or a fiscal year such as 2019/20."""
     words = _words(re.sub(r"^([12]),(?=[0-9]{3}$)|(?<=[0-9]{4})[.,]0+$", r"\1", label))
     numbers = [word for word in words if word.isdigit()]
-    if not 0 < len(numbers) < 3 or any(map(_month_named, words)) or (len(numbers) == 2 and not words[-2].isdigit()):
+    if not 0 < len(numbers) < 3 or any(map(month_named, words)) or (len(numbers) == 2 and not words[-2].isdigit()):
         raise ValueError(label)
     if len(numbers[0]) == 2 and not re.match(r"['’]|(?:[a-z]{1,2}y|ye)[ _'-]*[0-9]", label.lower()):
         raise ValueError(label)
@@ -171,7 +172,7 @@ def _part_of_year(months: int, label: str) -> float:
     """A year and the number of one of its halves, quarters or months, in either order."""
     words = _words(re.sub(r"(?<=[0-9]{5})[.,]0+$", "", label))
     numbers = [word for word in words if word.isdigit()]
-    named = [month for word in words if (month := _month_named(word))]
+    named = [month for word in words if (month := month_named(word))]
     marks = [at for at, word in enumerate(words) if any(word in names for names in _PARTS.values())]
     if any(words[at] not in _PARTS[months] for at in marks) or (named and months > 1):
         raise ValueError(label)

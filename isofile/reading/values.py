@@ -10,7 +10,6 @@ from isofile.figures.csv_text import FORMULA_STARTS
 
 DecimalMark = Literal[".", ","]
 
-BLANKS = frozenset({"", "-", "--", "---", "–", "—", "−", "NULL"})
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "−", ".", "..", "...", "…", "?", "XXX", "XXXX", "\\N"}
     | {"NA", "N/A", "N.A.", "N.A", "#N/A", "#NA", "#N/A N/A", "<NA>", "(NA)", "NAN", "-NAN"}

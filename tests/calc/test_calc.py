@@ -109,9 +109,10 @@ def test_trend_follows_the_periods():
         assert float(
             calc("trend", write_rows("t.csv", "period,x", rows[::-1]), "--value", "x")[0]["annual_change_pct"]
         ) == pytest.approx(expected)
-        assert "a period is missing" in refusal(
-            "calc", "trend", write_rows("t.csv", "period,x", rows[:2] + rows[3:]), "--value", "x"
-        )
+        gap = cli("calc", "trend", write_rows("t.csv", "period,x", rows[:2] + rows[3:]), "--value", "x", "--csv")
+        slope = np.polyfit([0, 1, 3, 4], np.log(values[:2] + values[3:]), 1)[0]
+        assert float(parse_csv(gap.stdout)[0]["annual_change_pct"]) == pytest.approx(100 * (np.exp(4 * slope) - 1))
+        assert "a period is missing" in gap.stderr
     plain = write_rows("t.csv", "x", [[each] for each in values])
     assert float(calc("trend", plain, "--value", "x", "--per-year", 4)[0]["annual_change_pct"]) == pytest.approx(
         expected

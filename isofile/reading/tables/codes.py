@@ -1,9 +1,10 @@
 """Gives a code one spelling across a filing's tables, where a spreadsheet has dropped its leading zeros."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from isofile.errors import listing
+from isofile.reading.tables.cells import how_to_keep
 from isofile.reading.tables.spec import TableSpec
 from isofile.reading.tables.table import Record, Table
 from isofile.reading.values import bare
@@ -15,6 +16,36 @@ def _coded(table: Table, spec: TableSpec) -> Iterator[tuple[Record, int, str]]:
             for record in table:
                 # A domain such as "{0}" is named by another key: the level of a variable.
                 yield record, index, field.domain.format(*record.key)
+
+
+def _is_na(code: str) -> bool:
+    return code.upper() == "NA"
+
+
+def unconfirmed(tables: Iterable[tuple[Table, TableSpec, Sequence[str]]]) -> list[tuple[Table, str]]:
+    """A problem for each NA that neither the config nor a second table shows to be a code, and not a missing value.
+
+    Each table comes with the codes that its config states.
+    """
+    found = [
+        (table, record, field, field.domain.format(*record.key), any(map(_is_na, (*stated, *field.choices))))
+        for table, spec, stated in tables
+        if not spec.is_triangle
+        for record in table
+        if "NA" in map(str.upper, record.key)
+        for code, field in zip(record.key, spec.keys, strict=True)
+        if _is_na(code)
+    ]
+    problems = []
+    for table, record, field, domain, is_stated in found:
+        others = [
+            each.file
+            for each, _, _, own, is_sure in found
+            if domain and own == domain and (is_sure or each is not table)
+        ]
+        if not is_stated and not others:
+            problems.append((table, f"{record.place(field.name)}: 'NA' is a missing value. {how_to_keep('NA')}."))
+    return problems
 
 
 def harmonise(tables: Iterable[tuple[Table, TableSpec]]) -> list[tuple[Table, str]]:

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -32,8 +33,8 @@ HeaderTest = Callable[[list[str]], float]
 class Shelf:
     """What a filing's tables share: each workbook, opened once, and the names that reserve a sheet for a table."""
 
-    names: dict[str, Sequence[str]] = field(default_factory=dict)
-    """By the table's config key."""
+    reserved: dict[Path, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """The names of the tables that each file holds, or could be taken to."""
     books: dict[Path, tuple["Workbook", str]] = field(default_factory=dict)
     """Each with its checksum."""
 
@@ -48,8 +49,8 @@ class Location(NamedTuple):
     where: Sequence[tuple[str, str]] = ()
     """Columns and the values that a row must have in them. Two values for one column are alternatives."""
     shelf: Shelf | None = None
-    key: str = ""
-    """The table's key on the shelf."""
+    name: str = ""
+    """The table's own name, as a sheet may have it."""
 
 
 class Grid(NamedTuple):
@@ -100,10 +101,9 @@ def _find_sheet(
     book: "Workbook", location: Location, likeness: HeaderTest, fits: Callable[[list[Line]], bool] | None
 ) -> str:
     """The sheet that is named for the table, or else the only one that holds such a table and is not another's."""
-    names = location.shelf.names if location.shelf else {}
-    owners = {sheet: [key for key, each in names.items() if _is_named(sheet, each)] for sheet in book.names}
-    own = [sheet for sheet, keys in owners.items() if location.key in keys]
-    free = own or [sheet for sheet, keys in owners.items() if not keys]
+    reserved = location.shelf.reserved[location.path] if location.shelf else set()
+    own = [sheet for sheet in book.names if location.name and _is_named(sheet, location.name)]
+    free = own or [sheet for sheet in book.names if not any(_is_named(sheet, name) for name in reserved)]
     if len(free) == 1:
         return free[0]
     scores = {sheet: find_header(book.lines(sheet, HEADER_WITHIN), likeness)[0] for sheet in free}
@@ -112,8 +112,8 @@ def _find_sheet(
     if len(fitting) == 1 or (free and not fitting):
         return fitting[0] if fitting else max(free, key=scores.__getitem__)
     way = f"{{file: {location.path.name}, sheet: NAME}} in a config, or --sheet NAME for calc"
-    if location.key:
-        way = f"call it {names[location.key][0]}, or write {{file: {location.path.name}, sheet: NAME}}"
+    if location.name:
+        way = f"call it {location.name}, or write {{file: {location.path.name}, sheet: NAME}}"
     if not free:
         raise LocationError(f"{book.file}: each sheet is named for another table. Add one for this table: {way}.")
     raise LocationError(
@@ -121,10 +121,9 @@ def _find_sheet(
     )
 
 
-def _is_named(sheet: str, names: Sequence[str]) -> bool:
+def _is_named(sheet: str, name: str) -> bool:
     """In any case and punctuation, perhaps after the file that it was, and cut to the length that Excel allows."""
-    plain = squashed(sheet.lower().removesuffix(".csv"))
-    return any(plain in (squashed(name), squashed(name[:_LONGEST_SHEET_NAME])) for name in names)
+    return squashed(sheet.lower().removesuffix(".csv")) in (squashed(name), squashed(name[:_LONGEST_SHEET_NAME]))
 
 
 def find_header(lines: list[Line], likeness: HeaderTest) -> tuple[float, int]:

@@ -1,36 +1,56 @@
-"""The one reader of tables: finds the columns, sets aside what is not data, and reads each cell."""
+"""The one reader of tables: finds the columns, sets aside what is not data, and accounts for the rest."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from operator import attrgetter
 
-from isofile.errors import IsofileError, closest, listing, quoted, sentence, suggestion
+from isofile.errors import IsofileError, closest, listing, quoted
 from isofile.figures.dates import to_serial
 from isofile.figures.exhibit import key_text
-from isofile.figures.figure import Figure, Source, Unit
-from isofile.figures.rounding import shortest
-from isofile.reading import values
-from isofile.reading.dates import DateOrder, parse_date
-from isofile.reading.periods import parse_year
+from isofile.figures.figure import Figure, Source
+from isofile.reading.dates import parse_date
+from isofile.reading.tables.cells import Conventions, RowReader
 from isofile.reading.tables.conventions import Columns, date_order, decimal_mark
 from isofile.reading.tables.grid import Grid, HeaderTest, Line, Location, read_grid
+from isofile.reading.tables.labels import is_heading_of, squashed_names
+from isofile.reading.tables.printed import Printed, joined
+from isofile.reading.tables.rows import chosen, conditions, data_lines, filled_down
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
-from isofile.reading.tables.table import Record, Table
-from isofile.reading.tables.totals import total_of, unfooted
-from isofile.reading.values import BLANKS, DecimalMark, squashed
-
-_NOTE_MARK = re.compile(r"[*#†‡]|\([a-z]\) |(notes?|sources?|footnotes?)\b", re.IGNORECASE)
-_LEAST_PLACES = {"amount": 0, "number": 0, "factor": 3, "percent": 1}
-"""Spreadsheets drop trailing zeros, so a factor written as 1 was still printed as 1.000."""
+from isofile.reading.tables.table import FaultyTableError, Record, Table
+from isofile.reading.tables.totals import Claim, Footing, is_average, total_of
+from isofile.reading.tables.unread import SpareColumn, Unread
+from isofile.reading.values import is_figure, parse_text, squashed
 
 
 def read_table(location: Location, spec: TableSpec) -> Table:
-    grid = read_grid(location, header_test([*spec.keys, *spec.fields]))
-    return table_from(grid, location, spec, find_columns(grid, [*spec.keys, *spec.fields]))
+    """A column for each key and field, or else the table as a filing prints it."""
+    fields = [*spec.keys, *spec.fields]
+    fits = (lambda lines: Printed(spec, "", lines).is_whole) if spec.may_be_printed else None
+    grid = read_grid(location, header_test(fields), fits)
+    columns, problems = _match_columns(grid, fields)
+    if spec.may_be_printed and (problems or _has_printed_headings(grid, fields, columns)):
+        printed = Printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
+        if printed.is_whole:
+            return _from_printed(printed, grid, location, spec)
+    if problems and 2 * header_test(fields)(grid.header) <= 1:
+        raise IsofileError(*problems)
+    return table_from(grid, location, spec, columns, problems=problems)
 
 
-def squashed_names(field: Field) -> list[str]:
-    return [squashed(name) for name in (field.name, *field.aliases)]
+def _has_printed_headings(grid: Grid, fields: Sequence[Field], columns: Columns) -> bool:
+    """Whether a column or a second row of headings has a field that the header does not name."""
+    found = dict(columns)
+    absent = [field for field in fields if field not in found.values() and field.type in NUMERIC]
+    cells = [cell for at, cell in enumerate(grid.header) if at not in found and cell]
+    cells += grid.lines[0][1] if grid.lines and not any(map(is_figure, grid.lines[0][1])) else []
+    return any(is_heading_of(cell, field) for field in absent for cell in cells)
+
+
+def _from_printed(printed: Printed, grid: Grid, location: Location, spec: TableSpec) -> Table:
+    fields = [field._replace(blank=True) for field in spec.fields]
+    columns = list(enumerate([*spec.keys, *fields]))
+    header = [field.name for _, field in columns]
+    plain = Grid(grid.file, grid.checksum, grid.delimiter, 0, header, printed.rows)
+    return joined(table_from(plain, location, spec._replace(fields=fields), columns, printed.unread), spec)
 
 
 def header_test(fields: Sequence[Field]) -> HeaderTest:
@@ -44,7 +64,14 @@ def header_test(fields: Sequence[Field]) -> HeaderTest:
 
 
 def find_columns(grid: Grid, fields: Sequence[Field]) -> Columns:
-    header = [squashed(values.parse_text(cell)) for cell in grid.header]
+    columns, problems = _match_columns(grid, fields)
+    if problems:
+        raise IsofileError(*problems)
+    return columns
+
+
+def _match_columns(grid: Grid, fields: Sequence[Field]) -> tuple[Columns, list[str]]:
+    header = [squashed(parse_text(cell)) for cell in grid.header]
     known = {name for field in fields for name in squashed_names(field)}
     spare = [cell for cell, name in zip(grid.header, header, strict=True) if cell and name not in known]
     place = f"{grid.file}, line {grid.header_line}"
@@ -60,170 +87,122 @@ def find_columns(grid: Grid, fields: Sequence[Field]) -> Columns:
         elif not field.optional:
             found = listing(quoted(cell, 30) for cell in grid.header if cell)
             problems.append(f"{place}: there is no column '{field.name}'. The header has: {found}.")
-    if problems:
-        raise IsofileError(*problems)
-    return columns
+    return columns, problems
 
 
-def table_from(grid: Grid, location: Location, spec: TableSpec, columns: Columns) -> Table:
+def table_from(
+    grid: Grid,
+    location: Location,
+    spec: TableSpec,
+    columns: Columns,
+    unread: Unread | None = None,
+    problems: Sequence[str] = (),
+) -> Table:
     """Reads every row, and reports every problem at once. Repeated keys are left to the caller."""
-    lines, problems = _data_lines(grid, columns)
-    reader = _RowReader(
-        grid.file,
-        spec,
-        columns,
+    unread, found = unread or Unread(grid.file), list(problems)
+    keys = [index for index, field in columns if field in spec.keys]
+    lines = rows_under(grid, location, columns, keys, unread, found)
+    conventions = Conventions(
         location.decimal or decimal_mark(grid, lines, columns),
         location.dates or date_order(grid, lines, columns),
-        problems,
+        frozenset(map(str.upper, location.codes)),
     )
+    reader = RowReader(grid.file, spec, columns, conventions, found)
+    records = _records(reader, lines, unread)
+    if not records and not found:
+        found.append(f"{grid.file}: has no rows of data.")
+    unread.columns = _spare_columns(grid, spec, columns, lines, conditions(grid, location.where))
+    table = Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unread)
+    if found:
+        found = list(dict.fromkeys(found))
+        raise FaultyTableError(table, *found) if len(keys) == len(spec.keys) else IsofileError(*found)
+    return table
+
+
+def rows_under(
+    grid: Grid, location: Location, columns: Columns, keys: Sequence[int], unread: Unread, problems: list[str]
+) -> list[Line]:
+    """The rows that the location asks for, with their labels filled in. `keys` are the indices of the key columns."""
+    wanted = conditions(grid, location.where)
+    return chosen(
+        filled_down(data_lines(grid, columns, unread, problems), [*keys, *wanted], unread), grid, wanted, unread
+    )
+
+
+def _records(reader: RowReader, lines: list[Line], unread: Unread) -> list[Record]:
+    """The rows of data, in order. Totals are checked and left out, and so are averages."""
     records: list[Record] = []
-    totals: list[Record] = []
+    claims: list[tuple[Claim, list[str]]] = []
     for line, cells in lines:
-        is_total = reader.is_total(cells)
-        (totals if is_total else records).append(reader.record(line, cells, is_total))
-    if not problems:
-        problems.extend(unfooted(totals, records, spec.fields) if records else [f"{grid.file}: has no rows of data."])
-    if problems:
-        raise IsofileError(*problems)
-    unused = [name for index, name in enumerate(grid.header) if name and index not in dict(columns)]
-    return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unused)
+        if reader.is_plain_data(cells):
+            records.append(reader.record(line, cells))
+        elif label := reader.average(cells):
+            unread.note([line], f"{quoted(label)} is not read, being an average.")
+        elif claim := reader.claim(line, cells):
+            claims.append((claim, cells))
+        else:
+            records.append(reader.record(line, cells))
+    if claims:
+        records = sorted(_without_totals(reader, records, claims, unread), key=attrgetter("line"))
+    for at, (label, (_, key)) in enumerate(zip(records[-1].key, reader.keys, strict=True) if records else ()):
+        if is_average(label) and reader.is_suspect(label, key) and sum(each.key[at] == label for each in records) == 1:
+            unread.warn([records[-1].line], f"{quoted(label)} is read as data. Delete it if it sums up the other rows.")
+    return records
 
 
-def _data_lines(grid: Grid, columns: Columns) -> tuple[list[Line], list[str]]:
-    """The rows under the header, without blank rows, repeats of the header, and footnotes."""
-    width = len(grid.header)
-    lines = [(line, cells) for line, cells in grid.lines if any(cells) and cells != grid.header]
-    end = len(lines)
-    while end and _is_footnote(lines[end - 1][1], columns):
-        end -= 1
-    lines = [(line, cells) for line, cells in lines[:end] if not _is_aside(cells)]
-    usual = max(width, min((len(cells) for _, cells in lines), default=0))
-    overlong = {
-        line: len(cells) for line, cells in lines if grid.delimiter and (len(cells) > usual or any(cells[width:]))
+def _without_totals(
+    reader: RowReader, records: list[Record], claims: list[tuple[Claim, list[str]]], unread: Unread
+) -> list[Record]:
+    """Adds the rows that only look like totals, such as the injury type Permanent total."""
+    footing = Footing(records, reader.spec.fields, unread)
+    plain = [claim for claim, _ in claims if claim.is_plain and _can_only_be_total(claim, footing)]
+    footing.totals += [claim.record.line for claim in plain]
+    plain_ids, doubted = {id(claim) for claim in plain}, []
+    for claim, cells in (each for each in claims if id(each[0]) not in plain_ids):
+        subject = total_of(claim.label)
+        across = tuple("" if part == subject else part for part in claim.record.key)
+        if footing.accepts(claim._replace(record=Record("", claim.record.line, across, claim.record.figures))):
+            continue
+        if subject == "":  # a statewide total that stands alone is the statewide figure
+            cells = ["statewide" if cell == claim.label else cell for cell in cells]
+        elif claim.is_plain:
+            doubted.append(claim.record.line)
+        footing.add(reader.record(claim.record.line, cells))
+    unread.warn(doubted, "has a label like a total's, but adds up no other rows, so it is read as data.")
+    # A faulty row would be reported again in each total that it belongs to.
+    faulty = {
+        name for name in (field.name for field in reader.spec.fields) if f"column {name}:" in str(reader.problems)
     }
-    problems = [
-        f"{grid.file}, line {line}: has {count} cells under a header of {width}. A number with commas needs quotes."
-        for line, count in overlong.items()
-    ]
-    return [(line, cells + [""] * (width - len(cells))) for line, cells in lines if line not in overlong], problems
+    is_short = any("cells under a header" in problem for problem in reader.problems)
+    footing.fields = [field for field in footing.fields if field.name not in faulty and not is_short]
+    reader.problems += [problem for claim in plain for problem in footing.problems(claim)]
+    unread.note(footing.footed, "not read, being a total that agrees with its rows.")
+    return footing.records
 
 
-def _is_aside(cells: list[str]) -> bool:
-    """A comment or a ruled line, wherever it stands."""
-    return cells[0].startswith("# ") or (cells[0].startswith(("---", "===")) and not "".join(cells).strip("-= "))
+def _can_only_be_total(claim: Claim, footing: Footing) -> bool:
+    """Total can be nothing else, but '701 Total' is a total only where there is a 701."""
+    may_stand_alone = bool(total_of(claim.label)) or claim.label.lower().startswith("statewide")
+    return bool(footing.rows_of(claim.record)) or not may_stand_alone
 
 
-def _is_footnote(cells: list[str], columns: Columns) -> bool:
-    """Words with no figures beside them. A row that has lost its figures still starts with a key, and stays."""
-    first = next(cell for cell in cells if cell)
-    is_prose = sum(word.rstrip(".,:;").isalpha() for word in first.split()) > 1
-    if _NOTE_MARK.match(first) and is_prose:
-        return True
-    numbers = [cells[index] for index, field in columns if field.type in NUMERIC and index < len(cells)]
-    if any(values.number_or_none(text, mark) is not None for text in numbers for mark in (".", ",")):
-        return False
-    # A spreadsheet pads every row to the header's width, so only the count of filled cells tells.
-    is_alone = sum(map(bool, cells)) == 1 and cells[0] == first
-    if not any(field.type in NUMERIC for _, field in columns) and not is_alone:
-        return False
-    is_key = any(squashed(first) in map(squashed, field.choices) for _, field in columns)
-    leads_with_time = any(index == 0 and field.type in ("date", "year") for index, field in columns)
-    is_wordy = len(first.split()) > 3 or first.endswith((".", ":")) or (is_prose and is_alone)
-    return not is_key and bool(_NOTE_MARK.match(first) or is_wordy or (leads_with_time and first.isalpha()))
-
-
-@dataclass
-class _RowReader:
-    file: str
-    spec: TableSpec
-    columns: Columns
-    mark: DecimalMark
-    order: DateOrder
-    problems: list[str]
-
-    def __post_init__(self) -> None:
-        names = {field.name for field in self.spec.keys}
-        self.keys = [(index, field) for index, field in self.columns if field.name in names]
-        self.others = [(index, field) for index, field in self.columns if field.name not in names]
-
-    def is_total(self, cells: list[str]) -> bool:
-        keys = [cells[index] for index, _ in self.keys]
-        for key in keys:
-            if not key.isdigit() and total_of(key, self.spec.total_words) is not None:
-                return True
-        return not any(keys) and any(total_of(cell) == "" for cell in cells)
-
-    def record(self, line: int, cells: list[str], is_total: bool) -> Record:
-        record = Record(self.file, line, ())
-        key = []
-        for index, field in self.keys:
-            text = cells[index]
-            try:
-                if is_total and (subject := total_of(text, self.spec.total_words)) is not None:
-                    text = subject
-                if not text and not (is_total or field.blank):
-                    raise ValueError("is blank")
-                key.append(self._text(text, field) if text else "")
-            except ValueError as error:
-                key.append("" if is_total else text)
-                if not is_total:
-                    self.problems.append(f"{record.place(field.name)}: {sentence(str(error))}")
-        record.key = tuple(key)
-        row = key_text(key)
-        for index, field in self.others:
-            text = cells[index]
-            try:
-                if text in BLANKS or (is_total and field.type not in ("amount", "number")):
-                    if not (is_total or field.optional or field.blank):
-                        raise ValueError(f"is blank ({quoted(text)}). Write 0 for none" if text else "is blank")
-                elif field.type in NUMERIC:
-                    record.figures[field.name] = self._figure(text, field, line, row)
-                else:
-                    record.texts[field.name] = self._text(text, field)
-            except ValueError as error:
-                self.problems.append(f"{record.place(field.name)}: {sentence(str(error))}")
-        return record
-
-    def _text(self, text: str, field: Field) -> str:
-        if field.type == "date":
-            return parse_date(text, self.order).isoformat()
-        if field.type == "year":
-            return str(parse_year(text, self.order))
-        if field.type == "text":
-            return str(values.parse_text(text))
-        if field.choices:
-            if text in field.choices:
-                return str(text)
-            plain = values.bare(squashed(values.parse_code(text)))
-            fitting = [choice for choice in field.choices if values.bare(squashed(choice)) == plain]
-            if len(fitting) != 1:
-                raise ValueError(f"{quoted(text)} is not known. {suggestion(text, fitting or field.choices)}")
-            return fitting[0]
-        if isinstance(text, values.TypedDate):
-            raise ValueError(
-                f"Excel has turned this code into the date {text}. Format the column as text and retype it"
-            )
-        return str(values.parse_code(text, field.digits))
-
-    def _figure(self, text: str, field: Field, line: int, row: str) -> Figure:
-        if text.isdigit() and text.isascii() and field.type == "amount" and text[0] != "0" and len(text) < 15:
-            return Figure(float(text), None, (), Source(field.kind, self.file, line, field.name, row, "number", 0.5))
-        value, decimals, has_sign = values.parse_number(text, "." if isinstance(text, values.Typed) else self.mark)
-        decimals = max(decimals, _LEAST_PLACES[field.type] - 2 * (has_sign and field.type != "percent"))
-        if has_sign and field.type == "amount":
-            raise ValueError(f"{quoted(text)} is a percent, where an amount belongs")
-        if field.type == "percent" and isinstance(text, values.UnknownFormat) and 0 < abs(value) < 1:
-            raise ValueError(f"{text} could be {text}% or {shortest(value * 100)}%. Save the workbook as .xlsx")
-        if field.sign != "any" and (value < 0 or (value == 0 and field.sign == "positive")):
-            raise ValueError(f"is {text}, and must be {'above zero' if field.sign == 'positive' else 'zero or more'}")
-        is_percent = has_sign or field.type == "percent"
-        if is_percent:
-            value, decimals = float(shortest(value / 100)), decimals + 2
-        if field.most is not None and value > field.most:
-            raise ValueError(f"is {text}, and must be at most {shortest(field.most * (100 if is_percent else 1))}")
-        slack = 0.0 if field.exact else 0.5 * 10.0**-decimals
-        unit: Unit = "percent" if is_percent else "number"
-        return Figure(value, None, (), Source(field.kind, self.file, line, field.name, row, unit, slack))
+def _spare_columns(
+    grid: Grid, spec: TableSpec, columns: Columns, lines: list[Line], wanted: dict[int, list[str]]
+) -> dict[int, SpareColumn]:
+    used, width = dict(columns), len(grid.header)
+    absent = [field.name for field in spec.fields if field.type in NUMERIC and field not in used.values()]
+    doubt = f". Is one of these meant: {listing(absent)}?" if absent else ""
+    unheaded = ", because there is no heading."
+    spare = {}
+    for index in (index for index in range(width) if index not in used and index not in wanted):
+        cells = [cells[index] for _, cells in lines]
+        is_index = index < min(used, default=0)  # pandas and R number their rows, under no heading
+        why = doubt if grid.header[index] else "" if is_index else unheaded
+        spare[index] = SpareColumn(grid.header[index], cells, any(map(is_figure, set(cells))), why)
+    for _, cells in () if grid.delimiter else grid.lines:
+        for index in (index for index in range(width, len(cells)) if cells[index] and is_figure(cells[index])):
+            spare[index] = SpareColumn("", (), True, unheaded)
+    return spare
 
 
 def date_figure(record: Record, column: str) -> Figure:

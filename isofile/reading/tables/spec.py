@@ -1,6 +1,6 @@
 """What an input table must hold."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 FieldType = Literal["code", "text", "date", "month", "end", "year", "period", "amount", "factor", "percent", "number"]
@@ -28,6 +28,12 @@ class Field(NamedTuple):
     """Codes of one domain are the same codes in every table of a filing."""
     digits: int = 0
     aliases: Sequence[str] = ()
+    printed: str = ""
+    """A pattern for its heading in a filing, in small letters and without punctuation."""
+    labels: Mapping[str, str] = {}
+    """Such a pattern for each code that a filing prints in other words."""
+    is_weight: bool = False
+    """A number that adds up to a TOTAL row, as an amount does."""
 
 
 class TableSpec(NamedTuple):
@@ -37,3 +43,11 @@ class TableSpec(NamedTuple):
     is_triangle: bool = False
     total_words: Sequence[str] = ()
     """Keys that mark a total row here, besides TOTAL and its like."""
+    alike: Sequence[str] = ()
+    """The tables whose columns would pass for this one's. A sheet that is named for one of them is not taken."""
+    printed_beside: str = ""
+    """A pattern for the titles and headings of what a filing prints with this table, but is no part of it."""
+
+    @property
+    def may_be_printed(self) -> bool:
+        return any(field.printed or field.labels for field in (*self.keys, *self.fields))

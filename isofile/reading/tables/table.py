@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Key, key_text
 from isofile.figures.figure import Figure
+from isofile.reading.tables.unread import Unread
 
 
 @dataclass(slots=True)
@@ -39,9 +40,13 @@ class Table:
     key_names: Sequence[str]
     records: list[Record]
     checksum: str = ""
-    unused: Sequence[str] = ()
-    """The file's other columns."""
+    unread: Unread = field(default_factory=lambda: Unread(""))
     _by_key: dict[Key, Record] | None = None
+
+    @property
+    def unused(self) -> list[str]:
+        """The headings of the file's other columns."""
+        return [column.heading for column in self.unread.columns.values() if column.heading]
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.records)
@@ -95,7 +100,7 @@ class Table:
         if strays:
             raise IsofileError(*strays)
 
-    def refuse_repeats(self) -> None:
+    def refuse_repeats(self, way_out: str = "") -> None:
         first: dict[Key, Record] = {}
         repeats = [
             f"{self.file}, line {record.line}: {self.describe(record.key)} is repeated from line {earlier.line}."
@@ -105,8 +110,17 @@ class Table:
         self._by_key = first
         if repeats and self.unused:
             repeats[0] += f" These columns are not among the table's keys, and were not read: {listing(self.unused)}."
+            repeats[0] += way_out
         if repeats:
             raise IsofileError(*repeats)
+
+
+class FaultyTableError(IsofileError):
+    """Comes with the rows as far as they could be read, so that their other faults are found in the same pass."""
+
+    def __init__(self, table: Table, *problems: str) -> None:
+        super().__init__(*problems)
+        self.table = table
 
 
 def consecutive_years(records: Sequence[Record], what: str = "year") -> list[Record]:

@@ -1,0 +1,60 @@
+"""A table of values and weights under codes, for minimum bias and credibility."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from isofile.calc.answer import require_distinct
+from isofile.errors import IsofileError, each_of
+from isofile.figures.figure import Figure, constant
+from isofile.reading.tables.codes import harmonise
+from isofile.reading.tables.grid import Location
+from isofile.reading.tables.reader import read_table
+from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.tables.table import Record, Table
+from isofile.reading.values import squashed
+
+
+class Measure(NamedTuple):
+    """The names of the columns."""
+
+    value: str
+    per: str | None
+    weight: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.value} per {self.per}" if self.per else self.value
+
+
+def read_grouped(
+    location: Location, groups: Sequence[str], measure: Measure, sign: Literal["not negative", "any"]
+) -> tuple[Table, list[tuple[Figure, Figure]]]:
+    """The table, and each row's value and weight. A code that is spelt two ways counts as one."""
+    keys = [Field(name, "code", domain=str(at)) for at, name in enumerate(groups)]
+    fields = [Field(measure.value, "number", sign=sign, blank=True), Field(measure.weight, "number", is_weight=True)]
+    if measure.per and squashed(measure.per) == squashed(measure.weight):
+        measure = measure._replace(per=measure.weight)
+    elif measure.per:
+        fields.append(Field(measure.per, "number", blank=True))
+    require_distinct([*keys, *fields])
+    spec = TableSpec("", keys, fields)
+    table = read_table(location, spec)
+    if problems := [problem for _, problem in harmonise([(table, spec)])]:
+        raise IsofileError(*problems)
+    values = each_of(lambda at: _value(table.records[at], measure), range(len(table.records)))
+    lost = (each.line for each in table if not each[measure.weight].value and _has(each, measure.value))
+    if measure.per:
+        table.unread.warn(lost, f"has {measure.value} but no {measure.weight}, so it counts for nothing.")
+    else:
+        table.unread.note(lost, f"has no {measure.weight}, so its {measure.value} counts for nothing.")
+    return table, [(value, record[measure.weight]) for value, record in zip(values.values(), table, strict=True)]
+
+
+def _has(record: Record, column: str) -> bool:
+    return column in record.figures and record[column].value != 0
+
+
+def _value(record: Record, measure: Measure) -> Figure:
+    if not record[measure.weight].value:
+        return constant(0)
+    return record[measure.value] / record[measure.per] if measure.per else record[measure.value]

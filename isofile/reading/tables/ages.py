@@ -1,0 +1,104 @@
+"""A triangle's ages: from their labels or from valuation dates, and where the latest diagonal lies."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from statistics import median
+
+from isofile.reading.periods import Periods, is_period_end, periods_of
+from isofile.reading.values import is_figure
+
+_AGE = re.compile(
+    r"([^\W\d][^\d$%(-]*?|)[ _+.-]*([0-9]{1,3})(?:[.,]0+)?(?:st|nd|rd|th)?[ _-]*([^\d$%]*)", re.IGNORECASE
+)
+_MONTHS = re.compile(r"\b(?:m|mos?|mths?|months?|age)\b|s\b|[\W_]+")
+_AS_OF = re.compile(r"^(?:(?:valued |evaluated )?(?:as )?(?:of|at) |@ ?|x(?=[0-9]))", re.IGNORECASE)
+_LATEST_FIRST_AGE = 36
+
+
+def age_of(label: str) -> tuple[str, int] | None:
+    """The words around an age, and the age: 12, 12 months, Dev 1, AY+0, X12, 1st report."""
+    match = _AGE.fullmatch(label)
+    if not match or re.match(r"[-(]", label):
+        return None
+    return _MONTHS.sub("", f"{match[1]} {match[3]}".lower().replace("_", " ")), int(match[2])
+
+
+def valuations_of(labels: Sequence[str]) -> list[float | None]:
+    """The moment of each valuation: its date, or the end of its year, quarter or month."""
+    periods = periods_of([_AS_OF.sub("", label) for label in labels])
+    if periods is None or periods.length is None:
+        return [None] * len(labels)
+    return [None if place is None else place + periods.length for place in periods.places]
+
+
+def age_columns(header: Sequence[str]) -> list[int]:
+    """The most headings that are ages worded alike, or valuations. Amounts are neither."""
+    dated = [
+        at
+        for at, cell in enumerate(header)
+        if re.search(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|[A-Za-z]{3}-[0-9]{2}$", cell)
+    ]
+    moments = dict(zip(dated, valuations_of([header[at] for at in dated]), strict=True)) if len(dated) > 1 else {}
+    valued = {at: moment for at, moment in moments.items() if moment is not None}
+    steps = {later - earlier for earlier, later in pairwise(sorted(valued.values()))}
+    if (
+        steps
+        and min(steps) > 0
+        and (max(steps) <= 12 or not all(is_figure(header[at]) for at in valued) or min(steps) == 12)
+    ):
+        return list(valued)
+    ages = {at: age for at, cell in enumerate(header) if (age := age_of(cell))}
+    words = Counter(word for word, _ in ages.values()).most_common(1)
+    return [at for at, (word, _) in ages.items() if word == words[0][0]]
+
+
+def are_regular(labels: Sequence[str]) -> bool:
+    """Whether bare numbers run as ages do, by ones or by whole quarters. Any others might be amounts."""
+    ages = sorted(age[1] for label in labels if (age := age_of(label)))
+    steps = [later - earlier for earlier, later in pairwise(ages)]
+    if not steps:
+        return True
+    is_even = set(steps) == {1} or (0 < steps[0] <= 12 and all(step % 3 == 0 for step in steps))
+    return is_even and ages[0] <= _LATEST_FIRST_AGE
+
+
+def origin_starts(origins: Sequence[str]) -> dict[str, float]:
+    """When each origin began, where its label tells. A month's last day is when one ended."""
+    periods = periods_of(origins)
+    if periods and periods.length is None and all(len(origin) < 3 for origin in origins):
+        periods = periods_of([f"AY{origin.zfill(2)}" for origin in origins])
+    if periods is None or periods.length is None:
+        return {}
+    is_end = not periods.length and all(map(is_period_end, origins))
+    back = (periods.spacing or 12) if is_end else 0
+    return {name: place - back for name, place in zip(origins, periods.places, strict=True) if place is not None}
+
+
+def oldest_first(reached: Mapping[str, int]) -> tuple[list[str], Periods | None]:
+    """Origins by their periods where all have one, and otherwise by the age that the first and last have reached."""
+    origins = list(reached)
+    periods = periods_of(origins)
+    if periods is None or None in periods.places:
+        return origins[::-1] if reached[origins[0]] < reached[origins[-1]] else origins, None
+    return [name for _, name in sorted(zip(periods.known, origins, strict=True))], periods
+
+
+def latest_ages(reached: Mapping[str, int], ages: Sequence[int]) -> dict[str, float]:
+    """Each origin's age on the latest diagonal, given the last age at which it has an amount (or -1)."""
+    origins, periods = oldest_first(reached)
+    times = dict(zip(origins, sorted(periods.known) if periods else range(len(origins)), strict=True))
+    step = min((later - earlier for earlier, later in pairwise(ages)), default=1)
+    if periods and periods.length is not None and step > 2:
+        pace = 1.0
+    else:  # the ages are counted in periods of their own, and the shape shows how many go to an origin
+        paces = [
+            (reached[older] - reached[newer]) / (times[newer] - times[older])
+            for older, newer in pairwise(origins)
+            if reached[older] > reached[newer] >= 0 and times[newer] > times[older]
+        ]
+        spacing = (periods.spacing if periods else 0) or 1
+        pace = median(paces) if len(paces) > 2 else min(paces, default=step / spacing)
+    valued = max((pace * times[name] + age for name, age in reached.items() if age >= 0), default=0)
+    return {name: round(valued - pace * times[name], 6) for name in origins}

@@ -1,0 +1,141 @@
+"""A triangle with a row for each origin and a column for each age or valuation."""
+
+import re
+
+from isofile.errors import IsofileError, quoted
+from isofile.reading.periods import periods_of
+from isofile.reading.tables.ages import age_columns, age_of, are_regular
+from isofile.reading.tables.grid import Grid, Line, Location
+from isofile.reading.tables.labels import squashed_names, unmarked
+from isofile.reading.tables.reader import table_from
+from isofile.reading.tables.rows import is_numbering
+from isofile.reading.tables.spec import TableSpec
+from isofile.reading.tables.table import Record, Table
+from isofile.reading.tables.totals import is_average
+from isofile.reading.tables.unread import Unread
+from isofile.reading.values import is_figure, is_missing, number_or_none, squashed
+
+_LINK = re.compile(r"[0-9]+ ?(?:[-:/]|to) ?(?:[0-9]+|ult.*)", re.IGNORECASE)
+_CORNER = re.compile(r"year|yr|origin|period|quarter|half|month|date|lag|dev|age|label|^[acpu]y$", re.IGNORECASE)
+_FACTORS = re.compile(r"\b(?:links?|ratios?|factors?|ldfs?|cdfs?|ata|selected|age.to.\w+|to ultimate)\b", re.IGNORECASE)
+_LINE_NUMBER = re.compile(r"^[0-9]{1,2}\.[ .]+(?=\S)")
+_LARGEST_FACTOR = 20
+
+
+def is_wide_header(cells: list[str]) -> bool:
+    """Ages across, beside a word or a blank. A row of amounts has its origin there, or does not run as ages do."""
+    ages = age_columns(cells)
+    others = [cell for at, cell in enumerate(cells) if at not in ages and cell]
+    if len(ages) < 2 or any(map(is_figure, others)):
+        return False
+    if not all(is_figure(cells[at]) for at in ages):
+        return True
+    corners = [cell for cell in cells[: ages[0]] if cell]
+    is_named = any(_CORNER.search(cell) and not re.search("[0-9]", cell) and not is_average(cell) for cell in corners)
+    is_origin = any(
+        periods_of([cell]) and not re.search(r"\b(?:as (?:of|at)|valued)\b", cell.lower()) for cell in corners
+    )
+    return is_named or (not is_origin and are_regular([cells[at] for at in ages]))
+
+
+def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
+    """`spec` describes the long layout. Each record's age is still its column's heading."""
+    origin, value = spec.keys[0], spec.fields[0]
+    lines = [(line, list(map(unmarked, cells))) for line, cells in grid.lines if any(cells)]
+    header = list(map(unmarked, grid.header))
+    if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
+        header.insert(0, "")  # R's write.table has no heading over the row names
+    width = len(header)
+    grid = grid._replace(header=header, lines=[(line, cells + [""] * (width - len(cells))) for line, cells in lines])
+    ages = age_columns(header)
+    at_origin = _origin_column(grid, ages, squashed_names(origin))
+    _require_ages(grid, ages, at_origin)
+    unread = Unread(grid.file)
+    grid = grid._replace(lines=_origin_rows(grid, ages, at_origin, unread))
+    by_age = [(at, value._replace(name=header[at], blank=True)) for at in ages]
+    wide_spec = TableSpec(spec.about, [origin], [field for _, field in by_age])
+    wide = table_from(grid, location, wide_spec, [(at_origin, origin), *by_age], unread)
+    wide.refuse_repeats(" Choose one with --where." if location.shelf is None else "")
+    records = [
+        Record(row.file, row.line, (row.key[0], age), {value.name: row[age]} if age in row.figures else {})
+        for row in wide
+        for age in (field.name for _, field in by_age)
+    ]
+    return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unread)
+
+
+def _origin_column(grid: Grid, ages: list[int], names: list[str]) -> int:
+    """The one that is named so, or else the first with periods, or else the first with any labels."""
+    rows = [cells for _, cells in grid.lines if any(is_figure(cells[at]) for at in ages)]
+
+    def merit(at: int) -> tuple[bool, bool, bool, bool]:
+        labels = [_LINE_NUMBER.sub("", cells[at]) for cells in rows if cells[at]]
+        periods = periods_of(labels) if at < ages[0] and len(set(labels)) > 1 else None
+        is_timed = periods is not None and periods.length is not None
+        return squashed(grid.header[at]) in names, is_timed, at < ages[0] and len(set(labels)) > 1, bool(labels)
+
+    others = [at for at in range(len(grid.header)) if at not in ages]
+    if not others:
+        raise IsofileError(f"{grid.file}, line {grid.header_line}: has ages, but no column of origins before them.")
+    return max(others, key=merit)
+
+
+def _require_ages(grid: Grid, ages: list[int], at_origin: int) -> None:
+    place = f"{grid.file}, line {grid.header_line}"
+    labels = [grid.header[at] for at in ages]
+    if len({age_of(label) or label for label in labels}) < len(labels):
+        raise IsofileError(f"{place}: an age heads more than one column.")
+    under = grid.lines[0][1] if grid.lines else grid.header
+    for at, heading in enumerate(grid.header):
+        if at not in ages and at != at_origin and not _LINK.fullmatch(heading or under[at]):
+            has_figures = any(is_figure(cells[at]) for _, cells in grid.lines)
+            is_among = has_figures and ((not heading and at > ages[0]) or ages[0] < at < ages[-1])
+            is_like = has_figures and at == ages[0] - 1 > at_origin and not heading
+            if is_among or is_like or (heading[:1].isdigit() and at > at_origin and not _is_apart(at, ages, grid)):
+                raise IsofileError(f"{place}: the heading {quoted(heading)} is not an age in whole periods.")
+
+
+def _is_apart(at: int, ages: list[int], grid: Grid) -> bool:
+    """Whether a worded column, such as a total, stands between this one and the ages."""
+    return any(heading[:1].isalpha() for heading in grid.header[ages[-1] + 1 : at])
+
+
+def _origin_rows(grid: Grid, ages: list[int], at_origin: int, unread: Unread) -> list[Line]:
+    """Without further headings, and without the link ratios and their averages that follow a triangle."""
+    rows: list[Line] = []
+    factors, largest, is_past = [], 0.0, False
+    for line, cells in grid.lines:
+        label = _LINE_NUMBER.sub("", cells[at_origin])
+        amounts = [abs(number_or_none(cells[at], ".") or number_or_none(cells[at], ",") or 0) for at in ages]
+        is_small = max(amounts) < _LARGEST_FACTOR <= largest
+        is_heading = is_numbering(cells) or all(not is_figure(cells[at]) or cells[at] == grid.header[at] for at in ages)
+        is_origin = bool(label) and periods_of([label]) is not None
+        if is_heading and not is_origin and (not label or _is_all_words(cells, ages, grid)):
+            is_past = bool(rows)
+            factors += [line] if any(map(is_figure, cells)) and cells != grid.header else []
+        elif rows and (
+            (is_small and (is_past or (not is_origin and _has_periods(rows, at_origin))))
+            or (not is_origin and _FACTORS.search(label))
+        ):
+            factors.append(line)
+        else:
+            rows.append((line, [label if at == at_origin else cell for at, cell in enumerate(cells)]))
+            largest = max(largest, *amounts)
+    unread.note(factors, "not read, being factors or headings and not an origin's amounts.")
+    return rows
+
+
+def _is_all_words(cells: list[str], ages: list[int], grid: Grid) -> bool:
+    """A heading has blanks, ages or links under the ages. Anything else there is an amount gone wrong."""
+    return is_numbering(cells) or all(
+        is_missing(cells[at])
+        or cells[at] == grid.header[at]
+        or _LINK.fullmatch(cells[at])
+        or not re.search("[0-9#]", cells[at])
+        or len(cells[at].split()) > 1
+        for at in ages
+    )
+
+
+def _has_periods(rows: list[Line], at_origin: int) -> bool:
+    return periods_of([cells[at_origin] for _, cells in rows[-3:]]) is not None
