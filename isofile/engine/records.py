@@ -11,7 +11,7 @@ from isofile.engine.run import Run
 from isofile.errors import quoted, suggestion
 from isofile.reading.configs.schema import TableFile
 from isofile.reading.files import LocationError
-from isofile.reading.records.cells import sql_type
+from isofile.reading.records.cells import is_parsed
 from isofile.reading.records.mapping import Translation, read_pairs
 from isofile.reading.records.reader import Records, Rule
 from isofile.reading.records.settings import RecordFile
@@ -89,7 +89,7 @@ def _translation(run: Run[Any], key: str, file: RecordFile, fields: Sequence[Fie
     if file.column_table:
         listed = _pairs(run, f"{key}.column_table", file.column_table, ["column", "field"], ["heading"])
         columns = by_field("column_table", listed, fields) | columns
-    coded = [field for field in fields if sql_type(field) == "VARCHAR"]
+    coded = [field for field in fields if not is_parsed(field)]
     codes = by_field("codes", file.codes, coded)
     for written, table in file.code_tables.items():
         (name,) = by_field("code_tables", {written: table}, coded)

@@ -1,19 +1,22 @@
 """Tells records from the other rows of an export: titles, repeated headers, notes and totals."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
+from isofile.errors import IsofileError
 from isofile.reading.records.cells import DATED, is_required, parsed
 from isofile.reading.records.footing import Total
-from isofile.reading.records.layout import Layout
+from isofile.reading.records.layout import Files, Layout, file_of, line_of
 from isofile.reading.records.mapping import Codes
 from isofile.reading.tables.grid import DELIMITERS
 from isofile.reading.tables.spec import NUMERIC, Field
 from isofile.reading.tables.totals import total_of
 from isofile.reading.values import is_missing, squashed
 
-Kind = Literal["blank", "header", "note", "total", "record", "incomplete", "overlong"]
+Kind = Literal["blank", "header", "note", "total", "record", "overlong"]
+_REASONS = {"header": "a repeat of the header", "note": "a note with no amount", "total": "a total that adds up"}
+_MOST_BLANKS = 10_000
 
 
 class SetAside(NamedTuple):
@@ -26,7 +29,51 @@ class SetAside(NamedTuple):
     """What the first of them says."""
 
 
-class Rows:
+class Sieve:
+    """Sets rows aside, and keeps account of them."""
+
+    def __init__(self, files: Files, fields: Sequence[Field], codes: Mapping[str, Codes]) -> None:
+        self.files, self.fields, self.codes = files, fields, codes
+        self.set_aside: dict[tuple[str, str], SetAside] = {}
+        self.totals: list[Total] = []
+
+    def sift(self, rows: Iterable[tuple[int, list[str]]]) -> list[int]:
+        """Of rows that may be no records, those that are."""
+        judges = [_Judge(layout, self.fields, self.codes) for layout in self.files.layouts]
+        for judge in judges:
+            self._sift_titles(judge)
+        kept, blanks = [], []
+        for record, cells in rows:
+            judge = judges[file_of(record)]
+            kind = judge.kind(cells)
+            if kind == "overlong":
+                cause = f"has more cells than the header's {len(judge.layout.header)}"
+                raise IsofileError(f"{self.files.place(record)}: {cause}. A number with commas needs quotes.")
+            if kind in _REASONS:
+                self._put_aside(judge.layout, _REASONS[kind], line_of(record), cells)
+            if kind == "total":
+                self.totals.append(judge.total(record, cells))
+            if kind == "record":
+                kept.append(record)
+                blanks += [self.files.place(record, column) for column in judge.lacking(cells)]
+            if len(blanks) > _MOST_BLANKS:
+                raise IsofileError(f"{blanks[0]}: is blank. So are thousands of other cells that are needed.")
+        return kept
+
+    def _sift_titles(self, judge: "_Judge") -> None:
+        for line, cells in judge.layout.titles:
+            if judge.is_whole_record(cells):
+                raise IsofileError(f"{judge.layout.place(line)}: is a record, but stands above the header.")
+            if any(cells) and not cells[0].startswith("sep="):
+                self._put_aside(judge.layout, "a title above the header", line, cells)
+
+    def _put_aside(self, layout: Layout, reason: str, line: int, cells: Sequence[str]) -> None:
+        first = SetAside(layout.file, reason, 0, line, " ".join(filter(None, cells)))
+        first = self.set_aside.get((layout.file, reason), first)
+        self.set_aside[layout.file, reason] = first._replace(rows=first.rows + 1)
+
+
+class _Judge:
     """Judges the rows of one file."""
 
     def __init__(self, layout: Layout, fields: Sequence[Field], codes: Mapping[str, Codes]) -> None:
@@ -74,7 +121,7 @@ class Rows:
             return "overlong"
         if figures and self._is_total(filled, cells, bool(lacking)):
             return "total"
-        return "incomplete" if lacking else "record"
+        return "record"
 
     def _is_note(
         self, row: Sequence[str], filled: Sequence[str], cells: Mapping[str, str], days: Mapping[str, object]

@@ -1,6 +1,5 @@
 """SQL that reads the usual spellings of each kind of value, and hands every other to the one parser in Python."""
 
-import re
 from collections.abc import Callable, Sequence
 from datetime import date
 
@@ -19,6 +18,10 @@ _SPACES = " \t\u00a0\u202f\u200b\u200e\u200f\u2060\ufeff"
 
 def sql_type(field: Field) -> str:
     return "DOUBLE" if field.type in NUMERIC else "DATE" if field.type in DATED else "VARCHAR"
+
+
+def is_parsed(field: Field) -> bool:
+    return sql_type(field) != "VARCHAR"
 
 
 def is_required(field: Field) -> bool:
@@ -53,25 +56,23 @@ def number(cell: str, mark: DecimalMark | None) -> str:
     """Without a decimal mark, only whole numbers are read."""
     if mark is None:
         return f"CASE WHEN regexp_full_match({cell}, ' *-?[0-9]{{1,15}} *') THEN {cell}::DOUBLE END"
-    point, groups = re.escape(mark), ["," if mark == "." else ".", " ", "\u00a0", "\u202f"]
-    plain = rf"[0-9]{{1,15}}(?:{point}[0-9]*)?"
+    group, spaces = (",", "") if mark == "." else (".", " \u00a0\u202f")
+    body = rf"(?:[0-9]{{1,15}}|[1-9][0-9]{{0,2}}(?:[{group}{spaces}][0-9]{{3}}){{1,4}})(?:\{mark}[0-9]*)?"
 
-    def dressed(separators: str) -> str:
-        body = rf"(?:{plain}|[1-9][0-9]{{0,2}}(?:[{separators}][0-9]{{3}}){{1,4}}(?:{point}[0-9]*)?)"
-        return literal(rf" *(?:-?(?:\$ *)?{body}|\$ *-{body}|\(\$?{body}\)|\$ *\({body}\)) *")
+    def without(text: str, signs: str) -> str:
+        for sign in signs:
+            text = f"replace({text}, {literal(sign)}, '')"
+        return f"{text}::DOUBLE" if mark == "." else f"replace({text}, ',', '.')::DOUBLE"
 
-    def cast(dropped: list[str], is_bracketed: bool = False) -> str:
-        text = f"replace({cell}, '(', '-')" if is_bracketed else cell
-        for each in dropped:
-            text = f"replace({text}, {literal(each)}, '')"
-        return f"({text})::DOUBLE" if mark == "." else f"replace({text}, ',', '.')::DOUBLE"
-
+    usual = literal(rf"-?\$?(?:[0-9]{{1,15}}|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{3}}){{1,4}})(?:\{mark}[0-9]*)?")
+    accounting = literal(rf" *(?:-?(?:\$ *)?{body}|\$ *-{body}|\(\$?{body}\)|\$ *\({body}\)) *")
+    signed = f"replace({cell}, '(', '-')"
+    is_dressed = any_of(f"contains({cell}, '{sign}')" for sign in ",$(") if mark == "." else "true"
     return (
-        f"CASE WHEN regexp_full_match({cell}, {literal(f' *-?{plain} *')}) THEN {cast([])} "
-        f"WHEN regexp_full_match({cell}, {dressed(groups[0])}) THEN CASE WHEN contains({cell}, '(') "
-        f"OR contains({cell}, ' ') THEN {cast(['$', groups[0], ' ', ')'], True)} ELSE {cast(['$', groups[0]])} END "
-        f"WHEN regexp_full_match({cell}, {dressed(''.join(groups[1:]))}) THEN {cast(['$', ')', *groups[1:]], True)} "
-        f"WHEN replace({cell}, ' ', '') = '$-' THEN 0 END"
+        f"CASE WHEN {is_dressed} THEN CASE WHEN regexp_full_match({cell}, {usual}) THEN {without(cell, f'${group}')} "
+        f"WHEN regexp_full_match({cell}, {accounting}) "
+        f"THEN {without(signed, f'$) {group}{spaces[1:]}')} "
+        f"WHEN replace({cell}, ' ', '') = '$-' THEN 0 END ELSE nullif(TRY_CAST({cell} AS DOUBLE), 'nan') END"
     )
 
 
@@ -102,17 +103,21 @@ def typed_date(day: str, field: Field) -> str:
 def identifier(cell: str, real_codes: Sequence[str]) -> str:
     """A policy or claim number: trimmed, and without the guards that kept a spreadsheet from changing it."""
     unguarded = rf"""regexp_replace({trimmed(cell)}, '^="([^"]*)"$|^''([0-9]+$|[-=+@].*)', '\1\2')"""
-    last = f"{cell}[-1]"
-    is_plain = f"{cell} >= '0' AND {cell} < '{{' AND {last} >= '0' AND {last} <= '9'"
     is_none = is_blank(trimmed(cell)) + (f" AND {trimmed(cell)} NOT IN ({literals(real_codes)})" if real_codes else "")
-    return f"CASE WHEN {is_plain} THEN {cell} WHEN {is_none} THEN NULL ELSE {unguarded} END"
+    return (
+        f"CASE WHEN {_is_plain(cell)} THEN {cell} WHEN {cell} IS NULL OR {cell} = '' THEN NULL "
+        f"WHEN {_is_plain(f'trim({cell})')} THEN trim({cell}) WHEN {is_none} THEN NULL ELSE {unguarded} END"
+    )
+
+
+def _is_plain(cell: str) -> str:
+    """Quick to tell, and true only of text that has nothing to take off and is no word for a missing value."""
+    longest = max(len(word) for word in MISSING if word[:1].isalpha())
+    start = f"{cell} >= '0' AND {cell} < ':' OR {cell} >= 'A' AND {cell} < '[' AND strlen({cell}) > {longest}"
+    lower = f"{cell} >= 'a' AND {cell} < '{{' AND strlen({cell}) > {longest}"
+    end = f"NOT suffix({cell}, ' ') AND NOT suffix({cell}, chr(9)) AND strlen({cell}) = length({cell})"
+    return f"({start} OR {lower}) AND {end}"
 
 
 def says_total(cell: str) -> str:
     return any_of([f"contains({cell}, 'otal')", f"contains({cell}, 'OTAL')"])
-
-
-def is_plain_code(cell: str) -> str:
-    """True only of a code that reading would leave as it is."""
-    words = "|".join(re.escape(each) for each in sorted(MISSING) if each[:1].isalnum())
-    return f"(regexp_full_match({cell}, '\\w(?:[\\w &/-]*\\w)?') AND NOT regexp_full_match({cell}, '(?i){words}'))"

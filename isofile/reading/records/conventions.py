@@ -52,7 +52,7 @@ def _day_and_month(text: str) -> tuple[int, int] | None:
     return (int(match[1]), int(match[3])) if match and match[2] != "." and int(match[1]) != int(match[3]) else None
 
 
-def shown_order(dates: Sequence[Written], layout: Layout) -> DateOrder | None:
+def _shown_order(dates: Sequence[Written], layout: Layout) -> DateOrder | None:
     """The order that any of a file's dates proves. It is an error for them to prove both."""
     proofs: dict[DateOrder, Written] = {}
     pairs = [(each, pair) for each in dates if (pair := _day_and_month(each.text))]
@@ -71,5 +71,17 @@ def shown_order(dates: Sequence[Written], layout: Layout) -> DateOrder | None:
     return next(iter(proofs), None)
 
 
-def first_in_doubt(dates: Sequence[Written]) -> Written | None:
-    return next((each for each in dates if (pair := _day_and_month(each.text)) and max(pair) <= 12), None)
+def settle_orders(files: Sequence[tuple[Layout, Sequence[Written]]], key: str) -> list[str]:
+    """By the config, by all of a file's dates, or by the files that come with it. Else month first, with a doubt."""
+    shown = [layout.location.dates or _shown_order(dates, layout) for layout, dates in files]
+    common, doubts = set(filter(None, shown)), []
+    for (layout, dates), order in zip(files, shown, strict=True):
+        layout.order = order or (min(common) if len(common) == 1 else "mdy")
+        doubt = next((each for each in dates if (pair := _day_and_month(each.text)) and max(pair) <= 12), None)
+        if order or len(common) == 1 or doubt is None:
+            continue
+        cause = f"{doubt.place(layout)} could be month first or day first"
+        if common or layout.delimiter == ";" or layout.mark == ",":
+            raise IsofileError(f"{cause}. Set {key}.dates to mdy or dmy.")
+        doubts.append(f"{cause}, and no other date settles it. It is read month first. Set {key}.dates to mdy or dmy.")
+    return doubts[:1]

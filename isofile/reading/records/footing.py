@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from isofile.figures.formats import TWO_PLACES
 from isofile.reading.records.database import Database
-from isofile.reading.records.layout import FILE_BITS
+from isofile.reading.records.layout import FILE_BITS, Files, file_of
 from isofile.reading.records.mapping import Codes
 from isofile.reading.records.sql import literal, name
 from isofile.reading.tables.totals import total_of
@@ -29,8 +29,10 @@ def unfooted(totals: Sequence[Total], database: Database, codes: Mapping[str, Co
 
     Those are the block above or below it, the rows since the last total like it, its file, or the rows with its codes.
     """
+    if not totals:
+        return
     columns = list(dict.fromkeys(column for total in totals for column in total.figures))
-    files = {total.record >> FILE_BITS for total in totals}
+    files = {file_of(total.record) for total in totals}
     edges = sorted(
         {*(total.record for total in totals), *(file + step << FILE_BITS for file in files for step in (0, 1))}
     )
@@ -39,7 +41,7 @@ def unfooted(totals: Sequence[Total], database: Database, codes: Mapping[str, Co
     latest: dict[tuple[object, ...], int] = {}
     matched = 0
     for total in totals:
-        file, at = total.record >> FILE_BITS, positions[total.record]
+        file, at = file_of(total.record), positions[total.record]
         start, end = file << FILE_BITS, file + 1 << FILE_BITS
         shape = (file, *((column, total_of(text) is None) for column, text in total.labels.items()))
         starts = (start, latest.get(shape, start), edges[at - 1])
@@ -84,7 +86,7 @@ def _sums_by_code(total: Total, columns: Sequence[str], database: Database, code
                 code = codes[column].read(subject) if column in codes else subject
                 conditions.append(f"starts_with({name(column)}::VARCHAR || '-', {literal(f'{code}-')})")
     if len(conditions) > 1:
-        conditions.append(f"record >> {FILE_BITS} = {total.record >> FILE_BITS}")
+        conditions.append(f"{Files.POSITION} = {file_of(total.record)}")
     return list(database.query(f"SELECT {_summed(columns)} FROM records WHERE {' AND '.join(conditions)}")[0])
 
 

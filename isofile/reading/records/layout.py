@@ -3,7 +3,7 @@
 import base64
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import chain
@@ -12,16 +12,20 @@ from pathlib import Path
 from isofile.errors import IsofileError
 from isofile.reading.dates import DateOrder
 from isofile.reading.files import shown_path
+from isofile.reading.records.cells import is_parsed
 from isofile.reading.records.database import Database
 from isofile.reading.records.lines import row_blocks, text_blocks
 from isofile.reading.records.sources import Form, form_of, unpacked
 from isofile.reading.records.sql import path_to_read
 from isofile.reading.tables.grid import HeaderTest, Line, Location, find_delimiter, find_header, read_grid, split_lines
+from isofile.reading.tables.spec import NUMERIC, Field
 from isofile.reading.values import DecimalMark
 
 FILE_BITS = 40
 """A record's number is its file's position, shifted by so many bits, plus its line."""
 _SAMPLE_BYTES = 100_000
+_NUMBER_TYPE = re.compile(r"FLOAT|DOUBLE|DECIMAL\(.*\)|[A-Z]*INT(EGER)?")
+_DATE_TYPE = re.compile("DATE|TIMESTAMP[A-Z_ ]*")
 _ZONE = re.compile(rb"\0((?:[A-Z][A-Za-z]+/[A-Za-z_/+0-9-]+)|[-+][0-9]{2}:[0-9]{2})\0")
 
 
@@ -51,20 +55,52 @@ class Layout:
     def place(self, line: int) -> str:
         return f"{self.file}, {'record' if self.form == 'parquet' else 'line'} {line}" if line else self.file
 
+    def is_text(self, wanted: Field) -> bool:
+        """Whether this is a number or a date that the file holds as text, to be parsed."""
+        if wanted.name not in self.columns or not is_parsed(wanted):
+            return False
+        stored = self.types[self.columns[wanted.name]] if self.types else "VARCHAR"
+        return not (_NUMBER_TYPE if wanted.type in NUMERIC else _DATE_TYPE).fullmatch(stored)
+
     @property
     def width(self) -> int:
         """The cells in a row: more than the header has, where every row ends in a delimiter."""
         filled = (len(cells) for _, cells in self.rows if sum(map(bool, cells)) > 1 and cells != self.header)
         return max(len(self.header), min(filled, default=0))
 
-    def blocks(self) -> Iterator[tuple[int, bytes]]:
-        """The rows of a text file, in blocks, each with its first line's number."""
+    def blocks(self) -> Iterator[tuple[range, bytes]]:
+        """The rows of a text file, in blocks, each with its lines' numbers."""
         if not self.rows:
             return
         first = self.rows[0][0]
         with unpacked(self.location.path) as content:
             blocks = text_blocks(content, self.file)
             yield from row_blocks(_after(blocks, first - 1), self.delimiter, self.file, first)
+
+
+@dataclass
+class Files:
+    """The files that are read together."""
+
+    layouts: Sequence[Layout]
+    POSITION = f"record >> {FILE_BITS}"
+    """SQL for the position of a record's file."""
+
+    def layout(self, record: int) -> Layout:
+        return self.layouts[file_of(record)]
+
+    def place(self, record: int, column: str = "", count: int = 1) -> str:
+        """That of the first of `count` records."""
+        place = self.layout(record).place(line_of(record))
+        return place + (f" and {count - 1:,} more" if count > 1 else "") + (f", column {column}" if column else "")
+
+
+def file_of(record: int) -> int:
+    return record >> FILE_BITS
+
+
+def line_of(record: int) -> int:
+    return record % (1 << FILE_BITS)
 
 
 def _after(blocks: Iterator[bytes], lines: int) -> Iterator[bytes]:

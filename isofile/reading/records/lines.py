@@ -12,10 +12,10 @@ from io import BufferedIOBase
 from isofile.errors import IsofileError
 from isofile.reading.files import MEGABYTE, encoding_of
 
-BLOCK_BYTES = 8 * MEGABYTE
+BLOCK_BYTES = 16 * MEGABYTE
 _LONGEST_ROW = 2 * MEGABYTE
 _ALL_BUT_QUOTES_AND_ENDS = bytes(set(range(256)) - set(b'"\n'))
-_UTF_8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]|\xef\xbb\xbf")
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 
 
 def text_blocks(content: BufferedIOBase, file: str, size: int = 0) -> Generator[bytes, None, None]:
@@ -54,7 +54,7 @@ def _plain(block: bytes, file: str) -> bytes:
     if b"\0" in block:
         raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, nor Parquet, nor a workbook.")
     if b"\r" in block:
-        block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        block = _LONE_RETURN.sub(b"\n", block).replace(b"\r", b"")
     return block if block.isascii() else _in_utf_8(block)
 
 
@@ -63,19 +63,19 @@ def _in_utf_8(text: bytes) -> bytes:
     with suppress(UnicodeDecodeError):
         text.decode()
         return text
-    if text.count(b"\n") > 1 and _UTF_8_LETTER.search(text):
+    if text.count(b"\n") > 1 and not text.decode(errors="ignore").isascii():
         return b"\n".join([line if line.isascii() else _in_utf_8(line) for line in text.split(b"\n")])
     return text.decode("cp1252", errors="replace").encode()
 
 
-def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) -> Iterator[tuple[int, bytes]]:
-    """Each block with its first line's number. A row that ran over several lines is on one, above empty ones."""
+def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) -> Iterator[tuple[range, bytes]]:
+    """Each block with its lines' numbers. A row that ran over several lines is on one, above empty ones."""
     unclosed = b""
     for block in blocks:
         block, unclosed = _folded(unclosed + block, delimiter, file, line)
-        if block:
-            yield line, block
-        line += block.count(b"\n")
+        if lines := range(line, line + block.count(b"\n")):
+            yield lines, block
+        line = lines.stop
     if unclosed:
         raise _never_closes(file, line)
 
@@ -128,10 +128,8 @@ def written(rows: Iterable[Sequence[str]], delimiter: str) -> bytes:
 
 def without_empty_lines(block: bytes, delimiter: str) -> bytes:
     """DuckDB skips an empty line, and so would lose count. It keeps one that has a delimiter."""
-    filled = b"\n" + delimiter.encode() + b"\n"
-    if b"\n\n" in block:
-        block = block.replace(b"\n\n", filled).replace(b"\n\n", filled)
-    return filled[1:] + block[1:] if block.startswith(b"\n") else block
+    block = re.sub(b"\n(?=\n)", b"\n" + delimiter.encode(), block)
+    return delimiter.encode() + block if block.startswith(b"\n") else block
 
 
 def requoted(block: bytes, delimiter: str, width: int, file: str, first: int) -> bytes:

@@ -10,7 +10,7 @@ from isofile.reading.files import shown_path
 from isofile.reading.records.cells import DATED, OPEN_END, is_required
 from isofile.reading.records.database import Database, Progress, Row
 from isofile.reading.records.intake import Intake
-from isofile.reading.records.layout import FILE_BITS, Layout, layout_of
+from isofile.reading.records.layout import FILE_BITS, Files, Layout, layout_of, line_of
 from isofile.reading.records.mapping import Translation
 from isofile.reading.records.sql import any_of, guarded, literal, name, values_of
 from isofile.reading.records.staging import Stager
@@ -50,6 +50,7 @@ class Records:
         self.query, self.copy, self.close = database.query, database.copy, database.close
         try:
             self._layouts = [self._layout(at, location) for at, location in enumerate(locations)]
+            self._files = Files(self._layouts)
             self.file = self.file if others else self._layouts[0].file
             self._require_mapped()
             self.headings = {
@@ -58,15 +59,15 @@ class Records:
             """The file's own heading for each field that it has."""
             self.present = {*self.headings, *self._translation.constants}
             self.rules = [rule for rule in (*_rules_of(fields), *rules) if rule.column in self.present]
-            self._intake = Intake(database, self._layouts, fields, self._translation)
-            self._intake.make_view(any_of(rule.broken for rule in self.rules))
+            intake = Intake(database, self._files, fields, self._translation)
+            intake.make_view(any_of(rule.broken for rule in self.rules))
         except BaseException:
             self.close()
             raise
         self.unused = list(dict.fromkeys(heading for layout in self._layouts for heading in self._unused(layout)))
         """The headings of the other columns."""
-        self.set_aside = list(self._intake.set_aside.values())
-        self.doubts = [*self._intake.doubts, *self._uneven_columns()]
+        self.set_aside = list(intake.sieve.set_aside.values())
+        self.doubts = [*intake.doubts, *self._uneven_columns()]
         """What was read one way, and could be meant another."""
 
     def _layout(self, at: int, location: Location) -> Layout:
@@ -133,7 +134,7 @@ class Records:
         found = [f"[min(record) FILTER ({rule.broken}), count(*) FILTER ({rule.broken})]" for rule in self.rules]
         count, *breaches = self.query(f"SELECT {', '.join(['count(*)', *found])} FROM records")[0]
         problems = [
-            f"{self._intake.place(record, rule.column, many - 1)}: {rule.cause}."
+            f"{self._files.place(record, rule.column, many)}: {rule.cause}."
             for rule, (record, many) in zip(self.rules, breaches, strict=True)
             if many
         ]
@@ -143,15 +144,14 @@ class Records:
     def first(self, condition: str, column: str) -> str | None:
         """The place of the first record that meets a condition, and how many others do."""
         record, count = self.query(f"SELECT min(record), count(*) FROM records WHERE {condition}")[0]
-        return self._intake.place(record, column, count - 1) if count else None
+        return self._files.place(record, column, count) if count else None
 
     def place(self, record: int) -> str:
-        return self._intake.place(record)
+        return self._files.place(record)
 
     def source(self, record: int) -> tuple[str, int]:
         """A record's file, and its line or its position in a Parquet file."""
-        layout = self._layouts[record >> FILE_BITS]
-        return layout.file, record - layout.start
+        return self._files.layout(record).file, line_of(record)
 
 
 def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:

@@ -28,7 +28,6 @@ SEPARATOR = "\x1f"
 _WORKERS = min(os.cpu_count() or 1, 4)
 _SHEET_ROWS = 100_000
 _FLOATS = ("FLOAT", "DOUBLE")
-_NUMBERS = (*_FLOATS, "DECIMAL", "TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT", "U")
 _serial = count()
 
 
@@ -52,7 +51,7 @@ class Stager:
                 piece.unlink()
             if layout.form != "parquet":
                 self.pieces[layout.start] = self._stage_text(layout)
-            elif any(self._is_text(layout, field) for field in self.fields):
+            elif any(layout.is_text(field) for field in self.fields):
                 self.pieces[layout.start] = [piece := self._new_piece()]
                 self.database.query(_copy(self._from_parquet(layout), piece))
             else:
@@ -81,9 +80,9 @@ class Stager:
         pieces, working = [], deque[Future[None]]()
         try:
             with ThreadPoolExecutor(_WORKERS) as threads:
-                for line, block in blocks:
+                for lines, block in blocks:
                     pieces.append(self._new_piece())
-                    working.append(threads.submit(self._stage_block, layout, width, line, block, pieces[-1]))
+                    working.append(threads.submit(self._stage_block, layout, width, lines, block, pieces[-1]))
                     done += len(block)
                     if len(working) > _WORKERS:
                         working.popleft().result()
@@ -94,7 +93,7 @@ class Stager:
             self.database.progress(None)
         return pieces
 
-    def _sheet_blocks(self, layout: Layout) -> Iterator[tuple[int, bytes]]:
+    def _sheet_blocks(self, layout: Layout) -> Iterator[tuple[range, bytes]]:
         amounts = [
             layout.columns[each.name] for each in self.fields if each.type in NUMERIC and each.name in layout.columns
         ]
@@ -104,36 +103,29 @@ class Stager:
                 for at in amounts:
                     if at < len(cells) and isinstance(cells[at], Typed) and not isinstance(cells[at], TypedDate):
                         cells[at] = cells[at].replace(".", ",")
-            yield min(rows), written((rows.get(line, []) for line in range(min(rows), max(rows) + 1)), ",")
+            lines = range(min(rows), max(rows) + 1)
+            yield lines, written((rows.get(line, []) for line in lines), ",")
 
-    def _stage_block(self, layout: Layout, width: int, line: int, block: bytes, piece: Path) -> None:
+    def _stage_block(self, layout: Layout, width: int, lines: range, block: bytes, piece: Path) -> None:
         text, delimiter = piece.with_suffix(".csv"), layout.delimiter
         cells = [f"cell{at}" for at in range(width + 1)]
         source = csv_source(text, dict.fromkeys(cells, "VARCHAR"), delimiter)
-        numbered = f"SELECT {layout.start + line - 1} + row_number() OVER () AS record, * FROM {source}"
+        numbered = f"SELECT {layout.start + lines.start - 1} + row_number() OVER () AS record, * FROM {source}"
         beyond = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(layout.header) : -1])]
         statement = _copy(self._select(layout, numbered, cells, beyond), piece)
-        lines = block.count(b"\n")
 
         def is_copied(rows: bytes) -> bool:
             text.write_bytes(without_empty_lines(rows, delimiter))
             with self.database.connection.cursor() as cursor:
-                return cursor.execute(statement).fetchall() == [(lines,)]
+                return cursor.execute(statement).fetchall() == [(len(lines),)]
 
         is_done = False
         if b'"' not in block or f'{delimiter} "'.encode() not in block:
             with suppress(duckdb.InvalidInputException):
                 is_done = is_copied(block)
-        if not is_done and not is_copied(requoted(block, delimiter, len(cells), layout.file, line)):
-            raise duckdb.InvalidInputException(f"its rows cannot be told apart after line {line}")
+        if not is_done and not is_copied(requoted(block, delimiter, len(cells), layout.file, lines.start)):
+            raise duckdb.InvalidInputException(f"its rows cannot be told apart after line {lines.start}")
         text.unlink()
-
-    def _is_text(self, layout: Layout, field: Field) -> bool:
-        """Whether a number or a date has to be parsed."""
-        if field.name not in layout.columns or field.type not in (*NUMERIC, *DATED):
-            return False
-        stored = layout.types[layout.columns[field.name]] if layout.types else "VARCHAR"
-        return stored == "UUID" or not stored.startswith(_NUMBERS if field.type in NUMERIC else ("DATE", "TIMESTAMP"))
 
     def _from_parquet(self, layout: Layout) -> str:
         cells = [f"cell{at}" if at in layout.columns.values() else "''" for at in range(len(layout.header))]
@@ -154,13 +146,13 @@ class Stager:
             read, left, value = self._reading(layout, field, f"read{at}", f"left{at}")
             reads.append(f"{read} AS read{at}")
             lefts.append(f"{left} AS left{at}")
-            values.append(f"{value} AS value{at}, left{at}")
+            values.append(f"{value} AS value{at}" + (f", left{at}" if sql.is_parsed(field) else ""))
             if field.name in layout.columns:
                 doubts += _doubts(field, f"cell{layout.columns[field.name]}", f"read{at}", f"left{at}")
         written_cells = [f"coalesce({cell}, '')" for cell in cells] if layout.types else cells
         joined = f"concat_ws({literal(SEPARATOR)}, {', '.join(written_cells)})"
-        is_parsed = not layout.types or any(self._is_text(layout, field) for field in self.fields)
-        doubtful = f"CASE WHEN {any_of(doubts)} THEN {joined} END" if is_parsed else "NULL::VARCHAR"
+        has_text = not layout.types or any(layout.is_text(field) for field in self.fields)
+        doubtful = f"CASE WHEN {any_of(doubts)} THEN {joined} END" if has_text else "NULL::VARCHAR"
         return (
             f"SELECT record, {', '.join(values)}, {doubtful} AS cells "
             f"FROM (SELECT *, {', '.join(lefts)} FROM (SELECT *, {', '.join(reads)} FROM ({source})))"
@@ -173,11 +165,11 @@ class Stager:
             return f"{literal(self.constants.get(field.name))}::{sql.sql_type(field)}", nothing, read
         cell, stored = (f"{kind}{layout.columns[field.name]}" for kind in ("cell", "stored"))
         is_unread = f"CASE WHEN {read} IS NOT NULL THEN false ELSE NOT {sql.is_blank(cell)} END"
-        if field.type in NUMERIC and self._is_text(layout, field):
+        if field.type in NUMERIC and layout.is_text(field):
             return sql.number(cell, layout.mark), f"CASE WHEN {is_unread} THEN {cell} END", read
         if field.type in NUMERIC:
             return f"{stored}::DOUBLE", nothing, read if sql.is_required(field) else f"nullif({read}, 'nan')"
-        if field.type in DATED and self._is_text(layout, field):
+        if field.type in DATED and layout.is_text(field):
             day = f"CASE WHEN {left} IS NULL THEN {sql.typed_date(read, field)} END"
             return sql.iso_date(cell), f"CASE WHEN {is_unread} THEN {sql.day_text(cell)} END", day
         if field.type in DATED:
