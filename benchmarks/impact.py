@@ -9,10 +9,10 @@ from timing import ISOFILE, against, interleaved, line, require
 
 FACTORS = Path(__file__).resolve().parent.parent / "inputs/bop/oregon-2018/published/A3_present-and-revised.csv"
 ROWS_A_POLICY = 3
-_BOOK = f"""SELECT 'P' || lpad((hash(i // {ROWS_A_POLICY}) % 1000)::VARCHAR, 3, '0') || '-' || i // {ROWS_A_POLICY} AS policy,
-    '70' || (1 + hash(i // {ROWS_A_POLICY}, 1) % 2) AS territory,
-    ['buildings', 'contents', 'lessors', 'occupants', 'sales', 'payroll', 'other'][1 + (hash(i, 2) % 7)::INT] AS coverage,
-    (5000 + hash(i, 3) % 300000) / 100 AS premium FROM range({{count}}) rows(i)"""
+_BOOK = f"""SELECT 'P' || (100 + hash(p) % 900) || '-' || p AS policy, '70' || (1 + hash(p, 1) % 2) AS territory,
+    ['buildings', 'contents', 'lessors', 'occupants', 'sales', 'payroll', 'other'][1 + (hash(i, 2) % 7)::INT]
+    AS coverage, (5000 + hash(i, 3) % 300000) / 100 AS premium
+    FROM (SELECT i, i // {ROWS_A_POLICY} AS p FROM range({{count}}) rows(i))"""
 _BARE = """
 import duckdb, sys
 book, factors, out = sys.argv[1:]
@@ -41,7 +41,12 @@ for column in ("territory", "coverage"):
     print(book.groupby(column)[["premium", "proposed"]].sum())
 policies.to_csv(sys.argv[3])
 """
-_NEUTRAL = ("multiplier.current=1.4", "multiplier.selected=revenue-neutral", "caps.max_increase_pct=10", "caps.max_decrease_pct=10")
+_NEUTRAL = (
+    "multiplier.current=1.4",
+    "multiplier.selected=revenue-neutral",
+    "caps.max_increase_pct=10",
+    "caps.max_decrease_pct=10",
+)
 
 
 def _book(scratch: Path, count: int, kind: str) -> str:
@@ -92,4 +97,6 @@ def against_ratingmodels(scratch: Path, policies: int = 10**6) -> Iterator[str]:
     own, theirs = interleaved(commands, scratch, rounds=3)
     _require_same(scratch / "own-1/impact_policies.csv", scratch / "theirs-1.csv")
     ratio, measured = theirs.seconds / own.seconds, f"{own.seconds:.2f} s against {theirs.seconds:.2f} s"
-    yield line(f"`impact` on {policies:,} policies from CSV, against ratingmodels", measured, ratio, "3× faster", ratio >= 3)
+    yield line(
+        f"`impact` on {policies:,} policies from CSV, against ratingmodels", measured, ratio, "3× faster", ratio >= 3
+    )

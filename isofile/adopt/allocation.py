@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from isofile.adopt.premiums import Rating, steady_sum
+from isofile.adopt.premiums import WEIGHT, Rating, steady_sum
 from isofile.adopt.stages.book import Book
 from isofile.reading.records.sql import literal
 
@@ -48,13 +48,13 @@ def _row_by_row(book: Book, rating: Rating) -> Shares:
     """The parts are in proportion to the size of the rows' premium, whatever its sign."""
     columns = ["cell", *(f"by_{at}" for at in range(len(book.by)))]
     wholes = f"""
-        SELECT policy, (current - premium) / gross AS current_part,
-            (proposed - {rating.rerated(rating.proposed)}) / gross AS proposed_part
-        FROM {rating.policies} WHERE gross > 0"""
+        SELECT policy, (current - premium) / weight AS current_part,
+            (proposed - {rating.rerated(rating.proposed)}) / weight AS proposed_part
+        FROM {rating.policies} WHERE weight > 0"""
     rows = book.query(
         f"""SELECT {", ".join(f"grouping({each}), {each}" for each in columns)},
-            {steady_sum("premium + coalesce(abs(premium) * current_part, 0)")},
-            {steady_sum(f"premium * factor * {literal(_ratio(rating))} + coalesce(abs(premium) * proposed_part, 0)")}
+            {steady_sum(f"premium + coalesce({WEIGHT} * current_part, 0)")},
+            {steady_sum(f"premium * factor * {literal(_ratio(rating))} + coalesce({WEIGHT} * proposed_part, 0)")}
         FROM book LEFT JOIN ({wholes}) USING (policy) GROUP BY GROUPING SETS ({", ".join(columns)})"""
     )
     found = [{row[2 * at + 1]: Cents(*row[-2:]) for row in rows if not row[2 * at]} for at in range(len(columns))]

@@ -153,7 +153,7 @@ class AdoptConfig(FilingConfig):
             if not edges or any(low.value >= high.value for low, high in pairwise(edges)):
                 yield key, "must be one or more numbers, each above the one before."
         for name in self.by:
-            if squashed(name) in ("", "policy", "premium", "size"):
+            if squashed(name) in ("", "policy", "premium", "size", "record", "faulty"):
                 yield "by", f"{quoted(name)} cannot group the policies. Map the column to another name in book.columns."
 
     def _expense_problems(self) -> Iterable[tuple[str, str]]:

@@ -83,13 +83,15 @@ def _selection(run: Adoption) -> str:
 def _causes(run: Adoption) -> str:
     rows = [row for row in run.exhibits["impact_components"].rows.values() if not row.is_total]
     parts = [
-        f"{row.cells['points_pct'].shown} from the {row.label.lower()}" for row in rows if row["premium_change"].value
+        f"{'+' if change.value > 0 else '-'}{_dollars(change)} from the {row.label.lower()}"
+        for row in rows
+        if (change := row["premium_change"]).value
     ]
     steps = _shown(run.result(mix), "change_pct")
     return (
         f"The circular's statewide change is {steps['statewide']}. On the company's own mix of business, its "
         f"{run.result(circular).program.product} change by {steps['unrevised']}."
-    ) + (f" The overall impact is made up of {in_series(parts)}." if parts[1:] else "")
+    ) + (f" The change in premium is made up of {in_series(parts)}." if parts[1:] else "")
 
 
 def _policyholders(run: Adoption) -> str:
@@ -134,7 +136,8 @@ def _data(run: Adoption) -> Iterator[str]:
     adopted, own, items = run.result(circular), run.result(book), _shown(run.result(summary))
     program = adopted.program
     yield (
-        f"The book holds {_policies(items['policies'])} and {_dollars(own.total['premium'])} of premium, by "
+        f"The book holds {_policies(items['policies'])}. Its rows have {_dollars(own.total['premium'])} of premium, "
+        "before any expense constant or minimum premium, by "
         f"{program.segment.about.lower()} and {program.coverage.about.lower()}. It is the company's own, is taken to "
         "be at current rates, and has been checked only for its codes and for figures that cannot be read."
     )
@@ -193,7 +196,7 @@ def _assumptions(run: Adoption) -> Iterator[str]:
 def memorandum(run: Adoption) -> list[Passage]:
     purpose = (
         f"{_proposal(run)} This draft sets out how the company's rates follow from them, and the effect on its "
-        "policyholders. It states no opinion. Whoever signs it must review it, and add what the state requires."
+        "policyholders."
     )
     return [
         Passage("Purpose", [purpose]),

@@ -56,10 +56,10 @@ def _rows(run: Run[AdoptConfig], policy: str) -> list[tuple[str, Figure, Figure]
         raise IsofileError(f"{own.records.file}: has no policy {quoted(policy)}. Write it as the book does.")
     cells, rows = list(own.cells.values()), []
     for at, (record, cell, dollars) in enumerate(found, 1):
-        source = Source("data", *own.records.source(record), "premium", policy)
-        rows.append(
-            (f"Row {at} ({', '.join(cells[cell].labels)})", Figure(dollars, source=source), cells[cell]["factor"])
-        )
+        label = f"Row {at} ({', '.join(cells[cell].labels)})"
+        premium = Figure(dollars, source=Source("data", *own.records.source(record), "premium", policy))
+        premium.name = f"{label}, current"
+        rows.append((label, premium, cells[cell]["factor"]))
     return rows
 
 

@@ -8,7 +8,7 @@ from isofile.adopt.premiums import Rating
 from isofile.adopt.stages.book import Book
 from isofile.engine.run import Run
 from isofile.figures.csv_text import DATA
-from isofile.reading.records.sql import guarded, literal
+from isofile.reading.records.sql import guarded, literal, name
 
 POLICIES, NOTICES = "impact_policies", "impact_notices"
 
@@ -22,8 +22,10 @@ def add_policy_files(run: Run[AdoptConfig], book: Book, rating: Rating) -> None:
 
 def _write(book: Book, rating: Rating, is_synthetic: bool, condition: str, path: Path) -> None:
     label = f", 'synthetic' AS {DATA}" if is_synthetic else ""
+    is_ascii = not book.query("SELECT 1 FROM policies WHERE strlen(policy) <> length(policy) LIMIT 1")
+    heading = "policy" if is_ascii else "\ufeffpolicy"  # Excel needs that mark to see UTF-8
     select = f"""
-        SELECT {guarded("number")} AS policy, current::BIGINT::DECIMAL(16, 0) * 0.01 AS current_premium,
+        SELECT {guarded("number")} AS {name(heading)}, current::BIGINT::DECIMAL(16, 0) * 0.01 AS current_premium,
             proposed::BIGINT::DECIMAL(16, 0) * 0.01 AS proposed_premium,
             CASE WHEN has_premium THEN round(1000 * (proposed - current) / current) END::BIGINT::DECIMAL(16, 0) * 0.1
                 AS change_pct{label}

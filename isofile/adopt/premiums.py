@@ -27,6 +27,9 @@ def to_cent(amount: str) -> str:
 HAS_PREMIUM = f"{to_cent('premium')} > 0"
 """Any other policy takes no expense constant, minimum premium or cap, and has no percent change."""
 
+WEIGHT = "ceil(abs(premium))::BIGINT"
+"""A row's share of what its policy gains or loses as a whole is in proportion to this."""
+
 
 def _cents(dollars: Figure | None) -> float:
     return round_half_up(100 * dollars.value, 0) if dollars else 0.0

@@ -28,7 +28,7 @@ def fresh(name: str, records: Sequence[Path] | None) -> Draft:
     _copy_book(draft)
     draft.notes.append(
         "It runs as it is, on a synthetic book. Put in your own, and remove `synthetic` from the config. Then set the "
-        "company, the filing that it adopts, the expenses and the multipliers."
+        "company, the filing that it adopts, takes_effect, the expenses and the multipliers."
     )
     return draft
 

@@ -54,6 +54,14 @@ def by_policy(book, printed=None):
     return rows.groupby("policy").sum()
 
 
+def within(premium, before, up, down):
+    if up is not None:
+        premium = min(premium, Fraction(math.floor(100 * before * (1 + Fraction(up))), 100))
+    if down is not None:
+        premium = max(premium, Fraction(math.ceil(100 * before * (1 - Fraction(down))), 100))
+    return premium
+
+
 def rerated(policies, multipliers=(1, 1), constants=(0, 0), minimums=(0, 0), up=None, down=None):
     """Each pair is current and selected. The caps are fractions."""
     ratio = Fraction(multipliers[1]) / Fraction(multipliers[0])
@@ -66,11 +74,8 @@ def rerated(policies, multipliers=(1, 1), constants=(0, 0), minimums=(0, 0), up=
         if half_up(policy.present) <= 0:
             return half_up(policy.present), *[half_up(policy.revised * ratio)] * 2, None
         current = charged(policy.present, 0)
-        proposed = uncapped = charged(policy.revised * ratio, 1)
-        if up is not None:
-            proposed = min(proposed, Fraction(math.floor(100 * current * (1 + Fraction(up))), 100))
-        if down is not None:
-            proposed = max(proposed, Fraction(math.ceil(100 * current * (1 - Fraction(down))), 100))
+        uncapped = charged(policy.revised * ratio, 1)
+        proposed = within(uncapped, current, up, down)
         return current, uncapped, proposed, proposed / current - 1
 
     columns = ["current", "uncapped", "proposed", "change"]
@@ -104,11 +109,16 @@ def summary(policies):
     }
 
 
+_EXAMPLE = Fraction("1.320"), half_up(Fraction("0.950") / Fraction("0.700"), 3)
+
+
+def example_policies(book):
+    return rerated(by_policy(book), _EXAMPLE, minimums=(350, 400), up="0.12", down="0.10")
+
+
 def example_figures(book):
     """The shipped example's published/ folder, by file."""
-    selected, current = half_up(Fraction("0.950") / Fraction("0.700"), 3), Fraction("1.320")
-    terms = {"multipliers": (current, selected), "minimums": (350, 400)}
-    policies = rerated(by_policy(book), **terms, up="0.12", down="0.10")
+    (current, selected), policies = _EXAMPLE, example_policies(book)
     items = summary(policies) | {
         "indicated_change_pct": text(100 * (policies.uncapped.sum() / policies.current.sum() - 1), 1),
         "policies_to_notify": str((policies.change.dropna() > Fraction("0.10")).sum()),

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from isofile.adopt.codes import Codes
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.premiums import steady_sum
+from isofile.adopt.premiums import WEIGHT, steady_sum
 from isofile.adopt.programs import OTHER, Rated
 from isofile.adopt.stages.circular import Circular, circular
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing, quoted
 from isofile.figures.exhibit import Row
-from isofile.figures.figure import constant, result
+from isofile.figures.figure import Figure, constant, result
 from isofile.figures.formats import CHANGE, FOUR_PLACES, TWO_PLACES, WHOLE
 from isofile.figures.functions import total
 from isofile.figures.layout import Column, Layout
@@ -58,7 +58,7 @@ class Book(NamedTuple):
 
     records: Records
     cells: dict[Rated, Row]
-    """In the order in which `cell` numbers them."""
+    """In the order in which `cell` numbers them, with each segment's together."""
     total: Row
     by: list[str]
     """The user's own columns, which the view calls by_0, by_1 and so on."""
@@ -77,12 +77,21 @@ def book(run: Run[AdoptConfig]) -> Book:
     by = list({squashed(name): name for name in run.config.by if squashed(name) not in taken}.values())
     extra = [Field(name, "code", blank=True) for name in by]
     with records_of(run, "book", run.config.book, [*fields, *extra], keep=True) as records:
-        tallied = records.tally([each.name for each in fields[1:3]], [steady_sum("100 * premium")])
-        spellings = _matched(records.file, adopted, [Written(*each) for each in tallied])
-        cells, footing = _exhibit(run, records.file, adopted, spellings)
-        _view(records, adopted, spellings, cells, by)
+        spellings = _matched(records.file, adopted, _tallied(records, adopted))
+        factors = {key: adopted.rows[key]["factor"] if key in adopted.rows else constant(1) for key in spellings}
+        _view(records, adopted, spellings, factors, by)
         _add_up_policies(records)
+    cells, footing = _exhibit(run, records.file, spellings, factors)
     return Book(records, cells, footing, by)
+
+
+def _tallied(records: Records, adopted: Circular) -> list[Written]:
+    codes = ", ".join(name for name, _ in adopted.program.keys)
+    cents = steady_sum("CASE WHEN abs(premium) <= 1e11 THEN 100 * premium END")
+    tallied = records.query(f"SELECT {codes}, count(*), {cents} FROM records GROUP BY ALL ORDER BY ALL")
+    if not tallied or any(None in each for each in tallied):
+        records.check()
+    return [Written(*each) for each in tallied]
 
 
 def _matched(file: str, adopted: Circular, tallied: Sequence[Written]) -> dict[Rated, list[Written]]:
@@ -129,17 +138,18 @@ def _size(written: Sequence[Written]) -> str:
 
 
 def _exhibit(
-    run: Run[AdoptConfig], file: str, adopted: Circular, spellings: dict[Rated, list[Written]]
+    run: Run[AdoptConfig], file: str, spellings: dict[Rated, list[Written]], factors: dict[Rated, Figure]
 ) -> tuple[dict[Rated, Row], Row]:
-    product = adopted.program.product
+    program = run.result(circular).program
+    product = program.product
     columns = [each._replace(heading=each.heading.format(product=product)) for each in BOOK.columns]
-    exhibit, cells = run.open(BOOK._replace(keys=adopted.program.keys), columns, product=product), {}
+    exhibit, cells = run.open(BOOK._replace(keys=program.keys), columns, product=product), {}
     for key, own in spellings.items():
         row = cells[key] = exhibit.row(*key)
         row.put("rows", result(sum(each.rows for each in own), "counting the book's rows", file=file))
         dollars = math.fsum(each.cents for each in own) / 100
         premium = row.put("premium", result(dollars, "adding up the book's rows", file=file))
-        factor = row.put("factor", adopted.rows[key]["factor"] if key in adopted.rows else constant(1))
+        factor = row.put("factor", factors[key])
         row.put_all({"revised_premium": premium * factor, "change_pct": factor - 1})
     footing = exhibit.row("total", "total", total=True)
     footing.put_all({name: total(row[name] for row in cells.values()) for name in ("rows", "premium")})
@@ -151,25 +161,33 @@ def _exhibit(
 
 
 def _view(
-    records: Records, adopted: Circular, spellings: dict[Rated, list[Written]], cells: dict[Rated, Row], by: list[str]
+    records: Records,
+    adopted: Circular,
+    spellings: dict[Rated, list[Written]],
+    factors: dict[Rated, Figure],
+    by: list[str],
 ) -> None:
-    segment, coverage = adopted.program.segment.name, adopted.program.coverage.name
-    factors = [
-        (each.segment, each.coverage, cell, cells[key]["factor"].value)
-        for cell, key in enumerate(cells)
+    codes = ", ".join(name for name, _ in adopted.program.keys)
+    lookup = [
+        (each.segment, each.coverage, cell, factors[key].value)
+        for cell, key in enumerate(spellings)
         for each in spellings[key]
     ]
     own = "".join(f", records.{name(column)} AS by_{at}" for at, column in enumerate(by))
     records.query(
-        f"CREATE VIEW book AS SELECT record, policy, 100 * premium AS premium, factors.cell, factors.factor{own} "
-        f"FROM records JOIN {values_of(factors, f'factors({segment}, {coverage}, cell, factor)')} "
-        f"USING ({segment}, {coverage})"
+        f"""CREATE TEMP VIEW book AS SELECT record, faulty, policy, 100 * premium AS premium, factors.cell,
+            factors.factor{own}
+        FROM records JOIN {values_of(lookup, f"factors({codes}, cell, factor)")} USING ({codes})"""
     )
 
 
 def _add_up_policies(records: Records) -> None:
+    """This is the one pass that reads the policy numbers, so it is the one that checks every row."""
     records.query(
-        f"CREATE TABLE policies AS SELECT policy, {steady_sum('premium')} AS premium, "
-        f"{steady_sum('premium * factor')} AS revised, {steady_sum('abs(premium)')} AS gross, "
-        "min(cell) AS first_cell FROM book GROUP BY policy"
+        f"""CREATE TABLE policies AS SELECT policy, {steady_sum("premium")} AS premium,
+            {steady_sum("premium * factor")} AS revised, sum({WEIGHT}) AS weight,
+            min(cell) AS first_cell, max(cell) AS last_cell, bool_or(faulty) AS faulty
+        FROM book GROUP BY policy"""
     )
+    if records.query("SELECT 1 FROM policies WHERE faulty LIMIT 1"):
+        records.check()

@@ -1,10 +1,11 @@
 """How the changes are spread among the policies: the histogram, and the largest increases and decreases."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from isofile.adopt.config import AdoptConfig
+from isofile.adopt.stages.book import Book
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.effects import PREMIUMS, put_premiums
 from isofile.adopt.stages.rerating import Rerated, rerating
@@ -17,7 +18,7 @@ from isofile.figures.formats import CHANGE, PERCENT, WHOLE
 from isofile.figures.functions import total
 from isofile.figures.layout import Column, Layout
 from isofile.figures.rounding import shortest
-from isofile.reading.records.sql import literal
+from isofile.reading.records.sql import literals
 
 LARGEST = 10
 HISTOGRAM = Layout(
@@ -80,33 +81,46 @@ def _histogram(run: Run[AdoptConfig], rerated: Rerated) -> Exhibit:
     return exhibit
 
 
+class _Policy(NamedTuple):
+    number: str
+    current: float
+    proposed: float
+    uncapped_change: float
+    first_cell: int
+    last_cell: int
+
+
 def _largest(run: Run[AdoptConfig], rerated: Rerated) -> None:
-    """Among policies that a cap holds to the same change, those that it holds back the most come first."""
-    found = {
-        moves: rerated.book.query(
-            f"SELECT policy, current, proposed, uncapped_change FROM {rerated.rating.policies} "
-            f"WHERE {sign} * change > 0 ORDER BY round({sign} * change, 3) DESC, {sign} * uncapped_change DESC, "
-            f"current DESC, policy LIMIT {LARGEST}"
-        )
-        for moves, sign in (("increases", 1), ("decreases", -1))
-    }
+    found = {"increases": _furthest(rerated, 1), "decreases": _furthest(rerated, -1)}
     segment = run.result(circular).program.segment
-    segments = _segments_of(rerated, [policy for own in found.values() for policy, *_ in own])
-    for moves, own in ((moves, own) for moves, own in found.items() if own):
+    segments = _segments_of(rerated.book, [policy for own in found.values() for policy in own])
+    for moves, policies in ((moves, own) for moves, own in found.items() if own):
         exhibit = run.open(EXTREMES, [Column(segment.name, segment.about, None), *EXTREMES.columns], moves=moves)
-        for policy, current, proposed, uncapped_change in own:
-            row = exhibit.row(policy)
-            row.texts[segment.name] = listing(segments[policy], 4)
-            put_premiums(row, rerated.figure(current / 100), rerated.figure(proposed / 100))
+        for policy in policies:
+            row = exhibit.row(policy.number)
+            row.texts[segment.name] = listing(segments[policy.number], 4)
+            put_premiums(row, rerated.figure(policy.current / 100), rerated.figure(policy.proposed / 100))
             if rerated.rating.has_caps:
-                row.put("before_caps_pct", rerated.figure(uncapped_change))
+                row.put("before_caps_pct", rerated.figure(policy.uncapped_change))
 
 
-def _segments_of(rerated: Rerated, policies: Sequence[str]) -> dict[str, dict[str, None]]:
-    keys, found = list(rerated.book.cells), defaultdict[str, dict[str, None]](dict)
-    among = ", ".join(map(literal, policies)) or "NULL"
-    for policy, cell in rerated.book.query(
-        f"SELECT DISTINCT policy, cell FROM book WHERE policy IN ({among}) ORDER BY 2"
-    ):
-        found[policy][keys[cell][0]] = None
-    return found
+def _furthest(rerated: Rerated, sign: int) -> list[_Policy]:
+    """Of policies with the same change as printed, those that a cap holds back come first, and then the largest."""
+    rows = rerated.book.query(
+        f"""SELECT policy, current, proposed, uncapped_change, first_cell, last_cell FROM {rerated.rating.policies}
+        WHERE {sign} * change > 0
+        ORDER BY round({1000 * sign} * (proposed - current) / current) DESC,
+            round({1000 * sign} * (uncapped - current) / current) DESC, current DESC, policy
+        LIMIT {LARGEST}"""
+    )
+    return [_Policy(*each) for each in rows]
+
+
+def _segments_of(book: Book, policies: Sequence[_Policy]) -> dict[str, list[str]]:
+    """The rows are read again only for a policy that lies in more than one."""
+    segments = [segment for segment, _ in book.cells]
+    found = {each.number: {segments[each.first_cell]} for each in policies}
+    if spread := [each.number for each in policies if segments[each.first_cell] != segments[each.last_cell]]:
+        for policy, cell in book.query(f"SELECT DISTINCT policy, cell FROM book WHERE policy IN ({literals(spread)})"):
+            found[policy].add(segments[cell])
+    return {policy: sorted(own) for policy, own in found.items()}

@@ -89,8 +89,8 @@ def _by_number(level: str) -> str:
 
 
 def _by(run: Run[AdoptConfig], name: str, heading: str, levels: Mapping[str, Cents]) -> Exhibit:
-    rerated, slug = run.result(rerating), re.sub(r"[\W_]+", "-", name.lower()).strip("-")
-    exhibit = run.open(BY_COLUMN._replace(keys=[(name, heading)]), name=slug, words=heading.lower())
+    rerated, slug = run.result(rerating), re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+    exhibit = run.open(BY_COLUMN._replace(keys=[(slug, heading)]), name=slug.replace("_", "-"), words=heading.lower())
     current, proposed = (
         in_whole_cents(
             {level: getattr(cents, side) for level, cents in levels.items()},

@@ -17,9 +17,9 @@ COMPARISON = Layout(
     "Present and proposed rates",
     [("page", "Page"), ("rate", "Rate")],
     [
-        Column("present_loss_cost", "Present loss cost"),
+        Column("present_loss_cost", "Present loss cost", is_internal=True),
         Column("present_rate", "Present rate"),
-        Column("revised_loss_cost", "Revised loss cost"),
+        Column("revised_loss_cost", "Revised loss cost", is_internal=True),
         Column("proposed_rate", "Proposed rate"),
         Column("change_pct", "Change", CHANGE),
     ],
@@ -54,8 +54,10 @@ def rates(run: Run[AdoptConfig]) -> None:
             row.texts |= cell.row.texts
             present, revised = _printed(adopted, cell)
             if comparison:
-                present, revised = _rates(_line_for(comparison, page, cell), rating, present, revised)
-            row.put(column, revised, None if comparison else cell.format)
+                rate = row.put(column, r3(revised * rating.proposed.multiplier))
+                present = _compare(_line_for(comparison, page, cell), rating, present, revised, rate)
+            else:
+                row.put(column, revised, cell.format)
             if present:
                 page.present[row.key, column] = present
     _charges(run, rating)
@@ -96,14 +98,15 @@ def _line_for(comparison: Exhibit, page: Exhibit, cell: Cell) -> Row:
     return comparison.row(name, key, label=label)
 
 
-def _rates(line: Row, rating: Rating, present: Figure | None, revised: Figure) -> tuple[Figure | None, Figure]:
-    proposed = line.put("proposed_rate", r3(line.put("revised_loss_cost", revised) * rating.proposed.multiplier))
+def _compare(line: Row, rating: Rating, present: Figure | None, revised: Figure, proposed: Figure) -> Figure | None:
+    """Returns the present rate."""
+    line.put_all({"revised_loss_cost": revised, "proposed_rate": proposed})
     if present is None:
-        return None, proposed
+        return None
     present = line.put("present_rate", r3(line.put("present_loss_cost", present) * rating.current.multiplier))
     if present.value:
         line.put("change_pct", proposed / present - 1)
-    return present, proposed
+    return present
 
 
 def _charges(run: Run[AdoptConfig], rating: Rating) -> None:

@@ -1,0 +1,112 @@
+"""An adoption as a review: the shipped example, and the commands that every review has."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from adopt import plain_rating as plain
+from support import ROOT, cli, complete, read_csv, refusal, replace, write
+
+from isofile.adopt.documents import in_brief, memorandum
+from isofile.audit.explain import find_cell
+from isofile.engine.notices import notices_of
+
+EXAMPLE = ROOT / "inputs/adopt/example"
+BOOK = pd.read_csv(EXAMPLE / "synthetic-book.csv", dtype=str)
+
+
+@pytest.fixture(scope="module")
+def example():
+    return complete(ROOT / "configs/adopt/example.yaml")
+
+
+def adoption(adopts, more=""):
+    write("inputs/adopt/mine/book.csv", "policy,territory,coverage,premium\nA,701,buildings,1680\n")
+    return write(
+        "configs/adopt/mine.yaml",
+        f"review: adopt\nadopts: {adopts}\ninputs: ../../inputs/adopt/mine\nbook: book.csv\n{more}",
+    )
+
+
+def test_the_example_verifies_against_figures_worked_out_apart():
+    for name, rows in plain.example_figures(BOOK).items():
+        assert (EXAMPLE / "published" / name).read_text().splitlines() == [",".join(row) for row in rows]
+    assert "35 of 35 printed figures are exact" in cli("adopt", "verify", "example").stdout
+
+
+def test_the_rate_pages_have_the_present_rates(example):
+    page = example.exhibits["manual_base-rates"]
+    for (territory, coverage), (present, _) in plain.LOSS_COSTS.items():
+        assert page.present[(territory,), coverage].value == float(plain.half_up(present * 132 / 100, 3))
+    yards = example.exhibits["manual_permanent-yards"]
+    assert (yards.present[("701", "01-04"), "rate"].value, yards.rows["701", "01-04"]["rate"].value) == (0.325, 0.334)
+
+
+def test_explain_follows_a_rate_into_the_circular():
+    shown = cli("adopt", "explain", "example", "manual_base-rates", "701", "buildings", "--depth", "3").stdout
+    for text in ("round(0.181 × 1.357, 3)", "Table A3: Revised", "Table B1-1", "present-loss-costs.csv, line 2"):
+        assert text in shown
+    assert "= 0.181" in cli("adopt", "explain", "example", "A3", "buildings/701", "revised").stdout
+
+
+def test_explain_shows_a_policy_row_by_row():
+    lines = {each["policy"]: each for each in plain.policy_lines(plain.example_policies(BOOK))}
+    for policy in ("00031", "00036", "00122", "00002"):
+        run = complete("adopt/example")
+        run.filing.review.look_up(run, "impact_policies", policy)
+        for name in ("current_premium", "proposed_premium", "change_pct"):
+            assert find_cell(run, "impact_policies", policy, name).plain == lines[policy][name]
+    shown = cli("adopt", "explain", "example", "impact_policies", "00036", "proposed_premium").stdout
+    assert "Row 2 (701, Lessors), current = 775" in shown and "synthetic-book.csv, line 95" in shown
+    assert "has no policy '36'" in refusal("adopt", "explain", "example", "impact_policies", "36", "change_pct")
+
+
+def test_the_words_come_from_the_figures(example):
+    brief = " ".join(in_brief(example))
+    for text in ("from 1.320 to 1.357", "+2.1%: an increase of $10,817", "by 39 policies", "take 2 renewals"):
+        assert text in brief
+    assert [each.heading for each in memorandum(example)] == ["Purpose", "Data", "Method", "Assumptions", "Results"]
+
+
+def test_rolling_forward_puts_the_selections_in_force():
+    cli("adopt", "init", "first")
+    cli("adopt", "init", "second", "--from", "first")
+    assert "is still the book of the last adoption" in cli("adopt", "run", "second").stderr
+    items = {row["item"]: row["value"] for row in read_csv("outputs/adopt/second/impact_summary.csv")}
+    assert (items["current_multiplier"], items["premium_change"]) == ("1.357", "0.00")
+    rates = read_csv("outputs/adopt/second/rates_present-and-proposed.csv")
+    assert (rates[0]["present_loss_cost"], rates[0]["present_rate"]) == ("0.181", "0.246")
+
+
+def test_a_change_in_the_adopted_filing_is_a_change_in_the_adoption(bop):
+    adoption("bop/copy")
+    cli("adopt", "run", "mine", "--out", "before")
+    assert json.loads(Path("before/manifest.json").read_text())["config"]["state"] == "Oregon"
+    assert "Same." in cli("diff", "before", "adopt/mine").stdout
+    bop.edit("present-loss-costs.csv", "buildings,702,0.121", "buildings,702,0.122")
+    assert "adopts.tables.present_loss_costs" in cli("diff", "before", "adopt/mine", status=1).stdout
+
+
+def test_the_adopted_filings_notices_reach_the_adoption():
+    cli("bop", "init", "sample")
+    replace("configs/bop/sample.yaml", "review: bop", "review: bop\nsynthetic: true")
+    run = complete(adoption("../bop/sample.yaml"))
+    assert {"synthetic", "sample"} <= {each.kind for each in notices_of(run)}
+    assert run.config.state == "My State"
+
+
+def test_check_lists_every_problem():
+    adoption("bop/nowhere", "caps: {max_increase_pct: ten}\n")
+    errors = cli("adopt", "check", "mine", status=2).stderr
+    assert "line 2, adopts: There is no bop filing 'nowhere'" in errors and "'ten' is not a number" in errors
+    adoption("adopt/example")
+    assert "is not a bop or cpp filing" in refusal("adopt", "run", "mine")
+
+
+def test_a_batch_keeps_its_columns_and_adds_the_adoptions():
+    cli("batch", "adopt/example", "--verify")
+    (row,) = read_csv("outputs/batch-summary.csv")
+    released = "review filing state status property_pct liability_pct overall_pct verified warnings message"
+    assert list(row) == [*released.split(), "circular_alone_pct"]
+    assert (row["overall_pct"], row["circular_alone_pct"], row["verified"]) == ("2.1", "-0.8", "yes")
