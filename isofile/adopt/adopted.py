@@ -41,6 +41,9 @@ def completed(document: Document) -> Document:
         with suppress(IsofileError):
             config = adopted_filing(document).config
             defaults = {"state": config.state, "filing": config.filing}
+            pages = data.get("manual_pages") or {}
+            if config.manual_pages.state_code and isinstance(pages, dict):
+                data["manual_pages"] = {"state_code": config.manual_pages.state_code} | pages
             if config.synthetic:
                 data["synthetic"] = "true"
     return replace(document, data=data | {key: value for key, value in defaults.items() if data.get(key) is None})

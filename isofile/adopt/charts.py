@@ -17,7 +17,7 @@ def _changes(exhibit: Exhibit) -> Panel:
     rows = _lines(exhibit)
     series = [column_series("Change in premium", "bars", rows, "change_pct")]
     title = f"By {exhibit.keys[0].heading.lower()}"
-    return Panel(title, [row.labels[0] for row in rows], series, 0.0, is_horizontal=True, is_percent=True)
+    return Panel(title, [row.labels[0] for row in rows], series, 0.0, is_percent=True, is_signed=True)
 
 
 def opening(run: Run[AdoptConfig]) -> Chart:

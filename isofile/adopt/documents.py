@@ -14,14 +14,12 @@ from isofile.adopt.stages.rates import in_rates
 from isofile.adopt.stages.summary import summary
 from isofile.engine.documents import Documents, Passage
 from isofile.engine.manual import Manual, ManualTable
-from isofile.engine.prose import in_series
+from isofile.engine.prose import in_series, long_date
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, PERCENT, TWO_PLACES, WHOLE
-from isofile.reading.configs.schema import day_of
 
-_MONTHS = "January February March April May June July August September October November December"
 Adoption = Run[AdoptConfig]
 
 
@@ -44,10 +42,7 @@ def _policies(count: str) -> str:
 
 def _proposal(run: Adoption) -> str:
     config, adopted = run.config, run.result(circular)
-    when = ""
-    if config.takes_effect:
-        day = day_of(config.takes_effect)
-        when = f", effective {_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
+    when = f", effective {long_date(config.takes_effect)}" if config.takes_effect else ""
     return (
         f"{config.company or 'The company'} proposes to adopt the {adopted.run.filing.review.title} "
         f"{adopted.program.product} of filing {adopted.run.config.filing} in {config.state}{when}."

@@ -46,7 +46,7 @@ def _tables(config: AdoptConfig) -> Iterator[Supplied]:
 
 def _headlines(run: Run[AdoptConfig]) -> list[Headline]:
     return [
-        Headline("circular alone", run.result(multiplier).form.rows["loss_cost_change_pct",].cells["value"]),
+        Headline("from the circular alone", run.result(multiplier).form.rows["loss_cost_change_pct",].cells["value"]),
         Headline("overall", run.result(summary).rows["rate_impact_pct",].cells["value"]),
     ]
 

@@ -108,5 +108,5 @@ def test_a_batch_keeps_its_columns_and_adds_the_adoptions():
     cli("batch", "adopt/example", "--verify")
     (row,) = read_csv("outputs/batch-summary.csv")
     released = "review filing state status property_pct liability_pct overall_pct verified warnings message"
-    assert list(row) == [*released.split(), "circular_alone_pct"]
-    assert (row["overall_pct"], row["circular_alone_pct"], row["verified"]) == ("2.1", "-0.8", "yes")
+    assert list(row) == [*released.split(), "from_the_circular_alone_pct"]
+    assert (row["overall_pct"], row["from_the_circular_alone_pct"], row["verified"]) == ("2.1", "-0.8", "yes")
