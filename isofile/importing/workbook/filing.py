@@ -152,8 +152,8 @@ def _effects(before: Run[Any], after: Run[Any]) -> Iterator[str]:
 def _notes(rebuilt: Rebuilt, run: Run[Any], unedited: Run[Any], edits: Sequence[Edit]) -> Iterator[str]:
     if rebuilt.origin.what_if:
         yield f"The workbook's run set {listing(rebuilt.origin.what_if)}. The new config has those settings too."
-    if rebuilt.outside:
-        yield f"It reads these where they are: {listing(dict.fromkeys(map(shown_path, rebuilt.outside.values())))}."
+    if paths := dict.fromkeys(shown_path(each.path) for each in rebuilt.outside if not each.is_shipped):
+        yield f"It reads these where they are: {listing(paths)}."
     if differences := list(from_recalculated(run, unedited, edits)):
         yield (
             f"{_count(differences)} from what the workbook recalculates to, because a spreadsheet cannot redo a fit, "

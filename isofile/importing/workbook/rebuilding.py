@@ -6,19 +6,20 @@ import os
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from isofile.engine.filing import load_filing
 from isofile.engine.new_filing import paths_of
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, listing
+from isofile.errors import IsofileError
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.exhibit import is_named
 from isofile.importing.workbook.edits import Datum, Edit, NewOverride, Setting
-from isofile.reading.configs.document import Document, KeyPath, dotted, parse_document
+from isofile.importing.workbook.outside import Outside, outside_files
+from isofile.reading.configs.document import Document, KeyPath, parse_document
 from isofile.reading.configs.editing import ConfigText
-from isofile.reading.configs.schema import Section, TableFile, leaves
+from isofile.reading.configs.schema import Section
 from isofile.reading.files import shown_path
 from isofile.reviews import review_named
 from isofile.writing.workbook.origin import SIDE_FILES, Origin
@@ -34,37 +35,15 @@ class Rebuilt:
         self.config_path, self.folder = paths_of(origin.review, name)
         self.filing = load_filing(self.review, parse_document(origin.config, self.config_path, "the config"))
         self.names = dict(_file_names(origin))
-        self.outside = self._outside_files(workbook)
-        """Files that are too large for a workbook, such as raw records, by config key."""
-
-    def _outside_files(self, workbook: Path) -> dict[KeyPath, Path]:
-        """Looks in the project whose outputs folder holds the workbook, in this project, and beside the workbook."""
-        found, missing = {}, []
-        inputs = self.filing.config.inputs.replace("\\", "/")
-        configs = (workbook.parent / "../../../configs" / self.origin.review, self.config_path.parent)
-        for key, table in leaves(self.filing.config):
-            if not isinstance(table, TableFile) or dotted(key) in self.origin.tables:
-                continue
-            for path, written in leaves(table.file, (*key, "file")):
-                file = PureWindowsPath(written)
-                places = [*(folder / inputs / file.as_posix() for folder in configs), workbook.parent / file.name]
-                if there := [each for each in map(Path, map(os.path.abspath, places)) if _holds_files(each)]:
-                    found[path] = there[0]
-                else:
-                    missing.append(file.name)
-        if missing:
-            raise IsofileError(
-                f"{shown_path(workbook)}: its filing reads {listing(dict.fromkeys(missing))}, which a workbook does "
-                "not hold. Put them beside the workbook, or import it in the folder where the filing is."
-            )
-        return found
+        self.outside = outside_files(self.filing, origin.tables, workbook)
 
     def files(self, edits: Sequence[Edit]) -> dict[str, bytes]:
         rows = {key: [list(row) for row in table.rows] for key, table in self.origin.tables.items()}
         for each in (edit.change for edit in edits if isinstance(edit.change, Datum)):
             rows[each.table][each.row][each.column] = each.text
         side = {name: text.encode() for name, text in self.origin.files.items() if name in SIDE_FILES}
-        return {self.names[key]: csv_bytes(each) for key, each in rows.items()} | side
+        shipped = {each.path.name: each.path.read_bytes() for each in self.outside if each.is_shipped}
+        return {self.names[key]: csv_bytes(each) for key, each in rows.items()} | side | shipped
 
     def config(self, edits: Sequence[Edit]) -> str:
         data = self._data(edits, self.folder)
@@ -100,10 +79,8 @@ class Rebuilt:
             name = self.names[key]
             beside = _from(self.config_path.parent, (folder / name).parent)
             self._put(data, tuple(key.split(".")), beside if table.beside_config else name)
-        for path, place in self.outside.items():
-            owner = path[:-1] if path[-1] == "file" else path[:-2]
-            is_alone = not isinstance(self._parent(data, owner)[owner[-1]], dict)
-            self._put(data, (*owner, *path[len(owner) + 1 :]) if is_alone else path, _from(folder, place))
+        for each in self.outside:
+            self._point(data, each, folder)
         for change in (edit.change for edit in edits):
             if isinstance(change, Setting):
                 self._put(data, change.path, change.text)
@@ -111,6 +88,17 @@ class Rebuilt:
                 others = [each for each in data.get("overrides") or [] if not _is_of_same_cell(each, change)]
                 data["overrides"] = [*others, change._asdict()]
         return data
+
+    def _point(self, data: dict[str, Any], file: Outside, folder: Path) -> None:
+        """A config may give a file by its name alone, with no key `file`."""
+        key = file.key
+        if file.beside_config:
+            self._put(data, key, _from(self.config_path.parent, file.path))
+            return
+        owner = key[:-1] if key[-1] == "file" else key[:-2]
+        if not isinstance(self._parent(data, owner)[owner[-1]], dict):
+            key = (*owner, *key[len(owner) + 1 :])
+        self._put(data, key, file.path.name if file.is_shipped else _from(folder, file.path))
 
     def _put(self, data: dict[str, Any], path: KeyPath, text: str) -> None:
         self._parent(data, path)[path[-1]] = text
@@ -137,11 +125,6 @@ def _file_names(origin: Origin) -> Iterator[tuple[str, str]]:
             name = f"{own}-{name}"
         taken.add(name.lower())
         yield key, f"{own}/{name}" if table.beside_config else name
-
-
-def _holds_files(path: Path) -> bool:
-    """Records may be named by a pattern."""
-    return path.exists() or any(Path(path.anchor).glob(str(path.relative_to(path.anchor))))
 
 
 def _is_of_same_cell(entry: dict[str, str], override: NewOverride) -> bool:

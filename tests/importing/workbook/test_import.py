@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from made_up import Businessowners
-from support import ROOT, cli, figure, refusal, write
+from support import ROOT, cli, figure, half_up, refusal, write
 from workbooks import Spreadsheet, stored, written
 
 import isofile
@@ -216,16 +216,24 @@ def test_sample_marks_survive():
     assert len(isofile.run(config).warnings) == len(isofile.run("bop/mine").warnings) > 0
 
 
-def test_records_are_read_where_they_are_or_asked_for(tmp_path, monkeypatch):
-    cli("bop", "init", "book", "--records")
-    path = written("bop/book", "outputs/bop/book")
-    (tmp_path / "elsewhere").mkdir()
-    monkeypatch.chdir("elsewhere")
-    assert import_workbook(path, "back").is_complete
-    assert not list(Path("inputs").rglob("synthetic-losses.csv"))
-    sent = Path(shutil.copy(path, "sent.xlsx"))
-    with pytest.raises(IsofileError, match=r"synthetic-losses\.csv.*beside the workbook"):
-        import_workbook(sent, "other")
+def test_a_book_is_read_where_it_is_or_asked_for(tmp_path_factory, monkeypatch):
+    book = write("book.csv", "policy,territory,coverage,premium\nA,701,buildings,1000\nB,702,payroll,3000\n").absolute()
+    settings = ["--set", "multiplier.current=1.4", "--set", "multiplier.selected=1.45"]
+    cli("bop", "impact", "oregon-2018", "book.csv", *settings, "--format", "xlsx", "--out", "out")
+    (path,) = Path("out").absolute().glob("*.xlsx")
+    assert import_workbook(path, "here").is_complete
+    monkeypatch.chdir(tmp_path_factory.mktemp("elsewhere"))
+    sheet = Spreadsheet(path)
+    edited = sheet.type(*sheet.beside("Assumptions", "multiplier.selected"), 1.5).save()
+    with pytest.raises(IsofileError, match=r"book\.csv.*beside the workbook"):
+        import_workbook(edited, "back")
+    write("book.csv", book.read_text().replace("1000", "1200"))
+    assert "Even without your edits" in import_workbook(edited, "other").not_carried[0]
+    shutil.copy(book, "book.csv")
+    found = import_workbook(edited, "back")
+    assert found.is_complete
+    assert [each for each in sheet.mismatches(written(found.config)) if each[0].startswith(("Manual", "Rates"))] == []
+    assert figure(isofile.run(found.config), "manual_base-rates", "701", "buildings") == half_up(0.181 * 1.5)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from made_up import Businessowners, PackagePolicy
-from support import Copy, cli
+from support import Copy, cli, half_up
 from workbooks import Spreadsheet, stored, written
 
 EXCEL_2016 = {"ABS", "AVERAGE", "COUNT", "COUNTIF", "DAY", "EXP", "IF", "IFERROR", "LN", "MAX", "MIN", "MONTH", "SUM"}
@@ -81,6 +81,16 @@ def test_a_check_cell_says_when_to_run_again(review, value, label, typed, oregon
     book = Spreadsheet(oregon[review])
     assert book.values()["Contents", 3, 2] == "OK"
     assert book.type(*book.holding(value, label), typed).values()["Contents", 3, 2] == "RUN AGAIN"
+
+
+def test_an_adoption_is_live_from_its_expenses_to_its_rates_and_holds_the_circular_as_values():
+    path = written("adopt/example")
+    book = Spreadsheet(path)
+    assert book.mismatches(path, skipped=()) == []
+    assert book.holding(0.181, "Table A3: Revised, Buildings, 701")[0] == "Inputs"
+    assert sum(place[0] == "Workings" for place in book.cells) < 100
+    values = book.type(*book.beside("Assumptions", "expenses.production_pct"), 0.2).values()
+    assert values["Manual base rates", 5, 2] == half_up(0.181 * half_up(0.95 / 0.65))
 
 
 def test_layout_and_text():
