@@ -1,6 +1,6 @@
 """Runs a filing with changes for one run, and tells why a change moves the manual pages less than expected."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
 from isofile.errors import IsofileError, listing
-from isofile.figures.figure import precedents
+from isofile.figures.figure import Source, precedents
 from isofile.reading.configs.document import Document
 
 Settings = Sequence[tuple[str, str]]
@@ -21,6 +21,7 @@ TRY_RESTATE = "Add --restate to carry it into the experience."
 """Ends a reason that restating removes."""
 STAND_IN = "stand_in"
 """Among a run's tables: experience that a walk puts in place of the run's own, while it is for the same years."""
+_TAKEN_UP = "It feeds them, but rounding, full credibility or a limit takes up the difference."
 
 
 class Trials:
@@ -90,28 +91,31 @@ def _reason(run: Run[Any], key: str) -> str | None:
     return reach(run.config, key) if reach else None
 
 
-def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> list[str]:
-    """A note for each setting that needs one, found by running the filing again without that setting."""
-    review, notes = run.filing.review, []
+def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> Iterator[str]:
+    """A note for each setting that needs one, found by running the filing again without that setting.
+
+    Raw records are not read again for a setting that plainly feeds the manual pages.
+    """
     manual = [cell.figure for cell in run.cells() if cell.exhibit.is_manual_page]
-    feeding = [each.source for each in precedents(manual) if each.source and each.kind != "data"]
-    for index, (key, text) in enumerate(settings):
+    sources = [each.source for each in precedents(manual) if each.source and each.kind != "data"]
+    for index, (key, _) in enumerate(settings):
         reason = None if run.filed and needs_restating(run, key) else _reason(run, key)
-        moved = _moved_without(run, trials, [*settings[:index], *settings[index + 1 :]])
+        feeds, others = _is_among(run, key, sources), [*settings[:index], *settings[index + 1 :]]
+        moved = None if feeds and run.inputs.digests else _moved_without(run, trials, others)
         if moved is None or any(run.exhibits[name].is_manual_page for name in moved):
-            notes += [f"--set {key}: {reason}"] if reason else []
+            if reason:
+                yield f"--set {key}: {reason}"
             continue
-        change = cell_change(review.schema, key, text)
-        if not reason and any(
-            (each.file, each.field) == ("--set", change.column) if change else f"{each.field}.".startswith(f"{key}.")
-            for each in feeding
-        ):
-            reason = "It feeds them, but rounding, full credibility or a limit takes up the difference."
-        reason = reason or "No formula leads from it to them."
+        reason = reason or (_TAKEN_UP if feeds else "No formula leads from it to them.")
         tables = dict.fromkeys(run.exhibits[name].number or name for name in moved)
         effect = f"It changes {listing(tables)}." if tables else "It changes no exhibit."
-        notes.append(f"--set {key} does not move the {review.product}. {reason} {effect}")
-    return notes
+        yield f"--set {key} does not move the {run.filing.review.product}. {reason} {effect}"
+
+
+def _is_among(run: Run[Any], key: str, sources: Sequence[Source]) -> bool:
+    if change := cell_change(run.filing.review.schema, key, ""):
+        return any(each.file == "--set" and each.row and each.field == change.column for each in sources)
+    return any(f"{each.field}.".startswith(f"{key}.") for each in sources)
 
 
 def _moved_without(run: Run[Any], trials: Trials, others: Settings) -> list[str] | None:

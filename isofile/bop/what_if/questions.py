@@ -5,6 +5,7 @@ from typing import get_args
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
+from isofile.bop.records.premiums import premium_records
 from isofile.bop.stages.cost_factors import cost_factors
 from isofile.bop.stages.development import development
 from isofile.bop.stages.excess import excess_multipliers
@@ -16,6 +17,8 @@ from isofile.engine.questions import Questions, Step, multiplied, scaled, shifte
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
 from isofile.methods.development import Average
+
+_APART_FROM_LOSS_FACTORS = (cost_factors, excess_multipliers, development, exposure_trend, premium_records)
 
 
 def _steps(run: Run[BopConfig]) -> Iterator[Step]:
@@ -123,5 +126,5 @@ QUESTIONS = Questions(
     _steps,
     rounding,
     lambda run: run.result(rounding).rows["total",]["unrounded_pct"],
-    dict.fromkeys(("trend", "expense_factors"), (cost_factors, excess_multipliers, development, exposure_trend)),
+    dict.fromkeys(("trend", "expense_factors"), _APART_FROM_LOSS_FACTORS),
 )
