@@ -7,10 +7,10 @@ from itertools import accumulate
 from math import fsum, sqrt
 from statistics import median
 
-from isofile.bop.records.findings import Finding, counted, dollars
+from isofile.bop.records.findings import Finding, dollars
 from isofile.bop.records.period import Period, runs_of
 from isofile.bop.records.sorting import Sorter, plain
-from isofile.errors import listing, quoted
+from isofile.errors import counted, listing, quoted
 
 _THIN = 0.5
 """A month is thin below this share of the usual."""

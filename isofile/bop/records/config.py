@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 from typing import Annotated, Any
 
-from pydantic import ValidatorFunctionWrapHandler, WrapValidator
-
 from isofile.bop.coverages import GROUPS, LIABILITY_GROUPS
 from isofile.figures.figure import Figure
-from isofile.reading.configs.schema import Date, NotNegative, Number, OneOf, Positive, Section, Text, setting
+from isofile.reading.configs.schema import Date, NotNegative, Number, OneOf, Positive, Reads, Section, Text, setting
 from isofile.reading.records.settings import RecordFile
 
 Group = Annotated[str, OneOf(tuple(GROUPS))]
@@ -15,12 +13,17 @@ ExcessType = Annotated[str, OneOf(("fire", "burglary", *LIABILITY_GROUPS))]
 _LOAD = Number(1, 10, carried=True)
 
 
-def _one_or_by_year(value: Any, by_year: ValidatorFunctionWrapHandler) -> Any:
-    return _LOAD.read(value) if isinstance(value, str) else by_year(value)
+class LoadOrLoads(Reads):
+    def __str__(self) -> str:
+        return f"{_LOAD}, or one for each year"
+
+    def _validate(self, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return _LOAD._validate(value)
+        return {str(year): _LOAD._validate(each) for year, each in value.items()}
 
 
-ExcessFactor = Annotated[dict[str, Annotated[Figure, _LOAD]], WrapValidator(_one_or_by_year)]
-"""One figure, or one for each accident year."""
+ExcessFactor = Annotated[Figure | dict[str, Figure], LoadOrLoads()]
 
 
 class FireLimits(Section):
@@ -79,7 +82,7 @@ class Records(Section):
     burglary: BurglaryLimit = setting("The burglary cutoff.", {})
     liability: LiabilityLimits = setting("The liability limits.", {})
     excess_factors: dict[ExcessType, ExcessFactor] = setting(
-        "Given factors: one, or one for each year, as {2016: 1.8, 2017: 1.9}. The rest come from multistate_losses.", {}
+        "Given factors. By year, write {2016: 1.8, 2017: 1.9}. The rest come from multistate_losses.", {}
     )
     normal_loss_ratio: Positive = setting("A month's losses are normal up to this multiple of its premium.", "2")
     state_excess_limit: Positive = setting("The state's share of a month's excess ratio approaches this.", "20")

@@ -26,9 +26,5 @@ class Finding(NamedTuple):
     is_warning: bool = True
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"
-
-
 def dollars(amount: float) -> str:
     return WHOLE.shown(amount)

@@ -145,6 +145,7 @@ def _find_stale_valuation(sorter: Sorter, used: str) -> None:
 
 def _check_snapshots(sorter: Sorter, rows: str, used: str) -> None:
     evaluated = day_of(sorter.settings.evaluated)
+    valued = f"SELECT claim_id FROM ledger WHERE since <= '{evaluated}'"
     for where, text in (
         (
             f"{used} AND since < (SELECT max(since) FROM {used})",
@@ -156,7 +157,7 @@ def _check_snapshots(sorter: Sorter, rows: str, used: str) -> None:
             "the old: {rows}, {amount}.",
         ),
         (
-            f"{rows} AND until = {_NEVER} AND claim_id NOT IN (SELECT claim_id FROM ledger WHERE since <= '{evaluated}')",
+            f"{rows} AND until = {_NEVER} AND claim_id NOT IN ({valued})",
             f"has claims first valued after {evaluated}. They are left out: {{rows}}, {{amount}}.",
         ),
     ):

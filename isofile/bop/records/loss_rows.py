@@ -7,12 +7,13 @@ from math import fsum
 from typing import NamedTuple
 
 from isofile.bop.coverages import GROUP_OF
-from isofile.bop.records.findings import Finding, counted, dollars
+from isofile.bop.records.findings import Finding, dollars
 from isofile.bop.records.layout import LOSS_TYPES
 from isofile.bop.records.ledger import UNITS, Ledger
 from isofile.bop.records.loss_factors import LossKind
 from isofile.bop.records.period import year_sql
 from isofile.bop.records.sorting import OTHER_VALUATION, USED, Sorter, plain
+from isofile.errors import counted
 from isofile.reading.records.sql import literals, values_of
 
 IS_PERCENT = "(coalesce(deductible_is_percent, false) OR deductible > 0 AND deductible < 1)"

@@ -65,7 +65,8 @@ def follow_policies(sorter: Sorter, rows: str, every_policy: bool) -> None:
         FROM (
             SELECT {_RISK}, CASE side WHEN 1 THEN effective ELSE expiration END AS day,
                 sum(side * (exposure * 100)::BIGINT)::BIGINT AS change,
-                max(CASE WHEN exposure < 0 AND side = 1 THEN record END) AS cancelling, bool_or(exposure > 0) AS is_written
+                max(CASE WHEN exposure < 0 AND side = 1 THEN record END) AS cancelling,
+                bool_or(exposure > 0) AS is_written
             FROM ({rows}), (VALUES (1), (-1)) sides(side) WHERE {chosen} GROUP BY ALL
         ) WINDOW risk AS (PARTITION BY {_RISK} ORDER BY day)""")
     period = sorter.period

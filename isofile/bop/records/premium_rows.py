@@ -100,7 +100,7 @@ def _require_columns(sorter: Sorter) -> None:
 
 def _choose_wanted(sorter: Sorter) -> str:
     """Makes the view `wanted`, and gives the same choice as a condition."""
-    spellings: dict[tuple[int, str], str | None] = {}
+    spellings: dict[tuple[int, str], str] = {}
     cells = []
     for cell in sorter.records.query("SELECT DISTINCT state, coverage, territory FROM written ORDER BY ALL"):
         if sorter.sort(*cell[:2])[0] == USED:

@@ -14,11 +14,11 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import COVERAGES, GROUP_OF
 from isofile.bop.present import territories
 from isofile.bop.records.config import Records as Settings
-from isofile.bop.records.findings import Finding, counted, dollars
+from isofile.bop.records.findings import Finding, dollars
 from isofile.bop.records.layout import TIME_ELEMENT, TIME_ELEMENT_OF
 from isofile.bop.records.period import Period
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, listing, quoted, suggestion
+from isofile.errors import IsofileError, counted, listing, quoted, suggestion
 from isofile.figures.figure import Figure, result
 from isofile.reading.records.settings import RecordFile
 from isofile.reading.records.sql import literal, name
@@ -52,11 +52,12 @@ def words_of(heading: str) -> list[str]:
 
 
 def record_file(config: BopConfig, key: str) -> RecordFile | None:
-    """With other states' loss costs, the state's own files also stand for the multistate ones."""
+    """The state's own files, named again as multistate, keep their mapping. Other states' loss costs imply them."""
     file: RecordFile | None = getattr(config.records, key, None)
-    if file is None and config.tables.get("multistate_loss_costs"):
-        file = getattr(config.records, key.removeprefix("multistate_"), None)
-    return file
+    own: RecordFile | None = getattr(config.records, key.removeprefix("multistate_"), None)
+    if file is None:
+        return own if config.tables.get("multistate_loss_costs") else None
+    return own if own and file.model_fields_set == {"file"} and file.names == own.names else file
 
 
 @contextmanager

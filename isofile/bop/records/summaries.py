@@ -97,7 +97,7 @@ def _cells(run: Run[BopConfig], premiums: Premiums, losses: Losses) -> dict[Key,
         }
         for name, figure in cells[key].items():
             if figure.value < 0:
-                file = (losses.state if name == "losses" else premiums).sorter.records.file
+                file = (losses.state if name == "losses" else premiums.state).sorter.records.file
                 raise IsofileError(
                     f"{file}: {key[0]} in territory {key[1]} has {name.replace('_', ' ')} below zero in all."
                 )

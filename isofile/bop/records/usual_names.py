@@ -1,0 +1,56 @@
+"""What insurers' systems often call the columns and the codes, likeliest first. `init` drafts a mapping from them."""
+
+from isofile.bop.records.layout import TIME_ELEMENT
+
+
+def _lists(**names: str) -> dict[str, list[str]]:
+    return {name: others.split(", ") for name, others in names.items()}
+
+
+HEADINGS = _lists(
+    state="risk state, st, jurisdiction",
+    territory="rating territory, zone, zip, zip code, postal code",
+    coverage="coverage type, coverage part, subline, line",
+    policy="policy number, contract",
+    location="location number, premises, loc",
+    effective="transaction effective, inception, start, from, begin, policy effective",
+    expiration="transaction expiration, expiry, end, to, through, policy expiration, exp",
+    exposure="amount of insurance, insured value, sum insured, tiv, aoi, written exposure, limit, payroll, sales",
+    risks="risk count, policy count, units, count",
+    occurrence="event, claim, claim number, file",
+    accident_date="loss date, date of loss, dol, occurrence date, event date, accident",
+    loss_type="cause of loss, cause, peril, type of loss",
+    loss="incurred loss, incurred, indemnity, paid loss, indemnity paid, paid, payment, transaction amount, amount",
+    case_reserve="loss reserve, indemnity reserve, reserve, outstanding, outstanding loss, case",
+    recovery="recoveries, salvage, subrogation, salvage subrogation",
+    alae="alae incurred, alae paid, dcc, dcc paid, dcc incurred, expense, expense paid, defense, defence",
+    alae_reserve="dcc reserve, expense reserve, alae outstanding",
+    deductible="ded, policy deductible",
+    limit="amount of insurance, coverage limit, policy limit, tiv",
+    valuation_date="valuation, evaluation, valued, as of, as at, snapshot, val, eval",
+    transaction_date="transaction, booked, booking, accounting, posted, posting, payment date, txn, trans",
+    claim="claim number, claimant, feature",
+    month="period, accident month, year month, calendar month, date",
+    earned_premium="premium, ep, earned",
+    total_losses="total incurred, all losses, total, losses, incurred",
+    ec_losses="extended coverage, ec, wind",
+    aop_losses="all other property, aop, other",
+)
+
+COVERAGES = _lists(
+    buildings="building, bldg, structure",
+    contents="bpp, business personal property, personal property, stock",
+    lessors="lessor, lessors risk, lro",
+    occupants="occupant, occupants liability",
+    sales="sales liability, receipts",
+    payroll="payroll liability",
+    time_element=", ".join([*TIME_ELEMENT, "bi ee", "loss of income", "rents"]),
+)
+
+LOSS_TYPES = _lists(
+    fire="lightning",
+    wind_hail="wind, hail, windstorm, hurricane, tornado, storm",
+    ec="extended coverage, explosion, riot, civil commotion, vandalism, malicious mischief, vmm",
+    aop="all other, other, water, water damage, sprinkler leakage, freeze, freezing, collapse",
+    burglary="theft, robbery",
+)
