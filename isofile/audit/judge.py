@@ -1,8 +1,9 @@
 """Decides whether a printed figure is exact, within rounding, or different, and whether a difference starts there."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cache
 from typing import Literal
 
 from isofile.audit.rounding import LocalFormula, Operand
@@ -14,6 +15,9 @@ from isofile.figures.operations import ROUNDINGS
 Status = Literal["exact", "within_rounding", "acknowledged", "different"]
 STATUSES: tuple[Status, ...] = ("exact", "within_rounding", "acknowledged", "different")
 KINDS = ("computed", "input", "carried", "overridden")
+STANDINGS = ("computed", "repeated", "inferred", *KINDS[1:])
+"""Of the computed figures, two sorts prove little and are counted apart. One only repeats another printed figure or a
+single input. The other rests directly on a setting that was inferred from the print."""
 _KIND_OF = {"data": "input", "selection": "input", "constant": "input", "carried": "carried", "override": "overridden"}
 
 
@@ -27,6 +31,7 @@ class Comparison:
     """The earlier differences that this one follows from. With none, a difference starts here."""
     unprinted: list[Figure] = field(default_factory=list)
     """Inputs of its formula that are not printed, any of which could be what is wrong."""
+    standing: str = ""
 
     @property
     def kind(self) -> str:
@@ -49,13 +54,25 @@ class Comparison:
     def is_wrong(self) -> bool:
         return self.status in ("acknowledged", "different")
 
+    def is_within(self, low: float, high: float) -> bool:
+        """Whether some value from `low` to `high` prints as this figure does. A tie may have gone either way."""
+        half = 0.5 * 10.0**-self.format.places * (1 + 1e-9)
+        return low - half <= self.value <= high + half
+
 
 class Judge:
     """Works up from the inputs, so that every operand has been judged before the figures that rest on it."""
 
-    def __init__(self, comparisons: list[Comparison], excused: set[Comparison], misprints: set[Comparison]) -> None:
+    def __init__(
+        self,
+        comparisons: list[Comparison],
+        excused: set[Comparison],
+        misprints: set[Comparison],
+        is_inferred: Callable[[str], bool],
+    ) -> None:
         """`misprints` have an erratum for what is printed. Those that it covers in full are `excused`."""
-        self.excused, self.misprints = excused, misprints
+        self.excused, self.misprints, self.is_inferred = excused, misprints, cache(is_inferred)
+        self.formula = cache(lambda figure: LocalFormula(figure, self.appearances.__contains__))
         self.appearances: dict[Figure, list[Comparison]] = {}
         for each in sorted(comparisons, key=lambda each: each.cell.figure.home is not each.cell):
             self.appearances.setdefault(each.cell.figure, []).append(each)
@@ -69,6 +86,7 @@ class Judge:
             own = self.appearances.get(figure, [])
             for comparison in own:
                 self._judge(comparison, own[0], causes)
+                comparison.standing = self._standing(comparison, own[0])
             if own and own[0].is_wrong:
                 causes = own[0].causes or own[:1]
             elif own and own[0].status == "exact" and _is_rounded(figure):
@@ -76,7 +94,41 @@ class Judge:
             if causes:
                 self.upstream[figure] = causes
             ordered += own
+        self._follow_branches([each for each in ordered if each.status == "different"])
         return ordered
+
+    def _standing(self, comparison: Comparison, first: Comparison) -> str:
+        if comparison.kind != "computed":
+            return comparison.kind
+        formula = self.formula(comparison.cell.figure)
+        if comparison is not first or formula.only_repeats():
+            return "repeated"
+        settings = (
+            each.source for each in formula.operands if each.kind in INPUT_KINDS and each not in self.appearances
+        )
+        return (
+            "inferred"
+            if any(each and not each.row and self.is_inferred(each.field) for each in settings)
+            else "computed"
+        )
+
+    def _follow_branches(self, differences: list[Comparison]) -> None:
+        """A wrong figure can send a method down a branch that the filing did not take, such as a rerun under a cap.
+
+        What differs on that branch then follows from the analysis's other differences, if it has any.
+        """
+        firsts = [each for each in differences if not each.causes and each.kind == "computed"]
+        branches = {figure: each.cell.exhibit.branches for each in firsts for figure in each.cell.exhibit.branches}
+        on_branch = {
+            each: branches[step] for each in firsts for step in self.formula(each.cell.figure).steps if step in branches
+        }
+        for each, own in on_branch.items():
+            causes = [other for other in firsts if other not in on_branch and other.cell.exhibit.branches is own]
+            for follower in differences if causes else ():
+                if follower is each or each in follower.causes:
+                    follower.causes = list(
+                        dict.fromkeys([*causes, *(one for one in follower.causes if one is not each)])
+                    )
 
     def _judge(self, comparison: Comparison, first: Comparison, inherited: list[Comparison]) -> None:
         """`first` is where the same figure is printed first."""
@@ -94,7 +146,7 @@ class Judge:
 
     def _verdict(self, comparison: Comparison, inherited: list[Comparison]) -> tuple[Status, list[Comparison]]:
         """Tries the formula with every wrong operand corrected, then with more and more of them as printed."""
-        formula = LocalFormula(comparison.cell.figure, self.appearances.__contains__)
+        formula = self.formula(comparison.cell.figure)
         comparison.unprinted = [
             each for each in formula.operands if each.kind in INPUT_KINDS and each not in self.appearances
         ]
@@ -116,11 +168,11 @@ class Judge:
 
     def _can_give(self, formula: LocalFormula, comparison: Comparison, trusted: Sequence[Status]) -> bool:
         """Whether the printed operands give the printed figure. Wrong ones are corrected first, unless trusted."""
-        low, high = formula.span([self._operand(each, comparison, trusted) for each in formula.operands])
-        half = 0.5 * 10.0**-comparison.format.places * (1 + 1e-9)  # a tie may have been rounded either way
-        return low - half <= comparison.value <= high + half
+        return comparison.is_within(
+            *formula.span([self.operand(each, comparison, trusted) for each in formula.operands])
+        )
 
-    def _operand(self, figure: Figure, judged: Comparison, trusted: Sequence[Status]) -> Operand:
+    def operand(self, figure: Figure, judged: Comparison, trusted: Sequence[Status]) -> Operand:
         slack = figure.source.slack if figure.source else 0.0
         if figure not in self.appearances or figure is judged.cell.figure:
             return Operand(figure.value, slack)

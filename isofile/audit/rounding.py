@@ -5,7 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from isofile.figures.figure import Figure, precedents
-from isofile.figures.operations import ROUNDINGS
+from isofile.figures.operations import ADD, MULTIPLY, ROUNDINGS, SUBTRACT, SUM_PRODUCT
+
+_JUST_SHORT = 1 - 1e-6
+"""A figure that prints as 0.845 lies short of 0.8455, so a total of that one cell cannot be 0.846."""
 
 
 class Operand(NamedTuple):
@@ -25,7 +28,7 @@ class LocalFormula:
         self.operands = [each for each in nodes if is_operand(each)]
         self.steps = [each for each in nodes if not is_operand(each)]
 
-    def _evaluate(self, values: Sequence[float], rounding: bool = True) -> float:
+    def evaluate(self, values: Sequence[float], rounding: bool = True) -> float:
         known = dict(zip(self.operands, values, strict=True))
         for step in self.steps:
             arguments = [known[each] for each in step.operands]
@@ -35,6 +38,23 @@ class LocalFormula:
             )
         return known[self.figure]
 
+    def only_repeats(self) -> bool:
+        """Whether this is one operand over again: rounded, as a change or a factor, or as the total of one row."""
+        figure = self.figure
+        while figure in self.steps:
+            assert figure.operation
+            given = figure.operands
+            if figure.operation in ROUNDINGS or (figure.operation.lists and len(given) == figure.operation.lists):
+                if figure.operation is SUM_PRODUCT:
+                    return False
+                figure = given[0]
+                continue
+            others = [each for each in given if each.kind != "constant" or each.value not in (0, 1)]
+            if figure.operation not in (ADD, SUBTRACT, MULTIPLY) or len(others) > 1:
+                return False
+            figure = (others or given)[0]
+        return figure is not self.figure and (figure.kind != "result" or figure.home is not None)
+
     def span(self, operands: Sequence[Operand]) -> tuple[float, float]:
         """Each operand is pushed to whichever end of its slack lowers the result, and then to the end that raises it.
 
@@ -42,14 +62,14 @@ class LocalFormula:
         """
         centre = [each.value for each in operands]
         try:
-            base, pushes = self._evaluate(centre, rounding=False), []
+            base, pushes = self.evaluate(centre, rounding=False), []
             for at, (value, slack) in enumerate(operands):
                 moved = (
-                    self._evaluate([*centre[:at], value + slack, *centre[at + 1 :]], rounding=False) if slack else base
+                    self.evaluate([*centre[:at], value + slack, *centre[at + 1 :]], rounding=False) if slack else base
                 )
-                pushes.append(slack if moved >= base else -slack)
+                pushes.append(_JUST_SHORT * (slack if moved >= base else -slack))
             ends = [
-                self._evaluate([value + sign * push for value, push in zip(centre, pushes, strict=True)])
+                self.evaluate([value + sign * push for value, push in zip(centre, pushes, strict=True)])
                 for sign in (-1, 0, 1)
             ]
         except (ArithmeticError, ValueError):

@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 
 from isofile.audit.errata import Erratum, read_errata
 from isofile.audit.judge import Comparison, Judge, Status
-from isofile.audit.sheet import matching_key, read_sheet
+from isofile.audit.published import exhibit_of, read_published
+from isofile.audit.sheet import matching_key
+from isofile.audit.suspects import Suspect, suspects_of
+from isofile.engine.citations import Citations
+from isofile.engine.notices import is_key_of
 from isofile.engine.run import Run, filing_order
 from isofile.engine.steps import is_step, steps_of
 from isofile.errors import IsofileError, suggestion
@@ -33,6 +37,8 @@ class Verification:
     unmatched: list[str]
     """Printed figures that the run does not have."""
     errata: list[Listed]
+    suspects: list[Suspect]
+    """Inputs that would each account for differences, the one that accounts for most first."""
 
     @property
     def differences(self) -> list[Comparison]:
@@ -40,17 +46,20 @@ class Verification:
 
     @property
     def first_differences(self) -> list[Comparison]:
-        return [each for each in self.differences if not each.causes]
+        """Those that a suspect accounts for come first."""
+        ranks = {each: rank for rank, suspect in reversed(list(enumerate(self.suspects))) for each in suspect.explains}
+        firsts = [each for each in self.differences if not each.causes]
+        return sorted(firsts, key=lambda each: -1 if each.kind != "computed" else ranks.get(each, len(self.suspects)))
 
     @property
     def unexplained(self) -> int:
         return len(self.differences) + len(self.unmatched)
 
     def counts(self) -> dict[str, Counter[tuple[str, Status]]]:
-        """By table, then by kind and status."""
+        """By table, then by standing and status."""
         tables: dict[str, Counter[tuple[str, Status]]] = {}
         for each in self.comparisons:
-            tables.setdefault(each.cell.exhibit.name, Counter())[each.kind, each.status] += 1
+            tables.setdefault(each.cell.exhibit.name, Counter())[each.standing, each.status] += 1
         return {name: tables[name] for name in self.run.exhibits if name in tables}
 
     def followers(self, first: Comparison) -> int:
@@ -77,19 +86,26 @@ def verify(run: Run[Any]) -> Verification:
     errata = list(_errata(run, folder, comparisons))
     entries = [(erratum, each) for erratum, _, each in errata if each and _allows(erratum.printed, each.printed)]
     excused = {each for erratum, each in entries if _allows(erratum.correct, each.computed)}
-    return Verification(run, Judge(comparisons, excused, {each for _, each in entries}).judge_all(), unmatched, errata)
+    inferred = ["*.balancing_factor", *run.config.inferred]
+    judge = Judge(
+        comparisons, excused, {each for _, each in entries}, lambda key: any(is_key_of(key, each) for each in inferred)
+    )
+    judged = judge.judge_all()
+    return Verification(run, judged, unmatched, errata, suspects_of(judge, judged))
 
 
 def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
     comparisons, unmatched = [], []
-    by_name = {name.lower(): exhibit for name, exhibit in run.exhibits.items()}
+    citations, seen = Citations(run.filing), dict[str, Path]()
     paths = [path for path in folder.glob("[!.~]*") if path.suffix.lower() in (".csv", ".tsv", ".xlsx")]
     for path in sorted(paths):
-        exhibit = by_name.get(path.stem.lower())
+        exhibit = exhibit_of(path, run.exhibits)
         if exhibit is None:
             unmatched.append(f"{shown_path(path)}: the run has no such table. {suggestion(path.stem, run.exhibits)}")
             continue
-        sheet = read_sheet(path, [key.name for key in exhibit.keys], list(exhibit.columns))
+        if seen.setdefault(exhibit.name, path) != path:
+            raise IsofileError(f"{shown_path(path)}: holds the same table as {seen[exhibit.name].name}. Remove one.")
+        sheet = read_published(path, exhibit)
         rows = {matching_key(key): row for key, row in exhibit.rows.items()}
         for key, line, entries in sheet.rows.values():
             row = exhibit.rows.get(key) or rows.get(matching_key(key))
@@ -99,6 +115,10 @@ def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
                     continue
                 if entry.number is None and name in exhibit.columns:
                     raise IsofileError(f"{place}: '{entry.text}' is not a number.")
+                if entry.number is not None and (
+                    cited := citations.at(f"published/{path.name}", key_text(key), name, float(entry.number))
+                ):
+                    place += f" ({cited})"
                 if entry.number is not None and row and name in row.cells:
                     comparisons.append(Comparison(row.cells[name], entry.number, place))
                 elif entry.number is not None:

@@ -4,13 +4,20 @@ import json
 from collections import Counter
 from typing import Any
 
-from isofile.audit.judge import KINDS, STATUSES, Comparison, Status
+from isofile.audit.judge import STANDINGS, STATUSES, Comparison, Status
+from isofile.audit.suspects import Suspect
 from isofile.audit.verify import Listed, Verification
-from isofile.errors import listing
+from isofile.engine.citations import Citations
+from isofile.errors import counted, listing
 from isofile.figures.exhibit import Cell, key_text
 from isofile.writing.console import Screen, Strip
 
 _MOST_SHOWN = 20
+_AGREEING = ["exact", "within_rounding"]
+_LEGEND = (
+    "Only the computed figures test the method. A repeated one restates one other figure, and one from an inferred "
+    "setting agrees by construction. --json lists each figure that is within rounding."
+)
 
 
 def _totals(found: Verification) -> Counter[tuple[str, Status]]:
@@ -24,15 +31,15 @@ def show_verification(found: Verification) -> None:
     for name, counts in found.counts().items():
         tables.setdefault(found.run.exhibits[name].number or name.partition("_")[0], Counter()).update(counts)
     tables["Total"] = totals
-    copied = KINDS[1:]
     groups = {
         "Computed: exact": (["computed"], ["exact"]),
         "Computed: within rounding": (["computed"], ["within_rounding"]),
-        "Computed: different": (["computed"], ["different"]),
-        "Inputs: same": (["input", "overridden"], ["exact"]),
-        "Carried: same": (["carried"], ["exact"]),
-        "Inputs, carried: different": (copied, ["different"]),
-        "In errata": (KINDS, ["acknowledged"]),
+        "Repeated": (["repeated"], _AGREEING),
+        "From inferred": (["inferred"], _AGREEING),
+        "Inputs": (["input", "overridden"], _AGREEING),
+        "Carried": (["carried"], _AGREEING),
+        "In errata": (STANDINGS, ["acknowledged"]),
+        "Different": (STANDINGS, ["different"]),
     }
     columns = [Strip("Table", list(tables))]
     for heading, (kinds, statuses) in groups.items():
@@ -40,11 +47,13 @@ def show_verification(found: Verification) -> None:
             sum(count for (kind, status), count in each.items() if kind in kinds and status in statuses)
             for each in tables.values()
         ]
-        columns.append(Strip(heading, [f"{each:,}" if each else "-" for each in sums], True))
+        if any(sums):
+            columns.append(Strip(heading, [f"{each:,}" if each else "-" for each in sums], True))
     screen.table(columns, 1, [name == "Total" for name in tables])
-    if totals["computed", "within_rounding"]:
-        screen.line("--json lists each figure that is within rounding.\n", "dim")
+    screen.paragraph(_LEGEND, "dim")
+    screen.line()
     _show_known(screen, found)
+    _show_suspects(screen, found)
     _show_differences(screen, found)
     exact = sum(count for (_, status), count in totals.items() if status == "exact")
     verdict = f"{found.unexplained:,} unexplained." if found.unexplained else "Nothing is unexplained."
@@ -81,6 +90,34 @@ def _erratum_title(listed: Listed) -> str:
     return f"{cell.address}: {printed}; {origin} {_formula_value(cell)}{unused}"
 
 
+def _show_suspects(screen: Screen, found: Verification) -> None:
+    if found.suspects:
+        screen.line("What would account for the differences", "bold red")
+    citations, before = Citations(found.run.filing), None
+    for each in found.suspects[:_MOST_SHOWN]:
+        source, lead = each.figure.source, "  or " if before and each.explains == before.explains else "  "
+        assert source
+        name = each.figure.home.address if each.figure.home else f"{source.field} {source.row}".strip()
+        value = each.value if each.is_slip else f"about {each.value}"
+        screen.line(
+            f"{lead}{name} is {each.given}; {value} would account for {counted(_accounted(found, each), 'difference')}"
+        )
+        screen.line(f"    given at {source}")
+        if cited := citations.of(each.figure):
+            screen.line(f"    printed in {cited}")
+        for other, result in each.leaves[:3]:
+            screen.line(f"    {other.cell.address} would then be {result}, where {other.printed:f} is printed")
+        before = each
+    if found.suspects:
+        screen.line()
+
+
+def _accounted(found: Verification, suspect: Suspect) -> int:
+    """Its own differences, and those that follow from them."""
+    own = set(suspect.explains)
+    return sum(each in own or not own.isdisjoint(each.causes) for each in found.differences)
+
+
 def _show_differences(screen: Screen, found: Verification) -> None:
     firsts = found.first_differences
     if firsts:
@@ -91,15 +128,17 @@ def _show_differences(screen: Screen, found: Verification) -> None:
         screen.line(f"  {each.cell.address}: printed {each.printed:f}, {verb} {each.computed}")
         screen.line(f"    printed at {each.place}")
         if each.kind == "computed":
-            if suspects := _suspects(each):
+            if unprinted := _unprinted(each):
                 screen.paragraph(
-                    f"It also rests on inputs that are not printed: {listing(suspects, 6)}.", indent="    "
+                    f"It also rests on inputs that are not printed: {listing(unprinted, 6)}.", indent="    "
                 )
             screen.line("    Its operands do not give it, however they were rounded. See them with:")
             filing = found.run.filing
             screen.line(f"    isofile {filing.review.name} explain {filing.document.file} {each.cell.address}")
         else:
             screen.line(f"    given at {source}")
+            if cited := Citations(found.run.filing).of(each.cell.figure):
+                screen.line(f"    imported from {cited}")
             for use in found.first_uses(each)[:4]:
                 screen.line(f"    used first in {use.address} ({use.plain})")
         if count := found.followers(each):
@@ -114,7 +153,7 @@ def _show_differences(screen: Screen, found: Verification) -> None:
         screen.line()
 
 
-def _suspects(comparison: Comparison) -> list[str]:
+def _unprinted(comparison: Comparison) -> list[str]:
     """Config keys by name, and tables by file."""
     sources = [each.source for each in comparison.unprinted if each.source]
     return list(dict.fromkeys(each.file if each.row else each.field for each in sources))
@@ -130,7 +169,7 @@ def _compared(each: Comparison) -> dict[str, Any]:
 
 def verification_json(found: Verification) -> str:
     def by_kind(counts: Counter[tuple[str, Status]]) -> dict[str, dict[str, int]]:
-        return {kind: {status: counts[kind, status] for status in STATUSES} for kind in KINDS}
+        return {kind: {status: counts[kind, status] for status in STATUSES} for kind in STANDINGS}
 
     report = {
         "review": found.run.filing.review.name,
@@ -140,9 +179,21 @@ def verification_json(found: Verification) -> str:
         "unexplained": found.unexplained,
         "totals": by_kind(_totals(found)),
         "tables": {name: by_kind(counts) for name, counts in found.counts().items()},
+        "suspects": [
+            {
+                "source": str(each.figure.source),
+                "cell": each.figure.home.address if each.figure.home else None,
+                "given": each.given,
+                "would_be": each.value,
+                "is_slip": each.is_slip,
+                "explains": [_place(other.cell) for other in each.explains],
+                "accounts_for": _accounted(found, each),
+            }
+            for each in found.suspects
+        ],
         "first_differences": [
             _compared(each)
-            | {"followers": found.followers(each), "unprinted_inputs": _suspects(each)}
+            | {"followers": found.followers(each), "unprinted_inputs": _unprinted(each), "printed_at": each.place}
             | (
                 {"source": str(each.cell.figure.source), "used_in": [*map(_place, found.first_uses(each))]}
                 if each.kind != "computed"

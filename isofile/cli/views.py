@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from isofile.engine.locate import filings_of, is_shipped
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
+from isofile.figures.notice import TITLES
 from isofile.reading.configs.document import read_document
 from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS
 from isofile.writing.console import Screen, Strip
-from isofile.writing.layout import mark
+from isofile.writing.layout import OVERRIDE_MARK
 
 if TYPE_CHECKING:
     from isofile.engine.steps import Step
@@ -51,9 +52,13 @@ def show_headlines(screen: Screen, run: Run[Any]) -> None:
     screen.line()
     for cell, each in run.overridden():
         screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {each.formula_value}.")
-    changes = ", ".join(f"{label} {cell.shown}{mark(cell)}" for label, cell in run.headlines())
-    data = " (synthetic data)" if run.config.synthetic else ""
-    screen.line(f"{run.filing.review.change}{data}: {changes}", "bold")
+    cells = run.headlines()
+    changes = ", ".join(f"{label} {cell.shown}{OVERRIDE_MARK if cell.override else ''}" for label, cell in cells)
+    kinds = {each.kind for _, cell in cells for each in cell.notices} | (
+        {"synthetic"} if run.config.synthetic else set()
+    )
+    caveats = ", ".join(title.lower() for kind, title in TITLES.items() if kind in kinds)
+    screen.line(f"{run.filing.review.change}{f' ({caveats})' if caveats else ''}: {changes}", "bold")
 
 
 def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> None:

@@ -1,6 +1,5 @@
 """`init --copy`: an exact copy of a filing, to edit."""
 
-import glob
 import os
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -12,6 +11,7 @@ from isofile.engine.new_filing import paths_of, require_free, write_filing
 from isofile.reading.configs.document import KeyPath, read_text
 from isofile.reading.configs.editing import ConfigText
 from isofile.reading.configs.schema import TableFile, leaves
+from isofile.reading.records.sources import matching
 
 _FROM_THE_CONFIG = ("prior_run", "adopts")
 """Keys that may hold a path from the config's own folder."""
@@ -38,14 +38,13 @@ def copy_filing(filing: Filing[Any], name: str) -> tuple[Path, int]:
 def _copy_files(filing: Filing[Any], config: ConfigText, key: KeyPath, given: Any, files: dict[str, Path]) -> None:
     names = []
     for written in [given] if isinstance(given, str) else given:
-        path = filing.path_of(written)
-        found = [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+        found = matching(filing.inputs_folder, [written])
         parts = PureWindowsPath(written)
         if not (parts.anchor or ".." in parts.parts):
-            files |= {each.relative_to(filing.inputs_folder).as_posix(): each for each in found or [path]}
+            files |= {each.relative_to(filing.inputs_folder).as_posix(): each for each in found}
             names.append(written)
             continue
-        for each in found or [path]:
+        for each in found:
             name = each.name
             while files.get(name, each) != each or (filing.inputs_folder / name).exists():
                 name = f"copied-{name}"

@@ -70,7 +70,7 @@ class Filing(Generic[C]):
     def settings(self) -> dict[str, str]:
         """Every key with its value as text, defaults included. An absolute path is cut to its last part."""
         return {
-            dotted(path): _as_text(value, path[-1] in PATH_KEYS)
+            dotted(path): _as_text(value, (path[-2] if isinstance(path[-1], int) else path[-1]) in PATH_KEYS)
             for path, value in leaves(self.config)
             if value is not None and not isinstance(value, Section)
         } | self.document.beyond

@@ -192,6 +192,8 @@ class Exhibit:
     """What an explanation should say of a cell before its formula, by row and column."""
     present: dict[tuple[Key, str], Figure] = field(default_factory=dict)
     """On a manual page, the figure now in force, by row and column."""
+    branches: Sequence[Figure] = ()
+    """Figures that exist only because the method took a branch, such as a rerun under a cap."""
     line_labels: Mapping[str, Line] = field(default_factory=dict)
 
     @property

@@ -39,7 +39,10 @@ def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
         "stage": run.only_stage,
         "config": run.filing.settings(),
         "inputs": {
-            key: {"sha256": each, "figures": tables[key].digest() if key in tables else each}
+            key: {
+                "sha256": each,
+                "figures": tables[key].digest() if key in tables else run.inputs.digests.get(key, each),
+            }
             for key, each in sorted(run.inputs.checksums.items())
         },
         "overrides": [

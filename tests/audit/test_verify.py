@@ -3,6 +3,7 @@ import random
 import re
 import shutil
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -123,3 +124,63 @@ def test_a_wrong_constant_is_named_as_a_suspect(cpp):
     cpp.set("top: {k: 100000000}", "top: {k: 10000000}")
     suspects = {key for each in verified(cpp, 1)["first_differences"] for key in each["unprinted_inputs"]}
     assert suspects == {"coverages.bg1.analysis.variables.top.k"}
+
+
+def test_figures_that_prove_little_are_counted_apart():
+    tables = json.loads(cli("bop", "verify", "--json").stdout)["tables"]
+    assert (tables["C1-1_fire-trend-summary"]["repeated"]["exact"], tables["A3_present-and-revised"]["computed"]["exact"]) == (14, 12)
+    assert tables["manual_base-loss-costs"]["computed"]["exact"] == 0
+    states = json.loads(cli("cpp", "verify", "--json").stdout)["tables"]["16C_local-products-states"]
+    assert sum(states["inferred"].values()) == 52
+
+
+def test_a_total_of_one_cell_has_no_slack(cpp):
+    path = cpp.published / "12_olt-experience.csv"
+    rows = read_csv(path)
+    cell, total = next(pair for pair in pairwise(rows) if [row["top"] for row in rows].count(pair[0]["top"]) == 2)
+    total["experience_ratio"] = str(Decimal(cell["experience_ratio"]) + Decimal("0.001"))
+    write_rows(path, ",".join(total), [[f'"{text}"' for text in row.values()] for row in rows])
+    assert firsts(verified(cpp, 1)) == [("12_olt-experience", f"{total['top']}/total", "experience_ratio")]
+
+
+def test_a_wrong_k_comes_before_the_rerun_that_it_causes(cpp):
+    cpp.set("top: {k: 40000000}", "top: {k: 400000}")
+    report = verified(cpp, 1)
+    assert {(table, column) for table, _, column in firsts(report)} == {("04_scl-relativities", "credibility")}
+    (suspect,) = report["suspects"]
+    assert suspect["source"].endswith("scl.analysis.variables.top.k")
+    assert suspect["would_be"] == "40000000"
+
+
+def test_one_misprinted_cell_is_named_with_its_value(cpp):
+    cpp.edit("inland-marine-cells.csv", "1343.665", "343.665")
+    (cpp.published / "errata.yaml").unlink()
+    shown = cli("cpp", "verify", "copy", status=1).stdout
+    assert "10/343 experience_ratio is 343.665; 1343.665 would account for" in shown
+    assert "10/343 relativity would then be 1537.374, where 537.374 is printed" in shown
+
+
+@pytest.mark.parametrize(
+    ("file", "table", "right", "wrong"),
+    [
+        ("state-triangle.csv", "C8-1_state-triangle.csv", "1951668", "1591668"),
+        ("experience.csv", "B1-1_property-experience.csv", "16419729", "16491729"),
+        ("present-loss-costs.csv", "A3_present-and-revised.csv", "0.805", "0.305"),
+    ],
+)
+def test_a_slip_in_both_the_input_and_the_print_is_found(bop, file, table, right, wrong):
+    bop.edit(file, right, wrong)
+    replace(bop.published / table, right, wrong)
+    suspect = verified(bop, 1)["suspects"][0]
+    assert (suspect["given"], suspect["would_be"]) == (wrong, right)
+
+
+def test_the_printed_labels_are_valid_names(bop):
+    shutil.rmtree(bop.published)
+    write(bop.published / "Table A3.csv", "Coverage,Territory,(1) Present,Revised\nBuildings,701,0.168,0.181\n,702,,0.124\n")
+    write(bop.published / "B1-1_property-indication.csv", ",Value\n(5) Credibility,0.873\nSelected change,+4.4%\n")
+    write(bop.published / "A1_summary.csv", "Coverage,Filed\nLessors/occupants,-4.9%\nAll coverages,9.9%\n")
+    report = verified(bop, 1)
+    assert not report["unmatched"]
+    assert sum(count for kind in report["totals"].values() for count in kind.values()) == 7
+    assert ("A1_summary", "total", "filed_pct") in firsts(report)

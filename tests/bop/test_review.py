@@ -254,8 +254,17 @@ def test_caps_that_do_not_bind_change_nothing():
     assert list(loose["manual_base-loss-costs"].lessors) == [0.018, 0.015]
 
 
-def test_a_territory_with_no_losses_is_warned_of():
+def test_a_territory_with_no_losses_takes_a_relativity_of_one():
     filing = Businessowners(caps="{}")
     for coverage in ("buildings", "contents"):
         replace("made-up/cells.csv", f",{filing.cells[coverage, '010'][1]},", ",0,")
-    assert any("loss cost for territory 010 is zero" in each for each in isofile.run(filing.config).warnings)
+    result = isofile.run(filing.config)
+    assert any("Territory 010 has no losses" in each for each in result.warnings)
+    assert figure(result, "B2-1", "territory", "010", "weighted_change") == 1
+    assert 0.8 < figure(result, "A3", "buildings", "010", "revised") / filing.present["buildings", "010"] < 1.2
+    assert "1.000!" in cli("bop", "show", filing.config, "B2-1").stdout
+
+
+def test_sales_and_payroll_are_labelled_multistate():
+    assert "Sales: multistate experience" in cli("bop", "show", "B1-3").stdout
+    assert "multistate" not in cli("bop", "show", "B1-2").stdout

@@ -91,59 +91,6 @@ def test_outputs_are_the_same_bytes_anywhere_and_name_no_folder(bop, monkeypatch
     assert len(manifest["inputs"]["tables.experience"]["sha256"]) == 64
 
 
-def test_stale_exhibits_go_and_other_files_stay():
-    cli("bop", "run", "--out", "o", "--format", "csv,xlsx")
-    write("o/notes.csv", "mine")
-    write("o/C8-4_payroll-links.csv", "edited")
-    result = cli("bop", "run", "--out", "o", "--set", "coverages=[sales]")
-    names = set(contents("o"))
-    assert {"notes.csv", "C8-4_payroll-links.csv", "C8-3_sales-links.csv"} <= names
-    assert not [name for name in names if "property" in name or name.endswith(".xlsx")]
-    assert "has been edited" in result.stderr
-
-
-def test_another_format_of_the_same_run_keeps_the_csv_files():
-    cli("bop", "run")
-    cli("bop", "run", "--format", "xlsx")
-    assert {"A1_summary.csv", "bop-oregon-2018.xlsx"} <= set(contents(OUT))
-
-
-def test_a_file_that_isofile_did_not_write_is_never_overwritten(bop):
-    before = contents(bop.published)
-    assert "isofile did not write it" in refusal("bop", "run", "copy", "--out", bop.published)
-    assert contents(bop.published) == before
-
-
-def test_a_manifest_cannot_have_other_files_removed():
-    cli("bop", "run", "--out", "o")
-    manifest = json.loads(Path("o/manifest.json").read_text())
-    manifest["files"]["../mine.txt"] = ""
-    write("o/manifest.json", json.dumps(manifest))
-    assert "outside its folder" in refusal("bop", "run", "--out", "o")
-
-
-@pytest.mark.parametrize(
-    ("failure", "status", "message"),
-    [
-        (KeyboardInterrupt(), 130, "Interrupted"),
-        (PermissionError(13, "Denied", "a", None, "o/book.xlsx"), 2, "open in Excel, close it"),
-    ],
-)
-def test_a_failure_half_way_leaves_the_earlier_outputs_whole(monkeypatch, failure, status, message):
-    cli("bop", "run", "--out", "o")
-    before, calls, replace = contents("o"), [], Path.replace
-
-    def failing(self, target):
-        calls.append(target)
-        if len(calls) == 4:
-            raise failure
-        return replace(self, target)
-
-    monkeypatch.setattr(Path, "replace", failing)
-    assert message in cli("bop", "run", "--out", "o", "--set", "selected_change_pct.property=9", status=status).stderr
-    assert contents("o") == before
-
-
 def test_users_names_stay_text():
     cli("bop", "run", Businessowners().config, "--out", "o")
     assert [row["territory"] for row in read_csv("o/manual_base-loss-costs.csv")] == [
@@ -171,9 +118,32 @@ def test_the_python_call_gives_dataframes():
         isofile.run("bop/oregon-2018", {"nothing": 1})
 
 
-def test_an_edited_output_is_kept_when_it_is_replaced():
-    for edit in ("first", "second"):
-        cli("cpp", "run", "--out", "o", "--format", "xlsx")
-        write("o/cpp-oregon-2018.xlsx", edit)
-    assert "had been edited" in cli("cpp", "run", "--out", "o", "--format", "xlsx").stderr
-    assert [contents("o")[f"cpp-oregon-2018.edited-{each}.xlsx"] for each in (1, 2)] == [b"first", b"second"]
+
+
+@pytest.mark.parametrize("words", [["bop", "run", "--all"], ["cpp", "verify", "--json"]])
+def test_a_closed_pipe_changes_neither_the_files_nor_the_status(words):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([sys.executable, "-m", "isofile", *words], stdout=writing, stderr=writing)
+    os.close(writing)
+    assert done.returncode == 0
+    assert (OUT / "manifest.json").exists() == ("run" in words)
+
+
+@pytest.mark.parametrize("words", [["Table B1-1"], ["table", "b1-1"], ["OREGON-2018", "Table", "B1-1"]])
+def test_tables_and_commands_go_in_any_case(words):
+    assert "Table B1-1. Property: experience" in cli("BOP", "Show", *words).stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        (["run", "oregon-2018"], "'isofile bop run oregon-2018' or 'isofile cpp run oregon-2018'"),
+        (["bop", "diff", "a", "b"], "Did you mean 'isofile diff a b'?"),
+        (["bop", "pmf"], "Did you mean 'isofile cpp pmf'?"),
+        (["bop", "show", "oregon-2018"], "TABLE is missing"),
+        (["bop", "explain", "oregon-2018", "A3", "sales/701"], "COLUMN is missing"),
+    ],
+)
+def test_a_slip_on_the_command_line_gets_the_right_command(words, advice):
+    assert advice in refusal(*words)

@@ -181,7 +181,9 @@ def test_the_lower_limit_in_a_one_way_analysis(cpp):
     result = isofile.run(cpp.config)
     assert figure(result, "02_revised-pmfs", "37", "property", "bg2", "indicated_pmf") == 0.5
     assert figure(result, "02_revised-pmfs", "37", "property", "bg2", "loss_costs") == 199774
-    assert figure(result, "7", "37", "latest_loss_costs") == round(199774 * 0.5 / 0.529)
+    assert figure(result, "7", "37", "latest_loss_costs") == 199774
+    assert all(math.isnan(figure(result, "7", "37", each)) for each in ("experience_ratio", "formula_relativity"))
+    assert any("type of policy 37 would be" in each and "set to its limit" in each for each in result.warnings)
     assert figure(result, "7", "37", "balanced_relativity") == half_up(
         0.5 * figure(result, "7", "10", "balanced_relativity") / 0.529
     )
@@ -224,3 +226,28 @@ def test_cells_pasted_from_the_filing_with_their_totals_and_without_their_zeros(
 def test_an_implausible_input_is_warned_of(cpp, file, old, new, warning):
     cpp.edit(file, old, new)
     assert any(warning in each for each in isofile.run(cpp.config).warnings)
+
+
+def test_inland_marine_without_carried_relativities_fits_table_8():
+    result = isofile.run("cpp/oregon-2018", {"coverages.inland_marine.analysis.carried": None})
+    printed = read_csv(ROOT / "inputs/cpp/oregon-2018/published/08_inland-marine-relativities.csv")[2:]
+    misses = [
+        round(1000 * (figure(result, "8", "rating_group", row["level"], "balanced_relativity") - float(row["balanced_relativity"])))
+        for row in printed
+    ]
+    assert (len(misses), misses.count(0), max(map(abs, misses))) == (26, 20, 1)
+    assert result.headlines["property"] < 0
+    assert ["Rating group 327 has no losses" in each for each in result.warnings] == [True]
+
+
+def test_a_fit_without_credibility_is_warned_of():
+    key = "coverages.inland_marine.analysis"
+    changes = {"carried": None, "base_ratio": None, "fit": "least-squares", "scaled": True, "credibility": "none"}
+    result = isofile.run("cpp/oregon-2018", {f"{key}.{name}": value for name, value in changes.items()})
+    assert any("Rating group 343 has an implausible relativity of 37.7" in each for each in result.warnings)
+    assert figure(result, "8", "rating_group", "327", "balanced_relativity") > 0.5
+
+
+def test_the_notes_give_the_factor_that_the_stated_rule_would():
+    shown = " ".join(cli("cpp", "show", "10").stdout.split())
+    assert all(f"loss costs gives {each}." in shown for each in ("1.0076", "0.9976"))

@@ -17,9 +17,12 @@ def test_a_new_filing_runs_at_once_and_warns_until_its_tables_change(review):
     assert config.read_text().count("# ") > 20
     assert not Path(f"inputs/{review}/mine/published").exists()
     table = Path("inputs", review, "mine", "wind-hail.csv" if review == "bop" else "products-differentials.csv")
-    assert table.name in cli(review, "run", "mine").stderr
-    write(table, table.read_text().replace("77", "76"))
-    assert table.name not in cli(review, "run", "mine").stderr
+    assert f"{table.name}," in cli(review, "run", "mine").stderr
+    header, first, *others = table.read_text().splitlines()
+    write(table, "\n".join([header, f"{first}1", *others]))
+    assert f"{table.name} ({len(others)} of {len(others) + 1} rows)" in cli(review, "run", "mine").stderr
+    write(table, "\n".join([header, *(f"{line}1" for line in (first, *others))]))
+    assert table.name not in cli(review, "check", "mine").stderr
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
@@ -43,12 +46,12 @@ def test_businessowners_roll_forward():
         row["current"] for row in read_csv(printed / "supplement_factors.csv")
     ]
     history = read_csv(inputs / "history.csv")
-    assert list(history[0].values()) == ["BP-2018-RLA1", "2019-03-01", "2.0", "2.0", ""]
+    assert list(history[0].values()) == ["BP-2018-RLA1", "2019-04-01", "2.0", "2.0", ""]
     assert history[1:] == read_csv(printed / "history_prior-revisions.csv")
     config = yaml.safe_load(Path("configs/bop/next.yaml").read_text())
     assert [str(config["dates"][key]) for key in ("experience_ending", "last_approval", "effective")] == [
         "2018-09-30",
-        "2019-03-01",
+        "2019-04-01",
         "2020-03-01",
     ]
     assert (config["filing"], config["overrides"]) == ("BP-2019-RLA1", [])
@@ -73,7 +76,8 @@ def test_package_policy_roll_forward():
     expected = [row["capped_pmf"] for row in printed if row["top"] != "statewide" and row["side"] != "both"]
     table = isofile.run("cpp/next")["02_revised-pmfs"]
     assert list(table[(table.top != "statewide") & (table.side != "both")].current_ipmf) == list(map(float, expected))
-    assert read_csv("inputs/cpp/next/history.csv")[0]["filed_pct"] == "-0.1"
+    latest = read_csv("inputs/cpp/next/history.csv")[0]
+    assert (latest["effective"], latest["filed_pct"]) == ("2019-05-01", "-0.1")
 
 
 def test_a_config_in_any_style_rolls_forward():
@@ -82,3 +86,21 @@ def test_a_config_in_any_style_rolls_forward():
     assert "year_ending 2024-06-30" in cli("bop", "check", "next", status=2).stderr
     cli("cpp", "init", "next", "--from", PackagePolicy().config)
     assert list(isofile.run("cpp/next")["history_prior-revisions"].filing) == ["MU-2024"]
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_a_copy_is_exact(review):
+    cli(review, "init", "mine", "--copy", "oregon-2018")
+    assert contents(f"inputs/{review}/mine/published") == contents(ROOT / "inputs" / review / "oregon-2018/published")
+    assert not cli(review, "run", "mine").stderr
+    assert {name: each for name, each in contents(f"outputs/{review}/mine").items() if name.endswith(".csv")} == {
+        name: each for name, each in contents(ROOT / "outputs" / review / "oregon-2018").items() if name.endswith(".csv")
+    }
+
+
+def test_a_copy_takes_in_a_table_from_outside_its_folder(bop):
+    Path(bop.inputs / "wind-hail.csv").rename("elsewhere.csv")
+    bop.set("wind-hail.csv", "../../../elsewhere.csv")
+    cli("bop", "init", "mine", "--copy", "copy")
+    Path("elsewhere.csv").unlink()
+    assert isofile.run("bop/mine").headlines["overall"] == 2.0

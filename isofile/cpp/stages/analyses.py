@@ -110,8 +110,10 @@ def _analyse(
             notes.append(_RERUN.format(top, FACTOR.shown(free[top].value), FACTOR.shown(limit.value)))
         run.withdraw(subject.exhibits)
         subject.exhibits.clear()
+    branches = list(subject.levels.values())
     for exhibit in subject.exhibits:
         exhibit.notes += notes
+        exhibit.branches = branches
         if exhibit.name.endswith("-relativities") and not settings.carried:
             passed = total(greater(each, 0) for each in beyond.values())
             exhibit.conditions.append(Condition("No other implicit PMF passes its limits", passed, constant(0)))

@@ -26,7 +26,19 @@ MAX_VALUES = 100_000
 KeyPath = tuple[str | int, ...]
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
-_OF_A_FILE = ("file", "sheet", "decimal", "dates", "real_codes", "columns", "codes")
+_OF_A_FILE = (
+    "file",
+    "sheet",
+    "decimal",
+    "dates",
+    "real_codes",
+    "columns",
+    "column_table",
+    "ignore",
+    "constants",
+    "codes",
+    "code_tables",
+)
 """Keys that may be set under a table that the config gives by its name alone."""
 _NOT_CONFIGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF")
 _QUOTED_PATH = re.compile(
@@ -89,7 +101,7 @@ class Document:
                 node[step] = value
             elif isinstance(node, dict) and node.get(step) is None:
                 node[step] = {}
-            elif isinstance(node, dict) and isinstance(node[step], str) and parts[depth] in _OF_A_FILE:
+            elif isinstance(node, dict) and isinstance(node[step], str | list) and parts[depth] in _OF_A_FILE:
                 node[step] = {"file": node[step]}
             node = node[step]
         return replace(self, data=data, changed=[*self.changed, tuple(path)])

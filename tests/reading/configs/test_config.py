@@ -115,3 +115,29 @@ def test_oregon_checks_clean(review):
     result = cli(review, "check")
     assert "no problems" in result.stdout
     assert not result.stderr
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\me\tables", r"D:\new\tables", r"..\bop\copy", r"tables\new"])
+def test_a_windows_path_in_double_quotes_is_named_as_the_cause(bop, path):
+    bop.set("inputs: ../../inputs/bop/copy", f'inputs: "{path}"')
+    assert f"line {bop.line_of(path)}: in double quotes, a Windows path" in refusal("bop", "run", "copy")
+
+
+def test_a_workbook_is_no_config():
+    write("book.xlsx", b"PK\x03\x04\x00\x00")
+    assert "is a workbook or a PDF, where a YAML config belongs" in refusal("bop", "run", "book.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("setting", "is_doubtful"),
+    [
+        ("trend.sales.severity_pct=0.03", True),
+        ("trend.sales.frequency_pct=-0.025", True),
+        ("swing_caps.sales.max_decrease_pct=0.1", True),
+        ("trend.sales.severity_pct=0.03%", False),
+        ("trend.sales.severity_pct=0.5", False),
+        ("trend.sales.severity_pct=0", False),
+    ],
+)
+def test_a_percent_that_looks_like_a_fraction_is_warned_of(setting, is_doubtful):
+    assert ("To keep it, write" in cli("bop", "run", "--stage", "expenses", "--set", setting).stderr) == is_doubtful
