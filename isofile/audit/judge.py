@@ -98,19 +98,14 @@ class Judge:
         return ordered
 
     def _standing(self, comparison: Comparison, first: Comparison) -> str:
-        if comparison.kind != "computed":
+        if comparison.kind != "computed" or comparison.is_wrong:
             return comparison.kind
-        formula = self.formula(comparison.cell.figure)
-        if comparison is not first or formula.only_repeats():
+        figure = comparison.cell.figure
+        if comparison is not first or self.formula(figure).only_repeats():
             return "repeated"
-        settings = (
-            each.source for each in formula.operands if each.kind in INPUT_KINDS and each not in self.appearances
-        )
-        return (
-            "inferred"
-            if any(each and not each.row and self.is_inferred(each.field) for each in settings)
-            else "computed"
-        )
+        own = LocalFormula(figure, lambda each: each.home is not None).operands
+        settings = [each.source for each in own if each.source and each.kind in INPUT_KINDS and not each.source.row]
+        return "inferred" if any(self.is_inferred(each.field) for each in settings) else "computed"
 
     def _follow_branches(self, differences: list[Comparison]) -> None:
         """A wrong figure can send a method down a branch that the filing did not take, such as a rerun under a cap.

@@ -31,7 +31,7 @@ def copy_filing(filing: Filing[Any], name: str) -> tuple[Path, int]:
     for key in _FROM_THE_CONFIG:
         written = config.get(key)
         if isinstance(written, str) and (other := filing.path_of(written, filing.document.path.parent)).exists():
-            config.set(key, _relative(other, beside))
+            config.set(key, relative(other, beside))
     return write_filing(review, name, config.text, files), len(files)
 
 
@@ -56,7 +56,7 @@ def _copy_files(filing: Filing[Any], config: ConfigText, key: KeyPath, given: An
         config.set(where, names[0] if len(names) == 1 else names)
 
 
-def _relative(path: Path, start: Path) -> str:
+def relative(path: Path, start: Path) -> str:
     try:
         return Path(os.path.relpath(path, start)).as_posix()
     except ValueError:  # on another drive

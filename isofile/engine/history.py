@@ -11,10 +11,10 @@ HISTORY = TableSpec(
     "Earlier revisions in the state, latest first.",
     [Field("filing", "text", "the filing number")],
     [
-        Field("effective", "date", "when it took effect", blank=True),
-        Field("indicated_pct", "percent", "the indicated change", sign="any", blank=True),
-        Field("filed_pct", "percent", "the filed change", sign="any", blank=True),
-        Field("implemented_pct", "percent", "the change put into effect", sign="any", blank=True),
+        Field("effective", "date", "when it took effect", blank=True, printed="implemented"),
+        Field("indicated_pct", "percent", "the indicated change", sign="any", blank=True, printed="indicated"),
+        Field("filed_pct", "percent", "the filed change", sign="any", blank=True, printed="filed"),
+        Field("implemented_pct", "percent", "the change put into effect", sign="any", blank=True, printed="implemented"),
     ],
 )
 

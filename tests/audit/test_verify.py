@@ -128,7 +128,10 @@ def test_a_wrong_constant_is_named_as_a_suspect(cpp):
 
 def test_figures_that_prove_little_are_counted_apart():
     tables = json.loads(cli("bop", "verify", "--json").stdout)["tables"]
-    assert (tables["C1-1_fire-trend-summary"]["repeated"]["exact"], tables["A3_present-and-revised"]["computed"]["exact"]) == (14, 12)
+    assert (
+        tables["C1-1_fire-trend-summary"]["repeated"]["exact"],
+        tables["A3_present-and-revised"]["computed"]["exact"],
+    ) == (14, 12)
     assert tables["manual_base-loss-costs"]["computed"]["exact"] == 0
     states = json.loads(cli("cpp", "verify", "--json").stdout)["tables"]["16C_local-products-states"]
     assert sum(states["inferred"].values()) == 52
@@ -177,7 +180,10 @@ def test_a_slip_in_both_the_input_and_the_print_is_found(bop, file, table, right
 
 def test_the_printed_labels_are_valid_names(bop):
     shutil.rmtree(bop.published)
-    write(bop.published / "Table A3.csv", "Coverage,Territory,(1) Present,Revised\nBuildings,701,0.168,0.181\n,702,,0.124\n")
+    write(
+        bop.published / "Table A3.csv",
+        "Coverage,Territory,(1) Present,Revised\nBuildings,701,0.168,0.181\n,702,,0.124\n",
+    )
     write(bop.published / "B1-1_property-indication.csv", ",Value\n(5) Credibility,0.873\nSelected change,+4.4%\n")
     write(bop.published / "A1_summary.csv", "Coverage,Filed\nLessors/occupants,-4.9%\nAll coverages,9.9%\n")
     report = verified(bop, 1)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from made_up import Businessowners, PackagePolicy
-from support import ROOT, cli, contents, read_csv, refusal, write
+from support import ROOT, cli, contents, read_csv, refusal
 
 import isofile
 
@@ -116,8 +116,6 @@ def test_the_python_call_gives_dataframes():
     assert not list(Path().iterdir())
     with pytest.raises(isofile.IsofileError, match="unknown key"):
         isofile.run("bop/oregon-2018", {"nothing": 1})
-
-
 
 
 @pytest.mark.parametrize("words", [["bop", "run", "--all"], ["cpp", "verify", "--json"]])

@@ -232,7 +232,13 @@ def test_inland_marine_without_carried_relativities_fits_table_8():
     result = isofile.run("cpp/oregon-2018", {"coverages.inland_marine.analysis.carried": None})
     printed = read_csv(ROOT / "inputs/cpp/oregon-2018/published/08_inland-marine-relativities.csv")[2:]
     misses = [
-        round(1000 * (figure(result, "8", "rating_group", row["level"], "balanced_relativity") - float(row["balanced_relativity"])))
+        round(
+            1000
+            * (
+                figure(result, "8", "rating_group", row["level"], "balanced_relativity")
+                - float(row["balanced_relativity"])
+            )
+        )
         for row in printed
     ]
     assert (len(misses), misses.count(0), max(map(abs, misses))) == (26, 20, 1)

@@ -71,7 +71,11 @@ def test_older_years_are_stale_until_they_change():
     rows = [[*row.values()][:4] for row in read_csv(INPUTS / "experience.csv")]
     new = [[group, "2018-09-30", 1000000, 1000000] for group, year, *_ in rows if year == "2013-09-30"]
     lines = (INPUTS / "experience.csv").read_text().splitlines()
-    write_rows(INPUTS / "experience.csv", "\n".join(line for line in lines if "2013" not in line), [[*each, *[""] * 4] for each in new])
+    write_rows(
+        INPUTS / "experience.csv",
+        "\n".join(line for line in lines if "2013" not in line),
+        [[*each, *[""] * 4] for each in new],
+    )
     assert "experience.csv (16 of 20 rows)" in notices()["stale"]
     assert "o Carried over" in cli("bop", "show", "mine", "A1").stdout
     older = [[group, year, int(a) + 1, int(b) + 1] for group, year, a, b in rows if year > "2014"]

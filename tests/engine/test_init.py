@@ -94,7 +94,9 @@ def test_a_copy_is_exact(review):
     assert contents(f"inputs/{review}/mine/published") == contents(ROOT / "inputs" / review / "oregon-2018/published")
     assert not cli(review, "run", "mine").stderr
     assert {name: each for name, each in contents(f"outputs/{review}/mine").items() if name.endswith(".csv")} == {
-        name: each for name, each in contents(ROOT / "outputs" / review / "oregon-2018").items() if name.endswith(".csv")
+        name: each
+        for name, each in contents(ROOT / "outputs" / review / "oregon-2018").items()
+        if name.endswith(".csv")
     }
 
 

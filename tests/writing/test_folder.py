@@ -1,15 +1,12 @@
 import hashlib
 import json
-from concurrent.futures import ThreadPoolExecutor
-import os
-import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from made_up import Businessowners, PackagePolicy
-from support import ROOT, cli, contents, read_csv, refusal, write
+from support import cli, contents, refusal, write
 
 import isofile
 

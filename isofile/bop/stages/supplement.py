@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, WORDING
-from isofile.bop.histories import history_notes, history_table
+from isofile.bop.experience import loss_shares
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.stages.expenses import expenses
@@ -55,9 +55,8 @@ def supplement(run: Run[BopConfig]) -> None:
         if record := prior.get((squashed(factor), squashed(item))):
             (stated,) = record.figures.values()
             row.put("prior", _as_percent(stated) if factor.endswith("_pct") else stated)
-    if shares := history_table(run, "loss_shares"):
-        layout = LOSS_SHARES._replace(notes=[*LOSS_SHARES.notes, *history_notes(run, "loss_shares")])
-        run.pass_through(layout, shares.where("coverage", *run.config.covered("property")))
+    if shares := loss_shares(run):
+        run.pass_through(LOSS_SHARES, shares.where("coverage", *run.config.covered("property")))
     prior_revisions(run)
 
 
