@@ -9,6 +9,7 @@ from isofile.engine.filing import load_filing, require_review, with_settings
 from isofile.engine.locate import filings_of
 from isofile.engine.run import Observer, Run
 from isofile.reading.configs.document import Document
+from isofile.reading.records.sources import matching
 from isofile.reviews import find_filing
 
 
@@ -25,6 +26,7 @@ def impact_run(
     name = adopted.path.stem
     adopts = f"{found.name}/{name}" if filings_of(found.name).get(name) == adopted.path else str(adopted.path)
     files = [str(each) for each in ([book] if isinstance(book, str | Path) else book)]
+    matching(Path(), files)  # so that a wrong name is not blamed on a setting
     data = {"review": REVIEW.name, "adopts": adopts, "book": {"file": files if files[1:] else files[0]}}
     # Line 0 makes a message name a key as --set would give it.
     document = Document(Path(f"{found.name}-{name}-impact.yaml"), "--set", data, {(): 0})

@@ -3,15 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
+from isofile.adopt.codes import Codes
 from isofile.adopt.config import NEUTRAL, TARGET, AdoptConfig
 from isofile.adopt.stages.book import Book, book
-from isofile.adopt.stages.circular import Circular, circular
+from isofile.adopt.stages.circular import FACTORS, Circular, circular
 from isofile.adopt.stages.multiplier import Selected, multiplier
+from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.summary import summary
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Exhibit
+from isofile.errors import IsofileError, listing
+from isofile.figures.exhibit import Exhibit, key_text
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT, TWO_PLACES
+from isofile.reading.tables.grid import Location
+from isofile.reading.tables.reader import read_table
+from isofile.reading.tables.spec import Field, TableSpec
 
 _USUAL_EXPENSES = (0.05, 0.6)
 _USUAL_MODIFICATION = (0.5, 2)
@@ -26,6 +32,34 @@ def _circular(run: Run[AdoptConfig], adopted: Circular) -> None:
         own, printed = row["present"], row["circular_present"]
         if not _USUAL_FACTOR[0] <= own.value / printed.value <= _USUAL_FACTOR[1]:
             run.warn(f"{own.source}: is {own.value:g}, far from the circular's present {printed.value:g}.", own)
+    _against_print(run, adopted)
+
+
+def _against_print(run: Run[AdoptConfig], adopted: Circular) -> None:
+    """A company must file what the circular prints. A page that cannot be read is for `verify` to report."""
+    program, filing = adopted.program, adopted.run.filing
+    columns = [Field(name, "factor", optional=True) for name in adopted.coverages]
+    try:
+        page = Location(filing.inputs_folder / "published" / f"{program.page}.csv")
+        table = read_table(page, TableSpec("", [program.segment], columns))
+    except IsofileError:
+        return
+    segments = Codes(adopted.segments)
+    different = [
+        (row, printed)
+        for record in table
+        for segment in segments.fitting(record.key[0])[:1]
+        for coverage, printed in record.figures.items()
+        if (row := adopted.rows.get((segment, coverage))) and row["revised"].value != printed.value
+        if not row.cells["revised"].override
+    ]
+    if different:
+        pairs = [f"{key_text(row.key)} is {row.cells['revised'].shown}, not {each.value:g}" for row, each in different]
+        run.warn(
+            f"The revised {program.product} are not all those that the circular prints: {listing(pairs, 4)}. "
+            f"Run `isofile {filing.review.name} verify {filing.name}`.",
+            *(row["revised"] for row, _ in different),
+        )
 
 
 def _book(run: Run[AdoptConfig], own: Book) -> None:
@@ -41,7 +75,7 @@ def _book(run: Run[AdoptConfig], own: Book) -> None:
 
 def _multiplier(run: Run[AdoptConfig], selected: Selected) -> None:
     settings, place = run.config.multiplier, run.filing.place
-    if not settings.current:
+    if not settings.current and run.result(circular).program.takes_multiplier:
         run.tell(
             "note",
             "No multiplier is given, so 1.000 stands for the one in force. That leaves the changes as they are, but "
@@ -83,9 +117,21 @@ def _summary(run: Run[AdoptConfig], exhibit: Exhibit) -> None:
         run.warn(f"The overall change of {change} passes the review threshold of {limit} either way.", overall)
 
 
+def _overrides(run: Run[AdoptConfig], _: None) -> None:
+    for cell, each in run.overridden():
+        name, column = cell.exhibit.name, cell.column.name
+        if not (name.startswith("multiplier_") or (name == FACTORS.name and column in ("present", "revised"))):
+            run.warn(
+                f"{each.source}: does not reach both the policies' premiums and the rate pages, which may now "
+                f"disagree. To move both, override the multiplier, or a present or revised figure in {FACTORS.name}.",
+                cell.figure,
+            )
+
+
 JUDGES: dict[Stage[Run[AdoptConfig], Any], Callable[[Run[AdoptConfig], Any], None]] = {
     circular: _circular,
     book: _book,
     multiplier: _multiplier,
     summary: _summary,
+    rates: _overrides,
 }

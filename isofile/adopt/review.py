@@ -20,7 +20,7 @@ from isofile.adopt.stages.summary import summary
 from isofile.engine.review import Headline, Review, Supplied
 from isofile.engine.run import Run
 
-STAGES = (circular, book, multiplier, rerating, summary, effects, distribution, caps, mix, rates)
+STAGES = (circular, book, multiplier, rerating, summary, caps, effects, distribution, mix, rates)
 WALK = {
     "The book": ("book", "book.*"),
     "The adopted filing": ("adopts", "tables.*"),

@@ -1,5 +1,6 @@
 """`isofile adopt init`: the synthetic example to edit, or an adoption rolled forward to the next circular."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -41,7 +42,8 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
     if config.takes_effect:
         draft.config.set("takes_effect", a_year_on(day_of(config.takes_effect)).isoformat())
     if Path(config.adopts).suffix.lower() in CONFIG_SUFFIXES:
-        draft.config.set("adopts", run.result(circular).run.filing.document.path.resolve().as_posix())
+        path, start = run.result(circular).run.filing.document.path.absolute(), draft.config_path.parent.absolute()
+        draft.config.set("adopts", Path(os.path.relpath(path, start) if path.drive == start.drive else path).as_posix())
     _put_in_force(draft, "multiplier", proposed.multiplier if config.multiplier.current else None, FACTOR)
     _put_in_force(draft, "expense_constant", proposed.expense_constant, WHOLE)
     _put_in_force(draft, "minimum_premium", proposed.minimum, WHOLE)
@@ -64,9 +66,15 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
 def _put_in_force(draft: Draft, section: str, selected: Figure | None, format: Format) -> None:
     """A way of selecting stays, but a selected number does not."""
     if selected:
+        _open_section(draft, section)
         draft.config.set(f"{section}.current", format.widened_for(selected.value).plain(selected.value))
     if isinstance(getattr(draft.source.config, section).selected, Figure):
         draft.config.remove(f"{section}.selected")
+
+
+def _open_section(draft: Draft, key: str) -> None:
+    if not draft.config.get(key):
+        draft.config.set(key, {})
 
 
 def _write_present(draft: Draft, run: Run[AdoptConfig]) -> None:
@@ -75,8 +83,7 @@ def _write_present(draft: Draft, run: Run[AdoptConfig]) -> None:
         (as_text(segment), coverage): row.cells["revised"].plain for (segment, coverage), row in adopted.rows.items()
     }
     key = adopted.program.own_table
-    if not draft.config.get("tables"):
-        draft.config.set("tables", {})
+    _open_section(draft, "tables")
     draft.write_table(key, adopted.program.own_rows(revised))
     if any(each.kind == "sample" for each in run.notices):
         draft.copied[key] = "sample"

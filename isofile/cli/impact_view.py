@@ -11,7 +11,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.writing.console import Screen, Strip
 
 _LONGEST_BAR = 30
-_SHOWN = ("impact_summary", "impact_by-", "impact_histogram", "impact_largest-", "impact_caps")
+_SHOWN = ("impact_summary", "impact_by-", "impact_histogram", "impact_largest-")
 
 
 def show_impact(screen: Screen, run: Run[AdoptConfig], show_all: bool) -> None:

@@ -1,12 +1,14 @@
 """An adoption as a review: the shipped example, and the commands that every review has."""
 
 import json
+from fractions import Fraction
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from adopt import plain_rating as plain
 from support import ROOT, cli, complete, read_csv, refusal, replace, write
+from workbooks import Spreadsheet, written
 
 from isofile.adopt.documents import in_brief, memorandum
 from isofile.audit.explain import find_cell
@@ -94,6 +96,44 @@ def test_the_adopted_filings_notices_reach_the_adoption():
     run = complete(adoption("../bop/sample.yaml"))
     assert {"synthetic", "sample"} <= {each.kind for each in notices_of(run)}
     assert run.config.state == "My State"
+
+
+def test_a_filing_that_does_not_give_what_its_circular_prints_is_a_warning(bop, cpp):
+    cpp.edit("published/manual_package-modification-factors.csv", "0.96", "0.95")
+    book = write("book.csv", "policy,top,side,premium\nA,38,property,99\n")
+    assert "prints: 38/property is 0.96, not 0.95. Run" in cli("cpp", "impact", "copy", book).stderr
+    bop.edit("present-loss-costs.csv", "buildings,701,0.168", "buildings,701,0.170")
+    assert "701/buildings is 0.183, not 0.181" in complete(adoption("bop/copy")).warnings[0]
+
+
+def test_an_override_moves_the_book_and_the_rates_or_says_that_it_does_not():
+    overrides = """overrides:
+  - {table: circular_factors, row: 701/buildings, column: revised, value: 0.2, reason: Judgement}
+  - {table: manual_base-rates, row: 702, column: sales, value: 2, reason: Judgement}
+"""
+    run = complete(adoption("bop/oregon-2018", "multiplier: {current: 1.25, selected: 1.5}\n" + overrides))
+    assert run.exhibits["impact_summary"].rows["proposed_premium",]["value"].value == 2400
+    assert run.exhibits["manual_base-rates"].rows["701",]["buildings"].value == 0.3
+    (warning,) = (each for each in run.warnings if "does not reach both" in each)
+    assert "overrides.1" in warning
+
+
+def test_the_form_and_the_rate_pages_are_live_in_the_workbook():
+    sheet = Spreadsheet(written("adopt/example"))
+    sheet.type(*sheet.holding(0.15, "Expenses, production"), 0.2)
+    values = {place: each for place, each in sheet.values().items() if place[0] == "Manual base rates"}
+    selected = plain.half_up(Fraction("0.950") / Fraction("0.650"), 3)
+    rates = {float(plain.half_up(revised * selected, 3)) for _, revised in plain.LOSS_COSTS.values()}
+    assert rates <= set(values.values())
+
+
+def test_rolling_forward_keeps_a_formulas_expense_constant_and_the_adopted_path(bop):
+    more = "expenses: {general_pct: 30}\nfixed_expenses: {general_pct: 6}\nmultiplier: {current: 1, selected: formula}"
+    adoption("../bop/copy.yaml", more)
+    cli("adopt", "init", "next", "--from", "mine")
+    config = complete("adopt/next").config
+    assert (config.multiplier.current.value, config.expense_constant.current.value) == (1.316, 204)
+    assert config.adopts == "../bop/copy.yaml"
 
 
 def test_check_lists_every_problem():

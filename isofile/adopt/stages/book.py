@@ -35,10 +35,10 @@ BOOK = Layout(
     [],
     [
         Column("rows", "Rows", WHOLE),
-        Column("premium", "Premium", TWO_PLACES, is_internal=True),
-        Column("factor", "Factor", FOUR_PLACES, is_internal=True),
-        Column("revised_premium", "At revised {product}", TWO_PLACES, is_internal=True),
-        Column("change_pct", "Change", CHANGE, is_internal=True),
+        Column("premium", "Premium", TWO_PLACES),
+        Column("factor", "Factor", FOUR_PLACES),
+        Column("revised_premium", "At revised {product}", TWO_PLACES),
+        Column("change_pct", "Change", CHANGE),
     ],
     ["These are the book's rows at the current multiplier, before any expense constant, minimum premium or cap."],
 )

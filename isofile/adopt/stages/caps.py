@@ -47,9 +47,13 @@ def caps(run: Run[AdoptConfig]) -> Exhibit | None:
     return exhibit
 
 
-def working_off(exhibit: Exhibit) -> str:
+def is_worked_off(exhibit: Exhibit) -> bool:
     last = list(exhibit.rows.values())[-1]
-    if last["increases_capped"].value or last["decreases_capped"].value:
+    return not (last["increases_capped"].value or last["decreases_capped"].value)
+
+
+def working_off(exhibit: Exhibit) -> str:
+    if not is_worked_off(exhibit):
         return f"Some policies are still capped at renewal {MOST_RENEWALS}."
     if len(exhibit.rows) == 1:
         return "No policy reaches a cap."

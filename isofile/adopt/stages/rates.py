@@ -17,9 +17,9 @@ COMPARISON = Layout(
     "Present and proposed rates",
     [("page", "Page"), ("rate", "Rate")],
     [
-        Column("present_loss_cost", "Present loss cost", is_internal=True),
+        Column("present_loss_cost", "Present loss cost"),
         Column("present_rate", "Present rate"),
-        Column("revised_loss_cost", "Revised loss cost", is_internal=True),
+        Column("revised_loss_cost", "Revised loss cost"),
         Column("proposed_rate", "Proposed rate"),
         Column("change_pct", "Change", CHANGE),
     ],

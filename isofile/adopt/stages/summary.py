@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from isofile.adopt.config import AdoptConfig
+from isofile.adopt.stages.caps import caps, is_worked_off
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.rerating import Rerated, rerating
@@ -35,6 +36,9 @@ SUMMARY = Layout(
         "policies_to_notify": Line("Policies above the notice threshold", WHOLE),
         "max_change_pct": Line("Greatest change", CHANGE),
         "min_change_pct": Line("Least change", CHANGE),
+        "policies_capped": Line("Policies that a cap holds back", WHOLE),
+        "net_given_up": Line("Net premium that the caps give up", TWO_PLACES),
+        "renewals_to_work_off": Line("Renewals until no policy is capped", WHOLE),
     },
 )
 COMPONENTS = Layout(
@@ -88,6 +92,12 @@ def summary(run: Run[AdoptConfig]) -> Exhibit:
         put("max_change_pct", rerated.figure(max(changes)))
         put("min_change_pct", rerated.figure(min(changes)))
     _components(run, rerated, written, proposed)
+    if renewals := run.result(caps):
+        first = renewals.rows["1",]
+        put("policies_capped", first["increases_capped"] + first["decreases_capped"])
+        put("net_given_up", first["net_given_up"])
+        if is_worked_off(renewals):
+            put("renewals_to_work_off", rerated.figure(len(renewals.rows)))
     return exhibit
 
 
