@@ -22,8 +22,8 @@ _ZONE = (
     r"(?: ?(?:Z|UTC|GMT|[A-Z]{1,4}T))?(?: ?[-+][0-9]{1,2}(?::?[0-9]{2})?)?(?: ?\[?[A-Za-z]+/[A-Za-z_/]+\]?| \(.*\))?"
 )
 TIME = (
-    rf"(?:,? (?:at )?|[T:_-])(?:(?:{_CLOCK}|{_DOTTED_CLOCK})(?:{_HALF_DAY})?|[0-9]{{1,2}}{_HALF_DAY}){_ZONE}"
-    rf"|T[0-9]{{4,6}}(?:\.[0-9]+)?{_ZONE}$|Z$|[-+][0-9]{{2}}:[0-9]{{2}}$"
+    rf"(?:,? (?:at )?|[T:_])(?:(?:{_CLOCK}|{_DOTTED_CLOCK})(?:{_HALF_DAY})?|[0-9]{{1,2}}{_HALF_DAY}){_ZONE}"
+    rf"|-{_DOTTED_CLOCK}|T[0-9]{{4,6}}(?:\.[0-9]+)?{_ZONE}$|Z$|[-+][0-9]{{2}}:[0-9]{{2}}$"
 )
 """A time of day or a zone, with what joins it to its date. DuckDB reads this pattern as Python does."""
 _YEAR_FIRST = re.compile(

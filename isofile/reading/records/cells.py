@@ -117,7 +117,3 @@ def _is_plain(cell: str) -> str:
     lower = f"{cell} >= 'a' AND {cell} < '{{' AND strlen({cell}) > {longest}"
     end = f"NOT suffix({cell}, ' ') AND NOT suffix({cell}, chr(9)) AND strlen({cell}) = length({cell})"
     return f"({start} OR {lower}) AND {end}"
-
-
-def says_total(cell: str) -> str:
-    return any_of([f"contains({cell}, 'otal')", f"contains({cell}, 'OTAL')"])

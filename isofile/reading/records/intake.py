@@ -23,9 +23,8 @@ _READS_BOTH_WAYS = "^[^.,]*([.,][0-9]{3})?[^0-9.,]*$"
 
 class Intake:
     def __init__(self, database: Database, files: Files, fields: Sequence[Field], translation: Translation) -> None:
-        self.database, self.files, self.translation = database, files, translation
+        self.database, self.files, self.wanted, self.translation = database, files, fields, translation
         self.fields = [field for field in fields if any(field.name in layout.columns for layout in files.layouts)]
-        self.absent = [field for field in fields if field not in self.fields]
         self.codes = {
             field.name: Codes(field, translation.codes.get(field.name, {}), translation.real_codes)
             for field in fields
@@ -45,8 +44,8 @@ class Intake:
         self.database.query(f"CREATE TEMP VIEW staged AS FROM {self.stager.whole} WHERE {self._sift()}")
         spellings = Spellings(self.database, self.files, self.fields, self.translation, self.codes)
         self.doubts = spellings.settle_dates()
-        columns = [each for at, field in enumerate(self.fields) for each in _named(field, *spellings.column(at))]
-        columns += [each for field in self.absent for each in self._constant_columns(field)]
+        read = {field.name: spellings.column(at) for at, field in enumerate(self.fields)}
+        columns = [each for field in self.wanted for each in _named(field, *read.get(field.name) or self._same(field))]
         _refuse(spellings.problems)
         self.database.query(
             f"CREATE TEMP VIEW records AS SELECT *, {faulty} IS TRUE AS faulty "
@@ -102,9 +101,10 @@ class Intake:
         except ValueError as error:
             raise IsofileError(f"{self.translation.key}.constants.{field.name}: {sentence(str(error))}") from None
 
-    def _constant_columns(self, field: Field) -> Iterator[str]:
+    def _same(self, field: Field) -> tuple[str, str]:
+        """SQL for a field that no file has."""
         value, is_percent = self.constants.get(field.name, (None, False))
-        return _named(field, f"{literal(value)}::{sql.sql_type(field)}", literal(is_percent))
+        return f"{literal(value)}::{sql.sql_type(field)}", literal(is_percent)
 
 
 def _named(field: Field, value: str, is_percent: str) -> Iterator[str]:

@@ -12,7 +12,7 @@ from io import BufferedIOBase
 from isofile.errors import IsofileError
 from isofile.reading.files import MEGABYTE, encoding_of
 
-BLOCK_BYTES = 16 * MEGABYTE
+BLOCK_BYTES = 8 * MEGABYTE
 _LONGEST_ROW = 2 * MEGABYTE
 _ALL_BUT_QUOTES_AND_ENDS = bytes(set(range(256)) - set(b'"\n'))
 _LONE_RETURN = re.compile(rb"\r(?!\n)")

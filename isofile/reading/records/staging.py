@@ -27,6 +27,7 @@ SEPARATOR = "\x1f"
 """Stands between a row's `cells`."""
 _WORKERS = min(os.cpu_count() or 1, 4)
 _SHEET_ROWS = 100_000
+_TOTAL_WORDS = ("otal", "OTAL")
 _FLOATS = ("FLOAT", "DOUBLE")
 _serial = count()
 
@@ -111,8 +112,10 @@ class Stager:
         cells = [f"cell{at}" for at in range(width + 1)]
         source = csv_source(text, dict.fromkeys(cells, "VARCHAR"), delimiter)
         numbered = f"SELECT {layout.start + lines.start - 1} + row_number() OVER () AS record, * FROM {source}"
-        beyond = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(layout.header) : -1])]
-        statement = _copy(self._select(layout, numbered, cells, beyond), piece)
+        doubts = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(layout.header) : -1])]
+        if any(word.encode() in block for word in _TOTAL_WORDS):
+            doubts += self._total_signs(layout)
+        statement = _copy(self._select(layout, numbered, cells, doubts), piece)
 
         def is_copied(rows: bytes) -> bool:
             text.write_bytes(without_empty_lines(rows, delimiter))
@@ -138,17 +141,22 @@ class Stager:
             text = f"decode({column})" if stored == "BLOB" else text
             columns += [f"{text} AS cell{at}", f"{text if stored == 'FLOAT' else column} AS stored{at}"]
         source = f"SELECT {', '.join(columns)} FROM {parquet_source(layout.location.path)}"
-        return self._select(layout, source, cells, [])
+        return self._select(layout, source, cells, self._total_signs(layout))
 
-    def _select(self, layout: Layout, source: str, cells: Sequence[str], beyond: Sequence[str]) -> str:
-        reads, lefts, values, doubts = [], [], [], list(beyond)
+    def _total_signs(self, layout: Layout) -> list[str]:
+        labels = [each for each in self.fields if each.type not in NUMERIC and each.name in layout.columns]
+        labels = [each for each in labels if sql.is_required(each) or each.type == "text"]
+        return [f"contains(cell{layout.columns[each.name]}, '{word}')" for each in labels for word in _TOTAL_WORDS]
+
+    def _select(self, layout: Layout, source: str, cells: Sequence[str], row_doubts: Sequence[str]) -> str:
+        reads, lefts, values, doubts = [], [], [], list(row_doubts)
         for at, field in enumerate(self.fields):
             read, left, value = self._reading(layout, field, f"read{at}", f"left{at}")
             reads.append(f"{read} AS read{at}")
             lefts.append(f"{left} AS left{at}")
             values.append(f"{value} AS value{at}" + (f", left{at}" if sql.is_parsed(field) else ""))
             if field.name in layout.columns:
-                doubts += _doubts(field, f"cell{layout.columns[field.name]}", f"read{at}", f"left{at}")
+                doubts += _doubts(field, f"read{at}", f"left{at}")
         written_cells = [f"coalesce({cell}, '')" for cell in cells] if layout.types else cells
         joined = f"concat_ws({literal(SEPARATOR)}, {', '.join(written_cells)})"
         has_text = not layout.types or any(layout.is_text(field) for field in self.fields)
@@ -179,16 +187,12 @@ class Stager:
         return cell if layout.types else f"nullif({cell}, '')", nothing, read
 
 
-def _doubts(field: Field, cell: str, read: str, left: str) -> Iterator[str]:
-    """Signs that a row is blank, or is a header, a note or a total."""
+def _doubts(field: Field, read: str, left: str) -> Iterator[str]:
+    """Signs that a row is blank, or is a header or a note."""
     if sql.is_required(field):
         yield f"{read} IS NULL AND {left} IS NULL"
     if field.type in NUMERIC:
         yield f"CASE WHEN {left} IS NOT NULL THEN regexp_matches({left}, '[A-Za-z].*[A-Za-z]|^[^0-9]*$') END"
-    elif field.type in DATED:
-        yield f"CASE WHEN {left} IS NOT NULL THEN {sql.says_total(left)} END"
-    elif sql.is_required(field) or field.type == "text":
-        yield sql.says_total(cell)
 
 
 def _wall_clock(moment: str, zone: str | None) -> str:
@@ -200,4 +204,5 @@ def _wall_clock(moment: str, zone: str | None) -> str:
 
 
 def _copy(select: str, piece: Path) -> str:
-    return f"COPY ({select}) TO {literal(piece)} (FORMAT parquet, COMPRESSION uncompressed)"
+    options = "FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 4000"
+    return f"COPY ({select}) TO {literal(piece)} ({options})"
