@@ -23,12 +23,12 @@ _ZONE = (
 )
 TIME = (
     rf"(?:,? (?:at )?|[T:_])(?:(?:{_CLOCK}|{_DOTTED_CLOCK})(?:{_HALF_DAY})?|[0-9]{{1,2}}{_HALF_DAY}){_ZONE}"
-    rf"|-{_DOTTED_CLOCK}|T[0-9]{{4,6}}(?:\.[0-9]+)?{_ZONE}$|Z$|[-+][0-9]{{2}}:[0-9]{{2}}$"
+    rf"|-{_DOTTED_CLOCK}|T[0-9]{{6}}(?:\.[0-9]+)?{_ZONE}$|Z$|[-+][0-9]{{2}}:[0-9]{{2}}$"
 )
 """A time of day or a zone, with what joins it to its date. DuckDB reads this pattern as Python does."""
 _YEAR_FIRST = re.compile(
     r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})"
-    r"|([0-9]{4})([0-9]{2})([0-9]{2})(?: ?(?:[01][0-9]|2[0-3])(?:[0-5][0-9]){1,2})?(?:\.0+)?"
+    r"|([0-9]{4})([0-9]{2})([0-9]{2})(?:[ T]?(?:[01][0-9]|2[0-3])(?:[0-5][0-9]){1,2})?(?:\.0+)?"
 )
 YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b")
 _OPEN = re.compile(r"open(?:[ -]ended)?|continuous|in force|until cancell?ed|none|infinity|2958465|[0/.-]+|[9/.-]{8,}")

@@ -45,9 +45,9 @@ def test_tables_map_columns_and_codes_and_count_among_the_inputs(run):
 
 
 def test_a_copy_that_a_pattern_takes_in_is_warned_of(run):
-    files = dict.fromkeys(["book.csv", "book2.csv"], "territory,premium\n1,10\n")
+    files = dict.fromkeys(["book1.csv", "book2.csv"], "territory,premium\n1,10\n")
     assert tally(run, files, ["book*.csv"]) == [("1", 2, 20)]
-    assert "book2.csv: is a copy of book.csv, so any records in it count twice." in run.warnings
+    assert "book2.csv: is a copy of book1.csv, so any records in it count twice." in run.warnings
 
 
 @pytest.mark.parametrize(

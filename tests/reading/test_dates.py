@@ -39,6 +39,10 @@ def test_a_term_may_have_no_end(text):
     assert parse_end(text) == date.max
 
 
+def test_the_t_of_october_starts_no_time():
+    assert parse_date("01OCT1999") == parse_date("19991001T1430") == date(1999, 10, 1)
+
+
 @given(
     st.datetimes(datetime(1950, 1, 1), datetime(2049, 12, 31)),
     st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%d.%m.%y", "%d-%m-%y", "%d%b%Y", "%A %d %B %Y", "%b %d, %Y", "%Y%m%d"]),

@@ -100,8 +100,16 @@ FORMS = {
     "a delimiter after every row": lambda: HEADER + CLEAN.removeprefix(HEADER).replace("\n", ",\n"),
     "parquet of text": lambda: parquet(f"FROM read_csv('{write('t.csv', CLEAN)}', all_varchar = true)"),
     "workbook": lambda: workbook(
-        [["Title"], [], HEADER.strip().split(","), ["007", "001", datetime(2017, 1, 2, 9), "$1,234.50", "Peña", "?"]]
-        + [[7, *RECORDS[1][1:]], [], RECORDS[2], ["Total", None, None, 1214.5]]
+        [
+            ["Title"],
+            [],
+            HEADER.strip().split(","),
+            ["007", "001", datetime(2017, 1, 2, 9), "$1,234.50", "Peña", "?"],
+            [7, *RECORDS[1][1:]],
+            [],
+            RECORDS[2],
+            ["Total", None, None, 1214.5],
+        ]
     ),
 }
 
@@ -131,7 +139,7 @@ def test_joined_files_may_mix_encodings():
 
 def test_files_may_differ_in_form_and_in_the_order_of_their_columns():
     typed = parquet(
-        "SELECT 0.1::FLOAT AS premium, TIMESTAMP '2017-01-02 23:00' AS effective, 1 AS territory, 12.0::DOUBLE AS policy"
+        "SELECT 0.1::FLOAT AS premium, TIMESTAMP '2017-01-02 23:00' effective, 1 territory, 12.0::DOUBLE AS policy"
     )
     records = opened(CLEAN, typed)
     *first, (record, *last) = records.query(
