@@ -11,6 +11,7 @@ from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
 from isofile.errors import IsofileError, listing
+from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Source, precedents
 from isofile.reading.configs.document import Document
 
@@ -102,12 +103,12 @@ def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> Iterator[
         reason = None if run.filed and needs_restating(run, key) else _reason(run, key)
         feeds, others = _is_among(run, key, sources), [*settings[:index], *settings[index + 1 :]]
         moved = None if feeds and run.inputs.digests else _moved_without(run, trials, others)
-        if moved is None or any(run.exhibits[name].is_manual_page for name in moved):
+        if moved is None or any(exhibit.is_manual_page for exhibit in moved):
             if reason:
                 yield f"--set {key}: {reason}"
             continue
         reason = reason or (_TAKEN_UP if feeds else "No formula leads from it to them.")
-        tables = dict.fromkeys(run.exhibits[name].number or name for name in moved)
+        tables = dict.fromkeys(exhibit.number or exhibit.name for exhibit in moved)
         effect = f"It changes {listing(tables)}." if tables else "It changes no exhibit."
         yield f"--set {key} does not move the {run.filing.review.product}. {reason} {effect}"
 
@@ -118,11 +119,12 @@ def _is_among(run: Run[Any], key: str, sources: Sequence[Source]) -> bool:
     return any(f"{each.field}.".startswith(f"{key}.") for each in sources)
 
 
-def _moved_without(run: Run[Any], trials: Trials, others: Settings) -> list[str] | None:
+def _moved_without(run: Run[Any], trials: Trials, others: Settings) -> list[Exhibit] | None:
     """The exhibits that the setting changed. None if the other settings cannot run without it."""
     try:
         without = trials.start(others, run.filed is not None).complete()
     except IsofileError:
         return None
-    before = {cell.address: cell.plain for cell in without.cells()}
-    return list(dict.fromkeys(cell.exhibit.name for cell in run.cells() if before.get(cell.address) != cell.plain))
+    before, after = ({cell.address: cell for cell in each.cells()} for each in (without, run))
+    kept = {address for address, cell in after.items() if address in before and before[address].plain == cell.plain}
+    return list(dict.fromkeys(cell.exhibit for address, cell in (after | before).items() if address not in kept))
