@@ -98,6 +98,7 @@ def sensitivity(
     names = write_outputs(run, out, formats) if out else []
     warn_of(run.warnings[known:])
     if as_csv:
+        warn_of([f"Line {number}: {each.note}" for number, each in enumerate(outcomes, 1) if each.note])
         emit(csv_text(exhibit_rows(exhibit, run.config.synthetic)))
     else:
         screen = Screen()

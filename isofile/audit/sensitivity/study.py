@@ -1,14 +1,14 @@
 """Trial runs on top of one base run, and the exhibit that lists them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from isofile.engine.memory import without_collection
 from isofile.engine.questions import Questions, Step
 from isofile.engine.review import AnyReview, Stage
-from isofile.engine.run import Observer, Run
+from isofile.engine.run import Observer, Run, filing_order
 from isofile.engine.what_if import Settings, Trials, needs_restating, run_with
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit, Row
@@ -28,7 +28,7 @@ _MOVES = [
     Column(UNROUNDED, "Overall before rounding", FINE_CHANGE),
     Column(UNROUNDED_MOVE, "Move before rounding, in points", POINTS),
 ]
-_HOW = [Column("set", "--set", None), Column("restate", "--restate", None), Column("note", "Note", None)]
+_HOW = [Column("set", "Settings for --set", None), Column("restate", "Restated", None), Column("mark", "Mark", None)]
 
 
 class Outcome(NamedTuple):
@@ -108,23 +108,32 @@ class Study:
         return Outcome(step, run.filed is not None, headlines, unrounded, " ".join(news), is_estimate)
 
     def tabulate(self, layout: Layout, lines: Iterable[tuple[Sequence[str], Outcome]]) -> Exhibit:
-        """Adds an exhibit to the base run. Each line has a text for each of the layout's own columns."""
+        """An exhibit of runs. Each line has a text for each of the layout's own columns."""
         headlines = [Column(f"{label}_pct", label.capitalize(), CHANGE) for label in self.start.headlines]
 
-        def fill(run: Run[Any]) -> Exhibit:
-            exhibit = run.open(layout, [*layout.columns, *headlines, *_MOVES, *_HOW])
+        def fill(exhibit: Exhibit) -> None:
             self._put(exhibit.row(BASE, label="Base", total=True), self.start)
             for number, (texts, outcome) in enumerate(lines, 1):
                 row = self._put(exhibit.row(str(number)), outcome)
                 row.texts.update(zip((column.name for column in layout.columns), texts, strict=True))
-            return exhibit
+                if outcome.note:
+                    exhibit.notes.append(f"Line {number}: {outcome.note}")
 
-        return self.base.result(Stage("sensitivity", layout.title, fill))
+        return self.add(layout._replace(columns=[*layout.columns, *headlines, *_MOVES, *_HOW]), fill)
+
+    def add(self, layout: Layout, fill: Callable[[Exhibit], None]) -> Exhibit:
+        """Adds an exhibit to the base run, in its place among the others."""
+        run = self.base
+        exhibit = run.result(Stage("sensitivity", layout.title, lambda _: run.open(layout)))
+        run.exhibits = {name: run.exhibits[name] for name in sorted(run.exhibits, key=filing_order)}
+        fill(exhibit)
+        return exhibit
 
     def _put(self, row: Row, outcome: Outcome) -> Row:
         settings = " ".join(quoted_setting(*each) for each in (*self.settings, *outcome.step.settings))
-        note = f"Estimate. {outcome.note}".strip() if outcome.is_estimate else outcome.note
-        row.texts.update(set=settings, restate="yes" if outcome.restate else "", note=note)
+        marks = {"estimate": outcome.is_estimate, "see note": outcome.note}
+        note = ", ".join(word for word, applies in marks.items() if applies)
+        row.texts.update(set=settings, restate="yes" if outcome.restate else "", mark=note)
         if outcome.headlines:
             values = {f"{label}_pct": value for label, value in outcome.headlines.items()} | {
                 MOVE: 100 * (outcome.overall - self.start.overall),

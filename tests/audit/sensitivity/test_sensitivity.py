@@ -51,7 +51,7 @@ def test_the_console_has_bars_and_settings_and_the_report_a_tornado():
     assert f'--set "coverages=[sales]" --set {SALES}=9.5 --restate' in shown.stdout
     folder = Path("outputs/bop/oregon-2018-what-if")
     assert "widest ranges of the overall change" in (folder / "bop-oregon-2018.html").read_text(encoding="utf-8")
-    assert read_csv(folder / "Q4_sensitivity.csv")[0]["overall_pct"] == "2.4"
+    assert read_csv(folder / "Q4-2_sensitivity.csv")[0]["overall_pct"] == "2.4"
 
 
 def test_yearly_cells_are_left_out_a_year_at_a_time():
@@ -75,7 +75,7 @@ def test_two_settings_vary_together():
         for months, each in ratios.items()
     ]
     assert [float(each["unrounded_pct"]) / 100 for each in found if each["overall_pct"]] == pytest.approx(expected)
-    assert "the weights add up to 2" in found[2]["note"]
+    assert found[2]["mark"] == "see note"
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_a_target_that_rounding_steps_over_gets_the_value_on_each_side():
     _, nearer, other = lines("bop", "--vary", "selected_change_pct.lessors_occupants", "--target", "liability=-3.5")
     assert (float(nearer["liability_pct"]) + 3.5) * (float(other["liability_pct"]) + 3.5) < 0
     assert abs(float(nearer["set"].split("=")[1]) - float(other["set"].split("=")[1])) == pytest.approx(0.01)
-    assert "Misses the target" in nearer["note"]
+    assert nearer["mark"] == "see note"
 
 
 @pytest.mark.parametrize(
