@@ -88,8 +88,13 @@ def _loads(run: Run[BopConfig]) -> Iterator[Step]:
         yield from shifted(f"{WORDING[kind]} expense factor", f"expense_factors.{kind}", load, 0.02, 1)
     if (regional := config.excess.regional_component) and "property" in config.groups:
         yield from shifted("Regional excess component", "excess.regional_component", regional, 0.1, 0)
-    for kind, factor in config.records.excess_factors.items() if config.records else ():
-        yield from shifted(f"{WORDING[kind]} excess factor", f"records.excess_factors.{kind}", factor, 0.05, 1)
+    for kind, given in config.records.excess_factors.items() if config.records else ():
+        subject, key = f"{WORDING[kind]} excess factor", f"records.excess_factors.{kind}"
+        if isinstance(given, dict):
+            for year, factor in given.items():
+                yield from shifted(f"{subject}, {year}", f"{key}.{year}", factor, 0.05, 1)
+        else:
+            yield from shifted(subject, key, given, 0.05, 1)
 
 
 def _development(run: Run[BopConfig]) -> Iterator[Step]:

@@ -34,8 +34,8 @@ ROUNDING = Layout(
     ),
     [
         "(2) is the change that Table A3's loss costs make before they are rounded to three places. (4) = (2) - (1): "
-        "Table B2 balances on all the years, and a filed change is weighted on the latest. (5) = (3) - (2). "
-        "(6) = (4) + (5)."
+        "Table B2 balances on all the years, and a filed change is weighted on the latest. (5) = (3) - (2), "
+        "and includes any override of a loss cost. (6) = (4) + (5)."
     ],
 )
 
@@ -67,8 +67,8 @@ def _put(row: Row, summary: Row, selected: Figure, unrounded: Figure) -> None:
 
 
 def _change(cost: LossCost) -> Figure:
-    """An overridden loss cost was never rounded."""
-    return (cost.revised.operands[0] if cost.revised.operation is ROUND else cost.revised) / cost.present - 1
+    revised = cost.revised.operands[0] if cost.revised.kind == "override" else cost.revised
+    return (revised.operands[0] if revised.operation is ROUND else revised) / cost.present - 1
 
 
 def _unrounded_change(run: Run[BopConfig], group: str) -> Figure:
