@@ -93,8 +93,7 @@ class Editor:
     def _override(self, typed: Typed, cell: Cell) -> Edit | str:
         figure = cell.figure
         if figure.home is not cell or figure.kind in INPUT_KINDS:
-            where = figure.home.title if figure.home and figure.kind not in INPUT_KINDS else "its input"
-            return f"only repeats {where}. Type the number there, in the cell that the formula pointed to"
+            return f"only repeats {typed.over.formula.removeprefix('=') or 'another figure'}. Type the number there"
         reason = f"{REASON_NEEDED}: typed into {self.file}, at {typed.place}."
         if figure.source and figure.kind == "override" and not figure.source.note.startswith(REASON_NEEDED):
             reason += f" The reason for {cell.shown} was: {figure.source.note}"

@@ -26,6 +26,7 @@ from isofile.writing.workbook.origin import SIDE_FILES, Origin
 from isofile.writing.workbook.rewriting import rewritten
 from isofile.writing.workbook.tables import name_of
 
+_OF_CONFIG = re.compile(r"the config, line 1, (overrides\.[0-9]+: )?")
 _ASKING = "# Replaces a computed figure. Put the reason in place of each one that asks for it.\n"
 
 
@@ -69,7 +70,7 @@ class Rebuilt:
                 return Run(load_filing(self.review, document)).complete()
             except IsofileError as error:
                 prefix = shown_path(folder / "_").removesuffix("_")
-                texts = [each.replace(prefix, "").replace("the config, line 1, ", "") for each in error.problems]
+                texts = [_OF_CONFIG.sub("", each.replace(prefix, "")) for each in error.problems]
                 raise IsofileError(*texts) from None
 
     def _data(self, edits: Sequence[Edit], folder: Path) -> dict[str, Any]:

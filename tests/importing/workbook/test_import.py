@@ -113,7 +113,7 @@ def test_what_cannot_be_carried_is_named_and_the_rest_is_carried(small):
     for words in (
         "D10: the formula was rewritten",
         "H5: filled in",
-        "B5: only repeats Table A3",
+        "B5: only repeats 'A3 present and revised'!D5",
         "row 1: another label",
     ):
         assert words in said
@@ -232,7 +232,8 @@ def test_a_book_is_read_where_it_is_or_asked_for(tmp_path_factory, monkeypatch):
     shutil.copy(book, "book.csv")
     found = import_workbook(edited, "back")
     assert found.is_complete
-    assert [each for each in sheet.mismatches(written(found.config)) if each[0].startswith(("Manual", "Rates"))] == []
+    live = ("Manual", "Rates", "Multiplier")  # the policies are rated by isofile alone
+    assert sheet.mismatches(written(found.config), [each for each in sheet.index if not each.startswith(live)]) == []
     assert figure(isofile.run(found.config), "manual_base-rates", "701", "buildings") == half_up(0.181 * 1.5)
 
 
