@@ -10,7 +10,7 @@ from isofile.engine.config import REASON_NEEDED
 from isofile.engine.memory import without_collection
 from isofile.engine.new_filing import require_free, write_filing
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, listing
+from isofile.errors import IsofileError, counted, listing
 from isofile.importing.workbook.changes import Left, Typed, changes_in, worded
 from isofile.importing.workbook.comparing import from_recalculated, from_written
 from isofile.importing.workbook.edits import Edit, Editor, Setting, shown_at
@@ -134,7 +134,7 @@ def _drift(unedited: Run[Any], origin: Origin) -> Iterator[str]:
 
 
 def _count(differences: Sequence[object]) -> str:
-    return "1 figure differs" if len(differences) == 1 else f"{len(differences):,} figures differ"
+    return f"{counted(len(differences), 'figure')} {'differ' if differences[1:] else 'differs'}"
 
 
 def _effects(before: Run[Any], after: Run[Any]) -> Iterator[str]:

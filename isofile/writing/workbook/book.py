@@ -51,9 +51,8 @@ def workbook_bytes(run: Run[Any]) -> bytes:
 
 
 def _name_of(exhibit: Exhibit, taken: set[str]) -> str:
-    prefix, *rest = re.split("_", exhibit.name, maxsplit=1)
-    words = [word for each in rest for word in re.split("[-_]", each)]
-    return sheet_name([prefix.capitalize() if prefix.islower() else prefix, *words], taken)
+    prefix, _, rest = exhibit.name.partition("_")
+    return sheet_name([prefix.capitalize() if prefix.islower() else prefix, *re.split("[-_]", rest)], taken)
 
 
 class _Book:

@@ -12,8 +12,10 @@ from isofile.engine.inputs import read_inputs
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft
 from isofile.errors import IsofileError, listing, sentence
+from isofile.figures.csv_text import DATA
 from isofile.figures.figure import Figure
-from isofile.reading.configs.document import parse_document
+from isofile.reading.configs.document import dotted, parse_document
+from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.configs.validation import validate
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import Table
@@ -22,6 +24,7 @@ from isofile.writing.workbook.styles import DATE, Styles, new_workbook
 from isofile.writing.workbook.tables import laid_out, name_of, written
 
 INPUTS_FILE = "inputs.xlsx"
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _OF_TYPES = {
     "code": "A code. The column is text, so leading zeros stay.",
     "text": "Text.",
@@ -38,27 +41,31 @@ def is_one_workbook(run: Run[Any]) -> bool:
     """Whether a filing keeps its tables as sheets of one workbook. A few in files of their own do not change that."""
     supplied = run.filing.review.tables(run.config)
     paths = [run.filing.location(each.file).path for each in supplied if not each.beside_config]
-    return any(path.suffix.lower() != ".csv" and paths.count(path) > len(paths) / 2 for path in paths if len(paths) > 1)
+    return any(paths.count(path) > len(paths) / 2 and path.suffix.lower() in _WORKBOOKS for path in set(paths))
 
 
 def gather_in_workbook(draft: Draft) -> None:
-    """Puts the finished draft's tables in one workbook, in place of their files. Raw records stay as they are."""
-    tables, buffer = _tables(draft), io.BytesIO()
-    taken = {"history"}  # Excel keeps this name for itself
+    """Puts the finished draft's tables in one workbook, in place of their files. Records stay as they are."""
+    tables, of_records = _tables(draft)
+    if not tables:
+        draft.notes.append("There is no table to put in a workbook. A book or raw records may be an Excel file too.")
+        return
+    buffer, taken = io.BytesIO(), {"history"}  # Excel keeps that name for itself
     sheets = {key: sheet_name(_words(key), taken, "_") for key in tables}
     with new_workbook(buffer, title=f"Inputs of {draft.review}/{draft.name}") as styles:
         for key, (_, spec, table) in tables.items():
             _write_table(styles, sheets[key], spec, table)
-    gathered = {file for file, _, _ in tables.values()}
-    draft.files = {name: each for name, each in draft.files.items() if name not in gathered}
-    draft.files[INPUTS_FILE] = buffer.getvalue()
     by_file = {file: key for key, (file, _, _) in tables.items()}
+    draft.files = {name: each for name, each in draft.files.items() if name not in by_file or name in of_records}
+    workbook = f"new-{INPUTS_FILE}" if INPUTS_FILE in draft.files else INPUTS_FILE
+    draft.files[workbook] = buffer.getvalue()
     for key, file in draft.needs_data.items():
         if sheet := sheets.get(key) or sheets.get(by_file.get(file, "")):
-            draft.needs_data[key] = f"{INPUTS_FILE} [{sheet}]"
+            draft.needs_data[key] = f"{workbook} [{sheet}]"
     for key, sheet in sheets.items():
-        draft.config.set(key, {"file": INPUTS_FILE, "sheet": sheet})
-    if unused := [f"{column} in {sheets[key]}" for key, (_, _, table) in tables.items() for column in table.unused]:
+        draft.config.set(key, {"file": workbook, "sheet": sheet})
+    columns = [(column, sheets[key]) for key, (_, _, table) in tables.items() for column in table.unused]
+    if unused := [f"{column} in {sheet}" for column, sheet in columns if column != DATA]:
         draft.notes.append(f"The workbook leaves out the columns that isofile does not read: {listing(unused, 60)}.")
 
 
@@ -66,8 +73,8 @@ def _words(key: str) -> list[str]:
     return ["revision", "history"] if name_of(key) == "history" else name_of(key).split("_")
 
 
-def _tables(draft: Draft) -> dict[str, tuple[str, TableSpec, Table]]:
-    """Each table of the draft as a run would read it, with its file's name."""
+def _tables(draft: Draft) -> tuple[dict[str, tuple[str, TableSpec, Table]], set[str]]:
+    """Each table of the draft as a run would read it, with its file's name; and the other files that it names."""
     review = draft.source.filing.review
     document = parse_document(draft.config.text, draft.config_path, "the new config")
     with tempfile.TemporaryDirectory() as scratch:
@@ -79,7 +86,9 @@ def _tables(draft: Draft) -> dict[str, tuple[str, TableSpec, Table]]:
         inputs = read_inputs(filing)
     if problems := [filing.portable(problem) for each in supplied for problem in inputs.problems.get(each.key, ())]:
         raise IsofileError(*problems)
-    return {each.key: (each.file.file, each.spec, inputs.tables[each.key]) for each in supplied}
+    tables = {each.key: (each.file.file, each.spec, inputs.tables[each.key]) for each in supplied}
+    others = (each for key, each in leaves(filing.config) if isinstance(each, TableFile) and dotted(key) not in tables)
+    return tables, {name for each in others for _, name in leaves(each.file)}
 
 
 def _write_table(styles: Styles, name: str, spec: TableSpec, table: Table) -> None:
