@@ -31,7 +31,7 @@ SERIES_LABELS = {
     for kind in INDEXED_TYPES
     for coverage in GROUPS["property"]
 } | {group: GROUP_LABELS[group] for group in LIABILITY_GROUPS}
-AGGREGATE = "(?:statewide |(?:5|five) year )?aggregate loss costs?(?: at current level)?"
+AGGREGATE = "(?:statewide |multistate |(?:5|five) year )?aggregate loss costs?(?: at current level)?"
 LAE = "loss adjustment expenses incurred"
 DIRECT_LOSSES, DIRECT_LAE = "direct losses incurred", f"direct {LAE}"
 INDEX_HEADINGS = {"buildings": f"xci|{COVERAGE_LABELS['buildings']}", "contents": f"ppi|{COVERAGE_LABELS['contents']}"}

@@ -27,7 +27,7 @@ LOSSES = Field(
     "losses",
     "amount",
     "trended, developed and smoothed losses, with expenses",
-    printed="(?:(?:5|five) year )?adjusted losses|incurred losses and loss adjustment expenses?",
+    printed="(?:(?:5|five) year )?adjusted losses|(?:multistate )?incurred losses and loss adjustment expenses?",
 )
 EARNED_RISKS = Field(
     "earned_risks", "amount", "earned risks over all the years", printed="(?:(?:5|five) year )?earned risks"
@@ -188,6 +188,7 @@ TABLES = {
         _by_property_coverage(
             Field("", "number", "the year's average index", "carried", sign="positive"), printed=words.INDEX_HEADINGS
         ),
+        printed_beside="current cost factors.*",
     ),
     "carried_cost_factors": TableSpec(
         "Optional. Table C5's current cost factors, where they are another review's.",

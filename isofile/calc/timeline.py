@@ -1,6 +1,7 @@
 """Finds the columns that date a series, in any place and order, and puts its rows on a line of time."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise, permutations
 from typing import NamedTuple
@@ -9,12 +10,16 @@ from isofile.calc.answer import where_hint
 from isofile.errors import IsofileError, listing, quoted
 from isofile.reading.periods import Periods, periods_of
 from isofile.reading.tables.table import Record, Table
+from isofile.reading.tables.unread import SpareColumn
 from isofile.reading.values import is_figure
 
-_TIME_WORD = re.compile(
-    r"year|quarter|qtr|month|date|period|ending|time|half|semester|week|origin|(?<![a-z])(?:[acfpu][yqhm]|yr|mo|mon|mth|t)(?![a-z])"
+_TIME_WORD = re.compile(r"date|period|ending|time|week|origin|(?<![a-z])t(?![a-z])")
+_PARTS = (
+    (r"quarter|qtr|(?<![a-z])[acfp]?q(?![a-z])", "Q", 3),
+    (r"month|(?<![a-z])(?:mth|mon?|[acfp]?m)(?![a-z])", "M", 1),
+    (r"half|semester|(?<![a-z])h(?![a-z])", "H", 6),
+    (r"year|(?<![a-z])(?:yr|[acfpu]y)(?![a-z])", "", 12),
 )
-_PARTS = (("quarter|qtr|^[acfp]?q$", "Q", 3), ("month|^mth$|^mon?$|^[acfp]?m$", "M", 1), ("half|semester|^h$", "H", 6))
 """What a heading says of the plain numbers under it: their letter, and the months in each."""
 _WAY_OUT = "Name the column with --period, or give --per-year N to take the rows as they stand, oldest first."
 
@@ -30,18 +35,29 @@ class Timeline(NamedTuple):
 
 
 def names_time(heading: str) -> bool:
-    return bool(_TIME_WORD.search(heading.lower())) or _part(heading) is not None
+    return bool(_TIME_WORD.search(heading.lower()) or _part(heading)[1])
 
 
-def _part(heading: str) -> tuple[str, int] | None:
-    return next(((letter, months) for words, letter, months in _PARTS if re.search(words, heading.lower())), None)
+def _part(heading: str) -> tuple[str, int | None]:
+    found = ((letter, months) for words, letter, months in _PARTS if re.search(words, heading.lower()))
+    return next(found, ("", None))
+
+
+def part_columns(header: Sequence[str]) -> list[int]:
+    """The columns that are headed by all of a year's months, quarters or halves."""
+    words = [(at, periods_of([f"2000 {cell}"])) for at, cell in enumerate(header) if at and cell[:1].isalpha()]
+    for months in (1, 3, 6):
+        found = [at for at, periods in words if periods and periods.length == months]
+        if len(found) == 12 // months:
+            return found
+    return []
 
 
 def labels_of(headings: Sequence[str], columns: Sequence[Sequence[str]]) -> list[str]:
     """One label for each row, from a column of periods or from a year and its part."""
     if len(columns) == 1:
         return list(columns[0])
-    letter = (_part(headings[1]) or ("", 0))[0]
+    letter = _part(headings[1])[0]
     years, parts = ([cell.removesuffix(".0") for cell in column] for column in columns)
     return [f"{year} {letter if part.isdigit() else ''}{part}".strip() for year, part in zip(years, parts, strict=True)]
 
@@ -57,9 +73,7 @@ def time_columns(header: Sequence[str], spare: Sequence[int], rows: Sequence[Seq
         is_named = all(names_time(header[at]) for at in choice)
         if periods and _is_credible(periods, is_named, all(map(is_figure, columns[-1][:3]))):
             merit = (len(set(periods.known)), periods.length is not None, is_named, -(periods.length or 0))
-            if len(choice) == 2 and periods.length not in (1, 3, 6):
-                continue
-            if merit > best_merit:
+            if merit > best_merit and (len(choice) == 1 or periods.length in (1, 3, 6)):
                 best, best_merit = choice, merit
     return best
 
@@ -83,61 +97,53 @@ def _choices(header: Sequence[str], cells: dict[int, list[str]]) -> Iterator[tup
 def _is_credible(periods: Periods, is_named: bool, are_numbers: bool) -> bool:
     """Amounts and counts can pass for years, day numbers or numbered periods, but they do not run evenly."""
     places = set(periods.known)
-    slots = (max(places) - min(places)) / periods.spacing + 1 if periods.spacing else 1
+    span = max(places) - min(places)
+    thinness = (span / periods.spacing + 1 if span else 1) / len(places)
     if periods.length is None:
-        return is_named and max(places) - min(places) < 12 * len(places) and slots <= 2 * len(places)
-    return (
-        not are_numbers
-        or (slots <= 2 * len(places) and periods.spacing <= 12)
-        or (is_named and slots < 9 * len(places))
-    )
+        return is_named and thinness <= 2 and span < 12 * len(places)
+    return not are_numbers or (thinness < 9 if is_named else thinness <= 2 and periods.spacing <= 12)
 
 
 def timeline(table: Table, per_year: int | None) -> Timeline:
     """The table's keys are its columns of time. It has none where no column could be read as periods."""
-    records = table.records
-    labels = (
-        labels_of(table.key_names, list(zip(*(record.key for record in records), strict=True)))
-        if table.key_names
-        else []
-    )
-    periods = periods_of(labels) if labels else None
-    if periods is None or (
-        periods.length is None
-        and per_year
-        and len(set(periods.known)) < len(periods.known)
-        and len(set(periods.known)) <= per_year
-    ):
+    records, keys = table.records, table.key_names
+    labels = labels_of(keys, [[record.key[at] for record in records] for at in range(len(keys))]) if keys else []
+    periods = periods_of(labels)
+    if periods is None:
         return _as_they_stand(table, per_year)
-    if None in periods.places:
-        at = periods.places.index(None)
-        stray = f"{table.file}, line {records[at].line}: {quoted(labels[at])} is not a period, as the other rows' are."
-        is_rising, is_falling = (periods.known == sorted(periods.known, reverse=each) for each in (False, True))
-        if not per_year or not (is_rising or is_falling):
-            raise IsofileError(f"{stray} Correct it, or give --per-year N to take the rows as evenly spaced.")
-        ordered = records if is_rising else records[::-1]
-        return Timeline(ordered, range(len(records)), None, warnings=[f"{stray} It is fitted in its place."])
-    places = _through_fiscal_years(periods) if len(table.key_names) == 2 else periods.known
+    places = _through_fiscal_years(periods) if len(keys) == 2 else periods.known
+    if len(set(places)) < len(records):
+        return _evenly(table, labels, periods, per_year)
     order = sorted(range(len(records)), key=places.__getitem__)
-    for earlier, later in pairwise(order):
-        if places[earlier] == places[later]:
-            place = f"{table.file}, line {records[later].line}"
-            raise IsofileError(
-                f"{place}: {labels[later]} is repeated from line {records[earlier].line}.{where_hint(table)}"
-            )
-    gaps = [
-        f"between {labels[a]} and {labels[b]}"
-        for a, b in pairwise(order)
-        if places[b] - places[a] > 1.5 * periods.spacing
-    ]
-    part = _part(table.key_names[0])
+    steps = ((places[later] - places[earlier], labels[earlier], labels[later]) for earlier, later in pairwise(order))
+    gaps = [f"between {earlier} and {later}" for step, earlier, later in steps if step > 1.5 * periods.spacing]
     return Timeline(
         [records[at] for at in order],
         sorted(places),
-        1 if periods.length is not None else part[1] if part else None,
+        1 if periods.length is not None else _part(keys[0])[1],
         ["The rows were put in order of time."] if order != sorted(order) else [],
         [f"{table.file}: a period is missing {listing(gaps, 6)}. The fit is on the true times."] if gaps else [],
     )
+
+
+def _evenly(table: Table, labels: Sequence[str], periods: Periods, per_year: int | None) -> Timeline:
+    """Some labels are no periods, or do not tell their rows apart. They can still show which end is the latest."""
+    records, known = table.records, periods.known
+    if None in periods.places:
+        at = periods.places.index(None)
+        cause, hint = f"{quoted(labels[at])} is not a period, as the other rows' are.", " Correct it."
+    else:
+        at = next(at for at, place in enumerate(known) if place in known[:at])
+        cause, hint = f"{labels[at]} is repeated from line {records[known.index(known[at])].line}.", where_hint(table)
+    fault = f"{table.file}, line {records[at].line}: {cause}"
+    is_rising, is_falling = known == sorted(known), known == sorted(known, reverse=True)
+    is_cycle = periods.length is None and len(set(known)) == per_year
+    if not per_year:
+        raise IsofileError(f"{fault}{hint} Rows that are evenly spaced in time can be fitted with --per-year N.")
+    if not is_cycle and (not (is_rising or is_falling) or max(Counter(known).values()) > per_year):
+        raise IsofileError(f"{fault}{hint}")
+    ordered = records[::-1] if is_falling and not is_rising else records
+    return Timeline(ordered, range(len(records)), None, warnings=[f"{fault} The rows are taken as evenly spaced."])
 
 
 def _through_fiscal_years(periods: Periods) -> list[float]:
@@ -153,17 +159,17 @@ def _as_they_stand(table: Table, per_year: int | None) -> Timeline:
     records = table.records
     if per_year:
         return Timeline(records, range(len(records)), None, ["The rows are taken as they stand, oldest first."])
-    unread = [
-        column
+    unread = dict(zip(table.key_names, records[0].key, strict=True)) | {
+        column.heading: column.cells[0]
         for column in table.unread.columns.values()
-        if names_time(column.heading) or (not column.has_figures and len(set(column.cells)) == len(records))
-    ]
-    if table.key_names or unread:
-        heading, label = (
-            (table.key_names[0], records[0].key[0]) if table.key_names else (unread[0].heading, unread[0].cells[0])
-        )
-        raise IsofileError(
-            f"{table.file}, column {heading or 1}: labels such as {quoted(label)} cannot be read as periods. {_WAY_OUT}"
-        )
+        if column.cells and _could_be_periods(column)
+    }
+    for heading, label in unread.items():
+        cause = f"labels such as {quoted(label)} cannot be read as periods"
+        raise IsofileError(f"{table.file}, column {heading or 1}: {cause}. {_WAY_OUT}")
     warning = f"{table.file}: has no periods, so its rows are taken as years, oldest first. If not, give --per-year."
     return Timeline(records, range(len(records)), None, warnings=[warning])
+
+
+def _could_be_periods(column: SpareColumn) -> bool:
+    return names_time(column.heading) or (not column.has_figures and len(set(column.cells)) > 1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from isofile.calc.answer import Answer, answer_from, mixed_warning, new_exhibit, require_distinct
-from isofile.calc.timeline import Timeline, time_columns, timeline
+from isofile.calc.timeline import Timeline, names_time, part_columns, time_columns, timeline
 from isofile.errors import IsofileError
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column
@@ -13,13 +13,15 @@ from isofile.methods.trend import Series
 from isofile.reading.tables.grid import Grid, Location, read_grid
 from isofile.reading.tables.reader import find_columns, header_test, rows_under, table_from
 from isofile.reading.tables.spec import Field, TableSpec
-from isofile.reading.tables.table import Table
+from isofile.reading.tables.table import Record, Table
 from isofile.reading.tables.totals import is_average, total_of
 from isofile.reading.tables.unread import Unread
 from isofile.reading.values import is_figure
 
 USUAL_POINTS = (10, 8, 6)
 _COLUMNS = [Column("annual_change_pct", "Annual change", CHANGE), Column("r_squared", "R-squared")]
+_ALMOST = 0.9
+"""A header of months is taken only where none has the column that was asked for."""
 _ANNUAL_AVERAGE = re.compile("M13|Q05|S03|annual", re.IGNORECASE)
 """How the Bureau of Labor Statistics labels a year's average among its months, quarters or halves."""
 
@@ -65,7 +67,10 @@ def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Ta
     if len(keys) > 2:
         raise IsofileError("--period takes one column, or a year's and then its part's.")
     require_distinct([*keys, *fields])
-    grid = read_grid(location, header_test([*keys, *fields]))
+    likeness = header_test([*keys, *fields])
+    grid = read_grid(location, lambda cells: max(likeness(cells), _ALMOST if part_columns(cells) else 0))
+    if likeness(grid.header) < 1 and len(names) == 1 and part_columns(grid.header):
+        return _from_calendar(grid, location, fields[0])
     columns = list(find_columns(grid, [*keys, *fields]))
     if not keys:
         found = _find_time(grid, location, columns)
@@ -82,6 +87,21 @@ def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Ta
     return table
 
 
+def _from_calendar(grid: Grid, location: Location, value: Field) -> Table:
+    """A row for each year, and a column for each month or quarter."""
+    parts = [(at, value._replace(name=grid.header[at])) for at in part_columns(grid.header)]
+    year = Field("year", "period")
+    at_year = next((at for at, heading in enumerate(grid.header[: parts[0][0]]) if names_time(heading)), 0)
+    table = table_from(grid, location, TableSpec("", [year], [part for _, part in parts]), [(at_year, year), *parts])
+    table.key_names = [year.name, "its columns"]
+    table.records = [
+        Record(row.file, row.line, (*row.key, part), {value.name: figure})
+        for row in table
+        for part, figure in row.figures.items()
+    ]
+    return table
+
+
 def _find_time(grid: Grid, location: Location, columns: list[tuple[int, Field]]) -> tuple[int, ...]:
     lines = rows_under(grid, location, columns, [], Unread(grid.file), [])
     rows = [cells for _, cells in lines if is_figure(cells[columns[0][0]])]
@@ -95,7 +115,7 @@ def _points_in_a_year(
     """With the remarks and the warnings that go with it."""
     if line.months is None:
         numbered = ["The periods are only numbered, and are taken as years. If they are not, give --per-year."]
-        return stated or 1 / spacing, numbered if is_dated and not stated else [], []
+        return stated or 1, [], numbered if is_dated and not stated else []
     shown = 12 / (spacing * line.months)
     if stated is None:
         return shown, [] if shown == 1 else [f"The periods show {shown:.4g} points a year."], []

@@ -122,6 +122,7 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
                 Field("ten_year_loss_costs", "amount", "with these, credibility is computed", optional=True),
                 _Z,
             ],
+            printed_beside="coverage",
         ),
         "carried": TableSpec(
             "Relativities in place of a fit. With `credibility: none` they are taken as already balanced.",

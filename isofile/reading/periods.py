@@ -15,6 +15,7 @@ from isofile.reading.dates import DateOrder, month_named, parse_date
 _START = date(2000, 1, 1)
 _DAYS_IN_MONTH = 365.25 / 12
 _FOOTNOTE = re.compile(r"(?:[ *#†‡¹²³]| ?[(\[][a-z]+\.?[)\]]|(?<=[0-9]{4}) ?[efpr])+$")
+_ENDING = re.compile(r"^(?:[a-z]{0,2}[yq]e|(?:[a-z0-9]+ ){0,2}end(?:ing|ed)?) ")
 _WORDS = re.compile(r"[^\W\d_]+|[0-9]+|[<>≤≥+&%$=]")
 _FULL_YEAR = re.compile(r"(?:19|2[01])[0-9]{2}")
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "i": "1", "ii": "2", "iii": "3", "iv": "4"}
@@ -43,11 +44,6 @@ class Periods(NamedTuple):
     def spacing(self) -> float:
         """The least step from one period to another."""
         return min((later - earlier for earlier, later in pairwise(sorted(set(self.known)))), default=0)
-
-
-def place_of(day: date) -> float:
-    """A date on the scale of `Periods.places`. A month's last day and the next one's first are the same moment."""
-    return months_between(_START, day)
 
 
 @lru_cache(maxsize=4096)
@@ -84,7 +80,7 @@ def is_period_end(text: str) -> bool:
     """Whether a label is the last day of a month."""
     for order in ("mdy", "dmy"):
         with suppress(ValueError):
-            day = parse_date(text, order)
+            day = _date(order, text.lower())
             return day == month_end(day)
     return False
 
@@ -214,11 +210,16 @@ def _fractional_year(label: str) -> float:
 
 
 def _day(order: DateOrder, label: str) -> float:
-    return (parse_date(label.upper(), order) - _START).days / _DAYS_IN_MONTH
+    return (_date(order, label) - _START).days / _DAYS_IN_MONTH
 
 
 def _half_month(order: DateOrder, label: str) -> float:
-    return place_of(parse_date(label.upper(), order))
+    return months_between(_START, _date(order, label))
+
+
+def _date(order: DateOrder, label: str) -> date:
+    """Perhaps under a prefix, such as YE or Quarter ending."""
+    return parse_date(_ENDING.sub("", label).upper(), order)
 
 
 def _count(label: str) -> float:

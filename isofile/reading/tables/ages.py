@@ -14,6 +14,7 @@ _AGE = re.compile(
 )
 _MONTHS = re.compile(r"\b(?:m|mos?|mths?|months?|age)\b|s\b|[\W_]+")
 _AS_OF = re.compile(r"^(?:(?:valued |evaluated )?(?:as )?(?:of|at) |@ ?|x(?=[0-9]))", re.IGNORECASE)
+_DATED = re.compile(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|Q[1-4].[0-9]|[A-Za-z]{3}-[0-9]{2}$")
 _LATEST_FIRST_AGE = 36
 
 
@@ -35,19 +36,12 @@ def valuations_of(labels: Sequence[str]) -> list[float | None]:
 
 def age_columns(header: Sequence[str]) -> list[int]:
     """The most headings that are ages worded alike, or valuations. Amounts are neither."""
-    dated = [
-        at
-        for at, cell in enumerate(header)
-        if re.search(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|[A-Za-z]{3}-[0-9]{2}$", cell)
-    ]
-    moments = dict(zip(dated, valuations_of([header[at] for at in dated]), strict=True)) if len(dated) > 1 else {}
-    valued = {at: moment for at, moment in moments.items() if moment is not None}
+    dated = [at for at, cell in enumerate(header) if _DATED.search(cell)]
+    moments = valuations_of([header[at] for at in dated])
+    valued = {at: moment for at, moment in zip(dated, moments, strict=True) if moment is not None}
     steps = {later - earlier for earlier, later in pairwise(sorted(valued.values()))}
-    if (
-        steps
-        and min(steps) > 0
-        and (max(steps) <= 12 or not all(is_figure(header[at]) for at in valued) or min(steps) == 12)
-    ):
+    are_numbers = all(is_figure(header[at]) for at in valued)
+    if steps and (not are_numbers or min(steps) in (1, 3, 6, 12)):
         return list(valued)
     ages = {at: age for at, cell in enumerate(header) if (age := age_of(cell))}
     words = Counter(word for word, _ in ages.values()).most_common(1)
@@ -58,8 +52,9 @@ def are_regular(labels: Sequence[str]) -> bool:
     """Whether bare numbers run as ages do, by ones or by whole quarters. Any others might be amounts."""
     ages = sorted(age[1] for label in labels if (age := age_of(label)))
     steps = [later - earlier for earlier, later in pairwise(ages)]
-    if not steps:
-        return True
+    if not steps:  # they are years or day numbers
+        moments = sorted(moment for moment in valuations_of(labels) if moment is not None)
+        return len({later - earlier for earlier, later in pairwise(moments)}) < 3
     is_even = set(steps) == {1} or (0 < steps[0] <= 12 and all(step % 3 == 0 for step in steps))
     return is_even and ages[0] <= _LATEST_FIRST_AGE
 

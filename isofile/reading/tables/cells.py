@@ -42,6 +42,8 @@ class RowReader:
         names = {each.name for each in self.spec.keys}
         self.keys = [(index, each) for index, each in self.columns if each.name in names]
         self.others = [(index, each) for index, each in self.columns if each.name not in names]
+        self.faulty: set[str] = set()
+        """The columns in which a cell of data could not be read."""
         self._known: list[dict[str, str]] = [{} for _ in self.keys]
         """Each key column's labels that can only be data, with what they were read as."""
 
@@ -125,6 +127,8 @@ class RowReader:
                     record.texts[each.name] = self._text(text, each)
             except ValueError as error:
                 problems.append(f"{record.place(each.name)}: {sentence(str(error))}")
+                if not is_total:
+                    self.faulty.add(each.name)
         return record
 
     def _is_code(self, text: str, column: Field) -> bool:

@@ -11,6 +11,7 @@ from isofile.reading.tables.spec import Field, TableSpec
 
 class Heading(NamedTuple):
     text: str
+    """Empty over a column of labels that has no heading of its own."""
     key: Field | None = None
     """The column has this key's labels."""
     field: Field | None = None
@@ -58,6 +59,9 @@ def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: set[int])
     for at, heading in headings.items():
         if not heading.key and at not in beside:
             headings[at] = heading._replace(label=_label(texts[at], open_keys, spec))
+    corner, *others = headings.values()
+    if corner.label and not corner.field and all((each.label or "_")[0] != corner.label[0] for each in others):
+        headings[min(headings)] = Heading("")  # it speaks for the whole table, and stands over its labels
     named = [at for at, each in headings.items() if each.key]
     if is_bare and len(spec.fields) > 1 and len(named) == 1 and not any(each.label for each in headings.values()):
         # The table lies on its side: the corner names the key whose labels run across.

@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from isofile.errors import listing, quoted
 from isofile.figures.exhibit import Key
 from isofile.reading.tables.grid import Line
-from isofile.reading.tables.headings import Heading, columns_beside, is_beside, is_time, read_headings
-from isofile.reading.tables.labels import choice_in_title, choices_for, code_and_name, is_heading_of, unmarked
+from isofile.reading.tables.headings import Heading, is_beside, is_time
+from isofile.reading.tables.labels import choices_for, code_and_name, is_heading_of, unmarked
 from isofile.reading.tables.rows import is_numbering
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
+from isofile.reading.tables.surroundings import Surroundings, filled
 from isofile.reading.tables.table import FaultyTableError, Record, Table
 from isofile.reading.tables.totals import total_of
 from isofile.reading.tables.unread import Unread
@@ -20,29 +21,32 @@ from isofile.reading.values import is_figure
 
 _NUMBERED_LINE = re.compile(r"\([0-9A-Za-z]{1,2}\) ")
 _CODES = re.compile(r"[0-9]+(?:, [0-9]+)+")
-_LONGEST_TITLE = 8
 
 
 class Printed:
     def __init__(self, spec: TableSpec, file: str, lines: Sequence[Line]) -> None:
         self.spec, self.unread = spec, Unread(file)
         self.rows: list[Line] = []
+        self._over = Surroundings(spec)
         self._name = next((field for field in spec.fields if field.name == "name"), None)
-        self._stack: list[list[str]] = []
-        self._titles: list[str] = []
-        self._headings: dict[int, Heading] = {}
-        self._in_corner: dict[str, str] = {}
-        self._in_title: dict[str, str] = {}
-        self._columns_beside: set[int] = set()
-        self._is_beside = False
-        self._labels_above: dict[int, str] = {}
         self._keys_above: dict[str, str] = {}
         self._passed_over: dict[str, None] = {}
         self._unplaced: list[int] = []
         self._others: list[int] = []
-        for line, cells in lines:
-            self._take(line, list(map(unmarked, cells)))
-        self.unread.warn(self._unplaced, "not read, because no heading, label or title says where the figures belong.")
+        heads_nothing: list[int] = []
+        for line, marked in lines:
+            cells = [unmarked(cell.removeprefix("= ")) for cell in marked]
+            if self._is_data(list(filled(cells).values())):
+                if self._over.settle():
+                    self._keys_above = {}
+                self._place(line, cells + [""] * (max(self._over.headings, default=0) + 1 - len(cells)))
+                heads_nothing.clear()
+            else:
+                self._over.hear(cells)
+                if any(map(is_figure, cells)):
+                    heads_nothing.append(line)
+        cause = "because no heading, label or title says where the figures belong"
+        self.unread.warn(self._unplaced + heads_nothing, f"not read, {cause}.")
         self.unread.note(self._others, "not read, being no input of this table.")
         if self._passed_over:
             self.unread.notes.append(f"{file}: the figures under {listing(self._passed_over, 100)} are not read.")
@@ -55,121 +59,72 @@ class Printed:
         is_complete = all(field in found or field.optional for field in self.spec.fields)
         return is_complete and any(field.type in NUMERIC for field in found)
 
-    def _take(self, line: int, cells: list[str]) -> None:
-        filled = [cell for cell in cells if cell.strip("-=:_* ")]
-        if self._is_data(filled):
-            self._read_titles()
-            self._read_stack()
-            self._place(line, cells)
-        elif len(filled) > 1 or (filled and self._stack and cells.index(filled[0]) > self._corner(self._stack[0])):
-            self._stack.append(cells)
-        elif filled and len(filled[0].split()) <= _LONGEST_TITLE:
-            self._titles.append(filled[0])
-
-    @staticmethod
-    def _corner(cells: list[str]) -> int:
-        return next(at for at, cell in enumerate(cells) if cell.strip("-=:_* "))
-
-    def _is_data(self, filled: list[str]) -> bool:
+    def _is_data(self, cells: list[str]) -> bool:
         """A line of column numbers, years or codes is a heading, though it holds figures."""
-        if not filled or is_numbering(filled) or (len(filled) > 1 and all(map(is_time, filled))):
+        if not cells or is_numbering(cells) or (len(cells) > 1 and all(map(is_time, cells))):
             return False
-        if self._fields(filled[:1]) and len(filled) > 1 and is_time(filled[1]):
+        if self._fields(cells[:1]) and len(cells) > 1 and is_time(cells[1]):
             return True
-        is_corner = any(is_heading_of(filled[0], key) for key in self.spec.keys)
-        return any(map(is_figure, filled)) and not (
-            is_corner and all(re.search("[,.$%]", cell) is None for cell in filled if is_figure(cell))
-        )
+        figures = [cell for cell in cells if is_figure(cell)]
+        is_corner = any(is_heading_of(cells[0], key) for key in self.spec.keys)
+        return bool(figures) and not (is_corner and all(map(str.isdigit, figures)))
 
     def _fields(self, labels: list[str]) -> list[Field]:
         """The fields that a row's labels name, in a table that lies on its side."""
         texts = (*labels, " ".join(labels))
         return [field for field in self.spec.fields if any(is_heading_of(text, field) for text in texts)]
 
-    def _read_titles(self) -> None:
-        if titles := self._titles:
-            self._is_beside = any(is_beside(title, self.spec) for title in titles)
-            texts = (*reversed(titles), " ".join(titles[-6:]))
-            self._in_title = {
-                key.name: choice
-                for key in self.spec.keys
-                if (choice := next(filter(None, (choice_in_title(text, key) for text in texts)), None))
-            }
-            self._titles, self._columns_beside = [], set() if self._stack else self._columns_beside
-
-    def _read_stack(self) -> None:
-        if stack := self._stack:
-            self._columns_beside |= columns_beside(stack, self.spec)
-            self._headings = read_headings(stack, self.spec, self._columns_beside)
-            corners = [cells[at] for cells in stack if (at := self._corner(cells)) < self._first_figure]
-            self._in_corner = {
-                key.name: found[0]
-                for key in self.spec.keys
-                for corner in corners
-                if len(found := choices_for(corner, key)) == 1
-            }
-            self._in_title = {name: code for name, code in self._in_title.items() if name not in self._in_corner}
-            self._stack, self._keys_above = [], {}
-
-    @property
-    def _first_figure(self) -> int:
-        return min((at for at, each in self._headings.items() if each.has_figures), default=0)
-
     def _place(self, line: int, cells: list[str]) -> None:
-        cells = self._aligned(cells + [""] * (max(self._headings, default=0) + 1 - len(cells)))
-        labels = self._labels(cells)
-        loose = [text for at, text in labels.items() if not self._headings.get(at, Heading("")).key]
+        over, cells = self._over, self._aligned(cells)
+        had_labels, labels = any(over.labels_above.values()), over.labels(cells)
+        loose = [text for at, text in labels.items() if text and not over.heading(at).key]
         named, first = self._fields(loose), next(filter(None, cells))
-        if self._is_beside or is_beside(first, self.spec) or (_NUMBERED_LINE.match(first) and not named):
+        if over.is_beside or is_beside(first, self.spec) or (_NUMBERED_LINE.match(first) and not named):
             self._others.append(line)
             return
-        keys = self._keys(labels, [] if named else loose)
-        rows: dict[Key, list[str]] = {}
-        for at, heading in self._headings.items():
-            field = self._field(heading, named, cells[at]) if heading.has_figures else None
-            own = keys | dict([heading.label] if heading.label else [])
-            if field and (cells[at] or not heading.label) and all(key.name in own for key in self.spec.keys):
-                self._put(line, rows, tuple(own[key.name] for key in self.spec.keys), field, cells[at])
-            elif heading.has_figures and cells[at]:
-                (self._unplaced if field else self._others).append(line)
-        if not self._first_figure:
+        if not over.first_figure or (had_labels and not any(labels.values())):
             self._unplaced.append(line)
-        for at, cell in enumerate(cells if rows else ()):
-            heading = self._headings.get(at, Heading(""))
-            if is_figure(cell) and not heading.has_figures and not heading.key and cell not in keys.values():
+            return
+        keys = self._keys(labels, bool(named))
+        rows: dict[Key, list[str]] = {}
+        for at, text in enumerate(cells):
+            heading = over.heading(at)
+            field = self._field(heading, named, text) if heading.has_figures else None
+            own = keys | dict([heading.label] if heading.label else [])
+            if field and (text or not heading.label) and all(key.name in own for key in self.spec.keys):
+                self._put(line, rows, tuple(own[key.name] for key in self.spec.keys), field, text)
+            elif heading.has_figures and text:
+                (self._others if loose and not field else self._unplaced).append(line)
+            elif is_figure(text) and not heading.key and not (at in labels and text in keys.values()):
                 self._passed_over[quoted(heading.text) if heading.text else f"column {at + 1}"] = None
 
     def _aligned(self, cells: list[str]) -> list[str]:
         """Where classes have names, the label before the figures is the class, in whatever cell it has landed."""
-        start = self._first_figure
-        above = self._labels_above.get(start - 1, "")
+        start = self._over.first_figure
+        above = self._over.labels_above.get(start - 1, "")
         figure = next((at for at, cell in enumerate(cells) if is_figure(cell)), 0)
         labels = list(filter(None, cells[:figure]))
         if not (self._name and labels and len(labels) <= start and above and not is_figure(above)):
             return cells
         rest = cells[figure:] if figure < start or any(cells[start:figure]) else cells[start:]
-        return [*[""] * (start - len(labels)), *labels, *rest, *[""] * len(cells)][: max(len(cells), start + len(rest))]
+        aligned = [""] * (start - len(labels)) + labels + rest
+        return aligned + [""] * (len(cells) - len(aligned))
 
-    def _labels(self, cells: list[str]) -> dict[int, str]:
-        """A label that is left blank before another is the one above."""
-        places = [at for at in range(len(cells)) if at < self._first_figure or self._headings.get(at, Heading("")).key]
-        start = next((at for at in places if cells[at]), 0)
-        labels = {at: self._labels_above.get(at, "") if at < start else cells[at] for at in places}
-        self._labels_above = labels
-        return labels
-
-    def _keys(self, labels: dict[int, str], loose: list[str]) -> dict[str, str]:
-        keys = {heading.key.name: labels[at] for at, heading in self._headings.items() if heading.key}
-        across = {heading.label[0] for heading in self._headings.values() if heading.label}
-        loose = list(filter(None, loose))
+    def _keys(self, labels: dict[int, str], names_field: bool) -> dict[str, str]:
+        """From the key columns, then from labels that are a key's choices, then from the titles."""
+        over = self._over
+        keys = {heading.key.name: labels[at] for at, heading in over.headings.items() if heading.key}
+        across = {heading.label[0] for heading in over.headings.values() if heading.label}
+        loose = [text for at, text in labels.items() if text and not over.heading(at).text and not names_field]
+        usable = [*loose, *keys.values()]
         for key in (key for key in self.spec.keys if key.name not in keys and key.name not in across):
-            if label := next((text for text in filter(None, labels.values()) if choices_for(text, key)), None):
+            if label := next((text for text in usable if choices_for(text, key)), None):
                 keys[key.name], loose = label, [text for text in loose if text != label]
         is_total = any(total_of(text) is not None for text in labels.values())
-        above = {name: code for name, code in self._keys_above.items() if is_total and total_of(code) is None}
-        keys = self._in_corner | self._in_title | (above if keys else {}) | keys
+        above = {name: code for name, code in self._keys_above.items() if keys and is_total and total_of(code) is None}
+        keys = over.codes | above | keys
         unknown = [key.name for key in self.spec.keys if key.name not in keys and key.name not in across]
-        if loose and unknown and (len(unknown) == len(loose) or is_total):
+        if len(unknown) == len(loose) or is_total:
             keys |= zip(unknown[::-1], loose[::-1], strict=False)
         self._keys_above = keys
         return keys

@@ -1,7 +1,6 @@
 """The one reader of tables: finds the columns, sets aside what is not data, and accounts for the rest."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 
 from isofile.errors import IsofileError, closest, listing, quoted
 from isofile.figures.dates import to_serial
@@ -14,9 +13,9 @@ from isofile.reading.tables.grid import Grid, HeaderTest, Line, Location, read_g
 from isofile.reading.tables.labels import is_heading_of, squashed_names
 from isofile.reading.tables.printed import Printed, joined
 from isofile.reading.tables.rows import chosen, conditions, data_lines, filled_down
+from isofile.reading.tables.sifting import sift
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import FaultyTableError, Record, Table
-from isofile.reading.tables.totals import Claim, Footing, is_average, total_of
 from isofile.reading.tables.unread import SpareColumn, Unread
 from isofile.reading.values import is_figure, parse_text, squashed
 
@@ -27,11 +26,12 @@ def read_table(location: Location, spec: TableSpec) -> Table:
     fits = (lambda lines: Printed(spec, "", lines).is_whole) if spec.may_be_printed else None
     grid = read_grid(location, header_test(fields), fits)
     columns, problems = _match_columns(grid, fields)
-    if spec.may_be_printed and (problems or _has_printed_headings(grid, fields, columns)):
+    score = header_test(fields)(grid.header) if problems else 1
+    if spec.may_be_printed and (score < 1 or _has_printed_headings(grid, fields, columns)):
         printed = Printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
         if printed.is_whole:
             return _from_printed(printed, grid, location, spec)
-    if problems and 2 * header_test(fields)(grid.header) <= 1:
+    if score <= 0.5:  # so unlike the header that the rows under it would only give false faults
         raise IsofileError(*problems)
     return table_from(grid, location, spec, columns, problems=problems)
 
@@ -108,7 +108,7 @@ def table_from(
         frozenset(map(str.upper, location.codes)),
     )
     reader = RowReader(grid.file, spec, columns, conventions, found)
-    records = _records(reader, lines, unread)
+    records = sift(reader, lines, unread, is_whole=len(found) == len(problems))
     if not records and not found:
         found.append(f"{grid.file}: has no rows of data.")
     unread.columns = _spare_columns(grid, spec, columns, lines, conditions(grid, location.where))
@@ -127,63 +127,6 @@ def rows_under(
     return chosen(
         filled_down(data_lines(grid, columns, unread, problems), [*keys, *wanted], unread), grid, wanted, unread
     )
-
-
-def _records(reader: RowReader, lines: list[Line], unread: Unread) -> list[Record]:
-    """The rows of data, in order. Totals are checked and left out, and so are averages."""
-    records: list[Record] = []
-    claims: list[tuple[Claim, list[str]]] = []
-    for line, cells in lines:
-        if reader.is_plain_data(cells):
-            records.append(reader.record(line, cells))
-        elif label := reader.average(cells):
-            unread.note([line], f"{quoted(label)} is not read, being an average.")
-        elif claim := reader.claim(line, cells):
-            claims.append((claim, cells))
-        else:
-            records.append(reader.record(line, cells))
-    if claims:
-        records = sorted(_without_totals(reader, records, claims, unread), key=attrgetter("line"))
-    for at, (label, (_, key)) in enumerate(zip(records[-1].key, reader.keys, strict=True) if records else ()):
-        if is_average(label) and reader.is_suspect(label, key) and sum(each.key[at] == label for each in records) == 1:
-            unread.warn([records[-1].line], f"{quoted(label)} is read as data. Delete it if it sums up the other rows.")
-    return records
-
-
-def _without_totals(
-    reader: RowReader, records: list[Record], claims: list[tuple[Claim, list[str]]], unread: Unread
-) -> list[Record]:
-    """Adds the rows that only look like totals, such as the injury type Permanent total."""
-    footing = Footing(records, reader.spec.fields, unread)
-    plain = [claim for claim, _ in claims if claim.is_plain and _can_only_be_total(claim, footing)]
-    footing.totals += [claim.record.line for claim in plain]
-    plain_ids, doubted = {id(claim) for claim in plain}, []
-    for claim, cells in (each for each in claims if id(each[0]) not in plain_ids):
-        subject = total_of(claim.label)
-        across = tuple("" if part == subject else part for part in claim.record.key)
-        if footing.accepts(claim._replace(record=Record("", claim.record.line, across, claim.record.figures))):
-            continue
-        if subject == "":  # a statewide total that stands alone is the statewide figure
-            cells = ["statewide" if cell == claim.label else cell for cell in cells]
-        elif claim.is_plain:
-            doubted.append(claim.record.line)
-        footing.add(reader.record(claim.record.line, cells))
-    unread.warn(doubted, "has a label like a total's, but adds up no other rows, so it is read as data.")
-    # A faulty row would be reported again in each total that it belongs to.
-    faulty = {
-        name for name in (field.name for field in reader.spec.fields) if f"column {name}:" in str(reader.problems)
-    }
-    is_short = any("cells under a header" in problem for problem in reader.problems)
-    footing.fields = [field for field in footing.fields if field.name not in faulty and not is_short]
-    reader.problems += [problem for claim in plain for problem in footing.problems(claim)]
-    unread.note(footing.footed, "not read, being a total that agrees with its rows.")
-    return footing.records
-
-
-def _can_only_be_total(claim: Claim, footing: Footing) -> bool:
-    """Total can be nothing else, but '701 Total' is a total only where there is a 701."""
-    may_stand_alone = bool(total_of(claim.label)) or claim.label.lower().startswith("statewide")
-    return bool(footing.rows_of(claim.record)) or not may_stand_alone
 
 
 def _spare_columns(

@@ -48,6 +48,8 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     width = len(header)
     grid = grid._replace(header=header, lines=[(line, cells + [""] * (width - len(cells))) for line, cells in lines])
     ages = age_columns(header)
+    for at, under in enumerate(grid.lines[0][1][:width] if lines else ()):  # the links have a second row of headings
+        header[at] = header[at] or (under if _LINK.fullmatch(under) else "")
     at_origin = _origin_column(grid, ages, squashed_names(origin))
     _require_ages(grid, ages, at_origin)
     unread = Unread(grid.file)
@@ -85,9 +87,8 @@ def _require_ages(grid: Grid, ages: list[int], at_origin: int) -> None:
     labels = [grid.header[at] for at in ages]
     if len({age_of(label) or label for label in labels}) < len(labels):
         raise IsofileError(f"{place}: an age heads more than one column.")
-    under = grid.lines[0][1] if grid.lines else grid.header
     for at, heading in enumerate(grid.header):
-        if at not in ages and at != at_origin and not _LINK.fullmatch(heading or under[at]):
+        if at not in ages and at != at_origin and not _LINK.fullmatch(heading):
             has_figures = any(is_figure(cells[at]) for _, cells in grid.lines)
             is_among = has_figures and ((not heading and at > ages[0]) or ages[0] < at < ages[-1])
             is_like = has_figures and at == ages[0] - 1 > at_origin and not heading
@@ -103,39 +104,28 @@ def _is_apart(at: int, ages: list[int], grid: Grid) -> bool:
 def _origin_rows(grid: Grid, ages: list[int], at_origin: int, unread: Unread) -> list[Line]:
     """Without further headings, and without the link ratios and their averages that follow a triangle."""
     rows: list[Line] = []
-    factors, largest, is_past = [], 0.0, False
+    others, largest, is_past = [], 0.0, False
     for line, cells in grid.lines:
         label = _LINE_NUMBER.sub("", cells[at_origin])
-        amounts = [abs(number_or_none(cells[at], ".") or number_or_none(cells[at], ",") or 0) for at in ages]
-        is_small = max(amounts) < _LARGEST_FACTOR <= largest
-        is_heading = is_numbering(cells) or all(not is_figure(cells[at]) or cells[at] == grid.header[at] for at in ages)
-        is_origin = bool(label) and periods_of([label]) is not None
-        if is_heading and not is_origin and (not label or _is_all_words(cells, ages, grid)):
+        is_period = periods_of([label]) is not None
+        size = max(abs(number_or_none(cells[at], ".") or number_or_none(cells[at], ",") or 0.0) for at in ages)
+        is_odd = not is_period and periods_of([each[at_origin] for _, each in rows[-3:]]) is not None
+        are_factors = size < _LARGEST_FACTOR <= largest and (is_past or (is_odd and not size.is_integer()))
+        if not is_period and (is_numbering(cells) or all(_is_heading(cells[at], grid.header[at]) for at in ages)):
             is_past = bool(rows)
-            factors += [line] if any(map(is_figure, cells)) and cells != grid.header else []
-        elif rows and (
-            (is_small and (is_past or (not is_origin and _has_periods(rows, at_origin))))
-            or (not is_origin and _FACTORS.search(label))
-        ):
-            factors.append(line)
+            others.append((line, cells))
+        elif rows and (are_factors or (not is_period and _FACTORS.search(label))):
+            others.append((line, cells))
         else:
             rows.append((line, [label if at == at_origin else cell for at, cell in enumerate(cells)]))
-            largest = max(largest, *amounts)
-    unread.note(factors, "not read, being factors or headings and not an origin's amounts.")
+            largest = max(largest, size)
+    named = (line for line, cells in others if any(map(is_figure, cells)) and cells != grid.header)
+    unread.note(named, "not read, being factors or headings and not an origin's amounts.")
     return rows
 
 
-def _is_all_words(cells: list[str], ages: list[int], grid: Grid) -> bool:
-    """A heading has blanks, ages or links under the ages. Anything else there is an amount gone wrong."""
-    return is_numbering(cells) or all(
-        is_missing(cells[at])
-        or cells[at] == grid.header[at]
-        or _LINK.fullmatch(cells[at])
-        or not re.search("[0-9#]", cells[at])
-        or len(cells[at].split()) > 1
-        for at in ages
-    )
-
-
-def _has_periods(rows: list[Line], at_origin: int) -> bool:
-    return periods_of([cells[at_origin] for _, cells in rows[-3:]]) is not None
+def _is_heading(cell: str, age: str) -> bool:
+    """A blank, the age again, a link or words. Anything else under an age is an amount, perhaps gone wrong."""
+    if is_missing(cell) or cell == age or _LINK.fullmatch(cell):
+        return True
+    return not is_figure(cell) and (" " in cell or not re.search("[0-9]", cell))
