@@ -87,12 +87,23 @@ def is_period_end(text: str) -> bool:
 
 def periods_of(labels: Sequence[str], order: DateOrder | None = None) -> Periods | None:
     """The reading that fits most labels, and most evenly: 2011-12 may be a month or a fiscal year."""
-    distinct = list(dict.fromkeys(labels))
-    best = max(_readings(distinct, order), key=_fit)
+    distinct = tuple(dict.fromkeys(labels))
+    best = _best_reading(distinct, order)
     if not best.known or 2 * len(best.known) < len(distinct):
         return None
     places = dict(zip(distinct, best.places, strict=True))
     return Periods([places[label] for label in labels], best.length)
+
+
+@lru_cache(maxsize=1024)
+def _best_reading(labels: tuple[str, ...], order: DateOrder | None) -> Periods:
+    best = Periods([None] * len(labels), None)
+    if any(character.isdigit() for label in labels for character in label):
+        for reading in _readings(labels, order):
+            best = max(best, reading, key=_fit)
+            if _fit(best) == (len(labels), 0, True):
+                break
+    return best
 
 
 def _fit(periods: Periods) -> tuple[int, int, bool]:

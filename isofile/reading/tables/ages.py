@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
-from statistics import median
 
 from isofile.reading.periods import Periods, is_period_end, periods_of
 from isofile.reading.values import is_figure
@@ -18,6 +18,7 @@ _DATED = re.compile(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|Q[1-4].[0-9]|[A
 _LATEST_FIRST_AGE = 36
 
 
+@lru_cache(maxsize=1024)
 def age_of(label: str) -> tuple[str, int] | None:
     """The words around an age, and the age: 12, 12 months, Dev 1, AY+0, X12, 1st report."""
     match = _AGE.fullmatch(label)
@@ -94,6 +95,6 @@ def latest_ages(reached: Mapping[str, int], ages: Sequence[int]) -> dict[str, fl
             if reached[older] > reached[newer] >= 0 and times[newer] > times[older]
         ]
         spacing = (periods.spacing if periods else 0) or 1
-        pace = median(paces) if len(paces) > 2 else min(paces, default=step / spacing)
+        pace = sorted(paces)[len(paces) // 2] if len(paces) > 2 else min(paces, default=step / spacing)
     valued = max((pace * times[name] + age for name, age in reached.items() if age >= 0), default=0)
     return {name: round(valued - pace * times[name], 6) for name in origins}

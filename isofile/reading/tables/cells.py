@@ -1,7 +1,7 @@
 """Reads one row's cells into its key, its figures and its text."""
 
-import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from isofile.errors import quoted, sentence, suggestion
@@ -44,21 +44,26 @@ class RowReader:
         self.others = [(index, each) for index, each in self.columns if each.name not in names]
         self.faulty: set[str] = set()
         """The columns in which a cell of data could not be read."""
-        self._known: list[dict[str, str]] = [{} for _ in self.keys]
+        self._known: list[tuple[int, Field, dict[str, str]]] = [(index, each, {}) for index, each in self.keys]
         """Each key column's labels that can only be data, with what they were read as."""
 
-    def is_plain_data(self, cells: list[str]) -> bool:
-        """Whether no label is like that of a total or an average."""
-        for known, (index, each) in zip(self._known, self.keys, strict=True):
+    def plain_record(self, line: int, cells: list[str]) -> Record | None:
+        """None where a label is like that of a total or an average."""
+        key = []
+        for index, each, known in self._known:
             text = cells[index]
-            if text not in known or type(text) is values.TypedDate:
+            if text not in known:
                 if self.is_suspect(text, each):
-                    return False
+                    return None
                 try:
                     known[text] = self._key(text, each)
                 except ValueError:
-                    known.pop(text, None)
-        return bool(self.keys) or not any(total_of(cell) == "" for cell in cells)
+                    is_plain = not any(self.is_suspect(cells[at], other) for at, other in self.keys)
+                    return self.record(line, cells) if is_plain else None
+            key.append(known[text])
+        if not key and any(total_of(cell) == "" for cell in cells):
+            return None
+        return self._filled(Record(self.file, line, tuple(key)), cells, self.problems, False)
 
     def is_suspect(self, text: str, column: Field) -> bool:
         if text.isdigit() or text.upper() in self.conventions.codes or choices_for(text, column):
@@ -101,10 +106,10 @@ class RowReader:
     def record(self, line: int, cells: list[str]) -> Record:
         record = Record(self.file, line, ())
         key = []
-        for known, (index, each) in zip(self._known, self.keys, strict=True):
+        for index, each in self.keys:
             text = cells[index]
             try:
-                key.append(known.get(text) or self._key(text, each))
+                key.append(self._key(text, each))
             except ValueError as error:
                 key.append(text)
                 self.problems.append(f"{record.place(each.name)}: {sentence(str(error))}")
@@ -115,6 +120,10 @@ class RowReader:
         row = key_text(record.key)
         for index, each in self.others:
             text = cells[index]
+            if each.type == "amount" and text.isdigit() and text.isascii() and text[0] != "0" and len(text) < 15:
+                source = Source(each.kind, self.file, record.line, each.name, row, "number", 0.5)
+                record.figures[each.name] = Figure(float(text), None, (), source)
+                continue
             try:
                 if is_total and each.type not in ("amount", "number"):
                     continue
@@ -160,29 +169,35 @@ class RowReader:
             raise ValueError(
                 f"Excel has turned this code into the date {text}. Format the column as text and retype it"
             )
-        code = code_and_name(text)[0] if re.match(rf"[0-9]{{{column.digits}}} ", text) else text
-        return label_of(text, column) or str(values.parse_code(code, column.digits))
+        is_named = column.digits and " " in text and len(code_and_name(text)[0]) == column.digits
+        label = None if text.isdigit() or text in column.labels else label_of(text, column)
+        return label or str(values.parse_code(code_and_name(text)[0] if is_named else text, column.digits))
 
     def _figure(self, text: str, column: Field, line: int, row: str) -> Figure:
-        if column.type == "amount" and text.isdigit() and text.isascii() and text[0] != "0" and len(text) < 15:
-            return Figure(float(text), None, (), Source(column.kind, self.file, line, column.name, row, "number", 0.5))
         mark = "." if isinstance(text, values.Typed) else self.conventions.mark
-        value, decimals, has_sign = values.parse_number(text, mark)
-        decimals = max(decimals, _LEAST_PLACES[column.type] - (2 if has_sign and column.type != "percent" else 0))
-        if has_sign and column.type == "amount":
-            raise ValueError(f"{quoted(text)} is a percent, where an amount belongs")
-        if column.type == "percent" and isinstance(text, values.UnknownFormat) and 0 < abs(value) < 1:
-            raise ValueError(f"{text} could be {text}% or {shortest(value * 100)}%. Save the workbook as .xlsx")
-        if column.sign != "any" and (value < 0 or (value == 0 and column.sign == "positive")):
+        value, unit, slack = _measured(text, mark, column.type)
+        if value <= 0 and column.sign != "any" and (value < 0 or column.sign == "positive"):
             raise ValueError(f"is {text}, and must be {'above zero' if column.sign == 'positive' else 'zero or more'}")
-        is_percent = has_sign or column.type == "percent"
-        if is_percent:
-            value, decimals = float(shortest(value / 100)), decimals + 2
         if column.most is not None and value > column.most:
-            raise ValueError(f"is {text}, and must be at most {shortest(column.most * (100 if is_percent else 1))}")
-        slack = 0.0 if column.exact else 0.5 * 10.0**-decimals
-        unit: Unit = "percent" if is_percent else "number"
-        return Figure(value, None, (), Source(column.kind, self.file, line, column.name, row, unit, slack))
+            raise ValueError(
+                f"is {text}, and must be at most {shortest(column.most * (100 if unit == 'percent' else 1))}"
+            )
+        if column.type == "percent" and isinstance(text, values.UnknownFormat) and 0 < abs(value) < 0.01:
+            raise ValueError(f"{text} could be {text}% or {shortest(value * 10_000)}%. Save the workbook as .xlsx")
+        source = Source(column.kind, self.file, line, column.name, row, unit, 0.0 if column.exact else slack)
+        return Figure(value, None, (), source)
+
+
+@lru_cache(maxsize=8192)
+def _measured(text: str, mark: DecimalMark, kind: str) -> tuple[float, Unit, float]:
+    """A cell's value, its unit, and half of its last place."""
+    value, decimals, has_sign = values.parse_number(text, mark)
+    if has_sign and kind == "amount":
+        raise ValueError(f"{quoted(text)} is a percent, where an amount belongs")
+    decimals = max(decimals, _LEAST_PLACES[kind] - (2 if has_sign and kind != "percent" else 0))
+    if has_sign or kind == "percent":
+        return float(shortest(value / 100)), "percent", 0.5 * 10.0 ** -(decimals + 2)
+    return value, "number", 0.5 * 10.0**-decimals
 
 
 def how_to_keep(code: str) -> str:

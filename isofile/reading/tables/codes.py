@@ -30,9 +30,8 @@ def unconfirmed(tables: Iterable[tuple[Table, TableSpec, Sequence[str]]]) -> lis
     found = [
         (table, record, field, field.domain.format(*record.key), any(map(_is_na, (*stated, *field.choices))))
         for table, spec, stated in tables
-        if not spec.is_triangle
+        if not spec.is_triangle and any(map(_is_na, set().union(*(record.key for record in table))))
         for record in table
-        if "NA" in map(str.upper, record.key)
         for code, field in zip(record.key, spec.keys, strict=True)
         if _is_na(code)
     ]
@@ -52,8 +51,10 @@ def harmonise(tables: Iterable[tuple[Table, TableSpec]]) -> list[tuple[Table, st
     """Respells keys in place. Returns a problem for each code that could be more than one other."""
     places = [(table, *place) for table, spec in tables for place in _coded(table, spec)]
     spellings: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for _, record, index, domain in places:
-        spellings[domain, bare(record.key[index])][record.key[index]] = None
+    for domain, code in dict.fromkeys([(domain, record.key[index]) for _, record, index, domain in places]):
+        spellings[domain, bare(code)][code] = None
+    if all(len(known) == 1 for known in spellings.values()):
+        return []
     problems = []
     for table, record, index, domain in places:
         code = record.key[index]

@@ -12,9 +12,11 @@ _CODE_LAST = re.compile(r"([^\W\d].*?) +\(?([0-9]+)\)?[ *]*")
 _MARKUP = re.compile(r"</?(?:u|b|i|em|strong)>|\*\*(?=\w)|\\(?=[$*#_])")
 
 
-def unmarked(cell: str) -> str:
-    """Without the underlining and the escapes that a converted document has."""
-    return " ".join(_MARKUP.sub("", cell).split()) if "<" in cell or "\\" in cell or "**" in cell else cell
+def unmarked(cells: list[str]) -> list[str]:
+    """A copy without the underlining and the escapes that a converted document has."""
+    if not _MARKUP.search("".join(cells)):
+        return list(cells)
+    return [" ".join(_MARKUP.sub("", cell).split()) if _MARKUP.search(cell) else cell for cell in cells]
 
 
 @lru_cache(maxsize=4096)

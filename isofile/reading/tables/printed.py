@@ -33,20 +33,21 @@ class Printed:
         self._passed_over: dict[str, None] = {}
         self._unplaced: list[int] = []
         self._others: list[int] = []
-        heads_nothing: list[int] = []
+        headed: list[Line] = []
         for line, marked in lines:
-            cells = [unmarked(cell.removeprefix("= ")) for cell in marked]
+            cells = unmarked([cell[2:] if cell.startswith("= ") else cell for cell in marked])
             if self._is_data(list(filled(cells).values())):
                 if self._over.settle():
                     self._keys_above = {}
+                    self._name_idle(headed)
+                    headed.clear()
                 self._place(line, cells + [""] * (max(self._over.headings, default=0) + 1 - len(cells)))
-                heads_nothing.clear()
             else:
                 self._over.hear(cells)
-                if any(map(is_figure, cells)):
-                    heads_nothing.append(line)
+                headed.append((line, cells))
+        self._unplaced += [line for line, cells in headed if any(map(is_figure, cells))]
         cause = "because no heading, label or title says where the figures belong"
-        self.unread.warn(self._unplaced + heads_nothing, f"not read, {cause}.")
+        self.unread.warn(self._unplaced, f"not read, {cause}.")
         self.unread.note(self._others, "not read, being no input of this table.")
         if self._passed_over:
             self.unread.notes.append(f"{file}: the figures under {listing(self._passed_over, 100)} are not read.")
@@ -68,6 +69,13 @@ class Printed:
         figures = [cell for cell in cells if is_figure(cell)]
         is_corner = any(is_heading_of(cells[0], key) for key in self.spec.keys)
         return bool(figures) and not (is_corner and all(map(str.isdigit, figures)))
+
+    def _name_idle(self, headed: list[Line]) -> None:
+        """A line that was taken for headings, but has figures that head no column."""
+        for line, cells in (each for each in headed if not is_numbering(each[1])):
+            labels = {at: (self._over.heading(at).label or ("", ""))[1] for at in range(len(cells))}
+            if any(is_figure(cell) and labels[at] != cell for at, cell in enumerate(cells)):
+                self._unplaced.append(line)
 
     def _fields(self, labels: list[str]) -> list[Field]:
         """The fields that a row's labels name, in a table that lies on its side."""

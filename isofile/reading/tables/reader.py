@@ -1,6 +1,7 @@
 """The one reader of tables: finds the columns, sets aside what is not data, and accounts for the rest."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from isofile.errors import IsofileError, closest, listing, quoted
 from isofile.figures.dates import to_serial
@@ -11,7 +12,6 @@ from isofile.reading.tables.cells import Conventions, RowReader
 from isofile.reading.tables.conventions import Columns, date_order, decimal_mark
 from isofile.reading.tables.grid import Grid, HeaderTest, Line, Location, read_grid
 from isofile.reading.tables.labels import is_heading_of, squashed_names
-from isofile.reading.tables.printed import Printed, joined
 from isofile.reading.tables.rows import chosen, conditions, data_lines, filled_down
 from isofile.reading.tables.sifting import sift
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
@@ -19,21 +19,30 @@ from isofile.reading.tables.table import FaultyTableError, Record, Table
 from isofile.reading.tables.unread import SpareColumn, Unread
 from isofile.reading.values import is_figure, parse_text, squashed
 
+if TYPE_CHECKING:
+    from isofile.reading.tables.printed import Printed
+
 
 def read_table(location: Location, spec: TableSpec) -> Table:
     """A column for each key and field, or else the table as a filing prints it."""
     fields = [*spec.keys, *spec.fields]
-    fits = (lambda lines: Printed(spec, "", lines).is_whole) if spec.may_be_printed else None
+    fits = (lambda lines: _printed(spec, "", lines).is_whole) if spec.may_be_printed else None
     grid = read_grid(location, header_test(fields), fits)
     columns, problems = _match_columns(grid, fields)
     score = header_test(fields)(grid.header) if problems else 1
     if spec.may_be_printed and (score < 1 or _has_printed_headings(grid, fields, columns)):
-        printed = Printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
+        printed = _printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
         if printed.is_whole:
             return _from_printed(printed, grid, location, spec)
     if score <= 0.5:  # so unlike the header that the rows under it would only give false faults
         raise IsofileError(*problems)
     return table_from(grid, location, spec, columns, problems=problems)
+
+
+def _printed(spec: TableSpec, file: str, lines: list[Line]) -> "Printed":
+    from isofile.reading.tables.printed import Printed
+
+    return Printed(spec, file, lines)
 
 
 def _has_printed_headings(grid: Grid, fields: Sequence[Field], columns: Columns) -> bool:
@@ -45,7 +54,9 @@ def _has_printed_headings(grid: Grid, fields: Sequence[Field], columns: Columns)
     return any(is_heading_of(cell, field) for field in absent for cell in cells)
 
 
-def _from_printed(printed: Printed, grid: Grid, location: Location, spec: TableSpec) -> Table:
+def _from_printed(printed: "Printed", grid: Grid, location: Location, spec: TableSpec) -> Table:
+    from isofile.reading.tables.printed import joined
+
     fields = [field._replace(blank=True) for field in spec.fields]
     columns = list(enumerate([*spec.keys, *fields]))
     header = [field.name for _, field in columns]

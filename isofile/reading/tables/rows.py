@@ -24,14 +24,14 @@ def data_lines(grid: Grid, columns: Columns, unread: Unread, problems: list[str]
     _name_titles(grid, unread)
     header, width = grid.header, len(grid.header)
     lines = [(line, cells) for line, cells in grid.lines if any(cells) and cells != header]
-    asides = [each for each in lines if not each[1][0].isalnum() and _is_aside(each, grid, columns)]
+    asides = [each for each in lines if not each[1][0][:1].isalnum() and _is_aside(each[1], grid, columns)]
     if asides:
         numbers = {line for line, _ in asides}
         lines = [each for each in lines if each[0] not in numbers]
     while lines and _is_footnote(lines[-1][1], grid, columns):
         asides.append(lines.pop())
     unread.note((line for line, cells in asides if any(map(is_figure, cells))), "not read, being a note to the table.")
-    commented = [line for line, cells in lines if cells[0].startswith("#")]
+    commented = [line for line, cells in lines if cells[0][:1] == "#"]
     if len(commented) < len(lines):
         unread.warn(commented, "starts with #, but holds figures, so it is read. Delete a row that is not wanted.")
     if all(len(cells) == width for _, cells in lines):
@@ -66,9 +66,8 @@ def _holds_figures(cells: list[str], columns: Columns) -> bool:
     return any(is_figure(cells[index]) for index, field in columns if field.type in NUMERIC and index < len(cells))
 
 
-def _is_aside(each: Line, grid: Grid, columns: Columns) -> bool:
+def _is_aside(cells: list[str], grid: Grid, columns: Columns) -> bool:
     """A comment, a ruled line, or something beside the table, wherever it stands."""
-    cells = each[1]
     if cells[0].startswith("#") and not cells[0][1:2].isalnum():
         return _is_footnote(cells, grid, columns) or not _holds_figures(cells, columns)
     if not any(cells[index] for index, _ in columns if index < len(cells)):

@@ -15,8 +15,8 @@ def sift(reader: RowReader, lines: list[Line], unread: Unread, is_whole: bool) -
     records: list[Record] = []
     claims: list[tuple[Claim, list[str]]] = []
     for line, cells in lines:
-        if reader.is_plain_data(cells):
-            records.append(reader.record(line, cells))
+        if record := reader.plain_record(line, cells):
+            records.append(record)
         elif label := reader.average(cells):
             unread.note([line], f"{quoted(label)} is not read, being an average.")
         elif claim := reader.claim(line, cells):

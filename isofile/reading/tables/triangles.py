@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from isofile.errors import IsofileError, quoted
+from isofile.errors import IsofileError, each_of, quoted
 from isofile.figures.figure import Figure
 from isofile.reading.periods import parse_year, periods_of
 from isofile.reading.tables.ages import age_of, latest_ages, origin_starts, valuations_of
@@ -43,7 +43,7 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
     long_likeness = header_test(fields)
 
     def likeness(cells: list[str]) -> float:
-        cells = list(map(unmarked, cells))
+        cells = unmarked(cells)
         return 1.0 if not long_only and is_wide_header(cells) else long_likeness(cells)
 
     grid = read_grid(location, likeness)
@@ -56,7 +56,8 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
             f"{grid.file}, line {grid.header_line}: is not a triangle's header. Give the origin and then the ages "
             f"(year, 15, 27, 39), or the columns {', '.join(field.name for field in fields)}.{hint}"
         )
-    prior = {record.line for record in table if _PRIOR.search(record.key[0])}
+    earlier = {label for label in table.levels(origin.name) if _PRIOR.search(label)}
+    prior = {record.line for record in table if record.key[0] in earlier}
     table.unread.note(prior, "not read, because the earlier years taken together are no origin.")
     table.records = [record for record in table if record.line not in prior]
     if not any(record.figures for record in table):
@@ -78,49 +79,59 @@ def _from_long(grid: Grid, location: Location, spec: TableSpec, hint: str) -> Ta
 
 
 def _to_ages(table: Table) -> None:
-    """A valuation becomes the months since its origin began, so a year's own calendar year is age 12."""
-    labels = table.levels(table.key_names[1])
-    valued = dict(zip(labels, valuations_of(labels), strict=True))
-    is_dated = None not in valued.values() and not all(label.isdigit() and len(label) < 4 for label in labels)
-    starts = origin_starts(table.levels(table.key_names[0])) if is_dated else {}
-    kept, problems = [], {}
+    column = table.key_names[1]
+    labels = table.levels(column)
+    ages = {label: str(age[1]) for label in labels if (age := age_of(label))}
+    valued = dict(zip(labels, valuations_of(labels), strict=True)) if any(len(each) > 3 for each in labels) else {}
+    moments = {label: moment for label, moment in valued.items() if moment is not None}
+    if len(moments) == len(labels):
+        _from_valuations(table, moments)
+        return
+    if len(ages) < len(labels):
+        are_ages = len(ages) >= len(moments)
+        strays = [label for label in labels if label not in (ages if are_ages else moments)]
+        cause = "is not an age in whole periods" if are_ages else "is not a valuation date"
+        raise IsofileError(
+            *(f"{table.where(column, each)[0].place(column)}: {quoted(each)} {cause}." for each in strays)
+        )
     for record in table:
-        (origin, label), place = record.key, record.place(table.key_names[1])
-        if not is_dated and (age := age_of(label)):
-            months = float(age[1])
-        elif not is_dated:
-            if valued[label] is None or not any(valued.values()):
-                problems[label] = f"{place}: {quoted(label)} is not an age in whole periods, nor a valuation date."
-            continue
-        elif origin not in starts:
-            problems[origin] = f"{place}: {quoted(origin)} is not a period, so a valuation date gives it no age."
-            continue
-        elif (months := (valued[label] or 0) - starts[origin]) <= 0:
-            if any(figure.value for figure in record.figures.values()):
-                problems[place] = f"{place}: {label} is not an age, nor a valuation from the origin year on."
-            continue
-        if record.figures or not is_dated:
+        record.key = (record.key[0], ages[record.key[1]])
+
+
+def _from_valuations(table: Table, moments: dict[str, float]) -> None:
+    """An age is the months since the origin began, so a year's own calendar year is age 12."""
+    starts = origin_starts(table.levels(table.key_names[0]))
+    kept, problems = [], {}
+    for record in (record for record in table if record.figures):
+        origin, label = record.key
+        if origin not in starts:
+            cause = f"{quoted(origin)} is not a period, so a valuation date gives it no age."
+            problems[origin] = f"{record.place(table.key_names[0])}: {cause}"
+        elif (months := moments[label] - starts[origin]) > 0:
             record.key = (origin, str(round(months)))
             kept.append(record)
-    if not is_dated and not problems and len(kept) < len(table.records):
-        problems[""] = f"{table.file}, column {table.key_names[1]}: mixes ages with valuation dates."
+        elif any(figure.value for figure in record.figures.values()):
+            cause = f"{label} is not an age, nor a valuation from the origin's start on."
+            problems[origin] = f"{record.place(table.key_names[1])}: {cause}"
     if problems:
         raise IsofileError(*problems.values())
     table.records = kept
 
 
 def _to_years(table: Table, location: Location) -> None:
-    labels = table.levels(table.key_names[0])
-    periods = periods_of(labels, location.dates)
-    order = location.dates or ("dmy" if periods and periods != periods_of(labels, "mdy") else "mdy")
-    problems = {}
-    for record in table:
+    column = table.key_names[0]
+    first = {record.key[0]: record for record in reversed(table.records)}
+    is_day_first = periods_of(list(first)) != periods_of(list(first), "mdy")
+
+    def year(label: str) -> str:
         try:
-            record.key = (str(parse_year(record.key[0], order)), record.key[1])
+            return str(parse_year(label, location.dates or ("dmy" if is_day_first else "mdy")))
         except ValueError as error:
-            problems[record.key[0]] = f"{table.file}, line {record.line}, column {table.key_names[0]}: {error}."
-    if problems:
-        raise IsofileError(*problems.values())
+            raise IsofileError(f"{table.file}, line {first[label].line}, column {column}: {error}.") from None
+
+    years = each_of(year, reversed(first))
+    for record in table:
+        record.key = (years[record.key[0]], record.key[1])
 
 
 def _clear_future_zeros(table: Table) -> None:

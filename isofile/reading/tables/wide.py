@@ -41,8 +41,8 @@ def is_wide_header(cells: list[str]) -> bool:
 def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     """`spec` describes the long layout. Each record's age is still its column's heading."""
     origin, value = spec.keys[0], spec.fields[0]
-    lines = [(line, list(map(unmarked, cells))) for line, cells in grid.lines if any(cells)]
-    header = list(map(unmarked, grid.header))
+    lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
+    header = unmarked(grid.header)
     if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
         header.insert(0, "")  # R's write.table has no heading over the row names
     width = len(header)
@@ -68,6 +68,9 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
 
 def _origin_column(grid: Grid, ages: list[int], names: list[str]) -> int:
     """The one that is named so, or else the first with periods, or else the first with any labels."""
+    others = [at for at in range(len(grid.header)) if at not in ages]
+    if not others:
+        raise IsofileError(f"{grid.file}, line {grid.header_line}: has ages, but no column of origins before them.")
     rows = [cells for _, cells in grid.lines if any(is_figure(cells[at]) for at in ages)]
 
     def merit(at: int) -> tuple[bool, bool, bool, bool]:
@@ -76,10 +79,7 @@ def _origin_column(grid: Grid, ages: list[int], names: list[str]) -> int:
         is_timed = periods is not None and periods.length is not None
         return squashed(grid.header[at]) in names, is_timed, at < ages[0] and len(set(labels)) > 1, bool(labels)
 
-    others = [at for at in range(len(grid.header)) if at not in ages]
-    if not others:
-        raise IsofileError(f"{grid.file}, line {grid.header_line}: has ages, but no column of origins before them.")
-    return max(others, key=merit)
+    return max(others, key=merit) if len(others) > 1 else others[0]
 
 
 def _require_ages(grid: Grid, ages: list[int], at_origin: int) -> None:
@@ -104,24 +104,34 @@ def _is_apart(at: int, ages: list[int], grid: Grid) -> bool:
 def _origin_rows(grid: Grid, ages: list[int], at_origin: int, unread: Unread) -> list[Line]:
     """Without further headings, and without the link ratios and their averages that follow a triangle."""
     rows: list[Line] = []
-    others, largest, is_past = [], 0.0, False
+    others, is_past = [], False
     for line, cells in grid.lines:
-        label = _LINE_NUMBER.sub("", cells[at_origin])
-        is_period = periods_of([label]) is not None
-        size = max(abs(number_or_none(cells[at], ".") or number_or_none(cells[at], ",") or 0.0) for at in ages)
-        is_odd = not is_period and periods_of([each[at_origin] for _, each in rows[-3:]]) is not None
-        are_factors = size < _LARGEST_FACTOR <= largest and (is_past or (is_odd and not size.is_integer()))
-        if not is_period and (is_numbering(cells) or all(_is_heading(cells[at], grid.header[at]) for at in ages)):
+        label = cells[at_origin] = _LINE_NUMBER.sub("", cells[at_origin])
+        is_period = label.isdigit() or periods_of([label]) is not None
+        if is_period and not is_past:
+            rows.append((line, cells))
+        elif not is_period and (is_numbering(cells) or all(_is_heading(cells[at], grid.header[at]) for at in ages)):
             is_past = bool(rows)
             others.append((line, cells))
-        elif rows and (are_factors or (not is_period and _FACTORS.search(label))):
+        elif rows and _are_factors(cells, rows, ages, at_origin, is_past):
             others.append((line, cells))
         else:
-            rows.append((line, [label if at == at_origin else cell for at, cell in enumerate(cells)]))
-            largest = max(largest, size)
+            rows.append((line, cells))
     named = (line for line, cells in others if any(map(is_figure, cells)) and cells != grid.header)
     unread.note(named, "not read, being factors or headings and not an origin's amounts.")
     return rows
+
+
+def _are_factors(cells: list[str], rows: list[Line], ages: list[int], at_origin: int, is_past: bool) -> bool:
+    """By their label, or by being small beside the amounts above, where they stand apart or have no period."""
+
+    def size(cells: list[str]) -> float:
+        return max(abs(number_or_none(cells[at], ".") or number_or_none(cells[at], ",") or 0.0) for at in ages)
+
+    if _FACTORS.search(cells[at_origin]):
+        return True
+    is_odd = periods_of([each[at_origin] for _, each in rows[-3:]]) is not None and not size(cells).is_integer()
+    return (is_past or is_odd) and size(cells) < _LARGEST_FACTOR <= max(size(each) for _, each in rows)
 
 
 def _is_heading(cell: str, age: str) -> bool:

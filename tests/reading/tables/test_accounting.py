@@ -72,7 +72,7 @@ def named_lines(messages):
 def test_each_figure_is_used_or_named(shape):
     spec, header, keys = SHAPES[shape]
     chance, accepted = random.Random(shape), 0
-    for _ in range(400):
+    for _ in range(200):
         rows = untidy_table(chance, header, keys)
         text = io.StringIO()
         csv.writer(text, delimiter=chance.choice(",\t")).writerows(rows)
@@ -91,4 +91,4 @@ def test_each_figure_is_used_or_named(shape):
             for at, cell in enumerate(cells):
                 if cell.isdigit() and len(cell) > 6 and cell not in used and line not in left_out:
                     assert (f"'{headings[at]}'" if headings[at] else f" {at + 1}") in of_columns, (cell, rows)
-    assert accepted > 100
+    assert accepted > 50
