@@ -65,7 +65,16 @@ def test_the_cases(name, words, said):
 SPELLINGS = {
     **{
         f"ages as {pattern}": wide(ages=[pattern.format(lag=lag, months=12 * lag) for lag in range(1, 5)])
-        for pattern in ("Dev {lag}", "DY{lag}", "X{months}", "_{months}", "paid.{months}", "{months}M", "{months}.0")
+        for pattern in (
+            "Dev {lag}",
+            "DY{lag}",
+            "DY{months}",
+            "X{months}",
+            "_{months}",
+            "paid.{months}",
+            "{months}M",
+            "{months}.0",
+        )
     },
     "ordinals": wide(ages=["1st report", "2nd report", "3rd report", "4th report"]),
     "years": wide(ages=["1 year", "2 years", "3 years", "4 years"]),

@@ -14,6 +14,7 @@ _AGE = re.compile(
 )
 _MONTHS = re.compile(r"\b(?:m|mos?|mths?|months?|age)\b|s\b|[\W_]+")
 _AS_OF = re.compile(r"^(?:(?:valued |evaluated )?(?:as )?(?:of|at) |@ ?|x(?=[0-9]))", re.IGNORECASE)
+_DEVELOPMENT_YEAR = re.compile(r"[ad]y\W?[0-9]{2}", re.IGNORECASE)
 _DATED = re.compile(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|Q[1-4].[0-9]|[A-Za-z]{3}-[0-9]{2}$")
 _LATEST_FIRST_AGE = 36
 
@@ -29,7 +30,7 @@ def age_of(label: str) -> tuple[str, int] | None:
 
 def valuations_of(labels: Sequence[str]) -> list[float | None]:
     """The moment of each valuation: its date, or the end of its year, quarter or month."""
-    periods = periods_of([_AS_OF.sub("", label) for label in labels])
+    periods = periods_of(["" if _DEVELOPMENT_YEAR.fullmatch(label) else _AS_OF.sub("", label) for label in labels])
     if periods is None or periods.length is None:
         return [None] * len(labels)
     return [None if place is None else place + periods.length for place in periods.places]
