@@ -5,19 +5,28 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from isofile.engine.filing import load_filing, with_settings
+from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
+from isofile.engine.what_if import run_with
 from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import OVERRIDDEN, override_marks
-from isofile.figures.exhibit import Cell, find_exhibits
+from isofile.figures.exhibit import Cell, find_exhibits, key_text
 from isofile.figures.rounding import round_half_up, shortest
+from isofile.reading.values import parse_text
 from isofile.reviews import find_filing
 from isofile.writing.outputs import write_outputs
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from isofile.audit.verify import Verification
+    from isofile.importing.circular import ImportedCircular
+    from isofile.importing.workbook.filing import ImportedWorkbook
+
+_POLICIES = "impact_policies.csv"
 
 
 class Result(Mapping[str, "pd.DataFrame"]):
@@ -68,8 +77,23 @@ class Result(Mapping[str, "pd.DataFrame"]):
     def warnings(self) -> list[str]:
         return list(self._run.warnings)
 
+    @property
+    def notices(self) -> list[tuple[str, str]]:
+        """All that the first page of an output says, each with its kind: warnings, sample data, what-ifs and more."""
+        return [(each.kind, each.text) for each in notices_of(self._run)]
+
+    def policies(self) -> pd.DataFrame:
+        """Of an adoption: every policy's current and proposed premium, as in impact_policies.csv."""
+        import pandas as pd
+
+        if _POLICIES not in self._run.streams:
+            raise IsofileError("Only an adoption has policies.")
+        with TemporaryDirectory() as scratch:
+            self._run.streams[_POLICIES](path := Path(scratch, _POLICIES))
+            return pd.read_csv(path, converters={"policy": parse_text}, encoding="utf-8-sig")
+
     def write(self, folder: str | Path, formats: Sequence[str] = ("csv",)) -> list[Path]:
-        """Writes what `isofile ... run --out FOLDER` writes. The formats are csv, xlsx and html."""
+        """Writes what `isofile ... run --out FOLDER` writes. The formats are csv, xlsx, html and pdf."""
         names = write_outputs(self._run, Path(folder), formats.split(",") if isinstance(formats, str) else formats)
         return [Path(folder) / name for name in names]
 
@@ -81,12 +105,84 @@ def _number(cell: Cell | None, rounded: bool) -> float:
     return float(shortest(value * cell.format.scale))
 
 
-def run(filing: str | Path, settings: Mapping[str, object] | None = None, *, stage: str | None = None) -> Result:
+class Verified:
+    """A run against its filing's printed figures."""
+
+    def __init__(self, found: Verification) -> None:
+        from isofile.audit.verify_report import report_of
+
+        self._found = found
+        self.report: dict[str, Any] = report_of(found)
+        """What `verify --json` prints."""
+        self.unexplained: int = found.unexplained
+        self.ok: bool = not found.unexplained
+        self.result = Result(found.run)
+
+    def __repr__(self) -> str:
+        return f"<{self._found.run.filing.heading}: {self.unexplained} unexplained>"
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """Every printed figure that the run has, with its verdict."""
+        import pandas as pd
+
+        columns = ["table", "row", "column", "kind", "status", "printed", "computed"]
+        rows = [
+            (
+                cell.exhibit.name,
+                key_text(cell.row.key),
+                cell.column.name,
+                each.standing,
+                each.status,
+                float(each.printed),
+                float(each.computed),
+            )
+            for each in self._found.comparisons
+            for cell in (each.cell,)
+        ]
+        return pd.DataFrame(rows, columns=columns)
+
+
+def _as_text(settings: Mapping[str, object] | None) -> list[tuple[str, str]]:
+    return [(key, json.dumps(value, default=str, ensure_ascii=False)) for key, value in (settings or {}).items()]
+
+
+def run(
+    filing: str | Path, settings: Mapping[str, object] | None = None, *, stage: str | None = None, restate: bool = False
+) -> Result:
     """Runs a filing, and writes nothing.
 
-    `filing` is review/name ("bop/oregon-2018") or the path of a config. `settings` changes keys for this run, as
-    `--set` does. Raises IsofileError for anything that is wrong with the config or the inputs.
+    `filing` is review/name ("bop/oregon-2018") or the path of a config. `settings` and `restate` change this run, as
+    `--set` and `--restate` do. Raises IsofileError for anything that is wrong with the config or the inputs.
     """
-    review, document = find_filing(filing)
-    changes = [(key, json.dumps(value, default=str, ensure_ascii=False)) for key, value in (settings or {}).items()]
-    return Result(Run(load_filing(review, with_settings(document, changes))).complete(stage))
+    return Result(run_with(*find_filing(filing), _as_text(settings), restate, stage))
+
+
+def verify(filing: str | Path) -> Verified:
+    """Compares a filing's run with the printed figures in its published/ folder."""
+    from isofile.audit.verify import verify
+
+    return Verified(verify(run_with(*find_filing(filing))))
+
+
+def impact(
+    filing: str | Path, book: str | Path | Sequence[str | Path], settings: Mapping[str, object] | None = None
+) -> Result:
+    """A bop or cpp filing's effect on a book of policies, in one file or several. `settings` are an adoption's."""
+    from isofile.adopt.impact import impact_run
+
+    return Result(impact_run(filing, book, _as_text(settings)))
+
+
+def import_circular(path: str | Path, name: str | None = None) -> ImportedCircular:
+    """Writes a circular into the project as a filing, and says what was found. It never overwrites."""
+    from isofile.importing.circular import import_circular
+
+    return import_circular(path, name)
+
+
+def import_workbook(path: str | Path, name: str | None = None) -> ImportedWorkbook:
+    """Writes a workbook of isofile's own into the project as a filing, with its edits. It never overwrites."""
+    from isofile.importing.workbook.filing import import_workbook
+
+    return import_workbook(Path(path), name)

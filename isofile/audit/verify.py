@@ -12,7 +12,7 @@ from isofile.audit.judge import Comparison, Judge, Status
 from isofile.audit.published import exhibit_of, read_published
 from isofile.audit.sheet import matching_key
 from isofile.audit.suspects import Suspect, suspects_of
-from isofile.engine.citations import Citations
+from isofile.engine.citations import circular_of
 from isofile.engine.notices import is_key_of
 from isofile.engine.run import Run, filing_order
 from isofile.engine.steps import is_step, steps_of
@@ -96,7 +96,7 @@ def verify(run: Run[Any]) -> Verification:
 
 def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
     comparisons, unmatched = [], []
-    citations, seen = Citations(run.filing), dict[str, Path]()
+    circular, seen = circular_of(run.filing.inputs_folder), dict[str, Path]()
     paths = [path for path in folder.glob("[!.~]*") if path.suffix.lower() in (".csv", ".tsv", ".xlsx")]
     for path in sorted(paths):
         exhibit = exhibit_of(path, run.exhibits)
@@ -116,7 +116,7 @@ def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
                 if entry.number is None and name in exhibit.columns:
                     raise IsofileError(f"{place}: '{entry.text}' is not a number.")
                 if entry.number is not None and (
-                    cited := citations.at(f"published/{path.name}", key_text(key), name, float(entry.number))
+                    cited := circular.at(f"published/{path.name}", key_text(key), name, float(entry.number))
                 ):
                     place += f" ({cited})"
                 if entry.number is not None and row and name in row.cells:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from isofile.cli import completion
 from isofile.cli.options import current_review, run_filing
 from isofile.reviews import find_filing, review_module
 
@@ -18,9 +19,17 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("name")
 @click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
-@click.option("--from", "source", metavar="FILING", help="Roll this filing forward a year.")
+@click.option(
+    "--from", "source", metavar="FILING", shell_complete=completion.filings, help="Roll this filing forward a year."
+)
 @click.option("--restate", is_flag=True, help="With --from, bring last year's experience up to date too (bop only).")
-@click.option("--copy", "original", metavar="FILING", help="Make an exact copy of this filing, to edit.")
+@click.option(
+    "--copy",
+    "original",
+    metavar="FILING",
+    shell_complete=completion.filings,
+    help="Make an exact copy of this filing, to edit.",
+)
 @click.option(
     "--records", is_flag=True, help="Start from premium and loss records: the FILEs, or synthetic ones (bop only)."
 )

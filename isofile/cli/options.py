@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from isofile.cli import completion
 from isofile.cli.frame import complain, warn_of
 from isofile.reviews import find_filing
 
@@ -32,7 +33,7 @@ def _formats(context: click.Context, parameter: click.Parameter, given: Sequence
     return checked_formats([name for each in given for name in each.split(",")])
 
 
-filing_argument = click.argument("filing", required=False)
+filing_argument = click.argument("filing", required=False, shell_complete=completion.filings)
 set_option = click.option(
     "--set",
     "settings",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from isofile.cli import options
+from isofile.cli import completion, options
 from isofile.cli.frame import DIFFERENT, TROUBLE, Group, complain, emit, warn_of
 from isofile.cli.init import init
 from isofile.cli.options import Settings, current_review, optional_filing, run_filing
@@ -35,7 +35,12 @@ def review_group(review: str, listed: Listed) -> click.Group:
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write straight into DIR, not outputs/REVIEW/FILING/."
 )
 @options.format_option
-@click.option("--stage", metavar="NAME", help="Run one stage with what it needs, and show it. Writes only with --out.")
+@click.option(
+    "--stage",
+    metavar="NAME",
+    shell_complete=completion.stages,
+    help="Run one stage with what it needs, and show it. Writes only with --out.",
+)
 @click.option("--all", "show_all", is_flag=True, help="Show every exhibit.")
 @click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
 @options.set_option
@@ -73,7 +78,7 @@ def run(
 
 
 @click.command()
-@click.argument("words", nargs=-1, metavar="[FILING] TABLE")
+@click.argument("words", nargs=-1, metavar="[FILING] TABLE", shell_complete=completion.filings_then_tables)
 @options.csv_option
 @options.set_option
 @options.restate_option
@@ -143,16 +148,19 @@ def verify(filing: str | None, as_json: bool) -> None:
     Example:
       isofile {review} verify {sample}
     """
+    import json
+
     from isofile.audit.verify import verify
-    from isofile.cli.verify_view import show_verification, verification_json
+    from isofile.audit.verify_report import report_of
+    from isofile.cli.verify_view import show_verification
 
     found = verify(run_filing(current_review(), filing))
-    emit(verification_json(found)) if as_json else show_verification(found)
+    emit(json.dumps(report_of(found), indent=1) + "\n") if as_json else show_verification(found)
     click.get_current_context().exit(DIFFERENT if found.unexplained else 0)
 
 
 @click.command()
-@click.argument("words", nargs=-1, metavar="[FILING] TABLE ROW COLUMN")
+@click.argument("words", nargs=-1, metavar="[FILING] TABLE ROW COLUMN", shell_complete=completion.filings_then_tables)
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="How many steps down to go. Default: a page or two.")
 @click.option("--all", "to_sources", is_flag=True, help="Go all the way down to every source.")
 @options.set_option

@@ -1,15 +1,12 @@
-"""A verification, on the console and as JSON."""
+"""A verification on the console."""
 
-import json
 from collections import Counter
-from typing import Any
 
-from isofile.audit.judge import STANDINGS, STATUSES, Comparison, Status
-from isofile.audit.suspects import Suspect
+from isofile.audit.judge import STANDINGS, Status
 from isofile.audit.verify import Listed, Verification
+from isofile.audit.verify_report import accounted_for, formula_value, totals_of, unprinted_inputs
 from isofile.engine.citations import Citations
 from isofile.errors import counted, listing
-from isofile.figures.exhibit import Cell, key_text
 from isofile.writing.console import Screen, Strip
 
 _MOST_SHOWN = 20
@@ -20,12 +17,8 @@ _LEGEND = (
 )
 
 
-def _totals(found: Verification) -> Counter[tuple[str, Status]]:
-    return sum(found.counts().values(), Counter())
-
-
 def show_verification(found: Verification) -> None:
-    screen, totals = Screen(), _totals(found)
+    screen, totals = Screen(), totals_of(found)
     screen.paragraph(f"{found.run.filing.heading}, against the printed figures", "bold")
     tables: dict[str, Counter[tuple[str, Status]]] = {}
     for name, counts in found.counts().items():
@@ -75,11 +68,6 @@ def _show_known(screen: Screen, found: Verification) -> None:
     screen.line()
 
 
-def _formula_value(cell: Cell) -> str:
-    figure = cell.figure.operands[0] if cell.figure.kind == "override" else cell.figure
-    return cell.format._replace(blank_zero=False).plain(figure.value)
-
-
 def _erratum_title(listed: Listed) -> str:
     erratum, cell, comparison = listed
     if cell is None:
@@ -87,7 +75,7 @@ def _erratum_title(listed: Listed) -> str:
     printed = f"printed {comparison.printed:f}" if comparison else "not in published/"
     origin = "the formula gives" if cell.figure.kind in ("computed", "override") else "the input is"
     unused = " (this entry does not cover it)" if comparison and comparison.status == "different" else ""
-    return f"{cell.address}: {printed}; {origin} {_formula_value(cell)}{unused}"
+    return f"{cell.address}: {printed}; {origin} {formula_value(cell)}{unused}"
 
 
 def _show_suspects(screen: Screen, found: Verification) -> None:
@@ -99,9 +87,8 @@ def _show_suspects(screen: Screen, found: Verification) -> None:
         assert source
         name = each.figure.home.address if each.figure.home else f"{source.field} {source.row}".strip()
         value = each.value if each.is_slip else f"about {each.value}"
-        screen.line(
-            f"{lead}{name} is {each.given}; {value} would account for {counted(_accounted(found, each), 'difference')}"
-        )
+        count = counted(accounted_for(found, each), "difference")
+        screen.line(f"{lead}{name} is {each.given}; {value} would account for {count}")
         screen.line(f"    given at {source}")
         if cited := citations.of(each.figure):
             screen.line(f"    printed in {cited}")
@@ -110,12 +97,6 @@ def _show_suspects(screen: Screen, found: Verification) -> None:
         before = each
     if found.suspects:
         screen.line()
-
-
-def _accounted(found: Verification, suspect: Suspect) -> int:
-    """Its own differences, and those that follow from them."""
-    own = set(suspect.explains)
-    return sum(each in own or not own.isdisjoint(each.causes) for each in found.differences)
 
 
 def _show_differences(screen: Screen, found: Verification) -> None:
@@ -128,7 +109,7 @@ def _show_differences(screen: Screen, found: Verification) -> None:
         screen.line(f"  {each.cell.address}: printed {each.printed:f}, {verb} {each.computed}")
         screen.line(f"    printed at {each.place}")
         if each.kind == "computed":
-            if unprinted := _unprinted(each):
+            if unprinted := unprinted_inputs(each):
                 screen.paragraph(
                     f"It also rests on inputs that are not printed: {listing(unprinted, 6)}.", indent="    "
                 )
@@ -151,69 +132,3 @@ def _show_differences(screen: Screen, found: Verification) -> None:
         screen.line("  ... --json lists them all.")
     if found.unexplained:
         screen.line()
-
-
-def _unprinted(comparison: Comparison) -> list[str]:
-    """Config keys by name, and tables by file."""
-    sources = [each.source for each in comparison.unprinted if each.source]
-    return list(dict.fromkeys(each.file if each.row else each.field for each in sources))
-
-
-def _place(cell: Cell) -> dict[str, Any]:
-    return {"table": cell.exhibit.name, "row": key_text(cell.row.key), "column": cell.column.name}
-
-
-def _compared(each: Comparison) -> dict[str, Any]:
-    return _place(each.cell) | {"kind": each.kind, "printed": f"{each.printed:f}", "computed": each.computed}
-
-
-def verification_json(found: Verification) -> str:
-    def by_kind(counts: Counter[tuple[str, Status]]) -> dict[str, dict[str, int]]:
-        return {kind: {status: counts[kind, status] for status in STATUSES} for kind in STANDINGS}
-
-    report = {
-        "review": found.run.filing.review.name,
-        "filing": found.run.filing.name,
-        "synthetic": found.run.config.synthetic,
-        "ok": not found.unexplained,
-        "unexplained": found.unexplained,
-        "totals": by_kind(_totals(found)),
-        "tables": {name: by_kind(counts) for name, counts in found.counts().items()},
-        "suspects": [
-            {
-                "source": str(each.figure.source),
-                "cell": each.figure.home.address if each.figure.home else None,
-                "given": each.given,
-                "would_be": each.value,
-                "is_slip": each.is_slip,
-                "explains": [_place(other.cell) for other in each.explains],
-                "accounts_for": _accounted(found, each),
-            }
-            for each in found.suspects
-        ],
-        "first_differences": [
-            _compared(each)
-            | {"followers": found.followers(each), "unprinted_inputs": _unprinted(each), "printed_at": each.place}
-            | (
-                {"source": str(each.cell.figure.source), "used_in": [*map(_place, found.first_uses(each))]}
-                if each.kind != "computed"
-                else {}
-            )
-            for each in found.first_differences
-        ],
-        "following_differences": [_compared(each) for each in found.differences if each.causes],
-        "within_rounding": [_compared(each) for each in found.comparisons if each.status == "within_rounding"],
-        "unmatched": found.unmatched,
-        "overrides": [
-            _place(cell) | {"value": cell.plain, "formula": _formula_value(cell), "reason": each.source.note}
-            for cell, each in found.run.overridden()
-        ],
-        "errata": [
-            {"table": erratum.table}
-            | (_place(cell) | {"formula": _formula_value(cell)} if cell else {})
-            | ({"printed": f"{comparison.printed:f}", "status": comparison.status} if comparison else {})
-            | {"reason": erratum.reason}
-            for erratum, cell, comparison in found.errata
-        ],
-    }
-    return json.dumps(report, indent=1) + "\n"

@@ -2,12 +2,14 @@
 
 import json
 import math
-from pathlib import PurePath
-from typing import Any
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from isofile.engine.filing import Filing
+from isofile.engine.locate import CONFIG_SUFFIXES
 from isofile.errors import IsofileError
-from isofile.figures.figure import Figure
+from isofile.figures.figure import INPUT_KINDS, Figure
 from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
 
 CITATIONS, CONFIG = "citations.json", "config"
@@ -16,16 +18,9 @@ inputs folder, and a row by its key. Settings are under CONFIG, with an empty ro
 as the file has it, and a date is a spreadsheet's day number. A workbook has the name of a sheet for a page."""
 
 
-class Citations:
-    def __init__(self, filing: Filing[Any]) -> None:
-        path, self.config_file = filing.inputs_folder / CITATIONS, filing.document.file
-        self.circular, self.figures = "", {}
-        if path.is_file():
-            try:
-                data = json.loads(decode(read_bytes(path, 100 * MEGABYTE), shown_path(path)))
-                self.circular, self.figures = str(data["circular"]), dict(data["figures"])
-            except (ValueError, LookupError, TypeError):
-                raise IsofileError(f"{shown_path(path)}: is damaged. Remove it, or import again.") from None
+class Circular(NamedTuple):
+    name: str
+    figures: dict[str, Any]
 
     def at(self, file: str, row: str, column: str, value: float) -> str:
         """Nothing for a figure that was not imported, or has been changed since."""
@@ -35,12 +30,40 @@ class Citations:
         except (ValueError, LookupError, TypeError):
             return ""
         place = f"sheet {page}, row {line}" if isinstance(page, str) else f"page {page}, line {line}"
-        return f"{self.circular}, {place}" if is_same else ""
+        return f"{self.name}, {place}" if is_same else ""
+
+
+def circular_of(folder: Path) -> Circular:
+    """That of an inputs folder. It has no figures where the filing was not imported."""
+    path = folder / CITATIONS
+    if not path.is_file():
+        return Circular("", {})
+    try:
+        data = json.loads(decode(read_bytes(path, 100 * MEGABYTE), shown_path(path)))
+        return Circular(str(data["circular"]), dict(data["figures"]))
+    except (ValueError, LookupError, TypeError):
+        raise IsofileError(f"{shown_path(path)}: is damaged. Remove it, or import again.") from None
+
+
+class Citations:
+    """Cites a run's inputs, and those of any filing on which it rests."""
+
+    def __init__(self, filing: Filing[Any]) -> None:
+        self.filing, self._circular = filing, cache(circular_of)
+        self._place_of = cache(self._place)
+
+    def _place(self, file: str) -> tuple[Path, str]:
+        path = Path(file)
+        if file == self.filing.document.file:
+            return self.filing.inputs_folder, CONFIG
+        if path.suffix in CONFIG_SUFFIXES:  # `import` always puts a config's inputs here
+            return path.parent / ".." / ".." / "inputs" / path.parent.name / path.stem, CONFIG
+        return path.parent, path.name
 
     def of(self, figure: Figure) -> str:
-        """For an input of the run."""
         source = figure.source
-        if source is None or not self.figures:
+        if source is None or figure.kind not in INPUT_KINDS:
             return ""
-        file = CONFIG if source.file == self.config_file else PurePath(source.file).name
-        return self.at(file, source.row, source.field, figure.value * (100 if source.unit == "percent" else 1))
+        folder, file = self._place_of(source.file)
+        value = figure.value * (100 if source.unit == "percent" else 1)
+        return self._circular(folder).at(file, source.row, source.field, value)

@@ -14,7 +14,9 @@ HISTORY = TableSpec(
         Field("effective", "date", "when it took effect", blank=True, printed="implemented"),
         Field("indicated_pct", "percent", "the indicated change", sign="any", blank=True, printed="indicated"),
         Field("filed_pct", "percent", "the filed change", sign="any", blank=True, printed="filed"),
-        Field("implemented_pct", "percent", "the change put into effect", sign="any", blank=True, printed="implemented"),
+        Field(
+            "implemented_pct", "percent", "the change put into effect", sign="any", blank=True, printed="implemented"
+        ),
     ],
 )
 

@@ -35,7 +35,9 @@ def judge_relativity(run: Run[Any], row: Row, balanced: str, remedy: str = "") -
         return
     figure, level = row[balanced], f"{row.exhibit.heading}: {' '.join((*row.labels, *row.texts.values()))}"
     if taken := _taken_as_one(figure):
-        run.warn(f"{level} has no losses, so its relativity is taken as 1 in place of 0.", *taken, figure)
+        run.warn(
+            f"{level} has no losses, or next to none, so its relativity is taken as 1 in place of 0.", *taken, figure
+        )
     if not 1 / _IMPLAUSIBLE_RELATIVITY <= figure.value <= _IMPLAUSIBLE_RELATIVITY:
         shown = row.cells[balanced].shown
         run.warn(f"{level} has an implausible relativity of {shown}. Check its experience.{remedy}", figure)

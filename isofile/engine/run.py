@@ -17,7 +17,7 @@ from isofile.engine.review import C, Headline, R, Stage
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.exhibit import Cell, Exhibit, Override, is_named, key_text
 from isofile.figures.figure import Figure, Source
-from isofile.figures.layout import Column, Layout, Line
+from isofile.figures.layout import Column, Layout
 from isofile.figures.notice import WARNING_KINDS, Notice, NoticeKind
 from isofile.reading.configs.validation import doubtful_percents
 from isofile.reading.tables.table import Record, Table
@@ -145,9 +145,19 @@ class Run(Generic[C]):
     def open(self, layout: Layout, columns: Sequence[Column] | None = None, /, **words: object) -> Exhibit:
         """A new exhibit. `columns` stand in for the layout's, where the config or the data decide them."""
         name, title, *notes = (text.format_map(words) for text in (layout.name, layout.title, *layout.notes))
-        exhibit = self.exhibit(name, title, layout.keys, layout.columns if columns is None else columns, *notes)
-        lines = {key: Line(each) if isinstance(each, str) else each for key, each in layout.lines.items()}
-        exhibit.line_labels = {key: Line(label.format_map(words), format) for key, (label, format) in lines.items()}
+        if name in self.exhibits:
+            raise IsofileError(f"{self.filing.document.file}: two exhibits would both be named {name}.")
+        exhibit = self.exhibits[name] = Exhibit(
+            name,
+            title,
+            [Column(key, heading, None) for key, heading in layout.keys],
+            {column.name: column for column in (layout.columns if columns is None else columns)},
+            notes,
+            self.wording,
+            [each for each in self.overrides if is_named(name, each.table)],
+            line_labels=layout.labels(words),
+        )
+        self.made_by.setdefault(self._running[-1], []).append(exhibit)
         return exhibit
 
     def pass_through(self, layout: Layout, records: Iterable[Record]) -> None:
@@ -156,30 +166,6 @@ class Run(Generic[C]):
             exhibit = self.open(layout)
             for record in rows:
                 exhibit.row(*record.key).put_all(record.figures).texts.update(record.texts)
-
-    def exhibit(
-        self,
-        name: str,
-        title: str,
-        keys: Sequence[tuple[str, str]],
-        columns: Sequence[Column],
-        *notes: str,
-    ) -> Exhibit:
-        """A new exhibit. Each of `keys` is a column's name and heading."""
-        exhibit = Exhibit(
-            name,
-            title,
-            [Column(key, heading, None) for key, heading in keys],
-            {column.name: column for column in columns},
-            list(notes),
-            self.wording,
-            [each for each in self.overrides if is_named(name, each.table)],
-        )
-        if name in self.exhibits:
-            raise IsofileError(f"{self.filing.document.file}: two exhibits would both be named {name}.")
-        self.exhibits[name] = exhibit
-        self.made_by.setdefault(self._running[-1], []).append(exhibit)
-        return exhibit
 
     def withdraw(self, exhibits: Sequence[Exhibit]) -> None:
         """Takes back exhibits of the running stage, which is going to work them again."""

@@ -31,7 +31,7 @@ def exhibit_rows(exhibit: Exhibit, synthetic: bool = False, has_overrides: bool 
         ]
         lines.append([*map(as_text, key), *figures])
     marks = [override_marks(row) for row in exhibit.rows.values()] if has_overrides else []
-    for name, texts_down in ((OVERRIDDEN, marks), (DATA, ["synthetic" * synthetic] * len(exhibit.rows))):
+    for name, texts_down in ((OVERRIDDEN, marks), (DATA, ["synthetic" if synthetic else ""] * len(exhibit.rows))):
         if any(texts_down):
             for line, text in zip(lines, [name, *texts_down], strict=True):
                 line.append(text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, cast
 
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import INPUT_KINDS, Figure, Source, restated
@@ -158,7 +158,7 @@ class Row:
         if figure.home is not None:
             raise IsofileError(f"{override.source}: that cell restates {figure.home.address}. Override it there.")
         if column.is_internal:
-            raise IsofileError(f"{override.source}: that figure is a step in the capping. Override the capped figure.")
+            raise IsofileError(f"{override.source}: that figure is a step inside a method. Override its result.")
         if override.cell is not None:
             raise IsofileError(f"{override.source}: '{override.table}' fits more than one table. Give its whole name.")
         scale = 100 if override.has_percent_sign else format.scale
@@ -169,10 +169,6 @@ class Row:
         replacement = Figure(override.value / scale, None, (figure,), override.source)
         override.cell = Cell(self.exhibit, self, column, replacement, format.widened_for(replacement.value))
         return replacement
-
-
-class PutLine(Protocol):
-    def __call__(self, key: str, label: str, figure: Figure, format: Format | None = None) -> Figure: ...
 
 
 @dataclass(eq=False)
@@ -216,14 +212,6 @@ class Exhibit:
         if row is None:
             row = self.rows[key] = Row(self, key, label, total, format)
         return row
-
-    def liner(self, column: str) -> PutLine:
-        """For an exhibit of numbered lines: a function that puts the next line of one column."""
-
-        def put(key: str, label: str, figure: Figure, format: Format | None = None) -> Figure:
-            return self.row(key, label=label, format=format).put(column, figure)
-
-        return put
 
     def lines(self, column: str = "value") -> Callable[[str, Figure], Figure]:
         """For an exhibit of numbered lines: a function that puts one column's figure on a line of the layout."""

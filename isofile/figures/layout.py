@@ -39,6 +39,10 @@ class Layout(NamedTuple):
     lines: Mapping[str, str | Line] = {}
     """For an exhibit of numbered lines: each one's label by its key."""
 
+    def labels(self, words: Mapping[str, object]) -> dict[str, Line]:
+        lines = {key: Line(each) if isinstance(each, str) else each for key, each in self.lines.items()}
+        return {key: Line(label.format_map(words), format) for key, (label, format) in lines.items()}
+
 
 LINE = [("line", "")]
 """The keys of an exhibit of numbered lines."""

@@ -73,11 +73,13 @@ class Screen:
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap - 1, 0, 0))
             texts = []
             for strip, width in zip(panel, widths, strict=True):
-                heading = [f"({strip.number})"] * bool(strip.number) + textwrap.wrap(printable(strip.heading), width)
+                heading = textwrap.wrap(printable(strip.heading), width)
+                if strip.number:
+                    heading.insert(0, f"({strip.number})")
                 # Padded here, since rich would drop the space that keeps digits in line beside a mark.
                 align = str.rjust if strip.is_number else str.ljust
                 table.add_column(Text("\n".join(align(line, width) for line in heading)), width=width, overflow="fold")
-                texts.append([Text(printable(each).rjust(width * strip.is_number)) for each in strip.texts])
+                texts.append([Text(printable(each).rjust(width if strip.is_number else 0)) for each in strip.texts])
             for at, cells in enumerate(zip(*texts, strict=True)):
                 table.add_row(*cells, style="bold" if totals and totals[at] else "")
             self.line()

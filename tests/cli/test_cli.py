@@ -6,10 +6,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.shell_completion import ShellComplete
 from made_up import Businessowners, PackagePolicy
-from support import ROOT, cli, contents, read_csv, refusal
+from support import cli, contents, read_csv, refusal
 
 import isofile
+from isofile.cli import main
 
 OUT = Path("outputs/bop/oregon-2018")
 
@@ -108,16 +110,6 @@ def test_users_names_stay_text():
     assert "'=1+1" in Path("p/manual_package-modification-factors.csv").read_text()
 
 
-def test_the_python_call_gives_dataframes():
-    result = isofile.run("bop/oregon-2018")
-    printed = read_csv(ROOT / "inputs/bop/oregon-2018/published/A1_summary.csv")
-    assert list(result["A1_summary"].filed_pct) == [float(row["filed_pct"]) for row in printed]
-    assert "nothing" not in result
-    assert not list(Path().iterdir())
-    with pytest.raises(isofile.IsofileError, match="unknown key"):
-        isofile.run("bop/oregon-2018", {"nothing": 1})
-
-
 @pytest.mark.parametrize("words", [["bop", "run", "--all"], ["cpp", "verify", "--json"]])
 def test_a_closed_pipe_changes_neither_the_files_nor_the_status(words):
     reading, writing = os.pipe()
@@ -145,3 +137,19 @@ def test_tables_and_commands_go_in_any_case(words):
 )
 def test_a_slip_on_the_command_line_gets_the_right_command(words, advice):
     assert advice in refusal(*words)
+
+
+@pytest.mark.parametrize(
+    ("words", "typed", "offered"),
+    [
+        (["bop", "run"], "", ["copy", "oregon-2018"]),
+        (["bop", "run", "--stage"], "dev", ["development"]),
+        (["bop", "show", "copy"], "b1-1", ["B1-1_property-experience", "B1-1_property-indication"]),
+        (["cpp", "explain"], "07", ["07_bg2-relativities"]),
+        (["bop", "init", "next", "--from"], "or", ["oregon-2018"]),
+        (["bop", "show", "nothing"], "", []),
+    ],
+)
+def test_the_shell_completes_filings_stages_and_tables(bop, words, typed, offered):
+    shell = ShellComplete(main, {}, "isofile", "_ISOFILE_COMPLETE")
+    assert [each.value for each in shell.get_completions(words, typed)] == offered

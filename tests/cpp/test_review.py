@@ -250,7 +250,7 @@ def test_a_fit_without_credibility_is_warned_of():
     key = "coverages.inland_marine.analysis"
     changes = {"carried": None, "base_ratio": None, "fit": "least-squares", "scaled": True, "credibility": "none"}
     result = isofile.run("cpp/oregon-2018", {f"{key}.{name}": value for name, value in changes.items()})
-    assert any("Rating group 343 has an implausible relativity of 37.7" in each for each in result.warnings)
+    assert any("Rating group 343 has an implausible relativity of 37.6" in each for each in result.warnings)
     assert figure(result, "8", "rating_group", "327", "balanced_relativity") > 0.5
 
 

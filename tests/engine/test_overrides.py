@@ -51,5 +51,5 @@ def test_no_formula_goes_round_an_override(filing):
 
 def test_a_step_inside_the_capping_is_refused(cpp):
     cpp.override("02_capped-revenue", "property/32", "from_other_side", 0)
-    with pytest.raises(IsofileError, match="a step in the capping"):
+    with pytest.raises(IsofileError, match="a step inside a method"):
         Run(load_filing(*find_filing(cpp.config))).complete()

@@ -12,7 +12,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FOUR_PLACES, WHOLE
 from isofile.figures.layout import Column, Layout, numbered
-from isofile.methods.trend import Series
+from isofile.methods.trend import Fit, Series
 from isofile.reading.tables.table import Table, consecutive_years
 
 NUMBERS = {
@@ -58,6 +58,7 @@ FITS = Layout(
     ),
     ["Least-squares exponential curves through the latest years' unrounded figures. The selection is a judgement."],
 )
+_FITTED = ("total_severity", "normal_severity", "frequency")
 _BASIS_WORDING = {"total": "Total", "normal": "Normal", "selected": "Selected"}
 _TOO_SHORT = "The history has {} years, so longer fits are left out."
 
@@ -92,18 +93,15 @@ def _fit(exhibit: Exhibit, history: Exhibit, wanted: list[int]) -> None:
     spans = [years for years in wanted if years <= len(history.rows)]
     if spans != wanted:
         exhibit.notes.append(_TOO_SHORT.format(len(history.rows)))
-    points: dict[str, Series] = {
-        name: Series([row[name] for row in history.rows.values()])
-        for name in ("total_severity", "normal_severity", "frequency")
-        if name in history.columns
-    }
-    fits = {(name, years): each.fit(years) for name, each in points.items() for years in spans}
+    series = {name: Series([row[name] for row in history.rows.values()]) for name in _FITTED if name in history.columns}
+    frequency = {years: series["frequency"].fit(years) for years in spans} if "frequency" in series else {}
     for basis in BASES:
         for years in spans:
-            row = exhibit.row(basis, str(years))
-            for measure, name in (("severity", f"{basis}_severity"), ("frequency", "frequency")):
-                if fit := fits.get((name, years)):
-                    row.put_all({f"{measure}_pct": fit.annual_change, f"{measure}_r2": fit.r_squared})
+            row, fit = exhibit.row(basis, str(years)), series[f"{basis}_severity"].fit(years)
+            row.put_all({"severity_pct": fit.annual_change, "severity_r2": fit.r_squared})
+            if years in frequency:  # one fit, which the second basis restates
+                change, r_squared = frequency[years]
+                frequency[years] = Fit(row.put("frequency_pct", change), row.put("frequency_r2", r_squared))
 
 
 def selected_trend(config: BopConfig, series: str) -> Figure:
