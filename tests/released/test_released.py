@@ -38,7 +38,7 @@ def test_every_command_and_flag_is_still_there(stored):
             assert set(old["choices"]) <= set(getattr(options[flag].type, "choices", old["choices"])), (path, flag)
 
 
-@pytest.mark.parametrize("filing", ["bop/oregon-2018", "cpp/oregon-2018", "bop/sample", "cpp/next", "bop/records"])
+@pytest.mark.parametrize("filing", ["bop/oregon-2018", "cpp/oregon-2018", "bop/sample", "bop/records"])
 def test_a_stored_filing_gives_its_stored_figures(project, filing):
     review, name = filing.split("/")
     stored = {path.name: read_csv(path) for path in Path("outputs", filing).glob("*.csv")}
@@ -57,13 +57,19 @@ def test_a_stored_filing_still_verifies(project, review):
     assert "Nothing is unexplained" in cli(review, "verify", "oregon-2018").stdout
 
 
-def test_the_stored_package_sample_opens_and_is_warned_of(project):
-    """Its inland marine fit has no credibility, and its levels with no losses now take a relativity of 1."""
-    differences = json.loads(cli("diff", "outputs/cpp/sample", "cpp/sample", "--json", status=1).stdout)["differences"]
-    assert {each["table"] for each in differences if each["status"] != "same"} == {"08_inland-marine-relativities"}
-    said = cli("cpp", "run", "sample").stderr
-    assert "implausible relativity" in said
-    assert "sample figures that init copied" in said
+@pytest.mark.parametrize(
+    ("name", "corrected", "warning"),
+    [
+        ("sample", "08_inland-marine-relativities", "has no losses"),  # such a level took a relativity of 0
+        ("next", "07_bg2-relativities", "is set to its limit"),  # a capped row showed restated loss costs
+    ],
+)
+def test_a_stored_filing_differs_only_where_its_result_was_wrong(project, name, corrected, warning):
+    found = json.loads(cli("diff", f"outputs/cpp/{name}", f"cpp/{name}", "--json", status=1).stdout)["differences"]
+    assert {each["table"] for each in found if each["status"] != "same"} == {corrected}
+    said = cli("cpp", "run", name).stderr
+    assert warning in said
+    assert "figures that init copied" in said
 
 
 def test_a_stored_roll_forward_asks_only_for_its_new_year(project):
