@@ -4,7 +4,8 @@ import csv
 import filecmp
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import duckdb
@@ -25,7 +26,24 @@ import duckdb, sys
 for file, amount in (("premiums", "exposure"), ("losses", "loss")):
     print(duckdb.sql(f"SELECT coverage, territory, sum({amount}) FROM '{sys.argv[1] % file}' GROUP BY ALL").fetchall())
 """
+_DRESSED = {"premiums": ("exposure",), "losses": ("loss", "alae")}
 _GIVEN = "{fire: 1.425, burglary: 1.07, lessors_occupants: 1.9, sales: 1.6, payroll: 2.0}"
+
+
+def _write_untidy(query: str, amounts: Sequence[str], path: Path) -> None:
+    """As a report writer prints it: Windows-1252, a title, dollar signs, mixed line ends, page headers and a total."""
+    dressed = ", ".join(f"'$' || format('{{:,.2f}}', {each}) AS {each}" for each in amounts)
+    tidy = path.with_suffix(".tidy")
+    duckdb.sql(f"COPY (SELECT * REPLACE ({dressed}) FROM ({query})) TO '{tidy}' (FORMAT csv)")
+    ((total,),) = duckdb.sql(f"SELECT sum({amounts[0]}::DECIMAL(18, 2)) FROM ({query})").fetchall()
+    with tidy.open() as rows, path.open("w", encoding="cp1252", newline="") as file:
+        header = next(rows)
+        file.write("Compañía synthetic export\r\n")
+        for page, lines in enumerate(iter(lambda: "".join(islice(rows, 1000)), "")):
+            file.write(f"\n{header}{lines}".replace("\n", "\r\n" if page % 2 else "\n") + f"Página {page + 1}\n")
+        cells = (f'"${total:,}"' if heading == amounts[0] else "" for heading in header.strip().split(","))
+        file.write("Total" + ",".join(cells))
+    tidy.unlink()
 
 
 def _prepare(scratch: Path, count: int, kind: str) -> tuple[Callable[[int], Command], Command]:
@@ -36,7 +54,11 @@ def _prepare(scratch: Path, count: int, kind: str) -> tuple[Callable[[int], Comm
     for name, query, share in (("premiums", _PREMIUMS, 1 - LOSS_SHARE), ("losses", _LOSSES, LOSS_SHARE)):
         if not Path(pattern % name).exists():
             duckdb.sql("SET enable_progress_bar = false")
-            duckdb.sql(f"COPY ({query.format(count=round(count * share))}) TO '{pattern % name}'")
+            rows = query.format(count=round(count * share))
+            if kind == "txt":
+                _write_untidy(rows, _DRESSED[name], Path(pattern % name))
+            else:
+                duckdb.sql(f"COPY ({rows}) TO '{pattern % name}'")
     config = (scratch / "configs/bop/book.yaml").read_text().replace("excess_factors: {}", f"excess_factors: {_GIVEN}")
     config = "".join(each for each in config.splitlines(keepends=True) if "multistate_losses:" not in each)
     for name in ("premiums", "losses"):
@@ -55,15 +77,17 @@ def _require_all_counted(scratch: Path, count: int, kind: str) -> None:
 
 
 def ten_million(scratch: Path) -> Iterator[str]:
+    count = 10**7
     for kind, name in (("parquet", "Parquet"), ("csv", "CSV")):
-        review, bare = _prepare(scratch, 10**7, kind)
+        review, bare = _prepare(scratch, count, kind)
         own, base = interleaved([review, lambda turn, bare=bare: bare], scratch, rounds=5)
-        _require_all_counted(scratch, 10**7, kind)
+        _require_all_counted(scratch, count, kind)
         yield against(f"10 million {name} records, against a bare group-by", own, base, 4, 1500)
-    folders = [scratch / f"out-{kind}-{10**7}-1" for kind in ("parquet", "csv")]
-    require(
-        all(filecmp.cmp(path, folders[1] / path.name, False) for path in folders[0].glob("*.csv")), "Parquet and CSV"
-    )
+    untidy, clean = interleaved([_prepare(scratch, count, kind)[0] for kind in ("txt", "csv")], scratch, rounds=3)
+    yield against("The same as untidy CSV, against clean CSV", untidy, clean, 2, 1500)
+    for path in (scratch / f"out-parquet-{count}-1").glob("*.csv"):
+        for kind in ("csv", "txt"):
+            require(filecmp.cmp(path, scratch / f"out-{kind}-{count}-1" / path.name, False), f"{path.name} from {kind}")
 
 
 def hundred_million(scratch: Path) -> Iterator[str]:

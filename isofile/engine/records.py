@@ -8,7 +8,7 @@ from threading import Event
 from typing import Any
 
 from isofile.engine.run import Run
-from isofile.errors import quoted, suggestion
+from isofile.errors import listing, quoted, suggestion
 from isofile.reading.configs.schema import TableFile
 from isofile.reading.files import LocationError
 from isofile.reading.records.cells import is_parsed
@@ -71,6 +71,8 @@ def _keep_checksums(run: Run[Any], key: str, paths: Sequence[Path], checksums: S
 def _tell(run: Run[Any], records: Records) -> None:
     for doubt in records.doubts:
         run.warn(run.filing.portable(doubt))
+    for workbook, sheets in records.other_sheets.items():
+        run.tell("note", f"{workbook}: these sheets are not read as records here: {listing(sheets)}.")
     for file, reason, rows, line, text in records.set_aside:
         place = f"line {line} and {rows - 1:,} more" if rows > 1 else f"line {line}"
         run.tell("note", run.filing.portable(f"{file}, {place}: set aside as {reason} ({quoted(text)})."))

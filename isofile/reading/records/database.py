@@ -97,9 +97,9 @@ class Database:
 
     def rows(self, sql: str) -> Iterator[Row]:
         """The rows of a query that may have too many to hold."""
-        ((count,),) = self.query(f"CREATE OR REPLACE TEMP TABLE fetched AS {sql}")
+        ((count,),) = self.query(f"CREATE OR REPLACE TEMP TABLE _fetched AS {sql}")
         for start in range(0, count, _BATCH):
-            yield from self.query(f"FROM fetched LIMIT {_BATCH} OFFSET {start}")
+            yield from self.query(f"FROM _fetched LIMIT {_BATCH} OFFSET {start}")
 
     def load(self, table: str, columns: dict[str, str], rows: Iterable[Sequence[object]]) -> int:
         """Makes a table, with columns of the given types, and returns its count of rows."""

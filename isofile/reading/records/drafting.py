@@ -11,7 +11,7 @@ from isofile.errors import IsofileError
 from isofile.reading.files import shown_path
 from isofile.reading.records.cells import DATED, OPEN_END, parsed
 from isofile.reading.records.database import Database
-from isofile.reading.records.layout import layout_of, parquet_source
+from isofile.reading.records.layout import layouts_of, parquet_source
 from isofile.reading.records.mapping import Translation
 from isofile.reading.records.reader import Records
 from isofile.reading.records.sql import literal, name
@@ -88,7 +88,7 @@ def _sample(path: Path) -> dict[str, list[str]]:
 
     database = Database(shown_path(path), lambda _: None)
     with closing(database), database.worded():
-        layout = layout_of(Location(path), likeness, database)
+        layout = layouts_of(Location(path), likeness, database)[0]
         rows: Sequence[Sequence[str | None]] = [cells for _, cells in layout.rows[:_SAMPLE_ROWS]]
         if layout.form == "parquet":
             rows = database.query(f"SELECT COLUMNS(*)::VARCHAR FROM {parquet_source(path)} LIMIT {_SAMPLE_ROWS}")

@@ -66,8 +66,8 @@ def _summed(columns: Sequence[str]) -> str:
 
 def _running_sums(edges: Sequence[int], columns: Sequence[str], database: Database) -> dict[int, list[float]]:
     """The count and the sums of the records before each edge. Only those near an edge are fetched one by one."""
-    database.load("edges", {"stretch": "BIGINT"}, ([stretch] for stretch in {edge >> 10 for edge in edges}))
-    group = "CASE WHEN record >> 10 IN (FROM edges) THEN record ELSE record >> 10 << 10 END"
+    database.load("_edges", {"stretch": "BIGINT"}, ([stretch] for stretch in {edge >> 10 for edge in edges}))
+    group = "CASE WHEN record >> 10 IN (FROM _edges) THEN record ELSE record >> 10 << 10 END"
     sums, waiting = [0.0] * (len(columns) + 1), list(reversed(edges))
     before: dict[int, list[float]] = defaultdict(lambda: sums)
     for record, *amounts in database.rows(f"SELECT {group}, {_summed(columns)} FROM records GROUP BY 1 ORDER BY 1"):

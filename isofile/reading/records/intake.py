@@ -41,7 +41,7 @@ class Intake:
             self._stage(layout)
         if self.stager.whole is None:
             raise IsofileError(f"{self.database.subject}: has no records.")
-        self.database.query(f"CREATE TEMP VIEW staged AS FROM {self.stager.whole} WHERE {self._sift()}")
+        self.database.query(f"CREATE TEMP VIEW _staged AS FROM {self.stager.whole} WHERE {self._sift()}")
         spellings = Spellings(self.database, self.files, self.fields, self.translation, self.codes)
         self.doubts = spellings.settle_dates()
         read = {field.name: spellings.column(at) for at, field in enumerate(self.fields)}
@@ -49,7 +49,7 @@ class Intake:
         _refuse(spellings.problems)
         self.database.query(
             f"CREATE TEMP VIEW records AS SELECT *, {faulty} IS TRUE AS faulty "
-            f"FROM (SELECT {', '.join(columns)}, record FROM staged {' '.join(spellings.joins)})"
+            f"FROM (SELECT {', '.join(columns)}, record FROM _staged {' '.join(spellings.joins)})"
         )
         faults = islice(unfooted(self.sieve.totals, self.database, self.codes), MOST_PROBLEMS)
         _refuse([f"{self.files.place(record, column)}: {cause}" for record, column, cause in faults])
@@ -88,8 +88,8 @@ class Intake:
         kept = self.sieve.sift((record, list(map(clean, cells.split(SEPARATOR)))) for record, cells in rows)
         if not kept:
             return "cells IS NULL"
-        self.database.load("kept", {"record": "BIGINT"}, ([record] for record in kept))
-        return "cells IS NULL OR record IN (FROM kept)"
+        self.database.load("_kept", {"record": "BIGINT"}, ([record] for record in kept))
+        return "cells IS NULL OR record IN (FROM _kept)"
 
     def _constant(self, field: Field) -> tuple[object, bool]:
         """The value, and whether it is a percent."""

@@ -6,23 +6,36 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from itertools import chain
 from pathlib import Path
+from urllib.parse import unquote
 
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, listing, quoted
 from isofile.reading.dates import DateOrder
-from isofile.reading.files import shown_path
+from isofile.reading.files import read_bytes, shown_path
 from isofile.reading.records.cells import is_parsed
 from isofile.reading.records.database import Database
 from isofile.reading.records.lines import row_blocks, text_blocks
 from isofile.reading.records.sources import Form, form_of, unpacked
 from isofile.reading.records.sql import path_to_read
-from isofile.reading.tables.grid import HeaderTest, Line, Location, find_delimiter, find_header, read_grid, split_lines
+from isofile.reading.tables.grid import (
+    MAX_TABLE_BYTES,
+    HeaderTest,
+    Line,
+    Location,
+    Shelf,
+    find_delimiter,
+    find_header,
+    read_grid,
+    split_lines,
+)
 from isofile.reading.tables.spec import NUMERIC, Field
 from isofile.reading.values import DecimalMark
 
 FILE_BITS = 40
 """A record's number is its file's position, shifted by so many bits, plus its line."""
+ZONED = ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS")
 _SAMPLE_BYTES = 100_000
 _NUMBER_TYPE = re.compile(r"FLOAT|DOUBLE|DECIMAL\(.*\)|[A-Z]*INT(EGER)?")
 _DATE_TYPE = re.compile("DATE|TIMESTAMP[A-Z_ ]*")
@@ -41,8 +54,12 @@ class Layout:
     """The rows above the header."""
     rows: list[Line] = field(default_factory=list)
     """The first rows of a text file, or all of a workbook's."""
+    other_sheets: list[str] = field(default_factory=list)
+    """Those of its workbook that hold something, and are not read."""
     types: list[str] = field(default_factory=list)
     """Those of a Parquet file's columns."""
+    partitions: dict[str, str] = field(default_factory=dict)
+    """The columns that a Parquet file has in its folders' names, as in state=OR."""
     zone: str | None = None
     """The one in which a Parquet file's moments were written, where it says."""
     start: int = 0
@@ -61,6 +78,14 @@ class Layout:
             return False
         stored = self.types[self.columns[wanted.name]] if self.types else "VARCHAR"
         return not (_NUMBER_TYPE if wanted.type in NUMERIC else _DATE_TYPE).fullmatch(stored)
+
+    @property
+    def headings(self) -> list[str]:
+        """The header, with a name for each column that has cells but no heading."""
+        return [
+            heading or (f"column {at + 1}" if any(any(cells[at : at + 1]) for _, cells in self.rows) else "")
+            for at, heading in enumerate(self.header)
+        ]
 
     @property
     def width(self) -> int:
@@ -112,15 +137,40 @@ def _after(blocks: Iterator[bytes], lines: int) -> Iterator[bytes]:
     return blocks
 
 
-def layout_of(location: Location, likeness: HeaderTest, database: Database) -> Layout:
-    form, file = form_of(location.path), shown_path(location.path)
-    if form == "parquet":
-        return _parquet_layout(location, file, database)
-    if form == "workbook":
-        grid = read_grid(location, likeness)
-        beyond = range(len(grid.header), max((len(cells) for _, cells in grid.lines), default=0))
-        header = [*grid.header, *(f"column {at + 1}" for at in beyond)]
-        return Layout(location, form, grid.file, header, grid.header_line, ",", list(grid.above), grid.lines)
+def layouts_of(location: Location, likeness: HeaderTest, database: Database) -> list[Layout]:
+    """One for a file, or one for each sheet that a pattern names."""
+    file = shown_path(location.path)
+    with database.about(file):
+        form = form_of(location.path)
+        if form == "workbook":
+            return _sheet_layouts(location, likeness, file)
+        return [
+            _parquet_layout(location, file, database) if form == "parquet" else _text_layout(location, likeness, file)
+        ]
+
+
+def _sheet_layouts(location: Location, likeness: HeaderTest, file: str) -> list[Layout]:
+    from isofile.reading.tables.sheets import Workbook
+
+    book, sheets = Workbook(read_bytes(location.path, MAX_TABLE_BYTES), file), [location.sheet]
+    if location.sheet and re.search("[*?]", location.sheet):  # no sheet's own name can have these
+        sheets = [each for each in book.names if fnmatchcase(each.lower(), location.sheet.lower())]
+        if not sheets:
+            raise IsofileError(f"{file}: no sheet matches {quoted(location.sheet)}. It has: {listing(book.names)}.")
+    layouts = []
+    for sheet in sheets:
+        grid = read_grid(location._replace(sheet=sheet, shelf=Shelf(books={location.path: (book, "")})), likeness)
+        width = max((len(cells) for _, cells in grid.lines), default=0)
+        header = grid.header + [""] * (width - len(grid.header))
+        layouts.append(
+            Layout(location, "workbook", grid.file, header, grid.header_line, ",", list(grid.above), grid.lines)
+        )
+    read = {layout.file for layout in layouts}
+    layouts[0].other_sheets = [each for each in book.names if f"{file} [{each}]" not in read and book.lines(each, 1)]
+    return layouts
+
+
+def _text_layout(location: Location, likeness: HeaderTest, file: str) -> Layout:
     text = _first_lines(location.path, file)
     try:
         delimiter = find_delimiter(text, likeness)
@@ -131,7 +181,7 @@ def layout_of(location: Location, likeness: HeaderTest, database: Database) -> L
         raise IsofileError(f"{file}: is empty.")
     at = find_header(lines, likeness)[1]
     line, header = lines[at]
-    return Layout(location, form, file, header, line, delimiter, lines[:at], lines[at + 1 :])
+    return Layout(location, "text", file, header, line, delimiter, lines[:at], lines[at + 1 :])
 
 
 def _first_lines(path: Path, file: str) -> str:
@@ -147,10 +197,16 @@ def parquet_source(*paths: Path) -> str:
 
 
 def _parquet_layout(location: Location, file: str, database: Database) -> Layout:
-    with database.about(file):
-        described = database.query(f"DESCRIBE FROM {parquet_source(location.path)}")
+    described = database.query(f"DESCRIBE FROM {parquet_source(location.path)}")
     layout = Layout(location, "parquet", file, [row[0] for row in described], types=[row[1] for row in described])
-    if "TIMESTAMP WITH TIME ZONE" in layout.types:
+    for folder in location.path.parent.parts:
+        heading, sign, value = folder.partition("=")
+        if sign and heading not in layout.header:
+            layout.partitions[heading] = "" if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
+            layout.header.append(heading)
+            layout.types.append("VARCHAR")
+    if any(each in ZONED for each in layout.types):
+        database.query("SET Calendar = 'gregorian'")  # DuckDB would take the locale's
         notes = f"parquet_kv_metadata({path_to_read(location.path)})"
         schemas = database.query(f"SELECT value FROM {notes} WHERE key = 'ARROW:schema'")
         zones = {zone for (schema,) in schemas for zone in _ZONE.findall(base64.b64decode(schema))}

@@ -52,7 +52,9 @@ def _chunks(content: BufferedIOBase, file: str, size: int) -> Iterator[bytes]:
 
 def _plain(block: bytes, file: str) -> bytes:
     if b"\0" in block:
-        raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, nor Parquet, nor a workbook.")
+        if b"\0\0" in block or block.count(b"\0") > len(block) / 4:
+            raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, or is damaged.")
+        block = block.replace(b"\0", b"")  # SQL Server writes one for empty text
     if b"\r" in block:
         block = _LONE_RETURN.sub(b"\n", block).replace(b"\r", b"")
     return block if block.isascii() else _in_utf_8(block)
@@ -101,6 +103,8 @@ def _folded(block: bytes, delimiter: str, file: str, first: int) -> tuple[bytes,
                 raise _never_closes(file, first + at) from None
             continue
         done = at + rows.line_num
+        if done > at + 1 and all(line.count(delimiter.encode()) >= max(len(cells) - 1, 2) for line in lines[at:done]):
+            raise _never_closes(file, first + at)  # each line is a whole row, which a stray mark would swallow
         lines[at:done] = [written([cells], delimiter)[:-1], *[b""] * (rows.line_num - 1)]
     return _joined(lines), b""
 

@@ -10,7 +10,7 @@ from isofile.reading.files import shown_path
 from isofile.reading.records.cells import DATED, OPEN_END, is_required
 from isofile.reading.records.database import Database, Progress, Row
 from isofile.reading.records.intake import Intake
-from isofile.reading.records.layout import FILE_BITS, Files, Layout, layout_of, line_of
+from isofile.reading.records.layout import FILE_BITS, Files, Layout, layouts_of, line_of
 from isofile.reading.records.mapping import Translation
 from isofile.reading.records.sql import any_of, guarded, literal, name, values_of
 from isofile.reading.records.staging import Stager
@@ -49,9 +49,9 @@ class Records:
         self._database = database = Database(self.file, progress)
         self.query, self.copy, self.close = database.query, database.copy, database.close
         try:
-            self._layouts = [self._layout(at, location) for at, location in enumerate(locations)]
+            self._layouts = self._lay_out(locations)
             self._files = Files(self._layouts)
-            self.file = self.file if others else self._layouts[0].file
+            self.file = self._layouts[0].file if len(self._layouts) == 1 else self.file
             self._require_mapped()
             self.headings = {
                 column: layout.header[at] for layout in reversed(self._layouts) for column, at in layout.columns.items()
@@ -67,15 +67,19 @@ class Records:
         self.unused = list(dict.fromkeys(heading for layout in self._layouts for heading in self._unused(layout)))
         """The headings of the other columns."""
         self.set_aside = list(intake.sieve.set_aside.values())
+        self.other_sheets = {each.location.path.name: each.other_sheets for each in self._layouts if each.other_sheets}
         self.doubts = [*intake.doubts, *self._uneven_columns()]
         """What was read one way, and could be meant another."""
 
-    def _layout(self, at: int, location: Location) -> Layout:
-        with self._database.about(shown_path(location.path)):
-            layout = layout_of(location, self._translation.header_test(self.fields), self._database)
-        layout.start = at << FILE_BITS
-        layout.columns = self._translation.find_columns(layout.header, self.fields, layout.place(layout.header_line))
-        return layout
+    def _lay_out(self, locations: Sequence[Location]) -> list[Layout]:
+        likeness = self._translation.header_test(self.fields)
+        layouts = [layout for location in locations for layout in layouts_of(location, likeness, self._database)]
+        for at, layout in enumerate(layouts):
+            layout.start = at << FILE_BITS
+            layout.columns = self._translation.find_columns(
+                layout.header, self.fields, layout.place(layout.header_line)
+            )
+        return layouts
 
     def _require_mapped(self) -> None:
         """A heading that the config names is in at least one of the files."""
@@ -89,7 +93,7 @@ class Records:
 
     def _unused(self, layout: Layout) -> list[str]:
         ignored = set(map(squashed, self._translation.ignore))
-        spare = [heading for at, heading in enumerate(layout.header) if at not in layout.columns.values()]
+        spare = [heading for at, heading in enumerate(layout.headings) if at not in layout.columns.values()]
         return [heading for heading in spare if heading and squashed(heading) not in ignored]
 
     def _uneven_columns(self) -> Iterator[str]:
@@ -102,13 +106,13 @@ class Records:
         fields = [Field(heading, "amount", optional=True) for heading in headings]
         stager = Stager(self._database, fields, {})
         for layout in self._layouts:
-            columns = {heading: layout.header.index(heading) for heading in headings if heading in layout.header}
+            columns = {heading: at for at, heading in enumerate(layout.headings) if heading in headings}
             if columns:
                 stager.stage(replace(layout, columns=columns))
         if stager.whole is None:
             return {}
         sums = [f"CASE WHEN count(left{at}) = 0 THEN round(fsum(value{at}), 2) END" for at in range(len(fields))]
-        (totals,) = self.query(f"SELECT {', '.join(sums)} FROM {stager.whole} SEMI JOIN staged USING (record)")
+        (totals,) = self.query(f"SELECT {', '.join(sums)} FROM {stager.whole} SEMI JOIN _staged USING (record)")
         return {heading: total for heading, total in zip(headings, totals, strict=True) if total is not None}
 
     def tally(self, groups: Sequence[str], sums: Sequence[str], into: str | None = None) -> list[Row]:
@@ -172,3 +176,5 @@ def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:
                 f"CASE WHEN contains({column}, 'E+') THEN regexp_full_match({column}, '[0-9][.,][0-9]+E\\+[0-9]+') END"
             )
             yield Rule(rounded, field.name, "has lost digits in a spreadsheet. Export the column again, as text")
+            failed = f"CASE WHEN prefix({column}, '#') THEN regexp_full_match({column}, '#[A-Z/0_]+[!?]|###+') END"
+            yield Rule(failed, field.name, "is a spreadsheet's error, or a formula that was never calculated")

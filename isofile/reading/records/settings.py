@@ -22,6 +22,7 @@ class RecordFile(TableFile):
     """Where records are. The file's name, a pattern or a list of them will do alone."""
 
     file: Annotated[str | list[str], FileNames()] = setting("From the inputs folder.")  # type: ignore[assignment]
+    sheet: Text | None = setting("The sheet of a workbook, or a pattern such as '20*' for several.", None)
     columns: dict[str, Text] = setting("The file's own heading for each of isofile's columns.", {})
     column_table: TableFile | None = setting("The same as a table, with the columns `column` and `heading`.", None)
     ignore: list[Text] = setting("Headings of columns that are not to be read, nor reported as unread.", [])

@@ -34,6 +34,8 @@ def matching(folder: Path, names: Sequence[str]) -> list[Path]:
     for written in (each.replace("\\", "/") for each in names):
         path = Path(os.path.normpath(folder / written))
         if path.exists() or not re.search(r"[*?]|\[.*\]", written):
+            if path.is_dir():
+                raise LocationError(f"{shown_path(path)}: is a folder. Name its files, as in {written}/*.csv.")
             require_file(path)
             found = [path]
         elif not (found := _matches(folder, written)):

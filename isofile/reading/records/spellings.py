@@ -21,7 +21,7 @@ _MOST_DAYS = 500_000
 
 
 class Spellings:
-    """Works on the view `staged`, whose columns are numbered as `fields` are."""
+    """Works on the view `_staged`, whose columns are numbered as `fields` are."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class Spellings:
             at
             for at, field in enumerate(fields)
             if any(layout.is_text(field) for layout in files.layouts)
-            and database.query(f"SELECT 1 FROM staged WHERE left{at} IS NOT NULL LIMIT 1")
+            and database.query(f"SELECT 1 FROM _staged WHERE left{at} IS NOT NULL LIMIT 1")
         ]
         self.joins: list[str] = []
         self.problems: list[str] = []
@@ -68,7 +68,7 @@ class Spellings:
 
     def _left(self, at: int) -> str:
         return (
-            f"SELECT left{at}, min(record), count(*) FROM staged WHERE left{at} IS NOT NULL "
+            f"SELECT left{at}, min(record), count(*) FROM _staged WHERE left{at} IS NOT NULL "
             f"GROUP BY 1, {Files.POSITION} ORDER BY 2"
         )
 
@@ -104,7 +104,7 @@ class Spellings:
                 if (code := self.codes[at].read(text or "")) != text:
                     yield text, code, True
             except ValueError as error:
-                where = f"SELECT min(record), count(*) FROM staged WHERE value{at} = {literal(text)}"
+                where = f"SELECT min(record), count(*) FROM _staged WHERE value{at} = {literal(text)}"
                 ((record, count),) = self.database.query(where)
                 self.problems.append(f"{self.files.place(record, self.fields[at].name, count)}: {sentence(str(error))}")
                 if len(self.problems) >= MOST_PROBLEMS:
@@ -113,7 +113,7 @@ class Spellings:
     @cached_property
     def _first_codes(self) -> dict[int, list[str]]:
         rows = self.database.query(
-            f"SELECT {', '.join(f'value{at}' for at in self.codes)} FROM staged LIMIT {_FIRST_ROWS}"
+            f"SELECT {', '.join(f'value{at}' for at in self.codes)} FROM _staged LIMIT {_FIRST_ROWS}"
         )
         return {at: sorted({row[index] for row in rows} - {None}) for index, at in enumerate(self.codes)}
 
@@ -121,5 +121,5 @@ class Spellings:
         """Parquet can tell from its dictionaries that a column has no value beyond those of its first rows."""
         early = self._first_codes[at] if len(self._first_codes[at]) <= _FEW_CODES else []
         is_new = f"value{at} NOT IN ({literals(early)})" if early else f"value{at} IS NOT NULL"
-        later = self.database.query(f"SELECT DISTINCT value{at} FROM staged WHERE {is_new}")
+        later = self.database.query(f"SELECT DISTINCT value{at} FROM _staged WHERE {is_new}")
         return [None, *early, *sorted(text for (text,) in later)]

@@ -17,7 +17,7 @@ import duckdb
 from isofile.reading.records import cells as sql
 from isofile.reading.records.cells import DATED
 from isofile.reading.records.database import Database, csv_source
-from isofile.reading.records.layout import Layout, parquet_source
+from isofile.reading.records.layout import ZONED, Layout, parquet_source
 from isofile.reading.records.lines import requoted, without_empty_lines, written
 from isofile.reading.records.sql import any_of, literal, name
 from isofile.reading.tables.spec import NUMERIC, Field
@@ -26,6 +26,8 @@ from isofile.reading.values import Typed, TypedDate
 SEPARATOR = "\x1f"
 """Stands between a row's `cells`."""
 _WORKERS = min(os.cpu_count() or 1, 4)
+_MOST_IN_PLACE = 32
+"""Each Parquet file that is read where it lies makes every query longer."""
 _SHEET_ROWS = 100_000
 _TOTAL_WORDS = ("otal", "OTAL")
 _FLOATS = ("FLOAT", "DOUBLE")
@@ -52,7 +54,7 @@ class Stager:
                 piece.unlink()
             if layout.form != "parquet":
                 self.pieces[layout.start] = self._stage_text(layout)
-            elif any(layout.is_text(field) for field in self.fields):
+            elif len(self.in_place) >= _MOST_IN_PLACE or any(map(layout.is_text, self.fields)):
                 self.pieces[layout.start] = [piece := self._new_piece()]
                 self.database.query(_copy(self._from_parquet(layout), piece))
             else:
@@ -134,9 +136,10 @@ class Stager:
         cells = [f"cell{at}" if at in layout.columns.values() else "''" for at in range(len(layout.header))]
         columns = [f"{layout.start + 1} + file_row_number AS record"]
         for at in set(layout.columns.values()):
-            column, stored = name(layout.header[at]), layout.types[at]
-            if stored == "TIMESTAMP WITH TIME ZONE":
-                column = _wall_clock(column, layout.zone)
+            heading, stored = layout.header[at], layout.types[at]
+            column = literal(layout.partitions[heading]) if heading in layout.partitions else name(heading)
+            if stored in ZONED:
+                column = _wall_clock(f"{column}::TIMESTAMPTZ", layout.zone)
             text = f"regexp_replace({column}::VARCHAR, '\\.0$', '')" if stored in _FLOATS else f"{column}::VARCHAR"
             text = f"decode({column})" if stored == "BLOB" else text
             columns += [f"{text} AS cell{at}", f"{text if stored == 'FLOAT' else column} AS stored{at}"]

@@ -94,6 +94,7 @@ FORMS = {
     "untidy": lambda: UNTIDY.encode("cp1252"),
     "utf-16 with tabs": lambda: CLEAN.replace(",", "\t").encode("utf-16"),
     "gzip": lambda: gzip.compress(UNTIDY.encode("utf-8-sig")),
+    "a null for empty text": lambda: CLEAN.replace("-20,", "-20,\0"),
     "zip": lambda: zipped(CLEAN),
     "decimal commas": lambda: CLEAN.replace(",", ";").replace("1234.5", "1.234,50").replace("2017-01-02", "2.1.2017"),
     "spaces before quotes": lambda: CLEAN.replace(",1234.5", ', "1,234.5"'),
@@ -171,6 +172,8 @@ def test_files_may_differ_in_form_and_in_the_order_of_their_columns():
         ("Note: late policy,,,55,", "line 6, column territory: is blank"),
         ("C;001;2017-01-02;55;X", "line 6, column premium: is blank"),
         ('C,001,2017-01-02,1,"X\nD,001,2017-01-02,1,X', "line 6: a quotation mark opens here"),
+        ('C,001,2017-01-02,1,"\nD,001,2017-01-02,1,"', "line 6: a quotation mark opens here"),
+        ("#REF!,001,2017-01-02,1,", "line 6, column policy: is a spreadsheet's error"),
         ("Total,,,1300,", "line 6, column premium: the total is 1,300 but its rows add up to 1,214.50"),
         (",,,55,", "line 6, column premium: the row has no codes"),
         ("C,001,13/01/2017,1,\nD,001,01/13/2017,1,", "'13/01/2017' has the day first, but '01/13/2017' at line 7"),
@@ -232,6 +235,28 @@ def test_a_decimal_mark_in_doubt_is_asked_for():
     content = (HEADER + "A,1,2017-01-01,1.234,\n").replace(",", ";")
     assert "State the file's decimal mark in book.decimal" in problem(content)
     assert column("premium", content, decimal=",") == [1234]
+
+
+def test_a_pattern_names_several_sheets_and_the_rest_are_reported():
+    book = openpyxl.Workbook()
+    book.active.append(["Read me"])
+    for title, record in zip(("2016", "2017"), RECORDS, strict=False):
+        book.create_sheet(title).append(HEADER.strip().split(","))
+        book[title].append([*record, 99])
+    book.save("a.xlsx")
+    records = Records([Location(Path("a.xlsx"), "20*")], FIELDS)
+    assert records.first("premium < 0", "premium") == "a.xlsx [2017], line 2, column premium"
+    assert (records.tally([], []), records.unused, records.other_sheets) == (
+        [(2,)],
+        ["column 6"],
+        {"a.xlsx": ["Sheet"]},
+    )
+
+
+def test_parquet_has_columns_in_its_folders_names():
+    rows = "SELECT 'A' AS policy, '00' || i territory, DATE '2017-01-01' effective, i AS premium FROM range(2) t(i)"
+    duckdb.execute(f"COPY ({rows}) TO 'book' (FORMAT parquet, PARTITION_BY territory)")
+    assert read(*sorted(Path().glob("book/*/*")), select="territory, premium") == [("000", 0), ("001", 1)]
 
 
 def test_months_open_ends_and_percents():
