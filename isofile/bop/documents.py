@@ -11,7 +11,8 @@ SECTIONS = {
     "Loss trend": ["C[1-7][-_]*"],
     "Loss development": ["C8[-_]*"],
     "Other supporting material": ["C9[-_]*", "C1[01][-_]*", "D*"],
-    "Premium and loss records": ["R*"],
+    "From the records": ["R[1-4][-_]*"],
+    "Data quality": ["R5[-_]*"],
     "What if, and how sure": ["Q*"],
     "Supplement and history": ["supplement_*", "history_*"],
 }

@@ -67,7 +67,7 @@ def moved(shape: Shape, right: float) -> Shape:
 
 
 def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
-    """Lines that fit the room. A word is broken only if it is wider than a line, and then at a hyphen if it can."""
+    """Lines that fit the room. A word is broken only if it is wider than a line, and then between its parts if it can."""
     if measure(text) <= room:
         return [text]
     lines: list[str] = []
@@ -83,11 +83,16 @@ def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str
     return lines or [""]
 
 
+def parts_of(word: str) -> list[str]:
+    """Of a word such as credibility-weighted, or a key such as trend.sales. A number or a date has only one."""
+    return re.split("(?<=[a-z][-./=])", word)
+
+
 def _pieces(word: str, room: float, measure: Callable[[str], float]) -> list[str]:
     if measure(word) <= room:
         return [word]
     pieces = [""]
-    for part in re.findall("[^-]+-?|-", word):
+    for part in parts_of(word):
         for each in [part] if measure(part) <= room else part:
             if pieces[-1] and measure(pieces[-1] + each) > room:
                 pieces.append("")

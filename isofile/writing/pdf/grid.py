@@ -9,12 +9,13 @@ from isofile.writing.layout import filled_columns, mark, row_labels
 from isofile.writing.manual import is_new, struck
 from isofile.writing.pdf.flow import LANDSCAPE, PORTRAIT, Paper
 from isofile.writing.pdf.typeface import width_of
+from isofile.writing.shapes import parts_of
 
 MARK_SIZE, PAD = 0.75, 4.0
 """A mark's size as a share of the type's, and the least room on each side of an entry."""
 _TRIALS = ((PORTRAIT, 8.5), (PORTRAIT, 8), (PORTRAIT, 7.5), (LANDSCAPE, 8.5), (LANDSCAPE, 7.5), (LANDSCAPE, 7))
 # In ems: the widest that a word, a column of text that is short of room, and a heading are let to stay unbroken.
-_WORD, _NARROW_TEXT, _HEADING = 16, 18, 8
+_WORD, _NARROW_TEXT, _HEADING = 14, 10, 8
 
 
 class Entry(NamedTuple):
@@ -92,9 +93,10 @@ def _strip(column: Column, entries: Sequence[Entry], rows: Sequence[Row]) -> Str
     ]
     marks = max((width_of(f" {each.mark}", MARK_SIZE, True) for each in entries if each.mark), default=0)
     widest, heading = max(widths, default=0), width_of(column.heading, 1, True)
-    words = [*column.heading.replace("-", "- ").split(), f"({column.number})"]
-    word = min(max(width_of(each, 1, True) for each in words), _WORD)
     is_words = not any(column.name in row.cells for row in rows)
+    texts = {column.heading, f"({column.number})", *(each.text for each in entries if is_words)}
+    parts = (part for text in texts for word in text.split() for part in parts_of(word))
+    word = min(max(width_of(each, 1, True) for each in parts), _WORD)
     least = max(min(widest, _NARROW_TEXT) if is_words else widest, word, min(heading / 3.2, _HEADING))
     return Strip(column, entries, least + marks, max(least, widest, min(heading, _HEADING)) + marks, marks)
 

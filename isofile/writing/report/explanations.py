@@ -43,11 +43,11 @@ class Explanations:
 
     def _step(self, subject: Figure | Cell) -> list[Any]:
         if isinstance(subject, Cell):
-            step, lines, link = step_of(subject.figure, subject), [], self.place_of(subject.figure)
-        else:
-            step, link = step_of(subject, None, self.citations), self._operands(subject)
-            lines = self._text(self._without_folders("\n".join(step.lines), subject.source), ", ")
-        return [self._text(step.title, ", "), self._text(step.address, " "), lines, link]
+            title = f"{subject.title} = {subject.shown or 0}"
+            return [self._text(title, ", "), self._text(subject.address, " "), [], self.place_of(subject.figure)]
+        step = step_of(subject, None, self.citations)
+        lines = self._text(self._without_folders("\n".join(step.lines), subject.source), ", ")
+        return [self._text(step.title, ", "), self._text(step.address, " "), lines, self._operands(subject)]
 
     def _without_folders(self, text: str, source: Source | None) -> str:
         """A file may be another filing's, as an adopted one's are."""
