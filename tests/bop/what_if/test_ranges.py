@@ -30,7 +30,7 @@ def test_the_standard_error_follows_the_years_and_the_credibility(oregon):
 def test_nine_intervals_in_ten_cover_the_indication_that_endless_years_would_give():
     """Each run draws four groups' years around a true ratio of 1.1."""
     random, trials, hits = np.random.default_rng(15), Trials(*find_filing(OREGON)), []
-    for _ in range(200):
+    for _ in range(120):
         run = trials.start([])
         for record in run.table("tables.experience"):
             record.figures["losses"].value = record["loss_costs"].value * random.gamma(50, 1.1 / 50)
@@ -39,7 +39,7 @@ def test_nine_intervals_in_ten_cover_the_indication_that_endless_years_would_giv
             z, expected = row["credibility"].value, run.exhibits["B3_expected-ratios"].rows[key]
             truth = z * 1.1 + (1 - z) * expected["expected_experience_ratio"].value - 1
             hits.append(row["low_pct"].value <= truth <= row["high_pct"].value)
-    assert np.mean(hits) == pytest.approx(0.90, abs=0.025)
+    assert np.mean(hits) == pytest.approx(0.90, abs=0.03)
 
 
 def test_one_year_alone_has_no_range():

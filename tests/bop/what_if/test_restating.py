@@ -226,10 +226,19 @@ def test_restating_a_books_summaries_gives_what_its_records_give(book):
     full, restated = run(changes, False, book[0]), run(changes, True, book[1])
     for group in GROUPS:
         for column in ("loss_costs", "losses"):
-            within = {"rel": 0.03} if group == "property" else {"abs": 1}
-            assert years(restated, group, column) == pytest.approx(years(full, group, column), **within)
-        ours, theirs = (each.exhibits["A1_summary"].rows[group,]["indicated_pct"].value for each in (restated, full))
-        assert ours == pytest.approx(theirs, abs=0.005 if group == "property" else 0)
+            near = {"rel": 0.03} if group == "property" else {"abs": 1}
+            assert years(restated, group, column) == pytest.approx(years(full, group, column), **near)
+        ours, theirs = (
+            {key[0]: row["value"].value for key, row in each.exhibits[f"B1-{GROUPS[group]}-indication"].rows.items()}
+            for each in (restated, full)
+        )
+        if group != "property":
+            assert all(
+                ours[line] == theirs[line] for line in ("weighted_experience_ratio", "expected_experience_ratio")
+            )
+        # From records, a trend also moves the severity factor, and so the credibility.
+        within = 0.005 if group == "property" else 0.0011
+        assert ours["indicated_factor"] == pytest.approx(theirs["indicated_factor"], abs=within)
 
 
 def test_a_trial_on_records_is_the_run_itself(book):
