@@ -121,7 +121,6 @@ def check_ledger(sorter: Sorter, ledger: Ledger, is_wanted: str) -> None:
     period, records = sorter.period, sorter.records
     rows = f"ledger WHERE {is_wanted} AND accident_date >= '{period.start}' AND accident_date < '{period.end}'"
     used = f"{rows} AND {ledger.counts}"
-    sorter.find_repeats(used, MONEY, "losses")
     if "recovery" in records.present and records.query(f"SELECT sum(recovery) < 0 FROM {used}")[0][0]:
         sorter.refuse(f"{used} AND recovery < 0", "recovery", "is below zero, though recoveries are taken off the loss")
     if ledger.shape != "undated":

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from isofile.bop.coverages import GROUP_OF
-from isofile.bop.records.ledger import UNITS, Ledger
+from isofile.bop.records.ledger import MONEY, UNITS, Ledger
 from isofile.bop.records.loss_factors import LossKind
 from isofile.bop.records.loss_rows import IS_PERCENT, Sorted
 from isofile.bop.records.period import year_sql
@@ -73,7 +73,8 @@ _CLAIMS = """
 CREATE TEMP TABLE claims AS
 SELECT hash(state_id, occurrence, accident_date) AS event, * FROM (
     SELECT state_id, occurrence, accident_date, territory_id, place, {policy} kind, is_time_element,
-        sum(indemnity)::BIGINT AS loss, sum(expense)::BIGINT AS alae, max({deductible}) AS deductible
+        sum(indemnity)::BIGINT AS loss, sum(expense)::BIGINT AS alae, max({deductible}) AS deductible,
+        count(*) > 2 OR (count(*) = 2 AND bit_xor(indemnity) = 0) AS may_repeat
     FROM ledger {joins}
     WHERE accident_date >= '{start}' AND accident_date < '{end}' AND {counts}
     GROUP BY ALL
@@ -121,7 +122,7 @@ SELECT kind, place, month, year, group_id, is_time_element, count(*) AS claims, 
     count(*) FILTER (is_first_of_kind AND size IS NOT NULL) AS of_kind,
     count(CASE WHEN is_first THEN size END) AS occurrences, sum(CASE WHEN is_first THEN size ELSE 0 END) AS sizes,
     sum(CASE WHEN is_first THEN size::HUGEINT * size ELSE 0 END) AS squares
-FROM ({} UNION ALL {}) GROUP BY ALL"""
+FROM ({}) GROUP BY ALL"""
 
 _ALONE = {
     "among": "NOT IN",
@@ -190,10 +191,22 @@ def summarise(
         "layer": literal(settings.liability.normal_limit.value),
     }
     query(_CLAIMS.format_map(words))
-    query("CREATE TEMP TABLE shared AS SELECT event FROM claims GROUP BY ALL HAVING count(*) > 1")
-    parts = [words | each for each in (_ALONE, _shared(policy))]
-    query(_TALLY.format(*(_SPLIT.format(trended=_TRENDED.format_map(each), **each) for each in parts)))
+    ((shared,),) = query("CREATE TEMP TABLE shared AS SELECT event FROM claims GROUP BY ALL HAVING count(*) > 1")
+    parts = [words | _ALONE, words | _shared(policy)] if shared else [words | _ALONE]
+    splits = [_SPLIT.format(trended=_TRENDED.format_map(each), **each) for each in parts]
+    query(_TALLY.format(" UNION ALL ".join(splits)))
+    _find_repeats(sorter, ledger, rows)
     return _summary(sorter, kinds, rows.places)
+
+
+def _find_repeats(sorter: Sorter, ledger: Ledger, rows: Sorted) -> None:
+    """Only a claim with two rows of one amount, or with more rows, can have any."""
+    period, suspects = sorter.period, "SELECT occurrence FROM claims WHERE may_repeat"
+    if sorter.records.query(f"{suspects} LIMIT 1"):
+        used = (
+            f"{rows.is_wanted} AND {ledger.counts} AND accident_date BETWEEN '{period.start}' AND '{period.last_day}'"
+        )
+        sorter.find_repeats(f"ledger WHERE {used} AND occurrence IN ({suspects})", MONEY, "losses")
 
 
 def _summary(sorter: Sorter, kinds: list[LossKind], places: list[str]) -> Summary:

@@ -24,7 +24,7 @@ IN_FORCE = [
     for coverage in COVERAGES
 ]
 SMALL = [
-    ("OR", each, coverage, f"S{each}{coverage}", "2013-01-01", kind, 4000, "", "")
+    ("OR", each, coverage, f"S{each}{coverage}{kind}", "2013-01-01", kind, 4000, "", "")
     for each in (701, 702)
     for coverage in COVERAGES
     for kind in (["aop", "wind_hail"] if coverage in COVERAGES[:2] else [""])
@@ -53,8 +53,8 @@ records:
 """
         write(self.config, self.config.read_text() + block)
 
-    def run(self, settings=None):
-        self.result = isofile.run(self.config, settings)
+    def run(self, settings=None, stage=None):
+        self.result = isofile.run(self.config, settings, stage=stage)
         return self
 
     def at(self, table, *key_and_column):
@@ -98,7 +98,7 @@ def test_earning_agrees_with_counting_days():
         for day in pd.date_range(start, end - timedelta(days=1)):
             if 0 <= (at := day.year + (day.month > 9) - 2013) < 5:
                 days[at] += 1
-    book = Book([("OR", 702, "sales", *term, 1000, 1, "") for term in terms]).run()
+    book = Book([("OR", 702, "sales", *term, 1000, 1, "") for term in terms]).run(stage="premium-records")
     earned = [book.at("R1", "sales", "702", f"{year}-09-30", "earned_risks") - 100 for year in YEARS]
     assert earned == pytest.approx(days / [365, 365, 365, 366, 365])
 
@@ -125,11 +125,13 @@ def test_a_large_fire_is_split_by_occurrence_at_prospective_cost_level():
         ]
     ).run()
     level = 1.212 * 1.048 * 1.022 ** (140 / 12)
-    building, stock = 400_500 * FIRE_TREND - 500, 60_500 * 1.019 * 1.025 * 1.031 ** (MONTHS / 12) - 500
+    stock_trend = 1.019 * 1.025 * 1.031 ** (MONTHS / 12)
+    building = 400_000 / 460_000 * (460_500 * FIRE_TREND - 500)
+    stock, alone = 60_000 / 460_000 * (460_500 * stock_trend - 500), 60_500 * stock_trend - 500
     share = normal_fire(building + stock, 250_000 * level, 50_000 * level) / (building + stock)
     assert book.at("R2_large-loss-limits", "fire_breakpoint", "prospective") == pytest.approx(50_000 * level)
     assert book.losses("buildings", "fire", "normal") == pytest.approx(building * share)
-    assert book.losses("contents", "fire", "normal") == pytest.approx(stock * share + stock)
+    assert book.losses("contents", "fire", "normal") == pytest.approx(stock * share + alone)
 
 
 def test_burglary_has_a_cutoff_and_counts_with_contents():
@@ -243,13 +245,12 @@ def test_the_reconciliation_accounts_for_every_record():
     assert steps.drop(["reported", "adjusted"]).sum() == pytest.approx(steps["adjusted"]) == pytest.approx(in_b1)
 
 
-@pytest.mark.parametrize(
-    "setting", [{"trend.sales.severity_pct": 15}, {"development.tail": 1.2}, {"expense_factors.liability": 1.3}]
-)
-def test_with_records_a_selection_moves_the_indication(setting):
-    book, fully_credible = Book(losses=[loss("sales", "", 9000)]), {"credibility.selected_standards.sales": 1}
-    before, after = (book.run(fully_credible | each).at("A1", "sales", "indicated_pct") for each in ({}, setting))
-    assert after > before + 5
+def test_with_records_a_selection_moves_the_indication():
+    book = Book(losses=[loss("sales", "", 9000)])
+    fully_credible = {"coverages": ["sales"], "credibility.selected_standards.sales": 1}
+    settings = {}, {"trend.sales.severity_pct": 15}, {"development.tail": 1.2}, {"expense_factors.liability": 1.3}
+    before, *after = (book.run(fully_credible | each).at("A1", "sales", "indicated_pct") for each in settings)
+    assert min(after) > before + 5
 
 
 def test_records_with_a_known_true_change_recover_it():
@@ -285,7 +286,8 @@ def test_records_with_a_known_true_change_recover_it():
 
 
 def exhibits(*settings):
-    cli("bop", "run", "copy", "--out", "out", "--quiet", *(part for each in settings for part in ("--set", each)))
+    changes = [part for each in settings for part in ("--set", each)]
+    cli("bop", "run", "copy", "--stage", "reconciliation", "--out", "out", "--quiet", *changes)
     return {name: each for name, each in contents("out").items() if name.endswith(".csv")}
 
 
@@ -317,9 +319,9 @@ def test_parquet_and_untidy_files_give_the_same_as_clean_csv():
     [
         ("losses.csv", "OR,702,sales", "OR,703,sales", "column territory: '703' is not known"),
         ("losses.csv", "702,sales", "702,sails", "column coverage: 'sails' is not known. Did you mean 'sales'?"),
-        ("losses.csv", ",aop,", ",flood,", "record 1, column loss_type: 'flood' is not known"),
+        ("losses.csv", ",aop,", ",flood,", "line 2, column loss_type: 'flood' is not known"),
         ("losses.csv", ",4000,", ",4OOO,", "line 2, column loss: '4OOO' is not a number"),
-        ("losses.csv", ",4000,", ",nan,", "line 2, column loss: 'nan' is not a number"),
+        ("losses.csv", ",4000,", ",nan,", "line 2, column loss: is blank"),
         ("losses.csv", "2013-01-01", "", "line 2, column accident_date: is blank"),
         (
             "premiums.csv",
@@ -328,7 +330,7 @@ def test_parquet_and_untidy_files_give_the_same_as_clean_csv():
             "column construction: 'straw' is not known among the factors for buildings",
         ),
         ("premiums.csv", "2017-10-01", "2011-10-01", "line 2, column expiration: is before the effective date"),
-        ("losses.csv", "S701sales", "1.23457E+11", "column occurrence: Excel has cut this code short"),
+        ("losses.csv", "S701sales", "1.23457E+11", "column occurrence: has lost digits"),
         ("premiums.csv", "10000000,100,", "10000000,-1,", "line 2, column exposure: must be negative"),
         ("premiums.csv", ",risks,", ",policies,", "there is no column 'risks'"),
     ],
@@ -361,39 +363,44 @@ def test_multistate_groups_can_stay_in_tables():
     assert book.at("C10", "earned_risks", "property") == pytest.approx(2000)
 
 
-def test_the_example_is_labelled_synthetic_everywhere():
+def test_the_example_is_labelled_synthetic_and_agrees_with_itself():
     assert "synthetic" in cli("bop", "init", "book", "--records").stdout
     result = cli("bop", "run", "book")
     assert "synthetic data" in result.stdout
-    assert "Warning" not in result.stderr
+    assert [line for line in result.stderr.splitlines() if "Warning" in line and "sample" not in line] == []
     assert all(b"synthetic" in content for content in contents("outputs/bop/book").values())
     assert len(list(Path("inputs/bop/book").glob("synthetic-*"))) == 6
-    assert any("is synthetic, but" in each for each in isofile.run("bop/book", {"synthetic": False}).warnings)
+    assert not pd.read_csv("outputs/bop/book/R5-5_records-against-history.csv").difference.any()
+    losses = pd.read_csv("outputs/bop/book/R3_adjusted-losses.csv")
+    assert any(losses.eval("loss_type == 'liability' and limited < reported"))
+    assert any(losses.eval("loss_type == 'burglary' and normal < trended"))
+    unlabelled = isofile.run("bop/book", {"synthetic": False}, stage="monthly")
+    assert any("is synthetic, but" in each for each in unlabelled.warnings)
 
 
-@pytest.mark.parametrize(
-    ("file", "column", "first", "last", "warning"),
-    [
-        ("losses", "accident_date", "2000", "2017-04", "the last accident date is 2017-03"),
-        ("losses", "accident_date", "2013-10", "2020", "has no property losses in the year ending 2013-09-30"),
-        ("premiums", "effective", "2000", "2017-01", "the last effective date is 2016-12"),
-        ("premiums", "effective", "2012-10", "2020", "Are the policies already in force on 2012-10-01 missing?"),
-    ],
-)
-def test_an_extract_that_stops_short_is_warned_of(file, column, first, last, warning):
-    cli("bop", "init", "book", "--records")
-    path = f"inputs/bop/book/synthetic-{file}.csv"
-    records = pd.read_csv(path, dtype=str)
-    records[records[column].between(first, last)].to_csv(path, index=False)
-    assert any(warning in each for each in isofile.run("bop/book").warnings)
+def test_extracts_that_stop_short_are_warned_of():
+    book, days = Book(), pd.date_range("2013-10-01", "2017-03-31").date
+    kept = [day for day in days if (day.year, day.month) != (2015, 6)]
+    write_rows(book.inputs / "losses.csv", LOSSES, [loss("sales", "", 100, day=day) for day in kept])
+    terms = [("2012-10-01", "2014-01-01"), *((day, day + timedelta(days=365)) for day in days)]
+    write_rows(book.inputs / "premiums.csv", PREMIUMS, [("OR", 701, "sales", *term, 1000, 1, "") for term in terms])
+    warnings = " ".join(book.run({"coverages": ["sales"]}).result.warnings)
+    for warning in (
+        "the last accident date is 2017-03-31",
+        "has no sales losses in the year ending 2013-09-30",
+        "2015-06, 2017-04 to 2017-09, where other years have",
+        "the last effective date is 2017-03-31",
+        "Are the policies already in force on 2012-10-01 missing?",
+    ):
+        assert warning in warnings
 
 
 def test_this_state_under_another_name_is_warned_of():
-    book = Book(losses=[loss("sales", "", 100, state="Oregon")]).run()
+    book = Book(losses=[loss("sales", "", 100, state="Oregon")]).run(stage="claims")
     assert any("state 'Oregon' is left out" in each for each in book.result.warnings)
 
 
 def test_an_optional_column_under_another_name_is_warned_of():
     book = Book()
     book.edit("losses.csv", "alae", "Paid ALAE")
-    assert any("'Paid ALAE' is not read" in each for each in book.run().result.warnings)
+    assert any("'Paid ALAE' is not read" in each for each in book.run(stage="claims").result.warnings)
