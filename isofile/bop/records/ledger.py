@@ -9,22 +9,25 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from isofile.bop.records.findings import Finding
-from isofile.bop.records.sorting import Sorter, words_of
+from isofile.bop.records.sorting import Sorter, record_file, words_of
 from isofile.errors import IsofileError, quoted
 from isofile.reading.configs.schema import day_of
+from isofile.reading.values import squashed
 
 UNITS = 10_000
 """Money is added up as whole hundredths of a cent, so that sums come out the same in any order."""
 MONEY = f"(indemnity + expense) / {UNITS}"
 _NEVER = "DATE '9999-12-31'"
 _VALUATION = re.compile(r"valuation|valued|evaluated|snap|\be?valn?( ?(d|mo|q|y|per)|$)|\bas ?(of|at)")
-_PAID_WORDS = {"paid", "pd", "payment", "payments"}
+_ADJUSTMENTS = ("case_reserve", "alae_reserve", "recovery")
 
 
 class Ledger(NamedTuple):
     shape: Literal["undated", "transactions", "snapshots"]
     counts: str
     """SQL that holds for the rows that count at `records.evaluated`."""
+    amounts: set[str]
+    """Among these columns are those that make up the losses."""
 
 
 def looks_like_valuation(heading: str) -> bool:
@@ -35,25 +38,45 @@ def open_ledger(sorter: Sorter) -> Ledger:
     records, evaluated = sorter.records, day_of(sorter.settings.evaluated)
     _refuse_doubtful_columns(sorter)
     dated = _date_column(sorter)
-    rows = f"SELECT *, {_added(sorter, 'loss', 'case_reserve')} - {_added(sorter, 'recovery')} AS indemnity, "
-    rows += f"{_added(sorter, 'alae', 'alae_reserve')} AS expense"
+    amounts = records.present - (set() if dated else _unconfirmed_amounts(sorter))
+
+    def added(*columns: str) -> str:
+        terms = [f"coalesce(TRY_CAST({each} * {UNITS} AS BIGINT), 0)" for each in columns if each in amounts]
+        return f"({' + '.join(terms) or 0})"
+
+    rows = f"SELECT *, {added('loss', 'case_reserve')} - {added('recovery')} AS indemnity, "
+    rows += f"{added('alae', 'alae_reserve')} AS expense"
     if dated is None:
         records.query(f"CREATE TEMP VIEW ledger AS {rows} FROM records")
-        return Ledger("undated", "true")
+        return Ledger("undated", "true", amounts)
     records.check()
-    sorter.refuse(f"records WHERE {dated} IS NULL", dated, "is blank")
     early = f"({rows} FROM records) WHERE {dated} < accident_date AND (indemnity <> 0 OR expense <> 0)"
     sorter.refuse(early, dated, "is before the accident date")
     if (sorter.settings.loss_rows or ("snapshots" if dated == "valuation_date" else "transactions")) == "transactions":
-        records.query(f"CREATE TEMP VIEW ledger AS {rows}, {dated} AS since, {_NEVER} AS until FROM records")
-        return Ledger("transactions", f"since <= '{evaluated}'")
+        text = "has no date of booking on {rows}, with losses of {amount}. They count from the accident date."
+        sorter.find("dates", f"({rows} FROM records) WHERE {dated} IS NULL", MONEY, text)
+        since = f"coalesce({dated}, accident_date) AS since"
+        records.query(f"CREATE TEMP VIEW ledger AS {rows}, {since}, {_NEVER} AS until FROM records")
+        return Ledger("transactions", f"since <= '{evaluated}'", amounts)
+    sorter.refuse(f"records WHERE {dated} IS NULL", dated, "is blank")
     _follow_snapshots(sorter, f"{rows}, {dated} AS since")
-    return Ledger("snapshots", f"(since <= '{evaluated}' AND until > '{evaluated}')")
+    return Ledger("snapshots", f"(since <= '{evaluated}' AND until > '{evaluated}')", amounts)
 
 
-def _added(sorter: Sorter, *columns: str) -> str:
-    terms = [f"coalesce(TRY_CAST({each} * {UNITS} AS BIGINT), 0)" for each in columns if each in sorter.records.present]
-    return f"({' + '.join(terms) or 0})"
+def _unconfirmed_amounts(sorter: Sorter) -> set[str]:
+    """Undated losses may be incurred and net already. The config settles it by naming `loss`, or the other column."""
+    file = record_file(sorter.run.config, sorter.key)
+    named = set(map(squashed, file.columns)) if file else set()
+    if "loss" in named or (file and file.column_table):
+        return set()
+    doubtful = [each for each in _ADJUSTMENTS if each in sorter.records.present and squashed(each) not in named]
+    for column in doubtful:
+        text = (
+            f"has {column} of {{amount}} on {{rows}}, taken to be in the losses already. If it is not, name it under "
+        )
+        text += f"records.{sorter.key}.columns; if it is, list it under `ignore`."
+        sorter.find("shape", f"records WHERE abs({column}) BETWEEN 0.005 AND 1e11", column, text)
+    return set(doubtful)
 
 
 def _refuse_doubtful_columns(sorter: Sorter) -> None:
@@ -121,14 +144,14 @@ def check_ledger(sorter: Sorter, ledger: Ledger, is_wanted: str) -> None:
     period, records = sorter.period, sorter.records
     rows = f"ledger WHERE {is_wanted} AND accident_date >= '{period.start}' AND accident_date < '{period.end}'"
     used = f"{rows} AND {ledger.counts}"
-    if "recovery" in records.present and records.query(f"SELECT sum(recovery) < 0 FROM {used}")[0][0]:
+    if "recovery" in ledger.amounts and records.query(f"SELECT sum(recovery) < 0 FROM {used}")[0][0]:
         sorter.refuse(f"{used} AND recovery < 0", "recovery", "is below zero, though recoveries are taken off the loss")
     if ledger.shape != "undated":
         _find_stale_valuation(sorter, used)
     if ledger.shape == "snapshots":
         _check_snapshots(sorter, rows, used)
-    elif "case_reserve" in records.present:
-        _check_reserves(sorter, ledger, used)
+    elif "case_reserve" in ledger.amounts:
+        _check_reserves(sorter, used)
 
 
 def _find_stale_valuation(sorter: Sorter, used: str) -> None:
@@ -172,12 +195,8 @@ def _check_snapshots(sorter: Sorter, rows: str, used: str) -> None:
         sorter.find("shape", f"{rows} AND until <= '{evaluated}'", MONEY, text)
 
 
-def _check_reserves(sorter: Sorter, ledger: Ledger, used: str) -> None:
+def _check_reserves(sorter: Sorter, used: str) -> None:
     """A reserve that only ever rises, row after row, is a balance and not a change."""
-    if ledger.shape == "undated" and _PAID_WORDS.isdisjoint(words_of(sorter.records.headings.get("loss", ""))):
-        text = "has case reserves of {amount} on {rows}, which are added to `loss`. If that is already incurred, "
-        text += f"list the reserves under records.{sorter.key}.ignore; if it is paid, head it so."
-        sorter.find("shape", f"{used} AND case_reserve <> 0", "case_reserve", text)
     claim = "state, occurrence, claim, accident_date, coverage, loss_type"
     sorter.find(
         "shape",

@@ -62,6 +62,7 @@ def monthly_experience(run: Run[BopConfig]) -> Monthly | None:
         rows = sorter.records.tally(["state", back], [f"sum(({each} * 100)::BIGINT)" for each in _AMOUNTS])
         codes = {state: sorter.state_of(state) for state, *_ in rows}
         sorter.refuse_unknown_codes()
+        sorter.find_repeats("records", "total_losses", "losses")
     states: dict[str, Months] = defaultdict(lambda: defaultdict(lambda: dict.fromkeys(_AMOUNTS, 0.0)))
     names = {plain(sorter.state): sorter.state}
     for state, month, _, *cents in rows:

@@ -165,13 +165,14 @@ class Sorter:
         self.refuse_unknown_codes()
         if not self.counts[USED]:
             reason = max(self.counts, key=self.counts.__getitem__)
+            nearest = [each for each, count in self.counts.items() if count][-1]
             hints = {
                 "other_state": f" Set records.state_code, now '{self.state}'.",
                 OTHER_VALUATION: " Set records.evaluated to a date at which the losses are valued.",
             }
             raise IsofileError(
                 f"{self.records.file}: every record is left out. "
-                f"Mostly: {OUTCOMES[reason].lower()}.{hints.get(reason, '')}"
+                f"Mostly: {OUTCOMES[reason].lower()}.{hints.get(nearest, '')}"
             )
 
     def refuse(self, rows: str, column: str, cause: str) -> None:

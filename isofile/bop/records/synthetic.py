@@ -126,7 +126,7 @@ class Book:
     def _rare_losses(self) -> Rows:
         """An excluded coverage, losses beyond the liability limit and the burglary cutoff, time element and a storm."""
         days = [str(self.period.month_start(self.period.months * part // 6)) for part in range(1, 6)]
-        yield [STATE, "001", "glass", "G1", days[0], "aop", "850", "", ""]
+        yield [STATE, "001", "glass", "G1", days[0], "", "850", "", ""]
         yield [STATE, "002", "occupants", "L1", days[1], "", "450000", "60000", ""]
         yield [STATE, "001", "contents", "B1", days[2], "burglary", "95000", "", "1000"]
         for coverage, loss in (("buildings", "180000"), ("contents", "40000"), ("business_income", "35000")):

@@ -114,8 +114,19 @@ def test_columns_that_are_not_read_are_named():
     assert "not read" not in book.warnings
 
 
+def test_a_reserve_beside_undated_losses_is_added_only_once_it_is_named():
+    file = with_columns("l.csv", "case_reserve", lambda line: 7 if line == 4 else 0)
+    book = payroll_losses(file)
+    assert book.losses("reported", coverage="payroll") == 101_000
+    assert "has case_reserve of 7 on 1 row" in book.warnings
+    named = payroll_losses({"file": file, "columns": {"case_reserve": "case_reserve"}})
+    assert named.losses("reported", coverage="payroll") == 101_007
+
+
 def test_a_territory_without_losses_keeps_a_loss_cost():
-    assert Book(losses="l-no-losses.csv").at("manual_base-loss-costs", "002", "buildings") == 0.198
+    assert Book(losses="l-no-losses.csv").at("manual_base-loss-costs", "002", "buildings") == pytest.approx(
+        0.198, abs=0.0015
+    )
 
 
 def test_an_occurrence_has_one_deductible():

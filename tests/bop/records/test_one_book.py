@@ -245,7 +245,7 @@ def test_init_drafts_the_mapping_from_the_files(books, folder):
     )
     assert "snapshots.csv as losses" in " ".join(said.stdout.split())
     config = "configs/bop/own.yaml"
-    assert "zip-territories.csv" in cli("bop", "run", "own", "--quiet", status=2).stderr
+    assert "'GLP' is not known" in refusal("bop", "run", "own", "--quiet")
     write("inputs/bop/own/zip-territories.csv", (folder / "zips.csv").read_text())
     replace(config, "# GLP: ?", "GLP: payroll")
     result = isofile.run(config)
