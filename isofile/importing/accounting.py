@@ -37,7 +37,7 @@ def tables_missing(transcript: Transcript, folder: str) -> dict[str, str]:
 
 def lines_unplaced(transcript: Transcript) -> list[str]:
     return [
-        f"{table.caption}, {line.place}: {quoted(' '.join(line.cells), 100)} {cause}."
+        f"{table.caption}, {line.place}: {quoted(line.printed, 100)} {cause}."
         for table, reading in transcript.readings.items()
         for line, cause in reading.unplaced
         if line not in transcript.quoted

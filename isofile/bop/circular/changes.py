@@ -27,7 +27,7 @@ _SUMMARY_ROWS = {
     "property": "property~",
     **{group: LABELS[group] for group in ("lessors_occupants", "sales", "payroll")},
     "liability": r"liability(?: sub-| )total",
-    "total": "grand~|total",
+    "total": "grand~",
 }
 A1 = Printed(
     "A1",

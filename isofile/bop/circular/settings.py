@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from isofile.bop.circular import changes, pages, supporting
 from isofile.bop.circular.trend_settings import adjustment_settings, cost_factor_settings, trend_settings
@@ -53,11 +54,11 @@ def _manual_pages(transcript: Transcript) -> None:
     read_manual_heads(transcript, pages.MANUAL_PAGES)
     lines, rule = transcript.lines_of(pages.MANUAL_PAGES), None
     for at, line in enumerate(lines):
-        if found := re.match(r"RULE \d+\.", line.text):
-            name = line.text if line.text != found[0] else " ".join(each.text for each in lines[at : at + 2])
-            rule = Entry(titled(name).replace(" - ", " – "), line)
+        if re.match(r"RULE \d+\.", line.text):
+            rest = takewhile(lambda each: re.fullmatch(r"(?!COMMERCIAL)[A-Z -]+", each.text), lines[at + 1 : at + 3])
+            rule = Entry(titled(" ".join(each.text for each in (line, *rest))).replace(" - ", " – "), line)
         for page, words in _CAPTIONS.items():
-            if caption := re.match(rf"Table (\S+\(LC\)) {words}", " ".join(line.cells), re.IGNORECASE):
+            if caption := re.match(rf"Table (\S+\(LC\)) {words}", line.printed, re.IGNORECASE):
                 transcript.settings.printed(f"manual_pages.pages.{page}.rule", rule)
                 transcript.settings.printed(f"manual_pages.pages.{page}.table", Entry(caption[1], line))
 

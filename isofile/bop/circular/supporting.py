@@ -49,7 +49,7 @@ def _losses(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> 
 
 
 def _links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
-    return _by_age(slots[0], len(figures), context) if _are_ratios(figures) else []
+    return _by_age(slots[0], min(len(figures), len(_ages(context)) - 1), context) if _are_ratios(figures) else []
 
 
 def _every_link(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
@@ -76,7 +76,7 @@ C8_1 = Printed(
             spread=_losses_then_links,
         ),
         *in_turn(
-            f"(?!{YEAR})~",
+            rf"(?!.*\b{YEAR}\b)~",
             *(
                 _links_at("state", key)
                 for key in ("state_average", "multistate_average", "credibility", "weighted_average")

@@ -68,18 +68,14 @@ def _types_of_policy(transcript: Transcript) -> list[str]:
 
 def _assignments(transcript: Transcript, names: dict[str, Entry]) -> dict[str, Entry]:
     """The manual page has no codes. Each of its rows goes to the type of policy whose name starts most like it."""
-    rows = transcript.rows(tables.PAGE_AS_PRINTED)
-    likeness = {
-        (text, top): len(commonprefix([squashed(text), squashed(name.text)]))
-        for (text,) in rows
-        for top, name in names.items()
-    }
+    rows = _whole_labels(transcript, [name.text for name in names.values()])
+    likeness = {(text, top): _likeness(text, name.text) for text in rows for top, name in names.items()}
     tops: dict[str, str] = {}
     for (text, top), length in sorted(likeness.items(), key=lambda pair: -pair[1]):
         if text not in tops and top not in tops.values() and (length > 1 or len(tops) + 1 == len(rows) == len(names)):
             tops[text] = top
     found = {}
-    for (text,), cells in rows.items():
+    for text, cells in rows.items():
         line = next(iter(cells.values())).line
         if text in tops:
             found[tops[text]] = Entry(text, line)
@@ -87,6 +83,32 @@ def _assignments(transcript: Transcript, names: dict[str, Entry]) -> dict[str, E
         else:
             transcript.gaps.append(f"Manual page, {line.place}: '{text}' is none of Table 1's types of policy.")
     return found
+
+
+def _likeness(one: str, other: str) -> int:
+    return len(commonprefix([squashed(one), squashed(other)]))
+
+
+def _whole_labels(transcript: Transcript, names: list[str]) -> dict[str, dict[str, Entry]]:
+    """The manual page's rows. A label that wrapped starts at the line that starts like a type of policy's name."""
+
+    def starts(text: str) -> bool:
+        return any(_likeness(text, name) > 2 for name in names)
+
+    lines, rows = transcript.lines_of(tables.MANUAL_PAGE), {}
+    for (text,), cells in transcript.rows(tables.PAGE_AS_PRINTED).items():
+        line = cells["property"].line
+        at = lines.index(line)
+        before, after = (
+            each.text if len(each.cells) == 1 and abs(each.number - line.number) == 1 and each.text.istitle() else ""
+            for each in (lines[max(at - 1, 0)], lines[min(at + 1, len(lines) - 1)])
+        )
+        if starts(before) and not starts(text):
+            text = f"{before} {text}"
+        elif after.isalpha() and not starts(after) and not text.endswith(after):
+            text = f"{text} {after}"
+        rows[text] = cells
+    return rows
 
 
 def _caps(transcript: Transcript) -> None:
@@ -101,7 +123,7 @@ def _coverages(transcript: Transcript) -> list[str]:
     """Those of Table 2, where a star marks a multistate one."""
     settings, rows = transcript.settings, transcript.rows(tables.PMFS)
     lines = {key[2]: cells["loss_costs"].line for key, cells in rows.items() if key[2] in COVERAGES}
-    starred = {key for key, line in lines.items() if re.match(r"\\?\*(?!\*)[^*]*$", " ".join(line.cells))}
+    starred = {key for key, line in lines.items() if re.match(r"\\?\*(?!\*)[^*]*$", line.printed)}
     coverages = [key for key in COVERAGES if key in lines or not lines]
     for key in coverages:
         coverage = COVERAGES[key]

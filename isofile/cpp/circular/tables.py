@@ -104,7 +104,7 @@ _OF_LIABILITY = "relativity $occurrences balanced_cell_relativity"
 def _experience(number: str, coverage: str, variable: str, columns: str, title: Sequence[str], of: str = "") -> Table:
     name = "-".join(filter(None, (f"{number:0>2}_{coverage.replace('_', '-')}", of, "experience")))
     sheet = Sheet(name, f"top {variable}", f"'name {_AMOUNTS} {columns}")
-    cell = rf"{_TOP_NAME}\D*?(?<!\S)(?P<level>\d+) (?!monoline|mult(?:iline)?\b)(?P<name>(?=\S*[a-z])\S~)"
+    cell = rf"{_TOP_NAME}\D*?(?<!\S)(?P<level>\d{{1,3}}) (?!monoline|mult(?:iline)?\b)(?P<name>(?=\S*[a-z])\S~)"
     always = f"{_AMOUNTS} {'occurrences' if columns == _OF_LIABILITY else columns}".replace("$", "")
     rows = [
         Row(rf"{_TOP_NAME}\D*total", sheet.at("{top}/total", always)),

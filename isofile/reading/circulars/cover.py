@@ -66,7 +66,7 @@ def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
     transcript.stated("manual_pages.edition", r"edition date of (\d\d?-\d\d)\b")
     if own:
         rest = transcript.lines[transcript.lines.index(own[0]) :]
-        notices = (Entry(cell, line) for line in rest for cell in line.cells if cell.startswith("©"))
+        notices = (Entry(cell.text, line) for line in rest for cell in line.cells if cell.text.startswith("©"))
         settings.printed("manual_pages.legend", next(notices, None))
 
 

@@ -18,12 +18,13 @@ PERCENT = r"(?:[-+]?(?:\d*\.\d+|\d+)%?|\((?:\d*\.\d+|\d+)%\))"
 DATE = r"(?:\d\d?/\d\d?/(?:\d{4}|\d\d)|\d{4}-\d\d-\d\d)"
 YEAR = r"(?:19|20)\d\d"
 BLANK = r"(?:-+|N/?A)"
-AMOUNT = rf"[-+]?(?:{WHOLE}?\.\d+%?|\d{{1,3}}(?:,\d{{3}})+|\d+%)"
+AMOUNT = rf"[-+]?(?:{WHOLE}?\.\d+%?|\d{{1,3}}(?:,\d{{3}})+|\d+%|\d{{5,}})"
 """A figure that cannot be a code, a year or a page number."""
 
 _AMOUNT = re.compile(AMOUNT)
 _FIGURE = re.compile(rf"[-+]?{NUMBER}|{PERCENT}|{DATE}|{BLANK}")
-_BREAKS = re.compile(r"\t|[|¦\u2502\u2503\u2551]|\s{2,}|</t[dh]>", re.IGNORECASE)
+_BREAKS = re.compile(r"\t|[|¦\u2502\u2503\u2551]|</t[dh]>", re.IGNORECASE)
+_PHRASE = re.compile(r"\S+(?:\s\S+)*")
 _MARKUP = re.compile(
     r"</?(?:[abipu]|br|del|div|em|font|h\d|ins|li|span|strong|su[bp]|t[dhr]|table|tbody|thead)\b[^<>]*>"
     r"|\]\([^()\s]*\)|\\(?:underline|textbf|mathbf|text)\b|[\u00ad\u00b2\u00b3\u00b9\u0332\u2070-\u2079]",
@@ -32,9 +33,20 @@ _MARKUP = re.compile(
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 _DRESS = re.compile(r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])")
 _LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) (?=[\d.]+ ?%)|(?<=\d) (?=%)")
+_MID_WORD = re.compile(r"(?<=\w-)\n(?=\w)|(?<=[-+])\n(?=[\d.]+%)|(?:(?<=\d,\d)|(?<=\d,\d\d))\n(?=\d)")
 _FURNITURE = re.compile(r"©|\(c\) Insurance|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$")
 _EDGE = 3
 """How many lines at the top or the foot of a page may be running heads."""
+
+
+class Cell(NamedTuple):
+    text: str
+    left: float = 0
+    right: float = 0
+    """Known only in fixed-width text and in a PDF."""
+
+    def overlaps(self, other: "Cell") -> bool:
+        return self.left < other.right and other.left < self.right
 
 
 @dataclass(eq=False, slots=True)
@@ -42,12 +54,15 @@ class Line:
     page: int | str
     """A page's number, or a sheet's name."""
     number: int
-    cells: tuple[str, ...]
-    """As printed."""
+    cells: tuple[Cell, ...]
     text: str
     """The cells' words and figures, one space apart, without currency signs, footnote marks and leaders."""
     is_furniture: bool = False
     """A running head, a footer or a page number."""
+
+    @property
+    def printed(self) -> str:
+        return " ".join(cell.text for cell in self.cells)
 
     @property
     def place(self) -> str:
@@ -73,15 +88,27 @@ class Entry(NamedTuple):
         )
 
 
-def cells_of(text: str) -> list[str]:
-    return _BREAKS.split(text)
+def cells_of(text: str) -> list[Cell]:
+    if _BREAKS.search(text):
+        return [Cell(each) for each in _BREAKS.split(text)]
+    return [Cell(found[0], *found.span()) for found in _PHRASE.finditer(text)]
 
 
-def line_of(page: int | str, number: int, cells: Iterable[str]) -> Line | None:
+def line_of(page: int | str, number: int, cells: Iterable[Cell]) -> Line | None:
     """Nothing for a blank line or a rule."""
-    kept = tuple(filter(None, (clean(html.unescape(_MARKUP.sub(_unmarked, cell))) for cell in cells)))
-    text = " ".join(word for cell in kept for word in _words(cell) if word != "+")
+    unmarked = (Cell(clean(html.unescape(_MARKUP.sub(_unmarked, text))), *span) for text, *span in cells)
+    kept = tuple(cell for cell in unmarked if cell.text)
+    text = text_of(kept)
     return Line(page, number, kept, text) if any(map(str.isalnum, text)) else None
+
+
+def text_of(cells: Iterable[Cell]) -> str:
+    return " ".join(word for cell in cells for word in _words(cell.text) if word != "+")
+
+
+def joined(parts: Iterable[str]) -> str:
+    """Wrapped text, made whole. There is no space where a line broke after a hyphen, a sign or part of a number."""
+    return _MID_WORD.sub("", "\n".join(filter(None, parts))).replace("\n", " ")
 
 
 def _unmarked(mark: re.Match[str]) -> str:
@@ -111,6 +138,19 @@ def label_length(words: Sequence[str]) -> int:
     while length and _FIGURE.fullmatch(words[length - 1]):
         length -= 1
     return length
+
+
+def first_figure(words: Sequence[str]) -> int:
+    """Where a line's figures start. A leading code or year is its label, and so is a dash after the label."""
+    length = label_length(words)
+    is_label = length < len(words) and (words[length] == "-" if length else not is_amount(words[0]))
+    return length + 1 if is_label else length
+
+
+def is_bare(line: Line) -> bool:
+    """Whether a line is figures without a label."""
+    words = line.text.split()
+    return label_length(words) == 0 and is_amount(words[0])
 
 
 def has_figures(line: Line) -> bool:

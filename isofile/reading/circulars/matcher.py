@@ -2,21 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import islice, product, takewhile
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from isofile.reading.circulars.lines import BLANK, DATE, Entry, Line, has_figures, is_amount, label_length, plain
-from isofile.reading.circulars.printed import HEADINGS, ORDINAL, Printed, Row, Sheet, Slot, expanded, settings_in
+from isofile.reading.circulars.printed import HEADINGS, ORDINAL, Printed, Row, Sheet, Slot, settings_in
+from isofile.reading.circulars.wrapping import BELOW, rest_of_name, unwrapped
 
 Key = tuple[str, ...]
 Rows = dict[Key, dict[str, Entry]]
 
 _NAMES = {"name", "state"}
 """The groups of a label that are kept with its row."""
-_ABOVE, _BELOW = 8, 4
-"""How many lines of a wrapped label may lie above and below its figures."""
-_JOINS = sorted(product(range(_ABOVE + 1), range(_BELOW + 1)), key=lambda join: (sum(join), join[1]))
+_HEADINGS_KEPT = 5000
 
 
 class Unplaced(NamedTuple):
@@ -40,104 +38,93 @@ class Reading:
         self.unplaced: list[Unplaced] = []
         self.counts: Counter[Row] = Counter()
         self.context = {HEADINGS: ""} | settings_in(table.context)
-        self._left: set[tuple[str, str]] = set()
-        self._above: list[str] = []
+        self._said: set[tuple[str, str]] = set()
+        self._above: list[Line] = []
         self._headings: set[str] = set()
-        self._label_ends = 0
+        self._row_ends = 0
         for at, line in enumerate(lines):
-            self._note_headings(line.text)
-            if at >= self._label_ends:
-                self._take(at, line)
+            is_heading = self._note_headings(line)
+            if at >= self._row_ends:
+                self._take(at, line, is_heading)
 
     @property
     def lacking(self) -> list[Row]:
         return [row for row in self.table.rows if not row.optional and not self.counts[row]]
 
-    def _note_headings(self, text: str) -> None:
-        for words, sets, once in self.table.headings:
-            pattern = re.compile(expanded(words), re.IGNORECASE)
-            found = pattern.search(text)
-            if not found and self._above and not pattern.search(self._above[-1]):
-                found = pattern.search(f"{self._above[-1]} {text}")
-            said = settings_in(sets) | {name: each for name, each in found.groupdict().items() if each} if found else {}
-            if not once or self._left.isdisjoint(said.items()):
-                self._left.update(said.items() if once else ())
+    def _note_headings(self, line: Line) -> bool:
+        """Whether the line ends with a heading, such as a list of years. One may have wrapped."""
+        is_heading = False
+        for heading in self.table.headings:
+            found = heading.pattern.search(line.text)
+            if not found and self._above and not heading.pattern.search(self._above[-1].text):
+                found = heading.pattern.search(f"{self._above[-1].text} {line.text}")
+            said = settings_in(heading.sets) | found.groupdict() if found else {}
+            if not heading.once or self._said.isdisjoint(said.items()):
+                self._said.update(said.items())
                 self.context |= said
+            is_heading |= bool(found and found.end() == len(found.string))
+        return is_heading
 
-    def _take(self, at: int, line: Line) -> None:
+    def _take(self, at: int, line: Line, is_heading: bool) -> None:
         words = line.text.split()
-        could_be_row = label_length(words) < len(words) or any(map(is_amount, words))
+        could_be_row = (label_length(words) < len(words) and not is_heading) or any(map(is_amount, words))
         if could_be_row and self.placed and line.text == self.placed[-1].text and not self._above:
             self.unplaced.append(Unplaced(line, "repeats the line before it"))
-        elif could_be_row and (match := self._match(at, words)):
+        elif could_be_row and (match := self._match(at, line)):
             self._place(line, match)
         elif has_figures(line) and not self._is_heading(line.text, words):
             self.unplaced.append(Unplaced(line, "fits none of the table's rows"))
         else:
-            self._above.append(line.text)
+            self._above.append(line)
             if not self.placed:
                 self._headings.add(line.text)
-                self.context[HEADINGS] = f"{self.context[HEADINGS]} {line.text}"[-5000:]
+                self.context[HEADINGS] = f"{self.context[HEADINGS]} {line.text}"[-_HEADINGS_KEPT:]
             return
         self._above.clear()
 
     def _is_heading(self, text: str, words: Sequence[str]) -> bool:
-        """A column's heading may hold one figure, and is repeated on later pages."""
-        return text in self._headings or (not self.placed and sum(map(is_amount, words)) == 1 and not text[0].isdigit())
+        """A column's heading may hold one figure, or units such as $1,000, and is repeated on later pages."""
+        amounts = [word for word in words if is_amount(word) and not word.endswith(",000")]
+        return text in self._headings or (not self.placed and len(amounts) < 2 and not (amounts and text[0].isdigit()))
 
-    def _match(self, at: int, words: list[str]) -> _Match | None:
+    def _match(self, at: int, line: Line) -> _Match | None:
         rows = [row for row in self.table.rows if row.needs.items() <= self.context.items()]
-        for is_open in (False, True):
-            for text, below in self._texts(at, words):
-                for row in rows:
-                    if row.is_open == is_open and (match := self._fit(row, text)):
-                        self._label_ends = at + 1 + below
-                        return match
+        below = self.lines[at + 1 : at + 1 + BELOW]
+        for kinds in ([row for row in rows if not row.is_open], [row for row in rows if row.is_open]):
+            for text, taken in unwrapped(self._above, line, below) if kinds else ():
+                if match := next(filter(None, (self._fit(row, text) for row in kinds)), None):
+                    if "name" in match.groups and not taken:
+                        match.groups["name"] = rest_of_name(match.groups["name"], [*self._above[-2:], line], below)
+                    self._row_ends = at + 1 + taken
+                    return match
         return None
-
-    def _texts(self, at: int, words: list[str]) -> Iterator[tuple[str, int]]:
-        """The line alone, then with more and more of the lines around it as its wrapped label."""
-        length = first_figure(words)
-        after = islice(self.lines, at + 1, at + 1 + _BELOW)
-        below = [line.text for line in takewhile(lambda line: not has_figures(line), after)]
-        least = sum(1 for _ in takewhile(re.compile(r"\d,$").search, reversed(self._above)))
-        for up, down in _JOINS:
-            if least <= up <= len(self._above) and down <= len(below):
-                above = self._above[len(self._above) - up :]
-                yield " ".join((*above, *words[:length], *below[:down], *words[length:])), down
 
     def _fit(self, row: Row, text: str) -> _Match | None:
         if row.spread is None:
             found = row.pattern.fullmatch(text)
-            figures = [found[f"_{at}"] or "-" for at in range(len(row.slots))] if found else []
-            return self._checked(row, found, row.slots, figures) if found else None
+            return found and self._checked(row, found, [found[f"_{at}"] or "-" for at in range(len(row.slots))])
         words = text.split()
         for length in range(label_length(words), len(words)):
-            if found := row.pattern.fullmatch(" ".join(words[:length])):
-                slots = row.spread(row.slots, words[length:], self.context | found.groupdict(""))
-                if len(slots) == len(words) - length and (match := self._checked(row, found, slots, words[length:])):
-                    return match
+            found = row.pattern.fullmatch(" ".join(words[:length]))
+            if found and (match := self._checked(row, found, words[length:])):
+                return match
         return None
 
-    def _checked(self, row: Row, found: re.Match[str], slots: Sequence[Slot], figures: Sequence[str]) -> _Match | None:
-        """Nothing if a figure or a date is not a real one, or a heading that the row needs has not come."""
-        pairs = [(slot, text) for slot, text in zip(slots, figures, strict=True) if not re.fullmatch(BLANK, text)]
-        if not pairs or not all(re.fullmatch(slot.look, text) for slot, text in pairs):
-            return None
+    def _checked(self, row: Row, found: re.Match[str], figures: Sequence[str]) -> _Match | None:
+        """Nothing if the figures do not fit their places, a date is no date, or a heading that is needed has not come."""
+        said = {name: text for name, text in found.groupdict().items() if text and not name.startswith("_")}
         try:
-            groups = {
-                name: plain(text) if re.fullmatch(DATE, text) else text
-                for name, text in found.groupdict().items()
-                if text and not name.startswith("_")
-            }
+            groups = {name: plain(text) if re.fullmatch(DATE, text) else text for name, text in said.items()}
             context = self.context | settings_in(row.sets) | groups | {ORDINAL: str(self.counts[row] + 1)}
-            return _Match(
-                row, groups, [(each if row.spread else each.filled(context), plain(text)) for each, text in pairs]
-            )
+            slots = row.spread(row.slots, figures, context) if row.spread else [s.filled(context) for s in row.slots]
+            pairs = [(slot, text) for slot, text in zip(slots, figures, strict=True) if not re.fullmatch(BLANK, text)]
+            fit = pairs and all(re.fullmatch(slot.look, text) for slot, text in pairs)
+            return _Match(row, groups, [(slot, plain(text)) for slot, text in pairs]) if fit else None
         except (KeyError, ValueError):
             return None
 
     def _place(self, line: Line, match: _Match) -> None:
+        """Where a figure is printed twice, the first stands."""
         self.context |= settings_in(match.row.sets) | match.groups
         self.counts[match.row] += 1
         self.placed.append(line)
@@ -151,9 +138,3 @@ class Reading:
                 cells.setdefault(name, Entry(match.groups[name], line))
         if clashes:
             self.unplaced.append(Unplaced(line, clashes[0]))
-
-
-def first_figure(words: Sequence[str]) -> int:
-    """Where a line's figures start. A leading code or year is its label."""
-    length = label_length(words)
-    return 1 if length == 0 and not is_amount(words[0]) else length

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate
 
-from isofile.reading.circulars.lines import DATE, NUMBER, Entry, Line, plain
+from isofile.reading.circulars.lines import DATE, NUMBER, Entry, Line, plain, text_of
 
 _NUMBER = rf"(?<![\w.,])({NUMBER})(?!\w|[.,]\d)"
 _DATE = rf"({DATE}|[A-Z][a-z]{{2,8}}\.? \d\d?, ?\d{{4}})(?!\w)"
@@ -42,7 +42,6 @@ class Notes:
 
 def _without_side_head(line: Line) -> str:
     """A heading in the margin shares its lines with the paragraph beside it."""
-    head = line.cells[0].replace("(Cont'd)", "A")
-    if len(line.cells) > 1 and head.isupper() and not line.cells[1].isupper() and line.text.startswith(line.cells[0]):
-        return line.text.removeprefix(line.cells[0]).strip()
-    return line.text
+    head, *rest = line.cells
+    is_beside = (head.text.isupper() or head.text.startswith("(Cont")) and rest and not rest[0].text.isupper()
+    return text_of(rest) if is_beside else line.text

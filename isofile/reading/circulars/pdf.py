@@ -12,14 +12,14 @@ import pypdfium2
 from pypdfium2 import raw
 
 from isofile.errors import IsofileError
-from isofile.reading.circulars.lines import is_amount
+from isofile.reading.circulars.lines import Cell, is_amount, joined
 
 MAX_PAGES = 2000
 
 _LINE_END_HYPHENS = "\x02\ufffe"
 _WORD = re.compile(rf"[^\s{_LINE_END_HYPHENS}]+[{_LINE_END_HYPHENS}]?")
 _HYPHENS = str.maketrans(dict.fromkeys(_LINE_END_HYPHENS, "-"))
-_CUT_SHORT = re.compile(r"(?:\d,\d{0,2}|\d-)$")
+_AWAITS_FIGURE = re.compile(r"(?:[-+$=]|\bor|\d,\d\d?)$")
 _LEAST_WORDS = 5
 """A page with a picture and fewer words than this is a scan."""
 
@@ -38,7 +38,7 @@ class Phrase:
         return abs(self.level - other.level) < 0.45 * max(self.height, other.height)
 
 
-def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> Iterator[tuple[int, int, list[str]]]:
+def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> Iterator[tuple[int, int, list[Cell]]]:
     try:
         with pypdfium2.PdfDocument(content) as document:
             yield from _lines(document, file, progress)
@@ -50,7 +50,7 @@ def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> I
 
 def _lines(
     document: pypdfium2.PdfDocument, file: str, progress: Callable[[float], None]
-) -> Iterator[tuple[int, int, list[str]]]:
+) -> Iterator[tuple[int, int, list[Cell]]]:
     count, with_text = len(document), 0
     if count > MAX_PAGES:
         raise IsofileError(f"{file}: has {count:,} pages, more than the limit of {MAX_PAGES:,}.")
@@ -62,7 +62,7 @@ def _lines(
         page.close()
         with_text += len(words) >= _LEAST_WORDS
         for at, row in enumerate(_rows(words), 1):
-            yield number, at, [cell.text for cell in row]
+            yield number, at, [Cell(each.text, each.left, each.right) for each in row]
         progress(number / count)
     if not with_text:
         raise IsofileError(f"{file}: is a scan, with no text layer. Get the circular's own PDF.")
@@ -97,8 +97,7 @@ def _rows(words: list[Phrase]) -> list[list[Phrase]]:
     for phrase in _phrases(words):
         row = rows[-1] if rows else []
         if len(row) > 1 and _wraps(row, phrase):
-            joint = "" if _CUT_SHORT.search(row[-1].text) and phrase.text[0].isalnum() else " "
-            row[-1].text, row[-1].level = row[-1].text + joint + phrase.text, phrase.level
+            row[-1].text, row[-1].level = joined((row[-1].text, phrase.text)), phrase.level
         elif row and _is_beside(row, phrase):
             row.append(phrase)
         else:
@@ -138,11 +137,12 @@ def _phrases(words: Sequence[Phrase]) -> list[Phrase]:
 
 
 def _wraps(row: Sequence[Phrase], phrase: Phrase) -> bool:
-    """Whether a phrase is the next line of the row's last cell. One figure never continues another."""
+    """Whether a phrase is the next line of the row's last cell. A figure is, only after a sign or the like."""
     before, last = row[-2:]
     is_beneath = 0.45 < (phrase.level - last.level) / max(last.height, 0.1) < 1.6
     is_within = before.right <= phrase.left < last.right and phrase.right > last.left
-    return is_beneath and is_within and not (is_amount(last.text.lstrip("$ ")) and is_amount(phrase.text.lstrip("$ ")))
+    has_figure = any(is_amount(word.lstrip("$")) for word in (last.text.split()[-1], *phrase.text.split()))
+    return is_beneath and is_within and (not has_figure or bool(_AWAITS_FIGURE.search(last.text)))
 
 
 def _is_beside(row: Sequence[Phrase], phrase: Phrase) -> bool:

@@ -22,8 +22,8 @@ PLACE = r"\w~"
 _MARKS = "$@'"
 
 
-def expanded(pattern: str) -> str:
-    return pattern.replace("~", _WORDS)
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern.replace("~", _WORDS), re.IGNORECASE)
 
 
 def settings_in(text: str) -> dict[str, str]:
@@ -119,7 +119,7 @@ class Row:
                 f"(?: {figure})?" if slot.may_be_blank else f"(?:^| ){figure}"
                 for figure, slot in zip(figures, self.slots, strict=False)
             )
-        return re.compile(expanded(whole), re.IGNORECASE)
+        return _compiled(whole)
 
     @cached_property
     def needs(self) -> dict[str, str]:
@@ -131,13 +131,18 @@ class Row:
         return "(?P<" in self.label
 
 
-class Heading(NamedTuple):
+@dataclass(frozen=True)
+class Heading:
     """Words within a table that say what the next rows are of. Named groups join the context, as `sets` does."""
 
     words: str
     sets: str = ""
     once: bool = False
     """It never returns to an earlier value, as a first heading repeated atop a page would have it do."""
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        return _compiled(self.words)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from isofile.errors import IsofileError
-from isofile.reading.circulars.lines import Line, cells_of, line_of, mark_furniture
+from isofile.reading.circulars.lines import Cell, Line, cells_of, line_of, mark_furniture
 from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_LINES = 200_000
 MAX_LINE_LENGTH = 20_000
 
-RawLine = tuple[int | str, int, list[str]]
+RawLine = tuple[int | str, int, list[Cell]]
 """A page, a line's number, and its cells."""
 
 _IMAGES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*", b"GIF8")
@@ -24,7 +24,7 @@ def read_lines(path: Path, progress: Callable[[float], None]) -> list[Line]:
     """`progress` hears what fraction of a PDF's pages has been read."""
     file, lines = shown_path(path), []
     for page, number, cells in _raw_lines(path, file, progress):
-        if sum(map(len, cells)) > MAX_LINE_LENGTH:
+        if sum(len(cell.text) for cell in cells) > MAX_LINE_LENGTH:
             raise IsofileError(f"{file}, line {number}: is longer than the limit of {MAX_LINE_LENGTH:,} characters.")
         if line := line_of(page, number, cells):
             lines.append(line)

@@ -71,8 +71,10 @@ class Transcript:
         self.quoted: set[Line] = set()
         """Lines whose figures were read as notes."""
         for table, own in find_regions(lines, circular.tables, circular.ends).items():
-            self.readings[table], mended = best_reading(table, own)
-            self.remarks += [f"{table.caption}, {line.place}: {how}, and it was read so." for line, how in mended]
+            self.readings[table], slipped = best_reading(table, own)
+            self.remarks += [
+                f"{table.caption}, {line.place}: labels had slipped a row, and were put back." for line in slipped
+            ]
             for sheet, rows in self.readings[table].sheets.items():
                 self.sheets.setdefault(sheet, {}).update(rows)
 

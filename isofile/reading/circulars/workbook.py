@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 
 from isofile.figures.rounding import round_half_up
-from isofile.reading.circulars.lines import cells_of
+from isofile.reading.circulars.lines import Cell
 from isofile.reading.tables.sheets import Workbook
 from isofile.reading.values import PLAIN, Typed, parse_number
 
@@ -17,17 +17,17 @@ _MOST_PLACES = 4
 """No figure is printed with more, so a longer one is a formula's unrounded result."""
 
 
-def workbook_lines(content: bytes, file: str) -> Iterator[tuple[str, int, list[str]]]:
+def workbook_lines(content: bytes, file: str) -> Iterator[tuple[str, int, list[Cell]]]:
     book = Workbook(content, file)
     sheets = {name: book.lines(name) for name in book.names}
     formats = _number_formats(content)
     for name, rows in sheets.items():
         number = _TABLE_NUMBER.fullmatch(name.strip())
         if number and not any("TABLE" in cell.upper() for _, cells in rows for cell in cells):
-            yield name, 1, [f"TABLE {number[1].upper()}"]
+            yield name, 1, [Cell(f"TABLE {number[1].upper()}")]
         for row, cells in rows:
             shown = (_shown(cell, formats.get((name, row, at), "")) for at, cell in enumerate(cells, 1))
-            yield name, row, [part for cell in shown for part in cells_of(cell)]
+            yield name, row, [Cell(" ".join(text.split())) for text in shown]
 
 
 def _number_formats(content: bytes) -> dict[tuple[str, int, int], str]:
