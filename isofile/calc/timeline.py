@@ -71,8 +71,10 @@ def time_columns(header: Sequence[str], spare: Sequence[int], rows: Sequence[Seq
         columns = [list(accumulate(cells[at], _own_or_above)) for at in choice]
         periods = periods_of(labels_of([header[at] for at in choice], columns))
         is_named = all(names_time(header[at]) for at in choice)
-        if periods and _is_credible(periods, is_named, all(map(is_figure, columns[-1][:3]))):
-            merit = (len(set(periods.known)), periods.length is not None, is_named, -(periods.length or 0))
+        are_numbers = all(map(is_figure, columns[-1][:3]))
+        if periods and _is_credible(periods, is_named, are_numbers):
+            is_dated = periods.length is not None and (is_named or not are_numbers)
+            merit = (len(set(periods.known)), is_dated, is_named, -(periods.length or 0))
             if merit > best_merit and (len(choice) == 1 or periods.length in (1, 3, 6)):
                 best, best_merit = choice, merit
     return best

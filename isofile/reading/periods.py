@@ -25,6 +25,10 @@ _PARTS = {
     1: ("m", "mo", "mon", "mth", "month"),
 }
 """What a part of a year is called, by its length in months."""
+_FILLER = re.compile(
+    r"[0-9]+|[a-z]?y|yr|year|accident|calendar|fiscal|policy|st|nd|rd|th|of|p|period|t|x|end(?:ing|ed)?"
+)
+"""The other words that a year and its part may come with. A week's W is not among them."""
 _NOT_ONE_PERIOD = re.compile(
     r"prior|pre|before|earlier|older|after|later|since|post|all|(?:sub)?totals?|sum|avg|average|mean|ytd|[<>≤≥+&%$=]"
 )
@@ -183,8 +187,10 @@ def _part_of_year(months: int, label: str) -> float:
     marks = [at for at, word in enumerate(words) if any(word in names for names in _PARTS.values())]
     if any(words[at] not in _PARTS[months] for at in marks) or (named and months > 1):
         raise ValueError(label)
-    if len(named) == 1 and len(numbers) == 1:
-        year, part = numbers[0], str(named[0])
+    if not named and not all(at in marks or _FILLER.fullmatch(word) for at, word in enumerate(words)):
+        raise ValueError(label)
+    if 0 < len(named) < 3 and len(numbers) == 1:  # Jan-Mar 2019 is placed by its last month
+        year, part = numbers[0], str(named[-1])
     elif len(numbers) == 1 and len(numbers[0]) in (5, 6) and (months > 1 or len(numbers[0]) == 6):
         year, part = numbers[0][:4], numbers[0][4:]
     elif len(numbers) != 2 or named:

@@ -22,6 +22,7 @@ def rows_of(per_year, pattern, count=None):
         year, part = 1998 + at // per_year, at % per_year + 1
         month = part * 12 // per_year
         words = {"y": year, "yy": f"{year % 100:02}", "n": part, "m": month, "name": NAMES[month - 1], "at": at + 1}
+        words |= {"falling": 2050 - at}
         words |= {"t": 1998 + at / per_year, "next": f"{(year + 1) % 100:02}", "first": month + 1 - 12 // per_year}
         rows.append([pattern.format(**words), 100 * 1.06 ** (at / per_year)])
     return rows
@@ -62,6 +63,7 @@ def test_a_gap_is_a_warning():
         (12, "Obs,month,year", "{at},{m},{y}"),
         (12, "claims,valued,date", "20{at:02},2020-12-31,{y}-{m}-15"),
         (4, "quarter", "{at}"),
+        (1, "claims,yr", "{falling},{at}"),
         (4, "", "{y} Q{n}"),
     ],
 )
@@ -111,6 +113,17 @@ def test_averages_among_the_points_are_named_and_not_fitted():
 
 def test_labels_that_are_no_periods_need_per_year():
     file = write_rows("t.csv", "season,x", [(f"wave {'abcdef'[at]}", x) for at, (_, x) in enumerate(rows_of(2, ""))])
+    assert "--per-year" in refusal("calc", "trend", file, "--value", "x")
+    assert fit(file, "--per-year", 2)[0] == 6
+
+
+def test_weeks_are_not_taken_for_quarters():
+    file = write("t.csv", "period,x\n2019-W01,100\n2019-W02,101\n2019-W03,102\n")
+    assert "--per-year" in refusal("calc", "trend", file, "--value", "x")
+
+
+def test_per_year_parts_the_rows_of_one_year():
+    file = write_rows("t.csv", "year,x", rows_of(2, "{y}"))
     assert "--per-year" in refusal("calc", "trend", file, "--value", "x")
     assert fit(file, "--per-year", 2)[0] == 6
 

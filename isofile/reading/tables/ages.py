@@ -16,6 +16,7 @@ _MONTHS = re.compile(r"\b(?:m|mos?|mths?|months?|age)\b|s\b|[\W_]+")
 _AS_OF = re.compile(r"^(?:(?:valued |evaluated )?(?:as )?(?:of|at) |@ ?|x(?=[0-9]))", re.IGNORECASE)
 _DEVELOPMENT_YEAR = re.compile(r"[ad]y\W?[0-9]{2}", re.IGNORECASE)
 _DATED = re.compile(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|Q[1-4].[0-9]|[A-Za-z]{3}-[0-9]{2}$")
+_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _LATEST_FIRST_AGE = 36
 
 
@@ -26,6 +27,18 @@ def age_of(label: str) -> tuple[str, int] | None:
     if not match or re.match(r"[-(]", label):
         return None
     return _MONTHS.sub("", f"{match[1]} {match[3]}".lower().replace("_", " ")), int(match[2])
+
+
+def with_plain_ages(header: list[str]) -> list[str]:
+    """Intervals from 0-12 on become their ends, and an annual report's 'Two years later' becomes a number."""
+    if any(re.fullmatch(r"0 ?(?:-|to) ?[0-9]+\D*", cell) for cell in header):
+        return [re.sub(r"^[0-9]+ ?(?:-|to) ?(?=[0-9]+\D*$)", "", cell) for cell in header]
+    later = [at for at, cell in enumerate(header) if cell.lower().endswith(("year later", "years later"))]
+    counts = [header[at].lower().split()[0] for at in later]
+    if not later or counts != list(_COUNTS[: len(later)]) or not re.search(r"\bend\b", header[later[0] - 1].lower()):
+        return header
+    ages = {at: str(12 * count) for count, at in enumerate((later[0] - 1, *later), 1)}
+    return [ages.get(at, cell) for at, cell in enumerate(header)]
 
 
 def valuations_of(labels: Sequence[str]) -> list[float | None]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from isofile.errors import IsofileError, each_of, quoted
 from isofile.figures.figure import Figure
 from isofile.reading.periods import parse_year, periods_of
-from isofile.reading.tables.ages import age_of, latest_ages, origin_starts, valuations_of
+from isofile.reading.tables.ages import age_of, latest_ages, origin_starts, valuations_of, with_plain_ages
 from isofile.reading.tables.grid import Grid, Location, read_grid
 from isofile.reading.tables.labels import squashed_names, unmarked
 from isofile.reading.tables.reader import find_columns, header_test, table_from
@@ -18,6 +18,7 @@ from isofile.reading.values import squashed
 ORIGIN_NAMES = (
     *("year", "accident_year", "origin", "year_ending", "ay", "acc_year", "accident_yr", "origin_year"),
     *("origin_period", "accident_period", "accident_quarter", "loss_year", "policy_year", "underwriting_year", "uy"),
+    *("accident_date", "origin_date", "accident_month", "origin_quarter", "origin_month", "report_year"),
 )
 AGE_NAMES = (
     *("age", "age_months", "months", "development", "dev", "lag", "development_lag", "dev_lag", "maturity"),
@@ -44,7 +45,7 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
 
     def likeness(cells: list[str]) -> float:
         cells = unmarked(cells)
-        return 1.0 if not long_only and is_wide_header(cells) else long_likeness(cells)
+        return 1.0 if not long_only and is_wide_header(with_plain_ages(cells)) else long_likeness(cells)
 
     grid = read_grid(location, likeness)
     if long_only or long_likeness(grid.header) == 1:

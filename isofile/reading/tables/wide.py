@@ -4,7 +4,7 @@ import re
 
 from isofile.errors import IsofileError, quoted
 from isofile.reading.periods import periods_of
-from isofile.reading.tables.ages import age_columns, age_of, are_regular
+from isofile.reading.tables.ages import age_columns, age_of, are_regular, valuations_of, with_plain_ages
 from isofile.reading.tables.grid import Grid, Line, Location
 from isofile.reading.tables.labels import squashed_names, unmarked
 from isofile.reading.tables.reader import table_from
@@ -17,7 +17,10 @@ from isofile.reading.values import is_figure, is_missing, number_or_none, squash
 
 _LINK = re.compile(r"[0-9]+ ?(?:[-:/]|to) ?(?:[0-9]+|ult.*)", re.IGNORECASE)
 _CORNER = re.compile(r"year|yr|origin|period|quarter|half|month|date|lag|dev|age|label|^[acpu]y$", re.IGNORECASE)
-_FACTORS = re.compile(r"\b(?:links?|ratios?|factors?|ldfs?|cdfs?|ata|selected|age.to.\w+|to ultimate)\b", re.IGNORECASE)
+_FACTORS = re.compile(
+    r"\b(?:links?|ratios?|factors?|[lc]dfs?|ata|selected|age.to.\w+|ultimate|latest|diagonal|wtd|weighted)\b",
+    re.IGNORECASE,
+)
 _LINE_NUMBER = re.compile(r"^[0-9]{1,2}\.[ .]+(?=\S)")
 _LARGEST_FACTOR = 20
 
@@ -42,7 +45,7 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     """`spec` describes the long layout. Each record's age is still its column's heading."""
     origin, value = spec.keys[0], spec.fields[0]
     lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
-    header = unmarked(grid.header)
+    header = with_plain_ages(unmarked(grid.header))
     if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
         header.insert(0, "")  # R's write.table has no heading over the row names
     width = len(header)
@@ -58,12 +61,21 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     wide_spec = TableSpec(spec.about, [origin], [field for _, field in by_age])
     wide = table_from(grid, location, wide_spec, [(at_origin, origin), *by_age], unread)
     wide.refuse_repeats(" Choose one with --where." if location.shelf is None else "")
+    order = -1 if _has_ages_down(wide, header[at_origin], spec) and valuations_of([header[ages[0]]]) != [None] else 1
     records = [
-        Record(row.file, row.line, (row.key[0], age), {value.name: row[age]} if age in row.figures else {})
+        Record(row.file, row.line, (row.key[0], age)[::order], {value.name: row[age]} if age in row.figures else {})
         for row in wide
         for age in (field.name for _, field in by_age)
     ]
     return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unread)
+
+
+def _has_ages_down(wide: Table, corner: str, spec: TableSpec) -> bool:
+    """Whether the rows are ages, by their heading or because they run as months do. The origins are then across."""
+    labels = [row.key[0] for row in wide]
+    ages = [age[1] for label in labels if (age := age_of(label))]
+    are_months = all(age % 3 == 0 for age in ages) and len(ages) > 1 and are_regular(labels)
+    return len(ages) == len(labels) and (are_months or squashed(corner) in squashed_names(spec.keys[1]))
 
 
 def _origin_column(grid: Grid, ages: list[int], names: list[str]) -> int:
@@ -118,19 +130,20 @@ def _origin_rows(grid: Grid, ages: list[int], at_origin: int, unread: Unread) ->
         else:
             rows.append((line, cells))
     named = (line for line, cells in others if any(map(is_figure, cells)) and cells != grid.header)
-    unread.note(named, "not read, being factors or headings and not an origin's amounts.")
+    unread.note(named, "not read, being factors, a summary or headings, and no origin's amounts.")
     return rows
 
 
 def _are_factors(cells: list[str], rows: list[Line], ages: list[int], at_origin: int, is_past: bool) -> bool:
-    """By their label, or by being small beside the amounts above, where they stand apart or have no period."""
+    """By their label, or by being small beside the amounts above, where they stand apart or break its shape."""
 
     def size(cells: list[str]) -> float:
         return max(abs(number_or_none(cells[at], ".") or number_or_none(cells[at], ",") or 0.0) for at in ages)
 
     if _FACTORS.search(cells[at_origin]):
         return True
-    is_odd = periods_of([each[at_origin] for _, each in rows[-3:]]) is not None and not size(cells).is_integer()
+    is_longer = sum(is_figure(cells[at]) - is_figure(rows[-1][1][at]) for at in ages) > 0
+    is_odd = is_longer and not size(cells).is_integer() and 10 * size(cells) < size(rows[-1][1])
     return (is_past or is_odd) and size(cells) < _LARGEST_FACTOR <= max(size(each) for _, each in rows)
 
 
