@@ -11,6 +11,7 @@ from isofile.bop.coverages import (
     PROPERTY_TYPES,
     SERIES,
 )
+from isofile.bop.expense_tables import EXPENSE_TABLES
 from isofile.engine.history import HISTORY
 from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
@@ -240,33 +241,7 @@ TABLES = {
         )
         for group in LIABILITY_GROUPS
     },
-    "fire_allied_expenses": TableSpec(
-        "Optional. Table C11-1's data.",
-        [Field("line", "code", choices=("fire", "allied"), labels={"allied": "allied lines"}), YEAR],
-        [
-            Field(f"{writer}_{item}", "amount", f"of {writer} writers", printed=f"{heading} {writer}")
-            for item, heading in (("losses", words.DIRECT_LOSSES), ("lae", words.DIRECT_LAE))
-            for writer in ("agency", "direct")
-        ],
-    ),
-    "burglary_expenses": TableSpec(
-        "Optional. Table C11-2's data.",
-        [YEAR],
-        [
-            Field("losses", "amount", "direct losses", sign="positive", printed=words.DIRECT_LOSSES),
-            Field("lae", "amount", "adjustment expense", printed=words.DIRECT_LAE),
-        ],
-    ),
-    "liability_expenses": TableSpec(
-        "Optional. Table C11-3's data. A year has either the three amounts or the percent.",
-        [YEAR],
-        [
-            Field("losses", "amount", "direct losses", blank=True, printed=words.DIRECT_LOSSES),
-            Field("alae", "amount", "allocated expense", blank=True, printed=f"allocated {words.LAE}"),
-            Field("ulae", "amount", "unallocated expense", blank=True, printed=f"unallocated {words.LAE}"),
-            Field("ulae_pct", "percent", "for a year without amounts", "carried", optional=True),
-        ],
-    ),
+    **EXPENSE_TABLES,
     "wind_hail": TableSpec(
         "Optional. Wind and hail losses over all the years, for the exclusion credits.",
         [PROPERTY_COVERAGE],

@@ -146,6 +146,11 @@ def test_what_cannot_be_developed_is_refused(content, message):
     assert message in refusal("calc", "develop", write("t.csv", content))
 
 
+@pytest.mark.parametrize("ages", [["12", "24", "36", "Ult"], ["about 12", "24", "36", "48"]])
+def test_an_outer_age_that_is_not_read_is_a_warning(ages):
+    assert "Warning: t.csv: the figures in column" in develop(write("t.csv", wide(ages=ages)))[1]
+
+
 def test_two_digit_years_run_through_2000():
     assert links(CASES / "two-digit.csv", "--latest", 1)[0] == pytest.approx(185 / 120)
 

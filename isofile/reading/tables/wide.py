@@ -60,6 +60,7 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     by_age = [(at, value._replace(name=header[at], blank=True)) for at in ages]
     wide_spec = TableSpec(spec.about, [origin], [field for _, field in by_age])
     wide = table_from(grid, location, wide_spec, [(at_origin, origin), *by_age], unread)
+    _doubt_neighbours(grid, ages, unread)
     wide.refuse_repeats(" Choose one with --where." if location.shelf is None else "")
     order = -1 if _has_ages_down(wide, header[at_origin], spec) and valuations_of([header[ages[0]]]) != [None] else 1
     records = [
@@ -68,6 +69,16 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
         for age in (field.name for _, field in by_age)
     ]
     return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unread)
+
+
+def _doubt_neighbours(grid: Grid, ages: list[int], unread: Unread) -> None:
+    """A column that carries on the triangle's shape, or has a number in its heading, may be an age."""
+    reached = sum(is_figure(cells[ages[-1]]) for _, cells in grid.lines)
+    for at in (at for at in (ages[0] - 1, ages[-1] + 1) if at in unread.columns):
+        column = unread.columns[at]
+        is_in_shape = at > ages[-1] and sum(map(is_figure, column.cells)) <= reached
+        if (is_in_shape or re.search("[0-9]", column.heading)) and not _LINK.fullmatch(column.heading):
+            unread.columns[at] = column._replace(doubt=", because the heading is not an age like the others.")
 
 
 def _has_ages_down(wide: Table, corner: str, spec: TableSpec) -> bool:
