@@ -28,7 +28,7 @@ def _shown(exhibit: Exhibit, column: str = "value") -> dict[str, str]:
 
 
 def _dollars(amount: Figure) -> str:
-    format = TWO_PLACES if amount.value % 1 and abs(amount.value) < 1000 else WHOLE
+    format = TWO_PLACES if amount.value % 1 and abs(amount.value) < 100 else WHOLE
     return f"${format.shown(abs(amount.value))}"
 
 
@@ -133,7 +133,7 @@ def _data(run: Adoption) -> Iterator[str]:
     yield (
         f"The book holds {_policies(items['policies'])}. Its rows have {_dollars(own.total['premium'])} of premium, "
         "before any expense constant or minimum premium, by "
-        f"{program.segment.about.lower()} and {program.coverage.about.lower()}. It is the company's own, is taken to "
+        f"{program.segment.about.lower()} and {program.coverage.about.lower()}. It is taken to "
         "be at current rates, and has been checked only for its codes and for figures that cannot be read."
     )
     if items["policies_without_premium"] != "0" or items["policies_negative"] != "0":
@@ -184,7 +184,7 @@ def _assumptions(run: Adoption) -> Iterator[str]:
         ("minimum premium", rating.current.minimum, rating.proposed.minimum),
     ):
         if proposed:
-            yield f"The proposed {name} is {_dollars(proposed)}. It is now {_dollars(now) if now else 'not charged'}."
+            yield f"The proposed {name} is {_dollars(proposed)}, in place of {_dollars(now) if now else 'none'}."
     yield "Every policy is taken to renew with the same exposures, under the same rating factors."
 
 

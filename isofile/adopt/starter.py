@@ -1,6 +1,5 @@
 """`isofile adopt init`: the synthetic example to edit, or an adoption rolled forward to the next circular."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from isofile.adopt.config import FORMULA, AdoptConfig
 from isofile.adopt.review import REVIEW
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.multiplier import multiplier
+from isofile.engine.copying import relative
 from isofile.engine.locate import CONFIG_SUFFIXES
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft, shipped_run
@@ -42,8 +42,7 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
     if config.takes_effect:
         draft.config.set("takes_effect", a_year_on(day_of(config.takes_effect)).isoformat())
     if Path(config.adopts).suffix.lower() in CONFIG_SUFFIXES:
-        path, start = run.result(circular).run.filing.document.path.absolute(), draft.config_path.parent.absolute()
-        draft.config.set("adopts", Path(os.path.relpath(path, start) if path.drive == start.drive else path).as_posix())
+        draft.config.set("adopts", relative(run.result(circular).run.filing.document.path, draft.config_path.parent))
     _put_in_force(draft, "multiplier", proposed.multiplier if config.multiplier.current else None, FACTOR)
     _put_in_force(draft, "expense_constant", proposed.expense_constant, WHOLE)
     _put_in_force(draft, "minimum_premium", proposed.minimum, WHOLE)
