@@ -1,6 +1,8 @@
 """How every command ends: errors in a line or two on stderr, and the exit status."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import re
@@ -64,6 +66,13 @@ def _prepare_streams() -> None:
                 setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, "replace", line_buffering=True))
 
 
+def _prepare_process() -> None:
+    """For a process that is isofile's alone. Together these are worth a fifth of a run."""
+    gc.set_threshold(200_000)  # importing makes many objects, and no garbage
+    atexit.register(gc.freeze)  # nor is there any point in searching for it on the way out
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+
+
 class Group(click.Group):
     """Takes a command in any case, and points to one that belongs under another group."""
 
@@ -85,6 +94,8 @@ class Group(click.Group):
 class Main(Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         _prepare_streams()
+        if not args and "args" not in kwargs:
+            _prepare_process()
         with suppress(ValueError):  # only the main thread may listen
             signal.signal(signal.SIGTERM, _terminated)
         try:
