@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from isofile.bop.circular.changes import LABELS
 from isofile.bop.circular.trends import ACCIDENT_YEAR
-from isofile.bop.coverages import GROUPS, PROPERTY_TYPES, slug
-from isofile.bop.stages.development import NUMBERS
+from isofile.bop.coverages import GROUPS, LIABILITY_GROUPS, PROPERTY_TYPES, slug
 from isofile.reading.circulars.lines import YEAR
 from isofile.reading.circulars.printed import (
     HEADINGS,
@@ -21,7 +20,7 @@ from isofile.reading.circulars.printed import (
     numbered_line,
 )
 
-_NUMBERS = {"state": "C8-1", **NUMBERS}
+_NUMBERS = {name: f"C8-{at}" for at, name in enumerate(("state", *LIABILITY_GROUPS), 1)}
 TRIANGLES, LINKS, FACTORS = (
     {name: Sheet(f"{number}_{slug(name)}-{suffix}", *layout) for name, number in _NUMBERS.items()}
     for suffix, *layout in (("triangle", "year"), ("links", "year"), ("factors", "age", "to_ultimate"))
@@ -98,7 +97,7 @@ def _development(group: str) -> Printed:
     ]
     title = ["multistate loss development", group.partition("_")[0]]
     headings = [Heading(r"^factors\b|\bult\b", "part=factors")]
-    return Printed(NUMBERS[group], f"{group.replace('_', '/')} development", title, rows, headings)
+    return Printed(_NUMBERS[group], f"{group.replace('_', '/')} development", title, rows, headings)
 
 
 EXPOSURE = Sheet(
@@ -192,4 +191,4 @@ C11_3 = Printed(
     [_YEARS],
 )
 
-TABLES = [C8_1, *map(_development, NUMBERS), C9, C10, SELECTED_EXPENSES, C11_1, C11_2, C11_3]
+TABLES = [C8_1, *map(_development, LIABILITY_GROUPS), C9, C10, SELECTED_EXPENSES, C11_1, C11_2, C11_3]

@@ -2,10 +2,10 @@
 
 from isofile.bop.circular.changes import LABELS, YEAR_ENDING
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES, SERIES, WORDING, slug
-from isofile.bop.stages.trend_fits import NUMBERS
 from isofile.reading.circulars.lines import YEAR
 from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, numbered_line
 
+_NUMBERS = dict(zip(SERIES, ("C1-2", "C1-3", "C2-2", "C2-3", "C3-2", "C3-3", "C6", "C7-1", "C7-2", "C7-3"), strict=True))
 _TITLES = {"ec": "extended coverage", "aop": "all other property", "lessors_occupants": "lessors"}
 ACCIDENT_YEAR = f"(?P<year>{YEAR})"
 
@@ -22,7 +22,7 @@ def _summary(number: str, kind: str) -> Printed:
 
 HISTORIES = {
     series: Sheet(
-        f"{NUMBERS[series]}_{slug(series)}-history",
+        f"{_NUMBERS[series]}_{slug(series)}-history",
         "accident_year",
         "$exposures? $total_losses $normal_losses $occurrences $total_severity $normal_severity frequency?",
     )
@@ -30,7 +30,7 @@ HISTORIES = {
 }
 FITS = {
     series: Sheet(
-        f"{NUMBERS[series]}_{slug(series)}-fits", "basis years", "severity_pct frequency_pct severity_r2 frequency_r2"
+        f"{_NUMBERS[series]}_{slug(series)}-fits", "basis years", "severity_pct frequency_pct severity_r2 frequency_r2"
     )
     for series in SERIES
 }
@@ -49,7 +49,7 @@ def _fits(series: str) -> Printed:
     words = [series] if series in GROUPS else series.split("_")
     title = ["severity (and frequency )?trend", *(_TITLES.get(word, word) for word in words)]
     headings = [Heading(f"^{basis}( losses|$)", f"basis={basis}") for basis in ("total", "normal")]
-    return Printed(NUMBERS[series], f"{WORDING[series].lower()} trend", title, rows, headings, "basis=total")
+    return Printed(_NUMBERS[series], f"{WORDING[series].lower()} trend", title, rows, headings, "basis=total")
 
 
 TREND_TABLES = {series: _fits(series) for series in SERIES}
