@@ -37,23 +37,23 @@ def is_beside(text: str, spec: TableSpec) -> bool:
     return bool(spec.printed_beside and re.fullmatch(spec.printed_beside, words_of(text)))
 
 
-def columns_beside(stack: Sequence[list[str]], spec: TableSpec) -> set[int]:
+def columns_beside(stack: Sequence[list[str]], spec: TableSpec) -> dict[int, str]:
     """The columns under a heading such as Revised Loss Costs, which reaches to the next heading on its line."""
-    found = set()
+    found = {}
     for cells in stack:
         over = ""
         for at in range(max(map(len, stack))):
             over = "".join(cells[at : at + 1]) or over
             if is_beside(over, spec):
-                found.add(at)
+                found[at] = over
     return found
 
 
-def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: set[int]) -> dict[int, Heading]:
+def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: dict[int, str]) -> dict[int, Heading]:
     texts = {
         at: [cells[at] for cells in reversed(stack) if any(cells[at : at + 1])] for at in range(max(map(len, stack)))
     }
-    headings = {at: Heading(own[0]) if at in beside else _named(own, spec) for at, own in texts.items() if own}
+    headings = {at: Heading(beside[at]) if at in beside else _named(own, spec) for at, own in texts.items() if own}
     open_keys = [key for key in spec.keys if all(each.key != key for each in headings.values())]
     is_bare = not any(each.field for each in headings.values())
     for at, heading in headings.items():

@@ -24,7 +24,7 @@ class Surroundings:
         self._titles: list[str] = []
         self._in_corner: dict[str, str] = {}
         self._in_title: dict[str, str] = {}
-        self._columns_beside: set[int] = set()
+        self._columns_beside: dict[int, str] = {}
 
     @property
     def codes(self) -> dict[str, str]:
@@ -78,7 +78,7 @@ class Surroundings:
             if (choice := next(filter(None, (choice_in_title(text, key) for text in texts)), None))
         }
         if self._stack:
-            self._columns_beside = set()
+            self._columns_beside = {}
 
     def _read_stack(self) -> None:
         self._columns_beside |= columns_beside(self._stack, self.spec)
