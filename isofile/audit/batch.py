@@ -1,14 +1,18 @@
-"""Runs many filings in one process. One that fails does not stop the rest."""
+"""Runs many filings, on several cores where there are enough. One that fails does not stop the rest."""
 
-from collections.abc import Iterator, Sequence
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from isofile.audit.errata import ERRATA
 from isofile.audit.verify import published_folder, verify
 from isofile.engine.filing import load_filing
 from isofile.engine.locate import CONFIG_SUFFIXES, filings_of, project
-from isofile.engine.memory import without_collection
+from isofile.engine.memory import collect_seldom, without_collection
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text, csv_bytes
@@ -18,6 +22,8 @@ from isofile.writing.outputs import default_folder, write_outputs
 from isofile.writing.swap import swapping
 
 SUMMARY = "batch-summary.csv"
+_WORTH_A_PROCESS, _MOST_PROCESSES = 12, 4
+"""Starting a process costs about six filings. Each may need the memory that a file of raw records does."""
 _USUAL_HEADLINES = ("property", "liability", "overall")
 """The summary always has a column for these. Any others follow its last column."""
 
@@ -59,15 +65,46 @@ def _configs_under(folder: Path) -> Iterator[Path]:
 
 
 def run_batch(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> Iterator[Outcome]:
-    written: dict[str, str] = {}
+    """Filings of one name come out together. They may claim the same folder, so one process takes them in turn."""
+    namesakes: dict[str, list[str]] = {}
     for reference in references:
-        outcome = Outcome(reference, name=Path(reference).stem)
+        namesakes.setdefault(Path(reference).stem.lower(), []).append(reference)
+    work = partial(_run_in_turn, root=root, formats=formats, with_verify=with_verify)
+    processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(namesakes) // _WORTH_A_PROCESS)
+    with _mapping(processes) as mapped:
+        for outcomes in mapped(work, namesakes.values()):
+            yield from outcomes
+
+
+@contextmanager
+def _mapping(processes: int) -> Iterator[Callable[..., Iterator[list[Outcome]]]]:
+    if processes < 2:
+        yield map
+        return
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    pool = ProcessPoolExecutor(processes, get_context("spawn"), _start_worker)
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)  # a filing that has started is finished, so no folder is left half done
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the first process's to handle
+    collect_seldom()
+
+
+def _run_in_turn(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> list[Outcome]:
+    outcomes, written = [Outcome(each, name=Path(each).stem) for each in references], dict[str, str]()
+    for outcome in outcomes:
         try:
             _run_one(outcome, root, formats, with_verify, written)
         except Exception as error:  # whatever goes wrong with one filing, the others still run
-            cause = error.problems[0] if isinstance(error, IsofileError) else f"{reference}: {error!r}"
+            cause = error.problems[0] if isinstance(error, IsofileError) else f"{outcome.reference}: {error!r}"
             outcome.status, outcome.message = "failed", cause
-        yield outcome
+    return outcomes
 
 
 @without_collection()

@@ -41,6 +41,7 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
     finally:
         if bar:
             bar.close()
+    outcomes.sort(key=lambda each: configs.index(each.reference))
     for outcome in outcomes:
         if outcome.config:
             options.say_if_shipped(outcome.config)

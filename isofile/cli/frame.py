@@ -1,8 +1,6 @@
 """How every command ends: errors in a line or two on stderr, and the exit status."""
 
-import atexit
 import errno
-import gc
 import io
 import os
 import re
@@ -13,6 +11,7 @@ from typing import Any, NoReturn
 
 import click
 
+from isofile.engine.memory import collect_seldom
 from isofile.errors import IsofileError
 
 DIFFERENT, TROUBLE, INTERRUPTED = 1, 2, 130
@@ -66,13 +65,6 @@ def _prepare_streams() -> None:
                 setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, "replace", line_buffering=True))
 
 
-def _prepare_process() -> None:
-    """For a process that is isofile's alone. Together these are worth a fifth of a run."""
-    gc.set_threshold(200_000)  # importing makes many objects, and no garbage
-    atexit.register(gc.freeze)  # nor is there any point in searching for it on the way out
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
-
-
 class Group(click.Group):
     """Takes a command in any case, and points to one that belongs under another group."""
 
@@ -95,7 +87,8 @@ class Main(Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         _prepare_streams()
         if not args and "args" not in kwargs:
-            _prepare_process()
+            collect_seldom()
+            os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them is slow
         with suppress(ValueError):  # only the main thread may listen
             signal.signal(signal.SIGTERM, _terminated)
         try:

@@ -127,11 +127,8 @@ def check(filing: str | None) -> None:
     if advice := advice_on_shipped(" ".join(problems)):
         click.echo(advice, err=True)
     warn_of(warnings)
-    verdict = (
-        counted(len(problems), "problem")
-        if problems
-        else f"no problems. All {tables} tables were read, and every stage ran"
-    )
+    done = f"All {tables} tables were read, and every stage ran" if tables else "Every stage ran"
+    verdict = counted(len(problems), "problem") if problems else f"no problems. {done}"
     Screen().line(f"{document.file}: {verdict}.")
     click.get_current_context().exit(TROUBLE if problems else 0)
 

@@ -12,7 +12,7 @@ from isofile.errors import IsofileError
 from isofile.figures.notice import TITLES
 from isofile.reading.configs.document import read_document
 from isofile.reading.files import shown_path
-from isofile.reviews import REVIEWS
+from isofile.reviews import REVIEWS, review_named
 from isofile.writing.console import Screen, Strip
 from isofile.writing.layout import OVERRIDE_MARK
 
@@ -25,7 +25,7 @@ def show_filings() -> None:
     for review in REVIEWS:
         for name, path in filings_of(review).items():
             try:
-                data = read_document(path).data
+                data = review_named(review).completed(read_document(path)).data
             except IsofileError:
                 data = None
             stated = (

@@ -12,8 +12,6 @@ from isofile.figures.exhibit import key_text
 from isofile.figures.figure import Figure
 from isofile.figures.notice import Notice
 from isofile.figures.rounding import shortest
-from isofile.reading.configs.document import dotted
-from isofile.reading.configs.schema import leaves
 from isofile.reading.files import MEGABYTE, read_bytes, shown_path
 from isofile.reading.tables.table import Record, Table
 
@@ -91,12 +89,11 @@ def _is_telling(record: Record) -> bool:
 
 
 def copied_settings(filing: Filing[Any]) -> dict[str, tuple[Figure, Kind]]:
-    listed, found = filing.config.copied_settings, {}
-    for path, value in leaves(filing.config) if listed else ():
-        said = listed.get(dotted(path), "").split()
-        if isinstance(value, Figure) and said[1:] == [shortest(value.value)]:
-            kind: Kind = "stale" if said[0] == "stale" else "sample"
-            found[dotted(path)] = value, kind
+    found: dict[str, tuple[Figure, Kind]] = {}
+    for key, text in filing.config.copied_settings.items():
+        kind, _, value = text.partition(" ")
+        if (figure := filing.figures.get(key)) and value == shortest(figure.value):
+            found[key] = figure, "stale" if kind == "stale" else "sample"
     return found
 
 

@@ -13,7 +13,7 @@ from isofile.engine.review import C, Review
 from isofile.errors import IsofileError
 from isofile.figures.figure import Figure
 from isofile.figures.rounding import shortest
-from isofile.reading.configs.document import Document, dotted
+from isofile.reading.configs.document import Document, KeyPath, dotted
 from isofile.reading.configs.schema import Section, TableFile, day_of, leaves
 from isofile.reading.configs.validation import validated
 from isofile.reading.files import shown_path
@@ -69,9 +69,22 @@ class Filing(Generic[C]):
 
     def settings(self) -> dict[str, str]:
         """Every key with its value as text, defaults included. An absolute path is cut to its last part."""
+        return dict(self._settings)
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """The settings that are numbers or dates, by key."""
+        return {dotted(path): each for path, each in self._leaves if isinstance(each, Figure)}
+
+    @cached_property
+    def _leaves(self) -> list[tuple[KeyPath, Any]]:
+        return list(leaves(self.config))
+
+    @cached_property
+    def _settings(self) -> dict[str, str]:
         return {
             dotted(path): _as_text(value, (path[-2] if isinstance(path[-1], int) else path[-1]) in PATH_KEYS)
-            for path, value in leaves(self.config)
+            for path, value in self._leaves
             if value is not None and not isinstance(value, Section)
         } | self.document.beyond
 

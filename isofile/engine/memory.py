@@ -1,5 +1,6 @@
 """Keeps Python's cycle collector out of a run."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,3 +16,9 @@ def without_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process that is isofile's alone. Importing makes no garbage, and none matters on the way out."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)

@@ -8,7 +8,6 @@ from isofile.engine.run import Run
 from isofile.figures.figure import Figure, precedents
 from isofile.figures.notice import TITLES, Notice
 from isofile.reading.configs.document import dotted
-from isofile.reading.configs.schema import leaves
 
 _SPREADING = ("sample", "stale")
 
@@ -45,8 +44,7 @@ def is_key_of(key: str, pattern: str) -> bool:
 
 def _figures(run: Run[Any], prefixes: tuple[str, ...]) -> tuple[Figure, ...]:
     """The settings under these keys."""
-    figures = (each for _, each in leaves(run.config) if isinstance(each, Figure))
-    return tuple(each for each in figures if each.source and f"{each.source.field}.".startswith(prefixes))
+    return tuple(each for key, each in run.filing.figures.items() if f"{key}.".startswith(prefixes))
 
 
 def mark_cells(run: Run[Any]) -> None:

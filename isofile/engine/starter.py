@@ -17,12 +17,11 @@ from isofile.engine.review import AnyReview
 from isofile.engine.run import Run
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.exhibit import Cell, Key, key_text
-from isofile.figures.figure import Figure
 from isofile.figures.formats import PERCENT
 from isofile.figures.rounding import shortest
-from isofile.reading.configs.document import dotted, read_document, read_text
+from isofile.reading.configs.document import read_document, read_text
 from isofile.reading.configs.editing import ConfigText
-from isofile.reading.configs.schema import UnusableSettingError, day_of, leaves
+from isofile.reading.configs.schema import UnusableSettingError, day_of
 from isofile.reading.configs.validation import validate
 from isofile.reading.tables.table import Table
 
@@ -159,7 +158,8 @@ def create(draft: Draft) -> Path:
             "copied_tables": {key: tables[key].digest()[:12] for key in rows},
             "copied_settings": {
                 key: f"{inherited[key][1] if key in inherited else draft.kind} {shortest(figure.value)}"
-                for key, figure in _carried_settings(filing)
+                for key, figure in filing.figures.items()
+                if figure.kind == "carried"
             },
         }
         if blocks := [_block(name, lines) for name, lines in listed.items() if lines]:
@@ -168,11 +168,6 @@ def create(draft: Draft) -> Path:
         if rows:
             (draft.inputs_folder / COPIED_ROWS).write_bytes(json.dumps(rows, indent=1).encode() + b"\n")
     return path
-
-
-def _carried_settings(filing: Filing[Any]) -> list[tuple[str, Figure]]:
-    found = leaves(filing.config)
-    return [(dotted(path), each) for path, each in found if isinstance(each, Figure) and each.kind == "carried"]
 
 
 def _block(name: str, lines: Mapping[str, str]) -> str:

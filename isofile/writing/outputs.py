@@ -34,12 +34,13 @@ def default_folder(run: Run[Any], root: Path | None = None) -> Path:
 @without_collection()
 def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[str]:
     """Returns the names of the files. Warnings are added to the run's."""
-    mark_cells(run)
     files: dict[str, bytes] = {}
     formats, stem = checked_formats(formats), f"{run.filing.review.name}-{run.filing.name}"
     if "csv" in formats:
         for name, exhibit in run.exhibits.items():
             files[f"{name}.csv"] = csv_bytes(exhibit_rows(exhibit, run.config.synthetic, bool(run.overrides)))
+    if set(formats) != {"csv"}:
+        mark_cells(run)
     if "xlsx" in formats:
         from isofile.writing.workbook.book import workbook_bytes
 

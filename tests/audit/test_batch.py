@@ -1,7 +1,7 @@
 import shutil
 
 from made_up import Businessowners, PackagePolicy
-from support import Copy, cli, read_csv
+from support import Copy, cli, contents, read_csv, write
 
 
 def test_a_batch_goes_on_past_a_bad_filing(bop, cpp):
@@ -26,3 +26,14 @@ def test_a_batch_goes_on_past_a_bad_filing(bop, cpp):
 def test_two_filings_of_one_name_do_not_overwrite_each_other(bop):
     shutil.copytree("configs/bop", "configs/other")
     assert "would overwrite" in cli("batch", status=2).stderr
+
+
+def test_several_processes_give_what_one_does(bop, cpp, monkeypatch):
+    write("configs/bop/broken.yaml", "review: bop\n")
+    write("configs/bop/other.yaml", bop.config.read_text())
+    cli("batch", "--out", "one", status=2)
+    monkeypatch.setattr("isofile.audit.batch._WORTH_A_PROCESS", 1)
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    cli("batch", "--out", "several", status=2)
+    assert read_csv("several/batch-summary.csv") == read_csv("one/batch-summary.csv")
+    assert all(contents(f"several/{each}") == contents(f"one/{each}") for each in ("bop/other", "cpp/copy"))
