@@ -32,17 +32,17 @@ class Database:
     def __init__(self, subject: str, progress: Progress) -> None:
         self.subject, self.progress = subject, progress
         with self.worded():
-            self.scratch = Path(tempfile.mkdtemp(prefix="isofile-"))
             self.connection = duckdb.connect(
                 config={
                     "memory_limit": MEMORY_LIMIT,
-                    "temp_directory": str(self.scratch / "spill"),
                     "autoinstall_known_extensions": False,
                     # DuckDB 2.0.1 can infer too narrow a range for a sum of whole numbers, and then casts it to fit.
                     "disabled_optimizers": "statistics_propagation",
                 }
             )
+            self.scratch = Path(tempfile.mkdtemp(prefix="isofile-"))
             self.close = weakref.finalize(self, _remove, self.connection, self.scratch)
+            self.connection.execute(f"SET temp_directory = {literal(self.scratch / 'spill')}")
             self.connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
 
     @contextmanager

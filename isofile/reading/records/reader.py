@@ -45,7 +45,8 @@ class Records:
     ) -> None:
         self.fields, self._translation = fields, translation or Translation()
         others = len(locations) - 1
-        self.file = shown_path(locations[0].path) + (f" and {others} more" if others else "")
+        more = "" if not others else " and 1 other file" if others == 1 else f" and {others} other files"
+        self.file = shown_path(locations[0].path) + more
         self._database = database = Database(self.file, progress)
         self.query, self.copy, self.close = database.query, database.copy, database.close
         try:

@@ -5,6 +5,7 @@ import csv
 import errno
 import gzip
 import io
+import random
 import signal
 import threading
 import zipfile
@@ -350,3 +351,22 @@ def test_a_full_temporary_disk_is_named(temporary, monkeypatch):
     monkeypatch.setattr(Path, "write_bytes", full)
     assert f"the disk of the temporary folder {temporary} is full" in problem(path)
     assert not list(temporary.iterdir())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_mix_of_quoting_line_ends_and_asides_keeps_each_amount_at_its_line(seed, monkeypatch):
+    chance = random.Random(seed)
+    monkeypatch.setattr(lines, "BLOCK_BYTES", chance.choice([900, 10**6]))
+    delimiter, remarks = chance.choice(",\t|"), ["", "é", '5" pipe', '"a, ""b"""', '"a" b', '"a\nb"', '"\n\n"', "NULL"]
+    remarks = chance.sample(remarks, 3)
+    header = delimiter.join(["policy", "remark", "territory", "effective", "premium"])
+    rows, expected = [header], []
+    for _ in range(60):
+        rows += chance.choice([[], [], [], [""], ["", "  "], [header], ["Page 2"], [delimiter * 4]])
+        amount = chance.randrange(-(10**8), 10**8) / 100
+        shown = chance.choice([f"{amount}", f'"${amount:,.2f}"', f'" {amount:,.2f} "'])
+        expected.append((len(rows) + 1, amount))
+        rows += delimiter.join(["A", chance.choice(remarks), "1", "1/31/2017", shown]).split("\n")
+    ends = [chance.choice(["\n", "\r\n", "\r"] if row else ["\r\n"]) for row in rows]
+    content = "".join(row + end for row, end in zip(rows, ends, strict=True))
+    assert read(content.encode(chance.choice(["utf-8", "cp1252", "utf-16"])), select="record, premium") == expected
