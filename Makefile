@@ -9,7 +9,7 @@ run: $(VENV)/.base
 	$(BIN)/isofile cpp run oregon-2018
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -20,7 +20,10 @@ lint: $(VENV)/.lint
 docs: $(VENV)/.base
 	$(BIN)/python docs/generate.py
 
+# Commands are timed in an install of their own: glum brings pyarrow, which slows `import pandas` and would flatter us.
 bench: $(VENV)/.bench
+	$(PYTHON) -m venv $(VENV)/plain
+	$(VENV)/plain/bin/python -m pip install -q --disable-pip-version-check -e .
 	$(BIN)/python benchmarks/run.py
 
 $(BIN)/python:

@@ -2,11 +2,10 @@
 
 import filecmp
 import shutil
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from timing import ISOFILE, against, interleaved, once, require
+from timing import ISOFILE, PLAIN_PYTHON, against, interleaved, line, once, require
 
 ROOT = Path(__file__).resolve().parent.parent
 _VARIED = {"bop": ("experience.csv", "100658225"), "cpp": ("mc-cells.csv", "1958048")}
@@ -18,21 +17,35 @@ def _same_exhibits(first: Path, second: Path) -> bool:
     return bool(names) and filecmp.cmpfiles(first, second, names, shallow=False)[0] == names
 
 
+def _import_pandas(turn: int) -> list[str]:
+    return [PLAIN_PYTHON, "-c", "import pandas"]
+
+
 def startup(scratch: Path) -> Iterator[str]:
-    pandas, bop, cpp, usage = interleaved(
+    pandas, bop, cpp, usage, three, four = interleaved(
         [
-            lambda turn: [sys.executable, "-c", "import pandas"],
+            _import_pandas,
             lambda turn: [ISOFILE, "bop", "run", "oregon-2018", "--out", f"bop-{turn}"],
             lambda turn: [ISOFILE, "cpp", "run", "oregon-2018", "--out", f"cpp-{turn}"],
             lambda turn: [ISOFILE, "--help"],
+            lambda turn: [ISOFILE, "bop", "run", "oregon-2018", "--out", f"3-{turn}", "--format", "csv,xlsx,html"],
+            lambda turn: [ISOFILE, "bop", "run", "oregon-2018", "--out", f"4-{turn}", "--format", "csv,xlsx,html,pdf"],
         ],
         scratch,
         rounds=11,
     )
     for review, cost in (("bop", bop), ("cpp", cpp)):
         require(_same_exhibits(ROOT / "outputs" / review / "oregon-2018", scratch / f"{review}-1"), f"{review} run")
-        yield against(f"`{review} run`, against `import pandas`", cost, pandas, 2)
+        yield against(f"`{review} run`, against `import pandas`", cost, pandas, 0.9)
     yield against("`isofile --help`, against the same", usage, pandas, 0.4)
+    yield against("`bop run` with csv, xlsx and html, against the same", three, pandas, 4)
+    yield against("with pdf too", four, pandas, 6)
+
+
+def sensitivity(scratch: Path) -> Iterator[str]:
+    for review in ("bop", "cpp"):
+        (cost,) = interleaved([lambda turn, review=review: [ISOFILE, review, "sensitivity", "oregon-2018"]], scratch, 3)
+        yield line(f"`{review} sensitivity`", f"{cost.seconds:.2f} s", cost.seconds / 5, "under 5 s", cost.seconds < 5)
 
 
 def batch(scratch: Path) -> Iterator[str]:
@@ -47,8 +60,9 @@ def batch(scratch: Path) -> Iterator[str]:
             )
             (inputs / file).write_text((inputs / file).read_text().replace(figure, str(int(figure) + 10_000 * number)))
             (folder / "configs" / review / f"f{number}.yaml").write_text(config.replace("oregon-2018", f"f{number}"))
-        one, many = interleaved(
+        pandas, one, many = interleaved(
             [
+                _import_pandas,
                 lambda turn, review=review: [ISOFILE, review, "run", "f0", "--out", f"one-{turn}"],
                 lambda turn: [ISOFILE, "batch", "--out", f"many-{turn}"],
             ],
@@ -57,4 +71,5 @@ def batch(scratch: Path) -> Iterator[str]:
         )
         once([ISOFILE, review, "run", "f99", "--out", "last"], folder)
         require(_same_exhibits(folder / "last", folder / "many-1" / review / "f99"), "a batch and a single run")
-        yield against(f"`batch` of 100 {review} filings, against one run", many, one, 12)
+        yield against(f"`batch` of 100 {review} filings, against `import pandas`", many, pandas, 10)
+        yield against("the same, against one run", many, one, 12)

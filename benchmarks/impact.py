@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import duckdb
-from timing import ISOFILE, against, interleaved, line, require
+from timing import ISOFILE, PLAIN_PYTHON, against, interleaved, line, require
 
 FACTORS = Path(__file__).resolve().parent.parent / "inputs/bop/oregon-2018/published/A3_present-and-revised.csv"
 ROWS_A_POLICY = 3
@@ -76,7 +76,7 @@ def ten_million(scratch: Path, count: int = 10**7) -> Iterator[str]:
     commands = [
         lambda turn: _impact(book, f"plain-{turn}"),
         lambda turn: _impact(book, f"neutral-{turn}", *_NEUTRAL),
-        lambda turn: [sys.executable, "-c", _BARE, book, FACTORS, f"bare-{turn}.csv"],
+        lambda turn: [PLAIN_PYTHON, "-c", _BARE, book, FACTORS, f"bare-{turn}.csv"],
     ]
     plain, neutral, bare = interleaved(commands, scratch, rounds=3)
     _require_same(scratch / "plain-1/impact_policies.csv", scratch / "bare-1.csv")

@@ -11,16 +11,20 @@ from pathlib import Path
 
 import bailey
 import commands
+import impact
 import records
 import scaling
 
 PARTS = {
     "startup": commands.startup,
     "batch": commands.batch,
+    "sensitivity": commands.sensitivity,
     "bailey": bailey.against_glum,
     "scaling": scaling.ten_times,
     "records": records.ten_million,
     "records-100": records.hundred_million,
+    "impact": impact.ten_million,
+    "ratingmodels": impact.against_ratingmodels,
 }
 
 

@@ -9,7 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-ISOFILE = str(Path(sys.executable).with_name("isofile"))
+_PLAIN = Path(sys.prefix, "plain", "bin")
+"""isofile and its dependencies alone, as `make bench` installs them."""
+ISOFILE, PLAIN_PYTHON = str(_PLAIN / "isofile"), str(_PLAIN / "python")
 Command = Sequence[str | Path]
 
 # A process that is started from a large one inherits its peak memory, so a small one stands in between.
@@ -58,8 +60,8 @@ def line(work: str, measured: str, ratio: float, target: str, is_met: bool) -> s
 
 
 def against(work: str, own: Cost, base: Cost, most: float, megabytes: float = 0) -> str:
-    ratio, memory = own.seconds / base.seconds, f", {own.megabytes:,.0f} MB" * bool(megabytes)
-    target = f"at most {most:g}×" + f", under {megabytes / 1000:g} GB" * bool(megabytes)
+    ratio, memory = own.seconds / base.seconds, f", {own.megabytes:,.0f} MB" if megabytes else ""
+    target = f"at most {most:g}×" + (f", under {megabytes / 1000:g} GB" if megabytes else "")
     is_met = ratio <= most and (not megabytes or own.megabytes < megabytes)
     return line(work, f"{own.seconds:.2f} s against {base.seconds:.2f} s{memory}", ratio, target, is_met)
 

@@ -1,9 +1,7 @@
 """The rows that each stage takes from the input tables. A row that is missing or does not belong is refused here."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
 from functools import partial
-from itertools import pairwise
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
@@ -11,7 +9,6 @@ from isofile.bop.experience import latest_loss_costs, optional, supplied
 from isofile.bop.present import present_loss_costs, refuse_other_territories, territories
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
-from isofile.figures.dates import is_quarter_end, month_end
 from isofile.figures.figure import Figure
 from isofile.reading.tables.table import Record, Table
 
@@ -42,23 +39,6 @@ def losses_by_type(run: Run[BopConfig]) -> Table:
     if "burglary" not in run.config.trend and any(table.get(each, "burglary") for each in run.config.coverages):
         raise run.error("trend.burglary", f"is missing, and {table.file} has burglary losses. Add it.")
     return table
-
-
-def index_quarters(run: Run[BopConfig]) -> list[Record]:
-    table = run.table("tables.indices")
-    records = sorted(table, key=lambda record: record.key)
-    days = [date.fromisoformat(record.key[0]) for record in records]
-    for record, day in zip(records, days, strict=True):
-        if not is_quarter_end(day):
-            raise record.error("quarter_ending", "is not the last day of a quarter.")
-    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])
-    settings = run.config.cost_factors
-    needed = max([settings.quarters, *map(len, settings.latest_point_weights.values())])
-    if len(records) < needed:
-        raise IsofileError(f"{table.file}: has {len(records)} quarters, and cost_factors in the config needs {needed}.")
-    if records[-1].key[0] < run.config.years[-1]:
-        raise IsofileError(f"{table.file}: ends at {days[-1]}, before the experience does. Add the later quarters.")
-    return records
 
 
 def levels(run: Run[BopConfig], group: str) -> dict[str, list[str]]:

@@ -120,13 +120,15 @@ def check(filing: str | None) -> None:
     from isofile.writing.console import Screen
 
     review, document = find_filing(filing, current_review())
-    problems, warnings, tables = check(review, document)
+    problems, warnings, tables, notes = check(review, document)
     options.say_if_shipped(document.path)
     for problem in problems:
         complain("Error", problem)
     if advice := advice_on_shipped(" ".join(problems)):
         click.echo(advice, err=True)
     warn_of(warnings)
+    for note in notes:
+        Screen().paragraph(note)
     done = f"All {tables} tables were read, and every stage ran" if tables else "Every stage ran"
     verdict = counted(len(problems), "problem") if problems else f"no problems. {done}"
     Screen().line(f"{document.file}: {verdict}.")

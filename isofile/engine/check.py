@@ -1,6 +1,6 @@
 """Finds every problem in a filing's config and inputs, without stopping at the first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -18,6 +18,7 @@ class Findings(NamedTuple):
     problems: list[str]
     warnings: list[str]
     tables: int
+    notes: Sequence[str] = ()
 
 
 def check(review: AnyReview, document: Document) -> Findings:
@@ -44,4 +45,9 @@ def check(review: AnyReview, document: Document) -> Findings:
     if not problems:
         problems = run.unused_overrides()
         run.warn_of_missing_reasons()
-    return Findings(list(dict.fromkeys(problems)), run.warnings, len(run.inputs.tables))
+    return Findings(
+        list(dict.fromkeys(problems)),
+        run.warnings,
+        len(run.inputs.tables),
+        [each.text for each in run.notices if each.kind == "note"],
+    )

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
-from isofile.bop import supplied
 from isofile.bop.config import BopConfig, Dates
 from isofile.bop.coverages import WORDING
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of
-from isofile.figures.dates import month_end
+from isofile.errors import IsofileError, each_of
+from isofile.figures.dates import is_quarter_end, month_end
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, ONE_PLACE, Format
@@ -19,6 +19,7 @@ from isofile.figures.functions import average, months_between, r3, rounded, weig
 from isofile.figures.layout import LINE, Column, Layout, Line, numbered
 from isofile.methods.trend import Series, projected
 from isofile.reading.tables.reader import date_figure
+from isofile.reading.tables.table import Record
 
 INDICES = Layout(
     "C4_quarterly-indices",
@@ -78,7 +79,7 @@ def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
     config, coverages = run.config, run.config.covered("property")
     if not coverages:
         return {}
-    quarters = supplied.index_quarters(run)
+    quarters = _quarters(run)
     indices = run.open(INDICES, coverage_columns(config, ONE_PLACE))
     factors = run.open(CURRENT_COST, _current_cost_columns(coverages))
     lines = run.open(PROJECTION, coverage_columns(config, FACTOR), quarters=config.cost_factors.quarters)
@@ -87,6 +88,23 @@ def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
     months = months_from_quarter(date_figure(quarters[-1], "quarter_ending"), config.dates.effective, config.dates)
     months.named("Months from the last index quarter to the average accident")
     return {coverage: _factors(run, coverage, indices, factors, lines, months) for coverage in coverages}
+
+
+def _quarters(run: Run[BopConfig]) -> list[Record]:
+    table = run.table("tables.indices")
+    records = sorted(table, key=lambda record: record.key)
+    days = [date.fromisoformat(record.key[0]) for record in records]
+    for record, day in zip(records, days, strict=True):
+        if not is_quarter_end(day):
+            raise record.error("quarter_ending", "is not the last day of a quarter.")
+    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])
+    settings = run.config.cost_factors
+    needed = max([settings.quarters, *map(len, settings.latest_point_weights.values())])
+    if len(records) < needed:
+        raise IsofileError(f"{table.file}: has {len(records)} quarters, and cost_factors in the config needs {needed}.")
+    if records[-1].key[0] < run.config.years[-1]:
+        raise IsofileError(f"{table.file}: ends at {days[-1]}, before the experience does. Add the later quarters.")
+    return records
 
 
 def _factors(
