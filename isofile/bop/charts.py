@@ -40,7 +40,8 @@ def _trend(history: Exhibit, fits: Exhibit) -> Chart:
     for measure, column in (("severity", "normal_severity"), ("frequency", "frequency")):
         if column in history.columns:
             series = [column_series("Normal" if measure == "severity" else "Observed", "points", rows, column)]
-            series += [column_series("Total", "hollow", rows, "total_severity")] * (measure == "severity")
+            if measure == "severity":
+                series.append(column_series("Total", "hollow", rows, "total_severity"))
             if span:
                 fitted = fits.rows["normal", str(span)][f"{measure}_pct"]
                 series.append(

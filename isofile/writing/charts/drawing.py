@@ -57,7 +57,13 @@ def _need(panel: Panel) -> float:
     """The least width at which a panel reads well."""
     if panel.is_horizontal:
         return WIDTH
-    return max(90, min(34 + 11 * len(panel.categories), 400), width_of(panel.title, _TITLE) * 1.1, width_of(panel.axis))
+    plot = (WIDTH - _GUTTER) / 2 if _is_long_series(panel) else min(34 + 11 * len(panel.categories), 400)
+    return max(90, plot, width_of(panel.title, _TITLE) * 1.1, width_of(panel.axis))
+
+
+def _is_long_series(panel: Panel) -> bool:
+    """A line over many periods, of which only a few need be named."""
+    return len(panel.categories) > 24 and any(each.style == "line" for each in panel.series)
 
 
 def _drawing(panels: Sequence[Panel]) -> Drawing:
@@ -102,6 +108,8 @@ def _categories_below(plot: _Plot) -> tuple[list[Shape], float]:
     """Level where they fit on two lines, else slanted or upright, and thinned only where they would still touch."""
     names, slot, y = plot.panel.categories, plot.slot, plot.bottom
     places = [plot.at(at, 0)[0] for at in range(len(names))]
+    if _is_long_series(plot.panel):
+        return _periods_below(plot, places), 16
     if max(width_of(word) for name in names for word in (*name.split(), "")) <= slot - 2:
         lines = [wrapped(name, slot - 2, width_of) for name in names]
         if (count := max(map(len, lines))) <= 2:
@@ -119,6 +127,15 @@ def _categories_below(plot: _Plot) -> tuple[list[Shape], float]:
     ]
     ticks = [down(x, y, y + 2.5, QUIET) for x in places[::step]]
     return [*ticks, *labels], 13 + max(width_of(each.text) for each in labels) * sin
+
+
+def _periods_below(plot: _Plot, places: Sequence[float]) -> list[Shape]:
+    names, y = [shortened(each, 50) for each in plot.panel.categories], plot.bottom
+    half = max(map(width_of, names)) / 2
+    step = 6 * math.ceil((2 * half + 8) / plot.slot / 6)  # months then fall on the same ones of each year
+    named = [(x, name) for x, name in zip(places[::step], names[::step], strict=True) if x + half <= plot.right + 4]
+    ticks = [down(x, y, y + 2.5, QUIET) for x, _ in named]
+    return [*ticks, *(Label(x, y + 11, name, SIZE, anchor="middle") for x, name in named)]
 
 
 def _horizontal(panel: Panel, scale: Scale, top: float, width: float) -> tuple[_Plot, list[Shape], float]:

@@ -14,7 +14,7 @@ from isofile.writing.shapes import parts_of
 MARK_SIZE, PAD = 0.75, 4.0
 """A mark's size as a share of the type's, and the least room on each side of an entry."""
 _TRIALS = ((PORTRAIT, 8.5), (PORTRAIT, 8), (PORTRAIT, 7.5), (LANDSCAPE, 8.5), (LANDSCAPE, 7.5), (LANDSCAPE, 7))
-# In ems: the widest that a word, a column of text that is short of room, and a heading are let to stay unbroken.
+# In ems: the widest word or text that stays on one line, the least for longer text, and the most for a heading.
 _WORD, _NARROW_TEXT, _HEADING = 14, 10, 8
 
 
@@ -97,7 +97,7 @@ def _strip(column: Column, entries: Sequence[Entry], rows: Sequence[Row]) -> Str
     texts = {column.heading, f"({column.number})", *(each.text for each in entries if is_words)}
     parts = (part for text in texts for word in text.split() for part in parts_of(word))
     word = min(max(width_of(each, 1, True) for each in parts), _WORD)
-    least = max(min(widest, _NARROW_TEXT) if is_words else widest, word, min(heading / 3.2, _HEADING))
+    least = max(_NARROW_TEXT if is_words and widest > _WORD else widest, word, min(heading / 3.2, _HEADING))
     return Strip(column, entries, least + marks, max(least, widest, min(heading, _HEADING)) + marks, marks)
 
 
