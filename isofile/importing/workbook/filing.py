@@ -151,7 +151,7 @@ def _effects(before: Run[Any], after: Run[Any]) -> Iterator[str]:
 
 def _notes(rebuilt: Rebuilt, run: Run[Any], unedited: Run[Any], edits: Sequence[Edit]) -> Iterator[str]:
     if rebuilt.origin.what_if:
-        yield f"The workbook's run set {listing(rebuilt.origin.what_if)}. The new config has those settings too."
+        yield f"The workbook's run set {listing(rebuilt.origin.what_if)}. The new filing has those changes as its own."
     if paths := dict.fromkeys(shown_path(each.path) for each in rebuilt.outside if not each.is_shipped):
         yield f"It reads these where they are: {listing(paths)}."
     if differences := list(from_recalculated(run, unedited, edits)):
