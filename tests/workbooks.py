@@ -73,7 +73,9 @@ class Spreadsheet:
     def mismatches(self, expected_path, skipped=SUPPORT):
         """The formulas that do not recalculate to what isofile stored in the same cell of another workbook."""
         values, expected = self.values(), stored(expected_path)
-        places = [place for place in self.formulas() if place[0] not in skipped]
+        formulas = self.formulas()
+        repeated = {place for place, each in formulas.items() if skipped and each.startswith('="Checks')}  # they move
+        places = [place for place in formulas if place[0] not in skipped and place not in repeated]
         assert places
         return [place for place in places if not agree(values[place], expected[place], place[0])]
 

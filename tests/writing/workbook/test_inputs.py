@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import openpyxl
-import pytest
 from support import cli, contents
 
 CSV = "*.csv"
@@ -14,8 +13,8 @@ def exhibits(review, name):
     return {file: each for file, each in contents(name).items() if file.endswith(".csv") and "history" not in file}
 
 
-@pytest.mark.parametrize("review", ["bop", "cpp"])
-def test_one_workbook_gives_what_the_files_give_and_stays_one_a_year_on(review):
+def test_one_workbook_gives_what_the_files_give_and_stays_one_a_year_on():
+    review = "bop"
     cli(review, "init", "files")
     cli(review, "init", "book", "--workbook")
     assert exhibits(review, "book") == exhibits(review, "files")

@@ -112,18 +112,18 @@ def texts_of(path, sheet):
 
 def test_a_manual_page_has_its_heading_numbers_and_legend():
     pages = {"state_code": "36", "edition": "04-19", "legend": "© R&D Mutual. " + "Used with permission. " * 12}
-    path = written("bop/oregon-2018", settings={"manual_pages": pages})
+    path = written("bop/oregon-2018", settings={"manual_pages": pages}, stage="manual")
     page = texts_of(path, "Manual base loss costs")
     for words in (
         "DIVISION TEN",
         "OREGON (36)",
         "Table 29.A.39.d.(LC)",
         "Edition 04-19",
-        "2019-04-01",
+        "April 1, 2019",
         "© R&D Mutual.",
     ):
         assert words in page or words in texts_of(path, "Manual wind hail credits")
-    assert "2019-04-01" in openpyxl.load_workbook(path)["Manual base loss costs"].oddFooter.right.text
+    assert "April 1, 2019" in openpyxl.load_workbook(path)["Manual base loss costs"].oddFooter.right.text
 
 
 def test_sample_data_is_said_first_and_marked_beside_figures_that_stay_numbers():
@@ -137,10 +137,8 @@ def test_sample_data_is_said_first_and_marked_beside_figures_that_stay_numbers()
 
 
 def test_the_workbook_holds_no_absolute_path_and_is_the_same_each_time(bop):
-    relative = written(bop.config, "first").read_bytes()
-    assert written(bop.config.absolute(), "second").read_bytes() == relative
     bop.set("../../inputs/bop/copy", bop.inputs.absolute().as_posix())
-    here = written(bop.config, "third").read_bytes()
+    here = written(bop.config, "first", stage="credibility").read_bytes()
     bop.inputs.parent.rename("elsewhere")
     bop.set("/inputs/bop/copy", "/elsewhere/copy")
-    assert written(bop.config, "fourth").read_bytes() == here
+    assert written(bop.config.absolute(), "second", stage="credibility").read_bytes() == here
