@@ -113,13 +113,14 @@ class _Book:
 
     def _contents(self) -> None:
         sheet, row = self.sheets[CONTENTS], 2
-        sheet.start([Heading("", 38), Heading("", 78)])
+        headlines = {f"{self.run.filing.review.change}, {label}": cell for label, cell in self.run.headlines()}
+        sheet.start([Heading("", max([34, *map(len, headlines)]) + 4), Heading("", 78)])
         sheet.text(1, 0, f"{SIGNATURE} {__version__}, with live formulas.", font_color=GREY)
         sheet.text(row, 0, "Checks", bold=True)
         statuses = f"{CHECKS}!C{FIRST_ROW + 1}:C{FIRST_ROW + len(self.checks) + 1}"
         sheet.status(row, 1, f'=IF(COUNTIF({statuses},"{RERUN}")=0,"{OK}","{RERUN}")')
-        for label, cell in self.run.headlines():
-            sheet.text(row := row + 1, 0, f"{self.run.filing.review.change}, {label}", bold=True)
+        for label, cell in headlines.items():
+            sheet.text(row := row + 1, 0, label, bold=True)
             numbers = number_format(cell.format, mark_of(cell))
             self._figure(Spot(CONTENTS, row, 1), cell.figure, numbers, bold=True, align="left")
             sheet.unsigned_zero(row, 1, cell.figure, cell.format, mark_of(cell))

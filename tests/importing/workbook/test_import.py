@@ -1,5 +1,6 @@
 """A workbook, edited and imported, runs to the figures that ironcalc recalculates it to."""
 
+import json
 import random
 import shutil
 import subprocess
@@ -210,6 +211,13 @@ def test_sample_marks_survive():
 
     assert marked(written(config, "again")) == marked("out/bop-mine.xlsx")
     assert len(isofile.run(config).warnings) == len(isofile.run("bop/mine").warnings) > 0
+
+
+def test_citations_survive(bop):
+    cited = {"present-loss-costs.csv": {"buildings/701": {"loss_cost": [0.168, 12, 7]}}}
+    write(bop.inputs / "citations.json", json.dumps({"circular": "circular.pdf", "figures": cited}))
+    import_workbook(written(bop.config, stage="credibility"), "back")
+    assert "circular.pdf, page 12, line 7" in cli("bop", "explain", "back", "A3", "buildings/701", "present").stdout
 
 
 def test_a_book_is_read_where_it_is_or_asked_for(tmp_path_factory, monkeypatch):
