@@ -67,7 +67,7 @@ def moved(shape: Shape, right: float) -> Shape:
 
 
 def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
-    """Lines that fit the room. A word is broken only if it is wider than a line, and then between its parts if it can."""
+    """Lines that fit the room. Only a word that is wider than a line is broken, between its parts if it can be."""
     if measure(text) <= room:
         return [text]
     lines: list[str] = []
