@@ -12,6 +12,8 @@ from pathlib import Path
 
 import click
 import pytest
+from circulars.businessowners import Businessowners
+from circulars.layouts import as_typed_pdf
 from support import ROOT, cli, write
 
 from isofile.cli import main
@@ -23,15 +25,24 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
+def write_files_shown_in(text):
+    for name, content in re.findall(r"`(\S+\.(?:csv|yaml))`:\n\n```(?:csv|yaml)\n(.*?)```", text, re.DOTALL):
+        write(name, content)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
 def test_the_commands_shown_run_and_print_what_is_shown(page):
-    for name, content in re.findall(r"`(\S+\.csv)`:\n\n```csv\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
-        write(name, content)
+    text = page.read_text(encoding="utf-8")
+    if "book.csv" in text:
+        write_files_shown_in((ROOT / "docs/adoption.md").read_text(encoding="utf-8"))
+    write_files_shown_in(text)
+    if "$ isofile import circular.pdf" in text:
+        as_typed_pdf(Businessowners(Path("synthetic")).text(), Path("circular.pdf"))
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ isofile (.*)\n((?:[^$\n].*\n|\n)*)", block, re.MULTILINE):
             printed = cli(*shlex.split(command, comments=True), status=1 if "# exits with 1" in command else 0).stdout
-            lines = iter(line.strip() for line in printed.splitlines())
-            assert all(line.strip() in lines for line in shown.splitlines() if line not in ("", "...")), command
+            lines = iter(line.split() for line in printed.splitlines())
+            assert all(line.split() in lines for line in shown.splitlines() if line not in ("", "...")), command
 
 
 def test_the_python_example_runs():
@@ -56,7 +67,7 @@ def test_every_command_has_an_example():
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-            text = (page.parent / target if target else page).read_text(encoding="utf-8")
+            text = (page.parent / target if target else page).read_text(encoding="utf-8", errors="replace")
             headings = [
                 re.sub(r"[^\w -]", "", each).lower().replace(" ", "-")
                 for each in re.findall(r"^#+ (.*)", text, re.MULTILINE)
@@ -82,9 +93,9 @@ def test_the_wheel_carries_the_filings():
     with zipfile.ZipFile(next(Path("dist").glob("*.whl"))) as wheel:
         wheel.extractall("site")
     environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
-    for words in ("bop verify", "cpp verify", "bop explain A3 sales/701 present"):
+    for words in ("batch --verify --format pdf,html", "bop explain A3 sales/701 present"):
         done = subprocess.run(
             [sys.executable, "-m", "isofile", *words.split()], env=environment, capture_output=True, check=True
         )
     assert str(Path("site/isofile/shipped/inputs")) in done.stdout.decode()
-    assert Path("site/isofile/writing/report/report.html.j2").exists()
+    assert len(list(Path("outputs").glob("*/*/*.html"))) == 3

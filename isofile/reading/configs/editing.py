@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from isofile.errors import IsofileError
-from isofile.reading.configs.document import parse_document
+from isofile.reading.configs.document import LOADER, parse_document
 
 
 def _flow(value: Any) -> str:
@@ -61,7 +61,7 @@ class ConfigText:
     def _nodes(self, key: Key) -> tuple[Any, Any, Any] | None:
         """The mapping that holds a key, the key, and its value."""
         try:
-            found: Any = (None, None, yaml.compose(self._text, yaml.SafeLoader))
+            found: Any = (None, None, yaml.compose(self._text, LOADER))
         except yaml.YAMLError:
             return None
         for part in _parts(key):
