@@ -17,6 +17,7 @@ AMOUNT, RISK = 100, 10_000
 _IS_AUDIT = "(effective = expiration AND exposure <> 0 AND coalesce(risks, 0) = 0)"
 _AUDITED = ("sales", "payroll")
 _MOST_WITHOUT_POLICY = 1_000_000
+_MOSTLY_EVEN = 0.6
 _ALIKE_BY_CHANCE = 0.01
 """Without a policy column, different policies give like rows. Up to this share of exposure, they are only listed."""
 
@@ -199,12 +200,19 @@ def _check_shape(sorter: Sorter, has_one_day: bool, has_fractions: bool) -> None
         )
     if has_policy and settings.premium_rows is None:
         policies.find_unstated_images(sorter)
-    if settings.premium_rows == "images":
-        return
+    if settings.premium_rows != "images":
+        _find_repeats(sorter, used)
+
+
+def _find_repeats(sorter: Sorter, used: str) -> None:
+    """A large file without policies is searched only if its records mostly come in even numbers."""
+    has_policy = "policy" in sorter.records.present
     if not has_policy and sorter.counts[USED] > _MOST_WITHOUT_POLICY:
-        text = "is not searched for repeats: among so many rows, only a policy column tells one from another."
-        sorter.findings.append(Finding("repeated_rows", text, is_warning=False))
-        return
+        ((even,),) = sorter.records.query("SELECT count_if(records % 2 = 0) / count(*) FROM written")
+        if even < _MOSTLY_EVEN:
+            text = "is not searched for repeats: among so many rows, only a policy column tells one from another."
+            sorter.findings.append(Finding("repeated_rows", text, is_warning=False))
+            return
     count, amount = sorter.find_repeats(used, "exposure", "exposure")
     if count and not has_policy and abs(amount) < _ALIKE_BY_CHANCE * sorter.amounts[USED]:
         sorter.findings[-1] = sorter.findings[-1]._replace(is_warning=False)

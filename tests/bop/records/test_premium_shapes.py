@@ -94,6 +94,14 @@ def test_a_record_without_a_state_is_refused_among_several():
         premiums(saved("p.csv", [*rows, f"XB,{lines[0]}"]))
 
 
+def test_a_doubled_file_is_warned_of_however_large(monkeypatch):
+    monkeypatch.setattr("isofile.bop.records.premium_rows._MOST_WITHOUT_POLICY", 0)
+    header, *lines = lines_of("p.csv")
+    warnings = premiums(saved("p.csv", [header, *lines, *lines])).warnings
+    assert "12 repeated rows" in warnings
+    assert "add 60,600,000 of exposure" in warnings
+
+
 def test_a_missing_year_is_named_by_its_months():
     warnings = Book("data-quality", payroll_only=True, premiums="p-missing-2015.csv").warnings
     assert "no payroll exposure in 2015-04 to 2016-03. That is about 10,100,000 less" in warnings

@@ -395,6 +395,19 @@ def test_extracts_that_stop_short_are_warned_of():
         assert warning in warnings
 
 
+def test_dated_records_give_the_states_triangle_and_a_given_one_wins():
+    book = Book()
+    rows = [
+        (*loss("lessors", "", amount, day=f"{year}-03-01"), f"{year + late}-06-01")
+        for year in YEARS
+        for late, amount in enumerate((1000, 500, 150))
+    ]
+    write_rows(book.inputs / "losses.csv", f"{LOSSES},transaction_date", rows)
+    book.run({"coverages": ["lessors"], "tables.state_triangle": None}, "development")
+    assert [book.at("C8-1_state-links", "state_average", link) for link in ("15-27", "27-39")] == [1.5, 1.1]
+    assert book.at("C8-1_state-links", "multistate_average", "15-27") == 1.504
+
+
 def test_this_state_under_another_name_is_warned_of():
     book = Book(losses=[loss("sales", "", 100, state="Oregon")]).run(stage="claims")
     assert any("state 'Oregon' is left out" in each for each in book.result.warnings)
