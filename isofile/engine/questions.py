@@ -1,6 +1,6 @@
 """What a review tells `sensitivity`: the plausible steps in its selections and inputs."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from isofile.engine.review import Stage
@@ -23,8 +23,8 @@ class Questions(NamedTuple):
     """The stage that gives the headlines. A trial runs no further."""
     unrounded: Callable[[Run[Any]], Figure]
     """The overall change before the manual's figures are rounded."""
-    untouched: Mapping[str, Sequence[Stage[Any, Any]]] = {}
-    """By section of the config: stages that no key in it can move, and which its trials therefore share."""
+    untouched: Callable[[Any, str], set[Stage[Any, Any]]]
+    """For a config and a key: stages that a change in the key cannot move, and which its trials therefore share."""
 
 
 def written(value: float) -> str:

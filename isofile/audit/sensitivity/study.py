@@ -66,14 +66,14 @@ class Study:
     @cached_property
     def _spare(self) -> Run[Any]:
         """The base run again. Trials take its figures, which leaves those of the base run to its own exhibits."""
-        return self._trials.start(self.settings)
+        return self._trials.start(self.settings, self.base.filed is not None)
 
     @without_collection()
     def outcome(self, step: Step) -> Outcome:
         """Raises what the same --set would."""
         run = self._trials.start([*self.settings, *step.settings], self._restates(step))
-        if len(step.settings) == 1:
-            run.take_over(self._spare, self.questions.untouched.get(step.settings[0][0].partition(".")[0], ()))
+        untouched = [self.questions.untouched(run.config, key) for key, _ in step.settings]
+        run.take_over(self._spare, set.intersection(*untouched))
         run.result(self.questions.stage)
         return self._outcome_of(run, step)
 
@@ -101,10 +101,8 @@ class Study:
     def _outcome_of(self, run: Run[Any], step: Step) -> Outcome:
         headlines = {label: round_half_up(cell.figure.value, cell.format.places) for label, cell in run.headlines()}
         news = [self.base.filing.portable(each) for each in run.warnings if each not in self.base.warnings]
-        unrounded, is_estimate = (
-            self.questions.unrounded(run).value,
-            any(each.kind == "estimate" for each in run.notices),
-        )
+        is_estimate = any(each.kind == "estimate" for each in (*self.base.notices, *run.notices))
+        unrounded = self.questions.unrounded(run).value
         return Outcome(step, run.filed is not None, headlines, unrounded, " ".join(news), is_estimate)
 
     def tabulate(self, layout: Layout, lines: Iterable[tuple[Sequence[str], Outcome]]) -> Exhibit:

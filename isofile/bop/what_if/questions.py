@@ -5,20 +5,15 @@ from typing import get_args
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
-from isofile.bop.records.premiums import premium_records
-from isofile.bop.stages.cost_factors import cost_factors
 from isofile.bop.stages.development import development
-from isofile.bop.stages.excess import excess_multipliers
 from isofile.bop.stages.expenses import expenses
-from isofile.bop.stages.exposure_trend import exposure_trend
 from isofile.bop.stages.trend_fits import NUMBERS
 from isofile.bop.what_if.rounding import rounding
+from isofile.bop.what_if.sharing import untouched
 from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted, written
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
 from isofile.methods.development import Average
-
-_APART_FROM_LOSS_FACTORS = (cost_factors, excess_multipliers, development, exposure_trend, premium_records)
 
 
 def _steps(run: Run[BopConfig]) -> Iterator[Step]:
@@ -127,9 +122,4 @@ def _judgements(run: Run[BopConfig]) -> Iterator[Step]:
                 )
 
 
-QUESTIONS = Questions(
-    _steps,
-    rounding,
-    lambda run: run.result(rounding).rows["total",]["unrounded_pct"],
-    dict.fromkeys(("trend", "expense_factors"), _APART_FROM_LOSS_FACTORS),
-)
+QUESTIONS = Questions(_steps, rounding, lambda run: run.result(rounding).rows["total",]["unrounded_pct"], untouched)

@@ -72,19 +72,19 @@ def reach(config: BopConfig, key: str) -> str | None:
     supplied = [group for group in config.groups if group not in config.record_groups]
     if key == RESTATE:
         return _of_restating(supplied)
-    if _is_under(key, "trend_fit_years") or _is_under(key, "tables.trend_history"):
+    if is_under(key, "trend_fit_years") or is_under(key, "tables.trend_history"):
         return "The fits inform the selections under `trend`, and no formula uses them."
-    if supplied and _is_under(key, "tables.present_loss_costs"):
+    if supplied and is_under(key, "tables.present_loss_costs"):
         return "The aggregate loss costs in Table B1 are supplied, and stay at the filed level."
-    groups = [group for group in supplied if group in _groups_of(key)]
-    reason = next((text for pattern, text in _RESTATED.items() if _is_under(key, pattern)), None)
+    groups = [group for group in supplied if group in groups_of(key)]
+    reason = next((text for pattern, text in _RESTATED.items() if is_under(key, pattern)), None)
     if not (groups and reason):
         return None
     whose = f"The {_names(groups)}" if config.record_groups else f"{config.state}'s"
     return f"{reason.format(losses=f'{whose} losses', loss_costs=f'{whose} loss costs')} {TRY_RESTATE}"
 
 
-def _is_under(key: str, pattern: str) -> bool:
+def is_under(key: str, pattern: str) -> bool:
     return fnmatchcase(f"{key}.", f"{pattern}.*")
 
 
@@ -92,14 +92,18 @@ def _names(groups: list[str]) -> str:
     return ", ".join(WORDING[group].lower() for group in groups)
 
 
-def _groups_of(key: str) -> Collection[str]:
+def groups_of(key: str) -> Collection[str]:
     """The groups whose experience a key is for."""
     section, name, *_ = f"{key}.".split(".")
-    if any(_is_under(key, pattern) for pattern in (*_OF_PROPERTY, "tables.exposure_increases")):
+    if any(is_under(key, pattern) for pattern in _OF_PROPERTY):
         return ["property"]
+    if name == "exposure_increases":
+        return [GROUP_OF[coverage] for coverage, base in EXPOSURE_BASE.items() if GROUP_OF[base] == "property"]
     if section == "exposure_trend_pct" and name:
         return [GROUP_OF[coverage] for coverage, base in EXPOSURE_BASE.items() if base == name]
-    if section == "development" or name == "liability" or name.endswith("_triangle"):
+    if section == "tables" and name.endswith("_triangle"):
+        return [name.removesuffix("_triangle").replace("state", "lessors_occupants")]
+    if section == "development" or name == "liability":
         return LIABILITY_GROUPS
     if section in ("trend", "expense_factors") and name:
         return [name if name in GROUPS else "property"]

@@ -1,11 +1,14 @@
 """Table Q3: carries changed factors into experience that was supplied already adjusted."""
 
 from dataclasses import replace
+from functools import partial
 
 from isofile.bop.config import BopConfig
-from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
+from isofile.bop.coverages import GROUPS, INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.experience import latest_loss_costs, supplied
+from isofile.bop.supplied import experience
 from isofile.bop.what_if.factors import Factors, new_over_filed
+from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.engine.what_if import STAND_IN
 from isofile.errors import IsofileError
@@ -65,15 +68,25 @@ def restated(run: Run[BopConfig], group: str, years: list[Record]) -> list[Recor
     stand_in = run.optional_table(STAND_IN)
     if stand_in and [each.key for each in stand_in.where("group", group)] == [each.key for each in years]:
         return stand_in.where("group", group)
+    return run.result(RESTATING[group]) if run.filed else years
+
+
+def _restating(group: str, run: Run[BopConfig]) -> list[Record]:
+    years = experience(run, group)
     if run.filed is None or group in run.config.record_groups:
         return years
     _require_filed(run, run.filed.config, group)
-    records = [_year(run, group, record) for record in years]
+    volumes = {each: total(latest_loss_costs(run, each).values()) for each in run.config.covered(group)}
+    records = [_year(run, record, _exposure_ratio(run, record, volumes)) for record in years]
     if group == "property":
         pairs = [(new[name], old[name]) for new, old in zip(records, years, strict=True) for name in old.figures]
         if moved := [new for new, old in pairs if abs(new.value - old.value) > 1e-12 * old.value]:
             run.tell("estimate", _ESTIMATE, *moved)
     return records
+
+
+RESTATING = {group: Stage("indications", "Restated experience (Q3)", partial(_restating, group)) for group in GROUPS}
+"""Parts of the stage of Table B1, one for each group, so that a trial works only the groups that it reaches."""
 
 
 def _require_filed(run: Run[BopConfig], filed: BopConfig, group: str) -> None:
@@ -90,9 +103,9 @@ def _exhibit(run: Run[BopConfig], layout: Layout) -> Exhibit:
     return run.exhibits.get(layout.name) or run.open(layout)
 
 
-def _year(run: Run[BopConfig], group: str, record: Record) -> Record:
-    year, row = record.key[1], _exhibit(run, RESTATED).row(*record.key)
-    exposure = row.put("exposure_trend_ratio", _exposure_ratio(run, group, year))
+def _year(run: Run[BopConfig], record: Record, exposure: Figure) -> Record:
+    (group, year), row = record.key, _exhibit(run, RESTATED).row(*record.key)
+    exposure = row.put("exposure_trend_ratio", exposure)
     loss_costs = row.put("loss_costs", row.put("filed_loss_costs", record["loss_costs"]) * exposure)
     ratio, by_type = _property_ratios(run, record) if group == "property" else (_liability_ratio(run, group, year), {})
     losses = row.put("losses", row.put("filed_losses", record["losses"]) * row.put("loss_factor_ratio", ratio))
@@ -102,12 +115,13 @@ def _year(run: Run[BopConfig], group: str, record: Record) -> Record:
     return replace(record, figures=record.figures | partials | {"loss_costs": loss_costs, "losses": losses})
 
 
-def _exposure_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
-    coverages = run.config.covered(group)
+def _exposure_ratio(run: Run[BopConfig], record: Record, volumes: dict[str, Figure]) -> Figure:
+    """`volumes` are the latest year's loss costs, by coverage. Lessors and occupants have one factor."""
+    group, year = record.key
     if group != "property":
-        return new_over_filed(run, Factors.exposure_trend, coverages[0], year)
-    ratios = [new_over_filed(run, Factors.exposure_trend, each, year) for each in coverages]
-    return weighted_or_plain_average(ratios, [total(latest_loss_costs(run, each).values()) for each in coverages])
+        return new_over_filed(run, Factors.exposure_trend, next(iter(volumes)), year)
+    ratios = [new_over_filed(run, Factors.exposure_trend, each, year) for each in volumes]
+    return weighted_or_plain_average(ratios, volumes.values())
 
 
 def _together(run: Run[BopConfig], row: Row, kind: str, **ratios: Figure) -> Figure:

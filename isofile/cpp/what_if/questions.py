@@ -1,10 +1,13 @@
 """The steps that `sensitivity` takes in a package policy filing."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from isofile.cpp.config import TOP, Analysis, CppConfig
+from isofile.cpp.stages.analyses import liability_analyses, property_analyses
 from isofile.cpp.stages.summary import summary
 from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted
+from isofile.engine.review import Stage
 from isofile.engine.run import Run
 
 
@@ -63,4 +66,12 @@ def _years(run: Run[CppConfig], name: str, key: str) -> Iterator[Step]:
         yield Step(f"{name}, leaving out a year", year, [(f"{key}.{row}.{column}", "x0") for column in columns])
 
 
-QUESTIONS = Questions(_steps, summary, lambda run: run.headlines()[-1].cell.figure)
+def _untouched(config: CppConfig, key: str) -> set[Stage[Any, Any]]:
+    """An analysis leaves those of the other side alone, and the cap comes after them all."""
+    section, name, part, *_ = f"{key}..".split(".")
+    if section == "coverages" and part == "analysis":
+        return {liability_analyses if config.coverages[name].side == "property" else property_analyses}
+    return {property_analyses, liability_analyses} if key == "caps.pmf" or section == "statewide_current_pmf" else set()
+
+
+QUESTIONS = Questions(_steps, summary, lambda run: run.headlines()[-1].cell.figure, _untouched)
