@@ -1,5 +1,6 @@
 """`sensitivity`."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -32,6 +33,8 @@ def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
         raise click.UsageError("Give --vary once, or twice for two different settings.")
     if not has_target and not all(key and all(values) for key, values in varied.items()):
         raise click.UsageError("--vary should read KEY=A,B,C, with no value left empty.")
+    if any(re.fullmatch(r"0\d\d(\.\d+)?", value) for values in varied.values() for value in values):
+        raise click.UsageError("In --vary, a comma starts the next value. Write numbers without thousands separators.")
     return varied
 
 
@@ -98,6 +101,7 @@ def sensitivity(
     names = write_outputs(run, out, formats) if out else []
     warn_of(run.warnings[known:])
     if as_csv:
+        warn_of(study.caveats)
         warn_of([f"Line {number}: {each.note}" for number, each in enumerate(outcomes, 1) if each.note])
         emit(csv_text(exhibit_rows(exhibit, run.config.synthetic)))
     else:

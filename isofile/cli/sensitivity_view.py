@@ -23,6 +23,8 @@ def _show_base(screen: Screen, study: Study) -> None:
     changes = ", ".join(f"{label} {CHANGE.shown(each)}" for label, each in study.start.headlines.items())
     screen.paragraph(study.base.filing.heading, "bold")
     screen.paragraph(f"Base run: {changes} ({FINE_CHANGE.shown(study.start.unrounded)} before rounding).")
+    for caveat in study.caveats:
+        screen.paragraph(caveat)
 
 
 def _mark(outcome: Outcome) -> str:
@@ -57,8 +59,10 @@ def show_ranking(screen: Screen, study: Study, outcomes: Sequence[Outcome], show
 
 
 def _show_notes(screen: Screen, study: Study, outcomes: Sequence[Outcome]) -> None:
-    for each in (each for each in outcomes if each.note):
-        screen.paragraph(f"With {_options(study, each)}: {each.note}")
+    for note in dict.fromkeys(each.note for each in outcomes if each.note):
+        screen.paragraph(
+            f"With {', or '.join(_options(study, each) for each in outcomes if each.note == note)}: {note}"
+        )
     if any(each.is_estimate for each in outcomes):
         screen.paragraph(_ESTIMATE, "dim")
 
@@ -81,7 +85,8 @@ def _show_table(screen: Screen, study: Study, outcomes: Sequence[Outcome]) -> No
 
 def show_variations(screen: Screen, study: Study, outcomes: Sequence[Outcome]) -> None:
     _show_table(screen, study, outcomes)
-    screen.line(f"To reproduce the first line, give `run`: {_options(study, outcomes[0])}", "dim")
+    if outcomes[0].headlines:
+        screen.line(f"To reproduce the first line, give `run`: {_options(study, outcomes[0])}", "dim")
 
 
 def show_target(screen: Screen, study: Study, outcomes: Sequence[Outcome]) -> None:

@@ -52,22 +52,32 @@ def cell_change(schema: type[Section], key: str, text: str) -> CellChange | None
 
 def change_cells(run: Run[Any], changes: Sequence[CellChange]) -> None:
     """Puts changed copies in place of the run's tables, before any stage has run."""
-    inputs, specs = run.inputs, {each.key: each.spec for each in run.filing.review.tables(run.config)}
-    figures: list[Figure] = []
     for change in changes:
-        if change.table not in specs:
-            raise change.error(f"the config has no {change.table}. {suggestion(change.table, specs)}")
-        if change.table in inputs.problems:
-            raise IsofileError(*inputs.problems[change.table])
-        if not change.row:
-            raise change.error(f"names no cell. {_FORM}")
-        table, field = inputs.tables[change.table], _field(change, specs[change.table])
-        changed = {record.key: _changed(change, record, field) for record in _records(change, table, field)}
-        figures += [record[field.name] for record in changed.values()]
+        named, field = _cells(run, change)
+        table, changed = run.table(change.table), {record.key: _changed(change, record, field) for record in named}
         records = [changed.get(record.key, record) for record in table]
-        inputs.tables[change.table] = replace(table, records=records, _by_key=None)
+        run.inputs.tables[change.table] = replace(table, records=records, _by_key=None)
+    figures = list(dict.fromkeys(figure for change in changes for figure in changed_figures(run, change)))
     count = "1 cell of the inputs is" if len(figures) == 1 else f"{len(figures)} cells of the inputs are"
     run.tell("what-if", f"{count} changed. Other cells that hold the same amounts stay as they are.", *figures)
+
+
+def changed_figures(run: Run[Any], change: CellChange) -> list[Figure]:
+    records, field = _cells(run, change)
+    return [record[field.name] for record in records]
+
+
+def _cells(run: Run[Any], change: CellChange) -> tuple[list[Record], Field]:
+    specs = {each.key: each.spec for each in run.filing.review.tables(run.config)}
+    if change.table not in specs:
+        raise change.error(f"the config has no {change.table}. {suggestion(change.table, specs)}")
+    table, spec = run.table(change.table), specs[change.table]
+    if not change.row:
+        raise change.error(f"names no cell. {_FORM}")
+    if spec.is_triangle and (change.column.isdecimal() or change.column == EVERY):  # its file has the ages across
+        change = change._replace(row=f"{change.row}/{change.column}", column=spec.fields[0].name)
+    field = _field(change, spec)
+    return _records(change, table, field), field
 
 
 def _field(change: CellChange, spec: TableSpec) -> Field:

@@ -25,6 +25,8 @@ class Questions(NamedTuple):
     """The overall change before the manual's figures are rounded."""
     untouched: Callable[[Any, str], set[Stage[Any, Any]]]
     """For a config and a key: stages that a change in the key cannot move, and which its trials therefore share."""
+    caveats: Callable[[Any], Iterable[str]] = lambda config: ()
+    """What in a config keeps steps from moving the headlines."""
 
 
 def written(value: float) -> str:

@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from isofile.engine.cell_changes import cell_change, change_cells
+from isofile.engine.cell_changes import cell_change, change_cells, changed_figures
 from isofile.engine.filing import Filing, load_filing, with_settings
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit
-from isofile.figures.figure import Source, precedents
+from isofile.figures.figure import Figure, precedents
 from isofile.reading.configs.document import Document
 
 Settings = Sequence[tuple[str, str]]
@@ -75,10 +75,9 @@ def run_with(
     if restate:
         nothing = "--restate changes nothing here: this review has no experience of its own to restate."
         run.tell("what-if", _reason(run, RESTATE) or nothing)
-    for note in (
-        _reach_notes(run, Trials(review, original), settings) if settings and review.reach and not stage else ()
-    ):
-        run.tell("what-if", note)
+    if settings and review.reach and not stage:
+        for note in _reach_notes(run, Trials(review, original), settings):
+            run.tell("what-if", note)
     return run
 
 
@@ -98,10 +97,10 @@ def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> Iterator[
     Raw records are not read again for a setting that plainly feeds the manual pages.
     """
     manual = [cell.figure for cell in run.cells() if cell.exhibit.is_manual_page]
-    sources = [each.source for each in precedents(manual) if each.source and each.kind != "data"]
-    for index, (key, _) in enumerate(settings):
+    feeding = {each for each in precedents(manual) if each.source and each.kind != "data"}
+    for index, (key, text) in enumerate(settings):
         reason = None if run.filed and needs_restating(run, key) else _reason(run, key)
-        feeds, others = _is_among(run, key, sources), [*settings[:index], *settings[index + 1 :]]
+        feeds, others = _is_among(run, key, text, feeding), [*settings[:index], *settings[index + 1 :]]
         moved = None if feeds and run.inputs.digests else _moved_without(run, trials, others)
         if moved is None or any(exhibit.is_manual_page for exhibit in moved):
             if reason:
@@ -113,10 +112,10 @@ def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> Iterator[
         yield f"--set {key} does not move the {run.filing.review.product}. {reason} {effect}"
 
 
-def _is_among(run: Run[Any], key: str, sources: Sequence[Source]) -> bool:
-    if change := cell_change(run.filing.review.schema, key, ""):
-        return any(each.file == "--set" and each.row and each.field == change.column for each in sources)
-    return any(f"{each.field}.".startswith(f"{key}.") for each in sources)
+def _is_among(run: Run[Any], key: str, text: str, inputs: set[Figure]) -> bool:
+    if change := cell_change(run.filing.review.schema, key, text):
+        return not inputs.isdisjoint(changed_figures(run, change))
+    return any(each.source and f"{each.source.field}.".startswith(f"{key}.") for each in inputs)
 
 
 def _moved_without(run: Run[Any], trials: Trials, others: Settings) -> list[Exhibit] | None:

@@ -57,6 +57,7 @@ class Study:
         """`base` is the finished run of `original` with `settings`."""
         self.base, self.settings, self.observer = base, settings, observer
         self.questions: Questions = review_module(base.filing.review.name, "what_if.questions").QUESTIONS
+        self.caveats = list(self.questions.caveats(base.config))
         self._trials = Trials(base.filing.review, original)
 
     @cached_property
@@ -110,6 +111,7 @@ class Study:
         headlines = [Column(f"{label}_pct", label.capitalize(), CHANGE) for label in self.start.headlines]
 
         def fill(exhibit: Exhibit) -> None:
+            exhibit.notes += self.caveats
             self._put(exhibit.row(BASE, label="Base", total=True), self.start)
             for number, (texts, outcome) in enumerate(lines, 1):
                 row = self._put(exhibit.row(str(number)), outcome)

@@ -28,7 +28,7 @@ class Scale(NamedTuple):
 
 
 def solve(study: Study, key: str, headline: str | None, percent: float) -> tuple[Exhibit, list[Outcome]]:
-    """The run that meets the target; or, where rounding steps over it, the one on each side, the nearer first."""
+    """The run that meets the target; or, where the change steps over it, the one on each side, the nearer first."""
     labels = list(study.start.headlines)
     label = labels[-1] if headline is None else headline.lower()
     if label not in labels:
@@ -118,7 +118,7 @@ class _Search:
         return near, far
 
     def _either_side(self, ends: tuple[int, int]) -> list[Outcome]:
-        note = f"Misses the target of {CHANGE.shown(self.wanted)}, which rounding steps over."
+        note = f"Misses the target of {CHANGE.shown(self.wanted)}, which the change steps over."
         outcomes = [self.tried[at]._replace(note=f"{note} {self.tried[at].note}".strip()) for at in ends]
         return sorted(outcomes, key=lambda each: round(abs(each.headlines[self.label] - self.wanted), 9))
 

@@ -13,6 +13,7 @@ from isofile.bop.what_if.sharing import untouched
 from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted, written
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
+from isofile.figures.figure import Figure
 from isofile.methods.development import Average
 
 
@@ -122,4 +123,16 @@ def _judgements(run: Run[BopConfig]) -> Iterator[Step]:
                 )
 
 
-QUESTIONS = Questions(_steps, rounding, lambda run: run.result(rounding).rows["total",]["unrounded_pct"], untouched)
+def _caveats(config: BopConfig) -> Iterator[str]:
+    for group in (each for each in config.groups if config.selected_change_pct.get(each)):
+        yield (
+            f"{WORDING[group]} has a selected change, which its experience and trends do not move. To see their "
+            f"effect on the indicated change, add --set selected_change_pct.{group}="
+        )
+
+
+def _unrounded(run: Run[BopConfig]) -> Figure:
+    return run.result(rounding).rows["total",]["unrounded_pct"]
+
+
+QUESTIONS = Questions(_steps, rounding, _unrounded, untouched, _caveats)
