@@ -15,6 +15,7 @@ from isofile.errors import IsofileError
 from isofile.figures.dates import from_serial
 from isofile.figures.rounding import shortest
 from isofile.reading.files import MEGABYTE
+from isofile.reading.tables.zeros import Place, Stored, Zeros
 from isofile.reading.values import UNCALCULATED, Typed, TypedDate, clean
 
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
@@ -24,6 +25,8 @@ BOOK = "xl/workbook.xml"
 _BUILT_IN = {9: "%", 10: "%"} | dict.fromkeys((14, 15, 16, 17, 22, *range(27, 32), 36, *range(50, 59)), "d")
 _LITERAL = re.compile(r'".*?"|\\.|[_*].|\[.*?\]')
 _ESCAPED = re.compile(r"_x([0-9A-F]{4})_")
+_MANUAL = {"calcId": "124519", "calcMode": "manual", "calcOnSave": "0"}
+"""What XlsxWriter leaves when it is told not to ask for a calculation on opening."""
 _DAYS_TO_1904 = 1462
 _LAST_DAY = 2_950_000
 
@@ -40,7 +43,11 @@ class Xlsx:
             if attribute.endswith("}id") and (link := links.get(value)) is not None and _kind(link) == "worksheet"
         }
         self.shared = {_kind(link): _path(link) for link in links.values()}
-        self.is_stale = _is_set(book.find("{*}calcPr"), "fullCalcOnLoad")
+        calculation = book.find("{*}calcPr")
+        is_manual = calculation is not None and calculation.attrib == _MANUAL
+        self.is_stale = is_manual or _is_set(calculation, "fullCalcOnLoad")
+        """A program that writes formulas leaves no result or a zero, for Excel to calculate."""
+        self._zeros: dict[str, Zeros] = {}
         self.first_day = _DAYS_TO_1904 if _is_set(book.find("{*}workbookPr"), "date1904") else 0
 
     def _require_small(self, part: str, what: str) -> None:
@@ -89,15 +96,15 @@ class Xlsx:
         """The rows that hold something. A look at the first few is free of the limits."""
         if is_whole:
             self._require_small(self.parts[sheet], f"the sheet '{sheet}'")
-        line = count = 0
-        for row in self._each(self.parts[sheet], "}row"):
-            line = int(row.get("r") or line + 1)
-            space, at = row.tag.removesuffix("row"), -1
+        count = 0
+        for line, space, filled in self._rows(sheet):
             cells: list[str] = []
-            for cell in row:
-                address = cell.get("r")
-                at = _column(address.rstrip("0123456789")) if address else at + 1
-                if len(cell) and (text := self._text(cell, space)):
+            for at, cell in filled:
+                if (
+                    text := UNCALCULATED
+                    if self._is_unworked(cell, space, sheet, (line, at))
+                    else self._text(cell, space)
+                ):
                     if at > len(cells):
                         cells += [""] * (at - len(cells))
                     cells.append(text)
@@ -109,12 +116,35 @@ class Xlsx:
             if cells:
                 yield line, cells
 
+    def _rows(self, sheet: str) -> Iterator[tuple[int, str, list[tuple[int, Element]]]]:
+        """Each row's line, its XML namespace, and its filled cells with their columns."""
+        line = 0
+        for row in self._each(self.parts[sheet], "}row"):
+            line, at, filled = int(row.get("r") or line + 1), -1, []
+            for cell in row:
+                address = cell.get("r")
+                at = _column(address.rstrip("0123456789")) if address else at + 1
+                if len(cell):
+                    filled.append((at, cell))
+            yield line, row.tag.removesuffix("row"), filled
+
+    def _is_unworked(self, cell: Element, space: str, sheet: str, place: Place) -> bool:
+        if cell.find(space + "f") is None or cell.get("t", "n") != "n":
+            return False
+        stored = cell.findtext(space + "v")
+        return not stored or (self.is_stale and not float(stored) and not self._zeros_of(sheet).is_true(place))
+
+    def _zeros_of(self, sheet: str) -> Zeros:
+        if sheet not in self._zeros:
+            self._require_small(self.parts[sheet], f"the sheet '{sheet}'")
+            cells = {
+                (line, at): _stored(cell, space) for line, space, filled in self._rows(sheet) for at, cell in filled
+            }
+            self._zeros[sheet] = Zeros(cells, _column)
+        return self._zeros[sheet]
+
     def _text(self, cell: Element, space: str) -> str:
         kind, stored = cell.get("t", "n"), cell.findtext(space + "v")
-        # A program that writes formulas leaves no result or a zero, and asks Excel to calculate on opening.
-        is_unworked = (not stored and kind == "n") or (self.is_stale and stored == "0")
-        if is_unworked and cell.find(space + "f") is not None:
-            return UNCALCULATED
         if kind == "inlineStr":
             return "".join(map(_text_of, cell.iterfind(space + "is")))
         if not stored:
@@ -126,6 +156,11 @@ class Xlsx:
         if kind == "b":
             return "FALSE" if stored == "0" else "TRUE"
         return TypedDate(stored[:10]) if kind == "d" else clean(stored)
+
+
+def _stored(cell: Element, space: str) -> Stored:
+    number = cell.findtext(space + "v") if cell.get("t", "n") == "n" else None
+    return Stored(float(number) if number else None, cell.findtext(space + "f"))
 
 
 def _kind(link: Element) -> str:
