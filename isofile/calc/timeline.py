@@ -8,19 +8,14 @@ from typing import NamedTuple
 
 from isofile.calc.answer import where_hint
 from isofile.errors import IsofileError, listing, quoted
+from isofile.reading.dates import month_named
+from isofile.reading.period_columns import labels_of, names_time, own_or_above, part_of
 from isofile.reading.periods import Periods, periods_of
 from isofile.reading.tables.table import Record, Table
 from isofile.reading.tables.unread import SpareColumn
 from isofile.reading.values import is_figure
 
-_TIME_WORD = re.compile(r"date|period|ending|time|week|origin|(?<![a-z])t(?![a-z])")
-_PARTS = (
-    (r"quarter|qtr|(?<![a-z])[acfp]?q(?![a-z])", "Q", 3),
-    (r"month|(?<![a-z])(?:mth|mon?|[acfp]?m)(?![a-z])", "M", 1),
-    (r"half|semester|(?<![a-z])h(?![a-z])", "H", 6),
-    (r"year|(?<![a-z])(?:yr|[acfpu]y)(?![a-z])", "", 12),
-)
-"""What a heading says of the plain numbers under it: their letter, and the months in each."""
+_FISCAL = re.compile(r"fiscal|(?<![a-z])fy(?![a-z])", re.IGNORECASE)
 _WAY_OUT = "Name the column with --period, or give --per-year N to take the rows as they stand, oldest first."
 
 
@@ -34,54 +29,26 @@ class Timeline(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-def names_time(heading: str) -> bool:
-    return bool(_TIME_WORD.search(heading.lower()) or _part(heading)[1])
+def time_columns(header: Sequence[str], spare: Sequence[int], rows: Sequence[Sequence[str]]) -> list[tuple[int, ...]]:
+    """The column, or the year and its part, that tells the most rows apart as periods.
 
-
-def _part(heading: str) -> tuple[str, int | None]:
-    found = ((letter, months) for words, letter, months in _PARTS if re.search(words, heading.lower()))
-    return next(found, ("", None))
-
-
-def part_columns(header: Sequence[str]) -> list[int]:
-    """The columns that are headed by all of a year's months, quarters or halves."""
-    words = [(at, periods_of([f"2000 {cell}"])) for at, cell in enumerate(header) if at and cell[:1].isalpha()]
-    for months in (1, 3, 6):
-        found = [at for at, periods in words if periods and periods.length == months]
-        if len(found) == 12 // months:
-            return found
-    return []
-
-
-def labels_of(headings: Sequence[str], columns: Sequence[Sequence[str]]) -> list[str]:
-    """One label for each row, from a column of periods or from a year and its part."""
-    if len(columns) == 1:
-        return list(columns[0])
-    letter = _part(headings[1])[0]
-    years, parts = ([cell.removesuffix(".0") for cell in column] for column in columns)
-    return [f"{year} {letter if part.isdigit() else ''}{part}".strip() for year, part in zip(years, parts, strict=True)]
-
-
-def time_columns(header: Sequence[str], spare: Sequence[int], rows: Sequence[Sequence[str]]) -> tuple[int, ...]:
-    """The column, or the year and its part, that tells the most rows apart as periods."""
+    After it come any that do as well, but would give another fit.
+    """
     cells = {at: [row[at] for row in rows] for at in spare}
-    best: tuple[int, ...] = ()
+    best: dict[tuple[float, ...], tuple[int, ...]] = {}
     best_merit = (0, False, False, 0)
     for choice in _choices(header, cells):
-        columns = [list(accumulate(cells[at], _own_or_above)) for at in choice]
+        columns = [list(accumulate(cells[at], own_or_above)) for at in choice]
         periods = periods_of(labels_of([header[at] for at in choice], columns))
         is_named = all(names_time(header[at]) for at in choice)
         are_numbers = all(map(is_figure, columns[-1][:3]))
         if periods and _is_credible(periods, is_named, are_numbers):
             is_dated = periods.length is not None and (is_named or not are_numbers)
             merit = (len(set(periods.known)), is_dated, is_named, -(periods.length or 0))
-            if merit > best_merit and (len(choice) == 1 or periods.length in (1, 3, 6)):
-                best, best_merit = choice, merit
-    return best
-
-
-def _own_or_above(above: str, own: str) -> str:
-    return own or above
+            if merit >= best_merit and (len(choice) == 1 or periods.length in (1, 3, 6)):
+                best, best_merit = best if merit == best_merit else {}, merit
+                best.setdefault(tuple(round(place - periods.known[0]) for place in periods.known), choice)
+    return list(best.values())
 
 
 def _choices(header: Sequence[str], cells: dict[int, list[str]]) -> Iterator[tuple[int, ...]]:
@@ -119,13 +86,21 @@ def timeline(table: Table, per_year: int | None) -> Timeline:
     order = sorted(range(len(records)), key=places.__getitem__)
     steps = ((places[later] - places[earlier], labels[earlier], labels[later]) for earlier, later in pairwise(order))
     gaps = [f"between {earlier} and {later}" for step, earlier, later in steps if step > 1.5 * periods.spacing]
+    warnings = [f"{table.file}: a period is missing {listing(gaps, 6)}. The fit is on the true times."] if gaps else []
+    if len(keys) == 2 and places == periods.known and _FISCAL.search(f"{keys[0]} {labels[0]}"):
+        warnings += _fiscal_doubt(table)
     return Timeline(
         [records[at] for at in order],
         sorted(places),
-        1 if periods.length is not None else _part(keys[0])[1],
+        1 if periods.length is not None else part_of(keys[0])[1],
         ["The rows were put in order of time."] if order != sorted(order) else [],
-        [f"{table.file}: a period is missing {listing(gaps, 6)}. The fit is on the true times."] if gaps else [],
+        warnings,
     )
+
+
+def _fiscal_doubt(table: Table) -> list[str]:
+    doubt = "each fiscal year is taken to start in January. If it does not, list its months in their order."
+    return [f"{table.file}: {doubt}"] if month_named(table.records[0].key[1].lower()) else []
 
 
 def _evenly(table: Table, labels: Sequence[str], periods: Periods, per_year: int | None) -> Timeline:
@@ -150,11 +125,16 @@ def _evenly(table: Table, labels: Sequence[str], periods: Periods, per_year: int
 
 def _through_fiscal_years(periods: Periods) -> list[float]:
     """Where July to June run on under one year's label, the label's calendar year is not theirs."""
-    steps = [later - earlier for earlier, later in pairwise(periods.known)]
-    for step, turn in ((periods.spacing, 12), (-periods.spacing, -12)):
-        if periods.length == 1 and {step, step - turn} <= set(steps) <= {step, step - turn, step + turn}:
-            return [step * at for at in range(len(periods.known))]
-    return periods.known
+    known = periods.known
+    for way in (1, -1) if periods.length == 1 else ():
+        steps = [way * (later - earlier) % 12 for earlier, later in pairwise(known)]
+        places = list(accumulate((way * step for step in steps), initial=known[0]))
+        # Each month must move alike in every year, and the early months a year further than the late ones.
+        moves = sorted({(own % 12, place - own) for own, place in zip(known, places, strict=True)})
+        turns = [earlier[1] - later[1] for earlier, later in pairwise(moves) if earlier[1] != later[1]]
+        if turns == [12] and all(0 < step <= max(periods.spacing, 3) for step in steps):
+            return places
+    return known
 
 
 def _as_they_stand(table: Table, per_year: int | None) -> Timeline:

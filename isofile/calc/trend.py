@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from isofile.calc.answer import Answer, answer_from, mixed_warning, new_exhibit, require_distinct
-from isofile.calc.timeline import Timeline, names_time, part_columns, time_columns, timeline
-from isofile.errors import IsofileError
+from isofile.calc.timeline import Timeline, time_columns, timeline
+from isofile.errors import IsofileError, quoted
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column
 from isofile.methods.trend import Series
+from isofile.reading.period_columns import names_time, part_columns
 from isofile.reading.tables.grid import Grid, Location, read_grid
 from isofile.reading.tables.reader import find_columns, header_test, rows_under, table_from
 from isofile.reading.tables.spec import Field, TableSpec
@@ -72,11 +73,18 @@ def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Ta
     if likeness(grid.header) < 1 and len(names) == 1 and part_columns(grid.header):
         return _from_calendar(grid, location, fields[0])
     columns = list(find_columns(grid, [*keys, *fields]))
+    if _runs_across(grid, columns[-1][0]):
+        cause = f"{quoted(names[-1])} runs across a row. Give a row for each period, and a column for each series."
+        raise IsofileError(f"{grid.file}, line {grid.header_line}: {cause}")
+    unread = Unread(grid.file)
     if not keys:
-        found = _find_time(grid, location, columns)
+        found, *rivals = _find_time(grid, location, columns) or [()]
+        for rival in rivals:
+            used, other = (" and ".join(quoted(grid.header[at]) for at in each) for each in (found, rival))
+            unread.warnings.append(f"{grid.file}: is dated by {used}, and not by {other}. Settle it with --period.")
         keys = [Field(grid.header[at] or f"column {at + 1}", "period", blank=True) for at in found]
         columns = [*zip(found, keys, strict=True), *columns]
-    table = table_from(grid, location, TableSpec("", keys, fields), columns)
+    table = table_from(grid, location, TableSpec("", keys, fields), columns, unread)
     averages = {each.line for each in table if any(map(_ANNUAL_AVERAGE.fullmatch, each.key[1:]))}
     table.unread.note(averages, "not read, being a year's average.")
     blanks = {each.line for each in table if len(each.figures) < len(fields)} - averages
@@ -85,6 +93,12 @@ def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Ta
     table.unread.warn(blanks, f"has no {' or no '.join(names)}, which leaves a gap in the series.")
     table.records = [each for each in table if each.line not in averages and each.line not in blanks]
     return table
+
+
+def _runs_across(grid: Grid, at: int) -> bool:
+    """Whether the series' name has figures beside it, and none under it."""
+    under = (cells[at] for _, cells in grid.lines if at < len(cells))
+    return sum(map(is_figure, grid.header)) > 1 and not any(map(is_figure, under))
 
 
 def _from_calendar(grid: Grid, location: Location, value: Field) -> Table:
@@ -102,7 +116,7 @@ def _from_calendar(grid: Grid, location: Location, value: Field) -> Table:
     return table
 
 
-def _find_time(grid: Grid, location: Location, columns: list[tuple[int, Field]]) -> tuple[int, ...]:
+def _find_time(grid: Grid, location: Location, columns: list[tuple[int, Field]]) -> list[tuple[int, ...]]:
     lines = rows_under(grid, location, columns, [], Unread(grid.file), [])
     rows = [cells for _, cells in lines if is_figure(cells[columns[0][0]])]
     plain = [cells for cells in rows if total_of(cells[0]) is None and not is_average(cells[0])]

@@ -16,6 +16,8 @@ _START = date(2000, 1, 1)
 _DAYS_IN_MONTH = 365.25 / 12
 _FOOTNOTE = re.compile(r"(?:[ *#†‡¹²³]| ?[(\[][a-z]+\.?[)\]]|(?<=[0-9]{4}) ?[efpr])+$")
 _ENDING = re.compile(r"^(?:[a-z]{0,2}[yq]e|(?:[a-z0-9]+ ){0,2}end(?:ing|ed)?) ")
+_TO_A_DATE = re.compile(r"(?<=[0-9])(?: ?[-–] ?| to | through )[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}$")
+_FISCAL_SPAN = re.compile(r"(?<=[0-9]{4})[-/](?:[0-9]{2}){1,2}(?= ?[qh][1-4]$)")
 _WORDS = re.compile(r"[^\W\d_]+|[0-9]+|[<>≤≥+&%$=]")
 _FULL_YEAR = re.compile(r"(?:19|2[01])[0-9]{2}")
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "i": "1", "ii": "2", "iii": "3", "iv": "4"}
@@ -132,6 +134,7 @@ def _readings(labels: Sequence[str], order: DateOrder | None) -> Iterator[Period
     for months in (1, 3, 6) if is_padded else (3, 6, 1):
         yield Periods(read(partial(_part_of_year, months)), months)
     yield Periods(read(_decimal_month), 1)
+    yield Periods(read(_short_month), 1)
     yield Periods(read(_fractional_year), 0)
     for each in (order,) if order else ("mdy", "dmy"):
         days = Periods(read(partial(_day, each)), 0)
@@ -181,7 +184,7 @@ def _short_year(label: str) -> float:
 
 def _part_of_year(months: int, label: str) -> float:
     """A year and the number of one of its halves, quarters or months, in either order."""
-    words = _words(re.sub(r"(?<=[0-9]{5})[.,]0+$", "", label))
+    words = _words(_FISCAL_SPAN.sub("", _ENDING.sub("", re.sub(r"(?<=[0-9]{5})[.,]0+$", "", label.lower()))))
     numbers = [word for word in words if word.isdigit()]
     named = [month for word in words if (month := month_named(word))]
     marks = [at for at, word in enumerate(words) if any(word in names for names in _PARTS.values())]
@@ -216,6 +219,13 @@ def _decimal_month(label: str) -> float:
     return _part_of_year(1, match[1] + match[2].ljust(2, "0"))
 
 
+def _short_month(label: str) -> float:
+    """1910 or 102019, for October 2019."""
+    if not (match := re.fullmatch(r"([0-9]{2})([0-9]{2})|([0-9]{1,2})([0-9]{4})", label)):
+        raise ValueError(label)
+    return _part_of_year(1, f"{match[1] or match[4]}m{match[2] or match[3]}")
+
+
 def _fractional_year(label: str) -> float:
     """2021.25, as R's time() gives it. 2021.083 is February, to within its rounding."""
     if not (match := re.fullmatch(r"([0-9]{4})(?:[.,]([0-9]+))?", label)):
@@ -235,8 +245,8 @@ def _half_month(order: DateOrder, label: str) -> float:
 
 
 def _date(order: DateOrder, label: str) -> date:
-    """Perhaps under a prefix, such as YE or Quarter ending."""
-    return parse_date(_ENDING.sub("", label).upper(), order)
+    """Perhaps under a prefix, such as YE or Quarter ending. A span of dates is placed by its first."""
+    return parse_date(_TO_A_DATE.sub("", _ENDING.sub("", label)).upper(), order)
 
 
 def _count(label: str) -> float:

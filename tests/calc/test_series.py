@@ -55,6 +55,11 @@ def test_a_gap_is_a_warning():
         *((4, "when", each) for each in ("Qtr {n} {y}", "{y}{n}", "{y}0{n}", "{t}", "1/{first}/{y}", "{name}-{yy}")),
         *((12, "when", each) for each in ("{y}M{m:02}", "{y}m{m}", "{name}{y}", "{y} {name}", "{m}/{y}", "{t:.3f}")),
         *((12, "when", each) for each in ("{y}{m:02}", "{y}.{m:02}", "01{name}{y}", "{y}-{m:02}-01 00:00:00")),
+        *((1, "when", each) for each in ("12 months ended June {y}", "1/1/{y} - 12/31/{y}")),
+        (4, "when", "{y}/{next} Q{n}"),
+        (12, "when", "{m:02}{y}"),
+        (12, "when", "{yy}{m:02}"),
+        (4, "yr,per", "{y},{n}"),
         (4, "quarter,lob,year", "{n},GL,{y}"),
         (4, "year,period", "{y},Q0{n}"),
         (4, "year,period", "{y},{n}"),
@@ -82,6 +87,39 @@ def test_weeks_are_fitted_on_their_days():
 def test_months_under_a_fiscal_years_label():
     rows = [(f"FY{2020 + at // 12}", NAMES[(at + 6) % 12], 1.06 ** (at / 12)) for at in range(24)]
     assert fit(write_rows("t.csv", "year,month,x", rows))[0] == 6
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_gap_among_a_fiscal_years_months(way):
+    rows = [(2020 + at // 12, NAMES[(at + 6) % 12], 1.06 ** (at / 12)) for at in range(24) if at != 9]
+    change, said = fit(write_rows("t.csv", "year,month,x", rows[::way]))
+    assert change == 6
+    assert "missing between 2020 Mar and 2020 May" in said
+
+
+@pytest.mark.parametrize("months", [(2, 3, 4, 1), (1, 10, 11, 12, *range(2, 10))])
+def test_months_out_of_order_are_no_fiscal_year(months):
+    assert fit(write_rows("t.csv", "year,month,x", [(2020, each, 1.06 ** (each / 12)) for each in months]))[0] == 6
+
+
+def test_a_fiscal_year_whose_start_does_not_show():
+    assert "taken to start in January" in fit(write_rows("t.csv", "FY,month,x", rows_of(12, "{y},{name}")))[1]
+
+
+def test_years_and_months_in_four_digits_are_no_years():
+    rows = [(f"{19 + at // 12}{at % 12 + 1:02}", 1.06 ** (at / 12)) for at in range(26)]
+    assert fit(write_rows("t.csv", "month,x", rows))[0] == 6
+
+
+def test_two_columns_that_date_the_rows_differently():
+    file = write_rows("t.csv", "model_year,year,x", rows_of(1, "{falling},{y}"))
+    assert "is dated by 'model_year', and not by 'year'" in fit(file)[1]
+    assert "Warning" not in fit(write_rows("t.csv", "year,period,x", rows_of(1, "{y},FY{next}")))[1]
+
+
+def test_a_series_across_a_row_is_told_so():
+    file = write("t.csv", "item,2019,2020,2021\nx,100,106,112.36\n")
+    assert "line 2: 'x' runs across a row" in refusal("calc", "trend", file, "--value", "x")
 
 
 def test_a_pivot_writes_each_year_once():

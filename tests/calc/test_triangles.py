@@ -78,6 +78,21 @@ SPELLINGS = {
     },
     "ordinals": wide(ages=["1st report", "2nd report", "3rd report", "4th report"]),
     "years": wide(ages=["1 year", "2 years", "3 years", "4 years"]),
+    "ordinals in words": wide(ages=["First", "Second", "Third", "Fourth"]),
+    "at signs": wide(ages=["@12", "@24", "@36", "@48"]),
+    "years among months": wide(ages=["6 months", "1 year", "18 months", "2 years"]),
+    "years among months, long": long("ay,age,paid", lambda y, lag, x: f"{y},{('6m', '1y', '18m', '2y')[lag]},{x}"),
+    "late ages under any corner": wide("Paid losses", ["48", "60", "72", "84"]),
+    "numbered columns": wide("Cohort", origins=list("ABCD"), above=",1,2,3,4\n"),
+    "numbered calendar years": ",1,2,3,4\n" + by_valuation(["Years", *YEARS]),
+    "dates under the ages": wide().replace("48\n", "48\n,12/31/19,12/31/20,12/31/21,12/31/22\n"),
+    "a total with no label": wide(below=",460,500,355,182\n"),
+    "a rollup": long("acc_yr,eval_dt,paid", lambda y, lag, x: f"{y},{y + lag}1231,{x}") + "NULL,NULL,1497\n",
+    "a year and its quarter": wide("Year,Qtr", ["3", "6", "9", "12"], ["2021,3", ",4", "2022,1", ",2"]),
+    "a month and its year, long": long("month,lag,year,paid", lambda y, lag, x: f"{y - 2018},{lag},2021,{x}"),
+    "valuations down": "Valued,2019,2020,2021,2022\n12/31/2019,100,,,\n12/31/2020,150,110,,\n"
+    "12/31/2021,175,165,120,\n12/31/2022,182,180,185,130\n",
+    "Python's None": wide(future="None"),
     "intervals": wide(ages=["0-12", "12-24", "24-36", "36-48"]),
     "an annual report": wide(ages=["At end of year", "One year later", "Two years later", "Three years later"]),
     "ages down": ",2019,2020,2021,2022\n12,100,110,120,130\n24,150,165,185,\n36,175,180,,\n48,182,,,\n",
@@ -132,7 +147,7 @@ def test_an_age_is_the_months_since_the_origin_began(content, ages):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (wide("origin", ["first", "second", "third", "fourth"], ["A", "B", "C", "D"]), "not a triangle's header"),
+        (wide("origin", ["early", "middle", "late", "final"], ["A", "B", "C", "D"]), "not a triangle's header"),
         (wide("origin", ["a", "b", "c", "d"], [f"AY {year}" for year in YEARS]), "not a triangle's header"),
         (wide().partition("\n")[2], "not a triangle's header"),
         (wide(origins=["2019", "2020", "2021", "2O22"]), "line 5: the origin '2O22' is not a period"),
@@ -194,3 +209,19 @@ def test_one_of_two_columns_of_amounts_is_named():
     file = write("t.csv", long("ay,lag,paid,incurred", lambda y, lag, x: f"{y},{lag},{x},200"))
     assert "Warning: t.csv: the figures in column 'paid' are not read" in develop(file)[1]
     assert links(file, "--value", "paid") == pytest.approx(LINKS)
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        (by_valuation(["AY", "1", "2", "3", "4"]), "as if the columns were valuations"),
+        (by_valuation(["AY", *AGES], before="0"), "as if the columns were valuations"),
+        (wide("Book", origins=list("ABCD"), above=",1,2,3,4\n"), "line 2: runs as ages do, but is read as amounts"),
+    ],
+)
+def test_a_layout_in_doubt_is_a_warning(content, doubt):
+    assert doubt in develop(write("t.csv", content))[1].partition("Warning")[2]
+
+
+def test_a_long_triangle_is_told_which_column_it_lacks():
+    assert "no column for losses" in refusal("calc", "develop", write("t.csv", "ay,lag,x\n2019,1,100\n2019,2,150\n"))

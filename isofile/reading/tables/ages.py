@@ -10,13 +10,16 @@ from isofile.reading.periods import Periods, is_period_end, periods_of
 from isofile.reading.values import is_figure
 
 _AGE = re.compile(
-    r"([^\W\d][^\d$%(-]*?|)[ _+.-]*([0-9]{1,3})(?:[.,]0+)?(?:st|nd|rd|th)?[ _-]*([^\d$%]*)", re.IGNORECASE
+    r"([^\W\d][^\d$%(-]*?|@)?[ _+.-]*([0-9]{1,3})(?:[.,]0+)?(?:st|nd|rd|th)?[ _-]*([^\d$%]*)", re.IGNORECASE
 )
 _MONTHS = re.compile(r"\b(?:m|mos?|mths?|months?|age)\b|s\b|[\W_]+")
 _AS_OF = re.compile(r"^(?:(?:valued |evaluated )?(?:as )?(?:of|at) |@ ?|x(?=[0-9]))", re.IGNORECASE)
 _DEVELOPMENT_YEAR = re.compile(r"[ad]y\W?[0-9]{2}", re.IGNORECASE)
 _DATED = re.compile(r"[0-9]{4}|[0-9][-/.][0-9]+[-/.][0-9]|[0-9]Q|Q[1-4].[0-9]|[A-Za-z]{3}-[0-9]{2}$")
 _COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_IN_YEARS = re.compile(r"([0-9]{1,2}) ?(?:y|yrs?|years?)", re.IGNORECASE)
+_IN_MONTHS = re.compile(r"[0-9]+ ?(?:m|mos?|mths?|months?)", re.IGNORECASE)
 _LATEST_FIRST_AGE = 36
 
 
@@ -26,11 +29,19 @@ def age_of(label: str) -> tuple[str, int] | None:
     match = _AGE.fullmatch(label)
     if not match or re.match(r"[-(]", label):
         return None
-    return _MONTHS.sub("", f"{match[1]} {match[3]}".lower().replace("_", " ")), int(match[2])
+    return _MONTHS.sub("", f"{match[1] or ''} {match[3]}".lower().replace("_", " ")), int(match[2])
 
 
 def with_plain_ages(header: list[str]) -> list[str]:
-    """Intervals from 0-12 on become their ends, and an annual report's 'Two years later' becomes a number."""
+    """Intervals from 0-12 on become their ends, years among months become months, and words become numbers."""
+    if any(map(_IN_MONTHS.fullmatch, header)):
+        return [f"{12 * int(years[1])} months" if (years := _IN_YEARS.fullmatch(cell)) else cell for cell in header]
+    firsts = [cell.lower().partition(" ")[0] for cell in header]
+    if set(_ORDINALS[:2]) <= set(firsts):
+        return [
+            f"{_ORDINALS.index(first) + 1}{cell[len(first) :]}" if first in _ORDINALS else cell
+            for first, cell in zip(firsts, header, strict=True)
+        ]
     if any(re.fullmatch(r"0 ?(?:-|to) ?[0-9]+\D*", cell) for cell in header):
         return [re.sub(r"^[0-9]+ ?(?:-|to) ?(?=[0-9]+\D*$)", "", cell) for cell in header]
     later = [at for at, cell in enumerate(header) if cell.lower().endswith(("year later", "years later"))]

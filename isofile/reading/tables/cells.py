@@ -88,7 +88,7 @@ class RowReader:
             labels = [cell for cell in cells if total_of(cell) == ""]
         labels += [text for text, each in suspects if each.type in _TIMES and text.lower() == "all"]
         is_plain = bool(labels)
-        labels += [text for text, each in suspects if each.type not in _TIMES and not is_average(text)]
+        labels += [text for text, each in suspects if _may_add_up(text, each)]
         if not labels:
             return None
         key = []
@@ -127,7 +127,8 @@ class RowReader:
             try:
                 if is_total and each.type not in ("amount", "number"):
                     continue
-                if text.upper() in values.MISSING and not self._is_code(text, each):
+                is_none = text == "None" and each.type in NUMERIC  # as a code, None is as likely a class
+                if is_none or (is_missing(text) and not self._is_code(text, each)):
                     if not (is_total or each.optional or each.blank):
                         raise ValueError(_why_missing(text, each))
                 elif each.type in NUMERIC:
@@ -186,6 +187,11 @@ class RowReader:
             raise ValueError(f"{text} could be {text}% or {shortest(value * 10_000)}%. Save the workbook as .xlsx")
         source = Source(column.kind, self.file, line, column.name, row, unit, 0.0 if column.exact else slack)
         return Figure(value, None, (), source)
+
+
+def _may_add_up(label: str, column: Field) -> bool:
+    """Among periods, only a row with none can. Where a period may be blank, that is as likely a point that lost it."""
+    return is_missing(label) and not column.blank if column.type in _TIMES else not is_average(label)
 
 
 @lru_cache(maxsize=8192)

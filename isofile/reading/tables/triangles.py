@@ -1,30 +1,33 @@
 """Loss triangles, laid out wide or long, as one table keyed by origin and age."""
 
 import re
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from isofile.errors import IsofileError, each_of, quoted
 from isofile.figures.figure import Figure
+from isofile.reading.period_columns import labels_of, own_or_above
 from isofile.reading.periods import parse_year, periods_of
-from isofile.reading.tables.ages import age_of, latest_ages, origin_starts, valuations_of, with_plain_ages
+from isofile.reading.tables.ages import age_of, latest_ages, oldest_first, origin_starts, valuations_of, with_plain_ages
 from isofile.reading.tables.grid import Grid, Location, read_grid
 from isofile.reading.tables.labels import squashed_names, unmarked
 from isofile.reading.tables.reader import find_columns, header_test, table_from
 from isofile.reading.tables.spec import TableSpec
 from isofile.reading.tables.table import Table
-from isofile.reading.tables.wide import from_wide, is_wide_header
+from isofile.reading.tables.wide import PRIOR, from_wide, heads_periods, is_wide_header
 from isofile.reading.values import squashed
 
 ORIGIN_NAMES = (
     *("year", "accident_year", "origin", "year_ending", "ay", "acc_year", "accident_yr", "origin_year"),
     *("origin_period", "accident_period", "accident_quarter", "loss_year", "policy_year", "underwriting_year", "uy"),
     *("accident_date", "origin_date", "accident_month", "origin_quarter", "origin_month", "report_year"),
+    *("acc_yr", "acc_qtr", "loss_yr", "py", "uwy", "uw_year", "year_of_account", "yoa"),
 )
 AGE_NAMES = (
     *("age", "age_months", "months", "development", "dev", "lag", "development_lag", "dev_lag", "maturity"),
     *("development_period", "dev_period", "development_months", "dev_months", "development_age", "development_year"),
     *("dev_year", "valuation", "valuation_date", "valuation_year", "evaluation", "evaluation_date", "eval_date"),
-    *("as_of", "as_of_date", "calendar_year"),
+    *("as_of", "as_of_date", "calendar_year", "cal_year", "cy", "eval_dt", "eval_year", "val_date", "valuation_dt"),
 )
 VALUE_NAMES = (
     *("losses", "value", "amount", "incurred", "incurred_losses", "cumulative", "values", "loss", "incurred_loss"),
@@ -32,7 +35,9 @@ VALUE_NAMES = (
 )
 """What the columns of a long triangle may be called."""
 
-_PRIOR = re.compile(r"\b(?:prior|earlier|before|older|pre)\b|^[<≤]", re.IGNORECASE)
+_ORIGIN = "(?:accident|acc|origin|loss|policy|report|underwriting)?"
+_YEAR = re.compile(f"{_ORIGIN}(?:year|yr)|[apu]y")
+_PART = re.compile(f"{_ORIGIN}(?:quarter|qtr|half|month)|a?q")
 _FALL = 0.9
 
 
@@ -48,16 +53,20 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
         return 1.0 if not long_only and is_wide_header(with_plain_ages(cells)) else long_likeness(cells)
 
     grid = read_grid(location, likeness)
+    if origin.type != "year":
+        grid = _with_parts_joined(grid, [*squashed_names(age), *(squashed(column) for column, _ in location.where)])
     if long_only or long_likeness(grid.header) == 1:
         table = _from_long(grid, location, as_labels, hint)
-    elif likeness(grid.header) == 1:
+    elif likeness(grid.header) == 1 or heads_periods(grid):
         table = from_wide(grid, location, as_labels)
     else:
+        absent = [field.name for field in fields if not header_test([field])(grid.header)]
+        lack = f" It has no column for {absent[0]}." if len(absent) == 1 else ""
         raise IsofileError(
-            f"{grid.file}, line {grid.header_line}: is not a triangle's header. Give the origin and then the ages "
-            f"(year, 15, 27, 39), or the columns {', '.join(field.name for field in fields)}.{hint}"
+            f"{grid.file}, line {grid.header_line}: is not a triangle's header.{lack} Give the origin and then the "
+            f"ages (year, 15, 27, 39), or the columns {', '.join(field.name for field in fields)}.{hint}"
         )
-    earlier = {label for label in table.levels(origin.name) if _PRIOR.search(label)}
+    earlier = {label for label in table.levels(origin.name) if PRIOR.search(label)}
     prior = {record.line for record in table if record.key[0] in earlier}
     table.unread.note(prior, "not read, because the earlier years taken together are no origin.")
     table.records = [record for record in table if record.line not in prior]
@@ -67,7 +76,41 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
     if origin.type == "year":
         _to_years(table, location)
     _clear_future_zeros(table)
+    _doubt_alignment(table)
     return table
+
+
+def _with_parts_joined(grid: Grid, taken: Sequence[str]) -> Grid:
+    """An origin in two columns, a year and its quarter, half or month, becomes one label under the year."""
+    free = [(at, name) for at, name in enumerate(map(squashed, grid.header)) if name not in taken]
+    found = [[at for at, name in free if pattern.fullmatch(name)] for pattern in (_YEAR, _PART)]
+    if any(len(each) != 1 for each in found):
+        return grid
+    [year], [part] = found
+    rows = {line: cells for line, cells in grid.lines if len(cells) > max(year, part) and cells[part]}
+    years = list(accumulate((cells[year] for cells in rows.values()), own_or_above))
+    parts = [cells[part] for cells in rows.values()]
+    labels = labels_of([grid.header[year], grid.header[part]], [years, parts])
+    periods = periods_of(labels)
+    if periods is None or periods.length not in (1, 3, 6) or len(set(labels)) == len(set(years)):
+        return grid
+    joined = {
+        line: [{year: label, part: ""}.get(at, cell) for at, cell in enumerate(cells)]
+        for (line, cells), label, place in zip(rows.items(), labels, periods.places, strict=True)
+        if place is not None
+    }
+    return grid._replace(lines=[(line, joined.get(line, cells)) for line, cells in grid.lines])
+
+
+def _doubt_alignment(table: Table) -> None:
+    """Amounts by calendar period, under headings that only number the columns, have their blanks on the left."""
+    filled = {name: [age for age in row if row[age].value] for name, row in triangle_cells(table).items()}
+    reached = {name: max(ages) for name, ages in filled.items() if ages}
+    if len(reached) > 2 and len(set(reached.values())) == 1:
+        firsts = [min(filled[name]) for name in oldest_first(reached)[0]]
+        if firsts == sorted(set(firsts)):
+            cause = "each origin starts at a later age than the last, as if the columns were valuations"
+            table.unread.warnings.append(f"{table.file}: {cause}. If so, head them with their dates.")
 
 
 def _from_long(grid: Grid, location: Location, spec: TableSpec, hint: str) -> Table:
@@ -82,7 +125,8 @@ def _from_long(grid: Grid, location: Location, spec: TableSpec, hint: str) -> Ta
 def _to_ages(table: Table) -> None:
     column = table.key_names[1]
     labels = table.levels(column)
-    ages = {label: str(age[1]) for label in labels if (age := age_of(label))}
+    plain = zip(labels, with_plain_ages(labels), strict=True)
+    ages = {label: str(age[1]) for label, each in plain if (age := age_of(each))}
     valued = dict(zip(labels, valuations_of(labels), strict=True)) if any(len(each) > 3 for each in labels) else {}
     moments = {label: moment for label, moment in valued.items() if moment is not None}
     if len(moments) == len(labels):

@@ -15,8 +15,9 @@ from isofile.reading.tables.totals import is_average
 from isofile.reading.tables.unread import Unread
 from isofile.reading.values import is_figure, is_missing, number_or_none, squashed
 
+PRIOR = re.compile(r"\b(?:prior|earlier|before|older|pre)\b|^[<≤]", re.IGNORECASE)
 _LINK = re.compile(r"[0-9]+ ?(?:[-:/]|to) ?(?:[0-9]+|ult.*)", re.IGNORECASE)
-_CORNER = re.compile(r"year|yr|origin|period|quarter|half|month|date|lag|dev|age|label|^[acpu]y$", re.IGNORECASE)
+_CORNER = re.compile(r"year|yr|origin|cohort|period|quarter|half|month|date|lag|dev|age|label|^[acpu]y$", re.IGNORECASE)
 _FACTORS = re.compile(
     r"\b(?:links?|ratios?|factors?|[lc]dfs?|ata|selected|age.to.\w+|ultimate|latest|diagonal|wtd|weighted)\b",
     re.IGNORECASE,
@@ -34,18 +35,52 @@ def is_wide_header(cells: list[str]) -> bool:
     if not all(is_figure(cells[at]) for at in ages):
         return True
     corners = [cell for cell in cells[: ages[0]] if cell]
-    is_named = any(_CORNER.search(cell) and not re.search("[0-9]", cell) and not is_average(cell) for cell in corners)
     is_origin = any(
         periods_of([cell]) and not re.search(r"\b(?:as (?:of|at)|valued)\b", cell.lower()) for cell in corners
     )
-    return is_named or (not is_origin and are_regular([cells[at] for at in ages]))
+    return any(map(_is_corner, corners)) or (not is_origin and are_regular([cells[at] for at in ages]))
+
+
+def _is_corner(cell: str) -> bool:
+    return bool(_CORNER.search(cell)) and not re.search("[0-9]", cell) and not is_average(cell)
+
+
+def heads_periods(grid: Grid) -> bool:
+    """Ages of any run, where they rise, open the table, and stand over rows that are periods as they are not."""
+    corner, *labels = (cell for cell in grid.header if cell)
+    ages = [age[1] for label in labels if (age := age_of(label))]
+    is_first = not any(sum(map(bool, cells)) > 1 for _, cells in grid.above)
+    is_word = not re.search("[0-9]", corner) and not PRIOR.search(corner) and corner == grid.header[0]
+    are_periods = periods_of([cells[0] for _, cells in grid.lines if any(cells)]) is not None
+    return (
+        is_first and is_word and are_periods and len(labels) > 1 and len(ages) == len(labels) and ages == sorted(ages)
+    )
+
+
+def _under_numbering(grid: Grid, unread: Unread) -> Grid:
+    """Columns that are numbered from 0 or 1 may have their ages or valuations on the next line."""
+    ages = age_columns(grid.header)
+    numbers = [grid.header[at] for at in ages]
+    if not grid.lines or numbers not in ([str(start + at) for at in range(len(ages))] for start in (0, 1)):
+        return grid
+    line, cells = grid.lines[0]
+    if age_columns(cells) != ages or not is_wide_header(cells) or not are_regular([cells[at] for at in ages]):
+        return grid
+    corners = [cell for cell in cells[: ages[0]] if cell]
+    if not all(map(_is_corner, corners)):
+        unread.warn([line], "runs as ages do, but is read as amounts. If it is the header, delete the line above it.")
+        return grid
+    unread.note([grid.header_line], f"not read, being above the header on line {line}.")
+    return grid._replace(header_line=line, header=cells, lines=grid.lines[1:])
 
 
 def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
     """`spec` describes the long layout. Each record's age is still its column's heading."""
     origin, value = spec.keys[0], spec.fields[0]
+    unread = Unread(grid.file)
     lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
-    header = with_plain_ages(unmarked(grid.header))
+    grid = _under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), unread)
+    header, lines = grid.header, grid.lines
     if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
         header.insert(0, "")  # R's write.table has no heading over the row names
     width = len(header)
@@ -55,14 +90,14 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
         header[at] = header[at] or (under if _LINK.fullmatch(under) else "")
     at_origin = _origin_column(grid, ages, squashed_names(origin))
     _require_ages(grid, ages, at_origin)
-    unread = Unread(grid.file)
     grid = grid._replace(lines=_origin_rows(grid, ages, at_origin, unread))
     by_age = [(at, value._replace(name=header[at], blank=True)) for at in ages]
     wide_spec = TableSpec(spec.about, [origin], [field for _, field in by_age])
     wide = table_from(grid, location, wide_spec, [(at_origin, origin), *by_age], unread)
     _doubt_neighbours(grid, ages, unread)
     wide.refuse_repeats(" Choose one with --where." if location.shelf is None else "")
-    order = -1 if _has_ages_down(wide, header[at_origin], spec) and valuations_of([header[ages[0]]]) != [None] else 1
+    is_dated = valuations_of([header[ages[0]]]) != [None]
+    order = -1 if is_dated and (_has_ages_down(wide, header[at_origin], spec) or _has_valuations_down(wide)) else 1
     records = [
         Record(row.file, row.line, (row.key[0], age)[::order], {value.name: row[age]} if age in row.figures else {})
         for row in wide
@@ -87,6 +122,14 @@ def _has_ages_down(wide: Table, corner: str, spec: TableSpec) -> bool:
     ages = [age[1] for label in labels if (age := age_of(label))]
     are_months = all(age % 3 == 0 for age in ages) and len(ages) > 1 and are_regular(labels)
     return len(ages) == len(labels) and (are_months or squashed(corner) in squashed_names(spec.keys[1]))
+
+
+def _has_valuations_down(wide: Table) -> bool:
+    """Whether no row has an amount for a period later than its own, as origins would. The origins are then across."""
+    cells = [(row.key[0], heading) for row in wide for heading, figure in row.figures.items() if figure.value]
+    rows, columns = (valuations_of([cell[at] for cell in cells]) for at in (0, 1))
+    lags = [row - column for row, column in zip(rows, columns, strict=True) if row is not None and column is not None]
+    return 0 < len(lags) == len(cells) and -12 < min(lags) < max(lags) and max(lags) >= 12
 
 
 def _origin_column(grid: Grid, ages: list[int], names: list[str]) -> int:
@@ -162,4 +205,4 @@ def _is_heading(cell: str, age: str) -> bool:
     """A blank, the age again, a link or words. Anything else under an age is an amount, perhaps gone wrong."""
     if is_missing(cell) or cell == age or _LINK.fullmatch(cell):
         return True
-    return not is_figure(cell) and (" " in cell or not re.search("[0-9]", cell))
+    return not is_figure(cell) and (" " in cell or not re.search("[0-9]", cell) or valuations_of([cell]) != [None])
