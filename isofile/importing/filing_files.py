@@ -27,7 +27,8 @@ def filing_files(transcript: Transcript, circular: str) -> dict[str, bytes]:
     """By name, from the inputs folder."""
     files, cited = {}, {CONFIG: _cited({(): transcript.settings.cited})}
     for table in written_inputs(transcript):
-        files[table.file], cited[table.file] = csv_bytes(_input_rows(table)), _cited(table.rows)
+        keys, columns, rows = _laid_out(table)
+        files[table.file], cited[table.file] = csv_bytes(_rows(keys, columns, rows)), _cited(rows)
     for sheet, rows in transcript.sheets.items():
         if sheet.is_published:
             name = f"published/{sheet.name}.csv"
@@ -36,17 +37,17 @@ def filing_files(transcript: Transcript, circular: str) -> dict[str, bytes]:
     return files
 
 
-def _input_rows(table: InputTable) -> Iterator[list[str]]:
+def _laid_out(table: InputTable) -> tuple[list[str], list[str], Rows]:
     """A triangle is laid out as it is printed. An optional column is left out where it has no figure."""
     keys = [each.name for each in table.spec.keys]
     if table.spec.is_triangle:
         by_year: Rows = {}
         for (year, age), cells in table.rows.items():
             by_year.setdefault((year,), {})[age] = cells["losses"]
-        return _rows(keys[:1], sorted({age for _, age in table.rows}, key=int), by_year)
+        return keys[:1], sorted({age for _, age in table.rows}, key=int), by_year
     filled = {name for cells in table.rows.values() for name in cells}
     columns = [each.name for each in table.spec.fields if each.name in filled or not (each.optional and filled)]
-    return _rows(keys, columns, table.rows)
+    return keys, columns, table.rows
 
 
 def _columns(sheet: Sheet, rows: Rows) -> list[str]:

@@ -78,12 +78,23 @@ def _tables(draw, territories):
             rows.append([year, *cells, *[""] * (ages - len(cells))])
         return ",".join(["year", *map(str, range(18, 18 + 12 * ages, 12))]), rows
 
+    coverages = [each for group in GROUPS.values() for each in group]
+    keys = [*product(coverages[:4], territories), *product(coverages[4:], ["statewide"])]
+    latest = {key: (whole(2e5, 7e5), draw(0.9, 1.2), whole(4e3, 9e3)) for key in keys}
+    cells = {key: (4 * cost, round(4 * cost * level), risks) for key, (cost, level, risks) in latest.items()}
+
+    def total(group, at, level=None):
+        return sum(each[at] for key, each in cells.items() if key[0] in GROUPS[group] and level in (None, *key))
+
+    def experience(group):
+        losses = [round(total(group, 1) * draw(0.22, 0.28)) for _ in YEARS[1:]]
+        for year, own in zip(YEARS, (*losses, total(group, 1) - sum(losses)), strict=True):
+            yield group, f"{year}-03-31", total(group, 0) // 4, own
+
     def margins(group):
-        cells = {key: (whole(1e6, 3e6), draw(0.9, 1.2), whole(4e3, 9e3)) for key in product(GROUPS[group], territories)}
-        for at, variable in ((1, "territory"), (0, "coverage")):
-            for level in dict.fromkeys(key[at] for key in cells):
-                own = [(cost, round(cost * r), risks) for key, (cost, r, risks) in cells.items() if key[at] == level]
-                yield group, variable, level, *map(sum, zip(*own, strict=True)), ratio(0.75, 1.3)
+        for variable, levels in (("territory", territories), ("coverage", GROUPS[group])):
+            for level in levels:
+                yield group, variable, level, *(total(group, at, level) for at in range(3)), ratio(0.75, 1.3)
 
     def excess(*state_ratio):
         return [
@@ -95,7 +106,6 @@ def _tables(draw, territories):
             for year in range(2021, 2031)
         ]
 
-    coverages = [each for group in GROUPS.values() for each in group]
     quarters = [f"{year}-{end}" for year in range(2028, 2032) for end in ("03-31", "06-30", "09-30", "12-31")][3:13]
     loss_types = [key for key in product(PROPERTY, KINDS) if key != ("buildings", "burglary")]
     return {
@@ -103,25 +113,19 @@ def _tables(draw, territories):
             "coverage,territory,loss_cost",
             [(*key, ratio(0.2, 3)) for key in product(coverages, territories)],
         ),
-        "latest_loss_costs": (
-            "coverage,territory,loss_costs",
-            [
-                (*key, whole(2e5, 7e5))
-                for key in [*product(coverages[:4], territories), *product(coverages[4:], ["statewide"])]
-            ],
-        ),
-        "experience": (
-            "group,year_ending,loss_costs,losses",
-            [(group, f"{year}-03-31", whole(6e6, 6.5e6), whole(6e6, 7e6)) for group, year in product(GROUPS, YEARS)],
-        ),
+        "latest_loss_costs": ("coverage,territory,loss_costs", [(*key, each[0]) for key, each in latest.items()]),
+        "experience": ("group,year_ending,loss_costs,losses", [row for group in GROUPS for row in experience(group)]),
         "margins": (
             "group,variable,level,loss_costs,losses,earned_risks,minimum_bias",
             [*margins("property"), *margins("lessors_occupants")],
         ),
-        "losses_by_type": ("coverage,loss_type,losses", [(*key, whole(2e6, 5e6)) for key in loss_types]),
+        "losses_by_type": (
+            "coverage,loss_type,losses",
+            [(*key, total("property", 1, key[0]) // (3 if key[0] == "buildings" else 4)) for key in loss_types],
+        ),
         "credibility": (
             "group,severity_factor,risks_per_occurrence,earned_risks",
-            [(group, ratio(3, 5), f"{draw(20, 60):.1f}", whole(7e4, 2e5)) for group in GROUPS],
+            [(group, ratio(3, 5), f"{draw(20, 60):.1f}", total(group, 2)) for group in GROUPS],
         ),
         "indices": (
             "quarter_ending,buildings,contents",

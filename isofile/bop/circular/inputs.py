@@ -39,7 +39,7 @@ def draw_up_inputs(transcript: Transcript) -> None:
     _histories(transcript)
     _yards(transcript)
     for name, sheet in _COPIED.items():
-        _table(transcript, name).add_all(transcript.rows(sheet))
+        _table(transcript, name).add_all({key: row for key, row in transcript.rows(sheet).items() if key != ("total",)})
 
 
 def _table(transcript: Transcript, name: str, required: bool = False) -> InputTable:
@@ -129,6 +129,8 @@ def _histories(transcript: Transcript) -> None:
     for series, sheet in trends.HISTORIES.items():
         history.add_all({(series, *key): cells for key, cells in transcript.rows(sheet).items()})
     for name, sheet in supporting.TRIANGLES.items():
+        if name == "state" and not transcript.rows(supporting.TRIANGLES["lessors_occupants"]):
+            continue  # there is nothing to blend it with
         triangle = _table(transcript, f"{name}_triangle")
         for (year,), cells in transcript.rows(sheet).items():
             triangle.add_all({(year, age): {"losses": entry} for age, entry in cells.items()})

@@ -5,7 +5,9 @@ from isofile.bop.coverages import GROUPS, INDEXED_TYPES, SERIES, WORDING, slug
 from isofile.reading.circulars.lines import YEAR
 from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, numbered_line
 
-_NUMBERS = dict(zip(SERIES, ("C1-2", "C1-3", "C2-2", "C2-3", "C3-2", "C3-3", "C6", "C7-1", "C7-2", "C7-3"), strict=True))
+_NUMBERS = dict(
+    zip(SERIES, ("C1-2", "C1-3", "C2-2", "C2-3", "C3-2", "C3-3", "C6", "C7-1", "C7-2", "C7-3"), strict=True)
+)
 _TITLES = {"ec": "extended coverage", "aop": "all other property", "lessors_occupants": "lessors"}
 ACCIDENT_YEAR = f"(?P<year>{YEAR})"
 

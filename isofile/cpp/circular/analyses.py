@@ -48,7 +48,8 @@ def draw_up_analysis(transcript: Transcript, coverage: str) -> None:
         return
     _restore_zeros(transcript, coverage)
     levels = _levels(transcript, coverage)
-    is_carried = len(levels) > 2 or coverage == "inland_marine"
+    may_have_territories = coverage in ("bg1", "olt") and not levels[TOP]
+    is_carried = len(levels) > 2 or may_have_territories or coverage == "inland_marine"
     for variable, own in levels.items():
         key = f"{analysis.key}.variables.{variable}"
         if coverage == "inland_marine":
@@ -120,6 +121,8 @@ def _cells(analysis: _Analysis, name: str, printed: tables.Table) -> None:
 
 def _carried(analysis: _Analysis, in_cells: list[str]) -> None:
     table, printed = analysis.table("carried"), tables.RELATIVITIES[analysis.coverage]
+    why = "the constants of its fit are" if analysis.coverage == "inland_marine" else "cells by territory or state are"
+    analysis.transcript.settings.give(table.setting, table.file, f"in place of a fit: {why} not printed")
     for key, cells in analysis.transcript.rows(printed.sheet).items():
         relativity = {"formula_relativity": cells.get("formula_relativity") or cells["balanced_relativity"]}
         table.add(key, relativity if key[0] in in_cells else cells)

@@ -57,7 +57,7 @@ def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
     settings, own = transcript.settings, transcript.lines_of(manual)
     if division := next(_everywhere(own, r"(?<=DIVISION )[A-Z]{3,}(?: - MULTIPLE LINE| (?:- )?BUSINESSOWNERS)?"), None):
         number, *name = division.text.replace("- ", "").split()
-        beneath = own[own.index(division.line) + 1 :][:1]
+        beneath = transcript.lines[transcript.lines.index(division.line) + 1 :][:1]
         name = name or [line.text for line in beneath if re.fullmatch(transcript.circular.title, line.text)]
         text = " – ".join(filter(None, (f"DIVISION {number}", " ".join(name))))
         settings.printed("manual_pages.division", division._replace(text=titled(text)))

@@ -34,7 +34,9 @@ _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-
 _DRESS = re.compile(r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])")
 _LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) (?=[\d.]+ ?%)|(?<=\d) (?=%)")
 _MID_WORD = re.compile(r"(?<=\w-)\n(?=\w)|(?<=[-+])\n(?=[\d.]+%)|(?:(?<=\d,\d)|(?<=\d,\d\d))\n(?=\d)")
-_FURNITURE = re.compile(r"©|\(c\) Insurance|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$")
+_FURNITURE = re.compile(
+    r"©|\(c\) Insurance|\bLI-[A-Z]{2}-\d{4}-|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$"
+)
 _EDGE = 3
 """How many lines at the top or the foot of a page may be running heads."""
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 
 import pypdfium2
 from pypdfium2 import raw
@@ -20,8 +20,8 @@ _LINE_END_HYPHENS = "\x02\ufffe"
 _WORD = re.compile(rf"[^\s{_LINE_END_HYPHENS}]+[{_LINE_END_HYPHENS}]?")
 _HYPHENS = str.maketrans(dict.fromkeys(_LINE_END_HYPHENS, "-"))
 _AWAITS_FIGURE = re.compile(r"(?:[-+$=]|\bor|\d,\d\d?)$")
-_LEAST_WORDS = 5
-"""A page with a picture and fewer words than this is a scan."""
+_LEAST_WORDS = 30
+"""A page with a picture and fewer words than this, such as a stamp's, is a scan."""
 
 
 @dataclass(slots=True)
@@ -51,7 +51,7 @@ def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> I
 def _lines(
     document: pypdfium2.PdfDocument, file: str, progress: Callable[[float], None]
 ) -> Iterator[tuple[int, int, list[Cell]]]:
-    count, with_text = len(document), 0
+    count, scanned, has_text = len(document), 0, False
     if count > MAX_PAGES:
         raise IsofileError(f"{file}: has {count:,} pages, more than the limit of {MAX_PAGES:,}.")
     if not raw.FPDF_GetDocPermissions(document) & 0b10000:
@@ -59,35 +59,45 @@ def _lines(
     for number in range(1, count + 1):
         page = document[number - 1]
         words = list(_words(page.get_textpage()))
+        scanned += len(words) < _LEAST_WORDS and any(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+        has_text |= bool(words)
         page.close()
-        with_text += len(words) >= _LEAST_WORDS
         for at, row in enumerate(_rows(words), 1):
             yield number, at, [Cell(each.text, each.left, each.right) for each in row]
         progress(number / count)
-    if not with_text:
+    if not has_text or scanned > 0.9 * count:
         raise IsofileError(f"{file}: is a scan, with no text layer. Get the circular's own PDF.")
 
 
 def _words(page: pypdfium2.PdfTextPage) -> Iterator[Phrase]:
     """Placed as the page is read, however it is turned. A slanting watermark is left out."""
-    handle, box, matrix = page.raw, raw.FS_RECTF(), raw.FS_MATRIX()
-    codes = (raw.FPDFText_GetUnicode(handle, at) for at in range(page.count_chars()))
+    codes = (raw.FPDFText_GetUnicode(page.raw, at) for at in range(page.count_chars()))
     text = "".join(chr(code) if code < 0xD800 or 0xE000 <= code <= 0xFFFF else " " for code in codes)
-    found = []
-    for word in _WORD.finditer(text):
-        raw.FPDFText_GetMatrix(handle, word.start(), ctypes.byref(matrix))
-        found.append((word, round(math.degrees(math.atan2(matrix.b, matrix.a)) / 10) % 36))
-    for turn, _ in Counter(angle for _, angle in found).most_common(1):
-        cos, sin = math.cos(math.radians(10 * turn)), math.sin(math.radians(10 * turn))
-        for word in (word for word, angle in found if angle == turn):
-            across, down = [], []
-            for at in (word.start(), word.end() - 1):
-                raw.FPDFText_GetLooseCharBox(handle, at, ctypes.byref(box))
-                for x, y in ((box.left, box.top), (box.right, box.bottom)):
-                    across.append(x * cos + y * sin)
-                    down.append(x * sin - y * cos)
-            top, bottom = sorted(down[:2])
-            yield Phrase(word[0].translate(_HYPHENS), min(across), max(across), (top + bottom) / 2, bottom - top)
+    spans = [each for word in _WORD.finditer(text) for each in _by_turn(page, *word.span())]
+    turn = max(turns := Counter(turn for turn, _ in spans), key=turns.__getitem__, default=0)
+    cos, sin, box = math.cos(math.radians(turn)), math.sin(math.radians(turn)), raw.FS_RECTF()
+    for places in (places for own, places in spans if own == turn):
+        across, down = [], []
+        for at in (places[0], places[-1]):
+            raw.FPDFText_GetLooseCharBox(page.raw, at, ctypes.byref(box))
+            for x, y in ((box.left, box.top), (box.right, box.bottom)):
+                across.append(x * cos + y * sin)
+                down.append(x * sin - y * cos)
+        word, (top, bottom) = text[places[0] : places[-1] + 1].translate(_HYPHENS), sorted(down[:2])
+        yield Phrase(word, min(across), max(across), (top + bottom) / 2, bottom - top)
+
+
+def _by_turn(page: pypdfium2.PdfTextPage, start: int, end: int) -> list[tuple[int, Sequence[int]]]:
+    """A word's angle to the nearest ten degrees, and its characters' places. A watermark may run on from a word."""
+    matrix = raw.FS_MATRIX()
+
+    def turn(at: int) -> int:
+        raw.FPDFText_GetMatrix(page.raw, at, ctypes.byref(matrix))
+        return int(round(math.degrees(math.atan2(matrix.b, matrix.a)), -1)) % 360
+
+    if (first := turn(start)) == turn(end - 1):
+        return [(first, range(start, end))]
+    return [(own, list(places)) for own, places in groupby(range(start, end), turn)]
 
 
 def _rows(words: list[Phrase]) -> list[list[Phrase]]:
@@ -108,10 +118,10 @@ def _rows(words: list[Phrase]) -> list[list[Phrase]]:
 def _is_drawn_by_rows(words: Sequence[Phrase]) -> bool:
     """Figures that jump up the page, or back along a line, were drawn by columns or in no order."""
     amounts = [word for word in words if is_amount(word.text.lstrip("$"))]
+    lowest = accumulate((word.level for word in amounts), max)
     return not any(
-        later.level < earlier.level - 2.2 * later.height
-        or (later.is_level_with(earlier) and later.right < earlier.left)
-        for earlier, later in pairwise(amounts)
+        later.level < low - 2.2 * later.height or (later.is_level_with(earlier) and later.right < earlier.left)
+        for low, (earlier, later) in zip(lowest, pairwise(amounts), strict=False)
     )
 
 

@@ -11,7 +11,7 @@ from isofile.reading.circulars.lines import Cell
 from isofile.reading.tables.sheets import Workbook
 from isofile.reading.values import PLAIN, Typed, parse_number
 
-_TABLE_NUMBER = re.compile(r"(?:table[ _]?)?([A-C]\d\d?(?:-\d)?)", re.IGNORECASE)
+_TABLE_NUMBER = re.compile(r"(?:table[ _]?)?([A-C]\d\d?(?:-\d)?)|table[ _]?(\d\d?C?)", re.IGNORECASE)
 _DIGITS = re.compile(r"(,##)?(0+)(?:\.(0+))?(?![.0#E])")
 _MOST_PLACES = 4
 """No figure is printed with more, so a longer one is a formula's unrounded result."""
@@ -21,10 +21,12 @@ def workbook_lines(content: bytes, file: str) -> Iterator[tuple[str, int, list[C
     book = Workbook(content, file)
     sheets = {name: book.lines(name) for name in book.names}
     formats = _number_formats(content)
+    headed = {name for name, rows in sheets.items() if any("TABLE " in cell for _, cells in rows for cell in cells)}
     for name, rows in sheets.items():
+        # Converters name sheets Table 1, Table 2 and so on, whatever they hold.
         number = _TABLE_NUMBER.fullmatch(name.strip())
-        if number and not any("TABLE" in cell.upper() for _, cells in rows for cell in cells):
-            yield name, 1, [Cell(f"TABLE {number[1].upper()}")]
+        if number and (name not in headed if number[1] else not headed):
+            yield name, 1, [Cell(f"TABLE {(number[1] or number[2]).upper()}")]
         for row, cells in rows:
             shown = (_shown(cell, formats.get((name, row, at), "")) for at, cell in enumerate(cells, 1))
             yield name, row, [Cell(" ".join(text.split())) for text in shown]
