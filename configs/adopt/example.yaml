@@ -5,6 +5,7 @@ review: adopt
 company: Synthetic Insurance Company
 filing: EXAMPLE-1                   # the company's own number
 takes_effect: 2019-06-01
+# The rate pages give takes_effect, a date such as 2019-06-01, as the day that the new rates start.
 synthetic: true                     # remove this once the book is your own
 
 # Any bop or cpp filing: review/name, or the path of its config. The state is that filing's.

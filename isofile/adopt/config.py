@@ -23,11 +23,16 @@ from isofile.reading.configs.schema import (
     setting,
 )
 from isofile.reading.records.settings import RecordFile
+from isofile.reading.tables.spec import Field
 from isofile.reading.values import squashed
 
 FORMULA, NEUTRAL, TARGET = "formula", "revenue-neutral", "target"
 EXPENSES = ("production", "general", "taxes", "profit", "other")
 MOST_MULTIPLIER = 10
+POLICY = Field("policy", "text", "the policy number", aliases=("policy_number", "policy_no", "policy_id"))
+PREMIUM = Field("premium", "amount", "at current rates", sign="any", aliases=("current_premium", "written_premium"))
+_NOT_GROUPS = ("", "size", "record", "faulty", POLICY.name, *POLICY.aliases, PREMIUM.name, *PREMIUM.aliases)
+"""Names that an exhibit, the reader or the book's own columns have taken."""
 
 
 @dataclass(frozen=True)
@@ -153,7 +158,7 @@ class AdoptConfig(FilingConfig):
             if not edges or any(low.value >= high.value for low, high in pairwise(edges)):
                 yield key, "must be one or more numbers, each above the one before."
         for name in self.by:
-            if squashed(name) in ("", "policy", "premium", "size", "record", "faulty"):
+            if squashed(name) in map(squashed, _NOT_GROUPS):
                 yield "by", f"{quoted(name)} cannot group the policies. Map the column to another name in book.columns."
 
     def _expense_problems(self) -> Iterable[tuple[str, str]]:

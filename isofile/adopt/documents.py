@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from isofile.adopt.charts import charts, opening
-from isofile.adopt.config import FORMULA, NEUTRAL, TARGET, AdoptConfig
+from isofile.adopt.config import AdoptConfig
 from isofile.adopt.programs import OTHER
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.caps import caps, working_off
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.mix import mix
-from isofile.adopt.stages.multiplier import multiplier
+from isofile.adopt.stages.multiplier import aim_of, multiplier
 from isofile.adopt.stages.rates import in_rates
 from isofile.adopt.stages.summary import summary
 from isofile.engine.documents import Documents, Passage
@@ -18,7 +18,7 @@ from isofile.engine.prose import in_series, long_date
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
-from isofile.figures.formats import CHANGE, PERCENT, TWO_PLACES, WHOLE
+from isofile.figures.formats import PERCENT, TWO_PLACES
 
 Adoption = Run[AdoptConfig]
 
@@ -28,8 +28,8 @@ def _shown(exhibit: Exhibit, column: str = "value") -> dict[str, str]:
 
 
 def _dollars(amount: Figure) -> str:
-    format = TWO_PLACES if amount.value % 1 and abs(amount.value) < 100 else WHOLE
-    return f"${format.shown(abs(amount.value))}"
+    """With any cents, so that the words give the same amounts as the exhibits."""
+    return f"${TWO_PLACES.shown(abs(amount.value)).removesuffix('.00')}"
 
 
 def _percent(figure: Figure) -> str:
@@ -37,15 +37,19 @@ def _percent(figure: Figure) -> str:
 
 
 def _policies(count: str) -> str:
-    return "1 policy" if count == "1" else f"{count} policies"
+    return {"0": "no policy", "1": "1 policy"}.get(count, f"{count} policies")
+
+
+def _move(before: str, after: str) -> str:
+    return f"stays at {after}" if before == after else f"moves from {before} to {after}"
 
 
 def _proposal(run: Adoption) -> str:
     config, adopted = run.config, run.result(circular)
     when = f", effective {long_date(config.takes_effect)}" if config.takes_effect else ""
     return (
-        f"{config.company or 'The company'} proposes to adopt the {adopted.run.filing.review.title} "
-        f"{adopted.program.product} of filing {adopted.run.config.filing} in {config.state}{when}."
+        f"{config.company or 'The company'} proposes to adopt the {adopted.program.product} of "
+        f"{adopted.run.filing.review.title} filing {adopted.run.config.filing} in {config.state}{when}."
     )
 
 
@@ -65,14 +69,17 @@ def _overall(run: Adoption) -> str:
 def _selection(run: Adoption) -> str:
     settings, form = run.config.multiplier, _shown(run.result(multiplier).form)
     now, selected = form["current_multiplier"], form["selected_multiplier"]
-    if not settings.current:
-        return f"No current multiplier is given. The change in the multiplier is {form['multiplier_change_pct']}."
-    text = f"The loss cost multiplier {f'stays at {now}' if now == selected else f'moves from {now} to {selected}'}"
-    if settings.choice == TARGET and settings.target_change_pct:
-        return f"{text}, which comes nearest to an overall change of {CHANGE.shown(settings.target_change_pct.value)}."
-    if settings.choice == NEUTRAL:
-        return f"{text}, which comes nearest to leaving the book's premium unchanged."
-    return f"{text}, as the formula gives." if settings.choice == FORMULA else f"{text}."
+    if settings.current:
+        move = _move(now, selected)
+    else:
+        move = "does not change" if now == selected else f"changes by {form['multiplier_change_pct']}"
+    text = f"The loss cost multiplier {move}"
+    if aim := aim_of(settings):
+        text += f", which comes nearest to {aim}"
+    formula = form.get("formula_variable_multiplier", form.get("formula_multiplier"))
+    if formula == selected:
+        return f"{text}, as the formula gives."
+    return f"{text}. The formula gives {formula}." if formula else f"{text}."
 
 
 def _causes(run: Adoption) -> str:
@@ -84,18 +91,20 @@ def _causes(run: Adoption) -> str:
     ]
     steps = _shown(run.result(mix), "change_pct")
     return (
-        f"The circular's statewide change is {steps['statewide']}. On the company's own mix of business, its "
-        f"{run.result(circular).program.product} change by {steps['unrevised']}."
+        f"The circular's statewide change is {steps['statewide']}. On the company's own book, the revised "
+        f"{run.result(circular).program.product} alone make a change of {steps['unrevised']}."
     ) + (f" The change in premium is made up of {in_series(parts)}." if parts[1:] else "")
 
 
 def _policyholders(run: Adoption) -> str:
     items, notice = _shown(run.result(summary)), run.config.thresholds.notice_pct
-    text = f"The premium changes for {items['policies_affected']} of {_policies(items['policies'])}."
+    text = f"The premium changes for {_policies(items['policies_affected'])}, out of {items['policies']}."
     if "max_change_pct" in items:
-        text += f" The change in any one policy is from {items['min_change_pct']} to {items['max_change_pct']}."
+        least, greatest = items["min_change_pct"], items["max_change_pct"]
+        text += f" The least change for any one policy is {least}, and the greatest is {greatest}."
     if notice:
-        text += f" The notice threshold of {_percent(notice)} is passed by {_policies(items['policies_to_notify'])}."
+        above = _policies(items["policies_to_notify"])
+        text += f" The increase is above the notice threshold of {_percent(notice)} for {above}."
     return text
 
 
@@ -110,10 +119,8 @@ def _capping(run: Adoption) -> Iterator[str]:
     ):
         if cap:
             held = _policies(first.cells[f"{move}s_capped"].shown)
-            parts.append(
-                f"A policy's {move} is capped at {_percent(cap)}, which holds back {held} and {verb} "
-                f"{_dollars(first[column])} at the first renewal."
-            )
+            effect = f", which holds back {held} and {verb} {_dollars(first[column])} at the first renewal"
+            parts.append(f"A policy's {move} is capped at {_percent(cap)}{effect if first[column].value else ''}.")
     yield " ".join([*parts, working_off(exhibit)])
 
 
@@ -136,11 +143,11 @@ def _data(run: Adoption) -> Iterator[str]:
         f"{program.segment.about.lower()} and {program.coverage.about.lower()}. It is taken to "
         "be at current rates, and has been checked only for its codes and for figures that cannot be read."
     )
-    if items["policies_without_premium"] != "0" or items["policies_negative"] != "0":
+    kinds = {"policies_without_premium": "no premium", "policies_negative": "a negative premium"}
+    if odd := [f"{_policies(items[item])} with {kind}" for item, kind in kinds.items() if items[item] != "0"]:
         yield (
-            f"It includes {_policies(items['policies_without_premium'])} with no premium and "
-            f"{items['policies_negative']} with a negative one. These count in the totals, but take no expense "
-            "constant, minimum premium or cap, and are left out of the percent changes by policy."
+            f"It includes {in_series(odd)}. Such policies count in the totals, but take no expense constant, "
+            "minimum premium or cap, and are left out of the percent changes by policy."
         )
     present = "the company's own" if adopted.has_own_present else "those that the filing shows as in force"
     yield (
@@ -183,8 +190,11 @@ def _assumptions(run: Adoption) -> Iterator[str]:
         ("expense constant", rating.current.expense_constant, rating.proposed.expense_constant),
         ("minimum premium", rating.current.minimum, rating.proposed.minimum),
     ):
-        if proposed:
-            yield f"The proposed {name} is {_dollars(proposed)}, in place of {_dollars(now) if now else 'none'}."
+        before, after = (_dollars(each) if each and each.value else None for each in (now, proposed))
+        if before and after:
+            yield f"The {name} {_move(before, after)}."
+        elif before or after:
+            yield f"The {name} of {before or after} is {'withdrawn' if before else 'new'}."
     yield "Every policy is taken to renew with the same exposures, under the same rating factors."
 
 

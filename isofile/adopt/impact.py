@@ -8,6 +8,7 @@ from isofile.adopt.review import REVIEW
 from isofile.engine.filing import load_filing, require_review, with_settings
 from isofile.engine.locate import filings_of
 from isofile.engine.run import Observer, Run
+from isofile.errors import IsofileError
 from isofile.reading.configs.document import Document
 from isofile.reading.records.sources import matching
 from isofile.reviews import find_filing
@@ -26,6 +27,8 @@ def impact_run(
     name = adopted.path.stem
     adopts = f"{found.name}/{name}" if filings_of(found.name).get(name) == adopted.path else str(adopted.path)
     files = [str(each) for each in ([book] if isinstance(book, str | Path) else book)]
+    if not files or hasattr(book, "columns"):
+        raise IsofileError("The book must be a path, a pattern or a list of them. Save a DataFrame with to_csv first.")
     matching(Path(), files)  # so that a wrong name is not blamed on a setting
     data = {"review": REVIEW.name, "adopts": adopts, "book": {"file": files if files[1:] else files[0]}}
     # Line 0 makes a message name a key as --set would give it.

@@ -14,13 +14,13 @@ from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit, key_text
+from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT, TWO_PLACES
 from isofile.reading.tables.grid import Location
 from isofile.reading.tables.reader import read_table
 from isofile.reading.tables.spec import Field, TableSpec
 
 _USUAL_EXPENSES = (0.05, 0.6)
-_USUAL_MODIFICATION = (0.5, 2)
 _USUAL_FACTOR = (0.5, 2)
 
 
@@ -85,8 +85,19 @@ def _multiplier(run: Run[AdoptConfig], selected: Selected) -> None:
         run.warn(f"{place('multiplier.target_change_pct')}: is not used, because the selection is not `target`.")
     if settings.modification.value != 1 and not selected.formula:
         run.warn(f"{place('multiplier.modification')}: is not used. It is part of the formula, which needs expenses.")
+    now, proposed = selected.rating.current.multiplier, selected.rating.proposed.multiplier
+    if not _USUAL_FACTOR[0] <= proposed.value / now.value <= _USUAL_FACTOR[1]:
+        run.warn(
+            f"The selected multiplier, {_in_full(proposed)}, is far from the current {_in_full(now)}. Each is a "
+            "factor on the loss costs, such as 1.400. For a change in percent, give multiplier.target_change_pct.",
+            proposed,
+        )
     if selected.formula:
         _formula(run, selected)
+
+
+def _in_full(multiplier: Figure) -> str:
+    return FACTOR.widened_for(multiplier.value).shown(multiplier.value)
 
 
 def _formula(run: Run[AdoptConfig], selected: Selected) -> None:
@@ -95,17 +106,18 @@ def _formula(run: Run[AdoptConfig], selected: Selected) -> None:
     if not _USUAL_EXPENSES[0] <= config.expenses.share() <= _USUAL_EXPENSES[1]:
         run.warn(f"{place('expenses')}: add up to {PERCENT.shown(config.expenses.share())}. Write 15 for 15%.")
     modification = config.multiplier.modification
-    if not _USUAL_MODIFICATION[0] <= modification.value <= _USUAL_MODIFICATION[1]:
+    if not _USUAL_FACTOR[0] <= modification.value <= _USUAL_FACTOR[1]:
         run.warn(f"{modification.source}: is {modification.value:g}. It is a factor: 0.950 is 5% off.", modification)
     if config.multiplier.reason:
         return
     ask = "A state asks why: give multiplier.reason."
     if proposed.multiplier.value != formula.multiplier.value and config.multiplier.choice not in (NEUTRAL, TARGET):
-        ours, theirs = (FACTOR.shown(each.multiplier.value) for each in (proposed, formula))
+        ours, theirs = (_in_full(each.multiplier) for each in (proposed, formula))
         run.warn(f"The selected multiplier, {ours}, is not the formula's, {theirs}. {ask}", proposed.multiplier)
     constants = [each.value if each else 0 for each in (proposed.expense_constant, formula.expense_constant)]
     if constants[0] != constants[1]:
         ours, theirs = map(TWO_PLACES.shown, constants)
+        theirs = theirs if formula.expense_constant else "which is none without fixed_expenses"
         run.warn(f"The selected expense constant, {ours}, is not the formula's, {theirs}. {ask}")
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import warn_of
+from isofile.cli.frame import complain, warn_of
+from isofile.errors import IsofileError
 
 
 @click.command()
@@ -39,7 +40,12 @@ def impact(
 
     filing, (first,) = options.optional_filing(words[:2], ["BOOK"])
     screen = None if quiet else Screen()
-    done = impact_run(filing, [first, *words[2:]], settings, options.current_review(), Progress(screen))
+    try:
+        done = impact_run(filing, [first, *words[2:]], settings, options.current_review(), Progress(screen))
+    except IsofileError as error:  # there is no config for `check` to list the other problems of
+        for problem in error.problems[:-1]:
+            complain("Error", problem)
+        raise IsofileError(error.problems[-1]) from None
     options.say_if_shipped(done.result(circular).run.filing.document.path)
     options.report_notices(done, screen)
     has_format = click.get_current_context().get_parameter_source("formats") is not click.core.ParameterSource.DEFAULT

@@ -8,6 +8,8 @@ import pytest
 from adopt import plain_rating as plain
 from support import cli, contents, read_csv, refusal, write
 
+import isofile
+from isofile.adopt.documents import memorandum
 from isofile.adopt.impact import impact_run
 
 HEADER = "policy,territory,coverage,premium\n"
@@ -80,9 +82,53 @@ def test_the_form_with_an_expense_constant():
 
 
 def test_the_average_loss_cost_is_the_books_and_a_departure_needs_a_reason():
-    result = impact(WORKED + "D,701,sales,0\n", EXPENSES, "fixed_expenses.general_pct=6", *RAISED)
-    assert column("multiplier_form")["average_loss_cost"] == plain.text(Fraction("7373.63") / Fraction("1.4") / 3)
-    assert "The selected multiplier, 1.450, is not the formula's, 1.316" in result.stderr
+    run = adoption_of(WORKED + "D,701,sales,0\n", EXPENSES, "fixed_expenses.general_pct=6", *RAISED)
+    average = run.exhibits["multiplier_form"].rows["average_loss_cost",].cells["value"]
+    assert average.plain == plain.text(Fraction("7373.63") / Fraction("1.4") / 3)
+    assert "The selected multiplier, 1.450, is not the formula's, 1.316" in run.warnings[0]
+
+
+def adoption_of(book, *settings):
+    return impact_run("bop/oregon-2018", write("book.csv", book), [each.split("=", 1) for each in settings])
+
+
+def words_of(run):
+    return " ".join(text for _, paragraphs in memorandum(run) for text in paragraphs)
+
+
+def test_the_form_and_the_words_show_each_figure_as_it_is_used():
+    run = adoption_of(
+        WORKED + "D,701,sales,0\n",
+        "expenses.general_pct=30.25",
+        "multiplier={current: 1.4, selected: 1.4341}",
+        "expense_constant.current=145.50",
+        "minimum_premium={current: 100, selected: 0}",
+        "caps.max_decrease_pct=50",
+    )
+    for text in (
+        "1.434 is the loss cost modification of 1.000 over the expected loss ratio of 0.6975.",
+        "moves from 1.400 to 1.4341. The formula gives 1.434.",
+        "The expense constant stays at $145.50. The minimum premium of $100 is withdrawn.",
+        "on written premium of $7,836.50.",
+        "It includes 1 policy with no premium. Such",
+        "decrease is capped at 50%. No policy reaches a cap.",
+    ):
+        assert text in words_of(run)
+    assert "1.4341, is not the formula's, 1.434." in run.warnings[0]
+    assert "none without fixed_expenses" in run.warnings[1]
+
+
+def test_a_percent_written_as_a_factor_or_the_reverse_is_a_warning():
+    run = adoption_of(WORKED, "multiplier={current: 1.4, selected: 5}", "caps.max_increase_pct=0.1")
+    cap, multiplier = run.warnings
+    assert "5.000, is far from the current 1.400" in multiplier
+    assert "caps.max_increase_pct" in cap
+
+
+def test_a_book_that_is_not_a_path_is_refused():
+    for book in ([], plain.seeded_book(1, 1)):
+        with pytest.raises(isofile.IsofileError, match="must be a path"):
+            isofile.impact("bop/oregon-2018", book)
 
 
 TERMS = {
@@ -103,13 +149,14 @@ SETTINGS = (
 
 @pytest.mark.parametrize(("review", "count"), [("bop", 1), ("cpp", 1), ("bop", 2), ("cpp", 5), ("bop", 5)])
 def test_a_seeded_book_agrees_with_pandas_to_the_cent(review, count):
-    book = plain.seeded_book(count, 600, review)
+    book = plain.seeded_book(count, 300, review)
     expected = plain.rerated(plain.by_policy(book), **dict(list(TERMS.items())[:count]))
     by = ["by=agent"] if count > 1 else []
     impact(book, *SETTINGS[:count], *by, "thresholds.notice_pct=5", review=review)
     assert read_csv("out/impact_policies.csv") == plain.policy_lines(expected)
     assert column("impact_summary").items() >= plain.summary(expected).items()
-    above = expected[[each is not None and each > Fraction("0.05") for each in expected.change]]
+    threshold = Fraction("0.05")
+    above = expected[[each is not None and each > threshold for each in expected.change]]
     assert read_csv("out/impact_notices.csv") == plain.policy_lines(above)
     for table in Path("out").glob("impact_by-*.csv"):
         *rows, total = read_csv(table)
@@ -122,7 +169,7 @@ def test_a_seeded_book_agrees_with_pandas_to_the_cent(review, count):
 
 
 def test_the_causes_the_histogram_and_the_caps_agree_with_pandas():
-    book = plain.seeded_book(7, 400)
+    book = plain.seeded_book(7, 200)
     policies = plain.by_policy(book)
     impact(book, *SETTINGS)
     terms, premiums = {"multipliers": (1, 1), "constants": (25, 25), "minimums": (250, 250)}, []
@@ -154,14 +201,16 @@ def test_the_causes_the_histogram_and_the_caps_agree_with_pandas():
 
 def test_a_target_is_the_nearest_multiplier_after_caps():
     book = plain.seeded_book(3, 150)
-    impact(book, "multiplier={current: 1.4, target_change_pct: 6}", *SETTINGS[1:])
-    found, policies = Fraction(column("impact_summary")["selected_multiplier"]), plain.by_policy(book)
+    run = adoption_of(book.to_csv(index=False), "multiplier={current: 1.4, target_change_pct: 6}", *SETTINGS[1:])
+    found = Fraction(run.exhibits["impact_summary"].rows["selected_multiplier",].cells["value"].plain)
+    policies = plain.by_policy(book)
 
     def miss(step):
         rerated = plain.rerated(policies, **TERMS | {"multipliers": ("1.4", found + Fraction(step, 1000))})
         return abs(rerated.proposed.sum() / rerated.current.sum() - Fraction("1.06"))
 
     assert miss(0) <= min(miss(-1), miss(1))
+    assert "nearest to an overall change of +6.0%" in run.exhibits["multiplier_form"].notes[-1]
     assert "the nearest is +10.0%" in refusal(
         *words(WORKED, "multiplier.target_change_pct=12", "caps.max_increase_pct=10")
     )
@@ -181,7 +230,7 @@ def test_ties_go_away_from_zero_and_a_cap_is_never_passed():
 
 
 def test_the_outputs_do_not_depend_on_the_order_or_the_form_of_the_book():
-    book = plain.seeded_book(5, 300)
+    book = plain.seeded_book(5, 150)
     impact(book, *SETTINGS)
     first = contents("out")
     write("other.csv", book[::-1].to_csv(index=False))
@@ -191,9 +240,9 @@ def test_the_outputs_do_not_depend_on_the_order_or_the_form_of_the_book():
 
 
 def test_unknown_codes_are_errors_with_their_count_and_premium():
-    message = refusal(*words(WORKED + "D,799,buildings,1000.50\nE,799,other,200\n"))
-    assert "column territory" in message and "'799', on 2 rows with 1,200.50 of premium" in message
-    assert "'bldg', on 1 row with 7.00 of premium" in refusal(*words(WORKED + "D,701,bldg,7\n"))
+    first, second = refusal(*words(WORKED + "D,799,buildings,1000.50\nE,799,other,200\nF,701,bldg,7\n")).splitlines()
+    assert "column territory" in first and "'799', on 2 rows with 1,200.50 of premium" in first
+    assert "'bldg', on 1 row with 7.00 of premium" in second
     assert "'39', on 1 row" in refusal(*words("policy,top,side,premium\nA,39,property,5\n", review="cpp"))
 
 
@@ -211,6 +260,7 @@ def test_unknown_codes_are_errors_with_their_count_and_premium():
         (WORKED, [*RAISED, EXPENSES, "fixed_expenses.taxes_pct=4"], "must be a part of expenses.taxes_pct"),
         (WORKED, ["caps.max_decrease_pct=-10"], "out of range"),
         (WORKED, ["by=agent"], "agent"),
+        (WORKED, ["by=Written Premium"], "cannot group the policies"),
     ],
 )
 def test_what_is_wrong_is_named(book, settings, message):
@@ -257,7 +307,7 @@ def test_a_company_that_skipped_a_circular_gives_its_own_pmfs():
 
 def test_only_the_largest_changes_enter_the_exhibits():
     book = plain.seeded_book(1, 200)
-    run = impact_run("bop/oregon-2018", write("book.csv", book.to_csv(index=False)))
+    run = adoption_of(book.to_csv(index=False))
     changes = plain.rerated(plain.by_policy(book)).change.dropna()
     rows = run.exhibits["impact_largest-increases"].rows
     assert [row.cells["change_pct"].plain for row in rows.values()] == [

@@ -1,6 +1,7 @@
 """An adoption as a review: the shipped example, and the commands that every review has."""
 
 import json
+from copy import copy
 from fractions import Fraction
 from pathlib import Path
 
@@ -52,10 +53,11 @@ def test_explain_follows_a_rate_into_the_circular():
     assert "= 0.181" in cli("adopt", "explain", "example", "A3", "buildings/701", "revised").stdout
 
 
-def test_explain_shows_a_policy_row_by_row():
+def test_explain_shows_a_policy_row_by_row(example):
     lines = {each["policy"]: each for each in plain.policy_lines(plain.example_policies(BOOK))}
     for policy in ("00031", "00036", "00122", "00002"):
-        run = complete("adopt/example")
+        run = copy(example)
+        run.exhibits = dict(run.exhibits)
         run.filing.review.look_up(run, "impact_policies", policy)
         for name in ("current_premium", "proposed_premium", "change_pct"):
             assert find_cell(run, "impact_policies", policy, name).plain == lines[policy][name]
@@ -66,7 +68,7 @@ def test_explain_shows_a_policy_row_by_row():
 
 def test_the_words_come_from_the_figures(example):
     brief = " ".join(in_brief(example))
-    for text in ("from 1.320 to 1.357", "+2.1%: an increase of $10,817", "by 39 policies", "take 2 renewals"):
+    for text in ("from 1.320 to 1.357", "+2.1%: an increase of $10,816.95", "for 39 policies", "take 2 renewals"):
         assert text in brief
     assert [each.heading for each in memorandum(example)] == ["Purpose", "Data", "Method", "Assumptions", "Results"]
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from isofile.adopt.codes import Codes
-from isofile.adopt.config import AdoptConfig
+from isofile.adopt.config import POLICY, PREMIUM, AdoptConfig
 from isofile.adopt.premiums import WEIGHT, steady_sum
 from isofile.adopt.programs import OTHER, Rated
 from isofile.adopt.stages.circular import Circular, circular
@@ -27,8 +27,6 @@ from isofile.reading.values import squashed
 if TYPE_CHECKING:
     from isofile.reading.records.reader import Records
 
-POLICY = Field("policy", "text", "the policy number", aliases=("policy_number", "policy_no", "policy_id"))
-PREMIUM = Field("premium", "amount", "at current rates", sign="any", aliases=("current_premium", "written_premium"))
 BOOK = Layout(
     "book_premium",
     "The book at present and revised {product}",

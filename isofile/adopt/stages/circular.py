@@ -81,7 +81,7 @@ def _put_printed(row: Row, column: str, figure: Figure, format: Format) -> Figur
 
 def _wording(adopted: Run[Any], program: Program) -> dict[str, str]:
     """For these two columns only, so that an agent or a policy with a like name is left as it is."""
-    words = {f"{program.coverage.name}:{OTHER}": "Other", f"{program.segment.name}:total": "Total"}
+    words = {f"{program.coverage.name}:{OTHER}": "Other"} | {f"{name}:total": "Total" for name, _ in program.keys}
     for key, text in adopted.wording.items():
         words[key if ":" in key else f"{program.coverage.name}:{key}"] = text
     return words

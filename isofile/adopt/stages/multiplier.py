@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from isofile.adopt.config import FORMULA, NEUTRAL, AdoptConfig, Expenses
+from isofile.adopt.config import FORMULA, NEUTRAL, TARGET, AdoptConfig, Expenses, Multiplier
 from isofile.adopt.premiums import HAS_PREMIUM, Rating, Terms
 from isofile.adopt.search import nearest_multiplier
 from isofile.adopt.stages.book import book
@@ -88,7 +88,7 @@ def multiplier(run: Run[AdoptConfig]) -> Selected:
     provisions = _provisions(run, config.expenses) if config.expenses else None
     form = run.open(FORM, product=run.result(circular).program.product)
     put, current = form.lines(), config.multiplier.current or constant(1)
-    formula = _formula(run, put, provisions, current) if provisions else None
+    formula = _formula(run, form, provisions, current) if provisions else None
     constants = _expense_constants(run, put, formula)
     minimum, caps = config.minimum_premium, config.caps
     rating = Rating(
@@ -101,9 +101,18 @@ def multiplier(run: Run[AdoptConfig]) -> Selected:
     in_multiplier = put("multiplier_change_pct", selected / current - 1)
     in_loss_costs = put("loss_cost_change_pct", rerated["change_pct"])
     put("rate_level_change_pct", (1 + in_loss_costs) * (1 + in_multiplier) - 1)
+    if aim := aim_of(config.multiplier):
+        form.notes.append(f"The selected multiplier is the one that comes nearest to {aim}.")
     if config.multiplier.reason:
         form.notes.append(f"The company's reason for its selection: {config.multiplier.reason}")
     return Selected(form, rating.at(selected), formula)
+
+
+def aim_of(settings: Multiplier) -> str | None:
+    """What a multiplier that is searched for comes nearest to."""
+    if settings.choice == TARGET and (target := settings.target_change_pct):
+        return f"an overall change of {CHANGE.widened_for(target.value).shown(target.value)}"
+    return "leaving the book's premium unchanged" if settings.choice == NEUTRAL else None
 
 
 def _provisions(run: Run[AdoptConfig], expenses: Expenses) -> dict[str, Figure]:
@@ -120,13 +129,19 @@ def _provisions(run: Run[AdoptConfig], expenses: Expenses) -> dict[str, Figure]:
     return {name: footing.put(name, each, PERCENT.widened_for(each.value)) for name, each in totals.items()}
 
 
-def _formula(run: Run[AdoptConfig], put: Put, provisions: dict[str, Figure], current: Figure) -> Formula:
+def _put_in_full(form: Exhibit, line: str, ratio: Figure) -> Figure:
+    """With every place that it is used at, so that the form can be checked from what it prints."""
+    return form.row(line, label=form.line_labels[line][0]).put("value", ratio, FACTOR.widened_for(ratio.value))
+
+
+def _formula(run: Run[AdoptConfig], form: Exhibit, provisions: dict[str, Figure], current: Figure) -> Formula:
+    put = form.lines()
     modification = put("modification", run.config.multiplier.modification)
-    elr = put("expected_loss_ratio", 1 - provisions["overall_pct"])
+    elr = _put_in_full(form, "expected_loss_ratio", 1 - provisions["overall_pct"])
     whole = put("formula_multiplier", r3(modification / elr))
     if "variable_pct" not in provisions:
         return Formula(whole)
-    velr = put("variable_expected_loss_ratio", 1 - provisions["variable_pct"])
+    velr = _put_in_full(form, "variable_expected_loss_ratio", 1 - provisions["variable_pct"])
     average = put("average_loss_cost", run.config.expense_constant.average_loss_cost or _average(run, current))
     constant = put("formula_expense_constant", rounded((1 / elr - 1 / velr) * average, 0))
     return Formula(put("formula_variable_multiplier", r3(modification / velr)), constant)
