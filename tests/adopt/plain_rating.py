@@ -21,8 +21,9 @@ PMFS = {
 
 
 def half_up(value, places=2):
-    scaled = abs(Fraction(value)) * 10**places
-    return Fraction(math.floor(scaled + Fraction(1, 2)) * (1 if value >= 0 else -1), 10**places)
+    top, bottom = value.as_integer_ratio()
+    units = (2 * abs(top) * 10**places + bottom) // (2 * bottom)
+    return Fraction(units if top >= 0 else -units, 10**places)
 
 
 def text(value, places=2):
@@ -66,8 +67,10 @@ def rerated(policies, multipliers=(1, 1), constants=(0, 0), minimums=(0, 0), up=
     """Each pair is current and selected. The caps are fractions."""
     ratio = Fraction(multipliers[1]) / Fraction(multipliers[0])
 
+    constants, up, down = [Fraction(each) for each in constants], up and Fraction(up), down and Fraction(down)
+
     def charged(rows, side):
-        premium = half_up(rows + Fraction(constants[side]))
+        premium = half_up(rows + constants[side])
         return max(premium, Fraction(minimums[side])) if minimums[side] else premium
 
     def one(policy):

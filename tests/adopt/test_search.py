@@ -1,13 +1,20 @@
-from hypothesis import given
-from hypothesis import strategies as st
+import random
 
 from isofile.adopt.search import nearest_multiplier
 
-policies = st.lists(st.tuples(st.integers(1, 1000), st.floats(0.5, 1.5)), min_size=1, max_size=6)
+
+def test_no_multiplier_comes_nearer_than_the_one_found():
+    dice = random.Random(1)
+
+    def draw(low, high, plain):
+        return dice.choice([low, high, plain, *(dice.uniform(low, high) for _ in range(3))])
+
+    for _ in range(500):
+        book = [(dice.randint(1, 1000), draw(0.5, 1.5, 1)) for _ in range(dice.randint(1, 6))]
+        check_nearest(book, draw(0, 0.5, 0.1), draw(0, 0.5, 0.1), draw(-0.6, 0.6, 0))
 
 
-@given(policies, st.floats(0, 0.5), st.floats(0, 0.5), st.floats(-0.6, 0.6))
-def test_no_multiplier_comes_nearer_than_the_one_found(book, up, down, target):
+def check_nearest(book, up, down, target):
     written = sum(premium for premium, _ in book)
 
     def gap(multiplier):
