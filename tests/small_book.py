@@ -54,7 +54,7 @@ class Book:
 
 
 def premiums(file, **records):
-    return Book("premium-records", payroll_only=True, premiums=file, **records)
+    return Book("premium-records", {"tables.payroll_triangle": None}, payroll_only=True, premiums=file, **records)
 
 
 def payroll_losses(file, settings=None, **records):

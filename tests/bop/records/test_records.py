@@ -76,7 +76,7 @@ def normal_fire(x, b, c):
 def test_premiums_are_earned_rated_and_trended():
     written = ("OR", 701, "buildings", "2016-07-01", "2017-07-01", 2_000_000, 1, "frame")
     cancelled = ("OR", 701, "buildings", "2017-04-01", "2017-07-01", -2_000_000, -1, "frame")
-    book = Book([written, cancelled]).run()
+    book = Book([written, cancelled]).run(stage="credibility")
     for year, share, trend in (("2016-09-30", 92 / 366, 1.075), (LATEST, 182 / 365, 1.054)):
         assert book.at("R1", "buildings", "701", year, "loss_costs") == pytest.approx(
             (100_000 + 20_000 * 1.25 * share) * 0.168 * trend
@@ -107,7 +107,7 @@ def test_a_claim_is_netted_and_trended_with_its_deductible():
     rows = [loss("buildings", "fire", 10_000, deductible=1000), loss("buildings", "fire", -2000, deductible=1000)]
     rows += [loss("buildings", "fire", 100, "tiny", deductible=0), loss("buildings", "fire", 3000, "base")]
     rows += [loss("buildings", "fire", amount, "closed", deductible=5000) for amount in (700, -700)]
-    book = Book(losses=rows).run()
+    book = Book(losses=rows).run(stage="loss-records")
     trended = 9000 * FIRE_TREND - 500 + 3500 * FIRE_TREND - 500
     assert book.losses("buildings", "fire", "trended") == pytest.approx(trended)
     assert book.losses("buildings", "fire", "adjusted") == pytest.approx(
@@ -123,7 +123,7 @@ def test_a_large_fire_is_split_by_occurrence_at_prospective_cost_level():
             loss("contents", "fire", 60_000),
             loss("contents", "fire", 60_000, "B"),
         ]
-    ).run()
+    ).run(stage="loss-records")
     level = 1.212 * 1.048 * 1.022 ** (140 / 12)
     stock_trend = 1.019 * 1.025 * 1.031 ** (MONTHS / 12)
     building = 400_000 / 460_000 * (460_500 * FIRE_TREND - 500)
@@ -135,7 +135,9 @@ def test_a_large_fire_is_split_by_occurrence_at_prospective_cost_level():
 
 
 def test_burglary_has_a_cutoff_and_counts_with_contents():
-    book = Book(losses=[loss("contents", "burglary", 500_000), loss("buildings", "burglary", 1000, "B")]).run()
+    book = Book(losses=[loss("contents", "burglary", 500_000), loss("buildings", "burglary", 1000, "B")]).run(
+        stage="expected-ratios"
+    )
     load = 1.07 * 0.96 ** (MONTHS / 12) * 1.21
     large, small = 20_000 * 1.04 ** (368 / 12) * load, (1500 * 1.04 ** (MONTHS / 12) - 500) * load
     assert book.losses("contents", "burglary", "adjusted") == pytest.approx(large)
@@ -149,7 +151,7 @@ def test_liability_is_limited_split_developed_and_loaded():
         loss("lessors", "", -1000, "B"),
         loss("sales", "", 9000, day="2015-09-30"),
     ]
-    book = Book(losses=rows).run()
+    book = Book(losses=rows).run(stage="loss-records")
     assert book.losses("lessors", "liability", "limited") == pytest.approx(340_000 + 34_000)
     assert book.losses("lessors", "liability", "adjusted") == pytest.approx(
         84_000 * 1.9 * (1.075 * 0.955) ** (MONTHS / 12) * 1.860 * 1.085
@@ -177,7 +179,7 @@ def test_excess_and_severity_factors_from_multistate_records():
     write_rows(book.inputs / "all.csv", LOSSES, [*rows, loss("lessors", "", 1), loss("payroll", "", 1)])
     book.set("fire: 1.425, ", "")
     book.set("sales: 1.6, ", "")
-    book.run()
+    book.run(stage="credibility")
     level, fires = 1.212 * 1.048 * 1.022 ** (140 / 12), np.array([2_000_500, 20_000]) * FIRE_TREND - 500
     normal = np.array([normal_fire(each, 250_000 * level, 50_000 * level) for each in fires])
     assert book.at("R2_excess-factors", "fire", "all", "factor") == half_up(fires.sum() / normal.sum())
@@ -201,7 +203,7 @@ def test_the_monthly_procedure_and_the_region():
             for at, month in enumerate(months)
         ],
     )
-    book.run()
+    book.run(stage="excess")
     # EC is a fifth of Oregon's losses, so a month's premium is 200, and the storm's loss ratio is 30.5.
     state = 200 * 20 * 28.5 / 48.5
     assert book.at("C2-4_ec-excess-history", LATEST, "normal_losses") == pytest.approx(1100 + 400)
@@ -337,7 +339,7 @@ def test_parquet_and_untidy_files_give_the_same_as_clean_csv():
 )
 def test_a_bad_record_is_named(file, old, new, message):
     Book().edit(file, old, new)
-    said = refusal("bop", "run", "copy", "--quiet")
+    said = refusal("bop", "run", "copy", "--quiet", "--stage", "claims" if file == "losses.csv" else "premium-records")
     assert file in said
     assert message in said
 
