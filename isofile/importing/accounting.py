@@ -48,7 +48,8 @@ def rows_lacking(transcript: Transcript) -> Iterator[str]:
     """Kinds of row that a table always has, and this one has not."""
     for table, reading in transcript.readings.items():
         if reading.placed and reading.lacking:
-            yield f"{table.caption}: no row was found for {listing(dict.fromkeys(_row_name(row.slots[0]) for row in reading.lacking))}."
+            names = dict.fromkeys(_row_name(row.slots[0]) for row in reading.lacking)
+            yield f"{table.caption}: no row was found for {listing(names)}."
 
 
 def _row_name(slot: Slot) -> str:

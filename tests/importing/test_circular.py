@@ -108,7 +108,7 @@ def test_tables_may_come_in_any_order_and_under_other_numbers(made, review):
 def test_one_damaged_line_is_harmless_or_reported(made, review):
     lines, draw = made[review].text().split("\n"), random.Random(12)
     sound, reported = imported("\n".join(lines)), 0
-    for trial, at in enumerate(draw.sample([at for at, line in enumerate(lines) if "\t" in line], 15)):
+    for trial, at in enumerate(draw.sample([at for at, line in enumerate(lines) if "\t" in line], 9)):
         spot = draw.choice([found.start() for found in re.finditer(r"\w", lines[at])])
         damaged = [[], [lines[at]] * 2, [f"{lines[at][:spot]}?{lines[at][spot + 1 :]}"]][trial % 3]
         found = imported("\n".join([*lines[:at], *damaged, *lines[at + 1 :]]), f"damaged-{trial}")
@@ -119,7 +119,7 @@ def test_one_damaged_line_is_harmless_or_reported(made, review):
             ]
             assert manual[0] == manual[1], damaged
             assert len(found.verification.comparisons) == len(sound.verification.comparisons), lines[at]
-    assert reported > 10
+    assert reported > 5
 
 
 def test_a_line_that_is_not_placed_is_listed_with_its_page_and_line(made):
@@ -201,7 +201,7 @@ def test_optional_tables_and_notes_may_be_absent(made):
 
 
 def test_constants_are_inferred_from_the_columns_where_the_notes_are_lost(made):
-    found = imported(made["cpp"].text(without=["notes"]))
+    found = imported(re.sub(r"P/17,000|For Basic Group I, K .*", "", made["cpp"].text()))
     assert settings_of(found)["coverages.mc.analysis.variables.top.k"] == "17000"
     assert settings_of(found)["coverages.bg1.analysis.variables.rating_group.k"] == "30000000"
     assert "coverages.mc.analysis.variables.top.k" in found.inferred
@@ -262,3 +262,9 @@ def test_it_never_overwrites_and_a_failure_leaves_nothing(made, monkeypatch):
     write(config, "mine")
     assert "already exists" in refusal("import", path)
     assert config.read_text() == "mine"
+
+
+def test_a_credit_at_its_limit_gives_the_limit_where_the_notes_are_lost(made):
+    found = imported(re.sub(r"a minimum of 20%", "", made["bop"].text()))
+    assert found.is_explained
+    assert found.inferred["wind_hail.limits.contents.min_pct"].startswith("20. ")

@@ -70,8 +70,8 @@ A3 = Printed(
         )
     ],
     [
-        Heading(r"\bbuildings?\b", "left=buildings right=contents"),
-        Heading(r"\blessors\b", "left=lessors right=occupants"),
+        Heading(r"\bbuildings?\b", "left=buildings right=contents", once=True),
+        Heading(r"\blessors\b", "left=lessors right=occupants", once=True),
         Heading(r"\bsales\b", "left=sales right=payroll"),
     ],
 )

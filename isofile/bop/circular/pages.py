@@ -60,7 +60,7 @@ def _labels(*items: str) -> dict[str, str]:
 SUPPLEMENT = Printed(
     "",
     "supplement",
-    ["SUPPLEMENTARY INFORMATION"],
+    ["SUPPLEMENTARY INFORMATION", "^Current Prior$"],
     [
         *_compared("lae_pct", EXPENSE_LABELS),
         Row(r"(?P<age>\d+) to ult~", FACTORS.at("to_ultimate/{age}")),

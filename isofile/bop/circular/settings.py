@@ -11,7 +11,7 @@ from isofile.bop.config import Credibility, Dates, Development, WindHail
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS
 from isofile.reading.circulars.cover import HISTORY, read_manual_heads, titled
 from isofile.reading.circulars.inference import roundest, shifted
-from isofile.reading.circulars.lines import Entry
+from isofile.reading.circulars.lines import Entry, commonest
 from isofile.reading.circulars.transcript import Transcript
 
 _CAPTIONS = {
@@ -128,9 +128,7 @@ def _exposure_trend(transcript: Transcript) -> None:
         else:
             rows = transcript.rows(supporting.EXPOSURE)
             yearly = [cells["annual_increase_pct"] for (name, _), cells in rows.items() if name == base]
-            settings.printed(
-                key, max(yearly, key=lambda one: sum(one.says(each.text) for each in yearly), default=None)
-            )
+            settings.printed(key, commonest(yearly))
             factor = transcript.cell(changes.EXPECTED, base, "premium_trend")
         if factor:
             settings.infer(key, shifted(factor, -1, 2).text, "It gives the premium trend in Table B3")
@@ -205,3 +203,15 @@ def _wind_hail(transcript: Transcript) -> None:
         for end, entry in zip(("min", "max"), limits, strict=False):
             settings.printed(f"wind_hail.limits.{coverage}.{end}_pct", entry)
             transcript.quoted.add(entry.line)
+        if row := transcript.rows(pages.WIND_HAIL).get((coverage,)):
+            _limit_from_credit(transcript, f"wind_hail.limits.{coverage}", row)
+
+
+def _limit_from_credit(transcript: Transcript, key: str, row: dict[str, Entry]) -> None:
+    """Without the notes, a credit that is not its share must be at a limit."""
+    settings, credit, total = transcript.settings, row["credit_pct"], row["total_losses"].value
+    beyond = credit.value - 100 * row["wind_hail_losses"].value / total if total else 0
+    if f"{key}.min_pct" not in settings and abs(beyond) > float(settings.text("wind_hail.step_pct")) / 2:
+        settings.infer(f"{key}.{'min' if beyond > 0 else 'max'}_pct", credit.text, "It gives the credit in Section D")
+        settings.give(f"{key}.min_pct", "0", "no limit is printed")
+        settings.give(f"{key}.max_pct", "100", "no limit is printed")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from isofile.bop.circular.changes import LABELS
 from isofile.bop.circular.trends import ACCIDENT_YEAR
@@ -27,15 +28,16 @@ TRIANGLES, LINKS, FACTORS = (
 )
 
 
-def _ages(context: Context) -> list[int]:
+@lru_cache(maxsize=8)
+def _ages(headings: str) -> list[int]:
     """The columns' ages, a year apart. Their headings may have wrapped in any way."""
-    said = {int(word) for word in re.findall(r"(?<!\S)(\d{1,3})(?= ?MONTHS|\s|$)", context[HEADINGS], re.IGNORECASE)}
+    said = {int(word) for word in re.findall(r"(?<!\S)(\d{1,3})(?= ?MONTHS|\s|$)", headings, re.IGNORECASE)}
     runs = [[age for age in range(first, 1000, 12) if said >= set(range(first, age + 1, 12))] for first in sorted(said)]
     return max(runs, key=len, default=[])
 
 
 def _by_age(slot: Slot, count: int, context: Context) -> list[Slot]:
-    ages = _ages(context)
+    ages = _ages(context[HEADINGS])
     return [slot.filled({**context, "age": str(age), "next": str(age + 12)}) for age in ages[:count]]
 
 
@@ -48,11 +50,13 @@ def _losses(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> 
 
 
 def _links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
-    return _by_age(slots[0], min(len(figures), len(_ages(context)) - 1), context) if _are_ratios(figures) else []
+    return (
+        _by_age(slots[0], min(len(figures), len(_ages(context[HEADINGS])) - 1), context) if _are_ratios(figures) else []
+    )
 
 
 def _every_link(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
-    return _links(slots, figures, context) if len(figures) == len(_ages(context)) - 1 else []
+    return _links(slots, figures, context) if len(figures) == len(_ages(context[HEADINGS])) - 1 else []
 
 
 def _losses_then_links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:

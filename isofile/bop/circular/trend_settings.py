@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from fractions import Fraction
 from statistics import median
 
 from isofile.bop.circular import changes, trends
@@ -69,6 +70,8 @@ def cost_factor_settings(transcript: Transcript) -> None:
     settings.default("cost_factors.quarters", CostFactors)
     for coverage in GROUPS["property"]:
         latest_first = transcript.notes.first(rf"for {coverage} [^.%]{{0,40}}?#% ?/ ?#%(?: ?/ ?#%)? weighted")
+        if coverage == "contents" and not latest_first:
+            latest_first = transcript.notes.first("#% to the latest point and #%")
         transcript.quoted.update(each.line for each in latest_first)
         weights = [shifted(each, 0, -2) for each in reversed(latest_first)]
         settings.printed(f"cost_factors.latest_point_weights.{coverage}", weights)
@@ -80,6 +83,9 @@ def adjustment_settings(transcript: Transcript) -> None:
         settings.printed(key, words._replace(text=_FRACTIONS[words.text.lower()]))
     for percent in transcript.notes.first("#% weight to the selected"):
         settings.printed(key, shifted(percent, 0, -2))
+        if abs(100 * Fraction(settings.text(key)) - percent.value) > 1:
+            taken = f"{key} is {settings.text(key)} at {settings.cited[key].line.place}, which was taken"
+            transcript.gaps.append(f"{taken}, but {percent.text}% at {percent.line.place}.")
     settings.default(key, TrendAdjustments)
     if transcript.rows(trends.WEIGHTS) and not _follows_c4(transcript):
         _earlier_review(transcript)

@@ -1,7 +1,7 @@
 """The package policy's config and its own input tables, from the circular's tables and notes."""
 
 import re
-from os.path import commonprefix
+from itertools import takewhile
 
 from isofile.cpp.circular import tables
 from isofile.cpp.circular.analyses import draw_up_analysis
@@ -9,7 +9,7 @@ from isofile.cpp.circular.tables import COVERAGES
 from isofile.cpp.config import SIDES, Caps, CppConfig, Manual
 from isofile.cpp.tables import filing_specs
 from isofile.reading.circulars.cover import HISTORY, read_manual_heads, titled
-from isofile.reading.circulars.lines import Entry
+from isofile.reading.circulars.lines import Entry, commonest
 from isofile.reading.circulars.transcript import Transcript
 from isofile.reading.values import squashed
 
@@ -29,10 +29,7 @@ def transcribe(transcript: Transcript) -> None:
         current = transcript.cell(tables.PMFS, f"statewide/{side}/total", "current_ipmf")
         settings.printed(f"statewide_current_pmf.{side}", current)
     for name in ("division_two", "other_divisions"):
-        factors = transcript.column(tables.PAGE_AS_PRINTED, name)
-        settings.printed(
-            f"manual.{name}", max(factors, key=lambda one: sum(one.says(each.text) for each in factors), default=None)
-        )
+        settings.printed(f"manual.{name}", commonest(transcript.column(tables.PAGE_AS_PRINTED, name)))
         settings.default(f"manual.{name}", Manual)
     coverages = _coverages(transcript)
     _pmfs(transcript, tops, coverages)
@@ -86,7 +83,7 @@ def _assignments(transcript: Transcript, names: dict[str, Entry]) -> dict[str, E
 
 
 def _likeness(one: str, other: str) -> int:
-    return len(commonprefix([squashed(one), squashed(other)]))
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(squashed(one), squashed(other), strict=False))))
 
 
 def _whole_labels(transcript: Transcript, names: list[str]) -> dict[str, dict[str, Entry]]:

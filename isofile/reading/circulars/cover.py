@@ -1,11 +1,10 @@
 """What every circular says alike: its numbers, state and effective date, prior revisions and manual page headings."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from isofile.reading.circulars.lines import Entry, Line
+from isofile.reading.circulars.lines import Entry, Line, commonest
 from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, across
 from isofile.reading.circulars.transcript import Transcript
 
@@ -19,7 +18,7 @@ HISTORY = Sheet("history_prior-revisions", "filing", "@effective indicated_pct f
 PRIOR_REVISIONS = Printed(
     "",
     "prior revisions",
-    [r"^PRIOR( ISO|$)", r"latest (loss cost )?revisions?\b"],
+    [r"^PRIOR( ISO|$)", r"latest (loss cost )?revisions?\b", r"^Filing( [A-Z]{2}-[\w-]+){2,}$"],
     [
         Row("(?:dates )?(?:effective|implemented)", HISTORY.at("{each}", "effective"), spread=across("filings")),
         *(
@@ -41,11 +40,11 @@ def titled(capitals: str) -> str:
 
 def read_cover(transcript: Transcript) -> None:
     settings, lines = transcript.settings, transcript.lines
-    settings.printed("state", _commonest(list(_states(lines, transcript.circular.title))))
+    settings.printed("state", commonest(list(_states(lines, transcript.circular.title))))
     settings.require("state", "the state's name", "Unknown state")
     earlier = {key[0] for key in transcript.rows(HISTORY)}
     numbers = [each for each in _everywhere(lines, FILING_NUMBER) if each.text.startswith(transcript.circular.code)]
-    settings.printed("filing", _commonest([each for each in numbers if each.text not in earlier]))
+    settings.printed("filing", commonest([each for each in numbers if each.text not in earlier]))
     settings.require("filing", "the filing's number", "Unknown filing")
     own = (each for each in _everywhere(lines, rf"(?<![Cc]ircular )(?<!\[){CIRCULAR_NUMBER}(?! \()"))
     settings.printed("circular", next(own, None))
@@ -73,11 +72,6 @@ def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
 def _everywhere(lines: Sequence[Line], pattern: str) -> Iterator[Entry]:
     compiled = re.compile(pattern)
     return (Entry(found[0], line) for line in lines for found in compiled.finditer(line.text))
-
-
-def _commonest(entries: Sequence[Entry]) -> Entry | None:
-    counts = Counter(each.text for each in entries)
-    return max(entries, key=lambda each: counts[each.text], default=None)
 
 
 def _states(lines: Sequence[Line], title: str) -> Iterator[Entry]:

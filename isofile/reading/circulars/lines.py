@@ -83,11 +83,19 @@ class Entry(NamedTuple):
     def value(self) -> float:
         return float(self.text)
 
+    @property
+    def meaning(self) -> float | str:
+        """The same for 0.5 as for 0.500."""
+        return self.value if PLAIN.fullmatch(self.text) else self.text
+
     def says(self, text: str) -> bool:
-        """Whether `text` is the same, but for zeros at its end."""
-        return self.text == text or bool(
-            PLAIN.fullmatch(text) and PLAIN.fullmatch(self.text) and self.value == float(text)
-        )
+        return self.meaning == self._replace(text=text).meaning
+
+
+def commonest(entries: Sequence[Entry]) -> Entry | None:
+    """The first of those that say what is said most often."""
+    counts = Counter(each.meaning for each in entries)
+    return max(entries, key=lambda each: counts[each.meaning], default=None)
 
 
 def cells_of(text: str) -> list[Cell]:

@@ -111,7 +111,7 @@ class Reading:
         return None
 
     def _checked(self, row: Row, found: re.Match[str], figures: Sequence[str]) -> _Match | None:
-        """Nothing if the figures do not fit their places, a date is no date, or a heading that is needed has not come."""
+        """Nothing if the figures do not fit their places, a date is no date, or a needed heading has not come."""
         said = {name: text for name, text in found.groupdict().items() if text and not name.startswith("_")}
         try:
             groups = {name: plain(text) if re.fullmatch(DATE, text) else text for name, text in said.items()}

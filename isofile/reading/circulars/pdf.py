@@ -139,8 +139,9 @@ def _phrases(words: Sequence[Phrase]) -> list[Phrase]:
     phrases: list[Phrase] = []
     for word in words:
         last = phrases[-1] if phrases else None
-        if last and word.is_level_with(last) and -0.3 < (word.left - last.right) / max(word.height, 0.1) < 0.8:
-            last.text, last.right = f"{last.text} {word.text}", word.right
+        if last and word.is_level_with(last) and -0.3 < (gap := (word.left - last.right) / max(word.height, 0.1)) < 0.8:
+            is_one_number = abs(gap) < 0.05 and last.text[-1].isdigit()  # a blank was drawn over it
+            last.text, last.right = ("" if is_one_number else " ").join((last.text, word.text)), word.right
         else:
             phrases.append(word)
     return phrases

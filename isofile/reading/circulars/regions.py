@@ -8,9 +8,8 @@ from isofile.reading.circulars.lines import Line, has_figures
 from isofile.reading.circulars.printed import Printed
 
 _NUMBER = r"([A-D]?) ?(\d{1,2}[A-Z]?)(?: ?- ?(\d)\b)?"
-_HEADING = re.compile(
-    rf"(?<!\b(?:TO|IN|ON|OF) )(?<!SEE )(?<!FROM )\bTABLE {_NUMBER}(?![\w.]\w)|^Table {_NUMBER}(?: \(Cont.*|(?: -|:) [A-Z].*)?$"
-)
+_NO_MENTION = r"(?<!\b(?:TO|IN|ON|OF) )(?<!SEE )(?<!FROM )"
+_HEADING = re.compile(rf"{_NO_MENTION}\bTABLE {_NUMBER}(?![\w.]\w)|^Table {_NUMBER}(?: \(Cont.*|(?: -|:) [A-Z].*)?$")
 _BEFORE, _AFTER = 3, 12
 """How far from a table's number its title may be, in lines."""
 

@@ -1,11 +1,10 @@
 """All that was read from a circular, and the config and input tables that a review draws up from it."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from isofile.reading.circulars.lines import Entry, Line
+from isofile.reading.circulars.lines import Entry, Line, commonest
 from isofile.reading.circulars.matcher import Key, Reading, Rows
 from isofile.reading.circulars.mending import best_reading
 from isofile.reading.circulars.notes import Notes
@@ -96,16 +95,12 @@ class Transcript:
     def agreed(self, what: str, entries: Iterable[Entry]) -> Entry | None:
         """What a circular says most often of one thing. Any place that says otherwise is a gap."""
         found = list(entries)
-        if not found:
-            return None
-        counts = Counter(next(first for first in found if first.says(each.text)) for each in found)
-        (chosen, _), *others = counts.most_common()
         self.quoted.update(each.line for each in found)
-        for other, _ in others:
-            self.gaps.append(
-                f"{what} is {chosen.text} at {chosen.line.place}, which was taken, "
-                f"but {other.text} at {other.line.place}."
-            )
+        if chosen := commonest(found):
+            taken = f"{what} is {chosen.text} at {chosen.line.place}, which was taken"
+            self.gaps += [
+                f"{taken}, but {each.text} at {each.line.place}." for each in found if not chosen.says(each.text)
+            ]
         return chosen
 
     def stated(self, key: str, *patterns: str) -> None:
