@@ -1,12 +1,13 @@
 """Writes the reference pages from the code. `make docs` runs it, and a test checks that they are up to date."""
 
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
+from isofile.adopt.config import AdoptConfig
 from isofile.audit.errata import Erratum
 from isofile.bop.config import BopConfig
 from isofile.bop.records.layout import LAYOUTS
@@ -17,6 +18,7 @@ from isofile.cpp.tables import analysis_specs, filing_specs
 from isofile.engine.config import FilingConfig
 from isofile.reading.configs.schema import OneOf, Reads, Section, TableFile
 from isofile.reading.configs.validation import bare_type, is_section
+from isofile.reading.records.settings import RecordFile
 from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reviews import REVIEWS, review_named
 
@@ -36,10 +38,12 @@ def _value(annotation: Any) -> str:
         return f"a list, each {_value(typing.get_args(inner)[0])}"
     if inner is TableFile:
         return "a table's file"
+    if inner is RecordFile:
+        return "a record file"
     return str(_reader(annotation) or {bool: "true or false", str: "text"}.get(inner, "keys"))
 
 
-def _keys(section: type[Section], prefix: str = "", skip: Mapping[str, Any] = {}) -> Iterator[str]:
+def _keys(section: type[Section], prefix: str = "", skip: Collection[str] = ()) -> Iterator[str]:
     for name, field in section.model_fields.items():
         if name in skip:
             continue
@@ -55,7 +59,7 @@ def _keys(section: type[Section], prefix: str = "", skip: Mapping[str, Any] = {}
         default = field.default
         shown = "required" if field.is_required() else "" if default in (None, {}, []) else f"`{default}`".lower()
         yield f"| `{key}` | {_value(annotation)} | {shown.replace(chr(39), '')} | {meaning} |"
-        if is_section(inner) and inner is not TableFile:
+        if is_section(inner) and not issubclass(inner, TableFile):
             yield from _keys(inner, f"{key}.")
 
 
@@ -72,15 +76,17 @@ def config_page() -> Iterator[str]:
         ("Every review", _keys(FilingConfig)),
         ("Businessowners", _keys(BopConfig, skip=common)),
         ("Commercial Package Policy", _keys(CppConfig, skip=common)),
+        ("An adoption", _keys(AdoptConfig, skip=[key for key in common if key != "inputs"])),
         ("A table's file", _keys(TableFile)),
+        ("A record file, besides", _keys(RecordFile, skip=[key for key in TableFile.model_fields if key != "file"])),
         ("An entry under `errata:` in published/errata.yaml", _keys(Erratum)),
     ):
         yield "\n".join([f"## {title}", "", "| key | value | default | meaning |", "|---|---|---|---|", *rows])
 
 
 def _column(field: Field, is_key: bool) -> str:
-    traits = ["key"] * is_key + [field.type] + ["carried"] * (field.kind == "carried")
-    traits += ["optional"] if field.optional else ["may be blank"] * field.blank
+    has = {"key": is_key, field.type: True, "carried": field.kind == "carried", "optional": field.optional}
+    traits = [name for name, holds in (has | {"may be blank": field.blank and not field.optional}).items() if holds]
     return f"| `{field.name}` | {', '.join(traits)} | {', '.join(field.choices) or field.about} |"
 
 
@@ -88,7 +94,7 @@ def _tables(title: str, specs: Mapping[str, TableSpec]) -> Iterator[str]:
     yield f"## {title}"
     for name, spec in specs.items():
         rows = [_column(field, field in spec.keys) for field in (*spec.keys, *spec.fields)]
-        wide = " Wide or long; these are the long layout's columns." * spec.is_triangle
+        wide = " Wide or long; these are the long layout's columns." if spec.is_triangle else ""
         yield "\n".join(
             [f"### `{name}`", "", spec.about + wide, "", "| column | kind | holds |", "|---|---|---|", *rows]
         )

@@ -1,6 +1,7 @@
 """`impact`: an adoption with default settings, and no config on disk."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from isofile.adopt.config import AdoptConfig
@@ -33,4 +34,5 @@ def impact_run(
     data = {"review": REVIEW.name, "adopts": adopts, "book": {"file": files if files[1:] else files[0]}}
     # Line 0 makes a message name a key as --set would give it.
     document = Document(Path(f"{found.name}-{name}-impact.yaml"), "--set", data, {(): 0})
-    return Run(load_filing(REVIEW, with_settings(document, settings)), observer).complete()
+    # These settings are the whole config, and no departure from one.
+    return Run(load_filing(REVIEW, replace(with_settings(document, settings), changed=[])), observer).complete()

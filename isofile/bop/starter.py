@@ -94,9 +94,7 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
         "The revised loss costs are now the present ones, the dates have moved on a year, and the history and the "
         "prior factors are up to date. Review the selections. Table C5 now follows Table C4."
     )
-    if restate:
-        draft.copied["tables.experience"] = "short"
-    elif not run.config.record_groups:
+    if not restate and not run.config.record_groups:
         draft.notes.append(
             "The older years still stand at last year's loss cost level and trend date, and every run says so until "
             "they change. Replace them, or start again with --restate to have them brought up to date."

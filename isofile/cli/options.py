@@ -66,8 +66,7 @@ def optional_filing(given: Sequence[str], names: Sequence[str]) -> tuple[str | N
     first = words[0].lower().removeprefix(f"{current_review()}/") if words else ""
     is_filing = first.endswith(CONFIG_SUFFIXES) or first in map(str.lower, filings_of(current_review()))
     if is_filing and len(words) <= len(names):
-        missing = names[len(words) - 1 :]
-        raise click.UsageError(f"'{words[0]}' is the filing. Give {' '.join(names)} after it: {missing[0]} is missing.")
+        raise click.UsageError(f"{names[len(words) - 1]} is missing, since '{words[0]}' is the filing.")
     if len(words) - len(names) not in (0, 1):
         raise click.UsageError(f"Give {' '.join(names)}, after the filing if there is more than one.")
     return (words[0] if len(words) > len(names) else None), words[-len(names) :]

@@ -95,6 +95,8 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) 
 
     filing, (table,) = optional_filing(words, ["TABLE"])
     done = run_filing(current_review(), filing, settings, restate)
+    if (stream := f"{table.lower().removesuffix('.csv')}.csv") in done.streams:
+        raise IsofileError(f"{stream} can be too long to show. `run` writes it, and `explain` shows any one row.")
     names = find_exhibits(list(done.exhibits), table)
     if as_csv and len(names) > 1:
         raise IsofileError(f"--csv prints one exhibit, and '{table}' could be any of: {listing(names)}.")

@@ -9,7 +9,7 @@ from isofile.figures.figure import Figure, precedents
 from isofile.figures.notice import TITLES, Notice
 from isofile.reading.configs.document import dotted
 
-_SPREADING = ("sample", "stale")
+_SPREADING = ("sample", "stale", "estimate")
 
 
 def notices_of(run: Run[Any]) -> list[Notice]:

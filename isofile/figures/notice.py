@@ -25,7 +25,7 @@ class Notice(NamedTuple):
     kind: NoticeKind
     text: str
     about: tuple[Figure, ...] = ()
-    """It is marked beside these figures. Sample and stale data are also marked beside all that rests on them."""
+    """It is marked beside these figures. Samples, stale data and estimates also mark all that rests on them."""
 
     @property
     def title(self) -> str:

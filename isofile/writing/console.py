@@ -68,8 +68,8 @@ class Screen:
             self.paragraph(note, "dim")
 
     def table(self, columns: Sequence["Strip"], keys: int, totals: Sequence[bool] = ()) -> None:
-        """The first `keys` columns are repeated in every panel."""
-        for panel, widths, gap in _panels(columns, keys, self.console.width):
+        """The first `keys` columns are repeated in every panel. A later panel ends at its last figure."""
+        for number, (panel, widths, gap) in enumerate(_panels(columns, keys, self.console.width)):
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap - 1, 0, 0))
             texts = []
             for strip, width in zip(panel, widths, strict=True):
@@ -80,7 +80,8 @@ class Screen:
                 align = str.rjust if strip.is_number else str.ljust
                 table.add_column(Text("\n".join(align(line, width) for line in heading)), width=width, overflow="fold")
                 texts.append([Text(printable(each).rjust(width if strip.is_number else 0)) for each in strip.texts])
-            for at, cells in enumerate(zip(*texts, strict=True)):
+            rows = list(zip(*texts, strict=True))
+            for at, cells in enumerate(rows[: _filled_rows(panel[keys:])] if number else rows):
                 table.add_row(*cells, style="bold" if totals and totals[at] else "")
             self.line()
             self.console.print(table, crop=False, width=max(self.console.width, sum(widths) + gap * len(widths)))
@@ -101,6 +102,10 @@ class Strip(NamedTuple):
         word = max(map(cell_len, re.split(r"(?<=-)| ", self.heading)))
         wanted = max(content, word, len(self.heading) // 3 + 2, len(self.number) + 2, min(len(self.heading), heading))
         return wanted if self.is_number else min(wanted, most)
+
+
+def _filled_rows(strips: Sequence[Strip]) -> int:
+    return max((at for strip in strips for at, text in enumerate(strip.texts, 1) if text.strip()), default=0)
 
 
 def _panels(columns: Sequence[Strip], keys: int, room: int) -> list[tuple[list[Strip], list[int], int]]:
