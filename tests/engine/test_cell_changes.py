@@ -40,14 +40,17 @@ def test_a_changed_cell_gives_what_an_edited_file_gives_and_every_output_says_so
             -1.5,
         ),
         ("tables.sales_triangle.2016/15.losses", 1000, ("C8-3_sales-triangle", "2016", "15"), 1000),
+        ("tables.sales_triangle.2003.27", "x2", ("C8-3_sales-triangle", "2003", "27"), 21270914),
     ],
 )
 def test_ways_to_name_a_cell_and_its_change(key, value, cell, expected):
-    assert figure(isofile.run("bop/oregon-2018", {key: value}), *cell) == expected
+    stage = {"B1": "indications", "C8": "development", "C9": "exposure-trend"}[cell[0][:2]]
+    assert figure(isofile.run("bop/oregon-2018", {key: value}, stage=stage), *cell) == expected
 
 
 def test_a_package_policy_cell():
-    result = isofile.run("cpp/oregon-2018", {"coverages.products.analysis.differentials.34.differential": "x2"})
+    change = {"coverages.products.analysis.differentials.34.differential": "x2"}
+    result = isofile.run("cpp/oregon-2018", change, stage="liability")
     assert figure(result, "14_products-differentials", "34", "differential") == 1.954
 
 

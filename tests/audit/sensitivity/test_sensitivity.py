@@ -1,4 +1,4 @@
-import random
+import re
 import shlex
 from pathlib import Path
 
@@ -11,28 +11,36 @@ from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
 
 SALES = "trend.sales.severity_pct"
+OREGON = {review: Trials(*find_filing(ROOT / "configs" / review / "oregon-2018.yaml")) for review in ("bop", "cpp")}
 
 
 def lines(review, *words):
     return parse_csv(cli(review, "sensitivity", *words, "--csv").stdout)
 
 
-def rerun(config, line):
-    """The headlines of a whole run, from its own reading of the files."""
+def rerun(review, line):
+    """The headlines of a whole run, which takes no stage from another."""
     settings = [each.partition("=")[::2] for each in shlex.split(line["set"])]
-    run = Trials(*find_filing(config)).start(settings, bool(line["restate"])).complete()
-    return {f"{label}_pct": cell.plain for label, cell in run.headlines()}
+    run = OREGON[review].start(settings, bool(line["restate"])).complete()
+    unrounded = run.exhibits["Q2_rounding-effects"].rows["total",].cells["unrounded_pct"] if review == "bop" else None
+    found = {f"{label}_pct": cell.plain for label, cell in run.headlines()}
+    return found | {"unrounded_pct": unrounded.plain} if unrounded else found
+
+
+def largest_of_each_kind(ranked):
+    """Trials of one kind of key share the same stages of the base run."""
+    kinds = r"trend.(sales|fire)|tables.\w+|coverages.(mc|scl)|[a-z_]+"
+    return {re.search(kinds, each["set"])[0]: each for each in reversed(ranked)}.values()
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
 def test_each_line_is_a_real_run_and_the_largest_come_first(review):
-    config = ROOT / "configs" / review / "oregon-2018.yaml"
-    base, *ranked = lines(review, config)
+    base, *ranked = lines(review)
     assert base["overall_pct"] == {"bop": "2.0", "cpp": "-0.1"}[review]
     moves = [abs(float(each["unrounded_move_pts"])) for each in ranked]
     assert moves == sorted(moves, reverse=True)
-    for line in (ranked[0], *random.Random(15).sample(ranked, 3)):
-        assert rerun(config, line).items() <= line.items()
+    for line in largest_of_each_kind(ranked):
+        assert rerun(review, line).items() <= line.items()
     if review == "bop":
         assert sorted(each["step"] for each in ranked if each["subject"] == "Leaving out a year") == [
             str(year) for year in range(2013, 2018)
@@ -78,6 +86,12 @@ def test_two_settings_vary_together():
     assert found[2]["mark"] == "see note"
 
 
+def test_a_selected_change_is_said_to_hold_its_group_still():
+    shown = cli("bop", "sensitivity", "--set", "selected_change_pct={sales: 3, payroll: }", "--vary", f"{SALES}=12")
+    assert "Sales has a selected change" in shown.stdout
+    assert "Payroll has" not in shown.stdout
+
+
 @pytest.mark.parametrize(
     ("review", "key", "target", "column", "expected"),
     [
@@ -90,7 +104,7 @@ def test_two_settings_vary_together():
 )
 def test_a_target_is_met_by_the_value_found(review, key, target, column, expected):
     _, line = lines(review, "--vary", key, "--target", target)
-    assert rerun(f"{review}/oregon-2018", line)[column] == expected
+    assert rerun(review, line)[column] == expected
 
 
 def test_a_target_that_rounding_steps_over_gets_the_value_on_each_side():
@@ -106,6 +120,7 @@ def test_a_target_that_rounding_steps_over_gets_the_value_on_each_side():
         ("--target 0", "name the one setting"),
         ("--vary a=1 --vary b=1 --vary c=1", "once, or twice"),
         ("--vary a=1,,2", "no value left empty"),
+        ("--vary a=16,000,000,18,000,000", "without thousands separators"),
         ("--vary a --target lots", "should be a change in percent"),
         (f"--vary {SALES} --target total=1", "no headline 'total'"),
         ("--vary development.average --target 1", "is not a number or a date"),

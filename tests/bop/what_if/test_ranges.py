@@ -7,6 +7,8 @@ from support import ROOT, cli, complete, figure, half_up
 
 import isofile
 from isofile.bop.what_if.ranges import ranges
+from isofile.bop.what_if.sharing import untouched
+from isofile.engine.run import Run
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
 
@@ -30,13 +32,15 @@ def test_the_standard_error_follows_the_years_and_the_credibility(oregon):
 def test_nine_intervals_in_ten_cover_the_indication_that_endless_years_would_give():
     """Each run draws four groups' years around a true ratio of 1.1."""
     random, trials, hits = np.random.default_rng(15), Trials(*find_filing(OREGON)), []
+    filed = trials.start([]).complete()
     for _ in range(120):
-        run = trials.start([])
+        run = Run(filed.filing, inputs=filed.inputs)
+        run.take_over(filed, untouched(filed.config, "tables.experience"))
         for record in run.table("tables.experience"):
             record.figures["losses"].value = record["loss_costs"].value * random.gamma(50, 1.1 / 50)
         run.result(ranges)
         for key, row in run.exhibits["Q1_indication-ranges"].rows.items():
-            z, expected = row["credibility"].value, run.exhibits["B3_expected-ratios"].rows[key]
+            z, expected = row["credibility"].value, filed.exhibits["B3_expected-ratios"].rows[key]
             truth = z * 1.1 + (1 - z) * expected["expected_experience_ratio"].value - 1
             hits.append(row["low_pct"].value <= truth <= row["high_pct"].value)
     assert np.mean(hits) == pytest.approx(0.90, abs=0.03)

@@ -5,13 +5,21 @@ import os
 from pathlib import Path
 
 import pytest
-from support import ROOT, cli, contents, half_up, parse_csv, read_csv, refusal, write, write_rows
+from made_up import Businessowners
+from support import ROOT, cli, contents, half_up, read_csv, refusal, write, write_rows
 
+from isofile.audit.sensitivity.study import Study
+from isofile.bop.what_if.reach import reach
+from isofile.engine.questions import Step
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
 
 OREGON = ROOT / "configs/bop/oregon-2018.yaml"
 FILED = {(row["group"], row["year_ending"]): row for row in read_csv(ROOT / "inputs/bop/oregon-2018/experience.csv")}
+FILED_CHANGES = {
+    f"{row['coverage']}/{row['territory']}": float(row["change_pct"]) / 100
+    for row in read_csv(ROOT / "inputs/bop/oregon-2018/published/A2-2_liability-changes.csv")
+}
 MONTHS = {f"{year}-09-30": 35 + 12 * (2017 - year) for year in range(2013, 2018)}  # mid-year to 2020-03-01
 GROUPS = {
     "property": "1_property",
@@ -110,6 +118,12 @@ def test_the_note_points_to_the_flag_until_it_is_given():
     assert "Add --restate" not in cli(*words, "--restate").stderr
 
 
+def test_the_note_is_for_the_groups_that_a_table_reaches():
+    config = Trials(*find_filing(OREGON)).start([("coverages", "[lessors]")]).config
+    tables = ("exposure_increases", "state_triangle", "sales_triangle", "indices")
+    assert [each for each in tables if reach(config, f"tables.{each}")] == ["exposure_increases", "state_triangle"]
+
+
 def test_without_partial_ratios_or_yearly_increases_it_still_restates(bop):
     write_rows(
         bop.inputs / "experience.csv",
@@ -142,11 +156,33 @@ def test_rolling_forward_brings_the_older_years_to_the_new_level_and_dates():
     assert int(sales["loss_costs"]) == round(100771852 * 1.024 * 1.059 / 1.042)
     *_, volume, losses, fire, ec, burglary, aop = rows["property", "2016-09-30"].values()
     assert sum(map(float, (fire, ec, burglary, aop))) == pytest.approx(int(losses) / int(volume), abs=0.002)
+    margins = {(row["group"], row["level"]): row for row in read_csv("inputs/bop/next/margins.csv")}
+    lessors, occupants = (margins["lessors_occupants", each] for each in ("lessors", "occupants"))
+    made = (1 + FILED_CHANGES["lessors/total"]) / (1 + FILED_CHANGES["occupants/total"])
+    assert float(lessors["minimum_bias"]) / float(occupants["minimum_bias"]) == pytest.approx(
+        1.646 / 0.715 / made, rel=0.005
+    )
+    assert int(lessors["loss_costs"]) == pytest.approx(6713781 * (1 + FILED_CHANGES["lessors/total"]), rel=0.005)
+
+
+def test_rolled_cells_stand_at_the_revised_loss_costs_and_the_new_year_alone_makes_it_run():
+    filing = Businessowners()
+    revised = run({}, False, filing.config).exhibits["A3_present-and-revised"].rows
+    cli("bop", "init", "next", "--from", filing.config, "--restate")
+    for name, row in (("experience", "property,2024-06-30,6000000,6500000,,,,"), ("exposure_increases", "2024,4,2")):
+        path = Path(f"inputs/bop/next/{name}.csv")
+        write(path, f"{path.read_text()}{row}\n")
+    rolled = run({}, False, "bop/next")
+    assert {cell.key: cell["loss_costs"].value for cell in rolled.table("tables.cells")} == pytest.approx(
+        {key: cell[0] * revised[key]["revised"].value / filing.present[key] for key, cell in filing.cells.items()},
+        abs=1,
+    )
+    assert any("no row later than the last review's: cells.csv" in each for each in rolled.warnings)
 
 
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
-    """A synthetic book's config, and the same with its summary tables in place of its records."""
+    """A synthetic book's config, the same with its summary tables in place of its records, and the first one's run."""
     folder, before = tmp_path_factory.mktemp("book"), Path.cwd()
     os.chdir(folder)
     cli("bop", "init", "book", "--records")
@@ -209,7 +245,8 @@ def book(tmp_path_factory):
     text = config.read_text().replace(
         "\ntables:\n", "\ntables:\n" + "".join(f"  {name}: {name}.csv\n" for name in tables)
     )
-    return config, write(config.with_name("summary.yaml"), text.replace("\nrecords:\n", "\nrecords:\n  groups: []\n"))
+    summary = write(config.with_name("summary.yaml"), text.replace("\nrecords:\n", "\nrecords:\n  groups: []\n"))
+    return config, summary, done
 
 
 def test_restating_a_books_summaries_gives_what_its_records_give(book):
@@ -243,5 +280,6 @@ def test_restating_a_books_summaries_gives_what_its_records_give(book):
 
 def test_a_trial_on_records_is_the_run_itself(book):
     key = "trend.sales.severity_pct"
-    _, line = parse_csv(cli("bop", "sensitivity", book[0], "--vary", f"{key}=12", "--csv").stdout)
-    assert (line["restate"], line["overall_pct"]) == ("", run({key: 12}, False, book[0]).headlines()[-1].cell.plain)
+    trial = Study(book[2], find_filing(book[0])[1], [], None).outcome(Step("", "", [(key, "12")]))
+    assert not trial.restate
+    assert trial.overall == pytest.approx(run({key: 12}, False, book[0]).headlines()[-1].cell.figure.value)
