@@ -94,7 +94,7 @@ def _in_order(table: Table) -> tuple[dict[str, dict[int, Figure]], list[str]]:
     """Oldest first: by their periods or numbers where they have them, and otherwise by how far they have developed."""
     cells = triangle_cells(table)
     origins, periods = oldest_first({name: max(ages, default=0) for name, ages in cells.items()})
-    if periods is None and (most := periods_of(list(cells))):
+    if periods is None and (most := periods_of(list(cells))) and None in most.places:
         stray = list(cells)[most.places.index(None)]
         line = table.where(table.key_names[0], stray)[0].line
         raise IsofileError(f"{table.file}, line {line}: the origin {quoted(stray)} is not a period, as the others are.")

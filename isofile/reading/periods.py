@@ -134,7 +134,8 @@ def _readings(labels: Sequence[str], order: DateOrder | None) -> Iterator[Period
     for months in (1, 3, 6) if is_padded else (3, 6, 1):
         yield Periods(read(partial(_part_of_year, months)), months)
     yield Periods(read(_decimal_month), 1)
-    yield Periods(read(_short_month), 1)
+    if len({label[:2] for label in labels if label.isdigit()}) > 1:  # 1001 to 1012 are as likely serial numbers
+        yield Periods(read(_short_month), 1)
     yield Periods(read(_fractional_year), 0)
     for each in (order,) if order else ("mdy", "dmy"):
         days = Periods(read(partial(_day, each)), 0)
@@ -167,7 +168,7 @@ def _year(label: str) -> float:
     numbers = [word for word in words if word.isdigit()]
     if not 0 < len(numbers) < 3 or any(map(month_named, words)) or (len(numbers) == 2 and not words[-2].isdigit()):
         raise ValueError(label)
-    if len(numbers[0]) == 2 and not re.match(r"['’]|(?:[a-z]{1,2}y|ye)[ _'-]*[0-9]", label.lower()):
+    if len(numbers[0]) == 2 and not re.match(r"['’]|(?:[a-z]{1,2}y|ye)[ _'-]*[0-9]|[0-9]{2}/[0-9]{2}$", label.lower()):
         raise ValueError(label)
     start = _start_of(numbers[0])
     if len(numbers) == 2 and (_start_of(numbers[1]) != start + 12 or "." in label):
@@ -251,6 +252,6 @@ def _date(order: DateOrder, label: str) -> date:
 
 def _count(label: str) -> float:
     """7, Year 7 or t=7."""
-    if not (match := re.fullmatch(r"(?:(?:year|yr|period|time|t|origin|[acpu]y)[ _=]?)?(-?[0-9]+)(?:\.0+)?", label)):
+    if not (match := re.fullmatch(r"(?:(?:year|yr|period|time|t|origin|[acpu]?y)[ _=]?)?(-?[0-9]+)(?:\.0+)?", label)):
         raise ValueError(label)
     return int(match[1])

@@ -56,6 +56,7 @@ def test_a_gap_is_a_warning():
         *((12, "when", each) for each in ("{y}M{m:02}", "{y}m{m}", "{name}{y}", "{y} {name}", "{m}/{y}", "{t:.3f}")),
         *((12, "when", each) for each in ("{y}{m:02}", "{y}.{m:02}", "01{name}{y}", "{y}-{m:02}-01 00:00:00")),
         *((1, "when", each) for each in ("12 months ended June {y}", "1/1/{y} - 12/31/{y}")),
+        (1, "when", "{yy}/{next}"),
         (4, "when", "{y}/{next} Q{n}"),
         (12, "when", "{m:02}{y}"),
         (12, "when", "{yy}{m:02}"),
@@ -109,6 +110,10 @@ def test_a_fiscal_year_whose_start_does_not_show():
 def test_years_and_months_in_four_digits_are_no_years():
     rows = [(f"{19 + at // 12}{at % 12 + 1:02}", 1.06 ** (at / 12)) for at in range(26)]
     assert fit(write_rows("t.csv", "month,x", rows))[0] == 6
+
+
+def test_serial_numbers_are_no_months():
+    assert fit(write_rows("t.csv", "id,x", rows_of(1, "100{at}")))[0] == 6
 
 
 def test_two_columns_that_date_the_rows_differently():

@@ -83,6 +83,8 @@ SPELLINGS = {
     "years among months": wide(ages=["6 months", "1 year", "18 months", "2 years"]),
     "years among months, long": long("ay,age,paid", lambda y, lag, x: f"{y},{('6m', '1y', '18m', '2y')[lag]},{x}"),
     "late ages under any corner": wide("Paid losses", ["48", "60", "72", "84"]),
+    "uneven ages under a title": wide("GL (000s)", ["1", "2", "5", "10"], above="Acme,2022\n\n"),
+    "seasons": wide(origins=["Spring 2019", "Fall 2019", "Spring 2020", "Fall 2020"]),
     "numbered columns": wide("Cohort", origins=list("ABCD"), above=",1,2,3,4\n"),
     "numbered calendar years": ",1,2,3,4\n" + by_valuation(["Years", *YEARS]),
     "dates under the ages": wide().replace("48\n", "48\n,12/31/19,12/31/20,12/31/21,12/31/22\n"),
@@ -90,6 +92,7 @@ SPELLINGS = {
     "a rollup": long("acc_yr,eval_dt,paid", lambda y, lag, x: f"{y},{y + lag}1231,{x}") + "NULL,NULL,1497\n",
     "a year and its quarter": wide("Year,Qtr", ["3", "6", "9", "12"], ["2021,3", ",4", "2022,1", ",2"]),
     "a month and its year, long": long("month,lag,year,paid", lambda y, lag, x: f"{y - 2018},{lag},2021,{x}"),
+    "a quarter of development": long("ay,qtr,lag,paid", lambda y, lag, x: f"{y},{lag + 1},{lag},{x}"),
     "valuations down": "Valued,2019,2020,2021,2022\n12/31/2019,100,,,\n12/31/2020,150,110,,\n"
     "12/31/2021,175,165,120,\n12/31/2022,182,180,185,130\n",
     "Python's None": wide(future="None"),
@@ -215,6 +218,8 @@ def test_one_of_two_columns_of_amounts_is_named():
     ("content", "doubt"),
     [
         (by_valuation(["AY", "1", "2", "3", "4"]), "as if the columns were valuations"),
+        (wide("12/31/2022"), "line 1: is taken as the header"),
+        (wide("Paid", ["30", "60", "90", "120"], list("ABCD")), "line 1: is taken as the header"),
         (by_valuation(["AY", *AGES], before="0"), "as if the columns were valuations"),
         (wide("Book", origins=list("ABCD"), above=",1,2,3,4\n"), "line 2: runs as ages do, but is read as amounts"),
     ],

@@ -101,9 +101,15 @@ def oldest_first(reached: Mapping[str, int]) -> tuple[list[str], Periods | None]
     """Origins by their periods where all have one, and otherwise by the age that the first and last have reached."""
     origins = list(reached)
     periods = periods_of(origins)
-    if periods is None or None in periods.places:
+    if periods is None or None in periods.places or _are_parts(periods.known, list(reached.values())):
         return origins[::-1] if reached[origins[0]] < reached[origins[-1]] else origins, None
     return [name for _, name in sorted(zip(periods.known, origins, strict=True))], periods
+
+
+def _are_parts(places: Sequence[float], ages: Sequence[int]) -> bool:
+    """Spring 2019 and Fall 2019 read as one year, but the one has developed further than the other."""
+    shared = [place for place, count in Counter(places).items() if count > 1]
+    return len(shared) > 1 and len({age for place, age in zip(places, ages, strict=True) if place == max(shared)}) > 1
 
 
 def latest_ages(reached: Mapping[str, int], ages: Sequence[int]) -> dict[str, float]:

@@ -14,7 +14,9 @@ from isofile.reading.tables.labels import squashed_names, unmarked
 from isofile.reading.tables.reader import find_columns, header_test, table_from
 from isofile.reading.tables.spec import TableSpec
 from isofile.reading.tables.table import Table
-from isofile.reading.tables.wide import PRIOR, from_wide, heads_periods, is_wide_header
+from isofile.reading.tables.unread import Unread
+from isofile.reading.tables.wide import from_wide
+from isofile.reading.tables.wide_header import PRIOR, header_by_shape, is_wide_header
 from isofile.reading.values import squashed
 
 ORIGIN_NAMES = (
@@ -55,10 +57,11 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
     grid = read_grid(location, likeness)
     if origin.type != "year":
         grid = _with_parts_joined(grid, [*squashed_names(age), *(squashed(column) for column, _ in location.where)])
+    unread = Unread(grid.file)
     if long_only or long_likeness(grid.header) == 1:
         table = _from_long(grid, location, as_labels, hint)
-    elif likeness(grid.header) == 1 or heads_periods(grid):
-        table = from_wide(grid, location, as_labels)
+    elif wide := grid if likeness(grid.header) == 1 else header_by_shape(grid, unread):
+        table = from_wide(wide, location, as_labels, unread)
     else:
         absent = [field.name for field in fields if not header_test([field])(grid.header)]
         lack = f" It has no column for {absent[0]}." if len(absent) == 1 else ""
@@ -81,7 +84,10 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
 
 
 def _with_parts_joined(grid: Grid, taken: Sequence[str]) -> Grid:
-    """An origin in two columns, a year and its quarter, half or month, becomes one label under the year."""
+    """An origin in two columns, a year and its quarter, half or month, becomes one label under the year.
+
+    A part that tells no more rows apart than the `taken` columns do may be of the age, and is left.
+    """
     free = [(at, name) for at, name in enumerate(map(squashed, grid.header)) if name not in taken]
     found = [[at for at, name in free if pattern.fullmatch(name)] for pattern in (_YEAR, _PART)]
     if any(len(each) != 1 for each in found):
@@ -91,8 +97,10 @@ def _with_parts_joined(grid: Grid, taken: Sequence[str]) -> Grid:
     years = list(accumulate((cells[year] for cells in rows.values()), own_or_above))
     parts = [cells[part] for cells in rows.values()]
     labels = labels_of([grid.header[year], grid.header[part]], [years, parts])
+    others = [[cell for at, cell in enumerate(cells) if at not in dict(free)] for cells in rows.values()]
+    without, with_part = ({(label, *row) for label, row in zip(each, others, strict=True)} for each in (years, labels))
     periods = periods_of(labels)
-    if periods is None or periods.length not in (1, 3, 6) or len(set(labels)) == len(set(years)):
+    if periods is None or periods.length not in (1, 3, 6) or len(with_part) == len(without):
         return grid
     joined = {
         line: [{year: label, part: ""}.get(at, cell) for at, cell in enumerate(cells)]

@@ -11,13 +11,11 @@ from isofile.reading.tables.reader import table_from
 from isofile.reading.tables.rows import is_numbering
 from isofile.reading.tables.spec import TableSpec
 from isofile.reading.tables.table import Record, Table
-from isofile.reading.tables.totals import is_average
 from isofile.reading.tables.unread import Unread
+from isofile.reading.tables.wide_header import under_numbering
 from isofile.reading.values import is_figure, is_missing, number_or_none, squashed
 
-PRIOR = re.compile(r"\b(?:prior|earlier|before|older|pre)\b|^[<≤]", re.IGNORECASE)
 _LINK = re.compile(r"[0-9]+ ?(?:[-:/]|to) ?(?:[0-9]+|ult.*)", re.IGNORECASE)
-_CORNER = re.compile(r"year|yr|origin|cohort|period|quarter|half|month|date|lag|dev|age|label|^[acpu]y$", re.IGNORECASE)
 _FACTORS = re.compile(
     r"\b(?:links?|ratios?|factors?|[lc]dfs?|ata|selected|age.to.\w+|ultimate|latest|diagonal|wtd|weighted)\b",
     re.IGNORECASE,
@@ -26,60 +24,11 @@ _LINE_NUMBER = re.compile(r"^[0-9]{1,2}\.[ .]+(?=\S)")
 _LARGEST_FACTOR = 20
 
 
-def is_wide_header(cells: list[str]) -> bool:
-    """Ages across, beside a word or a blank. A row of amounts has its origin there, or does not run as ages do."""
-    ages = age_columns(cells)
-    others = [cell for at, cell in enumerate(cells) if at not in ages and cell]
-    if len(ages) < 2 or any(map(is_figure, others)):
-        return False
-    if not all(is_figure(cells[at]) for at in ages):
-        return True
-    corners = [cell for cell in cells[: ages[0]] if cell]
-    is_origin = any(
-        periods_of([cell]) and not re.search(r"\b(?:as (?:of|at)|valued)\b", cell.lower()) for cell in corners
-    )
-    return any(map(_is_corner, corners)) or (not is_origin and are_regular([cells[at] for at in ages]))
-
-
-def _is_corner(cell: str) -> bool:
-    return bool(_CORNER.search(cell)) and not re.search("[0-9]", cell) and not is_average(cell)
-
-
-def heads_periods(grid: Grid) -> bool:
-    """Ages of any run, where they rise, open the table, and stand over rows that are periods as they are not."""
-    corner, *labels = (cell for cell in grid.header if cell)
-    ages = [age[1] for label in labels if (age := age_of(label))]
-    is_first = not any(sum(map(bool, cells)) > 1 for _, cells in grid.above)
-    is_word = not re.search("[0-9]", corner) and not PRIOR.search(corner) and corner == grid.header[0]
-    are_periods = periods_of([cells[0] for _, cells in grid.lines if any(cells)]) is not None
-    return (
-        is_first and is_word and are_periods and len(labels) > 1 and len(ages) == len(labels) and ages == sorted(ages)
-    )
-
-
-def _under_numbering(grid: Grid, unread: Unread) -> Grid:
-    """Columns that are numbered from 0 or 1 may have their ages or valuations on the next line."""
-    ages = age_columns(grid.header)
-    numbers = [grid.header[at] for at in ages]
-    if not grid.lines or numbers not in ([str(start + at) for at in range(len(ages))] for start in (0, 1)):
-        return grid
-    line, cells = grid.lines[0]
-    if age_columns(cells) != ages or not is_wide_header(cells) or not are_regular([cells[at] for at in ages]):
-        return grid
-    corners = [cell for cell in cells[: ages[0]] if cell]
-    if not all(map(_is_corner, corners)):
-        unread.warn([line], "runs as ages do, but is read as amounts. If it is the header, delete the line above it.")
-        return grid
-    unread.note([grid.header_line], f"not read, being above the header on line {line}.")
-    return grid._replace(header_line=line, header=cells, lines=grid.lines[1:])
-
-
-def from_wide(grid: Grid, location: Location, spec: TableSpec) -> Table:
+def from_wide(grid: Grid, location: Location, spec: TableSpec, unread: Unread) -> Table:
     """`spec` describes the long layout. Each record's age is still its column's heading."""
     origin, value = spec.keys[0], spec.fields[0]
-    unread = Unread(grid.file)
     lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
-    grid = _under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), unread)
+    grid = under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), unread)
     header, lines = grid.header, grid.lines
     if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
         header.insert(0, "")  # R's write.table has no heading over the row names

@@ -26,12 +26,12 @@ _OPERATORS: dict[type, Callable[..., float]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "SUM": lambda *values: math.fsum(values),
-    "MIN": lambda *values: min(values or [0.0]),
-    "MAX": lambda *values: max(values or [0.0]),
-    "ABS": abs,
-    "ROUND": lambda value, places: round_half_up(value, int(places)),
+_FUNCTIONS: dict[str, Callable[[list[float]], float]] = {
+    "SUM": math.fsum,
+    "MIN": min,
+    "MAX": max,
+    "ABS": lambda values: abs(*values),
+    "ROUND": lambda values: round_half_up(values[0], int(values[1])),
 }
 _NOISE = 1e-12
 
@@ -73,7 +73,7 @@ class Zeros:
             case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
                 return _OPERATORS[type(sign)](self._value(left), self._value(right))
             case ast.Call(ast.Name(name), arguments) if name in _FUNCTIONS:
-                return _FUNCTIONS[name](*[value for each in arguments for value in self._values(each)])
+                return _FUNCTIONS[name]([value for each in arguments for value in self._values(each)])
         raise ValueError(node)
 
     def _values(self, node: ast.expr) -> list[float]:
