@@ -12,6 +12,7 @@ import click
 
 from isofile.cli import options
 from isofile.cli.frame import complain, emit, warn_of
+from isofile.errors import IsofileError
 
 if TYPE_CHECKING:
     from isofile.calc.answer import Answer
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from isofile.methods.development import Average
     from isofile.methods.relativities import Method
     from isofile.reading.tables.grid import Location
+
+_MOST_PROBLEMS = 10
 
 
 @click.group()
@@ -39,6 +42,12 @@ def _conditions(context: click.Context, parameter: click.Parameter, given: Seque
     if not all(column.strip() and equals for column, equals, _ in parts):
         raise click.BadParameter("give a column and a value, such as lob=GL.")
     return [(column.strip(), value.removeprefix("=").strip().strip("'\"")) for column, _, value in parts]
+
+
+def _as_one(problems: Sequence[str]) -> IsofileError:
+    """A table on its own has no `check` to list its problems."""
+    rest = len(problems) - _MOST_PROBLEMS
+    return IsofileError(" ".join(problems[:_MOST_PROBLEMS]) + (f" And {rest} more." if rest > 0 else ""))
 
 
 def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
@@ -67,8 +76,11 @@ def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
         from isofile.writing.console import Screen
 
         sheet, mark, codes, where = (rest.pop(name) for name in ("sheet", "decimal_mark", "real_code", "where"))
-        with without_collection():
-            answer = function(Location(file, sheet, mark, codes=codes, where=where), decimals=decimals, **rest)
+        try:
+            with without_collection():
+                answer = function(Location(file, sheet, mark, codes=codes, where=where), decimals=decimals, **rest)
+        except IsofileError as error:
+            raise _as_one(error.problems) from error
         if as_csv:
             emit(csv_text(answer.csv_rows(decimals)))
             for remark in answer.remarks:

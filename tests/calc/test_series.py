@@ -182,3 +182,17 @@ def test_two_series_in_one_table_need_where():
 def test_period_names_the_column():
     file = write("t.csv", "year,booked,x\n2001,2020,100\n2003,2021,106\n2005,2022,112.36\n")
     assert fit(file, "--period", "booked")[0] == 6
+
+
+def test_the_first_ten_problems_are_listed():
+    said = refusal(
+        "calc",
+        "trend",
+        write_rows("t.csv", "year,x", [(2000 + at, "oops") for at in range(12)]),
+        "--value",
+        "x",
+        "--period",
+        "year",
+    )
+    assert said.count("'oops' is not a number") == 10
+    assert said.endswith("And 2 more.\n")
