@@ -12,6 +12,7 @@ from pathlib import Path
 import bailey
 import commands
 import impact
+import importing
 import records
 import scaling
 
@@ -25,6 +26,7 @@ PARTS = {
     "records-100": records.hundred_million,
     "impact": impact.ten_million,
     "ratingmodels": impact.against_ratingmodels,
+    "import": importing.ten_times_the_pages,
 }
 
 
