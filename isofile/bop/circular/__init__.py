@@ -18,6 +18,6 @@ CIRCULAR = Circular(
     "BUSINESSOWNERS",
     BopConfig,
     [PRIOR_REVISIONS, *changes.TABLES, *trends.TABLES, *supporting.TABLES, *pages.TABLES],
-    f"{PROSE}|OVERVIEW OF|CALCULATION OF ADJUSTED",
+    rf"{PROSE}|OVERVIEW OF|CALCULATION OF ADJUSTED|Current Year Weight|^\d+ to \d+ Months",
     _transcribe,
 )

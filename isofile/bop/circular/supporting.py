@@ -148,7 +148,7 @@ EXPENSE_FACTORS = Sheet("expenses", "loss_type", "factor")
 SELECTED_EXPENSES = Printed(
     "",
     "selected expense factors",
-    ["LOSS ADJUSTMENT EXPENSE FACTORS", "^SELECTED FACTORS"],
+    ["LOSS ADJUSTMENT EXPENSE FACTORS", "^SELECTED FACTORS", r"^Fire 1\.\d+$"],
     [Row(label, EXPENSE_FACTORS.at(kind)) for kind, label in EXPENSE_LABELS.items()],
 )
 

@@ -22,7 +22,7 @@ _STATED = {
     "local_products": _STANDARD + "(?:type of policy and )?{words}",
 }
 _FOR_THE_COVERAGE = {"bg1": r"Basic Group I, K [^.\d]*#(?! for)", "scl": r"Special Causes of Loss, K [^.\d]*#(?! for)"}
-"""A K that names no variable. It is taken for those whose credibilities it gives."""
+"""A K that names no variable. It is taken for type of policy only if it gives those credibilities."""
 
 
 class Level(NamedTuple):
@@ -47,7 +47,7 @@ def credibility_constant(
     ]
     transcript.stated(key, _STATED[coverage].replace("{words}", _WORDS.get(variable, variable)))
     for stated in transcript.notes.first(_FOR_THE_COVERAGE[coverage]) if coverage in _FOR_THE_COVERAGE else ():
-        if 2 * within(stated.value, spans) >= len(spans):
+        if variable != TOP or 2 * within(stated.value, spans) >= len(spans):
             settings.printed(key, stated)
     whole = transcript.cell(tables.EXPERIENCE[coverage].sheet, "all/total", volume)
     if not spans and whole and levels:

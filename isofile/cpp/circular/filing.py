@@ -22,6 +22,8 @@ def transcribe(transcript: Transcript) -> None:
     settings = transcript.settings
     read_manual_heads(transcript, tables.MANUAL_PAGE)
     transcript.stated(f"{_PAGE}.page", r"\b([A-Z]{2,4}-PMF-\d+)\b")
+    caption = transcript.notes_to(tables.MANUAL_PAGE).first(r"\bTable (\S+) Package")
+    settings.printed(f"{_PAGE}.table", caption[0] if caption else None)
     _monoline(transcript)
     tops = _types_of_policy(transcript)
     _caps(transcript)

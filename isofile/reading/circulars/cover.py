@@ -29,7 +29,9 @@ PRIOR_REVISIONS = Printed(
     [Heading(r"(?:^| )filings?(?P<filings>(?: [A-Z]{2}-[\w-]+)+)$")],
 )
 
-_NOT_A_STATE = re.compile(r"\b(ADVISORY|BUSINESSOWNERS|COMMERCIAL|DIVISION|FILING|MANUAL|MULTISTATE|SECTION|TABLE)\b")
+_NOT_A_STATE = re.compile(
+    r"\b(ADVISORY|BUSINESSOWNERS|COMMERCIAL|DIVISION|FILING|MANUAL|MULTISTATE|NOTES|SECTION|TABLE)\b"
+)
 _SMALL_WORDS = ("And", "Of", "The")
 
 
@@ -76,12 +78,12 @@ def _everywhere(lines: Sequence[Line], pattern: str) -> Iterator[Entry]:
 
 def _states(lines: Sequence[Line], title: str) -> Iterator[Entry]:
     """The running heads name the state just before the review or the table, or just after the table's number."""
-    head = re.compile(rf"(?:^|(?<=[A-Z]) |(?<= -) )(?:{title}|ADVISORY|TABLE [A-D]?\d)")
+    head = re.compile(rf"(?:^|(?<=[A-Z]) |(?<= -) )(?:{title}|ADVISORY|(?:TABLE|^Table) [A-D]?\d)")
     for before, line in pairwise(lines):
         names = []
         if found := head.search(line.text):
             names.append((line.text[: found.start()].rstrip(" -"), line) if found.start() else (before.text, before))
-        if re.fullmatch(r"TABLE \d+", before.text):
+        if re.fullmatch(r"TABLE \d+", before.text, re.IGNORECASE):
             names.append((line.text, line))
         for name, where in names:
             is_name = name.isupper() and re.fullmatch(r"[^\W\d][^\d():/,]{2,30}", name)

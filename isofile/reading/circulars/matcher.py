@@ -67,7 +67,7 @@ class Reading:
 
     def _take(self, at: int, line: Line, is_heading: bool) -> None:
         words = line.text.split()
-        could_be_row = (label_length(words) < len(words) and not is_heading) or any(map(is_amount, words))
+        could_be_row = any(map(is_amount, words)) or (not is_heading and _ends_in_figures(line, words))
         if could_be_row and self.placed and line.text == self.placed[-1].text and not self._above:
             self.unplaced.append(Unplaced(line, "repeats the line before it"))
         elif could_be_row and (match := self._match(at, line)):
@@ -138,3 +138,9 @@ class Reading:
                 cells.setdefault(name, Entry(match.groups[name], line))
         if clashes:
             self.unplaced.append(Unplaced(line, clashes[0]))
+
+
+def _ends_in_figures(line: Line, words: Sequence[str]) -> bool:
+    """Of a line with no amounts. A footer may end in a year and a page, but a workbook may show 1.000 as 1."""
+    count = len(words) - label_length(words)
+    return count > (0 if isinstance(line.page, str) or re.fullmatch(DATE, words[-1]) else 2)

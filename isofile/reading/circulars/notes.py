@@ -20,7 +20,13 @@ class Notes:
 
     def __init__(self, lines: Sequence[Line]) -> None:
         heads = Counter(line.text for line in lines if line.text.isupper())
-        self.lines = [line for line in lines if not line.is_furniture and heads[line.text] < _RUNNING]
+        breaks = {at for at, line in enumerate(lines) if line.is_furniture or heads[line.text] >= _RUNNING}
+        page_numbers = {at + step for at in breaks for step in (-1, 1)}
+        self.lines = [
+            line
+            for at, line in enumerate(lines)
+            if at not in breaks and not (at in page_numbers and re.fullmatch(r"\d{1,4}", line.text))
+        ]
         texts = [_without_side_head(line) + " " for line in self.lines]
         self.starts = [0, *accumulate(map(len, texts))]
         self.text = "".join(texts)

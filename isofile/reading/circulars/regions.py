@@ -64,7 +64,7 @@ def _owners(headings: dict[int, tuple[str, str]], tables: Sequence[Printed]) -> 
         fitting[number] = list(dict.fromkeys((*fitting.get(number, ()), *fits)))
     owners = {number: usual[number] for number, fits in fitting.items() if usual.get(number) in fits}
     for number, titled in fitting.items():
-        free = [table for table in titled if table not in owners.values()]
+        free = [table for table in titled if table not in owners.values() and fitting.get(table.number) != []]
         if number not in owners and len(free) == 1:
             owners[number] = free[0]
     for number in (number for number in fitting if number not in owners):
