@@ -10,6 +10,7 @@ from support import ROOT, cli, contents, half_up, read_csv, refusal, write, writ
 
 from isofile.audit.sensitivity.study import Study
 from isofile.bop.what_if.reach import reach
+from isofile.engine.notices import mark_cells
 from isofile.engine.questions import Step
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
@@ -105,6 +106,10 @@ def test_property_is_split_by_partial_ratio_and_by_coverage_and_is_an_estimate()
     (estimate,) = [each for each in done.notices if each.kind == "estimate"]
     assert done.exhibits["Q3-1_restated-experience"].rows["property", "2017-09-30"]["losses"] in estimate.about
     assert not done.warnings
+    mark_cells(done)
+    page = done.exhibits["manual_base-loss-costs"].rows["701",].cells
+    marked = [name for name, cell in page.items() if any(each.kind == "estimate" for each in cell.notices)]
+    assert marked == ["buildings", "contents"]
 
 
 def test_two_points_on_every_property_trend_reach_the_manual_only_when_restated():
