@@ -2,6 +2,10 @@ import pytest
 from hypothesis import settings
 from support import Copy
 
+from isofile.engine.memory import collect_seldom
+
+collect_seldom()
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
