@@ -118,7 +118,7 @@ def key_to_marks(exhibit: Exhibit) -> str:
     """What a marked-up page says of its marks."""
     new = [cell for cell in exhibit.cells() if is_new(cell)]
     if not new:
-        return "No figure on this page changes."
+        return "This filing revises no figure on this page."
     if all(map(struck, new)):
         return "A figure now in force is struck out, and the one that replaces it is underlined."
     return "Revised figures are underlined. The figure now in force is struck out only where it is among the inputs."

@@ -43,4 +43,4 @@ def test_only_figures_that_change_are_marked_up():
     unchanged = dict.fromkeys(("division_two", "liability", "other_divisions"), ("", False))
     assert marks == {"property": ("0.99", True), **unchanged}
     yards = complete("bop/oregon-2018").exhibits["manual_permanent-yards"]
-    assert key_to_marks(yards) == "No figure on this page changes."
+    assert key_to_marks(yards) == "This filing revises no figure on this page."

@@ -45,7 +45,7 @@ def _blocks(grids: Sequence[Grid], pictures: Sequence[Picture]) -> list[Block]:
     blocks = bookmarked(list(_tables(grids, paper)), Bookmark(f"exhibit {exhibit.name}", exhibit.heading, 1))
     blocks += kept(notes(footnotes(exhibit), paper.measure))
     for each in pictures:
-        blocks += picture(each, paper.measure)
+        blocks += picture(each, paper)
     blocks[-1].is_kept = False
     return blocks
 

@@ -67,14 +67,14 @@ def _rgb(colour: str) -> str:
 
 class _Pen:
     def __init__(self, canvas: Canvas) -> None:
-        self.document = canvas._doc  # type: ignore[attr-defined]
+        self.canvas = canvas
         self.encoded: dict[tuple[str, float, bool], str] = {}
 
     def operators(self, shape: Shape, top: float) -> str:
         """`top` is the block's, from the foot of the page."""
         colour = _rgb(shape.colour)
         if isinstance(shape, Label):
-            return f"{colour} rg BT {_place(shape, top)} {self._text(shape)} ET"
+            return f"q {colour} rg {_place(shape, top)} cm {self._text(shape)} Q"
         if isinstance(shape, Box):
             x, y, width, height, _ = shape
             return f"{colour} rg {MARGIN + x:.2f} {top - y:.2f} {width:.2f} {-height:.2f} re f"
@@ -86,14 +86,13 @@ class _Pen:
         return f"[4 2.5] 0 d {line} [] 0 d" if shape.is_dashed else line
 
     def _text(self, label: Label) -> str:
-        """An embedded font is cut into subsets of 256 letters, each a font of its own in the file."""
+        """Set once, at the origin, however often it is printed."""
         key = (label.text, label.size, label.is_bold)
         if key not in self.encoded:
-            face = font(label.is_bold)
-            self.encoded[key] = " ".join(
-                f"{face.getSubsetInternalName(subset, self.document)} {label.size} Tf <{codes.hex()}> Tj"
-                for subset, codes in face.splitString(printable(label.text), self.document)
-            )
+            text = self.canvas.beginText()
+            text.setFont(font(label.is_bold).fontName, label.size)
+            text.textOut(printable(label.text))
+            self.encoded[key] = text.getCode()
         return self.encoded[key]
 
 
@@ -101,9 +100,9 @@ def _place(label: Label, top: float) -> str:
     x, y, shift = MARGIN + label.x, top - label.y, _SHIFT[label.anchor]
     back = shift * width_of(label.text, label.size, label.is_bold) if shift else 0
     if not label.angle:
-        return f"{x - back:.2f} {y:.2f} Td"
+        return f"1 0 0 1 {x - back:.2f} {y:.2f}"
     cos, sin = math.cos(math.radians(label.angle)), math.sin(math.radians(label.angle))
-    return f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f} {x - back * cos:.2f} {y - back * sin:.2f} Tm"
+    return f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f} {x - back * cos:.2f} {y - back * sin:.2f}"
 
 
 def _circle(x: float, y: float, radius: float) -> str:

@@ -44,7 +44,7 @@ def summary(outline: Outline) -> Iterator[Block]:
         yield from paragraph(text, _ROOM, 10, 7)
     if outline.opening:
         yield Block(4)
-        yield from picture(outline.opening, _ROOM)
+        yield from picture(outline.opening, PORTRAIT)
 
 
 def _headlines(headlines: Sequence[Headline]) -> Block:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from isofile.figures.notice import Notice
 from isofile.writing.outline import Picture, is_grave, sign_of, split_mark
-from isofile.writing.pdf.flow import Block, Bookmark, heading, kept, paragraph, together
+from isofile.writing.pdf.flow import Block, Bookmark, Paper, heading, kept, paragraph, together
 from isofile.writing.pdf.typeface import lines_of, width_of
 from isofile.writing.shapes import BLUE, BROWN, CREAM, ORANGE, QUIET, RULE, WASH, Box, Label, Shape, across, moved
 
 _NOTICE_SIZE, _NOTICE_LINE, _NOTICE_INDENT = 8.5, 11.5, 92
-_MOST_KEPT = 420
-"""The height up to which a chart's panels stay on one page."""
+_SHARE_KEPT_WHOLE = 0.8
+"""Of a page, up to which a chart's panels stay together. The rest is for its table's last rows."""
 
 
 def bookmarked(blocks: Sequence[Block], bookmark: Bookmark) -> list[Block]:
@@ -55,6 +55,7 @@ def notices(own: Iterable[Notice], room: float) -> list[Block]:
     return blocks
 
 
-def picture(own: Picture, room: float) -> list[Block]:
+def picture(own: Picture, paper: Paper) -> list[Block]:
     blocks = [Block(each.height, each.shapes, 9) for each in own.drawings]
-    return together([*blocks[:-1], *kept(blocks[-1:]), *notes([own.caption], room)], _MOST_KEPT)
+    caption = notes([own.caption], paper.measure)
+    return together([*blocks[:-1], *kept(blocks[-1:]), *caption], paper.depth * _SHARE_KEPT_WHOLE)

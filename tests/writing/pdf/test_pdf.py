@@ -1,22 +1,25 @@
 """Each PDF is read back by libraries other than the one that wrote it."""
 
-import io
 import os
 import random
 import re
 import subprocess
 import sys
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import made_up
-import pdfplumber
+import pypdfium2
 import pytest
 from pypdf import PdfReader
 from support import ROOT, cli, complete, contents, data, read_csv
 
+from isofile.engine.charts import Chart, Panel, Series
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.layout import Column
+from isofile.writing.charts.drawing import drawings_of
+from isofile.writing.outline import Picture
 from isofile.writing.outputs import write_outputs
 from isofile.writing.pdf.exhibits import section_sheets
 from isofile.writing.pdf.file import pdf_bytes
@@ -28,7 +31,7 @@ NUMBER = re.compile(r"-?\d+(\.\d+)?")
 class Pdf:
     def __init__(self, source):
         self.reader = PdfReader(source)
-        self.pages = [page.extract_text() for page in self.reader.pages]
+        self.pages = [page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(source)]
         self.sections = [each.title for each in self.reader.outline if not isinstance(each, list)]
         self.bookmarks = list(self._bookmarks(self.reader.outline))
 
@@ -52,6 +55,14 @@ class Pdf:
 def _prefix(title):
     """The page number with which a manual page's bookmark starts."""
     return match[0] if (match := re.match(r"[A-Z-]+-\d+: ", title)) else ""
+
+
+def words_on(page):
+    """Each with its left, bottom, right and top, from the page's bottom left."""
+    text = page.get_textpage()
+    for word in re.finditer(r"\S+", text.get_text_range()):
+        first, last = (text.get_charbox(at, loose=True) for at in (word.start(), word.end() - 1))
+        yield word[0], (*first[:2], *last[2:])
 
 
 def flat(text):
@@ -160,13 +171,14 @@ def test_the_manual_pages_alone_are_clean_and_marked_up(filed):
     assert "701 0.181 0.270 0.068 0.824 9.430 0.018" in flat(clean[0])
     assert "0.168" not in clean[0]
     assert all(each in flat(clean[2]) for each in ("DIVISION TEN", "OREGON", "RULE 29.", "Table 29.A.39.d.(LC)"))
-    with pdfplumber.open(folder / "bop-oregon-2018-manual-marked-up.pdf") as pdf:
-        words, lines = {each["text"]: each for each in pdf.pages[0].extract_words()[::-1]}, pdf.pages[0].lines
-    old, new = words["0.168"], words["0.181"]
-    assert old["top"] == new["top"]
-    assert 0 < new["x0"] - old["x1"] < 10
-    through = [each for each in lines if old["top"] + 2 < each["top"] < old["bottom"] - 2]
-    assert any(each["x0"] <= old["x0"] and old["x1"] <= each["x1"] < new["x0"] for each in through)
+    path = folder / "bop-oregon-2018-manual-marked-up.pdf"
+    words = dict([*words_on(pypdfium2.PdfDocument(path)[0])][::-1])
+    (left, bottom, right, top), (new_left, new_bottom, *_) = words["0.168"], words["0.181"]
+    assert bottom == new_bottom
+    assert 0 < new_left - right < 10
+    steps = pairwise(PdfReader(path).pages[0].get_contents().operations)
+    lines = [(*start, *end) for (start, move), (end, line) in steps if (move, line) == (b"m", b"l")]
+    assert any(x0 <= left and right <= x1 < new_left and bottom + 2 < y0 == y1 < top - 2 for x0, y0, x1, y1 in lines)
 
 
 def test_notices_are_on_the_cover_beside_the_figure_and_on_each_manual_page(filed):
@@ -219,10 +231,20 @@ def test_a_table_of_any_shape_keeps_every_word_within_the_margins(rows, columns,
         exhibit.row(" ".join(label)).put_all(dict(zip(exhibit.columns, data(*values), strict=True)))
         expected |= {*label, *(f"{each:,.3f}" for each in values)}
     found = set()
-    with pdfplumber.open(io.BytesIO(pdf_bytes(section_sheets("Section", [exhibit], {}), "Title"))) as pdf:
-        for page in pdf.pages:
-            for word in page.extract_words():
-                assert 53 < word["x0"] < word["x1"] < page.width - 53
-                assert 55 < word["top"] < word["bottom"] < page.height - 55
-                found.add(word["text"])
+    for page in pypdfium2.PdfDocument(pdf_bytes(section_sheets("Section", [exhibit], {}), "Title")):
+        for word, (left, bottom, right, top) in words_on(page):
+            assert 53 < left < right < page.get_width() - 53
+            assert 55 < bottom < top < page.get_height() - 55
+            found.add(word)
     assert expected | {"X1."} <= found
+
+
+@pytest.mark.parametrize("rows", [20, 45, 60])
+def test_a_chart_of_six_panels_is_on_one_page_with_its_tables_last_row(rows):
+    exhibit = Exhibit("X1_any", "Any", [Column("key", "Key", None)], {"value": Column("value", "Value")})
+    for at in range(rows):
+        exhibit.row(f"row{at}").put("value", *data(at))
+    panels = [Panel(f"Panel{at}", ["a"] * 30, [Series("", "line", [(0, 1), (1, 2)])]) for at in range(6)]
+    pictures = {exhibit.name: [Picture("Caption", drawings_of(Chart("", "", panels)))]}
+    *_, last = pypdfium2.PdfDocument(pdf_bytes(section_sheets("Section", [exhibit], pictures), "Title"))
+    assert {f"row{rows - 1}", "Panel0", "Panel5", "Caption"} <= dict(words_on(last)).keys()
