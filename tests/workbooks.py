@@ -1,5 +1,6 @@
 """What the tests of workbooks share: writing one, editing it, and recalculating it with ironcalc."""
 
+from functools import cache
 from pathlib import Path
 
 import ironcalc
@@ -14,6 +15,12 @@ SUPPORT = ("Workings", "Checks", "Inputs", "isofile")
 
 def written(config, folder="out", **options):
     return isofile.run(config, **options).write(folder, ["xlsx"])[0].absolute()
+
+
+@cache
+def oregon_workbooks(folder):
+    """Written once for all the tests that only read them."""
+    return {review: written(f"{review}/oregon-2018", folder / f"oregon-{review}-xlsx") for review in ("bop", "cpp")}
 
 
 def stored(path):

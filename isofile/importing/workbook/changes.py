@@ -16,6 +16,7 @@ from isofile.importing.workbook.reading import Cells, Content, Formula
 from isofile.writing.workbook.origin import KeptCell, KeptSheet
 
 _A_NUMBER = re.compile(r"=\+?(-?[0-9]*\.?[0-9]+)(%?)")
+_A_REFERENCE = re.compile(r"=('[^']+'!|\w+!)?[A-Z]+[0-9]+")
 
 
 class Typed(NamedTuple):
@@ -29,6 +30,11 @@ class Typed(NamedTuple):
     @property
     def place(self) -> str:
         return f"'{self.sheet}'!{self.address}"
+
+    @property
+    def is_over_a_repeat(self) -> bool:
+        """Whether the cell only showed another's figure, as most on a manual page do."""
+        return bool(_A_REFERENCE.fullmatch(self.over.formula))
 
 
 class Left(NamedTuple):

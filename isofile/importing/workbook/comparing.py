@@ -8,7 +8,7 @@ from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell
 from isofile.figures.figure import Figure, precedents
 from isofile.importing.workbook.edits import Edit, shown_at
-from isofile.writing.workbook.origin import SHOWN, Origin
+from isofile.writing.workbook.origin import Origin
 
 
 class Difference(NamedTuple):
@@ -29,9 +29,10 @@ def _differs(cell: Cell, value: float) -> bool:
 
 
 def from_written(run: Run[Any], origin: Origin) -> Iterator[Difference]:
-    for kept in (each for sheet in origin.sheets.values() for each in sheet.cells if each.role[:1] == (SHOWN,)):
-        if (cell := shown_at(run, kept.role)) and kept.value is not None and _differs(cell, kept.value):
-            yield Difference(cell, kept.value)
+    written = {each.role: each.value for sheet in origin.sheets.values() for each in sheet.cells}
+    for role, value in written.items():
+        if (cell := shown_at(run, role)) and value is not None and _differs(cell, value):
+            yield Difference(cell, value)
 
 
 def from_recalculated(run: Run[Any], unedited: Run[Any], edits: Sequence[Edit]) -> Iterator[Difference]:

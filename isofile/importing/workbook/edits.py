@@ -1,11 +1,13 @@
 """What a typed number means for the filing: a setting, a figure of an input table, or an override."""
 
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from isofile.engine.config import REASON_NEEDED
 from isofile.engine.run import Run
 from isofile.figures.dates import from_serial
-from isofile.figures.exhibit import Cell, key_text
+from isofile.figures.exhibit import Cell, home_of, key_text
 from isofile.figures.figure import INPUT_KINDS, Figure
 from isofile.figures.rounding import shortest
 from isofile.importing.workbook.changes import Left, Typed
@@ -61,19 +63,34 @@ class Editor:
         tables = run.filing.review.tables(run.config)
         self.tables = {key: laid_out(run.table(key), spec) for key, _, spec, _ in tables}
 
-    def edit(self, typed: Typed) -> Edit | Left:
+    def edits(self, numbers: Iterable[Typed]) -> Iterator[Edit | Left]:
+        """A number typed where a cell repeats a figure is an edit of that figure."""
+        by_figure: dict[Figure, list[Edit]] = {}
+        for typed in numbers:
+            found = self._edit(typed)
+            if isinstance(found, str):
+                yield Left(typed.sheet, typed.address, found)
+            else:
+                by_figure.setdefault(found.figure, []).append(found)
+        for same in by_figure.values():
+            yield from _reconciled(same)
+
+    def _edit(self, typed: Typed) -> Edit | str:
+        """Or else why there is none."""
         role = typed.over.role
         if role and role[0] == SETTING and role[1:] in self.settings:
-            found = self._setting(typed, role[1:])
-        elif role and role[0] == INPUT:
-            found = self._datum(typed, str(role[1]), int(role[2]), int(role[3]))
-        elif cell := shown_at(self.run, role):
-            found = self._override(typed, cell)
-        elif typed.over.formula:
-            found = "a number over a formula that is no exhibit's own. Type it where an exhibit first shows the figure"
-        else:
-            found = "that figure is not one of this filing's settings or inputs. Change it where it comes from"
-        return Left(typed.sheet, typed.address, found) if isinstance(found, str) else found
+            return self._setting(typed, role[1:])
+        if role and role[0] == INPUT:
+            return self._datum(typed, str(role[1]), int(role[2]), int(role[3]))
+        shown = shown_at(self.run, role)
+        if shown is None and typed.over.formula:
+            return "a step that no exhibit shows, so no override can name it. Type over the figure that it leads to"
+        if shown and (edit := self._percent_points(typed, shown.figure)):
+            return edit
+        home = home_of(shown.figure) if shown else None
+        if home and home.figure.kind not in INPUT_KINDS and home.exhibit is self.run.exhibits.get(home.exhibit.name):
+            return self._override(typed, home)
+        return "that figure is not this filing's own setting, input or result. Change it where it comes from"
 
     def _setting(self, typed: Typed, path: KeyPath) -> Edit | str:
         figure = self.settings[path]
@@ -90,10 +107,21 @@ class Editor:
         words = f"{key} ({figure.source.row}), column {figure.source.field}: {old} is now {new}"
         return Edit(typed, figure, Datum(key, row, column, new), words)
 
-    def _override(self, typed: Typed, cell: Cell) -> Edit | str:
+    def _percent_points(self, typed: Typed, shown: Figure) -> Edit | None:
+        """For an input that is shown as a percent, where its table has a plain number."""
+        if not shown.source or shown.source.unit != "percent":
+            return None
+        source = shown.source._replace(unit="number")
+        for key, plain in self.tables.items():
+            for row, cells in enumerate(plain.rows, 1):
+                for column, each in enumerate(cells):
+                    if isinstance(each, Figure) and each.source == source:
+                        points = typed._replace(value=float(shortest(typed.value * 100)))
+                        return self._datum(points, key, row, column)._replace(typed=typed, figure=shown)
+        return None
+
+    def _override(self, typed: Typed, cell: Cell) -> Edit:
         figure = cell.figure
-        if figure.home is not cell or figure.kind in INPUT_KINDS:
-            return f"only repeats {typed.over.formula.removeprefix('=') or 'another figure'}. Type the number there"
         reason = f"{REASON_NEEDED}: typed into {self.file}, at {typed.place}."
         if figure.source and figure.kind == "override" and not figure.source.note.startswith(REASON_NEEDED):
             reason += f" The reason for {cell.shown} was: {figure.source.note}"
@@ -101,6 +129,20 @@ class Editor:
         override = NewOverride(cell.exhibit.name, key_text(cell.row.key), cell.column.name, value, reason)
         shown = cell.format.widened_for(typed.value).shown(typed.value)
         return Edit(typed, figure, override, f"{cell.title}: {cell.shown} is overridden to {shown}")
+
+
+def _reconciled(same: list[Edit]) -> Iterator[Edit | Left]:
+    """Where the numbers for one figure differ, that in its own cell holds, since the workbook calculates with it."""
+    first = min(same, key=lambda each: each.typed.is_over_a_repeat)
+    differing = [each for each in same if not math.isclose(each.typed.value, first.typed.value)]
+    is_open = bool(differing) and first.typed.is_over_a_repeat
+    for each in same:
+        if is_open or each in differing:
+            other = first if each in differing else differing[0]
+            cause = f"the same figure as {other.typed.place}, where another number was typed"
+            yield Left(each.typed.sheet, each.typed.address, cause)
+        else:
+            yield each
 
 
 def _as_setting(value: float, unit: str) -> str:

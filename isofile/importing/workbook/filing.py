@@ -11,15 +11,19 @@ from isofile.engine.memory import without_collection
 from isofile.engine.new_filing import require_free, write_filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, counted, listing
+from isofile.figures.figure import INPUT_KINDS
 from isofile.importing.workbook.changes import Left, Typed, changes_in, worded
 from isofile.importing.workbook.comparing import from_recalculated, from_written
-from isofile.importing.workbook.edits import Edit, Editor, Setting, shown_at
+from isofile.importing.workbook.edits import Edit, Editor, NewOverride, Setting, shown_at
 from isofile.importing.workbook.origin import unpacked_origin
 from isofile.importing.workbook.reading import read_cells
 from isofile.importing.workbook.rebuilding import Rebuilt
 from isofile.reading.files import shown_path
 from isofile.version import __version__
+from isofile.writing.manual import is_new
 from isofile.writing.workbook.origin import Origin
+
+_NOT_FOLLOWING = "an override would not reach this cell. Change the figure where it comes from"
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ def import_workbook(path: Path, name: str | None = None) -> ImportedWorkbook:
         unedited = rebuilt.run([])
     except IsofileError as error:
         raise IsofileError(*(f"{file}: its filing does not run here. {each}" for each in error.problems)) from None
-    read = list(map(Editor(unedited, path.name).edit, _without_echoes(typed, unedited)))
+    read = list(Editor(unedited, path.name).edits(typed))
     edits, refused, run = _accepted(rebuilt, [each for each in read if isinstance(each, Edit)], unedited)
     left = [each for each in (*changes, *read, *refused) if isinstance(each, Left)]
     return ImportedWorkbook(
@@ -88,19 +92,6 @@ def _refuse_unfit(origin: Origin, typed: Sequence[Typed], file: str) -> None:
         )
 
 
-def _without_echoes(typed: Sequence[Typed], run: Run[Any]) -> list[Typed]:
-    """A number that is typed at a figure's own cell may be typed again where another cell repeats it."""
-    cells = [shown_at(run, each.over.role) for each in typed]
-    at_home = {
-        cell.figure: each.value for each, cell in zip(typed, cells, strict=True) if cell and cell.figure.home is cell
-    }
-    return [
-        each
-        for each, cell in zip(typed, cells, strict=True)
-        if not cell or cell.figure.home is cell or not math.isclose(each.value, at_home.get(cell.figure, math.nan))
-    ]
-
-
 def _accepted(rebuilt: Rebuilt, edits: list[Edit], run: Run[Any]) -> tuple[list[Edit], list[Left], Run[Any]]:
     """The edits with which the filing runs, the others, and its run. It halves the edits until it finds the faulty."""
     groups: dict[object, list[Edit]] = {}
@@ -114,15 +105,23 @@ def _accepted(rebuilt: Rebuilt, edits: list[Edit], run: Run[Any]) -> tuple[list[
         trial = trials.pop()
         tried = [edit for group in trial for edit in group]
         try:
-            run = rebuilt.run([*accepted, *tried])
-            accepted += tried
+            found = rebuilt.run([*accepted, *tried])
+            cause = "" if all(_is_shown(each, found) for each in tried) else _NOT_FOLLOWING
         except IsofileError as error:
-            if len(trial) > 1:
-                trials += [trial[len(trial) // 2 :], trial[: len(trial) // 2]]
-            else:
-                cause = f"the filing would not run with it. {error.problems[0]}"
-                refused += [Left(edit.typed.sheet, edit.typed.address, cause) for edit in tried]
+            cause = f"the filing would not run with it. {error.problems[0]}"
+        if not cause:
+            accepted, run = [*accepted, *tried], found
+        elif len(trial) > 1:
+            trials += [trial[len(trial) // 2 :], trial[: len(trial) // 2]]
+        else:
+            refused += [Left(edit.typed.sheet, edit.typed.address, cause) for edit in tried]
     return accepted, refused, run
+
+
+def _is_shown(edit: Edit, run: Run[Any]) -> bool:
+    """Two cells may share a figure only until it is overridden, as a present and an unrevised loss cost do."""
+    cell = shown_at(run, edit.typed.over.role) if isinstance(edit.change, NewOverride) else None
+    return cell is None or math.isclose(cell.figure.value, edit.typed.value)
 
 
 def _drift(unedited: Run[Any], origin: Origin) -> Iterator[str]:
@@ -142,7 +141,7 @@ def _effects(before: Run[Any], after: Run[Any]) -> Iterator[str]:
     moved = [cell for cell in after.cells() if old.get(cell.address) != cell.shown]
     if moved:
         tables = dict.fromkeys(cell.exhibit.number or cell.exhibit.name for cell in moved)
-        yield f"{_count(moved)}, in {listing(tables, 20)}."
+        yield f"{_count(moved)}, in {'the tables' if len(tables) > 1 else 'the table'} {listing(tables, 20)}."
     for label, cell in after.headlines():
         was = old.get(cell.address, "")
         change = f"{cell.shown}, as it was" if was == cell.shown else f"{was} is now {cell.shown}"
@@ -150,6 +149,18 @@ def _effects(before: Run[Any], after: Run[Any]) -> Iterator[str]:
 
 
 def _notes(rebuilt: Rebuilt, run: Run[Any], unedited: Run[Any], edits: Sequence[Edit]) -> Iterator[str]:
+    if places := [edit.typed.place for edit in edits if edit.typed.is_over_a_repeat]:
+        yield (
+            f"You typed over a cell that only repeats another, at {listing(places)}. A filing has one value for each "
+            "figure, so the number now stands wherever that figure does. Other figures that rest on it move with it, "
+            "though they did not move in the workbook."
+        )
+    filed = {cell.figure for cell in unedited.cells() if cell.exhibit.is_manual_page and not is_new(cell)}
+    if places := [edit.typed.place for edit in edits if edit.figure in filed and edit.figure.kind in INPUT_KINDS]:
+        yield (
+            f"The marked-up manual pages will not mark what you typed at {listing(places)}. A filing takes those "
+            "figures as the ones now in force, so mark them yourself if they are revisions."
+        )
     if rebuilt.origin.what_if:
         yield f"The workbook's run set {listing(rebuilt.origin.what_if)}. The new filing has those changes as its own."
     if paths := dict.fromkeys(shown_path(each.path) for each in rebuilt.outside if not each.is_shipped):
@@ -157,6 +168,6 @@ def _notes(rebuilt: Rebuilt, run: Run[Any], unedited: Run[Any], edits: Sequence[
     if differences := list(from_recalculated(run, unedited, edits)):
         yield (
             f"{_count(differences)} from what the workbook recalculates to, because a spreadsheet cannot redo a fit, "
-            f"a pass over records or the choice of limits. The new filing's figures are the right ones. "
-            f"{differences[-1]}."
+            "a pass over records or the choice of limits, nor put an override in place of a figure before its "
+            f"rounding. The new filing's figures are the right ones. {differences[-1]}."
         )

@@ -57,7 +57,10 @@ def _name_of(exhibit: Exhibit, taken: set[str]) -> str:
 
 class _Book:
     def __init__(self, run: Run[Any], styles: Styles) -> None:
-        self.run, self.styles, exhibits = run, styles, list(run.exhibits.values())
+        self.run, self.styles = run, styles
+        self.pages = {page.exhibit: page for page in manual_pages(run)}
+        in_page_order = iter(self.pages)
+        exhibits = [next(in_page_order) if each in self.pages else each for each in run.exhibits.values()]
         self.checks, self.notices = checks_of(exhibits), notices_of(run)
         tested = [figure for check in self.checks for figure in (check.condition.smaller, check.condition.larger)]
         self.formulas = Formulas([*(cell.figure for cell in run.cells()), *tested], exhibits)
@@ -88,10 +91,9 @@ class _Book:
                         self.formulas.place(cell.figure, Spot(name, row, column), cell.figure.home is cell)
 
     def write(self) -> None:
-        pages = {page.exhibit: page for page in manual_pages(self.run)}
         for exhibit, name in self.names.items():
-            if exhibit in pages:
-                write_manual_page(self.sheets[name], pages[exhibit], self.formulas)
+            if exhibit in self.pages:
+                write_manual_page(self.sheets[name], self.pages[exhibit], self.formulas)
             else:
                 checks = [check for check in self.checks if check.exhibit is exhibit]
                 is_summary = exhibit.name in self.run.filing.review.summary

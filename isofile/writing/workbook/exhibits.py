@@ -55,14 +55,14 @@ def write_exhibit(
 
 
 def write_manual_page(sheet: Sheet, page: Page, formulas: Formulas) -> None:
-    exhibit, labels = page.exhibit, row_labels(page.exhibit)
+    exhibit, labels = page.exhibit, [list(row.labels) for row in page.exhibit.rows.values()]
     head_page(sheet, page, _headings(exhibit, labels, page.headings))
     of_looks = _table(sheet, exhibit, labels, formulas, {**RULED, "align": "center"})
     row = FIRST_ROW + len(labels)
     sheet.paragraph(row, page.caption, bold=True)
     for note in (*(each for each in page.notes if not each.startswith(f"{CARRIED_MARK} Carried:")), *of_looks):
         sheet.note(row := row + 1, note)
-    sheet.verdict(row + 2, 0, VERDICT)
+    sheet.verdict(row + 2, 0, VERDICT, is_filed=True)
     sheet.link(foot_page(sheet, page, row + 4) + 1, 0, CONTENTS)
 
 

@@ -17,7 +17,7 @@ from isofile.engine.copied import COPIED_ROWS
 from isofile.engine.filing import PATH_KEYS, Filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
-from isofile.figures.exhibit import Cell, Exhibit
+from isofile.figures.exhibit import Cell, Exhibit, home_of
 from isofile.figures.figure import Figure
 from isofile.reading.configs.document import dotted, read_text
 from isofile.reading.configs.schema import leaves
@@ -96,7 +96,6 @@ def _origin(run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]
                 inputs |= {
                     each: (INPUT, key, at, column) for column, each in enumerate(row) if isinstance(each, Figure)
                 }
-    exhibits = {name: exhibit for exhibit, name in names.items()}
     paths = [filing.inputs_folder / name for name in SIDE_FILES]
     return Origin(
         __version__,
@@ -107,13 +106,13 @@ def _origin(run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]
         run.filed is not None,
         tables,
         {path.name: decode(read_bytes(path, 100 * MEGABYTE), path.name) for path in paths if path.is_file()},
-        {sheet.name: _kept(sheet, exhibits.get(sheet.name), inputs) for sheet in sheets},
+        {sheet.name: _kept(sheet, names, inputs) for sheet in sheets},
     )
 
 
-def _kept(sheet: Sheet, exhibit: Exhibit | None, inputs: Mapping[Figure, Role]) -> KeptSheet:
+def _kept(sheet: Sheet, names: Mapping[Exhibit, str], inputs: Mapping[Figure, Role]) -> KeptSheet:
     shown: dict[tuple[int, int], Cell] = {}
-    if exhibit:
+    for exhibit in (each for each, name in names.items() if name == sheet.name):
         columns = {name: column for column, name in enumerate(exhibit.columns, len(exhibit.keys))}
         for at, row in enumerate(exhibit.rows.values(), FIRST_ROW):
             shown |= {(at, columns[name]): cell for name, cell in row.cells.items()}
@@ -122,9 +121,8 @@ def _kept(sheet: Sheet, exhibit: Exhibit | None, inputs: Mapping[Figure, Role]) 
         KeptCell(*place, "", text, None, ()) for place, text in sheet.formulas.items() if place not in sheet.figures
     ]
     for place, figure in sheet.figures.items():
-        formula = sheet.formulas.get(place, "")
-        role = () if formula else inputs.get(figure, ())
-        if not role and (cell := shown.get(place)):
+        formula, role = sheet.formulas.get(place, ""), inputs.get(figure, ())
+        if not role and (cell := shown.get(place) or home_of(figure)) and cell.exhibit in names:
             role = (SHOWN, cell.exhibit.name, cell.column.name, *cell.row.key)
         cells.append(KeptCell(*place, "", formula, float(f"{figure.value:.15g}"), role))
     return KeptSheet(sheet.label_columns, cells)

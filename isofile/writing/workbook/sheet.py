@@ -148,10 +148,11 @@ class Sheet:
             row, column, row, column, {"type": "cell", "criteria": "!=", "value": f'"{OK}"', "format": alarm}
         )
 
-    def verdict(self, row: int, column: int, status: str) -> None:
-        """Repeats the cell that sums up the checks."""
+    def verdict(self, row: int, column: int, status: str, is_filed: bool = False) -> None:
+        """Repeats the cell that sums up the checks. A page that is filed shows it only when one fails."""
         formula = self.formulas[row, column] = f'="Checks: "&{status}'
-        self.worksheet.write_formula(row, column, formula, self.styles.get(font_color=GREY), f"Checks: {OK}")
+        style = self.styles.get(font_color="#FFFFFF" if is_filed else GREY)
+        self.worksheet.write_formula(row, column, formula, style, f"Checks: {OK}")
         alarm = self.styles.get(font_color=RED, bold=True)
         self.worksheet.conditional_format(
             row, column, row, column, {"type": "text", "criteria": "containing", "value": RERUN, "format": alarm}

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from made_up import Businessowners
 from support import ROOT, cli, figure, half_up, refusal, write
-from workbooks import Spreadsheet, stored, written
+from workbooks import Spreadsheet, oregon_workbooks, stored, written
 
 import isofile
 from isofile.errors import IsofileError
@@ -26,7 +26,7 @@ AFTER_OVERRIDES = ("Workings", "Checks", "Inputs", "isofile", "Assumptions")
 
 @pytest.fixture(scope="module")
 def oregon(tmp_path_factory):
-    return {review: written(f"{review}/oregon-2018", tmp_path_factory.mktemp(review)) for review in ("bop", "cpp")}
+    return oregon_workbooks(tmp_path_factory.getbasetemp())
 
 
 @pytest.fixture(scope="module")
@@ -95,12 +95,37 @@ def test_an_override_asks_for_its_reason_until_it_has_one(small):
     assert not any("reason" in each for each in isofile.run(found.config).warnings)
 
 
+def test_a_number_typed_over_a_repeat_is_carried_to_its_figure(oregon):
+    book, page = Spreadsheet(oregon["bop"]), "Manual base loss costs"
+    book.type(page, "B5", 0.19).type(page, "C5", 0.3).type(A3, "D7", 0.3).type("Contents", "B6", 0.025)
+    book.type("Supplement factors", "D5", 0.09).type("Manual permanent yards", "C5", 0.25)
+    found = import_workbook(book.save(), "back")
+    assert (len(found.carried), len(found.need_reasons), found.not_carried) == (6, 3, [])
+    moved, unmarked = found.notes
+    assert f"'{page}'!B5" in moved
+    assert "move with it" in moved
+    assert "will not mark what you typed at 'Manual permanent yards'!C5." in unmarked
+    result = isofile.run(found.config)
+    assert [figure(result, "A3", each, "701", "revised") for each in ("buildings", "contents")] == [0.19, 0.3]
+    assert figure(result, "manual_base-loss-costs", "701", "buildings") == 0.19
+    assert figure(result, "A2-1", "buildings", "701", "change_pct") == half_up((0.19 / 0.168 - 1) * 100, 1)
+    assert figure(result, "A1", "total", "filed_pct") == 2.5
+    assert "lae_pct,liability,9\n" in Path("inputs/bop/back/prior-factors.csv").read_text(encoding="utf-8")
+
+
+def test_an_override_that_would_miss_the_typed_cell_is_not_made():
+    book = Spreadsheet(written("adopt/example"))
+    found = import_workbook(book.type("Rates present and proposed", "C21", 0.2).save(), "back")
+    assert found.carried == []
+    assert "C21: an override would not reach this cell" in found.not_carried[0]
+
+
 def test_what_cannot_be_carried_is_named_and_the_rest_is_carried(small):
     def edit(book):
         book[A3]["C5"] = 1.5
         book[A3]["C6"], book[A3]["C7"], book[A3]["C8"], book[A3]["C9"] = -1, None, "n/a", "=C5*2"
         book[A3]["D10"], book[A3]["H5"] = "=C10*1.1", 7
-        book["Manual base loss costs"]["B5"] = 2
+        book["Manual base loss costs"]["B7"], book[A3]["D7"] = 2, 3
         book[B1]["A1"] = "Another title"
         book.create_sheet("Mine")["A1"] = "A note"
         del book["C10 credibility"]
@@ -112,7 +137,7 @@ def test_what_cannot_be_carried_is_named_and_the_rest_is_carried(small):
     for words in (
         "D10: the formula was rewritten",
         "H5: filled in",
-        "B5: only repeats 'A3 present and revised'!D5",
+        "B7: the same figure as 'A3 present and revised'!D7",
         "row 1: another label",
     ):
         assert words in said
@@ -159,11 +184,14 @@ def test_moving_rows_about_never_puts_a_figure_under_another_key(seed, small):
     assert found.carried == []
 
 
-def test_a_fit_is_redone_and_the_difference_is_told(oregon):
-    book = Spreadsheet(oregon["cpp"])
+def test_a_fit_is_redone_and_a_repeated_setting_is_changed_unless_two_numbers_were_typed_for_it(oregon):
+    book, page = Spreadsheet(oregon["cpp"]), "Manual package factors"
+    book.type(page, "C6", 0.85).type(page, "F6", 0.99).type(page, "F7", 0.98)
     found = import_workbook(book.type("13 mc experience", "F5", 0.5).save(), "back")
-    assert found.is_complete
-    assert "cannot redo a fit" in found.notes[0]
+    assert (len(found.carried), found.need_reasons) == (2, [])
+    assert f"manual.division_two: 0.9 is now 0.85 ('{page}'!C6)" in found.carried
+    assert [each.split()[3] for each in found.not_carried] == ["F6:", "F7:"]
+    assert "cannot redo a fit" in found.notes[-1]
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
@@ -195,22 +223,30 @@ def test_a_formulas_spelling_is_no_change(found, is_same):
 
 def test_a_what_if_becomes_the_filings_own_settings():
     changed = {"trend.sales.severity_pct": 5, "year_weights": [0, 0, 0, 0.5, 0.5]}
-    found = import_workbook(written("bop/oregon-2018", settings=changed), "back")
+    found = import_workbook(written("bop/oregon-2018", settings=changed, stage="credibility"), "back")
     assert found.is_complete
     assert "year_weights" in found.notes[0]
     assert isofile.run(found.config).headlines == isofile.run("bop/oregon-2018", changed).headlines
 
 
-def test_sample_marks_survive():
+def test_sample_data_is_said_first_and_marked_beside_numbers_and_the_marks_survive():
     cli("bop", "init", "mine")
-    config = import_workbook(written("bop/mine"), "back").config
+    page, first = "Manual base loss costs", isofile.run("bop/mine", stage="manual")
+    (path,) = first.write("out", ["xlsx"])
+    cells = stored(path)
+    assert {place[0] for place, each in cells.items() if "Sample data" in str(each)} >= {"Contents", page}
+    assert isinstance(cells[page, 5, 2], float)
+    second = isofile.run(import_workbook(path, "back").config, stage="manual")
 
     def marked(path):
         book = openpyxl.load_workbook(path, read_only=True)
-        return [cell.number_format for name in (A3, B1) for row in book[name].iter_rows() for cell in row]
+        rows = (row for name in (page, A3, B1) for row in book[name].iter_rows(min_row=5))
+        return [cell.number_format for row in rows for cell in row]
 
-    assert marked(written(config, "again")) == marked("out/bop-mine.xlsx")
-    assert len(isofile.run(config).warnings) == len(isofile.run("bop/mine").warnings) > 0
+    before = marked(path)
+    assert '" s"' in before[1]
+    assert marked(second.write("again", ["xlsx"])[0]) == before
+    assert len(second.warnings) == len(first.warnings) > 0
 
 
 def test_citations_survive(bop):

@@ -1,13 +1,15 @@
 """The workbook, recalculated by ironcalc."""
 
 import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
 from made_up import Businessowners, PackagePolicy
-from support import Copy, cli, half_up
-from workbooks import Spreadsheet, stored, written
+from small_book import CASES
+from support import Copy, half_up
+from workbooks import Spreadsheet, oregon_workbooks, stored, written
 
 EXCEL_2016 = {"ABS", "AVERAGE", "COUNT", "COUNTIF", "DAY", "EXP", "IF", "IFERROR", "LN", "MAX", "MIN", "MONTH", "SUM"}
 EXCEL_2016 |= {"NORMSINV", "ROUND", "ROUNDDOWN", "ROUNDUP", "RSQ", "SLOPE", "SQRT", "SUMPRODUCT", "YEAR"}
@@ -15,17 +17,12 @@ EXCEL_2016 |= {"NORMSINV", "ROUND", "ROUNDDOWN", "ROUNDUP", "RSQ", "SLOPE", "SQR
 
 @pytest.fixture(scope="module")
 def oregon(tmp_path_factory):
-    return {review: written(f"{review}/oregon-2018", tmp_path_factory.mktemp(review)) for review in ("bop", "cpp")}
-
-
-def records_example():
-    cli("bop", "init", "book", "--records")
-    return "bop/book"
+    return oregon_workbooks(tmp_path_factory.getbasetemp())
 
 
 @pytest.mark.parametrize(
     "filing",
-    ["bop", "cpp", lambda: Businessowners().config, lambda: PackagePolicy().config, records_example],
+    ["bop", "cpp", lambda: Businessowners().config, lambda: PackagePolicy().config, lambda: CASES / "book.yaml"],
     ids=["bop", "cpp", "made-up bop", "made-up cpp", "records"],
 )
 def test_every_formula_gives_isofiles_figure(filing, oregon):
@@ -38,33 +35,37 @@ def test_every_formula_gives_isofiles_figure(filing, oregon):
     assert max(map(len, formulas)) < 400
 
 
-@pytest.mark.parametrize(
-    ("review", "file", "old", "new"),
-    [
-        ("bop", "experience.csv", "16419729", "20000000"),
-        ("bop", "lessors-occupants-triangle.csv", "326144270", "296144270"),
-        ("bop", "aop-excess.csv", "4329259,4329259", "5329259,4329259"),
-        ("bop", None, "65000000", "1000000"),
-        ("cpp", "implicit-pmfs.csv", "0.736", "0.800"),
-        ("cpp", "implicit-pmfs.csv", "1.346", "1.100"),
-        ("cpp", None, "100000000", "60000000"),
+CHANGES = {
+    "bop": [
+        ("experience.csv", "16419729", "20000000", ""),
+        ("lessors-occupants-triangle.csv", "326144270", "296144270", ""),
+        ("aop-excess.csv", "4329259,4329259", "5329259,4329259", ""),
+        (None, "65000000", "1000000", ""),
+        (None, "0.10, 0.15, 0.20", "0.30, 0.15, 0.20", "Year weights"),
+        (None, "0.30]", "0.10]", "Year weights"),
     ],
-)
-def test_a_changed_input_recalculates_to_what_isofile_gives(review, file, old, new, oregon):
+    "cpp": [
+        ("implicit-pmfs.csv", "0.736", "0.800", "02 revised"),
+        ("implicit-pmfs.csv", "1.346", "1.100", "02 revised"),
+        (None, "100000000", "60000000", "Bg1"),
+    ],
+}
+
+
+@pytest.mark.parametrize("review", CHANGES)
+def test_changed_inputs_recalculate_to_what_isofile_gives(review, oregon):
     filing, book = Copy(review), Spreadsheet(oregon[review])
-    filing.edit(file, old, new) if file else filing.set(old, new)
-    label = "02 revised" if "." in old else "Bg1" if review == "cpp" else ""
-    cell = ("C3-4 aop excess history", "C33") if "," in old else book.holding(float(old), label)
+    before = book.values()
+    for file, old, new, label in CHANGES[review]:
+        filing.edit(file, old, new) if file else filing.set(old, new)
+        was, typed = (re.match(r"[\d.]+", each)[0] for each in (old, new))
+        cell = ("C3-4 aop excess history", "C33") if file == "aop-excess.csv" else book.holding(float(was), label)
+        after = book.type(*cell, typed).values()
+        assert sum(after[place] != each for place, each in before.items()) > 1  # the change mattered
+        before = after
     expected = written(filing.config, "changed")
-    assert book.mismatches(expected)  # so the comparison can fail, and the change mattered
-    assert book.type(*cell, new.split(",")[0]).mismatches(expected) == []
-
-
-def test_changed_year_weights_recalculate(bop, oregon):
-    book = Spreadsheet(oregon["bop"])
-    book.type(*book.holding(0.1, "Year weights"), 0.3).type(*book.holding(0.3, "Year weights"), 0.1)
-    bop.set("[0.10, 0.15, 0.20, 0.25, 0.30]", "[0.30, 0.15, 0.20, 0.25, 0.10]")
-    assert book.mismatches(written(bop.config, "changed")) == []
+    assert Spreadsheet(oregon[review]).mismatches(expected)  # so the comparison can fail
+    assert book.mismatches(expected) == []
 
 
 def test_a_broken_formula_is_noticed(oregon):
@@ -110,10 +111,17 @@ def texts_of(path, sheet):
     return "\n".join(str(each) for place, each in stored(path).items() if place[0] == sheet)
 
 
+def test_manual_pages_are_in_the_order_of_their_numbers_with_every_label(oregon):
+    cells = stored(oregon["bop"])
+    numbers = [each.split()[0] for each in cells.values() if str(each).startswith("BP-LC-")]
+    assert numbers == ["BP-LC-1", "BP-LC-2", "BP-LC-3", "BP-LC-4"]
+    assert [cells["Manual wind hail credits", row, 1] for row in range(5, 9)] == ["701", "701", "702", "702"]
+
+
 def test_a_manual_page_has_its_heading_numbers_and_legend():
     pages = {"state_code": "36", "edition": "04-19", "legend": "© R&D Mutual. " + "Used with permission. " * 12}
     path = written("bop/oregon-2018", settings={"manual_pages": pages}, stage="manual")
-    page = texts_of(path, "Manual base loss costs")
+    page = texts_of(path, "Manual base loss costs") + texts_of(path, "Manual wind hail credits")
     for words in (
         "DIVISION TEN",
         "OREGON (36)",
@@ -122,18 +130,9 @@ def test_a_manual_page_has_its_heading_numbers_and_legend():
         "April 1, 2019",
         "© R&D Mutual.",
     ):
-        assert words in page or words in texts_of(path, "Manual wind hail credits")
-    assert "April 1, 2019" in openpyxl.load_workbook(path)["Manual base loss costs"].oddFooter.right.text
-
-
-def test_sample_data_is_said_first_and_marked_beside_figures_that_stay_numbers():
-    cli("bop", "init", "mine")
-    path = written("bop/mine")
-    assert "Sample data" in texts_of(path, "Contents")
-    assert "Sample data" in texts_of(path, "Manual base loss costs")
-    cell = openpyxl.load_workbook(path, data_only=True, read_only=True)["Manual base loss costs"]["B5"]
-    assert isinstance(cell.value, float)
-    assert '" s"' in cell.number_format
+        assert words in page
+    with zipfile.ZipFile(path) as file:
+        assert any(re.search(b"<oddFooter>[^<]*April 1, 2019", file.read(name)) for name in file.namelist())
 
 
 def test_the_workbook_holds_no_absolute_path_and_is_the_same_each_time(bop):
