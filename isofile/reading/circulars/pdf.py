@@ -71,8 +71,7 @@ def _lines(
 
 def _words(page: pypdfium2.PdfTextPage) -> Iterator[Phrase]:
     """Placed as the page is read, however it is turned. A slanting watermark is left out."""
-    codes = (raw.FPDFText_GetUnicode(page.raw, at) for at in range(page.count_chars()))
-    text = "".join(chr(code) if code < 0xD800 or 0xE000 <= code <= 0xFFFF else " " for code in codes)
+    text = _text(page)
     spans = [each for word in _WORD.finditer(text) for each in _by_turn(page, *word.span())]
     turn = max(turns := Counter(turn for turn, _ in spans), key=turns.__getitem__, default=0)
     cos, sin, box = math.cos(math.radians(turn)), math.sin(math.radians(turn)), raw.FS_RECTF()
@@ -85,6 +84,15 @@ def _words(page: pypdfium2.PdfTextPage) -> Iterator[Phrase]:
                 down.append(x * sin - y * cos)
         word, (top, bottom) = text[places[0] : places[-1] + 1].translate(_HYPHENS), sorted(down[:2])
         yield Phrase(word, min(across), max(across), (top + bottom) / 2, bottom - top)
+
+
+def _text(page: pypdfium2.PdfTextPage) -> str:
+    """With one character for each of the page's, which its text as a whole does not always have."""
+    text: str = page.get_text_range()
+    if len(text) == page.count_chars():
+        return text
+    codes = (raw.FPDFText_GetUnicode(page.raw, at) for at in range(page.count_chars()))
+    return "".join(chr(code) if code < 0xD800 or 0xE000 <= code <= 0xFFFF else " " for code in codes)
 
 
 def _by_turn(page: pypdfium2.PdfTextPage, start: int, end: int) -> list[tuple[int, Sequence[int]]]:
