@@ -36,7 +36,7 @@ def _basis(run: Run[BopConfig]) -> Iterator[str]:
     dates, years = run.config.dates, len(run.config.year_weights)
     yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {long_date(dates.experience_ending)}."
     yield f"Losses are trended for an assumed effective date of {long_date(dates.effective)}."
-    yield f"The present loss costs took effect on {long_date(dates.last_approval)}."
+    yield f"The present loss costs are taken to date from {long_date(dates.last_approval)}."
     if run.config.takes_effect:
         yield f"The revised ones take effect on {long_date(run.config.takes_effect)}."
 

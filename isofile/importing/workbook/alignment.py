@@ -64,7 +64,7 @@ def _by_row(cells: Cells) -> dict[int, dict[int, Content]]:
 
 
 def _columns(old: Cells, new: Cells) -> Moves:
-    headings = {place: label(each) for place, each in old.items() if place[0] == HEADER_ROW}
+    headings = {place: label(each) for place, each in old.items() if place[0] == HEADER_ROW and isinstance(each, str)}
     if old.get((0, 0)) == new.get((0, 0)) and all(label(new.get(place)) == each for place, each in headings.items()):
         return {column: column for column in range(max(column for _, column in old) + 1)}
     rows = _by_row(new)

@@ -97,7 +97,7 @@ def test_an_override_asks_for_its_reason_until_it_has_one(small):
 
 def test_a_number_typed_over_a_repeat_is_carried_to_its_figure(oregon):
     book, page = Spreadsheet(oregon["bop"]), "Manual base loss costs"
-    book.type(page, "B5", 0.19).type(page, "C5", 0.3).type(A3, "D7", 0.3).type("Contents", "B6", 0.025)
+    book.type(page, "B5", 0.19).type(page, "C5", 0.3).type(A3, "D7", 0.3).type("Contents", "B4", 0.025)
     book.type("Supplement factors", "D5", 0.09).type("Manual permanent yards", "C5", 0.25)
     found = import_workbook(book.save(), "back")
     assert (len(found.carried), len(found.need_reasons), found.not_carried) == (6, 3, [])
@@ -109,7 +109,7 @@ def test_a_number_typed_over_a_repeat_is_carried_to_its_figure(oregon):
     assert [figure(result, "A3", each, "701", "revised") for each in ("buildings", "contents")] == [0.19, 0.3]
     assert figure(result, "manual_base-loss-costs", "701", "buildings") == 0.19
     assert figure(result, "A2-1", "buildings", "701", "change_pct") == half_up((0.19 / 0.168 - 1) * 100, 1)
-    assert figure(result, "A1", "total", "filed_pct") == 2.5
+    assert figure(result, "A1", "property", "filed_pct") == 2.5
     assert "lae_pct,liability,9\n" in Path("inputs/bop/back/prior-factors.csv").read_text(encoding="utf-8")
 
 
