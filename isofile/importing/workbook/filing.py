@@ -152,8 +152,8 @@ def _notes(rebuilt: Rebuilt, run: Run[Any], unedited: Run[Any], edits: Sequence[
     if places := [edit.typed.place for edit in edits if edit.typed.is_over_a_repeat]:
         yield (
             f"You typed over a cell that only repeats another, at {listing(places, 3)}. A filing has one value for "
-            "each figure, so the number now stands wherever that figure does. Other figures that rest on it move with it, "
-            "though they did not move in the workbook."
+            "each figure, so the number now stands wherever that figure does. Other figures that rest on it move "
+            "with it, though they did not move in the workbook."
         )
     filed = {cell.figure for cell in unedited.cells() if cell.exhibit.is_manual_page and not is_new(cell)}
     if places := [edit.typed.place for edit in edits if edit.figure in filed and edit.figure.kind in INPUT_KINDS]:
