@@ -12,6 +12,7 @@ from isofile.bop.stages.indications import PARTIAL_RATIOS, Indication, indicatio
 from isofile.bop.stages.level_changes import level_changes
 from isofile.bop.stages.loss_costs import CellKey, LossCost, loss_costs
 from isofile.bop.stages.relative_changes import AMOUNTS, NAMES, relative_changes
+from isofile.bop.stages.trend_fits import trend_fits
 from isofile.engine.plausibility import judge_relativity, warn_unless_equal
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
@@ -20,8 +21,18 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.formats import CHANGE
 from isofile.reading.tables.table import Record
 
-_IMPLAUSIBLE_FACTOR = 1.5
+_IMPLAUSIBLE_FACTOR, _IMPLAUSIBLE_TREND = 1.5, 0.5
 _ROUNDING_OF_PARTS = len(PARTIAL_RATIOS) * 0.0005 + 1e-9
+
+
+def _selected_trends(run: Run[BopConfig], _: None) -> None:
+    for key, change in run.filing.figures.items():
+        if (
+            key.startswith(("trend.", "exposure_trend_pct."))
+            and "_pct" in key
+            and abs(change.value) > _IMPLAUSIBLE_TREND
+        ):
+            run.warn(f"{change.source}: {CHANGE.shown(change.value)} a year is an implausible trend.", change)
 
 
 def _triangles(run: Run[BopConfig], _: object) -> None:
@@ -95,6 +106,7 @@ def _level_changes(run: Run[BopConfig], _: None) -> None:
 
 
 JUDGES: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] = {
+    trend_fits: _selected_trends,
     development: _triangles,
     indications: _indications,
     relative_changes: _relative_changes,

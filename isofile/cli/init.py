@@ -100,6 +100,5 @@ def _show(review: str, config: Path, count: int, notes: Sequence[str] = (), need
     for note in notes:
         screen.line()
         screen.paragraph(note)
-    if needed:
-        screen.line("\nThese tables need your data:\n" + "\n".join(f"  {each}" for each in needed))
+    screen.items("These tables need your data", needed)
     screen.line(f"\nThen: isofile {review} check {name}\n      isofile {review} run {name}")

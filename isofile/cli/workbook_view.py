@@ -1,6 +1,5 @@
 """What `isofile import` shows for isofile's own workbook."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from isofile.cli.frame import DIFFERENT
@@ -15,21 +14,14 @@ def import_and_show(path: Path, name: str | None) -> int:
     found, screen = import_workbook(path, name), Screen()
     config = shown_path(found.config)
     screen.line(f"Wrote {config} and its tables, from a workbook of {found.source}.")
-    _list(screen, "Edits carried", found.carried)
-    _list(screen, "Not carried", found.not_carried)
+    screen.items("Edits carried", found.carried)
+    screen.items("Not carried", found.not_carried)
     if not (found.carried or found.not_carried):
         screen.line("\nNothing in the workbook differs from the run that wrote it.")
-    _list(screen, "Against the run that wrote the workbook", found.effects if found.carried else [])
-    _list(screen, f"These overrides need a reason, in place of {REASON_NEEDED} in {config}", found.need_reasons)
+    screen.items("Against the run that wrote the workbook", found.effects if found.carried else [])
+    screen.items(f"These overrides need a reason, in place of {REASON_NEEDED} in {config}", found.need_reasons)
     for note in found.notes:
         screen.line()
         screen.paragraph(note)
     screen.line(f"\nThen: isofile {found.review} run {found.name}")
     return 0 if found.is_complete else DIFFERENT
-
-
-def _list(screen: Screen, heading: str, lines: Sequence[str]) -> None:
-    if lines:
-        screen.line(f"\n{heading}:", "bold")
-    for line in lines:
-        screen.line(f"  {line}")

@@ -45,6 +45,13 @@ class Screen:
             style,
         )
 
+    def items(self, heading: str, lines: Sequence[str]) -> None:
+        """A heading and its lines, or nothing where there are none."""
+        if lines:
+            self.line(f"\n{heading}:", "bold")
+        for line in lines:
+            self.line(f"  {line}")
+
     def exhibit(self, exhibit: Exhibit, subtitle: str = "") -> None:
         rows, labels = list(exhibit.rows.values()), row_labels(exhibit)
         columns = [Strip(key.heading, [each[at] for each in labels]) for at, key in enumerate(exhibit.keys)]

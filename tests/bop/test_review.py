@@ -268,3 +268,8 @@ def test_a_territory_with_no_losses_takes_a_relativity_of_one():
 def test_sales_and_payroll_are_labelled_multistate():
     assert "Sales: multistate experience" in cli("bop", "show", "B1-3").stdout
     assert "multistate" not in cli("bop", "show", "B1-2").stdout
+
+
+def test_an_implausible_trend_is_warned_of():
+    (warning,) = isofile.run("bop/oregon-2018", {"trend.sales.severity_pct": 85}, stage="trend-fits").warnings
+    assert "trend.sales.severity_pct: +85.0% a year" in warning
