@@ -10,7 +10,7 @@ from isofile.audit.rounding import LocalFormula, Operand
 from isofile.figures.exhibit import Cell
 from isofile.figures.figure import INPUT_KINDS, Figure, precedents, restated
 from isofile.figures.formats import Format
-from isofile.figures.operations import ROUNDINGS
+from isofile.figures.operations import ADD, MULTIPLY, ROUNDINGS, SUBTRACT, SUM_PRODUCT
 
 Status = Literal["exact", "within_rounding", "acknowledged", "different"]
 STATUSES: tuple[Status, ...] = ("exact", "within_rounding", "acknowledged", "different")
@@ -101,11 +101,18 @@ class Judge:
         if comparison.kind != "computed" or comparison.is_wrong:
             return comparison.kind
         figure = comparison.cell.figure
-        if comparison is not first or self.formula(figure).only_repeats():
+        if comparison is not first or self._only_repeats(figure):
             return "repeated"
         own = LocalFormula(figure, lambda each: each.home is not None).operands
         settings = [each.source for each in own if each.source and each.kind in INPUT_KINDS and not each.source.row]
         return "inferred" if any(self.is_inferred(each.field) for each in settings) else "computed"
+
+    def _only_repeats(self, figure: Figure) -> bool:
+        """Whether this is one printed figure or one input over again."""
+        inner: Figure | None = figure
+        while inner and inner.operation and (inner is figure or inner not in self.appearances):
+            inner = _sole_operand(inner)
+        return inner is not None and inner is not figure and (inner.kind != "result" or inner.home is not None)
 
     def _follow_branches(self, differences: list[Comparison]) -> None:
         """A wrong figure can send a method down a branch that the filing did not take, such as a rerun under a cap.
@@ -182,3 +189,12 @@ class Judge:
 def _is_rounded(figure: Figure) -> bool:
     """Whether a figure is carried forward just as it is printed."""
     return figure.operation in ROUNDINGS or restated(figure).operation in ROUNDINGS
+
+
+def _sole_operand(figure: Figure) -> Figure | None:
+    """What a figure only restates: rounded, as a change or a factor, or as the total of one row."""
+    operation, given = figure.operation, figure.operands
+    if operation in ROUNDINGS or (operation and operation is not SUM_PRODUCT and len(given) == operation.lists):
+        return given[0]
+    others = [each for each in given if each.kind != "constant" or each.value not in (0, 1)]
+    return (others or given)[0] if operation in (ADD, SUBTRACT, MULTIPLY) and len(others) < 2 else None

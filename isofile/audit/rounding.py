@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from isofile.figures.figure import Figure, precedents
-from isofile.figures.operations import ADD, MULTIPLY, ROUNDINGS, SUBTRACT, SUM_PRODUCT
+from isofile.figures.operations import ROUNDINGS
 
 _JUST_SHORT = 1 - 1e-6
 """A figure that prints as 0.845 lies short of 0.8455, so a total of that one cell cannot be 0.846."""
@@ -37,23 +37,6 @@ class LocalFormula:
                 step.operation.evaluate(*arguments) if rounding or step.operation not in ROUNDINGS else arguments[0]
             )
         return known[self.figure]
-
-    def only_repeats(self) -> bool:
-        """Whether this is one operand over again: rounded, as a change or a factor, or as the total of one row."""
-        figure = self.figure
-        while figure in self.steps:
-            assert figure.operation
-            given = figure.operands
-            if figure.operation in ROUNDINGS or (figure.operation.lists and len(given) == figure.operation.lists):
-                if figure.operation is SUM_PRODUCT:
-                    return False
-                figure = given[0]
-                continue
-            others = [each for each in given if each.kind != "constant" or each.value not in (0, 1)]
-            if figure.operation not in (ADD, SUBTRACT, MULTIPLY) or len(others) > 1:
-                return False
-            figure = (others or given)[0]
-        return figure is not self.figure and (figure.kind != "result" or figure.home is not None)
 
     def span(self, operands: Sequence[Operand]) -> tuple[float, float]:
         """Each operand is pushed to whichever end of its slack lowers the result, and then to the end that raises it.
