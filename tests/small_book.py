@@ -1,14 +1,25 @@
 """The small synthetic book in bop/records/cases, with other record files in place of its own."""
 
+import json
 from pathlib import Path
 
 from support import ROOT, figure, write
 
-import isofile
+from isofile.api import Result
+from isofile.engine.filing import load_filing, with_settings
+from isofile.engine.run import Run
+from isofile.reviews import find_filing
 
 CASES = ROOT / "tests" / "bop" / "records" / "cases"
 LATEST = "2017-09-30"
 YEARS = [f"{year}-09-30" for year in range(2013, 2018)]
+
+
+def run_once(config, settings=None, stage=None):
+    """As `isofile.run`, without the further runs that tell what each setting reached."""
+    review, document = find_filing(config)
+    changes = [(key, json.dumps(value)) for key, value in (settings or {}).items()]
+    return Result(Run(load_filing(review, with_settings(document, changes))).complete(stage))
 
 
 def lines_of(name):
@@ -36,7 +47,7 @@ class Book:
 
     def __init__(self, stage=None, settings=None, payroll_only=False, **records):
         settings = {f"records.{key}": value for key, value in records.items()} | (settings or {})
-        self.result = isofile.run(
+        self.result = run_once(
             CASES / "book.yaml", settings | ({"coverages": ["payroll"]} if payroll_only else {}), stage=stage
         )
         self.warnings = " ".join(self.result.warnings)

@@ -7,6 +7,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+from small_book import run_once
 from support import Copy, cli, contents, figure, half_up, refusal, replace, write, write_rows
 
 import isofile
@@ -54,7 +55,7 @@ records:
         write(self.config, self.config.read_text() + block)
 
     def run(self, settings=None, stage=None):
-        self.result = isofile.run(self.config, settings, stage=stage)
+        self.result = run_once(self.config, settings, stage=stage)
         return self
 
     def at(self, table, *key_and_column):
