@@ -268,3 +268,9 @@ def test_a_credit_at_its_limit_gives_the_limit_where_the_notes_are_lost(made):
     found = imported(re.sub(r"a minimum of 20%", "", made["bop"].text()))
     assert found.is_explained
     assert found.inferred["wind_hail.limits.contents.min_pct"].startswith("20. ")
+
+
+def test_a_type_of_policy_that_the_manual_page_lacks_is_a_gap(made):
+    assert imported(re.sub(r"Marinas\t.*", "", made["cpp"].text())).gaps == [
+        "Manual page: no row was found for Marina."
+    ]

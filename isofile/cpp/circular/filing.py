@@ -8,6 +8,7 @@ from isofile.cpp.circular.analyses import draw_up_analysis
 from isofile.cpp.circular.tables import COVERAGES
 from isofile.cpp.config import SIDES, Caps, CppConfig, Manual
 from isofile.cpp.tables import filing_specs
+from isofile.errors import listing
 from isofile.reading.circulars.cover import HISTORY, read_manual_heads, titled
 from isofile.reading.circulars.lines import Entry, commonest
 from isofile.reading.circulars.transcript import Transcript
@@ -81,6 +82,8 @@ def _assignments(transcript: Transcript, names: dict[str, Entry]) -> dict[str, E
             transcript.sheets.setdefault(tables.PAGE, {})[tops[text],] = cells | {"assignment": found[tops[text]]}
         else:
             transcript.gaps.append(f"Manual page, {line.place}: '{text}' is none of Table 1's types of policy.")
+    if rows and (absent := [name.text for top, name in names.items() if top not in found]):
+        transcript.gaps.append(f"Manual page: no row was found for {listing(absent)}.")
     return found
 
 
