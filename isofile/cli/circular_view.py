@@ -1,6 +1,6 @@
 """What `isofile import` shows for a circular."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -25,9 +25,9 @@ def import_and_show(path: Path, name: str | None) -> int:
     finally:
         report(None)
     screen.line(f"Wrote {shown_path(found.config)}, its input tables and published/, from {shown_path(path)}.")
-    _list(screen, f"{counted(len(found.found), 'table')} found", _aligned(found.found))
-    _list(screen, "Not printed, so inferred", [f"{key}: {how}" for key, how in found.inferred.items()])
-    _list(screen, "Notes", found.remarks)
+    screen.items(f"{counted(len(found.found), 'table')} found", _aligned(found.found))
+    screen.items("Not printed, so inferred", [f"{key}: {how}" for key, how in found.inferred.items()])
+    screen.items("Notes", found.remarks)
     screen.line()
     if found.verification:
         report_notices(found.verification.run, screen)
@@ -41,11 +41,11 @@ def import_and_show(path: Path, name: str | None) -> int:
 
 def _show_gaps(screen: Screen, found: ImportedCircular) -> None:
     more = ["... `check` lists them all."] if len(found.problems) > _MOST_PROBLEMS else []
-    _list(screen, "The filing cannot run yet, so it is not verified", [*found.problems[:_MOST_PROBLEMS], *more])
+    screen.items("The filing cannot run yet, so it is not verified", [*found.problems[:_MOST_PROBLEMS], *more])
     missing = [f"{caption}. {advice or 'Its figures are not verified.'}" for caption, advice in found.missing.items()]
-    _list(screen, "Expected and not found", missing)
-    _list(screen, "Lines of figures that were not placed", found.unplaced)
-    _list(screen, "Gaps", found.gaps)
+    screen.items("Expected and not found", missing)
+    screen.items("Lines of figures that were not placed", found.unplaced)
+    screen.items("Gaps", found.gaps)
     if not (found.missing or found.unplaced or found.gaps):
         screen.line("Every table was found, and every line of figures in them was placed.")
 
@@ -53,8 +53,3 @@ def _show_gaps(screen: Screen, found: ImportedCircular) -> None:
 def _aligned(places: Mapping[str, str]) -> list[str]:
     width = max(map(len, places))
     return [f"{caption:<{width}}  {place}" for caption, place in places.items()]
-
-
-def _list(screen: Screen, heading: str, lines: Sequence[str]) -> None:
-    if lines:
-        screen.line("\n  ".join((f"\n{heading}:", *lines)))

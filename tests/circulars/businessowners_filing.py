@@ -157,7 +157,7 @@ def tables_of(draw, territories):
             "year,losses,alae,ulae",
             [(year, whole(1e7, 2e7), whole(2e6, 3e6), whole(1e6, 2e6)) for year in YEARS],
         ),
-        "wind_hail": ("coverage,wind_hail_losses", [("buildings", 3_900_000), ("contents", 250_000)]),
+        "wind_hail": ("coverage,wind_hail_losses", [("buildings", 650_000 * len(territories)), ("contents", 50_000)]),
         "permanent_yards": (
             "territory,protection_class,loss_cost",
             [(each, *pair) for each in territories for pair in (("01-05", "0.310"), ("06-10", "0.415"))],

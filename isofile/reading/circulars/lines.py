@@ -35,7 +35,8 @@ _DRESS = re.compile(r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: 
 _LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) (?=[\d.]+ ?%)|(?<=\d) (?=%)")
 _MID_WORD = re.compile(r"(?<=\w-)\n(?=\w)|(?<=[-+])\n(?=[\d.]+%)|(?:(?<=\d,\d)|(?<=\d,\d\d))\n(?=\d)")
 _FURNITURE = re.compile(
-    r"©|^.{0,20}Insurance Services Office, Inc\W+\d{4}|\bLI-[A-Z]{2}-\d{4}-|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$"
+    r"©|^.{0,20}Insurance Services Office, Inc\W+\d{4}|\bLI-[A-Z]{2}-\d{4}-"
+    r"|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$"
 )
 _EDGE = 3
 """How many lines at the top or the foot of a page may be running heads."""
