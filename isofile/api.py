@@ -132,7 +132,7 @@ class Verified:
                 cell.exhibit.name,
                 key_text(cell.row.key),
                 cell.column.name,
-                each.standing,
+                self._found.judge.standing(each),
                 each.status,
                 float(each.printed),
                 float(each.computed),

@@ -31,7 +31,6 @@ class Comparison:
     """The earlier differences that this one follows from. With none, a difference starts here."""
     unprinted: list[Figure] = field(default_factory=list)
     """Inputs of its formula that are not printed, any of which could be what is wrong."""
-    standing: str = ""
 
     @property
     def kind(self) -> str:
@@ -86,7 +85,6 @@ class Judge:
             own = self.appearances.get(figure, [])
             for comparison in own:
                 self._judge(comparison, own[0], causes)
-                comparison.standing = self._standing(comparison, own[0])
             if own and own[0].is_wrong:
                 causes = own[0].causes or own[:1]
             elif own and own[0].status == "exact" and _is_rounded(figure):
@@ -97,11 +95,12 @@ class Judge:
         self._follow_branches([each for each in ordered if each.status == "different"])
         return ordered
 
-    def _standing(self, comparison: Comparison, first: Comparison) -> str:
+    def standing(self, comparison: Comparison) -> str:
+        """One of STANDINGS."""
         if comparison.kind != "computed" or comparison.is_wrong:
             return comparison.kind
         figure = comparison.cell.figure
-        if comparison is not first or self._only_repeats(figure):
+        if comparison is not self.appearances[figure][0] or self._only_repeats(figure):
             return "repeated"
         own = LocalFormula(figure, lambda each: each.home is not None).operands
         settings = [each.source for each in own if each.source and each.kind in INPUT_KINDS and not each.source.row]

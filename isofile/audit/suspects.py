@@ -11,6 +11,8 @@ from isofile.figures.figure import INPUT_KINDS, Figure
 from isofile.figures.rounding import shortest
 
 _MOST_DIFFERENCES, _MOST_TRIED = 200, 300
+_MOST_STEPS = 150
+"""With few figures printed, a formula runs back through most of the review, and nearly any input could be blamed."""
 _AS_PRINTED: tuple[Status, ...] = ("different", "acknowledged")
 
 
@@ -32,6 +34,7 @@ def suspects_of(judge: Judge, comparisons: Sequence[Comparison]) -> list[Suspect
         each for each in comparisons if each.kind == "computed" and each is judge.appearances[each.cell.figure][0]
     ]
     wrong = [each for each in computed if each.status == "different" and not each.causes][:_MOST_DIFFERENCES]
+    wrong = [each for each in wrong if len(judge.formula(each.cell.figure).steps) <= _MOST_STEPS]
     if not wrong:
         return []
     uses: dict[Figure, list[Comparison]] = {}

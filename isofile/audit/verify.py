@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,8 +38,12 @@ class Verification:
     unmatched: list[str]
     """Printed figures that the run does not have."""
     errata: list[Listed]
-    suspects: list[Suspect]
-    """Inputs that would each account for differences, the one that accounts for most first."""
+    judge: Judge
+
+    @cached_property
+    def suspects(self) -> list[Suspect]:
+        """Inputs that would each account for differences, the one that accounts for most first."""
+        return suspects_of(self.judge, self.comparisons)
 
     @property
     def differences(self) -> list[Comparison]:
@@ -55,11 +60,12 @@ class Verification:
     def unexplained(self) -> int:
         return len(self.differences) + len(self.unmatched)
 
+    @cached_property
     def counts(self) -> dict[str, Counter[tuple[str, Status]]]:
         """By table, then by standing and status."""
         tables: dict[str, Counter[tuple[str, Status]]] = {}
         for each in self.comparisons:
-            tables.setdefault(each.cell.exhibit.name, Counter())[each.standing, each.status] += 1
+            tables.setdefault(each.cell.exhibit.name, Counter())[self.judge.standing(each), each.status] += 1
         return {name: tables[name] for name in self.run.exhibits if name in tables}
 
     def followers(self, first: Comparison) -> int:
@@ -90,8 +96,7 @@ def verify(run: Run[Any]) -> Verification:
     judge = Judge(
         comparisons, excused, {each for _, each in entries}, lambda key: any(is_key_of(key, each) for each in inferred)
     )
-    judged = judge.judge_all()
-    return Verification(run, judged, unmatched, errata, suspects_of(judge, judged))
+    return Verification(run, judge.judge_all(), unmatched, errata, judge)
 
 
 def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
@@ -123,12 +128,13 @@ def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
                     comparisons.append(Comparison(row.cells[name], entry.number, place))
                 elif entry.number is not None:
                     unmatched.append(f"{place}: {entry.text} is printed, but the run has no such figure.")
-    return sorted(comparisons, key=lambda each: filing_order(each.cell.exhibit.name)), unmatched
+    order = cache(filing_order)
+    return sorted(comparisons, key=lambda each: order(each.cell.exhibit.name)), unmatched
 
 
 def _errata(run: Run[Any], folder: Path, comparisons: list[Comparison]) -> Iterator[Listed]:
     errata, document = read_errata(folder)
-    by_address = {each.cell.address: each for each in comparisons}
+    by_cell = {each.cell: each for each in comparisons}
     for index, erratum in enumerate(errata):
         if erratum.row is None or document is None:
             yield Listed(erratum, None, None)
@@ -144,7 +150,7 @@ def _errata(run: Run[Any], folder: Path, comparisons: list[Comparison]) -> Itera
             raise IsofileError(
                 f"{document.place(('errata', index))}: its table, row and column must name one figure of the run."
             )
-        yield Listed(erratum, cells[0], by_address.get(cells[0].address))
+        yield Listed(erratum, cells[0], by_cell.get(cells[0]))
 
 
 def _allows(stated: Parsed | None, found: Decimal | str) -> bool:

@@ -10,7 +10,7 @@ from isofile.figures.exhibit import Cell, key_text
 
 
 def totals_of(found: Verification) -> Counter[tuple[str, Status]]:
-    return sum(found.counts().values(), Counter())
+    return sum(found.counts.values(), Counter())
 
 
 def formula_value(cell: Cell) -> str:
@@ -49,7 +49,7 @@ def report_of(found: Verification) -> dict[str, Any]:
         "ok": not found.unexplained,
         "unexplained": found.unexplained,
         "totals": by_kind(totals_of(found)),
-        "tables": {name: by_kind(counts) for name, counts in found.counts().items()},
+        "tables": {name: by_kind(counts) for name, counts in found.counts.items()},
         "suspects": [
             {
                 "source": str(each.figure.source),

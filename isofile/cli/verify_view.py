@@ -21,7 +21,7 @@ def show_verification(found: Verification) -> None:
     screen, totals = Screen(), totals_of(found)
     screen.paragraph(f"{found.run.filing.heading}, against the printed figures", "bold")
     tables: dict[str, Counter[tuple[str, Status]]] = {}
-    for name, counts in found.counts().items():
+    for name, counts in found.counts.items():
         tables.setdefault(found.run.exhibits[name].number or name.partition("_")[0], Counter()).update(counts)
     tables["Total"] = totals
     groups = {

@@ -101,7 +101,8 @@ def _reach_notes(run: Run[Any], trials: Trials, settings: Settings) -> Iterator[
     for index, (key, text) in enumerate(settings):
         reason = None if run.filed and needs_restating(run, key) else _reason(run, key)
         feeds, others = _is_among(run, key, text, feeding), [*settings[:index], *settings[index + 1 :]]
-        moved = None if feeds and run.inputs.digests else _moved_without(run, trials, others)
+        is_plain = feeds or key.startswith(("records", "tables"))
+        moved = None if is_plain and run.inputs.digests else _moved_without(run, trials, others)
         if moved is None or any(exhibit.is_manual_page for exhibit in moved):
             if reason:
                 yield f"--set {key}: {reason}"

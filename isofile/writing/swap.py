@@ -66,7 +66,8 @@ class Swap:
                 if old.exists() and not path.exists():
                     old.replace(path)
             self.journal.unlink()
-        shutil.rmtree(self.scratch, ignore_errors=True)
+        for scratch in self.folder.glob(".isofile-*/"):  # release 1.0 gave each its own name
+            shutil.rmtree(scratch, ignore_errors=True)
 
     def _journalled(self) -> dict[str, str | None]:
         try:
