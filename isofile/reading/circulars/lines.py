@@ -18,7 +18,7 @@ PERCENT = r"(?:[-+]?(?:\d*\.\d+|\d+)%?|\((?:\d*\.\d+|\d+)%\))"
 DATE = r"(?:\d\d?/\d\d?/(?:\d{4}|\d\d)|\d{4}-\d\d-\d\d)"
 YEAR = r"(?:19|20)\d\d"
 BLANK = r"(?:-+|N/?A)"
-AMOUNT = rf"[-+]?(?:{WHOLE}?\.\d+%?|\d{{1,3}}(?:,\d{{3}})+|\d+%|\d{{5,}})"
+AMOUNT = rf"[-+]?(?:{WHOLE}?\.\d+%?|\d{{1,3}}(?:,\d{{3}})+|\d+%|\d{{6,}})"
 """A figure that cannot be a code, a year or a page number."""
 
 _AMOUNT = re.compile(AMOUNT)
