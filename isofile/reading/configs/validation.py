@@ -88,10 +88,11 @@ def doubtful_percents(config: Section, document: Document) -> Iterator[Notice]:
         if isinstance(written, dict) and isinstance(value, Section | dict):
             own = value.__dict__ if isinstance(value, Section) else value
             stack += [((*path, key), own.get(key), text) for key, text in reversed(written.items())]
-        elif isinstance(value, Figure) and value.source and value.source.unit == "percent" and "%" not in written:
+        elif written and isinstance(value, Figure) and value.source and value.source.unit == "percent":
             points = round(value.value * 100, 9)
             is_limit = str(path[-1]).startswith(("max_", "min_", "step_"))
-            if 0 < abs(points) < 1 and (is_limit or abs(points) < 0.1 or len(written.partition(".")[2]) > 1):
+            is_like_a_fraction = is_limit or abs(points) < 0.1 or len(written.partition(".")[2]) > 1
+            if 0 < abs(points) < 1 and is_like_a_fraction and "%" not in written:
                 advice = f"For {shortest(points * 100)}%, write {shortest(points * 100)}. To keep it, write {written}%"
                 yield Notice("warning", f"{document.place(path)}: {written} means {written}%. {advice}.", (value,))
 

@@ -137,6 +137,7 @@ def test_a_workbook_is_no_config():
         ("trend.sales.severity_pct=0.03%", False),
         ("trend.sales.severity_pct=0.5", False),
         ("trend.sales.severity_pct=0", False),
+        ("wind_hail.step_pct=", False),
     ],
 )
 def test_a_percent_that_looks_like_a_fraction_is_warned_of(setting, is_doubtful):
