@@ -23,13 +23,20 @@ from isofile.reading.values import squashed
 
 @contextmanager
 def records_of(
-    run: Run[Any], key: str, file: RecordFile, fields: Sequence[Field], rules: Sequence[Rule] = (), keep: bool = False
+    run: Run[Any],
+    key: str,
+    file: RecordFile,
+    fields: Sequence[Field],
+    rules: Sequence[Rule] = (),
+    keep: bool = False,
+    lenient: Sequence[str] = (),
 ) -> Iterator[Records]:
     """The records that the config names at `key`, with progress shown and their checksums kept for the manifest.
 
     With `keep`, they can still be queried after the block, for as long as they are held.
     """
     paths, translation = _paths(run, key, file), _translation(run, key, file, fields)
+    translation.lenient = lenient
 
     def progress(fraction: float | None) -> None:
         if run.observer:

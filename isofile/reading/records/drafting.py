@@ -11,18 +11,17 @@ from isofile.errors import IsofileError
 from isofile.reading.files import shown_path
 from isofile.reading.records.cells import DATED, OPEN_END, parsed
 from isofile.reading.records.database import Database
-from isofile.reading.records.layout import layouts_of, parquet_source
+from isofile.reading.records.layout import layouts_of
 from isofile.reading.records.mapping import Translation
 from isofile.reading.records.reader import Records
 from isofile.reading.records.sql import literal, name
 from isofile.reading.tables.grid import Location
 from isofile.reading.tables.spec import NUMERIC, Field
-from isofile.reading.values import bare, clean, is_figure, is_missing, parse_code, squashed
+from isofile.reading.values import bare, is_figure, parse_code, squashed
 
 Synonyms = Mapping[str, Sequence[str]]
 """Each name, with the others that it goes by."""
 
-_SAMPLE_ROWS = 500
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _FILLERS = frozenset(
     {"cd", "code", "no", "nbr", "num", "number", "id", "dt", "date", "amt", "amount", "of", "the", "and", "usd"}
@@ -88,15 +87,7 @@ def _sample(path: Path) -> dict[str, list[str]]:
 
     database = Database(shown_path(path), lambda _: None)
     with closing(database), database.worded():
-        layout = layouts_of(Location(path), likeness, database)[0]
-        rows: Sequence[Sequence[str | None]] = [cells for _, cells in layout.rows[:_SAMPLE_ROWS]]
-        if layout.form == "parquet":
-            rows = database.query(f"SELECT COLUMNS(*)::VARCHAR FROM {parquet_source(path)} LIMIT {_SAMPLE_ROWS}")
-    return {
-        heading: [cell for row in rows if at < len(row) and not is_missing(cell := clean(row[at] or ""))]
-        for at, heading in enumerate(layout.header)
-        if heading
-    }
+        return layouts_of(Location(path), likeness, database)[0].sample(database)
 
 
 def _answers_to(field: Field, heading: str) -> bool:

@@ -35,6 +35,7 @@ class Intake:
         self.stager = Stager(database, self.fields, values, translation.real_codes)
         self.sieve = Sieve(files, self.fields, self.codes)
         self.doubts: list[str] = []
+        self.waived: dict[str, str] = {}
 
     def make_view(self, faulty: str) -> None:
         for layout in self.files.layouts:
@@ -47,6 +48,7 @@ class Intake:
         read = {field.name: spellings.column(at) for at, field in enumerate(self.fields)}
         columns = [each for field in self.wanted for each in _named(field, *read.get(field.name) or self._same(field))]
         _refuse(spellings.problems)
+        self.waived = spellings.waived
         self.database.query(
             f"CREATE TEMP VIEW records AS SELECT *, {faulty} IS TRUE AS faulty "
             f"FROM (SELECT {', '.join(columns)}, record FROM _staged {' '.join(spellings.joins)})"

@@ -31,12 +31,13 @@ from isofile.reading.tables.grid import (
     split_lines,
 )
 from isofile.reading.tables.spec import NUMERIC, Field
-from isofile.reading.values import DecimalMark
+from isofile.reading.values import DecimalMark, clean, is_missing
 
 FILE_BITS = 40
 """A record's number is its file's position, shifted by so many bits, plus its line."""
 ZONED = ("TIMESTAMP WITH TIME ZONE", "TIMESTAMPTZ_NS")
 _SAMPLE_BYTES = 100_000
+_SAMPLE_ROWS = 500
 _NUMBER_TYPE = re.compile(r"FLOAT|DOUBLE|DECIMAL\(.*\)|[A-Z]*INT(EGER)?")
 _DATE_TYPE = re.compile("DATE|TIMESTAMP[A-Z_ ]*")
 _ZONE = re.compile(rb"\0((?:[A-Z][A-Za-z]+/[A-Za-z_/+0-9-]+)|[-+][0-9]{2}:[0-9]{2})\0")
@@ -92,6 +93,18 @@ class Layout:
         """The cells in a row: more than the header has, where every row ends in a delimiter."""
         filled = (len(cells) for _, cells in self.rows if sum(map(bool, cells)) > 1 and cells != self.header)
         return max(len(self.header), min(filled, default=0))
+
+    def sample(self, database: Database) -> dict[str, list[str]]:
+        """Each heading, with the filled cells of its first rows."""
+        rows: Sequence[Sequence[str | None]] = [cells for _, cells in self.rows[:_SAMPLE_ROWS]]
+        if self.form == "parquet":
+            source = parquet_source(self.location.path)
+            rows = database.query(f"SELECT COLUMNS(*)::VARCHAR FROM {source} LIMIT {_SAMPLE_ROWS}")
+        return {
+            heading: [cell for row in rows if at < len(row) and not is_missing(cell := clean(row[at] or ""))]
+            for at, heading in enumerate(self.header)
+            if heading
+        }
 
     def blocks(self) -> Iterator[tuple[range, bytes]]:
         """The rows of a text file, in blocks, each with its lines' numbers."""

@@ -31,6 +31,8 @@ class Translation:
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     ignore: Sequence[str] = ()
     real_codes: Sequence[str] = ()
+    lenient: Sequence[str] = ()
+    """Optional fields that may go unused. A cell that cannot be read is blank, and a fault waits for `require`."""
 
     def headings(self, wanted: Field) -> list[str]:
         """The squashed headings that a field answers to, best first. One that is mapped to another field is not."""
@@ -56,6 +58,8 @@ class Translation:
             found = next((heading for heading in self.headings(each) if heading in names), None)
             fitting = [at for at, name in enumerate(names) if name == found]
             exact = [at for at in fitting if header[at] == self.columns.get(each.name)]
+            if len(exact or fitting) > 1 and each.name in self.lenient and each.name not in self.columns:
+                continue
             if len(exact or fitting) > 1:
                 problems.append(f"{place}: there is more than one column {quoted(header[fitting[0]])}.")
             if fitting:

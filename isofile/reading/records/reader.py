@@ -59,7 +59,8 @@ class Records:
             }
             """The file's own heading for each field that it has."""
             self.present = {*self.headings, *self._translation.constants}
-            self.rules = [rule for rule in (*_rules_of(fields), *rules) if rule.column in self.present]
+            strict = [field for field in fields if field.name not in self._translation.lenient]
+            self.rules = [rule for rule in (*_rules_of(strict), *rules) if rule.column in self.present]
             intake = Intake(database, self._files, fields, self._translation)
             intake.make_view(any_of(rule.broken for rule in self.rules))
         except BaseException:
@@ -67,6 +68,8 @@ class Records:
             raise
         self.unused = list(dict.fromkeys(heading for layout in self._layouts for heading in self._unused(layout)))
         """The headings of the other columns."""
+        self.waived = intake.waived
+        """By lenient field: the first cell that could not be read, and was taken as blank."""
         self.set_aside = list(intake.sieve.set_aside.values())
         self.other_sheets = {each.location.path.name: each.other_sheets for each in self._layouts if each.other_sheets}
         self.doubts = [*intake.doubts, *self._uneven_columns()]
@@ -102,6 +105,11 @@ class Records:
             if lacking := [layout.file for layout in self._layouts if column not in layout.columns]:
                 yield f"{listing(lacking)}: no column '{column}', which the other files have. It is taken as blank."
 
+    def first_cells(self, heading: str) -> list[str]:
+        """What a column holds in the first rows of each file."""
+        layouts = (layout for layout in self._layouts if heading in layout.header)
+        return [cell for layout in layouts for cell in layout.sample(self._database)[heading]]
+
     def unused_totals(self, headings: Sequence[str]) -> dict[str, float]:
         """The sum of each of these unread columns that holds nothing but numbers. It reads the files again."""
         fields = [Field(heading, "amount", optional=True) for heading in headings]
@@ -136,11 +144,21 @@ class Records:
 
     def check(self) -> None:
         """Raises the problems of the records that break a rule."""
-        found = [f"[min(record) FILTER ({rule.broken}), count(*) FILTER ({rule.broken})]" for rule in self.rules]
+        self._check(self.rules)
+
+    def require(self, *columns: str) -> None:
+        """Raises the problems of lenient fields that turn out to be needed."""
+        if problems := [self.waived[column] for column in columns if column in self.waived]:
+            raise IsofileError(*problems)
+        if rules := list(_rules_of([field for field in self.fields if field.name in self.present & {*columns}])):
+            self._check(rules)
+
+    def _check(self, rules: Sequence[Rule]) -> None:
+        found = [f"[min(record) FILTER ({rule.broken}), count(*) FILTER ({rule.broken})]" for rule in rules]
         count, *breaches = self.query(f"SELECT {', '.join(['count(*)', *found])} FROM records")[0]
         problems = [
             f"{self._files.place(record, rule.column, many)}: {rule.cause}."
-            for rule, (record, many) in zip(self.rules, breaches, strict=True)
+            for rule, (record, many) in zip(rules, breaches, strict=True)
             if many
         ]
         if problems or not count:

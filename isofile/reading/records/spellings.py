@@ -45,6 +45,9 @@ class Spellings:
         ]
         self.joins: list[str] = []
         self.problems: list[str] = []
+        self.lenient = translation.lenient
+        self.waived: dict[str, str] = {}
+        """The first cell that cannot be read, in each lenient field that has one."""
 
     def settle_dates(self) -> list[str]:
         """Gives each file its date order, and returns the doubts that remain."""
@@ -80,7 +83,11 @@ class Spellings:
                 yield file_of(record), text, *sql.parsed(text, field, layout.mark or ".", layout.order)
             except ValueError as error:
                 hint = self._hint(text, layout) if field.type in NUMERIC else ""
-                self.problems.append(f"{self.files.place(record, field.name, count)}: {sentence(str(error))}{hint}")
+                problem = f"{self.files.place(record, field.name, count)}: {sentence(str(error))}{hint}"
+                if field.name in self.lenient:
+                    self.waived.setdefault(field.name, problem)
+                    continue
+                self.problems.append(problem)
                 if len(self.problems) >= MOST_PROBLEMS:
                     return
 
