@@ -93,9 +93,9 @@ def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, li
         raise run.error("overrides", "leave the fire maximum no higher than the breakpoint.")
     rules = (
         Rule(
-            f'{IS_PERCENT} AND deductible > 0 AND coalesce("limit", 0) = 0',
+            f'{IS_PERCENT} AND deductible > 0 AND coalesce("limit", 0) NOT BETWEEN 1 AND 1e11',
             "deductible",
-            "is a percent, so the claim needs a limit",
+            "is a percent, so the claim needs a limit, as one amount in dollars",
         ),
         Rule(f"{IS_PERCENT} AND deductible > 1", "deductible", "is more than 100%"),
     )

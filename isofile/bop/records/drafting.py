@@ -135,6 +135,8 @@ def lines_of(key: str, files: Files, folder: Path, zip_table: str) -> Iterator[s
         )
         yield f"      {column}:" if pairs else f"      # {column}:"
         yield from (f"        {as_yaml(own)}: {meant}" for own, meant in pairs.items())
+        if column == "loss_type" and column in drafted.unmatched:
+            yield "        # A cause that only liability claims have needs no line."
         yield from (
             f"        # {as_yaml(own)}: ?    # {', '.join(choices)}"
             for own in drafted.unmatched.get(column, [])[:_MOST_CODES]

@@ -78,6 +78,8 @@ LAYOUTS = {
         ],
     ),
 }
+LENIENT = ("policy", "location", "claim", "limit", "transaction_date", "case_reserve", "recovery", "alae_reserve")
+"""Exports hold all manner of things under these headings. A fault in one is refused only where it is needed."""
 
 
 def type_of_loss(kind: str) -> str:

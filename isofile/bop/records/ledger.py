@@ -5,14 +5,14 @@ on any day are the sum of the rows that count on it.
 """
 
 import re
-from datetime import date
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from isofile.bop.records.findings import Finding
-from isofile.bop.records.sorting import Sorter, record_file, words_of
+from isofile.bop.records.sorting import Sorter, words_of
 from isofile.errors import IsofileError, quoted
 from isofile.reading.configs.schema import day_of
-from isofile.reading.values import squashed
+from isofile.reading.values import number_or_none
 
 UNITS = 10_000
 """Money is added up as whole hundredths of a cent, so that sums come out the same in any order."""
@@ -20,6 +20,7 @@ MONEY = f"(indemnity + expense) / {UNITS}"
 _NEVER = "DATE '9999-12-31'"
 _VALUATION = re.compile(r"valuation|valued|evaluated|snap|\be?valn?( ?(d|mo|q|y|per)|$)|\bas ?(of|at)")
 _ADJUSTMENTS = ("case_reserve", "alae_reserve", "recovery")
+_DATES = ("valuation_date", "transaction_date")
 
 
 class Ledger(NamedTuple):
@@ -34,11 +35,20 @@ def looks_like_valuation(heading: str) -> bool:
     return bool(_VALUATION.search(" ".join(words_of(heading))))
 
 
+def _may_be_times(cells: Sequence[str]) -> bool:
+    """Dates, periods or ages, as against a basis of valuation, such as RC and ACV, or a building's value."""
+    numbers = [abs(number) for cell in cells if (number := number_or_none(cell, ".")) is not None]
+    are_values = 2 * sum(number >= 10_000 and number % 100 == 0 for number in numbers) > len(cells)
+    return not cells or (any(re.search("[0-9]", cell) for cell in cells) and not are_values)
+
+
 def open_ledger(sorter: Sorter) -> Ledger:
     records, evaluated = sorter.records, day_of(sorter.settings.evaluated)
     _refuse_doubtful_columns(sorter)
-    dated = _date_column(sorter)
-    amounts = records.present - (set() if dated else _unconfirmed_amounts(sorter))
+    present = records.present - _find_other_contents(sorter)
+    dated = _date_column(sorter, present)
+    amounts = present - _amounts_left_alone(sorter, present, dated)
+    records.require(*(each for each in _ADJUSTMENTS if each in amounts))
 
     def added(*columns: str) -> str:
         terms = [f"coalesce(TRY_CAST({each} * {UNITS} AS BIGINT), 0)" for each in columns if each in amounts]
@@ -50,43 +60,56 @@ def open_ledger(sorter: Sorter) -> Ledger:
         records.query(f"CREATE TEMP VIEW ledger AS {rows} FROM records")
         return Ledger("undated", "true", amounts)
     records.check()
-    early = f"({rows} FROM records) WHERE {dated} < accident_date AND (indemnity <> 0 OR expense <> 0)"
-    sorter.refuse(early, dated, "is before the accident date")
-    if (sorter.settings.loss_rows or ("snapshots" if dated == "valuation_date" else "transactions")) == "transactions":
-        text = "has no date of booking on {rows}, with losses of {amount}. They count from the accident date."
-        sorter.find("dates", f"({rows} FROM records) WHERE {dated} IS NULL", MONEY, text)
-        since = f"coalesce({dated}, accident_date) AS since"
-        records.query(f"CREATE TEMP VIEW ledger AS {rows}, {since}, {_NEVER} AS until FROM records")
+    if dated == "valuation_date" or sorter.is_named(dated) or sorter.settings.loss_rows:
+        records.require(dated)
+        early = f"({rows} FROM records) WHERE {_is_early(dated)} AND (indemnity <> 0 OR expense <> 0)"
+        sorter.refuse(early, dated, "is before the accident date")
+    if dated == "transaction_date" or sorter.settings.loss_rows == "transactions":
+        _follow_transactions(sorter, rows, dated)
         return Ledger("transactions", f"since <= '{evaluated}'", amounts)
     sorter.refuse(f"records WHERE {dated} IS NULL", dated, "is blank")
     _follow_snapshots(sorter, f"{rows}, {dated} AS since")
     return Ledger("snapshots", f"(since <= '{evaluated}' AND until > '{evaluated}')", amounts)
 
 
-def _unconfirmed_amounts(sorter: Sorter) -> set[str]:
-    """Undated losses may be incurred and net already. The config settles it by naming `loss`, or the other column."""
-    file = record_file(sorter.run.config, sorter.key)
-    named = set(map(squashed, file.columns)) if file else set()
-    if "loss" in named or (file and file.column_table):
+def _is_early(dated: str) -> str:
+    """An accounting month is often written as its first day."""
+    return f"{dated} < date_trunc('month', accident_date)"
+
+
+def _find_other_contents(sorter: Sorter) -> set[str]:
+    """The columns that have one of isofile's headings and none of its values, such as a `recovery` of Y or N."""
+    records, found = sorter.records, set()
+    for column in (each for each in (*_ADJUSTMENTS, *_DATES) if each in records.headings):
+        if not sorter.is_named(column) and not records.query(f"FROM records WHERE {column} IS NOT NULL LIMIT 1"):
+            found.add(column)
+            if column in records.waived:
+                records.unused.append(records.headings[column])
+    return found
+
+
+def _amounts_left_alone(sorter: Sorter, present: set[str], dated: str | None) -> set[str]:
+    """`loss` may be incurred and net already. The config settles it by naming `loss`, or the other column."""
+    if sorter.is_named("loss") or dated == "valuation_date" or (dated and sorter.settings.loss_rows):
         return set()
-    doubtful = [each for each in _ADJUSTMENTS if each in sorter.records.present and squashed(each) not in named]
+    doubtful = [each for each in _ADJUSTMENTS if each in present and not sorter.is_named(each)]
     for column in doubtful:
-        text = (
-            f"has {column} of {{amount}} on {{rows}}, taken to be in the losses already. If it is not, name it under "
-        )
-        text += f"records.{sorter.key}.columns; if it is, list it under `ignore`."
+        reading = "not yet in the losses, and so counted" if dated else "in the losses already"
+        text = f"has {column} of {{amount}} on {{rows}}, taken to be {reading}. To count it, name it under "
+        text += f"records.{sorter.key}.columns; to leave it out, list it under `ignore`."
         sorter.find("shape", f"records WHERE abs({column}) BETWEEN 0.005 AND 1e11", column, text)
-    return set(doubtful)
+    return set() if dated else set(doubtful)
 
 
 def _refuse_doubtful_columns(sorter: Sorter) -> None:
     records, key = sorter.records, f"records.{sorter.key}"
     if "valuation_date" not in records.present:
         for heading in filter(looks_like_valuation, records.unused):
-            raise IsofileError(
-                f"{records.file}: the column {quoted(heading)} looks like a valuation date, and snapshots must not be "
-                f"added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."
-            )
+            if _may_be_times(records.first_cells(heading)):
+                raise IsofileError(
+                    f"{records.file}: the column {quoted(heading)} looks like a valuation date, and snapshots must not "
+                    f"be added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."
+                )
     for paid, reserve in (("loss", "case_reserve"), ("alae", "alae_reserve")):
         if {paid, reserve} <= records.present and "incurred" in records.headings.get(paid, "").lower():
             raise IsofileError(
@@ -95,15 +118,18 @@ def _refuse_doubtful_columns(sorter: Sorter) -> None:
             )
 
 
-def _date_column(sorter: Sorter) -> str | None:
+def _date_column(sorter: Sorter, columns: set[str]) -> str | None:
     """The column that says when a row starts to count."""
     records, shape = sorter.records, sorter.settings.loss_rows
-    present = [each for each in ("valuation_date", "transaction_date") if each in records.present]
-    if not present and shape == "snapshots":
+    present = [each for each in _DATES if each in columns]
+    if "valuation_date" not in present and shape == "snapshots":
         raise IsofileError(f"{records.file}: there is no column 'valuation_date', which snapshots need.")
     if len(present) < 2:
         return present[0] if present else None
     if shape is None:
+        first, last = records.query("SELECT min(valuation_date), max(valuation_date) FROM records")[0]
+        if first and first == last <= day_of(sorter.settings.evaluated):
+            return "valuation_date"  # every row counts, whichever shape it is
         cause = (
             f"is missing, and {records.file} has both valuation and transaction dates. Say transactions or snapshots."
         )
@@ -118,8 +144,17 @@ def _date_column(sorter: Sorter) -> str | None:
     return "transaction_date"
 
 
+def _follow_transactions(sorter: Sorter, rows: str, dated: str) -> None:
+    is_undated = f"({dated} IS NULL OR {_is_early(dated)} OR year({dated}) > 2199)"
+    text = "has no possible date of booking on {rows}, with losses of {amount}. They count from the accident date."
+    sorter.find("dates", f"({rows} FROM records) WHERE {is_undated}", MONEY, text)
+    since = f"CASE WHEN {is_undated} THEN accident_date ELSE greatest({dated}, accident_date) END AS since"
+    sorter.records.query(f"CREATE TEMP VIEW ledger AS {rows}, {since}, {_NEVER} AS until FROM records")
+
+
 def _follow_snapshots(sorter: Sorter, rows: str) -> None:
     """A claim whose date, territory or type of loss is corrected ends where the corrected one first appears."""
+    sorter.records.require("claim", "policy")
     sorter.records.query(f"""CREATE TEMP TABLE ledger AS
         WITH snapshots AS (
             {rows}, hash(lower(state), occurrence, claim, policy, lower(coverage)) AS claim_id,
@@ -156,9 +191,8 @@ def check_ledger(sorter: Sorter, ledger: Ledger, is_wanted: str) -> None:
 
 def _find_stale_valuation(sorter: Sorter, used: str) -> None:
     evaluated, has_extract_date = day_of(sorter.settings.evaluated), "valuation_date" in sorter.records.present
-    latest: date = sorter.records.query(f"SELECT max({'valuation_date' if has_extract_date else 'since'}) FROM {used}")[
-        0
-    ][0]
+    column = "valuation_date" if has_extract_date else "since"
+    ((latest,),) = sorter.records.query(f"SELECT coalesce(max({column}), max(since)) FROM {used}")
     allowed = 15 if has_extract_date else sorter.gap_by_chance
     if (evaluated - latest).days > allowed:
         text = f"values the losses at {latest}, but they are developed from records.evaluated, {evaluated}."

@@ -6,7 +6,8 @@ for each code. They give queries with the columns of `records`.
 
 from isofile.bop.records.sorting import Sorter
 
-_RISK = "state, coverage, territory, policy, location"
+_POLICY = "state, coverage, territory, policy"
+_RISK = f"{_POLICY}, location"
 _ROUNDING = 0.01
 """A cancellation that is written pro rata leaves up to this share of the policy's amount, either way."""
 
@@ -35,7 +36,7 @@ def images(sorter: Sorter, rows: str) -> str:
     """Each image stands until a later one of the same risk takes effect. One with an amount is at least one risk."""
     sorter.refuse("wanted WHERE exposure < 0", "exposure", "is below zero, which an image of a policy cannot be")
     risk = "hash(state, coverage, policy, location)"
-    order = "(coalesce(transaction_date, DATE '1900-01-01'), coalesce(sequence, 0), effective)"
+    order = "{'booked': coalesce(transaction_date, DATE '1900-01-01'), 'step': coalesce(sequence, 0), 'day': effective}"
     query = sorter.records.query
     query(
         f"CREATE TEMP TABLE images AS SELECT record, {risk} AS risk, {order} AS turn, effective, expiration FROM wanted"
@@ -55,29 +56,35 @@ def images(sorter: Sorter, rows: str) -> str:
 
 
 def follow_policies(sorter: Sorter, rows: str, every_policy: bool) -> None:
-    """Makes `stretches`: each risk's net amount from one change to the next. Refuses one that is below zero."""
+    """Makes `stretches`: each risk's net amount from one change to the next. Refuses one that is below zero.
+
+    Unless every policy's risks are to be counted, its locations go together: a cancellation may be booked on just one.
+    """
+    risk = _RISK if every_policy else _POLICY
     changed = "SELECT policy FROM wanted WHERE exposure < 0 OR effective = expiration"
     chosen = "policy IS NOT NULL" if every_policy else f"policy IN ({changed})"
     sorter.records.query(f"""CREATE TEMP TABLE stretches AS
-        SELECT {_RISK}, day AS effective, lead(day) OVER risk AS expiration, sum(change) OVER risk AS net,
+        SELECT {risk}, day AS effective, lead(day) OVER risk AS expiration, sum(change) OVER risk AS net,
             {_ROUNDING} * max(abs(change)) OVER risk AS rounding, max(cancelling) OVER risk AS record,
-            bool_or(is_written) OVER risk AS is_written
+            bool_or(is_written) OVER risk AS is_written, sum(cancelled) OVER risk AS cancellations
         FROM (
-            SELECT {_RISK}, CASE side WHEN 1 THEN effective ELSE expiration END AS day,
+            SELECT {risk}, CASE side WHEN 1 THEN effective ELSE expiration END AS day,
                 sum(side * (exposure * 100)::BIGINT)::BIGINT AS change,
                 max(CASE WHEN exposure < 0 AND side = 1 THEN record END) AS cancelling,
-                bool_or(exposure > 0) AS is_written
+                bool_or(exposure > 0) AS is_written, sum(CASE WHEN exposure < 0 THEN side ELSE 0 END) AS cancelled
             FROM ({rows}), (VALUES (1), (-1)) sides(side) WHERE {chosen} GROUP BY ALL
-        ) WINDOW risk AS (PARTITION BY {_RISK} ORDER BY day)""")
+        ) WINDOW risk AS (PARTITION BY {risk} ORDER BY day)""")
     period = sorter.period
     below = f"stretches WHERE net < -rounding AND effective < '{period.end}' AND expiration > '{period.start}'"
-    text = "cancels policies that it does not have in that coverage and territory: {rows}, with exposure of {amount}."
-    sorter.find("shape", f"wanted WHERE record IN (SELECT record FROM {below} AND NOT is_written)", "exposure", text)
+    # One row that takes off too much may also cancel an endorsement that has a number of its own.
+    is_sure = "is_written" if every_policy or sorter.is_named("policy") else "is_written AND cancellations > 1"
     sorter.refuse(
-        f"{below} AND is_written",
+        f"{below} AND {is_sure}",
         "exposure",
         "takes off more than its policy has in force in that coverage and territory, so earned exposure is below zero",
     )
+    text = "cancels more than it has under that policy, coverage and territory: {rows}, with exposure of {amount}."
+    sorter.find("shape", f"wanted WHERE record IN (SELECT record FROM {below})", "exposure", text)
 
 
 COUNTED_RISKS = (

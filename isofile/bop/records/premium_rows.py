@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from isofile.bop.records import policies
-from isofile.bop.records.findings import Finding
+from isofile.bop.records.findings import Finding, dollars
 from isofile.bop.records.period import Period
 from isofile.bop.records.sorting import USED, Sorter, plain
 from isofile.errors import IsofileError
@@ -14,10 +14,12 @@ from isofile.reading.records.sql import literals, values_of
 
 AMOUNT, RISK = 100, 10_000
 """Exposures are added up as whole cents, and risks as whole ten-thousandths."""
-_IS_AUDIT = "(effective = expiration AND exposure <> 0 AND coalesce(risks, 0) = 0)"
-_AUDITED = ("sales", "payroll")
+_IS_AUDIT = (
+    "(effective = expiration AND exposure <> 0 AND coalesce(risks, 0) = 0 AND lower(coverage) IN ('sales', 'payroll'))"
+)
 _MOST_WITHOUT_POLICY = 1_000_000
 _MOSTLY_EVEN = 0.6
+_FIRST_ROWS = 2000
 _ALIKE_BY_CHANCE = 0.01
 """Without a policy column, different policies give like rows. Up to this share of exposure, they are only listed."""
 
@@ -96,6 +98,7 @@ def _require_columns(sorter: Sorter) -> None:
     if not {"policy", "risks"} & records.present:
         raise IsofileError(f"{records.file}: there is no column 'risks', and no 'policy' to count them from. {mapping}")
     if is_images or "risks" not in records.present:
+        records.require("policy", "location", "transaction_date")
         sorter.refuse("records WHERE policy IS NULL", "policy", "is blank")
 
 
@@ -132,18 +135,15 @@ def _has_audits(sorter: Sorter) -> bool:
     if sorter.settings.premium_rows == "images":
         sorter.refuse(audits, "expiration", f"{same_day} Give an audit as a later image of the whole term")
         return False
-    sorter.refuse(
-        f"{audits} AND lower(coverage) NOT IN ({literals(_AUDITED)})",
-        "expiration",
-        f"{same_day} Only sales and payroll are audited: give a change the dates for which it holds",
-    )
     if "policy" not in sorter.records.present:
         cause = f"{same_day} If it is an audit, its term is unknown: give it the term's dates, or add a policy column"
         sorter.refuse(audits, "expiration", cause)
-    return "policy" in sorter.records.present
+        return False
+    return bool(sorter.records.query(f"FROM wanted WHERE {_IS_AUDIT} LIMIT 1"))
 
 
 def _place_audits(sorter: Sorter) -> None:
+    sorter.records.require("policy")
     policies.place_audits(sorter, _IS_AUDIT)
     sorter.refuse(
         f"audits WHERE {_could_matter(sorter.period, 'day')} "
@@ -179,8 +179,9 @@ def _check_shape(sorter: Sorter, has_one_day: bool, has_fractions: bool) -> None
     settings, period, has_policy = sorter.settings, sorter.period, "policy" in sorter.records.present
     used = f"wanted WHERE effective < '{period.end}' AND expiration > '{period.start}'"
     if has_one_day:
-        text = "has {rows} with risks, and exposure of {amount}, that start and end on one day and so earn nothing."
-        sorter.find("shape", f"{used} AND effective = expiration AND risks <> 0", "exposure", text)
+        text = "has {rows}, with exposure of {amount}, that start and end on one day and so earn nothing."
+        idle = f"effective = expiration AND (exposure <> 0 OR risks <> 0) AND NOT {_IS_AUDIT}"
+        sorter.find("shape", f"{used} AND {idle}", "exposure", text)
     if sorter.records.query(
         f"FROM written WHERE start_month < {period.months - 12} AND end_month >= {period.months} LIMIT 1"
     ):
@@ -198,10 +199,22 @@ def _check_shape(sorter: Sorter, has_one_day: bool, has_fractions: bool) -> None
             "has part of a risk on {rows} whose term is not a year, with exposure of {amount}. If amounts are for the "
             "term, set records.premium_amounts to written; if not, to annual.",
         )
+    _find_short_terms(sorter)
     if has_policy and settings.premium_rows is None:
         policies.find_unstated_images(sorter)
     if settings.premium_rows != "images":
         _find_repeats(sorter, used)
+
+
+def _find_short_terms(sorter: Sorter) -> None:
+    """Some systems give the last day of cover. The first rows show it."""
+    is_short = "expiration = effective + INTERVAL 1 YEAR - INTERVAL 1 DAY"
+    first = f"SELECT effective, expiration FROM records LIMIT {_FIRST_ROWS}"
+    if sorter.records.query(f"SELECT 2 * count_if({is_short}) > count(*) FROM ({first})")[0][0]:
+        amount = sorter.amounts[USED] / 365
+        text = "has terms that end a day short of a year. If `expiration` is the last day of cover, and not the first "
+        text += f"without it, earned exposure is too low by 0.3%, or about {dollars(amount)}."
+        sorter.findings.append(Finding("shape", text, amount=amount))
 
 
 def _find_repeats(sorter: Sorter, used: str) -> None:

@@ -15,7 +15,7 @@ from isofile.bop.coverages import COVERAGES, GROUP_OF
 from isofile.bop.present import territories
 from isofile.bop.records.config import Records as Settings
 from isofile.bop.records.findings import Finding, dollars
-from isofile.bop.records.layout import TIME_ELEMENT, TIME_ELEMENT_OF
+from isofile.bop.records.layout import LENIENT, TIME_ELEMENT, TIME_ELEMENT_OF
 from isofile.bop.records.period import Period
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, counted, listing, quoted, suggestion
@@ -68,10 +68,12 @@ def opened(
 
     file = record_file(run.config, key)
     assert file
-    with records_of(run, f"records.{key}", file, fields, rules) as records:
+    lenient = [field.name for field in fields if field.optional and field.name in LENIENT]
+    with records_of(run, f"records.{key}", file, fields, rules, lenient=lenient) as records:
         sorter = Sorter(run, settings, key, records)
         yield sorter
-        sorter.find_unread_columns()
+        if not sorter.is_multistate or file is not record_file(run.config, key.removeprefix("multistate_")):
+            sorter.find_unread_columns()
 
 
 class Sorter:
@@ -97,6 +99,11 @@ class Sorter:
         self._reviewed = [each for each in run.config.reviewed if GROUP_OF[each] in settings.groups]
         time_element = dict.fromkeys(TIME_ELEMENT, settings.time_element_with) | TIME_ELEMENT_OF
         self.time_element = {plain(code): coverage for code, coverage in time_element.items()}
+
+    def is_named(self, column: str) -> bool:
+        """Whether the config vouches for a column, rather than its heading alone."""
+        file = record_file(self.run.config, self.key)
+        return bool(file and (file.column_table or squashed(column) in map(squashed, file.columns)))
 
     def match(self, column: str, code: str | None, known: Iterable[str], scope: str = "", hint: str = "") -> str | None:
         """The known code that this one means. If there is none, the problem is kept for `finish`."""

@@ -21,10 +21,11 @@ HEADINGS = _lists(
     accident_date="loss date, date of loss, dol, occurrence date, event date, accident",
     loss_type="cause of loss, cause, peril, type of loss",
     loss="incurred loss, incurred, indemnity, paid loss, indemnity paid, paid, payment, transaction amount, amount",
-    case_reserve="loss reserve, indemnity reserve, reserve, outstanding, outstanding loss, case",
+    case_reserve="loss reserve, indemnity reserve, reserve, outstanding, outstanding loss, case, "
+    "reserve change, case reserve change, change in reserve, os loss, case outstanding",
     recovery="recoveries, salvage, subrogation, salvage subrogation",
     alae="alae incurred, alae paid, dcc, dcc paid, dcc incurred, expense, expense paid, defense, defence",
-    alae_reserve="dcc reserve, expense reserve, alae outstanding",
+    alae_reserve="dcc reserve, expense reserve, alae outstanding, alae reserve change, expense reserve change",
     deductible="ded, policy deductible",
     limit="amount of insurance, coverage limit, policy limit, tiv",
     valuation_date="valuation, evaluation, valued, as of, as at, snapshot, val, eval",

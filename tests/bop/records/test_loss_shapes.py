@@ -90,21 +90,57 @@ def test_transactions_are_cut_at_the_evaluation():
         f"002,payroll,T,2017-09-01,,{loss},0,,{day},{back}"
         for loss, day, back in ((700, "2017-12-31", 50), (9000, "2018-01-01", 0))
     ]
-    book = payroll_losses(with_columns("l.csv", "transaction_date,recovery", lambda _: "2017-07-01,0", *rows))
+    book = payroll_losses(with_columns("l.csv", "transaction_date,recovery", lambda _: "2017-06-01,0", *rows))
     assert book.losses("reported", coverage="payroll") == 101_650
+    assert "has recovery of 50 on 1 row, taken to be not yet in the losses, and so counted" in book.warnings
 
 
 @pytest.mark.parametrize(
     ("headings", "cells", "message"),
     [
         ("valuation_date", "2018-06-30", "every record is left out.* Set records.evaluated"),
-        ("transaction_date", "2017-01-01", "line 14 and 5 more, column transaction_date: is before the accident date"),
-        ("valuation_date,transaction_date", "2017-12-31,2017-07-01", "records.loss_rows: is missing"),
+        ("valuation_date", "2017-01-01", "line 14 and 5 more, column valuation_date: is before the accident date"),
+        ("valuation_date,transaction_date", "2018-06-30,2017-07-01", "records.loss_rows: is missing"),
+        ("valuation_date,case_reserve", "2017-12-31,1e12", "column case_reserve: is too large"),
+        ("val_period", "201712", "'val_period' looks like a valuation date"),
     ],
 )
 def test_dates_that_cannot_be_right_are_refused(headings, cells, message):
     with pytest.raises(IsofileError, match=message):
         payroll_losses(with_columns("l.csv", headings, lambda _: cells))
+
+
+def test_a_loss_booked_before_its_accident_is_refused_once_the_config_says_transactions():
+    with pytest.raises(IsofileError, match="line 14 and 5 more, column transaction_date: is before the accident date"):
+        payroll_losses(with_columns("l.csv", "transaction_date", lambda _: "2017-01-01"), loss_rows="transactions")
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows", "warning"),
+    [
+        (
+            "limit,recovery,case_reserve,policy,claim,valuation,bldg_val,valuation_date,transaction_date",
+            ["1M/2M,N,closed,1.23457E+11,#REF!,RC,250000,,late", "-1,Y,5,P1,C1,ACV,90000,,"],
+            "'valuation', 'bldg_val' (adding up to 5,100,000), 'recovery', 'transaction_date' are not read",
+        ),
+        (
+            "limit,Limit,recovery,transaction_date",
+            ["1,2,N,0000-00-00", "1,2,N,1900-01-01", "1,2,Y,9999-12-31"],
+            "has no possible date of booking on 30 rows, with losses of 1,060,500",
+        ),
+        ("as_of,transaction_date", ["2017-12-31,2017-07-01"], ""),
+    ],
+)
+def test_a_column_that_is_not_needed_refuses_nothing(headings, rows, warning):
+    book = payroll_losses(with_columns("l.csv", headings, lambda line: rows[line % len(rows)]))
+    assert book.losses("reported", coverage="payroll") == 101_000
+    assert warning in book.warnings
+
+
+def test_a_reserve_that_counts_must_be_a_number():
+    file = with_columns("l.csv", "as_of,case_reserve", lambda line: f"2017-12-31,{'1O0' if line == 4 else 0}")
+    with pytest.raises(IsofileError, match="line 4, column case_reserve: '1O0' is not a number"):
+        payroll_losses(file)
 
 
 def test_columns_that_are_not_read_are_named():
@@ -124,9 +160,7 @@ def test_a_reserve_beside_undated_losses_is_added_only_once_it_is_named():
 
 
 def test_a_territory_without_losses_keeps_a_loss_cost():
-    assert Book(losses="l-no-losses.csv").at("manual_base-loss-costs", "002", "buildings") == pytest.approx(
-        0.198, abs=0.0015
-    )
+    assert Book(losses="l-no-losses.csv").at("manual_base-loss-costs", "002", "buildings") == 0.198
 
 
 def test_an_occurrence_has_one_deductible():
@@ -145,7 +179,9 @@ def test_each_policy_has_its_own_deductible():
 def test_a_percent_deductible_needs_a_limit():
     with pytest.raises(IsofileError, match="line 32, column deductible: is a percent, so the claim needs a limit"):
         property_losses("l-percent-deductible.csv")
-    book = property_losses(with_columns("l-percent-deductible.csv", "limit", lambda _: 300_000))
+    book = property_losses(
+        with_columns("l-percent-deductible.csv", "limit", lambda line: "1M/2M" if line < 32 else 3e5)
+    )
     trend = book.at("R2_loss-factors", "buildings", "wind_hail", LATEST, "severity_trend")
     assert book.losses("trended", loss_type="wind_hail") == pytest.approx(16_000 * trend - 500)
 

@@ -1,7 +1,9 @@
 """Premium records as systems export them. In the cases, territory 002 earns 100 units of payroll a year."""
 
+import re
+
 import pytest
-from small_book import Book, lines_of, premiums, saved, with_policies
+from small_book import Book, lines_of, premiums, saved, with_columns, with_policies
 
 from isofile import IsofileError
 
@@ -79,6 +81,33 @@ def test_a_policy_cancelled_twice_is_refused_though_others_hide_it():
     rows = ["001,payroll,2016-04-01,2017-04-01,500,1,X", *["001,payroll,2016-10-01,2017-04-01,-500,-1,X"] * 2]
     with pytest.raises(IsofileError, match="line 40, column exposure: takes off more than its policy has"):
         premiums(with_policies("p.csv", *rows))
+
+
+def test_given_risks_leave_the_policy_column_nothing_to_refuse():
+    rows = [
+        f"002,payroll,{start},2017-10-01,{amount},{risks},{policy}"
+        for start, amount, risks, policy in (
+            ("2016-10-01", 5000, 1, "X,1"),
+            ("2016-10-01", 5000, 1, "X,2"),
+            ("2016-10-01", -10_000, -2, "X,1"),
+            ("2016-10-01", 5000, 1, "Y,1"),
+            ("2016-10-01", 2000, 0, "Y-1,1"),
+            ("2017-04-01", -7000, -1, "Y,1"),
+        )
+    ]
+    book = premiums(with_columns("p.csv", "policy,location", lambda _: "1.23457E+11,#REF!", *rows))
+    assert book.earned()[-1] == pytest.approx(100 + 7 * 182 / 365)
+    assert "cancels more than it has under that policy, coverage and territory: 1 row" in book.warnings
+    with pytest.raises(IsofileError, match="column policy: has lost digits"):
+        premiums(with_columns("p-no-risks.csv", "policy", lambda _: "1.23457E+11"))
+
+
+def test_property_rows_of_no_days_and_terms_a_day_short_are_warned_of():
+    header, *lines = lines_of("p.csv")
+    short = [re.sub(r"(-04-01,\d+)-04-01", r"\1-03-31", line) for line in lines]
+    book = Book("premium-records", premiums=saved("p.csv", [header, *short, "001,contents,2016-05-01,2016-05-01,70,0"]))
+    assert "has 1 row, with exposure of 70, that start and end on one day" in book.warnings
+    assert "terms that end a day short of a year" in book.warnings
 
 
 def test_images_that_cannot_be_put_in_order_are_refused():
