@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from isofile.bop.records import usual_names
@@ -13,12 +14,16 @@ from isofile.bop.records.layout import IMAGE_ORDER, LAYOUTS, TIME_ELEMENT, TIME_
 from isofile.bop.records.sorting import words_of
 from isofile.errors import IsofileError, listing, quoted
 from isofile.reading.files import require_file, shown_path
-from isofile.reading.records.drafting import Drafted, draft_mapping, headings_of
+from isofile.reading.records.drafting import Drafted, draft_mapping, headings_of, match_headings
 from isofile.reading.tables.spec import Field
 
 _MOST_CODES = 40
 """More unknown codes than this are not listed in the config."""
 _AS_THEY_ARE = (*TIME_ELEMENT, *TIME_ELEMENT_OF, *Records.model_fields["excluded_coverages"].default)
+_CODES = {
+    "coverage": {code: [code] for code in _AS_THEY_ARE} | usual_names.COVERAGES,
+    "loss_type": usual_names.LOSS_TYPES,
+}
 
 
 class Files(NamedTuple):
@@ -43,21 +48,19 @@ def _fields(kind: str) -> list[Field]:
 
 
 def _drafted(paths: Sequence[Path], kind: str) -> Drafted:
-    coverages = {code: [code] for code in _AS_THEY_ARE} | usual_names.COVERAGES
-    known = {"coverage": coverages, "loss_type": usual_names.LOSS_TYPES}
-    drafted = draft_mapping(paths, _fields(kind), known, usual_names.HEADINGS)
-    if "occurrence" in drafted.missing:  # a claim's number will do
-        fields = [field for field in _fields(kind) if field.name != "claim"]
-        drafted = draft_mapping(paths, fields, known, usual_names.HEADINGS)
-    return drafted
+    fields = _fields(kind)
+    if "occurrence" not in match_headings(paths[0], {kind: fields}, _CODES, usual_names.HEADINGS)[kind]:
+        fields = [field for field in fields if field.name != "claim"]  # a claim's number will do
+    return draft_mapping(paths, fields, _CODES, usual_names.HEADINGS)
 
 
 def _kind_of(path: Path) -> str:
     """The kind whose required columns the file has most of."""
-    found = {}
-    for kind in LAYOUTS:
-        required = sum(not field.optional for field in _fields(kind))
-        found[kind] = 1 - len(_drafted([path], kind).missing) / required
+    layouts = {kind: [field for field in _fields(kind) if field.name != "claim"] for kind in LAYOUTS}
+    found = {
+        kind: fmean(field.name in headings for field in layouts[kind] if not field.optional)
+        for kind, headings in match_headings(path, layouts, _CODES, usual_names.HEADINGS).items()
+    }
     best, second, *_ = sorted(found, key=lambda kind: -found[kind])
     if found[best] <= 0.5 or found[best] == found[second]:
         raise IsofileError(

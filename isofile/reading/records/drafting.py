@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,6 +48,14 @@ class Drafted(NamedTuple):
 
 def headings_of(path: Path) -> list[str]:
     return list(_sample(path))
+
+
+def match_headings(
+    path: Path, layouts: Mapping[str, Sequence[Field]], known: Mapping[str, Synonyms], hints: Synonyms
+) -> dict[str, dict[str, str]]:
+    """For each set of fields, the headings that they would get. It reads only the first rows."""
+    sample = _sample(path)
+    return {key: _headings(sample, fields, known, hints) for key, fields in layouts.items()}
 
 
 def draft_mapping(
@@ -113,10 +122,6 @@ def _headings(
 def _score(field: Field, heading: str, cells: Sequence[str], codes: Synonyms, hints: Sequence[str]) -> float:
     if _answers_to(field, heading):
         return 10 + (squashed(heading) == squashed(field.name))
-    if sum(_can_be(cell, field) for cell in cells) < 0.8 * len(cells):
-        return 0
-    if field.type not in DATED and cells and not any(is_figure(cell) or not _can_be(cell, _A_DATE) for cell in cells):
-        return 0
     names = enumerate((field.name, *field.aliases, *hints))
     by_name = max(_likeness(heading, each) - at / 1000 for at, each in names)
     distinct = list(dict.fromkeys(cells))[:100] if codes else []
@@ -125,7 +130,15 @@ def _score(field: Field, heading: str, cells: Sequence[str], codes: Synonyms, hi
     weight = 0.45 if all(len(cell) < 3 and cell.isdigit() for cell in matched) else 0.8
     by_values = weight * len(matched) / len(distinct) if distinct else 0
     # An optional column that is read by mistake changes the figures, while one that is not read is reported.
-    return 0 if field.optional and by_name < 0.75 and by_values < _LEAST_SCORE else by_name + by_values
+    if field.optional and by_name < 0.75 and by_values < _LEAST_SCORE:
+        return 0
+    return by_name + by_values if by_name + by_values >= _LEAST_SCORE and _can_hold(cells, field) else 0
+
+
+def _can_hold(cells: Sequence[str], field: Field) -> bool:
+    if sum(_can_be(cell, field) for cell in cells) < 0.8 * len(cells):
+        return False
+    return field.type in DATED or not cells or any(is_figure(cell) or not _can_be(cell, _A_DATE) for cell in cells)
 
 
 def _can_be(cell: str, field: Field) -> bool:
@@ -137,6 +150,7 @@ def _can_be(cell: str, field: Field) -> bool:
     return field.type not in DATED
 
 
+@lru_cache(4096)
 def _words(text: str) -> list[str]:
     words = [word.lower() for word in _WORD.findall(text)]
     return [word for word in words if word not in _FILLERS] or words

@@ -163,7 +163,8 @@ def test_liability_is_limited_split_developed_and_loaded():
 
 
 def test_wind_takes_the_years_normal_share_and_gives_the_credit():
-    book = Book(losses=[loss("buildings", "wind_hail", 9500), loss("buildings", "ec", 9500, "B")]).run()
+    book = Book(losses=[loss("buildings", "wind_hail", 9500), loss("buildings", "ec", 9500, "B")])
+    book.run({"coverages": ["buildings", "contents"], "overrides": []})
     adjusted = (10_000 * 1.036 * 1.048 * 1.025 ** (MONTHS / 12) - 500) * 785_834 / 2_541_754 * 1.641 * 1.125
     assert book.losses("buildings", "wind_hail", "adjusted") == pytest.approx(adjusted)
     assert book.at("B1-1_property-experience", LATEST, "ec_ratio") == half_up(
@@ -228,7 +229,7 @@ def test_the_reconciliation_accounts_for_every_record():
         loss("contents", "aop", -50, "recovery"),
         loss("contents", "fire", 900, "F", alae=70),
     ]
-    book = Book([("OR", 701, "sales", "2011-10-01", "2012-10-01", 5, 1, "")], rows).run()
+    book = Book([("OR", 701, "sales", "2011-10-01", "2012-10-01", 5, 1, "")], rows).run(stage="indications")
     counts = book.result["R4_record-counts"].set_index(["file", "outcome"]).records
     assert dict(counts["losses"]) == {
         "used": len(SMALL) + 3,
@@ -252,7 +253,9 @@ def test_with_records_a_selection_moves_the_indication():
     book = Book(losses=[loss("sales", "", 9000)])
     fully_credible = {"coverages": ["sales"], "credibility.selected_standards.sales": 1}
     settings = {}, {"trend.sales.severity_pct": 15}, {"development.tail": 1.2}, {"expense_factors.liability": 1.3}
-    before, *after = (book.run(fully_credible | each).at("A1", "sales", "indicated_pct") for each in settings)
+    before, *after = (
+        book.run(fully_credible | each, "level-changes").at("A1", "sales", "indicated_pct") for each in settings
+    )
     assert min(after) > before + 5
 
 
@@ -288,20 +291,19 @@ def test_records_with_a_known_true_change_recover_it():
         assert book.at("A2-2", "occupants", territory, "change_pct") == pytest.approx(100 * factor - 100, abs=2.5)
 
 
-def exhibits(*settings):
-    changes = [part for each in settings for part in ("--set", each)]
-    cli("bop", "run", "copy", "--stage", "reconciliation", "--out", "out", "--quiet", *changes)
-    return {name: each for name, each in contents("out").items() if name.endswith(".csv")}
+def exhibits(book, settings=None):
+    result = book.run(settings, "reconciliation").result
+    return {name: result[name].to_csv() for name in result}
 
 
 def test_parquet_and_untidy_files_give_the_same_as_clean_csv():
     book = Book(
         losses=[loss("buildings", "fire", 123_456.5), loss("buildings", "fire", -1000), loss("sales", "", 900, alae=10)]
     )
-    clean, path = exhibits(), book.inputs / "losses.csv"
+    clean, path = exhibits(book), book.inputs / "losses.csv"
     for name in ("losses", "premiums"):
         duckdb.sql(f"COPY (FROM '{book.inputs / name}.csv') TO '{book.inputs / name} [1].parquet'")
-    assert exhibits("records.losses=losses [1].parquet", "records.premiums=premiums [1].parquet") == clean
+    assert exhibits(book, {f"records.{name}": f"{name} [1].parquet" for name in ("losses", "premiums")}) == clean
     text = path.read_text()
     untidy = (
         text.replace("123456.5", '"$ 123,456.50"')
@@ -314,7 +316,7 @@ def test_parquet_and_untidy_files_give_the_same_as_clean_csv():
         text.replace(",", ";").replace(".5", ",5").encode("utf-16"),
     ):
         write(path, content)
-        assert exhibits() == clean
+        assert exhibits(book) == clean
 
 
 @pytest.mark.parametrize(
