@@ -49,7 +49,7 @@ def _fields(kind: str) -> list[Field]:
 
 def _drafted(paths: Sequence[Path], kind: str) -> Drafted:
     fields = _fields(kind)
-    if "occurrence" not in match_headings(paths[0], {kind: fields}, _CODES, usual_names.HEADINGS)[kind]:
+    if "occurrence" not in match_headings(paths[0], {kind: fields}, {}, usual_names.HEADINGS)[kind]:
         fields = [field for field in fields if field.name != "claim"]  # a claim's number will do
     return draft_mapping(paths, fields, _CODES, usual_names.HEADINGS)
 
@@ -59,7 +59,7 @@ def _kind_of(path: Path) -> str:
     layouts = {kind: [field for field in _fields(kind) if field.name != "claim"] for kind in LAYOUTS}
     found = {
         kind: fmean(field.name in headings for field in layouts[kind] if not field.optional)
-        for kind, headings in match_headings(path, layouts, _CODES, usual_names.HEADINGS).items()
+        for kind, headings in match_headings(path, layouts, {}, usual_names.HEADINGS).items()
     }
     best, second, *_ = sorted(found, key=lambda kind: -found[kind])
     if found[best] <= 0.5 or found[best] == found[second]:
