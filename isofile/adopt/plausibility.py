@@ -1,6 +1,7 @@
 """What an adoption warns of, judged apart from the calculation."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from isofile.adopt.codes import Codes
@@ -64,6 +65,11 @@ def _against_print(run: Run[AdoptConfig], adopted: Circular) -> None:
 
 def _book(run: Run[AdoptConfig], own: Book) -> None:
     copied = run.config.copied_book
+    if Path(own.records.file).name.startswith("synthetic") and not run.config.synthetic:
+        premiums = (row["premium"] for row in own.cells.values())
+        run.tell(
+            "sample", f"{own.records.file}: is synthetic, but the config does not say `synthetic: true`.", *premiums
+        )
     if copied and run.inputs.digests["book"].startswith(copied):
         run.tell(
             "stale",

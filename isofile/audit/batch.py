@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from threading import Thread
 
 from isofile.audit.errata import ERRATA
 from isofile.audit.verify import published_folder, verify
@@ -94,6 +95,16 @@ def _mapping(processes: int) -> Iterator[Callable[..., Iterator[list[Outcome]]]]
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the first process's to handle
     collect_seldom()
+    Thread(target=_end_with_first_process, daemon=True).start()
+
+
+def _end_with_first_process() -> None:
+    """If that is killed, a worker would otherwise wait for work for ever."""
+    from multiprocessing import parent_process
+
+    if first := parent_process():
+        first.join()
+        os._exit(1)
 
 
 def _run_in_turn(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> list[Outcome]:

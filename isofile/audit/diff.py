@@ -16,7 +16,7 @@ from isofile.figures.exhibit import find_exhibits, key_text
 SECTIONS = ("headline", "file", "assumption", "input", "manual", "exhibit")
 _PLACES = (*PATH_KEYS, "sheet", "decimal", "dates")
 """Config keys that say where and how a table is saved. What it holds is compared instead."""
-_REMARKS = ("copied_", "inferred.", "real_codes")
+_REMARKS = ("copied_", "inferred.", "cautions.", "real_codes")
 """Config keys that say where figures came from, and move none."""
 
 

@@ -15,7 +15,7 @@ from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.tables.table import Table
 
 _LAST = "Other settings"
-_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred", "real_codes")
+_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred", "cautions", "real_codes")
 _AFTER_BRIDGE = {"Experience": "Other experience"}
 Settings = dict[KeyPath, Any]
 

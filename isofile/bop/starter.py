@@ -78,7 +78,7 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
         draft.config.set(f"dates.{key}", a_year_on(day_of(getattr(dates, key))).isoformat())
     draft.config.set("selected_change_pct", {})
     overall = run.exhibits["A1_summary"].rows["total",].cells
-    draft.add_history(overall["indicated_pct"].plain, overall["filed_pct"].plain)
+    draft.add_history(overall["indicated_pct"], overall["filed_pct"])
     for key, header, exhibit, column in (
         ("present_loss_costs", ["coverage", "territory", "loss_cost"], "A3_present-and-revised", "revised"),
         ("prior_factors", ["factor", "item", "prior"], "supplement_factors", "current"),

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from isofile.cli import options
+from isofile.cli import completion, options
 from isofile.cli.frame import DIFFERENT, TROUBLE, complain, warn_of
 
 
 @click.command()
-@click.argument("references", nargs=-1, metavar="[CONFIG or FOLDER]...")
+@click.argument("references", nargs=-1, metavar="[CONFIG or FOLDER]...", shell_complete=completion.filings)
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write under DIR, not outputs/.")
 @options.format_option
 @click.option("--verify", is_flag=True, help="Also verify each filing that has published figures.")

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
-from isofile.cli import options
+from isofile.cli import completion, options
 from isofile.cli.frame import DIFFERENT, TROUBLE, emit
 
 
 @click.command()
-@click.argument("a")
-@click.argument("b")
+@click.argument("a", shell_complete=completion.filings)
+@click.argument("b", shell_complete=completion.filings)
 @click.option("--table", "tables", multiple=True, metavar="TABLE", help="Compare only this table. Repeatable.")
 @click.option(
     "--tolerance",

@@ -66,6 +66,7 @@ def init(
     starter = review_module(review, "starter")
     if source:
         draft = starter.rolled_forward(run_filing(review, source), name, restate)
+        draft.note_state()
     else:
         draft = starter.fresh(name, files if records else None)
     _create(draft, workbook, bool(source))

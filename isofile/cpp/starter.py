@@ -53,7 +53,7 @@ def rolled_forward(run: Run[CppConfig], name: str, restate: bool = False) -> Dra
     draft, revised = Draft(run, name), run.exhibits["02_revised-pmfs"].rows
     draft.config.remove("statewide_current_pmf")
     indicated = revised["statewide", "both", "total"].cells[CHANGE_PCT]
-    draft.add_history(indicated.plain, run.headlines()[-1].cell.plain)
+    draft.add_history(indicated, run.headlines()[-1].cell)
     implicit = [[TOP, "coverage", "loss_costs", CURRENT]]
     for record in run.table("tables.implicit_pmfs"):
         top, key = record.key

@@ -26,7 +26,13 @@ def check(review: AnyReview, document: Document) -> Findings:
     require_review(review, document)
     document = review.completed(document)
     config, problems = validate(review.schema, document)
-    for name, harmless in (("overrides", []), ("copied_tables", {}), ("copied_settings", {})):
+    for name, harmless in (
+        ("overrides", []),
+        ("copied_tables", {}),
+        ("copied_settings", {}),
+        ("copied_from", None),
+        ("cautions", []),
+    ):
         config.__dict__.setdefault(name, harmless)
     try:
         run = Run(Filing(review, document, config))

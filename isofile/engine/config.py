@@ -42,11 +42,15 @@ class FilingConfig(Section):
     synthetic: bool = setting("Whether the data is made up. Every output then says so.", False)
     inputs: Text = setting("The folder of the input tables, from this file's folder.")
     overrides: list[OverrideSetting] = setting("Computed figures to replace, each with its reason.", [])
+    cautions: list[Text] = setting("Warnings for every output to carry, until you delete them.", [])
     inferred: dict[str, Text] = setting(
         "Settings that the filing does not print, by key (* stands for any part), each with how it was inferred.", {}
     )
     copied_tables: dict[str, Text] = setting(
         "Written by `init`: tables that still need your data. Every output says so while a copied row is unchanged.", {}
+    )
+    copied_from: Text | None = setting(
+        "Written by `init`: the state whose tables it copied. Under another `state`, every output says so.", None
     )
     copied_settings: dict[str, Text] = setting("The same for carried figures in the config.", {})
 

@@ -17,6 +17,9 @@ from isofile.reading.tables.table import Record, Table
 
 COPIED_ROWS = "copied-rows.json"
 """In the inputs folder: {table's config key: {row's key: "kind fingerprint"}}."""
+BY_ROW = "by row"
+"""What `copied_tables` says of a table. Without its rows' fingerprints, every row counts as copied. Release 1.0 gave
+the checksum of the whole table instead."""
 
 Kind = Literal["sample", "stale", "short"]
 """Another filing's; last year's, to be replaced; or last year's and still good, in a table that needs new rows."""
@@ -43,7 +46,7 @@ def copied_rows(filing: Filing[Any], tables: Mapping[str, Table]) -> dict[str, l
         records = [record for record in table if record.figures]
         if key in noted:
             found[key] = list(_unchanged(records, noted[key]))
-        elif table.digest().startswith(filing.config.copied_tables[key]):  # all that format 1 noted
+        elif (said := filing.config.copied_tables[key]) == BY_ROW or table.digest().startswith(said):
             found[key] = [(record, "sample") for record in records]
     return {key: rows for key, rows in found.items() if rows}
 
@@ -59,7 +62,7 @@ def _noted(filing: Filing[Any]) -> dict[str, dict[str, tuple[Kind, str]]]:
         }
     except (ValueError, LookupError, AttributeError):
         raise IsofileError(
-            f"{shown_path(path)}: is damaged. Restore it, or delete it and check the copied rows."
+            f"{shown_path(path)}: is damaged. Restore it, or delete it: every row then counts as copied."
         ) from None
 
 
@@ -98,7 +101,14 @@ def copied_settings(filing: Filing[Any]) -> dict[str, tuple[Figure, Kind]]:
 
 
 def copied_notices(filing: Filing[Any], tables: Mapping[str, Table]) -> Iterator[Notice]:
-    rows, settings = copied_rows(filing, tables), copied_settings(filing)
+    rows, settings, config = copied_rows(filing, tables), copied_settings(filing), filing.config
+    if config.copied_from and config.copied_from.casefold() != config.state.casefold():
+        yield Notice(
+            "sample",
+            f"The tables were copied from a filing for {config.copied_from}, but the state is {config.state}. Once "
+            f"they are all this state's, delete copied_from in {filing.document.file}.",
+            tuple(figure for table in tables.values() for record in table for figure in record.figures.values()),
+        )
     for kind, words in _WORDS.items():
         names, figures = [], []
         for key, marked in rows.items():

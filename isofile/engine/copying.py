@@ -23,6 +23,7 @@ def copy_filing(filing: Filing[Any], name: str) -> tuple[Path, int]:
     require_free(review, name)
     config, beside = ConfigText(read_text(filing.document.path)), paths_of(review, name)[0].parent
     config.set("inputs", f"../../inputs/{review}/{name}")
+    config.set("copied_from", filing.config.copied_from or filing.config.state)
     own = [folder / CITATIONS, folder / COPIED_ROWS, *sorted((folder / "published").glob("*"))]
     files = {path.relative_to(folder).as_posix(): path for path in own if path.is_file()}
     for path, value in leaves(filing.config):

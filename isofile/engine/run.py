@@ -72,7 +72,7 @@ class Run(Generic[C]):
         self._failures: dict[Stage[Run[C], Any], Exception] = {}
         self._running: list[str] = []
         self._told: set[tuple[str, str]] = set()
-        for warning in self.inputs.warnings:
+        for warning in (*self.config.cautions, *self.inputs.warnings):
             self.warn(warning)
         for kind, text, about in (
             *copied_notices(filing, self.inputs.tables),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from isofile.engine.copied import COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
+from isofile.engine.copied import BY_ROW, COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
 from isofile.engine.filing import Filing, load_filing
 from isofile.engine.history import HISTORY
 from isofile.engine.inputs import read_inputs
@@ -55,6 +55,10 @@ class Draft:
         for key in ("copied_tables", "copied_settings", "circular", "takes_effect", "manual_pages.edition"):
             self.config.remove(key)
 
+    def note_state(self) -> None:
+        """For a filing that goes on from its source, and so should be for the same state."""
+        self.config.set("copied_from", self.source.config.copied_from or self.source.config.state)
+
     def _add(self, name: str, content: bytes) -> str:
         while self.files.get(name, content) != content:
             name = f"new-{name}"
@@ -82,9 +86,10 @@ class Draft:
     def derive(self, key: str, cells: Mapping[Key, Sequence[Cell]]) -> None:
         """A table's rows come from these cells of the source. They are no more the user's own than those are."""
         mark_cells(self.source)
-        rows = self._rows[key] = {}
+        rows = self._rows.setdefault(key, {})
         for row, own in cells.items():
             kinds = {each.kind for cell in own for each in cell.notices}
+            rows.pop(key_text(row), None)
             if kinds & {"sample", "stale"}:
                 rows[key_text(row)] = "sample" if "sample" in kinds else "stale"
 
@@ -103,7 +108,7 @@ class Draft:
         self.config.set("filing", self.name)
         self.config.remove("tables.history")
 
-    def add_history(self, indicated: str, filed: str) -> None:
+    def add_history(self, indicated: Cell, filed: Cell) -> None:
         """Moves the filing number on a year, and makes the source the latest prior revision."""
         number, day = self.source.config.filing, self.source.config.takes_effect
         effective = day_of(day).isoformat() if day else ""
@@ -111,7 +116,7 @@ class Draft:
         self.config.set("filing", self.name if later == number else later)
         rows = [
             [field.name for field in (*HISTORY.keys, *HISTORY.fields)],
-            [as_text(number), effective, indicated, filed, ""],
+            [as_text(number), effective, indicated.plain, filed.plain, ""],
         ]
         for record in self.source.optional_table("tables.history") or ():
             changes = [record.figures.get(field.name) for field in HISTORY.fields[1:]]
@@ -119,6 +124,7 @@ class Draft:
             if record.key[0] != number:
                 rows.append([as_text(record.key[0]), record.texts.get("effective", ""), *texts])
         self.write_table("tables.history", rows)
+        self.derive("tables.history", {(number,): [indicated, filed]})
         self.notes.append("Set takes_effect, once you know when this revision will.")
         if not day:
             self.notes.append(f"{number} does not say when it took effect, so type that date into the history.")
@@ -155,7 +161,7 @@ def create(draft: Draft) -> Path:
             tables = {}
         rows, inherited = draft.noted_rows(tables), copied_settings(draft.source.filing)
         listed = {
-            "copied_tables": {key: tables[key].digest()[:12] for key in rows},
+            "copied_tables": dict.fromkeys(rows, BY_ROW),
             "copied_settings": {
                 key: f"{inherited[key][1] if key in inherited else draft.kind} {shortest(figure.value)}"
                 for key, figure in filing.figures.items()

@@ -147,6 +147,7 @@ def test_a_slip_on_the_command_line_gets_the_right_command(words, advice):
         (["bop", "show", "copy"], "b1-1", ["B1-1_property-experience", "B1-1_property-indication"]),
         (["cpp", "explain"], "07", ["07_bg2-relativities"]),
         (["bop", "init", "next", "--from"], "or", ["oregon-2018"]),
+        (["diff"], "c", ["cpp/oregon-2018"]),
         (["bop", "show", "nothing"], "", []),
     ],
 )

@@ -60,7 +60,7 @@ def test_sample_rows_survive_a_roll_forward():
     cli("bop", "init", "next", "--from", "mine")
     said = next(line for line in cli("bop", "check", "next", status=2).stderr.splitlines() if "sample figures" in line)
     # Sales and payroll have no margins, so four of the new present loss costs are the user's own.
-    assert "present-loss-costs.csv (8 of 12 rows), margins.csv, permanent-yards.csv." in said
+    assert "present-loss-costs.csv (8 of 12 rows), margins.csv, permanent-yards.csv, history.csv." in said
 
 
 def test_older_years_are_stale_until_they_change():
@@ -88,4 +88,27 @@ def test_a_damaged_note_of_the_rows_is_named():
     write(INPUTS / "copied-rows.json", "[")
     assert "copied-rows.json: is damaged" in refusal("bop", "run", "mine")
     (INPUTS / "copied-rows.json").unlink()
-    assert any("experience.csv" in each for each in isofile.run(CONFIG).warnings)
+    replace(INPUTS / "experience.csv", "16419729", "16419728")
+    assert any("experience.csv," in each for each in isofile.run(CONFIG).warnings)
+
+
+def test_a_copy_for_another_state_is_marked():
+    cli("bop", "init", "mine", "--copy", "oregon-2018")
+    assert "sample" not in notices()
+    replace(CONFIG, "state: Oregon", "state: Nevada")
+    assert "copied from a filing for Oregon, but the state is Nevada" in notices()["sample"]
+    assert "0.246s" in cli("bop", "show", "mine", "manual_permanent-yards").stdout
+    replace(CONFIG, "copied_from: Oregon", "cautions: [Look again.]")
+    assert (notices()["warning"], notices().get("sample")) == ("Look again.", None)
+
+
+def test_a_revision_made_of_sample_data_is_marked_in_the_history():
+    cli("cpp", "init", "first")
+    cli("cpp", "init", "second", "--from", "first")
+    assert re.search(r"first .*%s", cli("cpp", "show", "second", "history").stdout)
+
+
+def test_the_sample_book_never_passes_as_real():
+    cli("adopt", "init", "mine")
+    replace("configs/adopt/mine.yaml", "synthetic: true", "")
+    assert "sample" in dict(isofile.run("adopt/mine").notices)

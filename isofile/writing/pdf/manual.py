@@ -35,7 +35,7 @@ def manual_sheets(pages: Sequence[Page], is_marked_up: bool, level: int) -> list
         own = paginate(body, paper)
         for at, sheet in enumerate(own, 1):
             number = first.number if len(own) == 1 else f"{first.number} ({at} of {len(own)})"
-            sheet.blocks[:0] = _stacked([*head, *above], _TOP)
+            sheet.blocks[:0] = _stacked([*head, *above] if at > 1 or above is told else head, _TOP)
             sheet.blocks += _stacked(_foot(first, number, paper.measure), paper.height - _BOTTOM - below)
         sheets += own
     return sheets
@@ -49,7 +49,7 @@ def _stacked(blocks: Sequence[Block], top: float) -> Iterator[tuple[float, Block
 
 def _in_short(page: Page, room: float) -> list[Block]:
     """For notices too long to repeat on every sheet."""
-    kinds = {each.kind: each._replace(text="See the notices above the table.") for each in page.notices}
+    kinds = {each.kind: each._replace(text="See the notices on this page's first sheet.") for each in page.notices}
     return notices(kinds.values(), room)
 
 

@@ -11,7 +11,7 @@ from isofile.reading.configs.schema import Section, leaves
 from isofile.reading.records.settings import RecordFile
 
 _HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
-_HOUSEKEEPING |= {"inferred", "circular", "copied_tables", "copied_settings"}
+_HOUSEKEEPING |= {"inferred", "circular", "copied_tables", "copied_settings", "copied_from", "cautions"}
 _OF_LAYOUT = {"digits", "name", "table_numbers", "real_codes", *RecordFile.model_fields}
 
 

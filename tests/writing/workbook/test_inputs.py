@@ -21,7 +21,7 @@ def test_one_workbook_gives_what_the_files_give_and_stays_one_a_year_on():
     cli(review, "init", "files2", "--from", "files")
     cli(review, "init", "book2", "--from", "book")
     noted = [Path("inputs", review, name, "copied-rows.json").read_bytes() for name in ("book2", "files2")]
-    assert noted[0] == noted[1]  # it has a fingerprint of each row's figures
+    assert noted[0].replace(b'"book"', b'"files"') == noted[1]  # each row's fingerprint, and the history's row by name
     for name in ("", "2"):
         folder = Path("inputs", review, f"book{name}")
         assert not list(folder.glob(CSV))
