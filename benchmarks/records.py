@@ -3,13 +3,12 @@
 import csv
 import filecmp
 import math
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
 import duckdb
-from timing import ISOFILE, Command, against, interleaved, once, require
+from timing import ISOFILE, PLAIN_PYTHON, Command, against, interleaved, once, require
 
 LOSS_SHARE = 0.1
 _COMMON = """'XA' AS state, '00' || (1 + hash(i, 1) % 3) AS territory,
@@ -65,7 +64,7 @@ def _prepare(scratch: Path, count: int, kind: str) -> tuple[Callable[[int], Comm
         config = config.replace(f"synthetic-{name}.csv", pattern % name)
     (scratch / f"configs/bop/{kind}-{count}.yaml").write_text(config)
     review = [ISOFILE, "bop", "run", f"{kind}-{count}", "--out"]
-    return lambda turn: [*review, f"out-{kind}-{count}-{turn}"], [sys.executable, "-c", _BARE, pattern]
+    return lambda turn: [*review, f"out-{kind}-{count}-{turn}"], [PLAIN_PYTHON, "-c", _BARE, pattern]
 
 
 def _require_all_counted(scratch: Path, count: int, kind: str) -> None:
@@ -76,8 +75,7 @@ def _require_all_counted(scratch: Path, count: int, kind: str) -> None:
     require(math.isclose(float(totals["losses"]["amount"]), losses, rel_tol=1e-9), "the reported losses")
 
 
-def ten_million(scratch: Path) -> Iterator[str]:
-    count = 10**7
+def ten_million(scratch: Path, count: int = 10**7) -> Iterator[str]:
     for kind, name in (("parquet", "Parquet"), ("csv", "CSV")):
         review, bare = _prepare(scratch, count, kind)
         own, base = interleaved([review, lambda turn, bare=bare: bare], scratch, rounds=5)
@@ -91,7 +89,8 @@ def ten_million(scratch: Path) -> Iterator[str]:
             require(filecmp.cmp(path, scratch / f"out-{kind}-{count}-1" / path.name, False), f"{path.name} from {kind}")
 
 
-def hundred_million(scratch: Path) -> Iterator[str]:
-    small, large = interleaved([_prepare(scratch, count, "parquet")[0] for count in (10**7, 10**8)], scratch, rounds=3)
-    _require_all_counted(scratch, 10**8, "parquet")
+def hundred_million(scratch: Path, count: int = 10**8) -> Iterator[str]:
+    reviews = [_prepare(scratch, each, "parquet")[0] for each in (count // 10, count)]
+    small, large = interleaved(reviews, scratch, rounds=3)
+    _require_all_counted(scratch, count, "parquet")
     yield against("100 million Parquet records, against 10 million", large, small, 12, 4000)

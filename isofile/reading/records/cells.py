@@ -13,6 +13,8 @@ from isofile.reading.values import MISSING, DecimalMark, clean, is_missing, pars
 DATED: dict[str, Callable[[str, DateOrder], date]] = {"date": parse_date, "month": parse_month, "end": parse_end}
 OPEN_END = date.max
 """The end of a term that has none."""
+DRESS = ",$("
+"""The signs that tell an accountant's number from a plain one."""
 _SPACES = " \t\u00a0\u202f\u200b\u200e\u200f\u2060\ufeff"
 
 
@@ -52,8 +54,8 @@ def is_blank(cell: str) -> str:
     )
 
 
-def number(cell: str, mark: DecimalMark | None) -> str:
-    """Without a decimal mark, only whole numbers are read."""
+def number(cell: str, mark: DecimalMark | None, dress: str) -> str:
+    """Without a decimal mark, only whole numbers are read. `dress` has the signs of DRESS that the cell may hold."""
     if mark is None:
         return f"CASE WHEN regexp_full_match({cell}, ' *-?[0-9]{{1,15}} *') THEN {cell}::DOUBLE END"
     group, spaces = (",", "") if mark == "." else (".", " \u00a0\u202f")
@@ -66,13 +68,15 @@ def number(cell: str, mark: DecimalMark | None) -> str:
 
     usual = literal(rf"-?\$?(?:[0-9]{{1,15}}|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{3}}){{1,4}})(?:\{mark}[0-9]*)?")
     accounting = literal(rf" *(?:-?(?:\$ *)?{body}|\$ *-{body}|\(\$?{body}\)|\$ *\({body}\)) *")
-    signed = f"replace({cell}, '(', '-')"
-    is_dressed = any_of(f"contains({cell}, '{sign}')" for sign in ",$(") if mark == "." else "true"
+    plain, signed = f"nullif(TRY_CAST({cell} AS DOUBLE), 'nan')", f"replace({cell}, '(', '-')"
+    if mark == "." and not dress:
+        return plain
+    is_dressed = any_of(f"contains({cell}, '{sign}')" for sign in dress) if mark == "." else "true"
     return (
         f"CASE WHEN {is_dressed} THEN CASE WHEN regexp_full_match({cell}, {usual}) THEN {without(cell, f'${group}')} "
         f"WHEN regexp_full_match({cell}, {accounting}) "
         f"THEN {without(signed, f'$) {group}{spaces[1:]}')} "
-        f"WHEN replace({cell}, ' ', '') = '$-' THEN 0 END ELSE nullif(TRY_CAST({cell} AS DOUBLE), 'nan') END"
+        f"WHEN replace({cell}, ' ', '') = '$-' THEN 0 END ELSE {plain} END"
     )
 
 

@@ -29,6 +29,8 @@ _WORKERS = min(os.cpu_count() or 1, 4)
 _MOST_IN_PLACE = 32
 """Each Parquet file that is read where it lies makes every query longer."""
 _SHEET_ROWS = 100_000
+_GROUP_ROWS = 122_880
+"""DuckDB's own size for a group of Parquet rows. A block of text is quicker as one group, however many it has."""
 _TOTAL_WORDS = ("otal", "OTAL")
 _FLOATS = ("FLOAT", "DOUBLE")
 _serial = count()
@@ -117,7 +119,8 @@ class Stager:
         doubts = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(layout.header) : -1])]
         if any(word.encode() in block for word in _TOTAL_WORDS):
             doubts += self._total_signs(layout)
-        statement = _copy(self._select(layout, numbered, cells, doubts), piece)
+        select = self._select(layout, numbered, cells, doubts, _dress_in(block, delimiter))
+        statement = _copy(select, piece, max(len(lines), _GROUP_ROWS))
 
         def is_copied(rows: bytes) -> bool:
             text.write_bytes(without_empty_lines(rows, delimiter))
@@ -144,17 +147,17 @@ class Stager:
             text = f"decode({column})" if stored == "BLOB" else text
             columns += [f"{text} AS cell{at}", f"{text if stored == 'FLOAT' else column} AS stored{at}"]
         source = f"SELECT {', '.join(columns)} FROM {parquet_source(layout.location.path)}"
-        return self._select(layout, source, cells, self._total_signs(layout))
+        return self._select(layout, source, cells, self._total_signs(layout), sql.DRESS)
 
     def _total_signs(self, layout: Layout) -> list[str]:
         labels = [each for each in self.fields if each.type not in NUMERIC and each.name in layout.columns]
         labels = [each for each in labels if sql.is_required(each) or each.type == "text"]
         return [f"contains(cell{layout.columns[each.name]}, '{word}')" for each in labels for word in _TOTAL_WORDS]
 
-    def _select(self, layout: Layout, source: str, cells: Sequence[str], row_doubts: Sequence[str]) -> str:
+    def _select(self, layout: Layout, source: str, cells: Sequence[str], row_doubts: Sequence[str], dress: str) -> str:
         reads, lefts, values, doubts = [], [], [], list(row_doubts)
         for at, field in enumerate(self.fields):
-            read, left, value = self._reading(layout, field, f"read{at}", f"left{at}")
+            read, left, value = self._reading(layout, field, f"read{at}", f"left{at}", dress)
             reads.append(f"{read} AS read{at}")
             lefts.append(f"{left} AS left{at}")
             values.append(f"{value} AS value{at}" + (f", left{at}" if sql.is_parsed(field) else ""))
@@ -169,25 +172,33 @@ class Stager:
             f"FROM (SELECT *, {', '.join(lefts)} FROM (SELECT *, {', '.join(reads)} FROM ({source})))"
         )
 
-    def _reading(self, layout: Layout, field: Field, read: str, left: str) -> tuple[str, str, str]:
+    def _reading(self, layout: Layout, field: Field, read: str, left: str, dress: str) -> tuple[str, str, str]:
         """SQL for what is read, for what is left unread, and for the value, which may use the other two by name."""
         nothing = "NULL::VARCHAR"
         if field.name not in layout.columns:
             return f"{literal(self.constants.get(field.name))}::{sql.sql_type(field)}", nothing, read
         cell, stored = (f"{kind}{layout.columns[field.name]}" for kind in ("cell", "stored"))
-        is_unread = f"CASE WHEN {read} IS NOT NULL THEN false ELSE NOT {sql.is_blank(cell)} END"
+
+        def unread(text: str) -> str:
+            return f"CASE WHEN {read} IS NULL THEN CASE WHEN NOT {sql.is_blank(cell)} THEN {text} END END"
+
         if field.type in NUMERIC and layout.is_text(field):
-            return sql.number(cell, layout.mark), f"CASE WHEN {is_unread} THEN {cell} END", read
+            return sql.number(cell, layout.mark, dress), unread(cell), read
         if field.type in NUMERIC:
             return f"{stored}::DOUBLE", nothing, read if sql.is_required(field) else f"nullif({read}, 'nan')"
         if field.type in DATED and layout.is_text(field):
             day = f"CASE WHEN {left} IS NULL THEN {sql.typed_date(read, field)} END"
-            return sql.iso_date(cell), f"CASE WHEN {is_unread} THEN {sql.day_text(cell)} END", day
+            return sql.iso_date(cell), unread(sql.day_text(cell)), day
         if field.type in DATED:
             return f"{stored}::DATE", nothing, sql.typed_date(read, field)
         if field.type == "text":
             return sql.identifier(cell, self.real_codes), nothing, read
         return cell if layout.types else f"nullif({cell}, '')", nothing, read
+
+
+def _dress_in(block: bytes, delimiter: str) -> str:
+    """The signs that a block's cells may hold. Only a cell in quotes can hold the delimiter."""
+    return "".join(sign for sign in sql.DRESS if sign.encode() in block and (sign != delimiter or b'"' in block))
 
 
 def _doubts(field: Field, read: str, left: str) -> Iterator[str]:
@@ -206,6 +217,6 @@ def _wall_clock(moment: str, zone: str | None) -> str:
     return f"(make_timestamp(epoch_us({moment})) + to_minutes({minutes}))"
 
 
-def _copy(select: str, piece: Path) -> str:
-    options = "FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 4000"
+def _copy(select: str, piece: Path, group_rows: int = _GROUP_ROWS) -> str:
+    options = f"FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 4000, ROW_GROUP_SIZE {group_rows}"
     return f"COPY ({select}) TO {literal(piece)} ({options})"

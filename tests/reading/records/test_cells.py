@@ -25,14 +25,14 @@ def jumbles(parts, count=3000):
 @pytest.mark.parametrize("mark", [".", ",", None])
 def test_a_number_that_sql_reads_is_the_same_in_python(mark):
     texts = jumbles(["1", "0", "25", "345", ",678", ".901", ",", ".", "$", "-", "(", ")", " ", "\u00a0", "%", "+"])
-    read = {text: value for text, value in in_sql(texts, cells.number("cell", mark)) if value is not None}
+    read = {text: value for text, value in in_sql(texts, cells.number("cell", mark, cells.DRESS)) if value is not None}
     assert len(read) > 50
     assert read == {text: number_or_none(clean(text), mark or ".") for text in read}
 
 
 @pytest.mark.parametrize(("mark", "text"), [(".", " $ (1,234,567.50) "), (",", "-1.234.567,5"), (",", "-1 234 567,5")])
 def test_sql_reads_the_usual_amounts_itself(mark, text):
-    assert in_sql([text], cells.number("cell", mark)) == [(text, -1234567.5)]
+    assert in_sql([text], cells.number("cell", mark, cells.DRESS)) == [(text, -1234567.5)]
 
 
 def test_a_date_keeps_its_day_when_sql_takes_its_time_off():
