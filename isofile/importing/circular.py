@@ -61,7 +61,7 @@ def import_circular(
     """
     source = Path(path)
     review, transcript = recognise(read_lines(source, progress), shown_path(source))
-    _transcribe(review, transcript)
+    transcribe(review, transcript)
     name = _default_name(transcript, source) if name is None else name
     if name in filings_of(review):
         transcript.remarks.append(f"In this project, {name} now means this filing, and not the one that ships.")
@@ -78,7 +78,7 @@ def import_circular(
     return imported
 
 
-def _transcribe(review: str, transcript: Transcript) -> None:
+def transcribe(review: str, transcript: Transcript) -> None:
     transcript.settings.give("format", str(FORMAT))
     transcript.settings.give("review", review)
     read_cover(transcript)
@@ -113,6 +113,9 @@ def _config_text(transcript: Transcript, inputs: str, circular: str) -> str:
 def _account(review: str, name: str, transcript: Transcript, config: Path) -> ImportedCircular:
     settings = transcript.settings
     to_type = [f"{key} was not found. Type {what}, in {shown_path(config)}." for key, what in settings.lacking.items()]
+    defaults = [
+        f"{key} was not found, so it is the method's default, {settings.text(key)}." for key in settings.defaulted
+    ]
     return ImportedCircular(
         review,
         name,
@@ -122,5 +125,5 @@ def _account(review: str, name: str, transcript: Transcript, config: Path) -> Im
         accounting.lines_unplaced(transcript),
         {key: f"{settings.text(key)}. {how}." for key, how in settings.inferred.items()},
         [*to_type, *transcript.gaps, *accounting.rows_lacking(transcript)],
-        transcript.remarks,
+        [*transcript.remarks, *defaults],
     )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from isofile.errors import IsofileError
 from isofile.reading.circulars.cover import CIRCULAR_NUMBER, FILING_NUMBER
-from isofile.reading.circulars.lines import Line
+from isofile.reading.circulars.lines import Line, are_scattered
 from isofile.reading.circulars.transcript import Circular, Transcript
 from isofile.reviews import REVIEWS, review_module
 
@@ -42,6 +42,11 @@ def recognise(lines: Sequence[Line], file: str) -> tuple[str, Transcript]:
         number = next(found[0] for found in numbers if code in found.groups())
         raise IsofileError(
             f"{file}: is a {_LINES_OF_BUSINESS[code]} filing, {number}. Import reads reviews of {known}."
+        )
+    if named and are_scattered(lines):
+        raise IsofileError(
+            f"{file}: has its figures one to a line, so the tables' rows are lost. "
+            "Import the PDF itself, or text that keeps its layout, as from pdftotext -layout."
         )
     transcripts = {name: Transcript(each, lines) for name, each in (named or circulars).items()}
     review = max(transcripts, key=lambda name: _rows(transcripts[name]))

@@ -3,8 +3,10 @@
 import json
 import random
 import re
+from contextlib import chdir
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from circulars import layouts
@@ -16,7 +18,10 @@ from support import cli, complete, contents, read_csv, refusal, write
 from isofile.engine.citations import Citations
 from isofile.figures.figure import precedents
 from isofile.importing import circular
-from isofile.importing.circular import import_circular
+from isofile.importing.accounting import lines_unplaced
+from isofile.importing.circular import import_circular, transcribe
+from isofile.importing.recognising import recognise
+from isofile.reading.circulars.source import read_lines
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +31,26 @@ def made(tmp_path_factory):
 
 def imported(text, name="trial"):
     return import_circular(write(f"{name}.txt", text), name)
+
+
+@pytest.fixture(scope="module")
+def sound(made, tmp_path_factory):
+    """What each circular gives as it was printed."""
+    with chdir(tmp_path_factory.mktemp("sound")):
+        imports = {review: imported(each.text()) for review, each in made.items()}
+        return {
+            review: SimpleNamespace(
+                tables=tables_of(each), settings=settings_of(each), figures=len(each.verification.comparisons)
+            )
+            for review, each in imports.items()
+        }
+
+
+def transcribed(text):
+    """What is read, before any file is written or run."""
+    review, transcript = recognise(read_lines(write("trial.txt", text), lambda fraction: None), "trial.txt")
+    transcribe(review, transcript)
+    return transcript
 
 
 def edited(text, old, new):
@@ -82,18 +107,17 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
-def test_every_layout_gives_the_same_filing(made, review):
+def test_every_layout_gives_the_same_filing(made, sound, review):
     text = made[review].text()
-    plain = imported(text)
     for file, lay_out in LAYOUTS.items():
         found = import_circular(lay_out(text, file), file.replace(".", "-"))
         assert (file, reports(found), found.is_explained) == (file, [], True)
-        assert tables_of(found) == tables_of(plain), file
-        assert settings_of(found) == settings_of(plain), file
+        assert tables_of(found) == sound[review].tables, file
+        assert settings_of(found) == sound[review].settings, file
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
-def test_tables_may_come_in_any_order_and_under_other_numbers(made, review):
+def test_tables_may_come_in_any_order_and_under_other_numbers(made, sound, review):
     pages = list(made[review].pages.values())
     random.Random(1).shuffle(pages)
     text = edited(
@@ -101,13 +125,13 @@ def test_tables_may_come_in_any_order_and_under_other_numbers(made, review):
     )
     found = imported(text, "shuffled")
     assert found.is_explained, reports(found)
-    assert tables_of(found) == tables_of(imported(made[review].text()))
+    assert tables_of(found) == sound[review].tables
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
-def test_one_damaged_line_is_harmless_or_reported(made, review):
+def test_one_damaged_line_is_harmless_or_reported(made, sound, review):
     lines, draw = made[review].text().split("\n"), random.Random(12)
-    sound, reported = imported("\n".join(lines)), 0
+    reported = 0
     for trial, at in enumerate(draw.sample([at for at, line in enumerate(lines) if "\t" in line], 9)):
         spot = draw.choice([found.start() for found in re.finditer(r"\w", lines[at])])
         damaged = [[], [lines[at]] * 2, [f"{lines[at][:spot]}?{lines[at][spot + 1 :]}"]][trial % 3]
@@ -115,10 +139,11 @@ def test_one_damaged_line_is_harmless_or_reported(made, review):
         reported += not found.is_explained
         if found.is_explained:
             manual = [
-                {name: rows for name, rows in tables_of(each).items() if "manual" in name} for each in (found, sound)
+                {name: rows for name, rows in each.items() if "manual" in name}
+                for each in (tables_of(found), sound[review].tables)
             ]
             assert manual[0] == manual[1], damaged
-            assert len(found.verification.comparisons) == len(sound.verification.comparisons), lines[at]
+            assert len(found.verification.comparisons) == sound[review].figures, lines[at]
     assert reported > 5
 
 
@@ -274,3 +299,45 @@ def test_a_type_of_policy_that_the_manual_page_lacks_is_a_gap(made):
     assert imported(re.sub(r"Marinas\t.*", "", made["cpp"].text())).gaps == [
         "Manual page: no row was found for Marina."
     ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "gap"),
+    [
+        ("after February 1, 2032", "after February 1, 2O32", "takes_effect was not found"),
+        ("RULE 31. ENDORSEMENTS", "RULE 23. YARDS", "manual_pages.pages.wind-hail-credits.rule was not found"),
+        (r", \w+(\t0.310)", r"\1", "Manual pages: no permanent yards' loss cost was found for"),
+        ("(?i)best 3 of 5", "Best 3 of 6", "The best 3 of 6"),
+    ],
+)
+def test_damage_that_no_arithmetic_would_show_is_a_gap(made, old, new, gap):
+    assert transcribed(re.sub(old, new, made["bop"].text())).gaps[0].startswith(gap)
+
+
+def test_the_best_four_of_six_is_an_average_of_six(made):
+    text = re.sub("(?i)best (3|three) of (5|five)", "Best 4 of 6", made["bop"].text())
+    assert transcribed(text).settings.text("development.latest") == "6"
+
+
+def test_a_default_that_stands_in_for_a_lost_note_is_told(made):
+    found = imported(edited(made["bop"].text(), "rounded to the nearest 10%", "rounded"))
+    assert "wind_hail.step_pct was not found, so it is the method's default, 5." in found.remarks
+
+
+def test_a_k_that_names_no_variable_is_not_taken_for_type_of_policy_untested(made):
+    settings = transcribed(made["cpp"].text(without=["6"])).settings
+    assert settings.text("coverages.scl.analysis.variables.category.k") == "9000000"
+    assert "coverages.scl.analysis.variables.top.k" in settings.lacking
+
+
+def test_a_repeated_row_without_a_label_is_no_slipped_label(made):
+    page = made["cpp"].pages["16C"]
+    first = next(line for line in page.splitlines() if re.search(r"\d\.\d{3}", line))
+    (unplaced,) = lines_unplaced(
+        transcribed(edited(made["cpp"].text(), page, edited(page, first, f"{first}\n{first}")))
+    )
+    assert unplaced.endswith("repeats the line before it.")
+
+
+def test_figures_one_to_a_line_are_refused_with_what_to_do(made):
+    assert "pdftotext -layout" in refusal("import", write("circular.txt", made["cpp"].text().replace("\t", "\n")))

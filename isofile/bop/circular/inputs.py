@@ -8,9 +8,11 @@ from isofile.bop.circular.settings import reviewed
 from isofile.bop.circular.trend_settings import CARRIED
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, GROUP_OF, GROUPS, INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.tables import TABLES
+from isofile.errors import listing
 from isofile.figures.dates import month_end
 from isofile.reading.circulars.cover import HISTORY
 from isofile.reading.circulars.transcript import InputTable, Transcript
+from isofile.reading.values import bare
 
 _COPIED = {
     "ec_excess": trends.EXCESS["ec"],
@@ -149,6 +151,9 @@ def _yards(transcript: Transcript) -> None:
     }
     if found:
         transcript.sheets[pages.YARDS] = dict(sorted(found.items(), key=lambda row: row[0][0]))
+        priced = {bare(territory) for territory, _ in found}
+        if absent := [each for each in known if bare(each) not in priced]:
+            transcript.gaps.append(f"Manual pages: no permanent yards' loss cost was found for {listing(absent)}.")
 
 
 def _listed(text: str, known: list[str]) -> list[str]:

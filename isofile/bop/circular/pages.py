@@ -29,7 +29,7 @@ MANUAL_PAGES = Printed(
     [
         Row(TERRITORY, BASE.at("{territory}")),
         Row(
-            r"(?P<territories>\w~(?<!,))",
+            r"(?P<territories>\w~(?<![,&-])(?<! and))",
             YARDS_AS_PRINTED.at("{territories}/{each}"),
             "page=yards",
             spread=across("classes"),

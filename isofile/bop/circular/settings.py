@@ -20,6 +20,7 @@ _CAPTIONS = {
     "wind-hail-credits": "windstorm",
     "employment-practices": "employment",
 }
+_COUNTS = {"two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "seven": "7", "eight": "8"}
 
 
 def draw_up_settings(transcript: Transcript) -> None:
@@ -59,8 +60,19 @@ def _manual_pages(transcript: Transcript) -> None:
             rule = Entry(titled(" ".join(each.text for each in (line, *rest))).replace(" - ", " – "), line)
         for page, words in _CAPTIONS.items():
             if caption := re.match(rf"Table (\S+\(LC\)) {words}", line.printed, re.IGNORECASE):
-                transcript.settings.printed(f"manual_pages.pages.{page}.rule", rule)
-                transcript.settings.printed(f"manual_pages.pages.{page}.table", Entry(caption[1], line))
+                _manual_table(transcript, f"manual_pages.pages.{page}", Entry(caption[1], line), rule)
+
+
+def _manual_table(transcript: Transcript, key: str, table: Entry, rule: Entry | None) -> None:
+    """A table's number starts with its rule's."""
+    transcript.settings.printed(f"{key}.table", table)
+    number = re.match(r"\d+\.", table.text)
+    if number and rule and not rule.text.startswith(f"Rule {number[0]}"):
+        transcript.gaps.append(
+            f"{key}.rule was not found: Table {table.text}, {table.line.place}, follows {rule.text}."
+        )
+    else:
+        transcript.settings.printed(f"{key}.rule", rule)
 
 
 def _dates(transcript: Transcript) -> None:
@@ -95,11 +107,25 @@ def _year_weights(transcript: Transcript) -> None:
     transcript.settings.require("year_weights", "the years' weights, from the notes to Table B1")
 
 
+def _average(transcript: Transcript) -> None:
+    """The best three of five, or of any number of link ratios, leaves out the highest and the lowest."""
+    count, spans = rf"(\d|{'|'.join(_COUNTS)})\b(?![.,]\d)", []
+    for found in transcript.notes.find(f"best {count} (?:out )?of {count}"):
+        kept, span = (_COUNTS.get(each.text.lower(), each.text) for each in found)
+        if int(span) - int(kept) == 2:
+            spans.append(Entry(span, found[0].line))
+        else:
+            transcript.gaps.append(
+                f"The best {kept} of {span}, {found[0].line.place}, is no average that isofile takes."
+            )
+    if latest := transcript.agreed("development.latest", spans):
+        transcript.settings.printed("development.average", latest._replace(text="best-3-of-5"))
+        transcript.settings.printed("development.latest", latest)
+
+
 def _development(transcript: Transcript) -> None:
     settings = transcript.settings
-    if best := transcript.notes.first("best (3|three) of (?:5|five)"):
-        settings.printed("development.average", best[0]._replace(text="best-3-of-5"))
-        settings.printed("development.latest", best[0]._replace(text="5"))
+    _average(transcript)
     if tail := transcript.notes.first(r"after \d+ months is assumed to be (?:(unity)|#)"):
         settings.printed("development.tail", tail[0]._replace(text=tail[0].text.lower().replace("unity", "1.000")))
     transcript.stated("development.credibility_years", "L is the #-year")
@@ -107,7 +133,7 @@ def _development(transcript: Transcript) -> None:
         settings.default(f"development.{name}", Development)
     links = transcript.rows(supporting.LINKS["state"]).get(("credibility",), {})
     ages = [link.partition("-")[0] for link in links]
-    constants = transcript.notes.first(r"\d+ to \d+ months" + " #" * len(ages)) if ages else []
+    constants = transcript.notes.first(r"\d+ to \d+(?: months)+" + " #" * len(ages)) if ages else []
     for age, k in zip(ages, constants, strict=False):
         settings.printed(f"development.k.{age}", k)
     for age, z in zip(ages, links.values(), strict=True):

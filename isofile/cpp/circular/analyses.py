@@ -152,3 +152,5 @@ def _differentials(analysis: _Analysis) -> None:
     if rows:
         transcript.sheets[tables.DIFFERENTIALS] = rows
         analysis.table("differentials").add_all(rows)
+    elif not transcript.rows(tables.RELATIVITIES["products"].sheet):
+        transcript.gaps.append("Any differentials for products are beneath Table 14, so the run is without them.")

@@ -47,7 +47,7 @@ def credibility_constant(
     ]
     transcript.stated(key, _STATED[coverage].replace("{words}", _WORDS.get(variable, variable)))
     for stated in transcript.notes.first(_FOR_THE_COVERAGE[coverage]) if coverage in _FOR_THE_COVERAGE else ():
-        if variable != TOP or 2 * within(stated.value, spans) >= len(spans):
+        if variable != TOP or (spans and 2 * within(stated.value, spans) >= len(spans)):
             settings.printed(key, stated)
     whole = transcript.cell(tables.EXPERIENCE[coverage].sheet, "all/total", volume)
     if not spans and whole and levels:

@@ -33,6 +33,8 @@ _NOT_A_STATE = re.compile(
     r"\b(ADVISORY|BUSINESSOWNERS|COMMERCIAL|DIVISION|FILING|MANUAL|MULTISTATE|NOTES|SECTION|TABLE)\b"
 )
 _SMALL_WORDS = ("And", "Of", "The")
+_PAST_A_BREAK = 6
+"""How many lines on a heading may continue, with a footer and a running head between."""
 
 
 def titled(capitals: str) -> str:
@@ -51,6 +53,8 @@ def read_cover(transcript: Transcript) -> None:
     own = (each for each in _everywhere(lines, rf"(?<![Cc]ircular )(?<!\[){CIRCULAR_NUMBER}(?! \()"))
     settings.printed("circular", next(own, None))
     transcript.stated("takes_effect", "(?:written|effective) on or after @")
+    if "takes_effect" not in settings:
+        transcript.gaps.append("takes_effect was not found, so the manual pages have no date. Add it to the config.")
 
 
 def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
@@ -58,8 +62,8 @@ def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
     settings, own = transcript.settings, transcript.lines_of(manual)
     if division := next(_everywhere(own, r"(?<=DIVISION )[A-Z]{3,}(?: - MULTIPLE LINE| (?:- )?BUSINESSOWNERS)?"), None):
         number, *name = division.text.replace("- ", "").split()
-        beneath = transcript.lines[transcript.lines.index(division.line) + 1 :][:1]
-        name = name or [line.text for line in beneath if re.fullmatch(transcript.circular.title, line.text)]
+        beneath = transcript.lines[transcript.lines.index(division.line) + 1 :][:_PAST_A_BREAK]
+        name = name or [line.text for line in beneath if re.fullmatch(transcript.circular.title, line.text)][:1]
         text = " – ".join(filter(None, (f"DIVISION {number}", " ".join(name))))
         settings.printed("manual_pages.division", division._replace(text=titled(text)))
     state = re.escape(settings.text("state").upper())

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -31,13 +32,14 @@ _MARKUP = re.compile(
     re.IGNORECASE,
 )
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
-_DRESS = re.compile(r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])")
+_DRESS = re.compile(r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])(?![A-Z]+$)")
 _LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) (?=[\d.]+ ?%)|(?<=\d) (?=%)")
 _MID_WORD = re.compile(r"(?<=\w-)\n(?=\w)|(?<=[-+])\n(?=[\d.]+%)|(?:(?<=\d,\d)|(?<=\d,\d\d))\n(?=\d)")
 _FURNITURE = re.compile(
     r"©|^.{0,20}Insurance Services Office, Inc\W+\d{4}|\bLI-[A-Z]{2}-\d{4}-"
     r"|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$"
 )
+_FEW_FIGURES = 100
 _EDGE = 3
 """How many lines at the top or the foot of a page may be running heads."""
 
@@ -126,6 +128,7 @@ def _unmarked(mark: re.Match[str]) -> str:
     return " " if mark[0].lower().startswith(("<br", "</p", "<sup")) else ""
 
 
+@lru_cache(maxsize=4096)
 def _words(cell: str) -> list[str]:
     plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_DASHES)
     return _LOOSE_SIGN.sub(r"\1", _DRESS.sub(" ", plain.replace("\\%", "%").replace("\\&", "&"))).split()
@@ -164,6 +167,12 @@ def is_bare(line: Line) -> bool:
     return label_length(words) == 0 and is_amount(words[0])
 
 
+def are_scattered(lines: Sequence[Line]) -> bool:
+    """Whether most figures have a line to themselves, so that there are no rows."""
+    figures = [" " in line.text for line in lines for word in line.text.split() if is_amount(word)]
+    return figures.count(False) > max(figures.count(True), _FEW_FIGURES)
+
+
 def has_figures(line: Line) -> bool:
     """Whether a line reads as a table's row, and not as a heading or a sentence."""
     words = line.text.split()
@@ -176,9 +185,19 @@ def has_figures(line: Line) -> bool:
     return amounts[-1] == len(words) - 1 and not is_sentence and words[-2:-1] != ["/"]
 
 
+def _pages(lines: Sequence[Line]) -> list[list[Line]]:
+    """Text that has lost its form feeds is parted at its footers."""
+    pages = [list(own) for _, own in groupby(lines, lambda line: line.page)]
+    if len(pages) > 1:
+        return pages
+    return [
+        list(own) for is_footer, own in groupby(lines, lambda line: bool(_FURNITURE.search(line.text))) if not is_footer
+    ]
+
+
 def mark_furniture(lines: Sequence[Line]) -> None:
     """Marks what is known by its look, and what recurs at the edges of many pages."""
-    pages = [list(own) for _, own in groupby(lines, lambda line: line.page)]
+    pages = _pages(lines)
     edges = [{line: re.sub(r"\d+", "0", line.text) for line in (*page[:_EDGE], *page[-_EDGE:])} for page in pages]
     counts = Counter(text for edge in edges for text in set(edge.values()))
     recurring = {line for edge in edges for line, text in edge.items() if counts[text] >= max(5, 0.4 * len(pages))}

@@ -15,6 +15,7 @@ Rows = dict[Key, dict[str, Entry]]
 _NAMES = {"name", "state"}
 """The groups of a label that are kept with its row."""
 _HEADINGS_KEPT = 5000
+NO_FIT = "fits none of the table's rows"
 
 
 class Unplaced(NamedTuple):
@@ -73,7 +74,7 @@ class Reading:
         elif could_be_row and (match := self._match(at, line)):
             self._place(line, match)
         elif has_figures(line) and not self._is_heading(line.text, words):
-            self.unplaced.append(Unplaced(line, "fits none of the table's rows"))
+            self.unplaced.append(Unplaced(line, NO_FIT))
         else:
             self._above.append(line)
             if not self.placed:
@@ -93,8 +94,9 @@ class Reading:
         for kinds in ([row for row in rows if not row.is_open], [row for row in rows if row.is_open]):
             for text, taken in unwrapped(self._above, line, below) if kinds else ():
                 if match := next(filter(None, (self._fit(row, text) for row in kinds)), None):
-                    if "name" in match.groups and not taken:
-                        match.groups["name"] = rest_of_name(match.groups["name"], [*self._above[-2:], line], below)
+                    if "name" in match.groups:
+                        own = [*self._above[-2:], line, *below[:taken]]
+                        match.groups["name"] = rest_of_name(match.groups["name"], own, below[taken:])
                     self._row_ends = at + 1 + taken
                     return match
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from isofile.reading.circulars.lines import Line, first_figure, has_figures, is_bare
-from isofile.reading.circulars.matcher import Reading
+from isofile.reading.circulars.matcher import NO_FIT, Reading
 from isofile.reading.circulars.printed import Printed
 
 _MOST_TRIED = 6
@@ -13,7 +13,7 @@ _MOST_TRIED = 6
 def best_reading(table: Printed, lines: Sequence[Line]) -> tuple[Reading, list[Line]]:
     """With it, the lines at which labels had slipped. No digit is ever changed."""
     best, slipped = Reading(table, lines), []
-    for loose in [line for line, _ in best.unplaced if is_bare(line)][:_MOST_TRIED]:
+    for loose in [line for line, cause in best.unplaced if cause == NO_FIT and is_bare(line)][:_MOST_TRIED]:
         layouts = _slipped(best.lines, best.lines.index(loose)) if loose in best.lines else ()
         other = min((Reading(table, each) for each in layouts), key=_faults, default=best)
         if _faults(other) < _faults(best):

@@ -25,6 +25,8 @@ class Settings:
         self.values: dict[str, Setting] = {}
         self.cited: dict[str, Entry] = {}
         self.inferred: dict[str, str] = {}
+        self.defaulted: list[str] = []
+        """The settings that a circular usually states, and this one was not found to."""
         self.lacking: dict[str, str] = {}
         """What to type, for each setting that is needed and was not found."""
 
@@ -55,7 +57,9 @@ class Settings:
 
     def default(self, key: str, section: type[Section]) -> None:
         """`section` is the one that declares the key."""
-        self.method(key, section.model_fields[key.rpartition(".")[2]].default)
+        if key not in self:
+            self.method(key, section.model_fields[key.rpartition(".")[2]].default)
+            self.defaulted.append(key)
 
     def method(self, key: str, value: str) -> None:
         self.give(key, value, "default of the method")

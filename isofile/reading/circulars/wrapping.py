@@ -10,6 +10,7 @@ ABOVE, BELOW = 12, 4
 """How many lines of a row may lie above and below its first figures."""
 
 _UNFINISHED = re.compile(r"(\d,|&| of)$")
+_CODED = re.compile(r".*\d ")
 
 
 def unwrapped(above: Sequence[Line], line: Line, below: Sequence[Line]) -> Iterator[tuple[str, int]]:
@@ -27,7 +28,8 @@ def unwrapped(above: Sequence[Line], line: Line, below: Sequence[Line]) -> Itera
 
 def _with_its_label(above: Sequence[Line], line: Line, below: Sequence[Line]) -> Iterator[tuple[str, int]]:
     words = line.text.split()
-    length = first_figure(words)
+    start = first_figure(words)
+    has_code = re.match(r"0\d ", " ".join(words[start:]))
     least = sum(1 for _ in takewhile(lambda each: _UNFINISHED.search(each.text), reversed(above)))
     joins = product(range(min(len(above), ABOVE) + 1), range(len(below) + 1))
     # A line beneath may be the start of the next row's label, so those above are tried sooner.
@@ -35,6 +37,7 @@ def _with_its_label(above: Sequence[Line], line: Line, below: Sequence[Line]) ->
         before, after = above[len(above) - up :], below[:down]
         if (up or down) and (text := _stacked([*before, line, *after])):
             yield text, down
+        length = start + 1 if has_code and down else start  # a class's name may be beneath its code
         label = joined((*(each.text for each in before), " ".join(words[:length]), *(each.text for each in after)))
         yield " ".join((label, *words[length:])).strip(), down
 
@@ -56,8 +59,10 @@ def _stacked(lines: Sequence[Line]) -> str:
 
 def rest_of_name(name: str, own: Sequence[Line], below: Sequence[Line]) -> str:
     """A class's name with the words that wrapped beneath it. The next class would start with its code."""
-    coded = re.compile(rf"\d {re.escape(name)}$")
-    cell = next((cell for line in own for cell in line.cells if coded.search(text_of([cell]))), None)
+    if name.endswith(")"):
+        return name
+    cells = ((cell, text_of([cell])) for line in reversed(own) for cell in line.cells)
+    cell = next((cell for cell, text in cells if text.isupper() and name.endswith(_CODED.sub("", text))), None)
     for line in takewhile(lambda line: line.text.isupper() and line.page == own[-1].page, below):
         beneath = [each for each in line.cells if cell and cell.overlaps(each)]
         if len(beneath) != 1 or any(map(str.isdigit, line.text)) or line.number - own[-1].number > BELOW:

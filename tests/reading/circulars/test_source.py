@@ -129,3 +129,9 @@ def test_the_limits_are_stated(monkeypatch):
     assert "has 3 pages, more than the limit of 2" in refusal("import", drawn(BY_ROWS, pages=3))
     assert "more than the limit of 3 lines" in refusal("import", write("long.txt", "\n".join(TEXTS)))
     assert "longer than the limit of 20,000 characters" in refusal("import", write("wide.txt", "x" * 20_001))
+
+
+def test_running_heads_are_known_in_text_without_form_feeds():
+    pages = [["NEW AVALON REVIEW", *(letter * size for size in range(1, 8)), "© Synthetic"] for letter in "abcdefg"]
+    lines = read_lines(write("circular.txt", "\n".join(map("\n".join, pages))), lambda fraction: None)
+    assert {line.text for line in lines if line.is_furniture} == {"NEW AVALON REVIEW", "© Synthetic"}
