@@ -72,7 +72,8 @@ def _require_all_counted(scratch: Path, count: int, kind: str) -> None:
         totals = {row["file"]: row for row in csv.DictReader(file) if row["outcome"] == "total"}
     require(sum(int(row["records"]) for row in totals.values()) == count, "the count of records")
     ((losses,),) = duckdb.sql(f"SELECT sum(loss + alae) FROM '{scratch}/losses-{count}.{kind}'").fetchall()
-    require(math.isclose(float(totals["losses"]["amount"]), losses, rel_tol=1e-9), "the reported losses")
+    printed = float(totals["losses"]["amount"])  # to the dollar
+    require(math.isclose(printed, losses, rel_tol=1e-9, abs_tol=0.5), "the reported losses")
 
 
 def ten_million(scratch: Path, count: int = 10**7) -> Iterator[str]:

@@ -19,6 +19,10 @@ from isofile.reading.records.sql import literal, name, path_to_read
 
 MEMORY_LIMIT = "1GB"
 """Beyond this, DuckDB works through the temporary folder."""
+_UNWANTED_OPTIMIZERS = (
+    "statistics_propagation",  # 2.0.1 can infer too narrow a range for a sum of whole numbers, and casts it to fit
+    "partial_aggregate_pushdown",  # it takes most of the time to plan the tally of losses, and gains nothing
+)
 _BATCH = 100_000
 _DISK_FULL = re.compile("no space left|not enough space|disk quota|disk is full|max_temp_directory_size", re.IGNORECASE)
 
@@ -33,15 +37,13 @@ class Database:
         self.subject, self.progress = subject, progress
         with self.worded():
             self.connection = duckdb.connect(
-                config={
-                    "memory_limit": MEMORY_LIMIT,
-                    "autoinstall_known_extensions": False,
-                    # DuckDB 2.0.1 can infer too narrow a range for a sum of whole numbers, and then casts it to fit.
-                    "disabled_optimizers": "statistics_propagation",
-                }
+                config={"memory_limit": MEMORY_LIMIT, "autoinstall_known_extensions": False}
             )
             self.scratch = Path(tempfile.mkdtemp(prefix="isofile-"))
             self.close = weakref.finalize(self, _remove, self.connection, self.scratch)
+            known = self.connection.execute("SELECT name FROM duckdb_optimizers()").fetchall()
+            unwanted = ",".join(each for (each,) in known if each in _UNWANTED_OPTIMIZERS)
+            self.connection.execute(f"SET disabled_optimizers = {literal(unwanted)}")
             self.connection.execute(f"SET temp_directory = {literal(self.scratch / 'spill')}")
             self.connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
 
