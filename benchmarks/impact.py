@@ -1,5 +1,6 @@
 """`impact` on a large book, against one bare DuckDB query and against the ratingmodels package."""
 
+import filecmp
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -80,6 +81,7 @@ def ten_million(scratch: Path, count: int = 10**7) -> Iterator[str]:
     ]
     plain, neutral, bare = interleaved(commands, scratch, rounds=3)
     _require_same(scratch / "plain-1/impact_policies.csv", scratch / "bare-1.csv")
+    require(filecmp.cmp(*(scratch / f"plain-{turn}/impact_policies.csv" for turn in (0, 1)), False), "two runs")
     ((change,),) = duckdb.sql(
         f"SELECT sum(proposed_premium) / sum(current_premium) - 1 FROM '{scratch}/neutral-1/impact_policies.csv'"
     ).fetchall()

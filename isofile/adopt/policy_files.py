@@ -29,7 +29,6 @@ def _write(book: Book, rating: Rating, is_synthetic: bool, condition: str, path:
             proposed::BIGINT::DECIMAL(16, 0) * 0.01 AS proposed_premium,
             CASE WHEN has_premium THEN round(1000 * (proposed - current) / current) END::BIGINT::DECIMAL(16, 0) * 0.1
                 AS change_pct{label}
-        FROM (
-            SELECT policy AS number, current, proposed, has_premium FROM {rating.policies}
-            WHERE {condition} ORDER BY policy)"""
+        FROM (SELECT policy AS number, current, proposed, has_premium FROM {rating.policies} WHERE {condition})
+        ORDER BY number"""
     book.records.copy(select, path)

@@ -229,6 +229,15 @@ def test_ties_go_away_from_zero_and_a_cap_is_never_passed():
     assert column("impact_policies", "proposed_premium") == {"A": "110.05", "B": "0.77", "C": "90.05"}
 
 
+def test_the_policies_of_a_book_large_enough_for_several_threads_are_in_order():
+    rows = "SELECT 'P' || hash(i) AS policy, '701' AS territory, 'other' AS coverage, 1 AS premium"
+    duckdb.execute(f"COPY ({rows} FROM range(400000) rows(i)) TO 'book.parquet'")
+    impact(Path("book.parquet"))
+    numbers = [line.partition(",")[0] for line in Path("out/impact_policies.csv").read_text().splitlines()[1:]]
+    assert len(numbers) == 400_000
+    assert numbers == sorted(numbers)
+
+
 def test_the_outputs_do_not_depend_on_the_order_or_the_form_of_the_book():
     book = plain.seeded_book(5, 150)
     impact(book, *SETTINGS)
