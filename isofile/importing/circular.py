@@ -1,5 +1,6 @@
 """From a circular to a filing that has been run and verified."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from isofile.engine.config import FORMAT
 from isofile.engine.locate import filings_of
 from isofile.engine.new_filing import new_filing, paths_of
 from isofile.engine.what_if import run_with
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, counted
 from isofile.importing import accounting
 from isofile.importing.filing_files import filing_files, written_inputs
 from isofile.importing.recognising import recognise
@@ -75,7 +76,24 @@ def import_circular(
             imported.gaps += accounting.figures_lost(transcript, imported.verification.run)
         except IsofileError as error:
             imported.problems = check(found, document).problems or error.problems
+        else:
+            _add_caution(config_path, imported.verification)
     return imported
+
+
+def _add_caution(config: Path, verification: Verification) -> None:
+    """A misprinted input would otherwise give wrong manual pages, with no warning, in every later run."""
+    if wrong := [each for each in verification.differences if each.cell.exhibit.name.startswith("manual_")]:
+        first = wrong[0]
+        caution = (
+            f"At import, {counted(len(wrong), 'figure')} of the manual pages differed from the circular (first: "
+            f"{first.cell.address} is {first.computed}, printed {first.printed:f}). "
+            "Run verify, mend the input, and delete this caution from the config."
+        )
+        with config.open("a", encoding="utf-8", newline="\n") as file:
+            file.write(
+                f"\n# Every output carries these, until you delete them.\ncautions:\n  - {json.dumps(caution)}\n"
+            )
 
 
 def transcribe(review: str, transcript: Transcript) -> None:

@@ -18,7 +18,7 @@ from support import cli, complete, contents, read_csv, refusal, write
 from isofile.engine.citations import Citations
 from isofile.figures.figure import precedents
 from isofile.importing import circular
-from isofile.importing.accounting import lines_unplaced
+from isofile.importing.accounting import lines_unplaced, rows_lacking
 from isofile.importing.circular import import_circular, transcribe
 from isofile.importing.recognising import recognise
 from isofile.reading.circulars.source import read_lines
@@ -307,6 +307,7 @@ def test_a_type_of_policy_that_the_manual_page_lacks_is_a_gap(made):
         ("after February 1, 2032", "after February 1, 2O32", "takes_effect was not found"),
         ("RULE 31. ENDORSEMENTS", "RULE 23. YARDS", "manual_pages.pages.wind-hail-credits.rule was not found"),
         (r", \w+(\t0.310)", r"\1", "Manual pages: no permanent yards' loss cost was found for"),
+        (r"(Selected change\t=\t\S+)\t\S+", r"\1", "trend.fire_buildings.frequency_pct was not found"),
         ("(?i)best 3 of 5", "Best 3 of 6", "The best 3 of 6"),
     ],
 )
@@ -341,3 +342,26 @@ def test_a_repeated_row_without_a_label_is_no_slipped_label(made):
 
 def test_figures_one_to_a_line_are_refused_with_what_to_do(made):
     assert "pdftotext -layout" in refusal("import", write("circular.txt", made["cpp"].text().replace("\t", "\n")))
+
+
+def test_manual_pages_that_differ_from_the_print_leave_a_caution_for_later_runs(made, sound):
+    bop = made["bop"]
+    right = bop.rows("A3_present*", coverage="sales")[0]["present"]
+    imported(edited(bop.text(), bop.pages["A3"], edited(bop.pages["A3"], f"\t{right}\t", "\t9.999\t")))
+    shown = " ".join(cli("bop", "run", "trial").output.split())
+    assert "At import, 1 figure of the manual pages differed from the circular (first: manual_base-loss-costs" in shown
+    assert not [key for key in sound["bop"].settings if key.startswith("cautions.")]
+
+
+def test_a_lost_row_of_loss_shares_is_a_gap(made):
+    (gap,) = rows_lacking(transcribed(re.sub(r"Property Damage\t.*", "", made["bop"].text(), count=1)))
+    assert "buildings/property_damage" in gap
+
+
+def test_territories_whose_credibilities_leave_experience_over_are_noted(made):
+    cpp, note = made["cpp"], "A row may be lost, or coverages.bg1"
+    whole = float(cpp.row("05_*-experience", top="all", rating_group="total")["five_year_loss_costs"])
+    k = whole / (0.105 / 0.895 + 0.405 / 0.595)
+    text = edited(cpp.text(), "$45,000,000 for territory", f"${k:,.0f} for territory")
+    assert note not in " ".join(transcribed(text).remarks)
+    assert note in " ".join(transcribed(re.sub("Port City.*", "", text)).remarks)

@@ -80,8 +80,11 @@ SUPPLEMENT = Printed(
         *_compared("lta_pct", _labels("burglary", "lessors_occupants")),
         *_compared("premium_trend_pct", _labels(*_PROPERTY)),
         *_compared("net_trend_pct", _labels(*GROUPS)),
-        Row("property(?: damage)?", LOSS_SHARES.at("{coverage}/property_damage")),
-        Row("business(?: interruption)?", LOSS_SHARES.at("{coverage}/business_interruption")),
+        *(
+            Row(f"{first}(?: {second})?", LOSS_SHARES.at(f"{coverage}/{first}_{second}"), f"coverage={coverage}")
+            for coverage in _PROPERTY
+            for first, second in (("property", "damage"), ("business", "interruption"))
+        ),
     ],
     [
         Heading("external (loss )?trend", "factor=external_trend_pct"),

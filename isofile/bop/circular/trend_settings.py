@@ -24,6 +24,9 @@ def trend_settings(transcript: Transcript, coverages: list[str]) -> None:
             settings.printed(f"{key}.{column}", entry)
         if not selected:
             _trend_from_its_use(transcript, series)
+        elif "frequency_pct" not in selected and transcript.column(trends.FITS[series], "frequency_pct"):
+            place = selected["severity_pct"].line.place
+            transcript.gaps.append(f"{key}.frequency_pct was not found at {place}, so the run has no frequency trend.")
         settings.require(f"{key}.severity_pct", f"the selected change in Table {trends.TREND_TABLES[series].number}")
         _frequency_base(transcript, series)
     spans = {years for sheet in trends.FITS.values() for _, years in transcript.rows(sheet) if years}

@@ -50,13 +50,28 @@ def credibility_constant(
         if variable != TOP or (spans and 2 * within(stated.value, spans) >= len(spans)):
             settings.printed(key, stated)
     whole = transcript.cell(tables.EXPERIENCE[coverage].sheet, "all/total", volume)
+    if variable in ("territory", STATE) and whole and levels and key in settings:
+        _check_the_levels(transcript, key, levels, whole.value, rule)
     if not spans and whole and levels:
-        spans = [
-            _constants_giving([each.relativities["credibility"].value for each in levels.values()], whole.value, rule)
-        ]
+        spans = [_constants_giving(_credibilities(levels), whole.value, rule)]
     if k := roundest(spans):
         settings.infer(key, k, f"It gives the credibilities in Table {_table_number(coverage, variable)}")
     settings.require(key, f"the credibility constant, from the notes to Table {_table_number(coverage, variable)}")
+
+
+def _credibilities(levels: dict[str, Level]) -> list[float]:
+    return [each.relativities["credibility"].value for each in levels.values()]
+
+
+def _check_the_levels(transcript: Transcript, key: str, levels: dict[str, Level], whole: float, rule: str) -> None:
+    """No table has the territories' or the states' volumes, so only their credibilities show that one is lost."""
+    least, _ = _constants_giving(_credibilities(levels), whole, rule)
+    if least and (share := float(transcript.settings.text(key)) / least) < 0.99:
+        place = next(iter(levels.values())).relativities["credibility"].line.place
+        transcript.remarks.append(
+            f"The credibilities that start at {place} account for only {share:.0%} of the experience. "
+            f"A row may be lost, or {key} wrong."
+        )
 
 
 def _volumes_per_k(z: float, rule: str) -> Span:
