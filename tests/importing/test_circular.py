@@ -325,6 +325,12 @@ def test_a_default_that_stands_in_for_a_lost_note_is_told(made):
     assert "wind_hail.step_pct was not found, so it is the method's default, 5." in found.remarks
 
 
+def test_a_garbled_circular_number_is_told(made):
+    text, note = made["bop"].text(), "The circular's own number was not found"
+    assert note not in " ".join(transcribed(text).remarks)
+    assert note in " ".join(transcribed(text.replace("LI-BP-2031", "LI-BP-2O31")).remarks)
+
+
 def test_a_k_that_names_no_variable_is_not_taken_for_type_of_policy_untested(made):
     settings = transcribed(made["cpp"].text(without=["6"])).settings
     assert settings.text("coverages.scl.analysis.variables.category.k") == "9000000"

@@ -52,6 +52,8 @@ def read_cover(transcript: Transcript) -> None:
     settings.require("filing", "the filing's number", "Unknown filing")
     own = (each for each in _everywhere(lines, rf"(?<![Cc]ircular )(?<!\[){CIRCULAR_NUMBER}(?! \()"))
     settings.printed("circular", next(own, None))
+    if "circular" not in settings:
+        transcript.remarks.append("The circular's own number was not found. Add it to the config as circular.")
     transcript.stated("takes_effect", "(?:written|effective) on or after @")
     if "takes_effect" not in settings:
         transcript.gaps.append("takes_effect was not found, so the manual pages have no date. Add it to the config.")
