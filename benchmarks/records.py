@@ -83,7 +83,7 @@ def ten_million(scratch: Path, count: int = 10**7) -> Iterator[str]:
         _require_all_counted(scratch, count, kind)
         yield against(f"10 million {name} records, against a bare group-by", own, base, 4, 1500)
     untidy, clean = interleaved([_prepare(scratch, count, kind)[0] for kind in ("txt", "csv")], scratch, rounds=3)
-    yield against("The same as untidy CSV, against clean CSV", untidy, clean, 2, 1500)
+    yield against("the same as untidy CSV, against clean CSV", untidy, clean, 2, 1500)
     exhibits = (scratch / f"out-parquet-{count}-1").glob("*.csv")
     for path in (each for each in exhibits if "data-quality" not in each.name):  # that one names the files
         for kind in ("csv", "txt"):
