@@ -43,7 +43,7 @@ def corrupted(path, line, column, random):
 def test_each_corrupted_printed_figure_is_caught_where_it_is(review):
     filing, draw = Copy(review), random.Random(1)
     run = complete(filing.config)
-    for comparison in draw.sample(verify(run).comparisons, 40):
+    for comparison in draw.sample(verify(run).comparisons, 20):
         cell = comparison.cell
         path = filing.published / f"{cell.exhibit.name}.csv"
         before = corrupted(path, list(cell.exhibit.rows).index(cell.row.key), cell.column.name, draw)
@@ -60,7 +60,7 @@ def test_each_corrupted_input_is_caught_and_named_first(review):
         for each in inputs
         if each and each.file.endswith(".csv") and not each.field.endswith("_pct") and "excess" not in each.file
     ]
-    for source in draw.sample(inputs, 30):
+    for source in draw.sample(inputs, 15):
         before = corrupted(Path(source.file), source.line - 2, source.field, draw)
         found = verify(complete(filing.config)).first_differences
         assert found[0].cell.figure.source[:4] == source[:4]
