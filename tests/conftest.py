@@ -1,13 +1,23 @@
+import gc
+
 import pytest
 from hypothesis import settings
 from support import Copy
 
-from isofile.engine.memory import collect_seldom
-
-collect_seldom()
-
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()
+    gc.disable()
+
+
+@pytest.fixture(autouse=True)
+def garbage_collected_once():
+    """Runs make many small objects. One search of them after each test is far quicker than several during it."""
+    yield
+    gc.collect(0)
 
 
 @pytest.fixture(autouse=True)
