@@ -1,0 +1,23 @@
+"""Edits a circular's text, and reads it in."""
+
+from support import write
+
+from isofile.importing.circular import import_circular, transcribe
+from isofile.importing.recognising import recognise
+from isofile.reading.circulars.source import read_lines
+
+
+def imported(text, name="trial"):
+    return import_circular(write(f"{name}.txt", text), name)
+
+
+def transcribed(text):
+    """What is read, before any file is written or run."""
+    review, transcript = recognise(read_lines(write("trial.txt", text), lambda fraction: None), "trial.txt")
+    transcribe(review, transcript)
+    return transcript
+
+
+def edited(text, old, new):
+    assert old in text
+    return text.replace(old, new, 1)
