@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Sequence
 
 from isofile.audit.sensitivity.ranking import RANKING
-from isofile.audit.sensitivity.study import FINE_CHANGE, POINTS, Outcome, Study, quoted_setting
-from isofile.figures.formats import CHANGE
+from isofile.audit.sensitivity.study import POINTS, Outcome, Study, quoted_setting
+from isofile.figures.formats import CHANGE, FINE_CHANGE
 from isofile.writing.console import Screen, Strip
 
 _LARGEST = 25

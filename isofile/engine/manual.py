@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from isofile.reading.configs.schema import Section, Text, setting
 
+UNCHANGED_PAGE = "This review does not change this page."
+"""A note that an adoption drops, since a new multiplier changes every page."""
+
 
 class ManualPage(Section):
     rule: Text | None = setting("The rule's number and title. Left out, ISO's.", None)

@@ -61,3 +61,9 @@ FACTOR = Format(3)
 FOUR_PLACES = Format(4)
 PERCENT = Format(1, percent=True)
 CHANGE = Format(1, percent=True, signed=True)
+FINE_CHANGE = Format(2, percent=True, signed=True)
+
+
+def amount_shown(value: float) -> str:
+    """With cents only where it has them."""
+    return TWO_PLACES.shown(value).removesuffix(".00")

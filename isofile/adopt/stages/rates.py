@@ -4,6 +4,7 @@ from isofile.adopt.config import AdoptConfig
 from isofile.adopt.premiums import Rating
 from isofile.adopt.stages.circular import Circular, circular
 from isofile.adopt.stages.multiplier import multiplier
+from isofile.engine.manual import UNCHANGED_PAGE
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell, Exhibit, Row, key_text
@@ -32,7 +33,6 @@ CHARGES = Layout(
     [Column("amount", "Dollars", TWO_PLACES)],
     lines={"expense_constant": "Expense constant", "minimum_premium": "Minimum premium"},
 )
-_UNCHANGED = "This review does not change this page."
 
 
 def in_rates(text: str) -> str:
@@ -71,7 +71,7 @@ def _page_like(run: Run[AdoptConfig], source: Exhibit) -> Exhibit:
     page = run.open(
         Layout("{name}", "{title}", keys, columns), name=in_rates(source.name), title=in_rates(source.title)
     )
-    page.notes += filter(None, (in_rates(note.replace(_UNCHANGED, "")).strip() for note in source.notes))
+    page.notes += filter(None, (in_rates(note.replace(UNCHANGED_PAGE, "")).strip() for note in source.notes))
     page.wording = source.wording
     return page
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from isofile.audit.sensitivity.study import FINE_CHANGE, Outcome, Study
+from isofile.audit.sensitivity.study import Outcome, Study
 from isofile.engine.charts import Chart, Panel, column_series
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import result
+from isofile.figures.formats import FINE_CHANGE
 from isofile.figures.layout import Column, Layout
 
 _BARS = 15

@@ -13,7 +13,7 @@ from isofile.engine.what_if import Settings, Trials, needs_restating, run_with
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import result
-from isofile.figures.formats import CHANGE, Format
+from isofile.figures.formats import CHANGE, FINE_CHANGE, Format
 from isofile.figures.layout import Column, Layout
 from isofile.figures.rounding import round_half_up
 from isofile.reading.configs.document import Document
@@ -21,7 +21,6 @@ from isofile.reviews import review_module
 
 BASE = "base"
 UNROUNDED, MOVE, UNROUNDED_MOVE = "unrounded_pct", "move_pts", "unrounded_move_pts"
-FINE_CHANGE = Format(2, percent=True, signed=True)
 POINTS = Format(2, signed=True)
 _MOVES = [
     Column(MOVE, "Move in overall, in points", Format(1, signed=True)),

@@ -2,6 +2,7 @@
 
 from isofile.bop.circular.changes import LABELS, YEAR_ENDING
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES, SERIES, WORDING, slug
+from isofile.bop.stages.excess import NUMBERS as EXCESS_NUMBERS
 from isofile.reading.circulars.lines import YEAR
 from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, numbered_line
 
@@ -56,15 +57,14 @@ def _fits(series: str) -> Printed:
 
 TREND_TABLES = {series: _fits(series) for series in SERIES}
 
-_EXCESS_NUMBERS = {"ec": "C2-4", "aop": "C3-4"}
 _EXCESS_RATIOS = {"ec": "state_excess_ratio? regional_excess_ratio?", "aop": "state_excess_ratio?"}
 _AMOUNTS = "$earned_premium $incurred_losses $normal_losses"
 EXCESS = {
     kind: Sheet(f"{number}_{kind}-excess-history", "year_ending", f"{_AMOUNTS} normal_ratio {_EXCESS_RATIOS[kind]}")
-    for kind, number in _EXCESS_NUMBERS.items()
+    for kind, number in EXCESS_NUMBERS.items()
 }
 MULTIPLIERS = {
-    kind: Sheet(f"{number}_{kind}-excess-multiplier", "line", "value") for kind, number in _EXCESS_NUMBERS.items()
+    kind: Sheet(f"{number}_{kind}-excess-multiplier", "line", "value") for kind, number in EXCESS_NUMBERS.items()
 }
 
 
@@ -78,7 +78,7 @@ def _excess(kind: str) -> Printed:
     ]
     if kind == "ec":
         rows.append(Row(r"\(\d\) regional~", lines.at("regional_excess_component")))
-    return Printed(_EXCESS_NUMBERS[kind], f"{_TITLES[kind]} excess", [f"{_TITLES[kind]} excess"], rows)
+    return Printed(EXCESS_NUMBERS[kind], f"{_TITLES[kind]} excess", [f"{_TITLES[kind]} excess"], rows)
 
 
 INDICES = Sheet("C4_quarterly-indices", "quarter_ending", "buildings contents")

@@ -14,7 +14,7 @@ from isofile.errors import IsofileError, each_of
 from isofile.figures.dates import is_quarter_end, month_end
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
-from isofile.figures.formats import FACTOR, ONE_PLACE, Format
+from isofile.figures.formats import FACTOR, FINE_CHANGE, ONE_PLACE, Format
 from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
 from isofile.figures.layout import LINE, Column, Layout, Line, numbered
 from isofile.methods.trend import Series, projected
@@ -43,7 +43,7 @@ PROJECTION = Layout(
     ],
     lines={
         "latest_index": Line("Latest index", ONE_PLACE),
-        "annual_change_pct": Line("Annual change", Format(2, percent=True, signed=True)),
+        "annual_change_pct": Line("Annual change", FINE_CHANGE),
         "loss_projection_factor": "Loss projection factor",
     },
 )

@@ -12,7 +12,7 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Condition, Exhibit
 from isofile.figures.figure import Figure, constant
-from isofile.figures.formats import CHANGE, FOUR_PLACES, Format
+from isofile.figures.formats import CHANGE, FINE_CHANGE, FOUR_PLACES
 from isofile.figures.functions import absolute, limited, r3, rounded_down, rounded_up, total
 from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.build_back import Item, build_back, reachable
@@ -45,7 +45,6 @@ _BUILT_BACK = (
 _SEE_BUILD_BACK = "{} loss costs are capped and built back: see {}."
 CellKey = tuple[str, str]
 """Coverage and territory."""
-_FINE_CHANGE = Format(2, percent=True, signed=True)
 
 
 class LossCost(NamedTuple):
@@ -128,10 +127,10 @@ def _require_reachable(run: Run[BopConfig], group: str, items: list[Item], selec
         )
     least, most = (end / volume for end in reachable(items))
     if not least - 1e-12 <= selected <= most + 1e-12:
-        low, high = _FINE_CHANGE.shown(least - 1), _FINE_CHANGE.shown(most - 1)
+        low, high = FINE_CHANGE.shown(least - 1), FINE_CHANGE.shown(most - 1)
         span = f"{low} to {high}" if most < 1e6 else f"{low} or more"
         raise run.error(
             f"swing_caps.{group}",
-            f"these caps can reach a statewide change of {span}, not the selected {_FINE_CHANGE.shown(selected - 1)}. "
+            f"these caps can reach a statewide change of {span}, not the selected {FINE_CHANGE.shown(selected - 1)}. "
             f"Widen the caps, or set selected_change_pct.{group}.",
         )

@@ -6,13 +6,13 @@ from isofile.bop.coverages import WORDING
 from isofile.bop.present import territories
 from isofile.bop.stages.loss_costs import loss_costs
 from isofile.bop.stages.wind_hail import wind_hail
+from isofile.engine.manual import UNCHANGED_PAGE
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.functions import r3
 from isofile.figures.layout import Column, Layout
 
 _TERRITORY = ("territory", "Territory")
-_UNCHANGED = "This review does not change this page."
 BASE = Layout(
     "manual_base-loss-costs",
     "Revised base loss costs",
@@ -32,7 +32,7 @@ YARDS = Layout(
     "Permanent yards",
     [_TERRITORY, ("protection_class", "Protection class")],
     [Column("loss_cost", "Per $100")],
-    [_UNCHANGED],
+    [UNCHANGED_PAGE],
 )
 EMPLOYMENT_PRACTICES = Layout(
     "manual_employment-practices",
@@ -43,7 +43,7 @@ EMPLOYMENT_PRACTICES = Layout(
         Column("wholesale", "Wholesale"),
         Column("all_other", "All other"),
     ],
-    [f"Loss cost per employee. {_UNCHANGED}"],
+    [f"Loss cost per employee. {UNCHANGED_PAGE}"],
 )
 
 

@@ -13,24 +13,23 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
-from isofile.figures.formats import CHANGE, Format
+from isofile.figures.formats import CHANGE, FINE_CHANGE
 from isofile.figures.functions import average, weighted_or_plain_average
 from isofile.figures.layout import Column, Layout, numbered
 from isofile.figures.operations import ROUND
 
-_FINE = Format(2, percent=True, signed=True)
 _GREATEST_MISS = 0.005
 ROUNDING = Layout(
     "Q2_rounding-effects",
     "From the selected changes to the filed ones",
     [("coverage", "Coverage")],
     numbered(
-        Column("selected_pct", "Selected", _FINE),
-        Column("unrounded_pct", "Before rounding", _FINE),
+        Column("selected_pct", "Selected", FINE_CHANGE),
+        Column("unrounded_pct", "Before rounding", FINE_CHANGE),
         Column("filed_pct", "Filed", CHANGE),
-        Column("mix_pct", "Effect of the mix", _FINE),
-        Column("rounding_pct", "Effect of rounding", _FINE),
-        Column("difference_pct", "Filed less selected", _FINE),
+        Column("mix_pct", "Effect of the mix", FINE_CHANGE),
+        Column("rounding_pct", "Effect of rounding", FINE_CHANGE),
+        Column("difference_pct", "Filed less selected", FINE_CHANGE),
     ),
     [
         "(2) is the change that Table A3's loss costs make before they are rounded to three places. (4) = (2) - (1): "

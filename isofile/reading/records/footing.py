@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from isofile.figures.formats import TWO_PLACES
+from isofile.figures.formats import amount_shown
 from isofile.reading.records.database import Database
 from isofile.reading.records.layout import FILE_BITS, Files, file_of
 from isofile.reading.records.mapping import Codes
@@ -55,7 +55,7 @@ def unfooted(totals: Sequence[Total], database: Database, codes: Mapping[str, Co
                 (each for each in sums if each[0]), key=lambda each: _gap(total, columns, each), default=sums[0]
             )
             column = _misses(total, columns, nearest) or columns[0]
-            stated, added = _money(total.figures[column]), _money(nearest[columns.index(column) + 1])
+            stated, added = amount_shown(total.figures[column]), amount_shown(nearest[columns.index(column) + 1])
             what = "the total is" if total.labels else "the row has no codes, so it is taken for a total. That is"
             yield total.record, column, f"{what} {stated} but its rows add up to {added}."
 
@@ -101,7 +101,3 @@ def _misses(total: Total, columns: Sequence[str], sums: Sequence[float]) -> str 
 
 def _gap(total: Total, columns: Sequence[str], sums: Sequence[float]) -> float:
     return sum(abs(total.figures.get(column, added) - added) for column, added in zip(columns, sums[1:], strict=True))
-
-
-def _money(value: float) -> str:
-    return TWO_PLACES.shown(value).removesuffix(".00")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from isofile.errors import quoted
 from isofile.figures.exhibit import Key
-from isofile.figures.formats import TWO_PLACES
+from isofile.figures.formats import amount_shown
 from isofile.reading.tables.spec import Field
 from isofile.reading.tables.table import Record
 from isofile.reading.tables.unread import Unread
@@ -102,8 +102,8 @@ class Footing:
             if not any((rows or rows is readings[0]) and _foots(total, rows, field) for rows in readings):
                 stated, added = total[field.name].value, _added(readings[0], field)
                 problems.append(
-                    f"{total.file}, line {total.line}, column {field.name}: the total is {_money(stated)} but "
-                    f"its rows add up to {_money(added)}, a difference of {_money(abs(added - stated))}."
+                    f"{total.file}, line {total.line}, column {field.name}: the total is {amount_shown(stated)} but "
+                    f"its rows add up to {amount_shown(added)}, a difference of {amount_shown(abs(added - stated))}."
                 )
         self._set_aside(claim, adds)
         return problems
@@ -138,7 +138,3 @@ def _foots(total: Record, rows: Sequence[Record], field: Field) -> bool:
     values = [row[field.name].value for row in rows if field.name in row.figures]
     is_within = bool(values) and min(values) <= total[field.name].value <= max(values)
     return field.type == "number" and not field.is_weight and is_within
-
-
-def _money(value: float) -> str:
-    return TWO_PLACES.shown(value).removesuffix(".00")
