@@ -1,8 +1,9 @@
-"""Stores what a release writes, and its commands, for test_released.py. Run it once, with that release installed:
+"""Stores what a release writes and offers, for the tests beside this file. Run it once, in the release's checkout:
 
-python tests/released/store.py CHECKOUT_OF_THE_RELEASE tests/released/1.0.0.tar.xz
+PYTHONPATH=tests python tests/released/store.py . tests/released/1.1.0.tar.xz
 """
 
+import inspect
 import json
 import shutil
 import subprocess
@@ -12,7 +13,10 @@ import tempfile
 from pathlib import Path
 
 import click
+from circulars.businessowners import Businessowners
+from circulars.package_policy import PackagePolicy
 
+import isofile
 from isofile.cli import main
 
 STEPS = [
@@ -21,31 +25,84 @@ STEPS = [
     "bop init records --records",
     "bop init next --from oregon-2018",
     "cpp init next --from oregon-2018",
-    *(f"{filing} --quiet" for filing in ("bop run sample", "cpp run sample", "bop run records", "cpp run next")),
+    "bop init sheets --workbook",
+    "cpp init sheets --workbook",
+    "adopt init company",
+    "import bop-circular.txt --name imported",
+    "import cpp-circular.txt --name imported",
+    *(f"{review} run {name} -q" for review in ("bop", "cpp") for name in ("sample", "sheets", "imported")),
+    "bop run records -q",
+    "cpp run next -q",
+    "adopt run example -q",
+    "adopt run company -q",
+    "bop run oregon-2018 --format xlsx --out workbooks/bop -q",
+    "cpp run oregon-2018 --format xlsx --out workbooks/cpp -q",
+    "adopt run example --format xlsx --out workbooks/adopt -q",
 ]
+FOR_SCRIPTS = [
+    "bop show oregon-2018 A1 --csv",
+    "bop show oregon-2018 A1 --csv --set trend.sales.severity_pct=6 --restate",
+    "cpp show oregon-2018 01_summary --csv --set caps.pmf=0.98",
+    "adopt show example impact_summary --csv --set multiplier.selected=revenue-neutral",
+    "bop show oregon-2018 Z9 --csv",
+    "calc develop inputs/bop/oregon-2018/sales-triangle.csv --csv --decimals 3",
+    "calc trend inputs/bop/oregon-2018/ec-excess.csv --value incurred_losses --csv --decimals 3",
+]
+"""What these print, and their exit statuses, are stored too."""
 
 
 def commands(command, path=""):
-    options = {
-        flag: {"is_flag": each.is_flag, "multiple": each.multiple, "choices": list(getattr(each.type, "choices", ()))}
-        for each in command.params
-        if isinstance(each, click.Option)
-        for flag in each.opts
-    }
-    yield path, {"options": options, "required": sum(each.required for each in command.params)}
-    for name, each in getattr(command, "commands", {}).items():
-        yield from commands(each, f"{path} {name}".strip())
+    options = {}
+    for option in command.params:
+        for flag in option.opts if isinstance(option, click.Option) else ():
+            choices = list(getattr(option.type, "choices", ()))
+            options[flag] = {"is_flag": option.is_flag, "multiple": option.multiple, "choices": choices}
+    yield path, {"options": options, "required": sum(parameter.required for parameter in command.params)}
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from commands(subcommand, f"{path} {name}".strip())
+
+
+def public_functions():
+    """The parameters of each public function and method. A property has none."""
+    found = {}
+    for name in isofile.__all__:
+        public = getattr(isofile, name)
+        members = vars(public) if inspect.isclass(public) else {}
+        found[name] = parameters_of(public)
+        found |= {f"{name}.{own}": parameters_of(member) for own, member in members.items() if own[0] != "_"}
+    return found
+
+
+def parameters_of(function):
+    parameters = inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()
+    return [[parameter.name, parameter.kind.name, parameter.default is parameter.empty] for parameter in parameters]
+
+
+def isofile_in(folder, step, check=True):
+    command = [sys.executable, "-m", "isofile", *step.split()]
+    return subprocess.run(command, cwd=folder, check=check, capture_output=True, text=True)
 
 
 def store(checkout, archive):
-    with tempfile.TemporaryDirectory() as scratch, tarfile.open(archive, "w:xz") as tar:
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as printing:
         for folder in ("configs", "inputs", "outputs"):
             shutil.copytree(checkout / folder, Path(scratch, folder))
+        for circular in (Businessowners, PackagePolicy):
+            (folder := Path(printing, circular.review)).mkdir()
+            Path(scratch, f"{circular.review}-circular.txt").write_text(circular(folder).text())
         for step in STEPS:
-            subprocess.run([sys.executable, "-m", "isofile", *step.split()], cwd=scratch, check=True)
-        Path(scratch, "commands.json").write_text(json.dumps(dict(commands(main)), indent=1))
-        for path in sorted(Path(scratch).iterdir()):
-            tar.add(path, path.name, filter=lambda each: each.replace(mtime=0, uname="", gname="", deep=False))
+            isofile_in(scratch, step)
+        printed = {step: isofile_in(scratch, step, check=False) for step in FOR_SCRIPTS}
+        offered = {
+            "commands": dict(commands(main)),
+            "functions": public_functions(),
+            "printed": {step: [done.returncode, done.stdout] for step, done in printed.items()},
+        }
+        for name, content in offered.items():
+            Path(scratch, f"{name}.json").write_text(json.dumps(content, indent=1))
+        with tarfile.open(archive, "w:xz") as tar:
+            for path in sorted(Path(scratch).iterdir()):
+                tar.add(path, path.name, filter=lambda entry: entry.replace(mtime=0, uname="", gname="", deep=False))
 
 
 if __name__ == "__main__":

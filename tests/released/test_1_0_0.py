@@ -2,22 +2,15 @@
 
 import json
 import shutil
-import tarfile
-from pathlib import Path
 
-import click
 import pytest
-from support import cli, contents, read_csv
-
-from isofile.cli import main
+from released.stored import assert_commands_remain, assert_stored_figures, unpacked
+from support import cli
 
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(Path(__file__).with_name("1.0.0.tar.xz")) as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+    return unpacked("1.0.0", tmp_path_factory.mktemp("released"))
 
 
 @pytest.fixture
@@ -26,30 +19,12 @@ def project(stored):
 
 
 def test_every_command_and_flag_is_still_there(stored):
-    for path, was in json.loads((stored / "commands.json").read_text()).items():
-        command = main
-        for name in path.split():
-            command = command.commands[name]
-        options = {flag: each for each in command.params if isinstance(each, click.Option) for flag in each.opts}
-        assert sum(each.required for each in command.params) <= was["required"], path
-        for flag, old in was["options"].items():
-            assert options[flag].is_flag == old["is_flag"], (path, flag)
-            assert options[flag].multiple >= old["multiple"], (path, flag)
-            assert set(old["choices"]) <= set(getattr(options[flag].type, "choices", old["choices"])), (path, flag)
+    assert_commands_remain(stored)
 
 
 @pytest.mark.parametrize("filing", ["bop/oregon-2018", "cpp/oregon-2018", "bop/sample", "bop/records"])
 def test_a_stored_filing_gives_its_stored_figures(project, filing):
-    review, name = filing.split("/")
-    stored = {path.name: read_csv(path) for path in Path("outputs", filing).glob("*.csv")}
-    assert "Same." in cli("diff", f"outputs/{filing}", filing).stdout
-    cli(review, "run", name)
-    assert not [file for file in contents(f"outputs/{filing}") if "edited" in file]
-    for file, rows in stored.items():
-        now = read_csv(Path("outputs", filing, file))
-        assert [list(row.items()) for row in rows] == [list(row.items())[: len(rows[0])] for row in now[: len(rows)]], (
-            file
-        )
+    assert_stored_figures(filing)
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
