@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from isofile.figures.rounding import shortest
-from isofile.importing.workbook.reading import Cells, Content, Formula
 from isofile.reading.values import bare
+from isofile.reading.workbooks.cells import Cells, Content, Formula
 from isofile.writing.workbook.sheet import HEADER_ROW
 
 Moves = dict[int, int]

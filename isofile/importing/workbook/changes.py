@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from openpyxl.utils import get_column_letter
+from xlsxwriter.utility import xl_col_to_name
 
 from isofile.errors import quoted
 from isofile.importing.workbook.alignment import Alignment, Moves, aligned, label
 from isofile.importing.workbook.formulas import is_same_formula
-from isofile.importing.workbook.reading import Cells, Content, Formula
+from isofile.reading.values import clean
+from isofile.reading.workbooks.cells import Cells, Content, Formula
 from isofile.writing.workbook.origin import KeptCell, KeptSheet
 
 _A_NUMBER = re.compile(r"=\+?(-?[0-9]*\.?[0-9]+)(%?)")
@@ -69,11 +70,11 @@ def changes_in(found: Mapping[str, Cells], kept: Mapping[str, KeptSheet]) -> Ite
 def _content(cell: KeptCell) -> Content:
     if cell.formula:
         return Formula(cell.formula)
-    return " ".join(cell.text.split()) if cell.value is None else cell.value
+    return " ".join(clean(cell.text).split()) if cell.value is None else cell.value
 
 
 def _address(row: int, column: int) -> str:
-    return f"{get_column_letter(column + 1)}{row + 1}"
+    return f"{xl_col_to_name(column)}{row + 1}"
 
 
 def _of_cell(cell: KeptCell, now: Content | None, sheet: str, address: str) -> Typed | Left | None:
@@ -110,7 +111,7 @@ def _of_shape(old: Cells, new: Cells, alignment: Alignment) -> Iterator[Left]:
     for row, cause in _came_and_went("row", old_rows, rows, new_rows):
         yield Left(sheet, f"row {row + 1}", cause)
     for column, cause in _came_and_went("column", old_columns, columns, new_columns):
-        yield Left(sheet, f"column {get_column_letter(column + 1)}", cause)
+        yield Left(sheet, f"column {xl_col_to_name(column)}", cause)
     for row, column in extra:
         if row not in new_rows and column not in new_columns:
             yield Left(sheet, _address(row, column), "filled in where isofile wrote nothing")

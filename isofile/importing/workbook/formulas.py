@@ -4,9 +4,8 @@ import ast
 import re
 from collections.abc import Mapping
 
-from openpyxl.utils import column_index_from_string
-
 from isofile.importing.workbook.alignment import Alignment
+from isofile.reading.workbooks.addresses import column_index
 
 _PART = re.compile(
     r"""(?P<text>"(?:[^"]|"")*")
@@ -67,10 +66,7 @@ def _spelled(formula: str, sheet: str, alignments: Mapping[str, Alignment]) -> s
 
 
 def _reference(sheet: str, cells: str, alignments: Mapping[str, Alignment]) -> str:
-    ends = [
-        (int(row) - 1, column_index_from_string(letters) - 1)
-        for letters, row in re.findall(r"([A-Z]+)\$?([0-9]+)", cells.upper())
-    ]
+    ends = [(int(row) - 1, column_index(letters)) for letters, row in re.findall(r"([A-Z]+)\$?([0-9]+)", cells.upper())]
     if moved := alignments.get(sheet):
         # A row with a changed label is most likely where it was.
         ends = [(moved.rows.get(row, row), moved.columns.get(column, column)) for row, column in ends]

@@ -163,7 +163,7 @@ def layouts_of(location: Location, likeness: HeaderTest, database: Database) -> 
 
 
 def _sheet_layouts(location: Location, likeness: HeaderTest, file: str) -> list[Layout]:
-    from isofile.reading.tables.sheets import Workbook
+    from isofile.reading.workbooks.workbook import Workbook
 
     book, sheets = Workbook(read_bytes(location.path, MAX_TABLE_BYTES), file), [location.sheet]
     if location.sheet and re.search("[*?]", location.sheet):  # no sheet's own name can have these

@@ -17,7 +17,7 @@ from isofile.reading.files import MEGABYTE, LocationError, decode, read_bytes, s
 from isofile.reading.values import DecimalMark, clean, squashed
 
 if TYPE_CHECKING:
-    from isofile.reading.tables.sheets import Workbook
+    from isofile.reading.workbooks.workbook import Workbook
 
 MAX_TABLE_BYTES = 100 * MEGABYTE
 DELIMITERS = (",", ";", "\t", "|")
@@ -82,7 +82,7 @@ def read_grid(location: Location, likeness: HeaderTest, fits: Callable[[list[Lin
             text = decode(content, file)
             delimiter = find_delimiter(text, likeness, fits)
             return _grid(file, checksum, delimiter, _split(text, delimiter, file), likeness)
-        from isofile.reading.tables.sheets import Workbook
+        from isofile.reading.workbooks.workbook import Workbook
 
         books[location.path] = Workbook(content, file), checksum
     book, checksum = books[location.path]

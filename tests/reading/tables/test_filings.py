@@ -2,18 +2,14 @@
 
 import csv
 import re
-from datetime import date
-from pathlib import Path
 
-import openpyxl
 import pytest
 import xlsxwriter
 from support import ROOT, complete, read_csv, replace, write, write_rows
 
 from isofile.engine.filing import load_filing
 from isofile.engine.inputs import read_inputs
-from isofile.reading.tables import sheets, xlsx
-from isofile.reading.tables.grid import Location, read_grid
+from isofile.reading.workbooks import xlsx
 from isofile.reviews import find_filing
 
 
@@ -51,7 +47,8 @@ def test_oregon_leaves_nothing_unread(review):
 def test_a_sheet_named_for_a_table_is_that_tables_and_the_book_is_opened_once(bop, monkeypatch):
     expected, opened = figures(inputs_of(bop.config)), []
     into_one_workbook(bop, {"aop-excess": "AOP Excess", "payroll-triangle": "Sheet9"})
-    monkeypatch.setattr(sheets, "Xlsx", lambda *words: opened.append(1) or xlsx.Xlsx(*words))
+    reader = xlsx.Xlsx
+    monkeypatch.setattr(xlsx, "Xlsx", lambda *words: opened.append(1) or reader(*words))
     inputs = inputs_of(bop.config)
     assert (figures(inputs), inputs.warnings, opened) == (expected, [], [1])
 
@@ -131,28 +128,3 @@ def test_an_unread_column_is_a_warning_where_it_could_be_an_optional_one(bop):
         ", line 4: not read, being a total that agrees with its rows.",
         ": the figures in column 'claims' are not read.",
     ]
-
-
-def test_a_stray_cell_adds_one_line():
-    book = openpyxl.Workbook()
-    book.active.append(["year", "losses"])
-    book.active.append([2019, 5])
-    book.active.cell(1_000_000, 16_000, "x")
-    book.save("t.xlsx")
-    assert [line for line, _ in read_grid(Location(Path("t.xlsx")), lambda cells: 1).lines] == [2, 1_000_000]
-    assert len(read_grid(Location(ROOT / "tests/calc/cases/stray-cell.xlsx"), lambda cells: 1).lines) == 8
-
-
-@pytest.mark.parametrize("options", [{}, {"date_1904": True}, {"constant_memory": True}])
-def test_cells_read_as_they_show(options):
-    with xlsxwriter.Workbook("t.xlsx", options) as book:
-        sheet = book.add_worksheet()
-        sheet.write_datetime("B3", date(2017, 9, 30), book.add_format({"num_format": "mmm-yy"}))
-        sheet.write("C3", 0.044, book.add_format({"num_format": "+0.0%"}))
-        sheet.write("D3", 12.5, book.add_format({"num_format": '[Red]0.0 "days, in %"'}))
-        sheet.write_rich_string("E3", "Ca", book.add_format({"bold": True}), "fé & co")
-        sheet.write_formula("F3", "=1+1", None, 2)
-        sheet.write_formula("G3", "=1/0", None, "#DIV/0!")
-        sheet.write("H3", 0)
-    grid = read_grid(Location(Path("t.xlsx")), lambda cells: 1)
-    assert (grid.header_line, grid.header) == (3, ["", "2017-09-30", "4.4%", "12.5", "Café & co", "2", "#DIV/0!", "0"])

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from isofile.figures.rounding import round_half_up
+from isofile.reading.workbooks.addresses import column_index
 
 Place = tuple[int, int]
 """A cell's row and column."""
@@ -43,9 +44,9 @@ class Stored(NamedTuple):
 
 
 class Zeros:
-    def __init__(self, cells: Mapping[Place, Stored], column_of: Callable[[str], int]) -> None:
-        self._cells, self._column_of = cells, column_of
-        self._with_results = {_shape(each.formula) for each in cells.values() if each.formula and each.number}
+    def __init__(self, cells: Mapping[Place, Stored]) -> None:
+        self._cells = cells
+        self._with_results = {_shape(cell.formula) for cell in cells.values() if cell.formula and cell.number}
         self._verdicts: dict[Place, bool] = {}
 
     def is_true(self, place: Place) -> bool:
@@ -73,7 +74,7 @@ class Zeros:
             case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
                 return _OPERATORS[type(sign)](self._value(left), self._value(right))
             case ast.Call(ast.Name(name), arguments) if name in _FUNCTIONS:
-                return _FUNCTIONS[name]([value for each in arguments for value in self._values(each)])
+                return _FUNCTIONS[name]([value for argument in arguments for value in self._values(argument)])
         raise ValueError(node)
 
     def _values(self, node: ast.expr) -> list[float]:
@@ -86,7 +87,7 @@ class Zeros:
         if not (match := _RANGE.fullmatch(address)):
             raise ValueError(address)
         top, bottom = sorted((int(match[2]), int(match[4] or match[2])))
-        left, right = sorted((self._column_of(match[1]), self._column_of(match[3] or match[1])))
+        left, right = sorted((column_index(match[1]), column_index(match[3] or match[1])))
         rows, columns = range(top, bottom + 1), range(left, right + 1)
         is_small = len(rows) * len(columns) < len(self._cells)
         for place in ((row, column) for row in rows for column in columns) if is_small else self._cells:

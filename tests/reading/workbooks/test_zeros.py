@@ -5,12 +5,8 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from isofile import IsofileError
-from isofile.reading.tables.grid import Location
-from isofile.reading.tables.reader import read_table
-from isofile.reading.tables.spec import Field, TableSpec
-
-SPEC = TableSpec("", [Field("class", "code")], [Field("net", "amount")])
+from isofile.reading.values import UNCALCULATED
+from isofile.reading.workbooks.workbook import Workbook
 
 
 def net_of_last_row(formula, above=("=B2-C2", 60), mode="auto"):
@@ -22,7 +18,7 @@ def net_of_last_row(formula, above=("=B2-C2", 60), mode="auto"):
             sheet.write_row(at, 0, row)
         sheet.write_formula("D2", above[0], None, above[1])
         sheet.write_formula("E3", "=B3*2")
-    return read_table(Location(Path("book.xlsx")), SPEC).row("B")["net"].value
+    return dict(Workbook(Path("book.xlsx").read_bytes(), "book.xlsx").lines("Sheet1"))[3][3]
 
 
 @pytest.mark.parametrize(
@@ -40,19 +36,17 @@ def net_of_last_row(formula, above=("=B2-C2", 60), mode="auto"):
     ],
 )
 def test_a_true_zero_is_read(formula):
-    assert net_of_last_row(formula, ("=60", 60)) == 0
+    assert net_of_last_row(formula, ("=60", 60)) == "0"
 
 
 @pytest.mark.parametrize(
     "formula", ["=B3+C3", "=B2-C2", "=SUM(B:B)", "=E3", "=SUM(E2:E3)", "=D3", "=B3/F9", "=A3*0", "=Other!F9", "=B3^2"]
 )
 @pytest.mark.parametrize("mode", ["auto", "manual"])
-def test_any_other_is_refused_though_the_row_above_has_its_result(formula, mode):
-    with pytest.raises(IsofileError, match=r"line 3 .* never calculated"):
-        net_of_last_row(formula, mode=mode)
+def test_any_other_is_uncalculated_though_the_row_above_has_its_result(formula, mode):
+    assert net_of_last_row(formula, mode=mode) == UNCALCULATED
 
 
 def test_a_formula_beyond_arithmetic_is_trusted_where_its_like_has_a_result():
-    assert net_of_last_row("=IF(B3>C3,B3-C3,0)", ("=IF(B2>C2,B2-C2,0)", 60)) == 0
-    with pytest.raises(IsofileError, match="never calculated"):
-        net_of_last_row("=IF(B3>C3,B3-C3,0)", ("=IF(B2>C2,B2-C2,0)", 0))
+    assert net_of_last_row("=IF(B3>C3,B3-C3,0)", ("=IF(B2>C2,B2-C2,0)", 60)) == "0"
+    assert net_of_last_row("=IF(B3>C3,B3-C3,0)", ("=IF(B2>C2,B2-C2,0)", 0)) == UNCALCULATED

@@ -1,0 +1,1 @@
+"""Reads .xlsx, .xlsb, .xls and .ods files. Other packages use `workbook.Workbook`."""

@@ -1,0 +1,123 @@
+"""Excel's number formats, which say whether a stored number is a percent or a date, and what digits it displays."""
+
+import operator
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from isofile.figures.dates import from_serial
+from isofile.figures.rounding import round_half_up, shortest
+from isofile.reading.values import Typed, TypedDate
+
+_BUILT_IN = (
+    {1: "0", 2: "0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00", 48: "##0.0E+0"}
+    | dict.fromkeys((3, 5, 6, 37, 38, 41, 42), "#,##0")
+    | dict.fromkeys((4, 7, 8, 39, 40, 43, 44), "#,##0.00")
+    | dict.fromkeys((14, 15, 16, 17, 22, *range(27, 32), 36, *range(50, 59)), "m/d/yyyy")
+)
+"""The formats that a file gives only by number, without their currency signs and padding."""
+_LITERAL = re.compile(r'".*?"|\\.|[_*].|\[(?![<>=]).*?\]')
+_CONDITION = re.compile(r"\[([<>=]+)(.*?)\]")
+_DATE = re.compile("[dy]|mmm")
+_DIGITS = re.compile(r"(?=\.?[0#])(?P<whole>[0#?,]*)(?:\.(?P<decimals>[0#?]*))?(?P<exponent>e[-+])?")
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    "<>": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+_IMPLIED = {1: [""], 2: [">=", ""], 3: [">", "<", ""]}
+"""By the count of sections, how each compares a number with zero where it states no condition."""
+_DAYS_TO_1904 = 1462
+_LAST_DAY = 2_950_000
+_MOST_PLACES = 4
+"""No figure is printed with more, so a longer one is a formula's unrounded result."""
+
+
+class Section(NamedTuple):
+    """One of a format's parts between semicolons, and the numbers that it applies to."""
+
+    comparison: str
+    """Empty if it applies to any number."""
+    limit: float
+    pattern: str
+    """In lower case, and without its literal text, color and condition."""
+    is_date: bool
+
+
+_GENERAL = Section("", 0, "", False)
+
+
+class NumberFormats:
+    """A workbook's formats. `codes` has its own by their numbers, and `styles` has each style's format number."""
+
+    def __init__(
+        self, codes: Mapping[int, str], styles: Iterable[int], counts_from_1904: bool, as_displayed: bool
+    ) -> None:
+        codes = {**_BUILT_IN, **codes}
+        self._sections = {style: _sections(codes.get(number, "")) for style, number in enumerate(styles)}
+        self._first_day = _DAYS_TO_1904 if counts_from_1904 else 0
+        self._as_displayed = as_displayed
+
+    def text(self, stored: str, style: int) -> str:
+        """A stored number as a date, a percent or a plain number."""
+        value = float(stored)
+        for section in self._sections.get(style, ()):
+            if not section.comparison or _COMPARISONS[section.comparison](value, section.limit):
+                break
+        else:
+            section = _GENERAL
+        if "%" in section.pattern:
+            number, sign = shortest(value * 100), "%"
+        elif section.is_date and 1 <= value + self._first_day < _LAST_DAY:
+            return TypedDate(from_serial(value + self._first_day).isoformat())
+        else:
+            number, sign = stored if stored.isdigit() else shortest(value), ""
+        return Typed((_displayed(number, section.pattern) if self._as_displayed else number) + sign)
+
+
+@cache
+def _sections(code: str) -> list[Section]:
+    parts = _LITERAL.sub("", code).lower().split(";")[:3]
+    if len(parts) > 1 and "@" in parts[-1]:  # the section for text
+        parts.pop()
+    sections = []
+    for part, implied in zip(parts, _IMPLIED[len(parts)], strict=True):
+        pattern = _CONDITION.sub("", part)
+        if not re.search("[0#dmy]|general", pattern) and not _CONDITION.search(parts[0]):
+            pattern = parts[0]  # a number that shows as a dash or a blank is of the same kind as the others
+        comparison, limit = implied, 0.0
+        if (condition := _CONDITION.search(part)) and condition[1] in _COMPARISONS:
+            comparison, limit = condition[1], float(condition[2].replace(",", "."))
+        sections.append(Section(comparison, limit, pattern, bool(_DATE.search(pattern))))
+    return sections
+
+
+def _displayed(number: str, pattern: str) -> str:
+    """The format keeps the zeros of 01 and 1.000, and hides an amount's cents and the digits that a formula leaves.
+
+    A short factor or percent keeps every digit, since the format that a converter gave it may show too few.
+    """
+    digits, exact = _DIGITS.search(pattern), Decimal(number)
+    if not digits or "/" in pattern or not exact.is_finite() or abs(exact) >= 1e15:
+        return number
+    decimals = digits["decimals"] or ""
+    fewest, most = decimals.count("0"), len(decimals)
+    if digits["exponent"]:
+        fewest = most = max(most - exact.adjusted(), 0)
+    separator = "," if "," in digits["whole"].rstrip(",") else ""
+    is_amount = abs(exact) >= 1000 or (separator and not most)
+    if is_amount or _places(number) > _MOST_PLACES:
+        number = shortest(round_half_up(float(number), most))
+    text = f"{Decimal(number):{separator}.{max(fewest, _places(number))}f}"
+    whole, point, fraction = text.removeprefix("-").partition(".")
+    sign = "-" if text.startswith("-") else ""
+    return sign + whole.zfill(digits["whole"].count("0")) + point + fraction
+
+
+def _places(number: str) -> int:
+    return len(number.partition(".")[2])
