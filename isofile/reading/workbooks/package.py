@@ -3,6 +3,7 @@
 import io
 import posixpath
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
@@ -59,9 +60,9 @@ class Package:
 
     def elements(self, part: str, *tags: str) -> Iterator[Element]:
         """A part's XML elements that have these tags, one at a time, so that a large part is never held whole."""
-        endings = tuple("}" + tag for tag in tags)
+        is_wanted = cache(lambda tag: tag.rpartition("}")[2] in tags)
         with self._archive.open(self._parts[part]) as stream:
             for _, element in iterparse(stream):
-                if element.tag.endswith(endings):
+                if is_wanted(element.tag):
                     yield element
                     element.clear()
