@@ -18,6 +18,11 @@ class IsofileError(Exception):
         return "\n".join(self.problems)
 
 
+def cannot_write(place: str, error: OSError, advice: str = "Nothing was changed.") -> IsofileError:
+    """A failed write, as to a full disk. `place` is what the user knows, since the system names a draft or nothing."""
+    return IsofileError(f"{place}: cannot be written ({error.strerror}). {advice}")
+
+
 def each_of(function: Callable[[K], V], keys: Iterable[K]) -> dict[K, V]:
     """The function's result for each key. It goes on past an error, so that all the problems are reported together."""
     results, problems = {}, []

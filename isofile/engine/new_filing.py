@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from isofile.engine.locate import CONFIG_SUFFIXES, filings_of, project
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, cannot_write
 from isofile.reading.files import shown_path
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -38,7 +38,7 @@ def new_filing(review: str, name: str, config: str, files: Mapping[str, bytes | 
     """Gives the config's path. `files` are named from the inputs folder. A failure in the block leaves nothing."""
     require_free(review, name, may_hide_shipped=True)
     config_path, folder = paths_of(review, name)
-    with ExitStack() as undo:
+    with _naming(folder), ExitStack() as undo:
         for parent in (each for path in (config_path, folder) for each in reversed(path.parents)):
             if not parent.exists():
                 parent.mkdir()
@@ -55,6 +55,16 @@ def new_filing(review: str, name: str, config: str, files: Mapping[str, bytes | 
             opened.write(config)
         yield config_path
         undo.pop_all()
+
+
+@contextmanager
+def _naming(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (PermissionError, FileNotFoundError):  # these name their own file, which may be one that is copied from
+        raise
+    except OSError as error:
+        raise cannot_write(shown_path(folder), error) from None
 
 
 def write_filing(review: str, name: str, config: str, files: Mapping[str, bytes | Path]) -> Path:

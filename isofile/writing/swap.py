@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, cannot_write
 from isofile.reading.files import checksum_of, shown_path
 
 LOCK, SCRATCH = ".isofile-lock", ".isofile-swap"
@@ -92,7 +92,7 @@ def swapping(folder: Path) -> Iterator[Swap]:
             finally:
                 swap.clear()
     except OSError as error:
-        raise IsofileError(_cannot_write(error, folder)) from None
+        raise _worded(error, folder) from None
     finally:
         if is_new:
             with suppress(OSError):  # it goes only if it is still empty
@@ -130,9 +130,11 @@ def _is_at(path: Path, descriptor: int) -> bool:
         return False
 
 
-def _cannot_write(error: OSError, folder: Path) -> str:
+def _worded(error: OSError, folder: Path) -> IsofileError:
     paths = [Path(each) for each in (error.filename, error.filename2) if each and SCRATCH not in Path(each).parts]
     if isinstance(error, PermissionError) and paths and paths[-1].suffix in (".xlsx", ".csv", ".html", ".pdf"):
         program = "a viewer" if paths[-1].suffix in (".html", ".pdf") else "Excel"
-        return f"{shown_path(paths[-1])}: cannot be replaced. If it is open in {program}, close it and run again."
-    return f"{shown_path(folder)}: cannot be written ({error.strerror}). Nothing was changed."
+        return IsofileError(
+            f"{shown_path(paths[-1])}: cannot be replaced. If it is open in {program}, close it and run again."
+        )
+    return cannot_write(shown_path(folder), error)
