@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from isofile.engine.notices import notices_of
@@ -15,6 +14,7 @@ from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import OVERRIDDEN, override_marks
 from isofile.figures.exhibit import Cell, find_exhibits, key_text
 from isofile.figures.rounding import round_half_up, shortest
+from isofile.reading.scratch import scratch_folder
 from isofile.reading.values import parse_text
 from isofile.reviews import find_filing
 from isofile.writing.outputs import write_outputs
@@ -88,8 +88,8 @@ class Result(Mapping[str, "pd.DataFrame"]):
 
         if _POLICIES not in self._run.streams:
             raise IsofileError("Only an adoption has policies.")
-        with TemporaryDirectory() as scratch:
-            self._run.streams[_POLICIES](path := Path(scratch, _POLICIES))
+        with scratch_folder() as scratch:
+            self._run.streams[_POLICIES](path := scratch / _POLICIES)
             return pd.read_csv(path, converters={"policy": parse_text}, encoding="utf-8-sig")
 
     def write(self, folder: str | Path, formats: Sequence[str] = ("csv",)) -> list[Path]:

@@ -4,7 +4,6 @@ import re
 import typing
 from functools import cached_property
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from isofile.audit.sheet import Entry, Sheet, matching_key, read_sheet, sheet_of
@@ -14,6 +13,7 @@ from isofile.errors import IsofileError
 from isofile.figures.csv_text import exhibit_rows
 from isofile.reading.configs.validation import bare_type, is_section
 from isofile.reading.files import checksum_of, shown_path
+from isofile.reading.scratch import scratch_folder
 from isofile.reading.tables.grid import Grid
 from isofile.reviews import find_filing, review_named
 from isofile.writing.manifest import MANIFEST, Manifest, manifest_of, mismatched_files, read_manifest
@@ -113,8 +113,8 @@ class Live(Side):
     def checksum(self, name: str) -> str | None:
         if name not in self.streams:
             return None
-        with TemporaryDirectory() as scratch:
-            path = Path(scratch, f"{name}.csv")
+        with scratch_folder() as scratch:
+            path = scratch / f"{name}.csv"
             self.run.streams[path.name](path)
             return checksum_of(path)
 

@@ -4,7 +4,6 @@ import copy
 import json
 import os
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from isofile.reading.configs.document import Document, KeyPath, parse_document
 from isofile.reading.configs.editing import ConfigText
 from isofile.reading.configs.schema import Section
 from isofile.reading.files import shown_path
+from isofile.reading.scratch import scratch_folder
 from isofile.reviews import review_named
 from isofile.writing.workbook.origin import SIDE_FILES, Origin
 from isofile.writing.workbook.rewriting import rewritten
@@ -60,8 +60,7 @@ class Rebuilt:
 
     def run(self, edits: Sequence[Edit]) -> Run[Any]:
         """Leaves nothing on disk. Its errors name no folder."""
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch)
+        with scratch_folder() as folder:
             for name, content in self.files(edits).items():
                 (folder / name).parent.mkdir(exist_ok=True)
                 (folder / name).write_bytes(content)

@@ -3,7 +3,6 @@
 import csv
 import errno
 import re
-import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +15,7 @@ import duckdb
 
 from isofile.errors import IsofileError
 from isofile.reading.records.sql import literal, name, path_to_read
+from isofile.reading.scratch import Scratch, sweep
 
 MEMORY_LIMIT = "1GB"
 """Beyond this, DuckDB works through the temporary folder."""
@@ -39,8 +39,10 @@ class Database:
             self.connection = duckdb.connect(
                 config={"memory_limit": MEMORY_LIMIT, "autoinstall_known_extensions": False}
             )
-            self.scratch = Path(tempfile.mkdtemp(prefix="isofile-"))
-            self.close = weakref.finalize(self, _remove, self.connection, self.scratch)
+            sweep()
+            scratch = Scratch()
+            self.scratch = scratch.path
+            self.close = weakref.finalize(self, _remove, self.connection, scratch)
             known = self.connection.execute("SELECT name FROM duckdb_optimizers()").fetchall()
             unwanted = ",".join(each for (each,) in known if each in _UNWANTED_OPTIMIZERS)
             self.connection.execute(f"SET disabled_optimizers = {literal(unwanted)}")
@@ -138,6 +140,6 @@ def _is_disk_full(error: Exception) -> bool:
     return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or bool(_DISK_FULL.search(str(error)))
 
 
-def _remove(connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
+def _remove(connection: duckdb.DuckDBPyConnection, scratch: Scratch) -> None:
     connection.close()
-    shutil.rmtree(scratch, ignore_errors=True)
+    scratch.remove()

@@ -1,10 +1,8 @@
 """`init --workbook`: a new filing's tables as one workbook, with a sheet for each."""
 
 import io
-import tempfile
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 from isofile.engine.filing import Filing
@@ -17,6 +15,7 @@ from isofile.figures.figure import Figure
 from isofile.reading.configs.document import dotted, parse_document
 from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.configs.validation import validate
+from isofile.reading.scratch import scratch_folder
 from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import Table
 from isofile.writing.workbook.sheet import count_lines, sheet_name
@@ -77,12 +76,12 @@ def _tables(draft: Draft) -> tuple[dict[str, tuple[str, TableSpec, Table]], set[
     """Each table of the draft as a run would read it, with its file's name; and the other files that it names."""
     review = draft.source.filing.review
     document = parse_document(draft.config.text, draft.config_path, "the new config")
-    with tempfile.TemporaryDirectory() as scratch:
-        document = review.completed(replace(document, data=document.data | {"inputs": scratch}))
+    with scratch_folder() as scratch:
+        document = review.completed(replace(document, data=document.data | {"inputs": str(scratch)}))
         filing = Filing(review, document, validate(review.schema, document)[0])  # some settings may await the user
         supplied = [each for each in review.tables(filing.config) if each.file.file in draft.files]
         for name in {each.file.file for each in supplied}:
-            (Path(scratch) / name).write_bytes(draft.files[name])
+            (scratch / name).write_bytes(draft.files[name])
         inputs = read_inputs(filing)
     if problems := [filing.portable(problem) for each in supplied for problem in inputs.problems.get(each.key, ())]:
         raise IsofileError(*problems)
