@@ -31,7 +31,7 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
     from isofile.engine.locate import project
 
     out = out or project() / "outputs"
-    configs, outcomes = configs_of(references), []
+    configs, outcomes = configs_of(options.expanded(references)), []
     bar = None if quiet else Bar(f"Running {len(configs)} filings")
     try:
         for outcome in run_batch(configs, out, formats, verify):

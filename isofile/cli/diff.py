@@ -7,11 +7,12 @@ import click
 
 from isofile.cli import completion, options
 from isofile.cli.frame import DIFFERENT, TROUBLE, emit
+from isofile.errors import listing
 
 
 @click.command()
 @click.argument("a", shell_complete=completion.filings)
-@click.argument("b", shell_complete=completion.filings)
+@click.argument("b", required=False, metavar="B", shell_complete=completion.filings)
 @click.option("--table", "tables", multiple=True, metavar="TABLE", help="Compare only this table. Repeatable.")
 @click.option(
     "--tolerance",
@@ -23,7 +24,13 @@ from isofile.cli.frame import DIFFERENT, TROUBLE, emit
 @options.json_option
 @click.option("--markdown", "as_markdown", is_flag=True, help="Print a short summary for a pull request.")
 def diff(
-    a: str, b: str, tables: Sequence[str], tolerance: float | None, as_csv: bool, as_json: bool, as_markdown: bool
+    a: str,
+    b: str | None,
+    tables: Sequence[str],
+    tolerance: float | None,
+    as_csv: bool,
+    as_json: bool,
+    as_markdown: bool,
 ) -> None:
     """Show what moved between two runs, or two trees of runs, and why.
 
@@ -45,6 +52,10 @@ def diff(
 
     if as_csv + as_json + as_markdown > 1:
         raise click.UsageError("Choose one of --csv, --json and --markdown.")
+    names = options.expanded([a] if b is None else [a, b])
+    if len(names) != 2:
+        raise click.UsageError(f"Give two things to compare, A and B. This names {len(names)}: {listing(names)}.")
+    a, b = names
     context, within = click.get_current_context(), None if tolerance is None else Decimal(repr(tolerance))
     if are_trees(Path(a), Path(b)):
         trees = diff_trees(Path(a), Path(b), tables, within)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from isofile.cli import completion
-from isofile.cli.options import current_review, run_filing
+from isofile.cli.options import current_review, expanded, run_filing
 from isofile.reviews import find_filing, review_module
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def init(
         draft = starter.rolled_forward(run_filing(review, source), name, restate)
         draft.note_state()
     else:
-        draft = starter.fresh(name, files if records else None)
+        draft = starter.fresh(name, [Path(file) for file in expanded(files)] if records else None)
     _create(draft, workbook, bool(source))
 
 

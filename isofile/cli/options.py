@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +32,24 @@ def _formats(context: click.Context, parameter: click.Parameter, given: Sequence
     from isofile.writing.outputs import checked_formats
 
     return checked_formats([name for each in given for name in each.split(",")])
+
+
+def expanded(words: Sequence[str | Path]) -> list[str]:
+    """The words, with each pattern replaced by the folders and files that it matches. Windows shells leave that out."""
+    from glob import glob
+
+    from isofile.reading.files import LocationError
+    from isofile.reading.records.sources import matching
+
+    names = []
+    for word in map(str, words):
+        found = []
+        if not Path(word).exists():
+            found = sorted(map(Path, glob(f"{word}/", recursive=True)))  # noqa: PTH207 (absolute patterns)
+            with suppress(LocationError):  # it may be a filing's name, and the command reports it if it is nothing
+                found += matching(Path(), [word])
+        names += [str(path) for path in found] or [word]
+    return names
 
 
 filing_argument = click.argument("filing", required=False, shell_complete=completion.filings)
@@ -69,7 +88,10 @@ def optional_filing(given: Sequence[str], names: Sequence[str]) -> tuple[str | N
         raise click.UsageError(f"{names[len(words) - 1]} is missing, since '{words[0]}' is the filing.")
     if len(words) - len(names) not in (0, 1):
         raise click.UsageError(f"Give {' '.join(names)}, after the filing if there is more than one.")
-    return (words[0] if len(words) > len(names) else None), words[-len(names) :]
+    filings = expanded(words[: -len(names)])
+    if filings[1:]:
+        raise click.UsageError(f"'{words[0]}' matches {len(filings)} names, and only one filing can be given.")
+    return (filings[0] if filings else None), words[-len(names) :]
 
 
 def say_if_shipped(config: Path) -> None:
