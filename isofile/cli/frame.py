@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from isofile.engine.memory import collect_seldom
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, cannot_write
 
 DIFFERENT, TROUBLE, INTERRUPTED = 1, 2, 130
 
@@ -33,36 +33,55 @@ def emit(text: str) -> None:
 
 
 def _fail(message: str, more: str = "") -> NoReturn:
-    complain("Error", message)
-    if more:
-        click.echo(more, err=True)
+    with suppress(IsofileError):  # stderr may be on a full disk
+        complain("Error", message)
+        if more:
+            click.echo(more, err=True)
     sys.exit(TROUBLE)
 
 
-def _terminated(*_: object) -> NoReturn:
+def _terminated(number: int, _: object) -> NoReturn:
+    if number != signal.SIGTERM:  # a terminal that closes may hang up twice, which would cut the clean-up short
+        signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
-class _Pipe(io.FileIO):
-    """A reader that stops early, as `head` does, changes neither the files nor the exit status."""
+def _listen() -> None:
+    with suppress(ValueError):  # only the main thread may listen
+        signal.signal(signal.SIGTERM, _terminated)
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it
+            signal.signal(signal.SIGHUP, _terminated)
+
+
+class _Stream(io.FileIO):
+    """A reader that has gone, such as `head` or a closed terminal, changes neither the files nor the exit status.
+
+    Any other failure is reported once. What follows it is dropped, since Python would try again as it exits.
+    """
+
+    def __init__(self, descriptor: int, label: str) -> None:
+        super().__init__(descriptor, "w", closefd=False)
+        self.label, self.is_terminal, self.has_failed = label, self.isatty(), False
 
     def write(self, content: Any) -> int:
         try:
-            return super().write(content)
+            return len(content) if self.has_failed else super().write(content)
         except OSError as error:
-            if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
-                raise
-            return len(content)
+            self.has_failed = True
+            if self.is_terminal or error.errno in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+                return len(content)
+            raise cannot_write(self.label, error, "What it holds is incomplete.") from None
 
 
 def _prepare_streams() -> None:
-    for name in ("stdout", "stderr"):
+    for name, label in (("stdout", "Standard output"), ("stderr", "Standard error")):
         stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-            if stream is getattr(sys, f"__{name}__") and not stream.isatty():
-                pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
-                setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, "replace", line_buffering=True))
+            is_windows_console = sys.platform == "win32" and stream.isatty()
+            if stream is getattr(sys, f"__{name}__") and not is_windows_console:
+                buffer = io.BufferedWriter(_Stream(stream.fileno(), label))
+                setattr(sys, name, io.TextIOWrapper(buffer, stream.encoding, "replace", line_buffering=True))
 
 
 class Group(click.Group):
@@ -89,14 +108,17 @@ class Main(Group):
         if not args and "args" not in kwargs:
             collect_seldom()
             os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them is slow
-        with suppress(ValueError):  # only the main thread may listen
-            signal.signal(signal.SIGTERM, _terminated)
+            if sys.platform == "win32":  # its shells leave ~ to the program
+                kwargs["args"] = [os.path.expanduser(word) for word in sys.argv[1:]]  # noqa: PTH111 (not all are paths)
+        _listen()
+        # On Windows, click would take a name such as `book [2018].csv` for a pattern.
+        kwargs.update(standalone_mode=False, windows_expand_args=False)
         try:
-            kwargs["standalone_mode"] = False
-            sys.exit(super().main(*args, **kwargs))
-        except click.exceptions.NoArgsIsHelpError as error:
-            click.echo(error.format_message())
-            sys.exit(0)
+            try:
+                sys.exit(super().main(*args, **kwargs))
+            except click.exceptions.NoArgsIsHelpError as error:
+                click.echo(error.format_message())
+                sys.exit(0)
         except click.UsageError as error:
             _fail(error.format_message(), f"Try '{error.ctx.command_path} --help'." if error.ctx else "")
         except click.Abort:
