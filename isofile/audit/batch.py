@@ -3,11 +3,11 @@
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from threading import Thread
+from typing import Any
 
 from isofile.audit.errata import ERRATA
 from isofile.audit.verify import published_folder, verify
@@ -45,6 +45,9 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
 
 
+Work = Callable[[Sequence[str]], list[Outcome]]
+
+
 def configs_of(references: Sequence[str]) -> list[str]:
     """Each config once. With no references: the project's, or else the shipped filings."""
     own = project() / "configs"
@@ -72,39 +75,62 @@ def run_batch(references: Sequence[str], root: Path, formats: Sequence[str], wit
         namesakes.setdefault(Path(reference).stem.lower(), []).append(reference)
     work = partial(_run_in_turn, root=root, formats=formats, with_verify=with_verify)
     processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(namesakes) // _WORTH_A_PROCESS)
-    with _mapping(processes) as mapped:
-        for outcomes in mapped(work, namesakes.values()):
-            yield from outcomes
+    groups = list(namesakes.values())
+    for outcomes in map(work, groups) if processes < 2 else _in_workers(work, groups, processes):
+        yield from outcomes
 
 
-@contextmanager
-def _mapping(processes: int) -> Iterator[Callable[..., Iterator[list[Outcome]]]]:
-    if processes < 2:
-        yield map
-        return
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
+def _in_workers(work: Work, waiting: list[list[str]], processes: int) -> Iterator[list[Outcome]]:
+    """A worker has its own pipe and one group at a time. If it is killed, only that group is lost."""
+    from multiprocessing import connection, get_context
 
-    pool = ProcessPoolExecutor(processes, get_context("spawn"), _start_worker)
+    spawning, workers = get_context("spawn"), []
+    idle: list[Any] = []
+    busy: dict[Any, list[str]] = {}
     try:
-        yield pool.map
+        while waiting or busy:
+            while waiting and len(busy) < processes:
+                if not idle:
+                    ours, theirs = spawning.Pipe()
+                    worker = spawning.Process(target=_serve, args=(work, theirs))
+                    worker.start()
+                    theirs.close()
+                    workers.append(worker)
+                    idle.append(ours)
+                pipe = idle.pop()
+                busy[pipe] = waiting.pop(0)
+                with suppress(OSError):  # a worker that has died is found when its pipe is read
+                    pipe.send(busy[pipe])
+            ready: list[Any] = connection.wait(list(busy))
+            for pipe in ready:
+                try:
+                    outcomes = pipe.recv()
+                    idle.append(pipe)
+                except (EOFError, OSError):
+                    outcomes = [_lost(reference) for reference in busy[pipe]]
+                del busy[pipe]
+                yield outcomes
     finally:
-        pool.shutdown(cancel_futures=True)  # a filing that has started is finished, so no folder is left half done
+        for pipe in [*idle, *busy]:
+            pipe.close()
+        for worker in workers:
+            worker.join()  # a filing that has started is finished, so no folder is left half done
 
 
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the first process's to handle
+def _serve(work: Work, pipe: Any) -> None:
+    """A worker's life. It ends when the first process closes the pipe, or dies."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # these are the first process's to handle
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     collect_seldom()
-    Thread(target=_end_with_first_process, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(work(pipe.recv()))
 
 
-def _end_with_first_process() -> None:
-    """If that is killed, a worker would otherwise wait for work for ever."""
-    from multiprocessing import parent_process
-
-    if first := parent_process():
-        first.join()
-        os._exit(1)
+def _lost(reference: str) -> Outcome:
+    message = f"{reference}: its process was killed, perhaps for lack of memory. Run it again by itself."
+    return Outcome(reference, name=Path(reference).stem, status="failed", message=message)
 
 
 def _run_in_turn(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> list[Outcome]:

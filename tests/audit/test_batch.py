@@ -1,7 +1,12 @@
+import multiprocessing
+import os
 import shutil
+import signal
 
 from made_up import Businessowners, PackagePolicy
 from support import Copy, cli, contents, read_csv, write
+
+from isofile.audit.batch import _run_in_turn
 
 
 def test_a_batch_goes_on_past_a_bad_filing(bop, cpp):
@@ -37,3 +42,21 @@ def test_several_processes_give_what_one_does(bop, cpp, monkeypatch):
     cli("batch", "--out", "several", status=2)
     assert read_csv("several/batch-summary.csv") == read_csv("one/batch-summary.csv")
     assert all(contents(f"several/{each}") == contents(f"one/{each}") for each in ("bop/other", "cpp/copy"))
+
+
+def killed_at_the_doomed(references, **options):
+    if "doomed" in references[0]:
+        os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+    return _run_in_turn(references, **options)
+
+
+def test_a_killed_worker_fails_only_its_own_filing(cpp, monkeypatch):
+    for name in ("a-doomed", "b-doomed", "other"):
+        write(f"configs/cpp/{name}.yaml", cpp.config.read_text())
+    monkeypatch.setattr("isofile.audit.batch._run_in_turn", killed_at_the_doomed)
+    monkeypatch.setattr("isofile.audit.batch._WORTH_A_PROCESS", 1)
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    assert "a-doomed.yaml: its process was killed" in cli("batch", status=2).stderr
+    statuses = {row["filing"]: row["status"] for row in read_csv("outputs/batch-summary.csv")}
+    assert statuses == {"a-doomed": "failed", "b-doomed": "failed", "copy": "ok", "other": "ok"}
+    assert not multiprocessing.active_children()
