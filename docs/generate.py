@@ -18,8 +18,8 @@ from isofile.cpp.tables import analysis_specs, filing_specs
 from isofile.engine.config import FilingConfig
 from isofile.reading.configs.schema import OneOf, Reads, Section, TableFile
 from isofile.reading.configs.validation import bare_type, is_section
-from isofile.reading.records.settings import RecordFile
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.records.mapping import RecordFile
 from isofile.reviews import REVIEWS, review_named
 
 NOTICE = "<!-- Generated from the code by `make docs`. Edit the code, not this page. -->"

@@ -10,10 +10,9 @@ import pytest
 from support import write
 
 from isofile.errors import IsofileError
-from isofile.reading.records.mapping import Translation
+from isofile.reading.fields import Field
+from isofile.reading.grid import Location
 from isofile.reading.records.reader import Records
-from isofile.reading.tables.grid import Location
-from isofile.reading.tables.spec import Field
 
 FIELDS = [
     Field("policy", "text"),
@@ -41,10 +40,25 @@ UNTIDY = (
 )
 
 
-def opened(*contents, fields=FIELDS, rules=(), decimal=None, dates=None, **translation):
-    paths = [each if isinstance(each, Path) else write(f"{'abc'[at]}.csv", each) for at, each in enumerate(contents)]
-    locations = [Location(path, None, decimal, dates) for path in paths]
-    return Records(locations, fields, rules, Translation("book", **translation))
+def opened(*contents, fields=FIELDS, rules=(), decimal=None, dates=None, real_codes=(), columns=(), **options):
+    """`columns`, `codes` and `constants` are by field, as in a config."""
+    paths = [own if isinstance(own, Path) else write(f"{'abc'[at]}.csv", own) for at, own in enumerate(contents)]
+    locations = [Location(path, None, decimal, dates, real_codes, key="book") for path in paths]
+    codes, constants = options.pop("codes", {}), options.pop("constants", {})
+    mapped = [
+        field._replace(
+            headings=[columns[field.name]] if field.name in columns else None,
+            is_mapped=field.name in columns,
+            meanings=codes.get(field.name, {}),
+            constant=constants.get(field.name),
+        )
+        for field in fields
+    ]
+    return Records(locations, mapped, rules, **options)
+
+
+def said(records, kind="warning"):
+    return [notice.text for receipt in records.receipts for notice in receipt.notices if notice.kind == kind]
 
 
 def read(*contents, select="* EXCLUDE (record, faulty)", **options):

@@ -22,8 +22,8 @@ from isofile.reading.configs.schema import (
     Text,
     setting,
 )
-from isofile.reading.records.settings import RecordFile
-from isofile.reading.tables.spec import Field
+from isofile.reading.fields import Field
+from isofile.reading.records.mapping import RecordFile
 from isofile.reading.values import squashed
 
 FORMULA, NEUTRAL, TARGET = "formula", "revenue-neutral", "target"

@@ -17,9 +17,9 @@ from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit, key_text
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT, TWO_PLACES
-from isofile.reading.tables.grid import Location
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.grid import Location
 from isofile.reading.tables.reader import read_table
-from isofile.reading.tables.spec import Field, TableSpec
 
 _USUAL_EXPENSES = (0.05, 0.6)
 _USUAL_FACTOR = (0.5, 2)

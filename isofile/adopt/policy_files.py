@@ -1,6 +1,5 @@
 """The files with a line for each policy. They go straight from the database to disk."""
 
-import re
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +7,6 @@ from isofile.adopt.config import AdoptConfig
 from isofile.adopt.premiums import Rating
 from isofile.adopt.stages.book import Book
 from isofile.engine.run import Run
-from isofile.errors import IsofileError
 from isofile.figures.csv_text import DATA
 from isofile.reading.records.sql import guarded, literal, name
 
@@ -33,9 +31,4 @@ def _write(book: Book, rating: Rating, is_synthetic: bool, condition: str, path:
                 AS change_pct{label}
         FROM (SELECT policy AS number, current, proposed, has_premium FROM {rating.policies} WHERE {condition})
         ORDER BY number"""
-    try:
-        book.records.copy(select, path)
-    except IsofileError as error:
-        if refused := re.match(re.escape(path.name) + r": cannot be written \(([\w /]+)", str(error)):
-            raise OSError(None, refused[1]) from None  # the path is a draft's, and the caller knows what it is for
-        raise
+    book.records.copy(select, path)

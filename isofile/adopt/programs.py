@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure
-from isofile.reading.tables.spec import Field
+from isofile.reading.fields import Field
 from isofile.reading.tables.table import Table
 
 OTHER = "other"

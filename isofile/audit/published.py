@@ -9,7 +9,7 @@ from typing import TypeVar
 from isofile.audit.sheet import Sheet, matching_key, sheet_of
 from isofile.figures.exhibit import Exhibit, Key, is_named
 from isofile.figures.layout import Column
-from isofile.reading.tables.grid import Location, read_grid
+from isofile.reading.grid import Location, read_grid
 from isofile.reading.values import parse_text, squashed
 
 Name = TypeVar("Name")

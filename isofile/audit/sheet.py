@@ -10,12 +10,23 @@ from typing import NamedTuple
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Key, key_text
 from isofile.figures.rounding import shortest
+from isofile.reading.columns import Column
+from isofile.reading.conventions import FileColumns, note_cells, settle
 from isofile.reading.dates import parse_date
-from isofile.reading.tables.conventions import decimal_mark
-from isofile.reading.tables.grid import Grid, Location, read_grid
-from isofile.reading.tables.reader import find_columns, header_test
-from isofile.reading.tables.spec import Field
-from isofile.reading.values import DecimalMark, Typed, bare, is_missing, parse_code, parse_number, parse_text, squashed
+from isofile.reading.fields import Field
+from isofile.reading.grid import Grid, Location, find_columns, header_test, read_grid
+from isofile.reading.receipt import Receipt
+from isofile.reading.values import (
+    DecimalMark,
+    Typed,
+    bare,
+    is_missing,
+    parse_code,
+    parse_number,
+    parse_text,
+    squashed,
+    without_footnote,
+)
 
 
 class Entry(NamedTuple):
@@ -45,7 +56,7 @@ def matching_key(key: Sequence[str]) -> Key:
 @cache
 def _matching_part(part: str) -> str:
     if sum(map(str.isdigit, part)) > 2:
-        for order in ("mdy", "dmy"):
+        for order in (None, "dmy"):
             with suppress(ValueError):
                 return parse_date(part, order).isoformat()
     return bare(parse_code(part))
@@ -67,7 +78,9 @@ def sheet_of(grid: Grid, key_names: Sequence[str], known: Sequence[str] = ()) ->
         raise IsofileError(f"{grid.file}, line {grid.header_line}: two columns have the same name.")
     width = len(grid.header)
     lines = [(line, cells + [""] * (width - len(cells))) for line, cells in grid.lines if any(cells[1:])]
-    mark = decimal_mark(grid, lines, [(at, Field(name, "number")) for at, name in columns.items()])
+    numbers = {at: Column(grid, at, Field(name, "number")) for at, name in columns.items()}
+    note_cells(list(numbers.values()), lines)
+    settle([FileColumns(list(numbers.values()), Receipt(grid.file))])
     rows: dict[Key, SheetRow] = {}
     for line, cells in lines:
         if grid.delimiter and any(cells[width:]):
@@ -76,7 +89,13 @@ def sheet_of(grid: Grid, key_names: Sequence[str], known: Sequence[str] = ()) ->
             )
         key = tuple(parse_text(cells[at]) for at in keys)
         row = SheetRow(
-            key, line, {name: _entry(cells[at], mark) for at, name in columns.items() if not is_missing(cells[at])}
+            key,
+            line,
+            {
+                name: _entry(cells[at], numbers[at].mark or ".")
+                for at, name in columns.items()
+                if not is_missing(cells[at])
+            },
         )
         earlier = rows.setdefault(matching_key(key), row)
         if earlier is not row:
@@ -91,7 +110,7 @@ def sheet_of(grid: Grid, key_names: Sequence[str], known: Sequence[str] = ()) ->
 
 def _entry(text: str, mark: DecimalMark) -> Entry:
     try:
-        value, decimals, _ = parse_number(text, "." if isinstance(text, Typed) else mark)
+        value, decimals, _ = parse_number(without_footnote(text), "." if isinstance(text, Typed) else mark)
     except ValueError:
         return Entry(parse_text(text), None)
     number = Decimal(f"{Decimal(shortest(value)):.{min(max(decimals, 0), 15)}f}")

@@ -13,8 +13,8 @@ from isofile.errors import IsofileError
 from isofile.figures.csv_text import exhibit_rows
 from isofile.reading.configs.validation import bare_type, is_section
 from isofile.reading.files import checksum_of, shown_path
+from isofile.reading.grid import Grid, Location
 from isofile.reading.scratch import scratch_folder
-from isofile.reading.tables.grid import Grid
 from isofile.reviews import find_filing, review_named
 from isofile.writing.manifest import MANIFEST, Manifest, manifest_of, mismatched_files, read_manifest
 
@@ -121,7 +121,10 @@ class Live(Side):
     def _read(self, name: str) -> Sheet:
         exhibit = self.run.exhibits[name]
         header, *rows = exhibit_rows(exhibit, self.run.config.synthetic)
-        return sheet_of(Grid(name, "", ",", 1, header, list(enumerate(rows, 2))), [key.name for key in exhibit.keys])
+        return sheet_of(
+            Grid(Location(Path(name)), name, ",", 1, header, list(enumerate(rows, 2))),
+            [key.name for key in exhibit.keys],
+        )
 
 
 def load_side(reference: str) -> Side:

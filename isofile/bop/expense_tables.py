@@ -1,7 +1,7 @@
 """The Businessowners input tables of loss adjustment expense, for Table C11."""
 
 from isofile.bop import printed_words as words
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
 
 _YEAR = Field("year", "year")
 

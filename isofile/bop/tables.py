@@ -13,7 +13,7 @@ from isofile.bop.coverages import (
 )
 from isofile.bop.expense_tables import EXPENSE_TABLES
 from isofile.engine.history import HISTORY
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
 from isofile.reading.tables.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
 
 COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage", labels=words.COVERAGE_LABELS)

@@ -9,14 +9,15 @@ from isofile.figures.csv_text import as_text
 from isofile.figures.exhibit import Cell, Exhibit
 from isofile.figures.layout import Column
 from isofile.figures.rounding import shortest
-from isofile.reading.tables.spec import Field
+from isofile.reading.fields import Field
+from isofile.reading.receipt import Receipt, notices_in
 from isofile.reading.tables.table import Table
-from isofile.reading.tables.unread import account
 from isofile.reading.values import squashed
 
 
 class Answer(NamedTuple):
     exhibit: Exhibit
+    receipt: Receipt
     remarks: Sequence[str] = ()
     """What a script's user must not miss. The exhibit's notes have them too."""
     warnings: Sequence[str] = ()
@@ -54,15 +55,17 @@ def new_exhibit(
 
 def answer_from(table: Table, exhibit: Exhibit, remarks: Sequence[str], warnings: Sequence[str] = ()) -> Answer:
     """With an account of what the table holds that was not used."""
-    losses, notes = account([table.unread])
-    exhibit.notes += [*remarks, *notes]
-    return Answer(exhibit, [*remarks, *notes], [*losses, *warnings])
+    notices = notices_in([table.receipt])
+    remarks = [*remarks, *(notice.for_console for notice in notices if notice.kind == "note")]
+    exhibit.notes += remarks
+    doubts = [notice.for_console for notice in notices if notice.kind == "warning"]
+    return Answer(exhibit, table.receipt, remarks, [*doubts, *warnings])
 
 
 def groupings(table: Table) -> dict[str, list[str]]:
     """The unread columns that part the rows into a few named groups, such as lines of business."""
     found = {}
-    for column in table.unread.columns.values():
+    for column in table.receipt.unread.values():
         counts = Counter(column.cells)
         if column.heading and not column.has_figures and 1 < len(counts) < 0.6 * len(column.cells) and "" not in counts:
             found[column.heading] = list(counts)

@@ -7,7 +7,7 @@ from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.formula import full_value
 from isofile.figures.layout import Column
 from isofile.methods.credibility import Observation, blend, buhlmann_rule, buhlmann_straub, complement_of
-from isofile.reading.tables.grid import Location
+from isofile.reading.grid import Location
 
 _NO_CREDIBILITY = (
     "The groups differ no more than chance would make them, so K is infinite and no group has credibility."

@@ -12,18 +12,17 @@ from isofile.figures.formats import FOUR_PLACES, TWO_PLACES, WHOLE
 from isofile.figures.functions import rounded, total
 from isofile.figures.layout import Column
 from isofile.methods.development import Average, Link, Triangle, ages_of, average_link, describe, links_of
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.grid import Location
+from isofile.reading.meaning import check_triangle, decreases
 from isofile.reading.periods import periods_of
 from isofile.reading.tables.ages import oldest_first
-from isofile.reading.tables.grid import Location
-from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.table import Table
 from isofile.reading.tables.triangles import (
     AGE_NAMES,
     ORIGIN_NAMES,
     VALUE_NAMES,
     diagonal,
-    falls,
-    incremental_warning,
     read_triangle,
     triangle_cells,
 )
@@ -39,7 +38,7 @@ class Exclusion(NamedTuple):
     end: int | None
 
 
-class Judgement(NamedTuple):
+class Judgment(NamedTuple):
     method: Average
     latest: int | None
     tail: float | None
@@ -50,27 +49,27 @@ def develop(
     location: Location,
     names: Sequence[str | None],
     is_incremental: bool,
-    judgement: Judgement,
+    judgment: Judgment,
     answers_ultimates: bool,
     decimals: int | None,
 ) -> Answer:
     """`names` are the origin, age and value columns, where the user has named them."""
-    if judgement.method == "best-3-of-5" and judgement.latest is not None and judgement.latest < 3:
+    if judgment.method == "best-3-of-5" and judgment.latest is not None and judgment.latest < 3:
         raise IsofileError("--latest must be 3 or more for best-3-of-5, which drops the highest and the lowest.")
     table = _read(location, names)
     cells, remarks = _in_order(table)
     if is_incremental:
-        cells, warnings = _accumulated(cells, table.file)
+        cells = _accumulated(cells, table)
     else:
-        warnings = incremental_warning(table, "If so, give --incremental.")
+        check_triangle(table, "If so, give --incremental.")
     links = links_of(cells)
     if not links:
         raise IsofileError(f"{table.file}: has figures at fewer than two ages, so there is nothing to develop.")
-    remarks += [_exclude(links, each, table.file) for each in judgement.exclusions]
+    remarks += [_exclude(links, each, table.file) for each in judgment.exclusions]
     ratios = _link_ratios(links, decimals)
-    factors, more = _factors(links, ratios, judgement, decimals, table.file)
+    factors, more = _factors(links, ratios, judgment, decimals, table.file)
     ultimates = _ultimates(cells, factors, decimals)
-    answer = answer_from(table, factors, remarks + more, [*warnings, *mixed_warning(table)])
+    answer = answer_from(table, factors, remarks + more, mixed_warning(table))
     if answers_ultimates:
         return answer._replace(exhibit=ultimates, before=[ratios, factors])
     return answer._replace(before=[ratios], after=[ultimates])
@@ -110,7 +109,7 @@ def _in_order(table: Table) -> tuple[dict[str, dict[int, Figure]], list[str]]:
     return {name: cells[name] for name in origins}, remarks
 
 
-def _accumulated(cells: dict[str, dict[int, Figure]], file: str) -> tuple[dict[str, dict[int, Figure]], list[str]]:
+def _accumulated(cells: dict[str, dict[int, Figure]], table: Table) -> dict[str, dict[int, Figure]]:
     """A period in which nothing moved may have no cell, so a blank up to the latest diagonal is a zero."""
     latest, ages = diagonal(cells), ages_of(cells)
     sums: dict[str, dict[int, Figure]] = {}
@@ -121,11 +120,14 @@ def _accumulated(cells: dict[str, dict[int, Figure]], file: str) -> tuple[dict[s
             running = sums[origin][age] = running + row[age] if age in row else running
             if age not in row:
                 blanks.append(f"{origin} at age {age}")
-    warnings = [f"{file}: a blank is taken as no movement for {listing(blanks)}."] if blanks else []
-    fallen, steps = falls(cells)
-    if steps > 2 and not fallen:
-        warnings.append(f"{file}: its amounts never fall with age, as if cumulative. If so, leave out --incremental.")
-    return sums, warnings
+    if blanks:
+        table.receipt.warn(None, f"a blank is taken as no movement for {listing(blanks)}.")
+    lower, steps = decreases(table)
+    if steps > 2 and not lower:
+        table.receipt.warn(
+            None, "its amounts never decrease with age, as if cumulative. If so, leave out --incremental."
+        )
+    return sums
 
 
 def _exclude(links: Sequence[Link], exclusion: Exclusion, file: str) -> str:
@@ -159,9 +161,9 @@ def _link_ratios(links: Sequence[Link], decimals: int | None) -> Exhibit:
 
 
 def _factors(
-    links: Sequence[Link], ratios: Exhibit, judgement: Judgement, decimals: int | None, file: str
+    links: Sequence[Link], ratios: Exhibit, judgment: Judgment, decimals: int | None, file: str
 ) -> tuple[Exhibit, list[str]]:
-    method, latest, tail, _ = judgement
+    method, latest, tail, _ = judgment
     exhibit = new_exhibit("Development factors", ["age"], _FACTORS, decimals, describe(method, latest) + ".")
     remarks = []
     for link in links:

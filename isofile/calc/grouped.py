@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 from isofile.calc.answer import require_distinct
 from isofile.errors import IsofileError, each_of
 from isofile.figures.figure import Figure, constant
-from isofile.reading.tables.codes import harmonise
-from isofile.reading.tables.grid import Location
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.grid import Location
+from isofile.reading.tables.codes import harmonize
 from isofile.reading.tables.reader import read_table
-from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.table import Record, Table
 from isofile.reading.values import squashed
 
@@ -39,14 +39,14 @@ def read_grouped(
     require_distinct([*keys, *fields])
     spec = TableSpec("", keys, fields)
     table = read_table(location, spec)
-    if problems := [problem for _, problem in harmonise([(table, spec)])]:
+    if problems := [problem for _, problem in harmonize([(table, spec)])]:
         raise IsofileError(*problems)
     values = each_of(lambda at: _value(table.records[at], measure), range(len(table.records)))
     lost = (each.line for each in table if not each[measure.weight].value and _has(each, measure.value))
     if measure.per:
-        table.unread.warn(lost, f"has {measure.value} but no {measure.weight}, so it counts for nothing.")
+        table.receipt.warn(lost, f"has {measure.value} but no {measure.weight}, so it counts for nothing.")
     else:
-        table.unread.note(lost, f"has no {measure.weight}, so its {measure.value} counts for nothing.")
+        table.receipt.note(lost, f"has no {measure.weight}, so its {measure.value} counts for nothing.")
     return table, [(value, record[measure.weight]) for value, record in zip(values.values(), table, strict=True)]
 
 

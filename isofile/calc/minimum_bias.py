@@ -10,7 +10,7 @@ from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.functions import weighted_average
 from isofile.figures.layout import Column
 from isofile.methods.relativities import Method, fit_relativities
-from isofile.reading.tables.grid import Location
+from isofile.reading.grid import Location
 
 _NOTES = {
     "bailey": "Bailey's balance principle, from all ones and in the order given.",

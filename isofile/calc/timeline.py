@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from isofile.calc.answer import where_hint
 from isofile.errors import IsofileError, listing, quoted
-from isofile.reading.dates import month_named
-from isofile.reading.period_columns import labels_of, names_time, own_or_above, part_of
-from isofile.reading.periods import Periods, periods_of
+from isofile.reading.dates import DateOrder, month_named
+from isofile.reading.periods import Periods, labels_of, names_time, own_or_above, part_of, periods_of
+from isofile.reading.receipt import UnreadColumn
 from isofile.reading.tables.table import Record, Table
-from isofile.reading.tables.unread import SpareColumn
 from isofile.reading.values import is_figure
 
 _FISCAL = re.compile(r"fiscal|(?<![a-z])fy(?![a-z])", re.IGNORECASE)
@@ -39,14 +38,16 @@ def time_columns(header: Sequence[str], spare: Sequence[int], rows: Sequence[Seq
     best_merit = (0, False, False, 0)
     for choice in _choices(header, cells):
         columns = [list(accumulate(cells[at], own_or_above)) for at in choice]
-        periods = periods_of(labels_of([header[at] for at in choice], columns))
+        labels = labels_of([header[at] for at in choice], columns)
+        periods = periods_of(labels, heading=header[choice[0]] if len(choice) == 1 else "")
         is_named = all(names_time(header[at]) for at in choice)
         are_numbers = all(map(is_figure, columns[-1][:3]))
         if periods and _is_credible(periods, is_named, are_numbers):
             is_dated = periods.length is not None and (is_named or not are_numbers)
             merit = (len(set(periods.known)), is_dated, is_named, -(periods.length or 0))
             if merit >= best_merit and (len(choice) == 1 or periods.length in (1, 3, 6)):
-                best, best_merit = best if merit == best_merit else {}, merit
+                if merit > best_merit:
+                    best, best_merit = {}, merit
                 best.setdefault(tuple(round(place - periods.known[0]) for place in periods.known), choice)
     return list(best.values())
 
@@ -73,27 +74,27 @@ def _is_credible(periods: Periods, is_named: bool, are_numbers: bool) -> bool:
     return not are_numbers or (thinness < 9 if is_named else thinness <= 2 and periods.spacing <= 12)
 
 
-def timeline(table: Table, per_year: int | None) -> Timeline:
+def timeline(table: Table, per_year: int | None, order: DateOrder | None) -> Timeline:
     """The table's keys are its columns of time. It has none where no column could be read as periods."""
     records, keys = table.records, table.key_names
     labels = labels_of(keys, [[record.key[at] for record in records] for at in range(len(keys))]) if keys else []
-    periods = periods_of(labels)
+    periods = periods_of(labels, order, keys[0] if len(keys) == 1 else "")
     if periods is None:
         return _as_they_stand(table, per_year)
     places = _through_fiscal_years(periods) if len(keys) == 2 else periods.known
     if len(set(places)) < len(records):
         return _evenly(table, labels, periods, per_year)
-    order = sorted(range(len(records)), key=places.__getitem__)
-    steps = ((places[later] - places[earlier], labels[earlier], labels[later]) for earlier, later in pairwise(order))
+    by_time = sorted(range(len(records)), key=places.__getitem__)
+    steps = ((places[later] - places[earlier], labels[earlier], labels[later]) for earlier, later in pairwise(by_time))
     gaps = [f"between {earlier} and {later}" for step, earlier, later in steps if step > 1.5 * periods.spacing]
     warnings = [f"{table.file}: a period is missing {listing(gaps, 6)}. The fit is on the true times."] if gaps else []
     if len(keys) == 2 and places == periods.known and _FISCAL.search(f"{keys[0]} {labels[0]}"):
         warnings += _fiscal_doubt(table)
     return Timeline(
-        [records[at] for at in order],
+        [records[at] for at in by_time],
         sorted(places),
-        1 if periods.length is not None else part_of(keys[0])[1],
-        ["The rows were put in order of time."] if order != sorted(order) else [],
+        1 if periods.length is not None else part_of(keys[0]).months,
+        ["The rows were put in order of time."] if by_time != sorted(by_time) else [],
         warnings,
     )
 
@@ -143,7 +144,7 @@ def _as_they_stand(table: Table, per_year: int | None) -> Timeline:
         return Timeline(records, range(len(records)), None, ["The rows are taken as they stand, oldest first."])
     unread = dict(zip(table.key_names, records[0].key, strict=True)) | {
         column.heading: column.cells[0]
-        for column in table.unread.columns.values()
+        for column in table.receipt.unread.values()
         if column.cells and _could_be_periods(column)
     }
     for heading, label in unread.items():
@@ -153,5 +154,5 @@ def _as_they_stand(table: Table, per_year: int | None) -> Timeline:
     return Timeline(records, range(len(records)), None, warnings=[warning])
 
 
-def _could_be_periods(column: SpareColumn) -> bool:
+def _could_be_periods(column: UnreadColumn) -> bool:
     return names_time(column.heading) or (not column.has_figures and len(set(column.cells)) > 1)

@@ -10,13 +10,15 @@ from isofile.errors import IsofileError, quoted
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column
 from isofile.methods.trend import Series
-from isofile.reading.period_columns import names_time, part_columns
-from isofile.reading.tables.grid import Grid, Location, read_grid
-from isofile.reading.tables.reader import find_columns, header_test, rows_under, table_from
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.columns import Column as FileColumn
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.grid import Grid, Location, find_columns, header_test, read_grid
+from isofile.reading.meaning import check_series
+from isofile.reading.periods import names_time, part_columns
+from isofile.reading.receipt import Receipt
+from isofile.reading.tables.reader import rows_under, table_from
 from isofile.reading.tables.table import Record, Table
-from isofile.reading.tables.totals import is_average, total_of
-from isofile.reading.tables.unread import Unread
+from isofile.reading.totals import is_average, total_of
 from isofile.reading.values import is_figure
 
 USUAL_POINTS = (10, 8, 6)
@@ -40,7 +42,8 @@ def trend(
     spans = list(points) or [len(table.records), *(each for each in USUAL_POINTS if each < len(table.records))]
     if max(*spans, 2) > len(table.records):
         raise IsofileError(f"{table.file}: has {len(table.records)} points, and the fit needs {max(*spans, 2)}.")
-    line = timeline(table, per_year)
+    line = timeline(table, per_year, location.dates)
+    check_series(table, line.records)
     spacing = min(later - earlier for earlier, later in pairwise(line.places))
     in_a_year, remarks, warnings = _points_in_a_year(line, spacing, per_year, bool(table.key_names))
     series = Series(
@@ -71,26 +74,29 @@ def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Ta
     likeness = header_test([*keys, *fields])
     grid = read_grid(location, lambda cells: max(likeness(cells), _ALMOST if part_columns(cells) else 0))
     if likeness(grid.header) < 1 and len(names) == 1 and part_columns(grid.header):
-        return _from_calendar(grid, location, fields[0])
+        return _from_calendar(grid, fields[0])
     columns = list(find_columns(grid, [*keys, *fields]))
     if _runs_across(grid, columns[-1][0]):
         cause = f"{quoted(names[-1])} runs across a row. Give a row for each period, and a column for each series."
         raise IsofileError(f"{grid.file}, line {grid.header_line}: {cause}")
-    unread = Unread(grid.file)
+    receipt = Receipt(grid.file)
     if not keys:
-        found, *rivals = _find_time(grid, location, columns) or [()]
+        found, *rivals = _find_time(grid, columns) or [()]
         for rival in rivals:
             used, other = (" and ".join(quoted(grid.header[at]) for at in each) for each in (found, rival))
-            unread.warnings.append(f"{grid.file}: is dated by {used}, and not by {other}. Settle it with --period.")
+            receipt.warn(None, f"is dated by {used}, and not by {other}. Settle it with --period.")
         keys = [Field(grid.header[at] or f"column {at + 1}", "period", blank=True) for at in found]
         columns = [*zip(found, keys, strict=True), *columns]
-    table = table_from(grid, location, TableSpec("", keys, fields), columns, unread)
+    table = table_from(grid, TableSpec("", keys, fields), columns, receipt)
     averages = {each.line for each in table if any(map(_ANNUAL_AVERAGE.fullmatch, each.key[1:]))}
-    table.unread.note(averages, "not read, being a year's average.")
+    table.receipt.set_aside(averages, "a year's average")
     blanks = {each.line for each in table if len(each.figures) < len(fields)} - averages
     if blanks and not keys:
         raise next(each for each in table if each.line in blanks).error(" or ".join(names), "is blank.")
-    table.unread.warn(blanks, f"has no {' or no '.join(names)}, which leaves a gap in the series.")
+    table.receipt.set_aside(
+        blanks, f"having no {' or no '.join(names)}, which leaves a gap in the series", is_warning=True
+    )
+    table.receipt.rows_used -= len(averages | blanks)
     table.records = [each for each in table if each.line not in averages and each.line not in blanks]
     return table
 
@@ -101,12 +107,12 @@ def _runs_across(grid: Grid, at: int) -> bool:
     return sum(map(is_figure, grid.header)) > 1 and not any(map(is_figure, under))
 
 
-def _from_calendar(grid: Grid, location: Location, value: Field) -> Table:
+def _from_calendar(grid: Grid, value: Field) -> Table:
     """A row for each year, and a column for each month or quarter."""
     parts = [(at, value._replace(name=grid.header[at])) for at in part_columns(grid.header)]
     year = Field("year", "period")
     at_year = next((at for at, heading in enumerate(grid.header[: parts[0][0]]) if names_time(heading)), 0)
-    table = table_from(grid, location, TableSpec("", [year], [part for _, part in parts]), [(at_year, year), *parts])
+    table = table_from(grid, TableSpec("", [year], [part for _, part in parts]), [(at_year, year), *parts])
     table.key_names = [year.name, "its columns"]
     table.records = [
         Record(row.file, row.line, (*row.key, part), {value.name: figure})
@@ -116,8 +122,8 @@ def _from_calendar(grid: Grid, location: Location, value: Field) -> Table:
     return table
 
 
-def _find_time(grid: Grid, location: Location, columns: list[tuple[int, Field]]) -> list[tuple[int, ...]]:
-    lines = rows_under(grid, location, columns, [], Unread(grid.file), [])
+def _find_time(grid: Grid, columns: list[tuple[int, Field]]) -> list[tuple[int, ...]]:
+    lines = rows_under(grid, [FileColumn(grid, *column) for column in columns], [], Receipt(grid.file), [])
     rows = [cells for _, cells in lines if is_figure(cells[columns[0][0]])]
     plain = [cells for cells in rows if total_of(cells[0]) is None and not is_average(cells[0])]
     return time_columns(grid.header, [at for at in range(len(grid.header)) if at not in dict(columns)], plain or rows)

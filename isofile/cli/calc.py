@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from isofile.calc.grouped import Measure
     from isofile.methods.development import Average
     from isofile.methods.relativities import Method
-    from isofile.reading.tables.grid import Location
+    from isofile.reading.grid import Location
 
 _MOST_PROBLEMS = 10
 
@@ -66,27 +66,31 @@ def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
         "--real-code", multiple=True, metavar="LABEL", help="A label such as NA or Total that is a real code."
     )
     @click.option("--decimal-mark", type=click.Choice([".", ","]), help="Where the file leaves it in doubt.")
+    @click.option("--dates", type=click.Choice(["mdy", "dmy", "ymd"]), help="The order of dates, where it is in doubt.")
     @click.option("--decimals", type=click.IntRange(0, 10), metavar="N", help="Round to N places.")
     @options.csv_option
     @wraps(function)
     def command(file: Path, decimals: int | None, as_csv: bool, **rest: Any) -> None:
+        from isofile.cli.receipt_view import show_briefly
         from isofile.engine.memory import without_collection
         from isofile.figures.csv_text import csv_text
-        from isofile.reading.tables.grid import Location
+        from isofile.reading.grid import Location
         from isofile.writing.console import Screen
 
-        sheet, mark, codes, where = (rest.pop(name) for name in ("sheet", "decimal_mark", "real_code", "where"))
+        given = [rest.pop(name) for name in ("sheet", "decimal_mark", "dates", "real_code", "where")]
         try:
             with without_collection():
-                answer = function(Location(file, sheet, mark, codes=codes, where=where), decimals=decimals, **rest)
+                answer = function(Location(file, *given), decimals=decimals, **rest)
         except IsofileError as error:
             raise _as_one(error.problems) from error
         if as_csv:
             emit(csv_text(answer.csv_rows(decimals)))
             for remark in answer.remarks:
                 complain("Note", remark)
-        for exhibit in () if as_csv else (*answer.before, answer.exhibit, *answer.after):
-            Screen().exhibit(exhibit)
+        else:
+            show_briefly(Screen(), [answer.receipt])
+            for exhibit in (*answer.before, answer.exhibit, *answer.after):
+                Screen().exhibit(exhibit)
         warn_of(list(answer.warnings))
 
     return command
@@ -209,12 +213,12 @@ def develop(
       isofile calc develop triangle.csv --average volume --tail 1.05
       isofile calc develop payments.csv --incremental --where lob=GL --exclude 2020:12
     """
-    from isofile.calc.develop import Judgement, develop
+    from isofile.calc.develop import Judgment, develop
 
     if tail != tail:
         raise click.UsageError("--tail must be a number.")
     names = [long[part] for part in ("origin", "age", "value")]
-    return develop(location, names, incremental, Judgement(average, latest, tail, exclude), ultimates, decimals)
+    return develop(location, names, incremental, Judgment(average, latest, tail, exclude), ultimates, decimals)
 
 
 @calc.command("minimum-bias")

@@ -34,6 +34,7 @@ def impact(
     from isofile.adopt.stages.circular import circular
     from isofile.cli.impact_view import show_impact
     from isofile.cli.progress import Progress
+    from isofile.cli.receipt_view import show_briefly
     from isofile.cli.views import show_files
     from isofile.writing.console import Screen
     from isofile.writing.outputs import default_folder, write_outputs
@@ -53,5 +54,6 @@ def impact(
     names = write_outputs(done, folder, formats) if folder else []
     warn_of(done.warnings[known:])
     if screen:
+        show_briefly(screen, done.inputs.receipts["book"])
         show_impact(screen, done, show_all)
         show_files(screen, folder, names)

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from isofile.cli import completion
-from isofile.cli.frame import complain, warn_of
+from isofile.cli.frame import complain
 from isofile.reviews import find_filing
 
 if TYPE_CHECKING:
     from isofile.engine.run import Run
+    from isofile.figures.notice import Notice
     from isofile.writing.console import Screen
 
 Settings = Sequence[tuple[str, str]]
@@ -134,8 +135,17 @@ def report_notices(run: Run[Any], screen: Screen | None = None) -> None:
     """Tells the terminal what the run knows, and marks the cells for showing."""
     from isofile.engine.notices import mark_cells
 
-    warn_of(run.warnings)
-    for notice in run.notices:
-        if notice.kind in ("what-if", "estimate", "note"):
-            screen.paragraph(notice.text) if screen else complain("Note", notice.text)
+    show_notices(run.notices, screen)
     mark_cells(run)
+
+
+def show_notices(notices: Sequence[Notice], screen: Screen | None) -> None:
+    """Warnings go to stderr. So do notes, where there is no screen."""
+    from isofile.figures.notice import WARNING_KINDS
+
+    for notice in notices:
+        if notice.kind in WARNING_KINDS:
+            complain("Warning", notice.for_console)
+    for notice in notices:
+        if notice.kind in ("what-if", "estimate", "note"):
+            screen.paragraph(notice.for_console) if screen else complain("Note", notice.for_console)

@@ -110,27 +110,27 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) 
 @click.command()
 @options.filing_argument
 def check(filing: str | None) -> None:
-    """Report every problem in the config and the inputs. Exits with 2 if there is one.
+    """Show how each input file was read, and report every problem. Exits with 2 if there is one.
 
     \b
     Example:
       isofile {review} check {sample}
     """
+    from isofile.cli.receipt_view import show_receipts
     from isofile.engine.check import check
     from isofile.engine.locate import advice_on_shipped
     from isofile.reviews import find_filing
     from isofile.writing.console import Screen
 
     review, document = find_filing(filing, current_review())
-    problems, warnings, tables, notes = check(review, document)
+    problems, tables, notices, receipts = check(review, document)
     options.say_if_shipped(document.path)
+    show_receipts(Screen(), receipts)
     for problem in problems:
         complain("Error", problem)
     if advice := advice_on_shipped(" ".join(problems)):
         click.echo(advice, err=True)
-    warn_of(warnings)
-    for note in notes:
-        Screen().paragraph(note)
+    options.show_notices(notices, Screen())
     done = f"All {tables} tables were read, and every stage ran" if tables else "Every stage ran"
     verdict = counted(len(problems), "problem") if problems else f"no problems. {done}"
     Screen().line(f"{document.file}: {verdict}.")

@@ -4,7 +4,7 @@ Each is a pattern for words in small letters and without punctuation.
 """
 
 from isofile.cpp.config import CppConfig
-from isofile.reading.tables.labels import words_of
+from isofile.reading.fields import words_of
 
 _SPAN = r"(?:(?:5|five) year|.*\b[0-9]{4} [0-9]{4})"
 _AGGREGATE = r"agg(?:r|regate)? loss costs?(?: (?:at )?current (?:level|implicit pmf))?"

@@ -8,7 +8,7 @@ from isofile.cpp.config import MULTILINE, SIDES, STATE, TOP, Analysis, CppConfig
 from isofile.engine.history import HISTORY
 from isofile.engine.review import Supplied
 from isofile.reading.configs.schema import UnusableSettingError
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
 
 _NAME = Field("name", "text", "the class's name", optional=True)
 _LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF", printed=words.LATEST)

@@ -13,7 +13,7 @@ from isofile.figures.figure import Figure, Source
 from isofile.figures.rounding import shortest
 from isofile.reading.configs.schema import Section, TableFile
 from isofile.reading.configs.validation import bare_type, is_section
-from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
+from isofile.reading.fields import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import Record, Table
 from isofile.reading.values import bare, parse_number, squashed
 

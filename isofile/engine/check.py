@@ -9,16 +9,18 @@ from isofile.engine.filing import Filing, require_review
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
+from isofile.figures.notice import Notice
 from isofile.reading.configs.document import Document
 from isofile.reading.configs.schema import UnusableSettingError
 from isofile.reading.configs.validation import validate
+from isofile.reading.receipt import Receipt
 
 
 class Findings(NamedTuple):
     problems: list[str]
-    warnings: list[str]
-    tables: int
-    notes: Sequence[str] = ()
+    tables: int = 0
+    notices: Sequence[Notice] = ()
+    receipts: Sequence[Receipt] = ()
 
 
 def check(review: AnyReview, document: Document) -> Findings:
@@ -37,7 +39,7 @@ def check(review: AnyReview, document: Document) -> Findings:
     try:
         run = Run(Filing(review, document, config))
     except UnusableSettingError:
-        return Findings(problems, [], 0)
+        return Findings(problems)
     problems += [problem for each in run.inputs.problems.values() for problem in each]
     trials: list[Callable[[], object]] = [partial(run.result, stage) for stage in review.stages]
     with suppress(UnusableSettingError):
@@ -51,9 +53,5 @@ def check(review: AnyReview, document: Document) -> Findings:
     if not problems:
         problems = run.unused_overrides()
         run.warn_of_missing_reasons()
-    return Findings(
-        list(dict.fromkeys(problems)),
-        run.warnings,
-        len(run.inputs.tables),
-        [each.text for each in run.notices if each.kind == "note"],
-    )
+    receipts = [receipt for own in run.inputs.receipts.values() for receipt in own]
+    return Findings(list(dict.fromkeys(problems)), len(run.inputs.tables), run.notices, receipts)

@@ -17,7 +17,7 @@ from isofile.reading.configs.document import Document, KeyPath, dotted
 from isofile.reading.configs.schema import Section, TableFile, day_of, leaves
 from isofile.reading.configs.validation import validated
 from isofile.reading.files import shown_path
-from isofile.reading.tables.grid import Location
+from isofile.reading.grid import Location
 from isofile.reading.values import Parsed
 
 PATH_KEYS = ("inputs", "file", "prior_run", "adopts")
@@ -43,9 +43,10 @@ class Filing(Generic[C]):
     def inputs_folder(self) -> Path:
         return _joined(self.document.path.parent, self.config.inputs)
 
-    def location(self, table: TableFile, beside_config: bool = False) -> Location:
+    def location(self, table: TableFile, beside_config: bool = False, key: str = "") -> Location:
         folder = self.document.path.parent if beside_config else self.inputs_folder
-        return Location(self.path_of(table.file, folder), table.sheet, table.decimal, table.dates, table.real_codes)
+        path = self.path_of(table.file, folder)
+        return Location(path, table.sheet, table.decimal, table.dates, table.real_codes, key=key)
 
     def path_of(self, written: str, folder: Path | None = None) -> Path:
         """A path that the config gives, from the inputs folder unless another is named."""

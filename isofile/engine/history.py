@@ -5,7 +5,7 @@ from typing import Any
 from isofile.engine.run import Run
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column, Layout
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
 
 HISTORY = TableSpec(
     "Earlier revisions in the state, latest first.",

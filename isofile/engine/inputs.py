@@ -8,13 +8,15 @@ from isofile.engine.filing import Filing
 from isofile.engine.memory import without_collection
 from isofile.engine.review import Supplied
 from isofile.errors import IsofileError
+from isofile.figures.notice import Notice
 from isofile.reading.files import LocationError
-from isofile.reading.tables.codes import harmonise, unconfirmed
-from isofile.reading.tables.grid import Location, Shelf
+from isofile.reading.grid import Location, SharedWorkbooks
+from isofile.reading.meaning import check_series, check_triangle
+from isofile.reading.receipt import Receipt, notices_in
+from isofile.reading.tables.codes import harmonize, unconfirmed
 from isofile.reading.tables.reader import read_table
 from isofile.reading.tables.table import FaultyTableError, Table
-from isofile.reading.tables.triangles import incremental_warning, read_triangle
-from isofile.reading.tables.unread import account
+from isofile.reading.tables.triangles import read_triangle
 
 
 @dataclass
@@ -25,10 +27,10 @@ class Inputs:
     """By config key. Stages that read raw records add theirs."""
     digests: dict[str, str] = field(default_factory=dict)
     """For raw records, by config key: the checksum without regard to line ends."""
-    warnings: list[str] = field(default_factory=list)
-    """Figures left unread that may be a loss."""
-    notes: list[str] = field(default_factory=list)
-    """Figures that were understood and set aside, such as a total that foots."""
+    receipts: dict[str, list[Receipt]] = field(default_factory=dict)
+    """By config key, one for each file. Stages that read raw records add theirs."""
+    notices: list[Notice] = field(default_factory=list)
+    """What the tables' receipts have to tell."""
 
 
 @without_collection()
@@ -47,19 +49,20 @@ def read_inputs(filing: Filing[Any]) -> Inputs:
             if isinstance(error, FaultyTableError):
                 read[each.key] = error.table
     _compare(inputs, [(each, read[each.key]) for each in supplied if each.key in read])
-    inputs.warnings, inputs.notes = account(table.unread for table in inputs.tables.values())
-    inputs.warnings += _doubts([(each, inputs.tables[each.key]) for each in supplied if each.key in inputs.tables])
+    _check_meaning([(own, inputs.tables[own.key]) for own in supplied if own.key in inputs.tables])
+    inputs.receipts = {key: [table.receipt] for key, table in inputs.tables.items()}
+    inputs.notices = notices_in(table.receipt for table in inputs.tables.values())
     return inputs
 
 
 def _locations(filing: Filing[Any], supplied: list[Supplied]) -> Iterator[Location]:
     """Each table lets NA through, to be judged once all the tables are read."""
-    shelf = Shelf()
-    locations = [filing.location(each.file, each.beside_config) for each in supplied]
+    workbooks = SharedWorkbooks()
+    locations = [filing.location(each.file, each.beside_config, each.key) for each in supplied]
     for each, location in zip(supplied, locations, strict=True):
-        shelf.reserved[location.path] |= {_sheet_name(each.key), *each.spec.alike}
+        workbooks.reserved[location.path] |= {_sheet_name(each.key), *each.spec.alike}
     for each, location in zip(supplied, locations, strict=True):
-        yield location._replace(codes=(*location.codes, "NA"), shelf=shelf, name=_sheet_name(each.key))
+        yield location._replace(codes=(*location.codes, "NA"), workbooks=workbooks, name=_sheet_name(each.key))
 
 
 def _sheet_name(key: str) -> str:
@@ -70,7 +73,7 @@ def _sheet_name(key: str) -> str:
 def _compare(inputs: Inputs, read: list[tuple[Supplied, Table]]) -> None:
     """Gives each code one spelling, and then refuses repeated rows. A faulty table is looked at too."""
     found = unconfirmed((table, each.spec, each.file.real_codes) for each, table in read)
-    found += harmonise((table, each.spec) for each, table in read if not each.spec.is_triangle)
+    found += harmonize((table, each.spec) for each, table in read if not each.spec.is_triangle)
     for each, table in read:
         problems = [problem for owner, problem in found if owner is table]
         try:
@@ -81,12 +84,15 @@ def _compare(inputs: Inputs, read: list[tuple[Supplied, Table]]) -> None:
             inputs.problems.setdefault(each.key, []).extend(problems)
 
 
-def _doubts(read: list[tuple[Supplied, Table]]) -> Iterator[str]:
+def _check_meaning(read: list[tuple[Supplied, Table]]) -> None:
     taken: dict[tuple[str, tuple[int, ...]], str] = {}
-    for each, table in read:
-        if each.spec.is_triangle:
-            yield from incremental_warning(table, "A filing's triangles must be cumulative.")
-        if table.file.endswith("]") and not each.file.sheet:
-            first = taken.setdefault((table.file, tuple(table.unread.columns)), each.key)
-            if first != each.key:
-                yield f"{table.file}: is read for both {first} and {each.key}. If that is meant, state the sheet."
+    for supplied, table in read:
+        if supplied.spec.is_triangle:
+            check_triangle(table, "A filing's triangles must be cumulative.")
+        else:
+            check_series(table)
+        if table.file.endswith("]") and not supplied.file.sheet:
+            first = taken.setdefault((table.file, tuple(table.receipt.unread)), supplied.key)
+            if first != supplied.key:
+                text = f"is read for both {first} and {supplied.key}. If that is meant, state the sheet."
+                table.receipt.warn(None, text)

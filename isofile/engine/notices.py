@@ -13,9 +13,9 @@ _SPREADING = ("sample", "stale", "estimate")
 
 
 def notices_of(run: Run[Any]) -> list[Notice]:
-    """The gravest first. No text names a folder, so an output is the same wherever it was made."""
+    """The gravest first. No text quotes a row or names a folder, so an output is the same wherever it was made."""
     order = list(TITLES)
-    notices = [each._replace(text=run.filing.portable(each.text)) for each in (*_standing(run), *run.notices)]
+    notices = [own._replace(text=run.filing.portable(own.text), quote="") for own in (*_standing(run), *run.notices)]
     return sorted(notices, key=lambda each: order.index(each.kind))
 
 

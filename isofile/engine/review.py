@@ -9,7 +9,7 @@ from isofile.engine.documents import Documents, RunOf
 from isofile.figures.exhibit import Cell
 from isofile.reading.configs.document import Document
 from isofile.reading.configs.schema import TableFile
-from isofile.reading.tables.spec import TableSpec
+from isofile.reading.fields import TableSpec
 from isofile.reading.tables.table import Table
 
 C = TypeVar("C", bound=FilingConfig)

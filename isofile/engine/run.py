@@ -72,15 +72,12 @@ class Run(Generic[C]):
         self._failures: dict[Stage[Run[C], Any], Exception] = {}
         self._running: list[str] = []
         self._told: set[tuple[str, str]] = set()
-        for warning in (*self.config.cautions, *self.inputs.warnings):
+        for warning in self.config.cautions:
             self.warn(warning)
-        for kind, text, about in (
-            *copied_notices(filing, self.inputs.tables),
-            *doubtful_percents(self.config, filing.document),
-        ):
-            self.tell(kind, text, *about)
-        for note in self.inputs.notes:
-            self.tell("note", note)
+        for notice in self.inputs.notices:
+            self.give(notice)
+        for notice in (*copied_notices(filing, self.inputs.tables), *doubtful_percents(self.config, filing.document)):
+            self.give(notice)
 
     def _overrides(self) -> Iterator[Override]:
         for index, each in enumerate(self.config.overrides):
@@ -181,11 +178,15 @@ class Run(Generic[C]):
         self.tell("warning", message, *about)
 
     def tell(self, kind: NoticeKind, text: str, *about: Figure) -> None:
-        if (kind, text) not in self._told:
-            self._told.add((kind, text))
-            self.notices.append(Notice(kind, text, about))
-            if kind in WARNING_KINDS:
-                self.warnings.append(text)
+        self.give(Notice(kind, text, about))
+
+    def give(self, notice: Notice) -> None:
+        """Adds a notice to the run, unless it has been given already."""
+        if (notice.kind, notice.text) not in self._told:
+            self._told.add((notice.kind, notice.text))
+            self.notices.append(notice)
+            if notice.kind in WARNING_KINDS:
+                self.warnings.append(notice.text)
 
     def cells(self) -> Iterator[Cell]:
         for exhibit in self.exhibits.values():

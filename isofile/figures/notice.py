@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from isofile.errors import quoted
 from isofile.figures.figure import Figure
 
 NoticeKind = Literal["warning", "sample", "stale", "what-if", "estimate", "synthetic", "override", "inferred", "note"]
@@ -26,7 +27,13 @@ class Notice(NamedTuple):
     text: str
     about: tuple[Figure, ...] = ()
     """It is marked beside these figures. Samples, stale data and estimates also mark all that rests on them."""
+    quote: str = ""
+    """The words of the user's own row that it is about. Only the console shows them, since files may be made public."""
 
     @property
     def title(self) -> str:
         return TITLES[self.kind]
+
+    @property
+    def for_console(self) -> str:
+        return f"{self.text} It reads {quoted(self.quote)}." if self.quote else self.text

@@ -10,7 +10,7 @@ from isofile.errors import IsofileError, closest
 
 MEGABYTE = 1_000_000
 
-_SURELY_UTF_8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_NOT_UTF_8 = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,19 +62,35 @@ def encoding_of(start: bytes) -> str | None:
 
 
 def decode(content: bytes, file: str) -> str:
-    """UTF-8 or UTF-16 text. What is neither is taken as Windows-1252, which is what Excel writes."""
-    declared = encoding_of(content)
-    for encoding in [declared] if declared else ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8" and _SURELY_UTF_8.search(content):
-                line = content.count(b"\n", 0, error.start) + 1
-                raise IsofileError(f"{file}, line {line}: mixes UTF-8 with another encoding. Retype it.") from None
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").rstrip("\x1a")
-    raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+    """A whole file's text, in the encoding that it declares, or else as `in_utf_8` takes it."""
+    try:
+        if declared := encoding_of(content):
+            content = content.decode(declared).encode()
+    except UnicodeError:
+        if declared != "utf-8-sig":
+            raise not_text(file) from None
+    return in_utf_8(content.rstrip(b"\x1a\0"), file).decode().lstrip("\ufeff")
+
+
+def in_utf_8(text: bytes, file: str) -> bytes:
+    """What is not UTF-8 is taken as Windows-1252, which Excel writes. Files that were joined may have some of each."""
+    if b"\0" in text:
+        if b"\0\0" in text or text.count(b"\0") >= len(text) / 4:
+            raise not_text(file)
+        text = text.replace(b"\0", b"")  # SQL Server writes one for empty text
+    if text.isascii():
+        return text
+    if text.decode(errors="ignore").isascii():
+        return text.decode("cp1252", errors="replace").encode()
+    return _NOT_UTF_8.sub(_from_windows_1252, text.decode(errors="surrogateescape")).encode()
+
+
+def _from_windows_1252(escaped: re.Match[str]) -> str:
+    return escaped[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
+def not_text(file: str) -> IsofileError:
+    return IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, or is damaged. Save it again as UTF-8.")
 
 
 def checksum_of(content: bytes | Path, plain_line_ends: bool = False) -> str:

@@ -1,4 +1,4 @@
-"""The one parser of periods: years, half years, quarters, months and dates, as people and programs label them."""
+"""The grammar of periods: years, half years, quarters, months and dates, as people and programs label them."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from isofile.errors import quoted
 from isofile.figures.dates import month_end, months_between
-from isofile.reading.dates import DateOrder, month_named, parse_date
+from isofile.reading.dates import ORDERS, DateOrder, month_named, parse_date
 
 _START = date(2000, 1, 1)
 _DAYS_IN_MONTH = 365.25 / 12
-_FOOTNOTE = re.compile(r"(?:[ *#†‡¹²³]| ?[(\[][a-z]+\.?[)\]]|(?<=[0-9]{4}) ?[efpr])+$")
+_FOOTNOTE = re.compile(r"(?:[ *#†‡§⁰¹²³⁴-⁹]| ?[(\[][a-z]+\.?[)\]]|(?<=[0-9]{4}) ?[efpr])+$")
 _ENDING = re.compile(r"^(?:[a-z]{0,2}[yq]e|(?:[a-z0-9]+ ){0,2}end(?:ing|ed)?) ")
 _TO_A_DATE = re.compile(r"(?<=[0-9])(?: ?[-–] ?| to | through )[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}$")
 _FISCAL_SPAN = re.compile(r"(?<=[0-9]{4})[-/](?:[0-9]{2}){1,2}(?= ?[qh][1-4]$)")
@@ -34,6 +34,31 @@ _FILLER = re.compile(
 _NOT_ONE_PERIOD = re.compile(
     r"prior|pre|before|earlier|older|after|later|since|post|all|(?:sub)?totals?|sum|avg|average|mean|ytd|[<>≤≥+&%$=]"
 )
+_BY_SLASH = r"(?P<part>[0-9]{1,2})/(?P<year>[0-9]{2})"
+_YYMM = r"(?P<year>[0-9]{2})(?P<part>[0-9]{2})"
+_MMYYYY = r"(?P<part>[0-9]{1,2})(?P<year>[0-9]{4})"
+_SHORT_FORMS = (
+    *(_YYMM, _MMYYYY, r"(?P<part>[0-9]{1,2})[-/. ]?(?P<year>[0-9]{2})"),
+    r"(?P<year>[0-9]{2})[-/. ]?(?P<part>[0-9]{1,2})",
+)
+"""These have no letter to tell the year from its part, so most are read only under a heading that names the part."""
+_TIME_WORD = re.compile(r"date|period|ending|time|week|origin|^per$|(?<![a-z])t(?![a-z])")
+
+
+class Part(NamedTuple):
+    """What a heading says that the plain numbers under it count."""
+
+    letter: str
+    months: int | None
+
+
+_PARTS_IN_HEADINGS = {
+    r"quarter|qtr|(?<![a-z])(?:[acfp]|y+)?q(?:y+)?(?![a-z])": Part("Q", 3),
+    r"(?:12|twelve)\W?mo": Part("", 12),
+    r"month|(?<![a-z])(?:mth|mon?|[acfp]?m|y+mm?|mmy+|yrmo)(?![a-z])": Part("M", 1),
+    r"half|semester|(?<![a-z])h(?![a-z])": Part("H", 6),
+    r"year|(?<![a-z])(?:yr|[acfpu]y)(?![a-z])": Part("", 12),
+}
 
 
 class Periods(NamedTuple):
@@ -53,7 +78,7 @@ class Periods(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def parse_year(text: str, order: DateOrder = "mdy") -> int:
+def parse_year(text: str, order: DateOrder | None = None) -> int:
     """A year under any prefix, or the date on which it ends."""
     with suppress(ValueError):
         return parse_date(text, order).year
@@ -63,7 +88,7 @@ def parse_year(text: str, order: DateOrder = "mdy") -> int:
 
 
 @lru_cache(maxsize=4096)
-def parse_month(text: str, order: DateOrder = "mdy") -> date:
+def parse_month(text: str, order: DateOrder | None = None) -> date:
     """The first day of a month written as Oct-92, 199210, 1992-10, 1992M10 or OCT1992, or as any date in it."""
     with suppress(ValueError):
         years, month = divmod(int(_part_of_year(1, text)), 12)
@@ -74,8 +99,10 @@ def parse_month(text: str, order: DateOrder = "mdy") -> date:
         raise ValueError(f"{quoted(text)} is not a month such as 2017-09 or Sep-17") from None
 
 
-def parse_quarter_end(text: str) -> date:
-    """The last day of a quarter written as 2017Q3, Q3 2017 or 3Q17."""
+def parse_quarter_end(text: str, order: DateOrder | None = None) -> date:
+    """The last day of a quarter, written as a date or as 2017Q3, Q3 2017 or 3Q17."""
+    if "q" not in text.lower():
+        return parse_date(text, order)
     try:
         return month_end(_START, int(_part_of_year(3, text)) + 2)
     except ValueError:
@@ -91,24 +118,65 @@ def is_period_end(text: str) -> bool:
     return False
 
 
-def periods_of(labels: Sequence[str], order: DateOrder | None = None) -> Periods | None:
-    """The reading that fits most labels, and most evenly: 2011-12 may be a month or a fiscal year."""
+def periods_of(labels: Sequence[str], order: DateOrder | None = None, heading: str = "") -> Periods | None:
+    """The reading that fits most labels. Of several, the heading chooses, or else the one with the fewest gaps."""
     distinct = tuple(dict.fromkeys(labels))
-    best = _best_reading(distinct, order)
+    best = _best_reading(distinct, order, part_of(heading).months)
     if not best.known or 2 * len(best.known) < len(distinct):
         return None
     places = dict(zip(distinct, best.places, strict=True))
     return Periods([places[label] for label in labels], best.length)
 
 
+def part_of(heading: str) -> Part:
+    found = (part for words, part in _PARTS_IN_HEADINGS.items() if re.search(words, heading.lower()))
+    return next(found, Part("", None))
+
+
+def names_time(heading: str) -> bool:
+    return bool(_TIME_WORD.search(heading.lower()) or part_of(heading).months)
+
+
+def part_columns(header: Sequence[str]) -> list[int]:
+    """The columns that are headed by all of a year's months, quarters or halves."""
+    words = [(at, periods_of([f"2000 {cell}"])) for at, cell in enumerate(header) if at and cell[:1].isalpha()]
+    for months in (1, 3, 6):
+        found = [at for at, periods in words if periods and periods.length == months]
+        if len(found) == 12 // months:
+            return found
+    return []
+
+
+def labels_of(headings: Sequence[str], columns: Sequence[Sequence[str]]) -> list[str]:
+    """One label for each row, from a column of periods or from a year and its part."""
+    if len(columns) == 1:
+        return list(columns[0])
+    letter = part_of(headings[1]).letter
+    years, parts = ([cell.removesuffix(".0") for cell in column] for column in columns)
+    return [f"{year} {letter if part.isdigit() else ''}{part}".strip() for year, part in zip(years, parts, strict=True)]
+
+
+def own_or_above(above: str, own: str) -> str:
+    """A pivot writes each year once, over its parts."""
+    return own or above
+
+
 @lru_cache(maxsize=1024)
-def _best_reading(labels: tuple[str, ...], order: DateOrder | None) -> Periods:
+def _best_reading(labels: tuple[str, ...], order: DateOrder | None, months: int | None) -> Periods:
     best = Periods([None] * len(labels), None)
-    if any(character.isdigit() for label in labels for character in label):
-        for reading in _readings(labels, order):
-            best = max(best, reading, key=_fit)
-            if _fit(best) == (len(labels), 0, True):
-                break
+    if not any(character.isdigit() for label in labels for character in label):
+        return best
+    if months in _PARTS:
+        for reader in (partial(_part_of_year, months), *(partial(_short, months, form) for form in _SHORT_FORMS)):
+            best = max(best, Periods(_places(labels, reader), months), key=_fit)
+        count, minus_gaps, _ = _fit(best)
+        if count == len(labels) > -minus_gaps and best.spacing < 12:
+            return best
+        best = Periods([None] * len(labels), None)
+    for reading in _readings(labels, order):
+        best = max(best, reading, key=_fit)
+        if _fit(best) == (len(labels), 0, True):
+            break
     return best
 
 
@@ -119,28 +187,31 @@ def _fit(periods: Periods) -> tuple[int, int, bool]:
     return len(places), -missing, not 0 < spacing < 1
 
 
-def _readings(labels: Sequence[str], order: DateOrder | None) -> Iterator[Periods]:
+def _places(labels: Sequence[str], reader: Callable[[str], float]) -> list[float | None]:
+    places: list[float | None] = [None] * len(labels)
+    for at, label in enumerate(labels):
+        with suppress(ValueError):
+            places[at] = reader(_FOOTNOTE.sub("", label.lower()))
+    return places
+
+
+def _readings(labels: Sequence[str], stated: DateOrder | None) -> Iterator[Periods]:
     """The likeliest first, since the first of equals is taken."""
-
-    def read(reader: Callable[[str], float]) -> list[float | None]:
-        places: list[float | None] = [None] * len(labels)
-        for at, label in enumerate(labels):
-            with suppress(ValueError):
-                places[at] = reader(_FOOTNOTE.sub("", label.lower()))
-        return places
-
+    read = partial(_places, labels)
     yield Periods(read(_year), 12)
     is_padded = any(re.search(r"[0-9]{4}\W?0[1-4]$", label) for label in labels)
     for months in (1, 3, 6) if is_padded else (3, 6, 1):
         yield Periods(read(partial(_part_of_year, months)), months)
+    for months in (3, 6):
+        yield Periods(read(partial(_short, months, _BY_SLASH)), months)
     yield Periods(read(_decimal_month), 1)
     if len({label[:2] for label in labels if label.isdigit()}) > 1:  # 1001 to 1012 are as likely serial numbers
-        yield Periods(read(_short_month), 1)
+        yield from (Periods(read(partial(_short, 1, form)), 1) for form in (_YYMM, _MMYYYY))
     yield Periods(read(_fractional_year), 0)
-    for each in (order,) if order else ("mdy", "dmy"):
-        days = Periods(read(partial(_day, each)), 0)
+    for order in (stated,) if stated else (None, *ORDERS):
+        days = Periods(read(partial(_day, order)), 0)
         is_within_months = 0 < days.spacing * _DAYS_IN_MONTH < 25
-        yield days if is_within_months else Periods(read(partial(_half_month, each)), 0)
+        yield days if is_within_months else Periods(read(partial(_half_month, order)), 0)
     yield Periods(read(_count), None)
     yield Periods(read(_short_year), 12)
 
@@ -220,11 +291,12 @@ def _decimal_month(label: str) -> float:
     return _part_of_year(1, match[1] + match[2].ljust(2, "0"))
 
 
-def _short_month(label: str) -> float:
-    """1910 or 102019, for October 2019."""
-    if not (match := re.fullmatch(r"([0-9]{2})([0-9]{2})|([0-9]{1,2})([0-9]{4})", label)):
+def _short(months: int, form: str, label: str) -> float:
+    """A year and its part in one of the short forms, such as 1910 for October 2019."""
+    match = re.fullmatch(form, label)
+    if not match or not 0 < int(match["part"]) <= 12 // months:
         raise ValueError(label)
-    return _part_of_year(1, f"{match[1] or match[4]}m{match[2] or match[3]}")
+    return _start_of(match["year"]) + months * (int(match["part"]) - 1)
 
 
 def _fractional_year(label: str) -> float:
@@ -237,15 +309,15 @@ def _fractional_year(label: str) -> float:
     return _start_of(match[1]) + (nearest if abs(months - nearest) < 12 * 0.1 ** max(len(fraction), 2) else months)
 
 
-def _day(order: DateOrder, label: str) -> float:
+def _day(order: DateOrder | None, label: str) -> float:
     return (_date(order, label) - _START).days / _DAYS_IN_MONTH
 
 
-def _half_month(order: DateOrder, label: str) -> float:
+def _half_month(order: DateOrder | None, label: str) -> float:
     return months_between(_START, _date(order, label))
 
 
-def _date(order: DateOrder, label: str) -> date:
+def _date(order: DateOrder | None, label: str) -> date:
     """Perhaps under a prefix, such as YE or Quarter ending. A span of dates is placed by its first."""
     return parse_date(_TO_A_DATE.sub("", _ENDING.sub("", label)).upper(), order)
 

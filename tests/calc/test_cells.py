@@ -34,7 +34,7 @@ def test_a_class_is_data_whatever_its_name(name):
 def test_a_row_that_adds_up_the_others_is_named_and_not_fitted(labels):
     found, said = fit(write("t.csv", f"{CELLS}{labels},.865,470\n"))
     assert set(found) == {"A", "B", "north", "south"}
-    assert "line 6: not read, being a total that agrees" in said
+    assert "line 6: set aside as a total that adds up" in said
 
 
 def test_a_weight_within_the_range_of_the_others_is_no_total():

@@ -150,8 +150,8 @@ def test_averages_among_the_points_are_named_and_not_fitted():
     rows = rows_of(12, "{y},M{m:02}")
     change, said = fit(write_rows("t.csv", "year,period,x", [*rows[:12], ("1998,M13", 500), *rows[12:], ("Mean,", 9)]))
     assert change == 6
-    assert "line 14: not read, being a year's average" in said
-    assert "line 29: 'Mean' is not read" in said
+    assert "line 14: set aside as a year's average" in said
+    assert "line 29: set aside as an average" in said
 
 
 def test_labels_that_are_no_periods_need_per_year():

@@ -41,7 +41,7 @@ def long(header, row):
     [
         ("hdr-year1", [], ""),
         ("hdr-ayplus", [], ""),
-        ("avg-rows-s", [], "line 7: not read"),
+        ("avg-rows-s", [], "line 7: set aside"),
         ("incremental", ["--incremental"], ""),
         ("dollar-dash", [], "Note: FILE, lines 3-5: zeros beyond the latest diagonal"),
         ("valuation-long", [], ""),
@@ -49,9 +49,9 @@ def long(header, row):
         ("calendar-ay", [], ""),
         ("r-na", [], ""),
         ("pandas", [], ""),
-        ("schedule-p", [], "Note: FILE, line 2: not read"),
+        ("schedule-p", [], "Note: FILE, line 2: set aside"),
         ("two-digit", [], ""),
-        ("two-lines", ["--where", "lob=GL"], "lines 12-21: left out, where lob is not GL"),
+        ("two-lines", ["--where", "lob=GL"], "lines 12-21: set aside as having a lob other than GL"),
     ],
 )
 def test_the_cases(name, words, said):

@@ -20,7 +20,11 @@ from isofile.errors import each_of
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.layout import Column, Layout, numbered
+from isofile.reading.configs.schema import day_of
+from isofile.reading.meaning import check_occurrences, check_period
 
+_LONG_HISTORY = 12
+"""The years of losses that the triangles and the trend history can use."""
 LOSS_KEYS = [("coverage", "Coverage"), ("loss_type", "Type of loss")]
 YEAR = ("year_ending", "Year ending")
 FACTORS = Layout(
@@ -103,6 +107,9 @@ def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, li
         ledger = open_ledger(sorter)
         rows = sort_rows(sorter, ledger, kinds)
         check_ledger(sorter, ledger, rows.is_wanted)
+        earliest = sorter.period.year_start(sorter.period.years - max(_LONG_HISTORY, *config.trend_fit_years))
+        check_period(sorter.records, earliest, day_of(settings.evaluated))
+        check_occurrences(sorter.records)
         summary = summarise(
             sorter, ledger, rows, {kind: _severity_trends(config, factors, kind) for kind in kinds}, values
         )

@@ -1,8 +1,9 @@
 """Finds what looks missing from the records. It would move the indication without any error."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
 from itertools import accumulate
 from math import fsum, sqrt
 from statistics import median
@@ -23,21 +24,30 @@ ClaimMonths = Mapping[tuple[str, str, int], tuple[int, float]]
 
 
 def short_dates(sorter: Sorter) -> Iterator[Finding]:
+    """Dates that stop short of either end of the experience, by more than the gaps between them explain."""
     period, first, last = sorter.period, min(sorter.days), max(sorter.days)
     are_policies = sorter.key.endswith("premiums")
     what = "effective date" if are_policies else "accident date"
-    if (period.last_day - last).days > sorter.gap_by_chance:
-        yield Finding(
-            "dates", f"the last {what} is {last}, but the experience runs to {period.last_day}. Are records missing?"
-        )
-    if are_policies and first >= period.start:
-        yield Finding(
-            "dates", f"the first {what} is {first}. Are the policies already in force on {period.start} missing?"
-        )
-    elif (first - period.start).days > sorter.gap_by_chance:
-        yield Finding(
-            "dates", f"the first {what} is {first}, but the experience starts on {period.start}. Are records missing?"
-        )
+    # Terms may all start on January 1, or each quarter's first day, and a date may be only its year.
+    gap = max(sorter.gap_by_chance, _usual_step(sorter.days))
+    if (period.last_day - last).days > gap:
+        text = f"the last {what} is {last}, but the experience runs to {period.last_day}. Are records missing?"
+        yield Finding("dates", text)
+    has_common_start = first == period.start and _usual_step(sorter.days) >= 365
+    if are_policies and first >= period.start and not has_common_start:
+        text = f"the first {what} is {first}. Are the policies already in force on {period.start} missing?"
+        yield Finding("dates", text)
+    elif (first - period.start).days > gap:
+        text = f"the first {what} is {first}, but the experience starts on {period.start}. Are records missing?"
+        yield Finding("dates", text)
+
+
+def _usual_step(days: Collection[date]) -> int:
+    """The days between dates that keep to a calendar, such as each January 1. Others have none."""
+    (_, on_usual_day), *_ = Counter((day.month, day.day) for day in days).most_common(1)
+    if on_usual_day == len(days) > 1:
+        return 366
+    return 183 if len({day.day for day in days}) == 1 and len({day.month % 3 for day in days}) == 1 else 0
 
 
 def own_state_misnamed(sorter: Sorter) -> Iterator[Finding]:

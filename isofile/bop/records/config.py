@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from isofile.bop.coverages import GROUPS, LIABILITY_GROUPS
 from isofile.figures.figure import Figure
 from isofile.reading.configs.schema import Date, NotNegative, Number, OneOf, Positive, Reads, Section, Text, setting
-from isofile.reading.records.settings import RecordFile
+from isofile.reading.records.mapping import RecordFile
 
 Group = Annotated[str, OneOf(tuple(GROUPS))]
 ExcessType = Annotated[str, OneOf(("fire", "burglary", *LIABILITY_GROUPS))]

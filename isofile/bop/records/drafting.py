@@ -11,11 +11,11 @@ from typing import NamedTuple
 from isofile.bop.records import usual_names
 from isofile.bop.records.config import Records
 from isofile.bop.records.layout import IMAGE_ORDER, LAYOUTS, TIME_ELEMENT, TIME_ELEMENT_OF
+from isofile.bop.records.matching import Drafted, draft_mapping, headings_of, match_headings
 from isofile.bop.records.sorting import words_of
 from isofile.errors import IsofileError, listing, quoted
+from isofile.reading.fields import Field
 from isofile.reading.files import require_file, shown_path
-from isofile.reading.records.drafting import Drafted, draft_mapping, headings_of, match_headings
-from isofile.reading.tables.spec import Field
 
 _MOST_CODES = 40
 """More unknown codes than this are not listed in the config."""

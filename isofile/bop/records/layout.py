@@ -1,19 +1,24 @@
 """The columns of the record files, and the codes that they take."""
 
+from functools import partial
+
 from isofile.bop.coverages import GROUPS
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
 
 LOSS_TYPES = ("fire", "wind_hail", "ec", "aop", "burglary")
 TIME_ELEMENT = ("time_element", "business_income", "business_interruption", "extra_expense", "rental_value")
 """Coverage codes whose losses count with `records.time_element_with`."""
 TIME_ELEMENT_OF = {f"{coverage}_time_element": coverage for coverage in GROUPS["property"]}
 
+_LENIENT = partial(Field, optional=True, is_lenient=True)
+"""Exports hold all manner of things under these headings. A fault in one is refused only where it is needed."""
+
 STATE = Field("state", "code", "other states' records are left out, or are the multistate ones", optional=True)
 _TERRITORY = Field("territory", "code", "one of those in `present_loss_costs`")
 _COVERAGE = Field("coverage", "code", "a coverage, time element, or one of `records.excluded_coverages`")
-_POLICY = Field("policy", "text", "the policy's number", optional=True, aliases=("policy_number", "policy_id"))
+_POLICY = _LENIENT("policy", "text", "the policy's number", aliases=("policy_number", "policy_id"))
 IMAGE_ORDER = (
-    Field("transaction_date", "date", "for images: a later one replaces an earlier", optional=True),
+    _LENIENT("transaction_date", "date", "for images: a later one replaces an earlier"),
     Field("sequence", "amount", "for images: the same, by endorsement number", optional=True),
 )
 _VALUATION_NAMES = ("evaluation_date", "as_of_date", "as_of", "valued_at", "snapshot_date")
@@ -27,8 +32,14 @@ LAYOUTS = {
             STATE,
             _TERRITORY,
             _COVERAGE,
-            Field("effective", "date", "the first day of cover", aliases=("effective_date",)),
-            Field("expiration", "end", "the first day without it; 9999-12-31 if open", aliases=("expiration_date",)),
+            Field("effective", "date", "the first day of cover", aliases=("effective_date",), in_year="start"),
+            Field(
+                "expiration",
+                "end",
+                "the first day without it; 9999-12-31 if open",
+                aliases=("expiration_date",),
+                in_year="end",
+            ),
             Field("exposure", "amount", "dollars of insurance, sales or payroll; negative to cancel", sign="any"),
             Field(
                 "risks",
@@ -38,7 +49,7 @@ LAYOUTS = {
                 optional=True,
             ),
             _POLICY,
-            Field("location", "text", "tells apart the risks of one policy", optional=True),
+            _LENIENT("location", "text", "tells apart the risks of one policy"),
             *IMAGE_ORDER,
         ],
     ),
@@ -50,19 +61,25 @@ LAYOUTS = {
             _TERRITORY,
             _COVERAGE,
             Field("occurrence", "text", "with the accident date, it ties one event's rows together"),
-            Field("accident_date", "date", "the day of the event"),
+            Field("accident_date", "date", "the day of the event", in_year="middle"),
             Field("loss_type", "code", f"for property: {', '.join(LOSS_TYPES)}", blank=True),
             Field("loss", "amount", "indemnity net of the deductible: paid, if there is a case_reserve", sign="any"),
-            Field("case_reserve", "amount", "added to loss; in a transaction, the change", sign="any", optional=True),
-            Field("recovery", "amount", "salvage and subrogation, taken off loss", sign="any", optional=True),
-            Field("alae", "amount", "liability defence costs", sign="any", optional=True),
-            Field("alae_reserve", "amount", "added to alae", sign="any", optional=True),
-            Field("deductible", "number", "dollars, or a percent of limit; blank for the base one", optional=True),
-            Field("limit", "amount", "the amount of insurance, for a percent deductible", optional=True),
+            _LENIENT("case_reserve", "amount", "added to loss; in a transaction, the change", sign="any"),
+            _LENIENT("recovery", "amount", "salvage and subrogation, taken off loss", sign="any"),
+            Field("alae", "amount", "liability defense costs", sign="any", optional=True),
+            _LENIENT("alae_reserve", "amount", "added to alae", sign="any"),
+            Field(
+                "deductible",
+                "number",
+                "dollars, or a percent of limit; blank for the base one",
+                optional=True,
+                has_two_units=True,
+            ),
+            _LENIENT("limit", "amount", "the amount of insurance, for a percent deductible"),
             Field("valuation_date", "date", "makes the rows snapshots", optional=True, aliases=_VALUATION_NAMES),
-            Field("transaction_date", "date", "when a transaction was booked", optional=True),
+            _LENIENT("transaction_date", "date", "when a transaction was booked"),
             _POLICY,
-            Field("claim", "text", "tells apart the claims of one occurrence", optional=True),
+            _LENIENT("claim", "text", "tells apart the claims of one occurrence"),
         ],
     ),
     "monthly": TableSpec(
@@ -78,8 +95,6 @@ LAYOUTS = {
         ],
     ),
 }
-LENIENT = ("policy", "location", "claim", "limit", "transaction_date", "case_reserve", "recovery", "alae_reserve")
-"""Exports hold all manner of things under these headings. A fault in one is refused only where it is needed."""
 
 
 def type_of_loss(kind: str) -> str:

@@ -12,7 +12,8 @@ from isofile.bop.records.findings import Finding
 from isofile.bop.records.sorting import Sorter, words_of
 from isofile.errors import IsofileError, quoted
 from isofile.reading.configs.schema import day_of
-from isofile.reading.values import number_or_none
+from isofile.reading.receipt import UnreadColumn
+from isofile.reading.values import is_missing, number_or_none
 
 UNITS = 10_000
 """Money is added up as whole hundredths of a cent, so that sums come out the same in any order."""
@@ -84,7 +85,8 @@ def _find_other_contents(sorter: Sorter) -> set[str]:
         if not sorter.is_named(column) and not records.query(f"FROM records WHERE {column} IS NOT NULL LIMIT 1"):
             found.add(column)
             if column in records.waived:
-                records.unused.append(records.headings[column])
+                heading = records.headings[column]
+                records.unread[heading] = UnreadColumn(heading, (), has_figures=False)
     return found
 
 
@@ -104,8 +106,8 @@ def _amounts_left_alone(sorter: Sorter, present: set[str], dated: str | None) ->
 def _refuse_doubtful_columns(sorter: Sorter) -> None:
     records, key = sorter.records, f"records.{sorter.key}"
     if "valuation_date" not in records.present:
-        for heading in filter(looks_like_valuation, records.unused):
-            if _may_be_times(records.first_cells(heading)):
+        for heading in filter(looks_like_valuation, records.unread):
+            if _may_be_times([cell for cell in records.unread[heading].cells if not is_missing(cell)]):
                 raise IsofileError(
                     f"{records.file}: the column {quoted(heading)} looks like a valuation date, and snapshots must not "
                     f"be added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."

@@ -74,7 +74,7 @@ CREATE TEMP TABLE claims AS
 SELECT hash(state_id, occurrence, accident_date) AS event, * FROM (
     SELECT state_id, occurrence, accident_date, territory_id, place, {policy} kind, is_time_element,
         sum(indemnity)::BIGINT AS loss, sum(expense)::BIGINT AS alae, max({deductible}) AS deductible,
-        count(*) > 2 OR (count(*) = 2 AND bit_xor(indemnity) = 0) AS may_repeat
+        count(*) > 2 OR (count(*) = 2 AND bit_xor(hash(indemnity, expense)) = 0) AS may_repeat
     FROM ledger {joins}
     WHERE accident_date >= '{start}' AND accident_date < '{end}' AND {counts}
     GROUP BY ALL
@@ -200,7 +200,7 @@ def summarise(
 
 
 def _find_repeats(sorter: Sorter, ledger: Ledger, rows: Sorted) -> None:
-    """Only a claim with two rows of one amount, or with more rows, can have any."""
+    """Only a claim with two rows of the same amounts, or with more rows, can have any."""
     period, suspects = sorter.period, "SELECT occurrence FROM claims WHERE may_repeat"
     if sorter.records.query(f"{suspects} LIMIT 1"):
         used = (

@@ -20,8 +20,8 @@ from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import ONE_PLACE, WHOLE
 from isofile.figures.layout import Column, Layout, numbered
+from isofile.reading.fields import Field
 from isofile.reading.records.sql import name
-from isofile.reading.tables.spec import Field
 from isofile.reading.values import squashed
 
 _COLUMNS = numbered(

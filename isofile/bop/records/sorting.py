@@ -15,14 +15,14 @@ from isofile.bop.coverages import COVERAGES, GROUP_OF
 from isofile.bop.present import territories
 from isofile.bop.records.config import Records as Settings
 from isofile.bop.records.findings import Finding, dollars
-from isofile.bop.records.layout import LENIENT, TIME_ELEMENT, TIME_ELEMENT_OF
+from isofile.bop.records.layout import TIME_ELEMENT, TIME_ELEMENT_OF
 from isofile.bop.records.period import Period
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, counted, listing, quoted, suggestion
 from isofile.figures.figure import Figure, result
-from isofile.reading.records.settings import RecordFile
+from isofile.reading.fields import Field
+from isofile.reading.records.mapping import RecordFile
 from isofile.reading.records.sql import literal, name
-from isofile.reading.tables.spec import Field
 from isofile.reading.values import bare, clean, parse_code, squashed
 
 if TYPE_CHECKING:
@@ -68,8 +68,9 @@ def opened(
 
     file = record_file(run.config, key)
     assert file
-    lenient = [field.name for field in fields if field.optional and field.name in LENIENT]
-    with records_of(run, f"records.{key}", file, fields, rules, lenient=lenient) as records:
+    with records_of(
+        run, f"records.{key}", file, fields, rules, is_watched=lambda column: column.has_figures
+    ) as records:
         sorter = Sorter(run, settings, key, records)
         yield sorter
         if not sorter.is_multistate or file is not record_file(run.config, key.removeprefix("multistate_")):
@@ -213,11 +214,10 @@ class Sorter:
 
     def find_unread_columns(self) -> None:
         """The column that marks synthetic files is no news."""
-        if unread := [heading for heading in self.records.unused if heading != "data"]:
-            sums = self.records.unused_totals(unread)
+        if unread := [column for column in self.records.unread.values() if column.heading != "data"]:
             names = [
-                f"{quoted(each)} (adding up to {dollars(sums[each])})" if each in sums else quoted(each)
-                for each in unread
+                quoted(column.heading) + ("" if column.total is None else f" (adding up to {dollars(column.total)})")
+                for column in unread
             ]
             text = f"{listing(names, 60)} {'is' if len(names) == 1 else 'are'} not read. Map what matters under "
             text += f"records.{self.key}.columns, and list the rest under its `ignore`."

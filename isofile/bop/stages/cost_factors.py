@@ -18,8 +18,7 @@ from isofile.figures.formats import FACTOR, FINE_CHANGE, ONE_PLACE, Format
 from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
 from isofile.figures.layout import LINE, Column, Layout, Line, numbered
 from isofile.methods.trend import Series, projected
-from isofile.reading.tables.reader import date_figure
-from isofile.reading.tables.table import Record
+from isofile.reading.tables.table import Record, date_figure
 
 INDICES = Layout(
     "C4_quarterly-indices",

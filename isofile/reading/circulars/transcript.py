@@ -12,7 +12,7 @@ from isofile.reading.circulars.printed import Printed, Sheet
 from isofile.reading.circulars.regions import find_regions
 from isofile.reading.circulars.settings import Settings
 from isofile.reading.configs.schema import Section
-from isofile.reading.tables.spec import TableSpec
+from isofile.reading.fields import TableSpec
 
 
 class Circular(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -15,7 +16,7 @@ from isofile.errors import quoted, suggestion
 from isofile.figures.dates import from_serial, is_quarter_end, to_serial
 from isofile.figures.figure import Figure, Source
 from isofile.figures.rounding import shortest
-from isofile.reading.dates import DateOrder, parse_date
+from isofile.reading.dates import ORDERS, DateOrder, parse_lone_date
 from isofile.reading.values import DecimalMark, parse_number
 
 
@@ -86,7 +87,7 @@ class Number(Reads):
         )
 
     def read(self, text: str) -> Figure:
-        top, slash, bottom = text.replace("_", "").partition("/")
+        top, slash, bottom = _without_underscores(text).partition("/")
         try:
             value, decimals, has_sign = parse_number(top.strip())
             value /= parse_number(bottom.strip()).value if slash else 1
@@ -109,7 +110,7 @@ class Day(Reads):
         return "the last day of a quarter" if self.quarter_end else "a date"
 
     def read(self, text: str) -> Figure:
-        day = parse_date(text)
+        day = parse_lone_date(text)
         if self.quarter_end and not is_quarter_end(day):
             raise ValueError(
                 f"{text} is not the end of a quarter. Write March 31, June 30, September 30 or December 31"
@@ -126,7 +127,7 @@ class Whole(Reads):
         return f"a whole number from {self.least:,} to {self.most:,}"
 
     def read(self, text: str) -> int:
-        value = parse_number(text.replace("_", "")).value
+        value = parse_number(_without_underscores(text)).value
         if value % 1 or not self.least <= value <= self.most:
             raise ValueError(f"{text} is out of range. Write {self}")
         return int(value)
@@ -143,6 +144,11 @@ class OneOf(Reads):
         if text not in self.choices:
             raise ValueError(f"{quoted(text)} is not known. {suggestion(text, self.choices)}")
         return text
+
+
+def _without_underscores(text: str) -> str:
+    """YAML's 1_000_000 has them between its thousands."""
+    return re.sub(r"(?<=[0-9])_(?=[0-9]{3}(?![0-9]))", "", text)
 
 
 def day_of(figure: Figure) -> date:
@@ -177,8 +183,8 @@ class TableFile(Section):
     decimal: Annotated[DecimalMark, OneOf((".", ","))] | None = setting(
         "The decimal mark, where the file leaves it in doubt.", None
     )
-    dates: Annotated[DateOrder, OneOf(("mdy", "dmy"))] | None = setting(
-        "Month first or day first, where the file leaves it in doubt.", None
+    dates: Annotated[DateOrder, OneOf(tuple(ORDERS))] | None = setting(
+        "Month, day or year first, where the file leaves it in doubt.", None
     )
 
     real_codes: list[Text] = setting("Labels such as NA or Total that are real codes in this table.", [])

@@ -2,6 +2,7 @@
 
 import csv
 import errno
+import os
 import re
 import tempfile
 import weakref
@@ -20,9 +21,11 @@ from isofile.reading.scratch import Scratch, sweep
 MEMORY_LIMIT = "1GB"
 """Beyond this, DuckDB works through the temporary folder."""
 _UNWANTED_OPTIMIZERS = (
-    "statistics_propagation",  # 2.0.1 can infer too narrow a range for a sum of whole numbers, and casts it to fit
+    "statistics_propagation",  # 2.0.1 casts a sum to a byte, after a left join to rows that it knows are none
     "partial_aggregate_pushdown",  # it takes most of the time to plan the tally of losses, and gains nothing
 )
+_THREADS = min(os.cpu_count() or 1, 4)
+"""Each wants 125 MB, so a machine with many cores would otherwise pass the limit."""
 _BATCH = 100_000
 _DISK_FULL = re.compile("no space left|not enough space|disk quota|disk is full|max_temp_directory_size", re.IGNORECASE)
 
@@ -37,7 +40,7 @@ class Database:
         self.subject, self.progress = subject, progress
         with self.worded():
             self.connection = duckdb.connect(
-                config={"memory_limit": MEMORY_LIMIT, "autoinstall_known_extensions": False}
+                config={"memory_limit": MEMORY_LIMIT, "threads": _THREADS, "autoinstall_known_extensions": False}
             )
             sweep()
             scratch = Scratch()
@@ -99,11 +102,19 @@ class Database:
                 if is_shown:
                     self.progress(None)
 
+    def attempt(self, insert: str) -> int | None:
+        """The count of rows that a short INSERT adds, or None if DuckDB cannot parse the file that it reads."""
+        with self.worded():
+            try:
+                return int(self.connection.execute(insert).fetchall()[0][0])
+            except duckdb.InvalidInputException:
+                return None
+
     def rows(self, sql: str) -> Iterator[Row]:
         """The rows of a query that may have too many to hold."""
-        ((count,),) = self.query(f"CREATE OR REPLACE TEMP TABLE _fetched AS {sql}")
+        ((count,),) = self.query(f"CREATE OR REPLACE TEMP TABLE fetched AS {sql}")
         for start in range(0, count, _BATCH):
-            yield from self.query(f"FROM _fetched LIMIT {_BATCH} OFFSET {start}")
+            yield from self.query(f"FROM fetched LIMIT {_BATCH} OFFSET {start}")
 
     def load(self, table: str, columns: dict[str, str], rows: Iterable[Sequence[object]]) -> int:
         """Makes a table, with columns of the given types, and returns its count of rows."""
@@ -114,25 +125,29 @@ class Database:
         return int(self.query(f"CREATE OR REPLACE TEMP TABLE {name(table)} AS FROM {csv_source(path, columns)}")[0][0])
 
     def copy(self, select: str, path: Path) -> None:
-        """Writes a query's rows as a CSV file with a header."""
+        """Writes a query's rows as a CSV file with a header. Raises OSError, for the caller to name the file."""
         options = "FORMAT csv, HEADER, COMPRESSION none, USE_TMP_FILE false"
+        refusal = None
         with self.worded():
             try:
                 self._watched(f"COPY ({select}) TO {literal(path.absolute())} ({options})")
             except duckdb.IOException as error:
                 if self.scratch.name in str(error):
                     raise
-                cause = "the disk is full" if _is_disk_full(error) else str(error).rpartition(": ")[2]
-                raise IsofileError(f"{path.name}: cannot be written ({cause}).") from None
+                refusal = (
+                    "the disk is full" if _is_disk_full(error) else re.split('["}]', str(error).rpartition(": ")[2])[0]
+                )
+        if refusal:
+            raise OSError(None, refusal)
 
 
-def csv_source(path: Path, columns: dict[str, str], delimiter: str = ",") -> str:
+def csv_source(path: Path, columns: dict[str, str], delimiter: str = ",", is_parallel: bool = False) -> str:
     """A file of isofile's own making. An empty cell is empty text, and a cell that a row lacks is NULL."""
     layout = ", ".join(f"{literal(column)}: '{kind}'" for column, kind in columns.items())
     return (
         f"read_csv({path_to_read(path)}, auto_detect = false, header = false, delim = {literal(delimiter)}, "
-        "quote = '\"', escape = '\"', new_line = '\\n', nullstr = chr(1), null_padding = true, parallel = false, "
-        f"compression = 'none', hive_partitioning = false, columns = {{{layout}}})"
+        f"quote = '\"', escape = '\"', new_line = '\\n', nullstr = chr(1), null_padding = true, "
+        f"parallel = {is_parallel}, compression = 'none', hive_partitioning = false, columns = {{{layout}}})"
     )
 
 

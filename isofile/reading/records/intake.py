@@ -1,120 +1,297 @@
-"""From files to the view `records`: stages them, sets aside what is no record, and reads what SQL left unread."""
+"""From the staged rows to the records: reads what SQL left as text, and sets aside the rows that are no records.
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+It makes two views. `kept` has the staged rows that are records, and `accepted` has their values, by field.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from isofile.errors import IsofileError, sentence
-from isofile.reading.records import cells as sql
-from isofile.reading.records.asides import Sieve
-from isofile.reading.records.conventions import Written, shown_mark, usual_mark
+from isofile.reading.columns import OPEN_END, Column, Measure, Value
+from isofile.reading.conventions import settle
+from isofile.reading.dates import parse_lone_date, separator_of
+from isofile.reading.fields import DATED, NUMERIC, Field
 from isofile.reading.records.database import Database
-from isofile.reading.records.footing import unfooted
-from isofile.reading.records.layout import Files, Layout, line_of
-from isofile.reading.records.mapping import Codes, Translation
-from isofile.reading.records.spellings import MOST_PROBLEMS, Spellings
-from isofile.reading.records.sql import literal, name
-from isofile.reading.records.staging import SEPARATOR, Stager
-from isofile.reading.tables.spec import NUMERIC, Field
-from isofile.reading.values import clean
+from isofile.reading.records.files import RecordSource, Sources
+from isofile.reading.records.sql import any_of, literal, literals, name
+from isofile.reading.records.staging import sql_type
+from isofile.reading.rows import RowSorter
+from isofile.reading.totals import IN_ANY_TOTAL, Stretch, Totals
+from isofile.reading.values import Typed, clean, squashed
 
-_SAMPLE = 1000
-_READS_BOTH_WAYS = "^[^.,]*([.,][0-9]{3})?[^0-9.,]*$"
+_PLAIN_ID = "(?:[A-Za-z][ -*,-~]*)?[0-9](?:[ -*,-~]*[!-*,-~])?"
+"""A policy or claim number that reads as itself: ASCII with a digit, and no guard, plus sign or space at its ends."""
+_MOST_PROBLEMS = 20
+_FEW_CODES = 100
+_MOST_UNSURE = 1000
+"""Where more rows than this only might be totals, their labels are codes."""
+_MOST_FAULTY_ROWS = 10_000
+_MOST_QUERIES = 500
+"""So many totals are checked against the rows with their codes, which takes a query each."""
+
+
+class Spelling(NamedTuple):
+    """One text that SQL left unread, and what its column makes of it. Labels read alike in every file."""
+
+    text: str | None
+    file: int
+    value: Value = None
+    fault: str = ""
+
+
+class Fault(NamedTuple):
+    record: int
+    """The first that has it."""
+    records: int
+    field: Field
+    cause: str
 
 
 class Intake:
-    def __init__(self, database: Database, files: Files, fields: Sequence[Field], translation: Translation) -> None:
-        self.database, self.files, self.wanted, self.translation = database, files, fields, translation
-        self.fields = [field for field in fields if any(field.name in layout.columns for layout in files.layouts)]
-        self.codes = {
-            field.name: Codes(field, translation.codes.get(field.name, {}), translation.real_codes)
-            for field in fields
-            if not sql.is_parsed(field)
-        }
-        self.constants = {each.name: self._constant(each) for each in fields if each.name in translation.constants}
-        values = {column: value for column, (value, _) in self.constants.items()}
-        self.stager = Stager(database, self.fields, values, translation.real_codes)
-        self.sieve = Sieve(files, self.fields, self.codes)
-        self.doubts: list[str] = []
-        self.waived: dict[str, str] = {}
+    """`fields` are those that are staged, in their order there."""
 
-    def make_view(self, faulty: str) -> None:
-        for layout in self.files.layouts:
-            self._stage(layout)
-        if self.stager.whole is None:
-            raise IsofileError(f"{self.database.subject}: has no records.")
-        self.database.query(f"CREATE TEMP VIEW _staged AS FROM {self.stager.whole} WHERE {self._sift()}")
-        spellings = Spellings(self.database, self.files, self.fields, self.translation, self.codes)
-        self.doubts = spellings.settle_dates()
-        read = {field.name: spellings.column(at) for at, field in enumerate(self.fields)}
-        columns = [each for field in self.wanted for each in _named(field, *read.get(field.name) or self._same(field))]
-        _refuse(spellings.problems)
-        self.waived = spellings.waived
-        self.database.query(
-            f"CREATE TEMP VIEW records AS SELECT *, {faulty} IS TRUE AS faulty "
-            f"FROM (SELECT {', '.join(columns)}, record FROM _staged {' '.join(spellings.joins)})"
-        )
-        faults = islice(unfooted(self.sieve.totals, self.database, self.codes), MOST_PROBLEMS)
-        _refuse([f"{self.files.place(record, column)}: {cause}" for record, column, cause in faults])
+    def __init__(self, database: Database, sources: Sources, fields: Sequence[Field]) -> None:
+        self.database, self.sources, self.fields = database, sources, fields
+        self.problems: list[str] = []
+        self._spellings: list[list[Spelling]] = []
+        self._totals = [Totals(source.all_columns, source.keys, source.receipt, self.problems) for source in sources]
+        self._claimed: list[dict[int, int]] = [{} for _ in sources]
+        """By file and line, the record number of each row that may be a total."""
+        self._left_out: set[int] = set()
+        """The rows that are no records, besides the doubtful ones."""
+        self._incomplete: dict[int, list[str]] = {}
+        """The doubtful rows that are records, and so lack a cell."""
+        self._queries = 0
 
-    def _stage(self, layout: Layout) -> None:
-        """The first rows usually show the decimal mark. Where only later ones do, the file is staged again."""
-        amounts = {at: each for at, each in enumerate(self.fields) if each.type in NUMERIC and layout.is_text(each)}
-        sample = [
-            Written(cells[layout.columns[field.name]], line, field)
-            for line, cells in layout.rows[:_SAMPLE]
-            for field in amounts.values()
-            if layout.columns[field.name] < len(cells)
-        ]
-        shown = layout.location.decimal or shown_mark(sample, layout)
-        layout.mark = first = shown or (None if layout.delimiter == ";" else ".")
-        self.stager.stage(layout)
-        if shown or not self.stager.pieces.get(layout.start):
-            return
-        unread = [
-            Written(clean(text), line_of(record), field)
-            for at, field in amounts.items()
-            for text, record in self.database.query(
-                f"SELECT left{at}, min(record) FROM {self.stager.parsed_from(layout)} WHERE left{at} IS NOT NULL "
-                f"GROUP BY 1 ORDER BY regexp_matches(left{at}, {literal(_READS_BOTH_WAYS)}), 2 LIMIT {_SAMPLE}"
-            )
-        ]
-        layout.mark = shown_mark([*sample, *unread], layout) or usual_mark(unread, layout, self.translation.key)
-        if unread and layout.mark != first:
-            self.stager.stage(layout)
+    def accept(self, wanted: Sequence[Field]) -> dict[str, str]:
+        """Makes the views. Returns the first fault of each lenient field, and raises the faults of the others."""
+        texts = [self._labels(at) if field.is_label else self._texts(at) for at, field in enumerate(self.fields)]
+        settle([source.file_columns for source in self.sources])
+        for field, own in zip(self.fields, texts, strict=True):
+            self._spellings.append([self._read(field, spelling) for spelling in own])
+        self._sort_rows()
+        self._make_kept()
+        self._make_accepted(wanted)
+        if any(totals.claims for totals in self._totals):
+            self._judge_totals()
+            self._make_kept()
+        waived: dict[str, str] = {}
+        for record, count, field, cause in sorted(self._faults(), key=lambda fault: fault.record):
+            problem = f"{self.sources.place(record, field.name, count)}: {cause}"
+            if field.is_lenient:
+                waived.setdefault(field.name, problem)
+            else:
+                self.problems.append(problem)
+        if self.problems:
+            raise IsofileError(*self.problems[:_MOST_PROBLEMS])
+        return waived
 
-    def _sift(self) -> str:
-        """Judges each row that may be no record, and returns the condition that records meet."""
-        filled = f"CASE WHEN cells IS NOT NULL THEN trim(cells, {literal(SEPARATOR + ' ')}) <> '' END"
-        doubtful = f"SELECT record, cells FROM {self.stager.parsed} WHERE cells IS NOT NULL AND {filled} ORDER BY 1"
-        rows = self.database.rows(doubtful) if self.stager.parsed else ()
-        kept = self.sieve.sift((record, list(map(clean, cells.split(SEPARATOR)))) for record, cells in rows)
-        if not kept:
-            return "cells IS NULL"
-        self.database.load("_kept", {"record": "BIGINT"}, ([record] for record in kept))
-        return "cells IS NULL OR record IN (FROM _kept)"
+    def _column(self, field: Field, file: int) -> Column:
+        """A file that lacks the column has another's, for its labels."""
+        having = (source for source in (self.sources[file], *self.sources) if field.name in source.columns)
+        return next(having).columns[field.name]
 
-    def _constant(self, field: Field) -> tuple[object, bool]:
-        """The value, and whether it is a percent."""
-        text = self.translation.constants[field.name]
+    def _labels(self, at: int) -> list[Spelling]:
+        """A column's different codes, or those of its policy or claim numbers that are not plain."""
+        field, text = self.fields[at], f"text{at}"
+        early = [label for label in self._column(field, 0).written if label]
+        if field.type == "text" and not field.meanings:
+            is_plain = f"regexp_full_match({text}, {literal(_PLAIN_ID)})"
+            early, is_new = [], f"NOT {is_plain} OR regexp_matches({text}, {literal(IN_ANY_TOTAL)})"
+        elif 0 < len(early) <= _FEW_CODES:  # Parquet can tell from its dictionaries that a column has no others
+            is_new = f"{text} NOT IN ({literals(early)})"
+        else:
+            early, is_new = [], f"{text} IS NOT NULL"
+        later = [label for (label,) in self.database.query(f"SELECT DISTINCT {text} FROM staged WHERE {is_new}")]
+        return [Spelling(label, 0) for label in (None, *early, *later)]
+
+    def _texts(self, at: int) -> list[Spelling]:
+        """The different texts in a column of numbers or dates. Its conventions are settled from them."""
+        field = self.fields[at]
+        unread = f"FROM staged WHERE text{at} IS NOT NULL AND NOT is_doubtful"
+        if self.sources.are_typed or not self.database.query(f"SELECT 1 {unread} LIMIT 1"):
+            return []
+        select = f"SELECT text{at}, file, min(record), true {unread} GROUP BY ALL"
+        if field.type in DATED:  # the plain ones too, to find a column in two forms
+            plain = f"SELECT value{at}::VARCHAR, file, min(record), false FROM staged WHERE value{at} IS NOT NULL"
+            select += f" UNION ALL {plain} GROUP BY ALL"
+        spellings = []
+        for text, file, record, is_unread in self.database.rows(f"{select} ORDER BY 3"):
+            self._column(field, file).written.setdefault(clean(text), self.sources.locate(record)[1])
+            if is_unread:
+                spellings.append(Spelling(text, file))
+        return spellings
+
+    def _read(self, field: Field, spelling: Spelling) -> Spelling:
+        """A blank is no fault of spelling. The row that has it is doubtful."""
         try:
-            if sql.is_parsed(field):
-                return sql.parsed(text, field, ".", "mdy")
-            return (text if field in self.fields else self.codes[field.name].read(text)), False
+            return spelling._replace(value=self._column(field, spelling.file).read(clean(spelling.text or "")))
         except ValueError as error:
-            raise IsofileError(f"{self.translation.key}.constants.{field.name}: {sentence(str(error))}") from None
+            return spelling._replace(fault=sentence(str(error)) if spelling.text else "")
 
-    def _same(self, field: Field) -> tuple[str, str]:
-        """SQL for a field that no file has."""
-        value, is_percent = self.constants.get(field.name, (None, False))
-        return f"{literal(value)}::{sql.sql_type(field)}", literal(is_percent)
+    def _among(self, table: str, at: int, texts: Sequence[str | None]) -> str:
+        """SQL for whether a field has one of these texts."""
+        self.database.load(table, {"text": "VARCHAR"}, ([text] for text in texts))
+        return f"text{at} IN (FROM {table})"
+
+    def _suspicions(self, at: int) -> Iterator[str]:
+        """SQL for the rows that have every needed cell, but whose text here may be a heading, a note or a total's."""
+        field, sure, unsure = self.fields[at], [], []
+        for text, file, _, fault in self._spellings[at]:
+            column, label = self._column(field, file), clean(text or "")
+            likeness = self._totals[file].likeness(column, label) if label and field.type not in NUMERIC else None
+            is_words = fault and field.is_required and not any(map(str.isdigit, label))
+            if likeness in ("total", "subtotal") or is_words or squashed(label) == squashed(column.heading):
+                sure.append(text)
+            elif likeness:
+                unsure.append(text)
+        if sure:
+            yield self._among(f"sure{at}", at, sure)
+        if unsure:
+            is_unsure = self._among(f"unsure{at}", at, unsure)
+            if self.database.query(f"SELECT count(*) FROM staged WHERE {is_unsure}")[0][0] <= _MOST_UNSURE:
+                yield is_unsure
+
+    def _sort_rows(self) -> None:
+        """Puts each row that may be no record to the rules for rows and totals."""
+        sorters = [RowSorter(source.grid, source.all_columns, source.receipt, self.problems) for source in self.sources]
+        for sorter in sorters:
+            sorter.account_for_titles()
+        doubts = ["CASE WHEN is_doubtful THEN trim(array_to_string(cells, '')) <> '' END"]
+        staged = []
+        for at, field in enumerate(self.fields):
+            doubts += self._suspicions(at)
+            staged.append(f"[text{at}, {'NULL' if field.is_label else f'value{at}::VARCHAR'}]")
+        select = f"SELECT record, file, is_doubtful, cells, [{', '.join(staged)}] FROM staged WHERE {any_of(doubts)}"
+        for record, file, is_doubtful, kept, own in self.database.rows(f"{select} ORDER BY record"):
+            source, line = self.sources.locate(record)
+            cells = [clean(cell) for cell in kept if cell is not None] if kept else self._rebuilt(source, own)
+            data = sorters[file].data_lines([(line, cells)])
+            if data and self._totals[file].holds(*data[0]):
+                self._claimed[file][line], data = record, []
+            if not data and not is_doubtful:
+                self._left_out.add(record)
+            if data and is_doubtful:
+                self._incomplete[record] = cells
+            if len(self._incomplete) + len(self.problems) > _MOST_FAULTY_ROWS:
+                break
+
+    def _rebuilt(self, source: RecordSource, staged: Sequence[Sequence[str | None]]) -> list[str]:
+        """The cells of a row that did not keep them, from each field's text or value."""
+        cells = [""] * len(source.grid.header)
+        for field, (text, value) in zip(self.fields, staged, strict=True):
+            if column := source.columns.get(field.name):
+                cells[column.position] = clean(text) if text else Typed((value or "").removesuffix(".0"))
+        return cells
+
+    def _make_kept(self) -> None:
+        is_record = "NOT is_doubtful"
+        if self._left_out:
+            self.database.load("left_out", {"record": "BIGINT"}, ([record] for record in self._left_out))
+            is_record += " AND record NOT IN (FROM left_out)"
+        self.database.query(f"CREATE OR REPLACE TEMP VIEW kept AS FROM staged WHERE {is_record}")
+
+    def _make_accepted(self, wanted: Sequence[Field]) -> None:
+        """Joins in what Python read. A file that lacks a field has its constant."""
+        columns, joins = [], list[str]()
+        for field in wanted:
+            constant, is_percent = _for_sql(self._constant(field))
+            value, percent = f"{literal(constant)}::{sql_type(field)}", literal(is_percent)
+            if field in self.fields:
+                own_value, own_percent = self._joined(self.fields.index(field), joins)
+                lacking = [file for file, source in enumerate(self.sources) if field.name not in source.columns]
+                is_lacking = f"kept.file IN ({literals(lacking)})" if lacking else "false"
+                value, percent = (
+                    f"if({is_lacking}, {value}, {own_value})",
+                    f"if({is_lacking}, {percent}, {own_percent})",
+                )
+            if field.type == "end":
+                value = f"coalesce({value}, {literal(OPEN_END)})"
+            columns.append(f"{value} AS {name(field.name)}")
+            if field.type == "number":
+                columns.append(f"{percent} AS {name(f'{field.name}_is_percent')}")
+        select = f"SELECT {', '.join([*columns, 'record'])} FROM kept {' '.join(joins)}"
+        self.database.query(f"CREATE TEMP VIEW accepted AS {select}")
+
+    def _joined(self, at: int, joins: list[str]) -> tuple[str, str]:
+        """SQL for a staged field's value, and for whether it is a percent. Adds the join that they need."""
+        field, table = self.fields[at], f"read{at}"
+        staged = f"text{at}" if field.is_label else f"value{at}"
+        changed = [own for own in self._spellings[at] if not own.fault and own.value != own.text]
+        if not changed:
+            return staged, "false"
+        kinds = {"text": "VARCHAR", "file": "INTEGER", "value": sql_type(field), "is_percent": "BOOLEAN"}
+        self.database.load(table, kinds, ((own.text, own.file, *_for_sql(own.value)) for own in changed))
+        is_same = f"IS NOT DISTINCT FROM text{at}" if field.is_label else f"= text{at} AND {table}.file = kept.file"
+        joins.append(f"LEFT JOIN {table} ON {table}.text {is_same}")
+        return f"if({table}.file IS NULL, {staged}, {table}.value)", f"{table}.is_percent IS TRUE"
+
+    def _constant(self, field: Field) -> Value:
+        if field.constant is None:
+            return None
+        grid, text = self.sources[0].grid, clean(field.constant)
+        column = Column(grid._replace(location=grid.location._replace(decimal=".", dates=None)), 0, field)
+        try:
+            return column.read(str(parse_lone_date(text)) if field.type == "date" and separator_of(text) else text)
+        except ValueError as error:
+            raise IsofileError(f"{grid.location.key}.constants.{field.name}: {sentence(str(error))}") from None
+
+    def _judge_totals(self) -> None:
+        faulty = {fault.field.name for fault in self._faults()}
+        for file, (totals, claimed) in enumerate(zip(self._totals, self._claimed, strict=True)):
+            if claimed:
+                edges = [self.sources.starts[file], *claimed.values()]
+                self.database.load("edges", {"edge": "BIGINT"}, ([record] for record in edges))
+                for line, cells in totals.judge(partial(self._stretches, file), faulty):
+                    if claimed[line] in self._left_out:
+                        self._left_out.remove(claimed[line])
+                    else:
+                        self._incomplete[claimed[line]] = cells
+
+    def _stretches(self, file: int, codes: Mapping[str, str]) -> Iterator[Stretch]:
+        """A file's records with these codes, added up between the rows that may be totals."""
+        self._queries += bool(codes)
+        if codes and self._queries > _MOST_QUERIES:
+            return
+        conditions = [f"record >= {self.sources.starts[file]} AND record < {self.sources.starts[file + 1]}"]
+        for column, code in codes.items():
+            if self.sources[file].columns[column].field.type in DATED:  # a year stands for the dates in it
+                conditions.append(f"starts_with({name(column)}::VARCHAR, {literal(code)})")
+            else:
+                conditions.append(f"{name(column)} = {literal(code)}")
+        names = [column.field.name for column in self._totals[file].added]
+        sums = "".join(f", coalesce(fsum({name(column)}), 0)" for column in names)
+        # Only the records near an edge are fetched one by one. The others go by thousands.
+        position = "if(record >> 10 IN (SELECT edge >> 10 FROM edges), record, record >> 10 << 10)"
+        select = f"SELECT {position}, count(*){sums} FROM accepted WHERE {' AND '.join(conditions)}"
+        for record, rows, *amounts in self.database.rows(f"{select} GROUP BY 1 ORDER BY 1"):
+            yield Stretch(self.sources.locate(record)[1], rows, dict(zip(names, amounts, strict=True)))
+
+    def _faults(self) -> list[Fault]:
+        """Of the texts that records have, and of the records that lack a cell."""
+        faults: dict[tuple[str, str], Fault] = {}
+
+        def add(record: int, count: int, field: Field, cause: str) -> None:
+            first = faults.get((field.name, cause), Fault(record, 0, field, cause))
+            faults[field.name, cause] = first._replace(record=min(first.record, record), records=first.records + count)
+
+        for at, field in enumerate(self.fields):
+            if causes := {(own.text, own.file): own.fault for own in self._spellings[at] if own.fault}:
+                is_faulty = self._among(f"faulty{at}", at, [text for text, _ in causes])
+                select = f"SELECT text{at}, file, min(record), count(*) FROM kept WHERE {is_faulty} GROUP BY ALL"
+                for text, file, record, count in self.database.rows(f"{select} ORDER BY 3"):
+                    if cause := causes.get((text, 0 if field.is_label else file)):
+                        add(record, count, field, cause)
+        for record, cells in self._incomplete.items():
+            for column in self.sources.locate(record)[0].all_columns:
+                try:
+                    column.read(column.cell(cells))
+                except ValueError as error:
+                    add(record, 1, column.field, sentence(str(error)))
+        return list(faults.values())
 
 
-def _named(field: Field, value: str, is_percent: str) -> Iterator[str]:
-    yield f"{value} AS {name(field.name)}"
-    if field.type == "number":
-        yield f"{is_percent} AS {name(f'{field.name}_is_percent')}"
-
-
-def _refuse(problems: Sequence[str]) -> None:
-    if problems:
-        raise IsofileError(*problems)
+def _for_sql(value: Value) -> tuple[object, bool]:
+    """A value, and whether it is a percent."""
+    return (value.value, value.unit == "percent") if isinstance(value, Measure) else (value, False)

@@ -1,119 +1,49 @@
-"""A user's own column names and codes, and what they mean."""
+"""How a config names its record files, and maps the user's own columns and codes to isofile's."""
 
-import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import Annotated, Any
 
-from isofile.errors import IsofileError, closest, listing, quoted
-from isofile.reading.tables.grid import HeaderTest, Location, read_grid
-from isofile.reading.tables.spec import Field
-from isofile.reading.values import (
-    bare,
-    clean,
-    is_excel_error,
-    is_missing,
-    parse_code,
-    parse_text,
-    refuse_excel_error,
-    squashed,
-)
+from pydantic import model_validator
 
-_ZIP_PLUS_FOUR = re.compile(r"([0-9]{5})[- ]?[0-9]{4}|([0-9]{4})[- ]?[0-9]{4}")
+from isofile.errors import IsofileError, listing, quoted
+from isofile.reading.configs.schema import Reads, TableFile, Text, setting
+from isofile.reading.grid import Location, read_grid
+from isofile.reading.values import bare, is_excel_error, is_missing, parse_code, squashed
 
 
-@dataclass
-class Translation:
-    key: str = "the config"
-    """Where the config says all this, for messages."""
-    columns: Mapping[str, str] = field(default_factory=dict)
-    constants: Mapping[str, str] = field(default_factory=dict)
-    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    ignore: Sequence[str] = ()
-    real_codes: Sequence[str] = ()
-    lenient: Sequence[str] = ()
-    """Optional fields that may go unused. A cell that cannot be read is blank, and a fault waits for `require`."""
+class FileNames(Reads):
+    def __str__(self) -> str:
+        return "a file's name, a pattern such as claims-*.csv, or a list of them"
 
-    def headings(self, wanted: Field) -> list[str]:
-        """The squashed headings that a field answers to, best first. One that is mapped to another field is not."""
-        taken = set(map(squashed, (*self.columns.values(), *self.ignore)))
-        own = [each for each in map(squashed, (wanted.name, *wanted.aliases)) if each not in taken]
-        return [squashed(self.columns[wanted.name]), *own] if wanted.name in self.columns else own
-
-    def header_test(self, fields: Sequence[Field]) -> HeaderTest:
-        needed = [each for each in fields if not each.optional and each.name not in self.constants]
-        names = [self.headings(each) for each in needed or fields]
-
-        def likeness(cells: list[str]) -> float:
-            present = set(map(squashed, cells))
-            return sum(not present.isdisjoint(each) for each in names) / len(names)
-
-        return likeness
-
-    def find_columns(self, header: Sequence[str], fields: Sequence[Field], place: str) -> dict[str, int]:
-        """Each field's position in a header. `place` is the header's, for messages."""
-        names = [squashed(parse_text(cell)) for cell in header]
-        columns, problems = {}, []
-        for each in fields:
-            found = next((heading for heading in self.headings(each) if heading in names), None)
-            fitting = [at for at, name in enumerate(names) if name == found]
-            exact = [at for at in fitting if header[at] == self.columns.get(each.name)]
-            if len(exact or fitting) > 1 and each.name in self.lenient and each.name not in self.columns:
-                continue
-            if len(exact or fitting) > 1:
-                problems.append(f"{place}: there is more than one column {quoted(header[fitting[0]])}.")
-            if fitting:
-                columns[each.name] = (exact or fitting)[0]
-        spare = [cell for at, cell in enumerate(header) if cell and at not in columns.values()]
-        absent = [each.name for each in fields if not (each.optional or each.name in {*columns, *self.constants})]
-        problems += [self.absence(each, header, spare, place) for each in absent]
-        if problems:
-            raise IsofileError(*problems)
-        return columns
-
-    def absence(self, column: str, header: Sequence[str], spare: Sequence[str], place: str) -> str:
-        heading = self.columns.get(column, column)
-        lacks, key = f"{place}: there is no column {quoted(heading)}.", f"{self.key}.columns.{column}"
-        if near := closest(heading, spare, 0.75):
-            return f"{lacks} If {quoted(near)} is meant, say so in {key}."
-        found = listing((quoted(cell, 30) for cell in header if cell), 30)
-        return f"{lacks} The header has: {found}. Name the one that is meant in {key}."
+    def _validate(self, value: Any) -> Any:
+        names = value if isinstance(value, list) else [value]
+        if not names or not all(name and isinstance(name, str) for name in names):
+            raise ValueError(f"must be {self}")
+        return value
 
 
-class Codes:
-    """Reads one column's codes. A code that the map lacks stays as it is, for the review to know or refuse."""
+class RecordFile(TableFile):
+    """Where records are. The file's name, a pattern or a list of them will do alone."""
 
-    def __init__(self, wanted: Field, meanings: Mapping[str, str], real_codes: Sequence[str] = ()) -> None:
-        self.digits = wanted.digits
-        self.exact = {parse_code(clean(own)): meant for own, meant in meanings.items()}
-        self.loose: dict[str, set[str]] = defaultdict(set)
-        for own, meant in self.exact.items():
-            self.loose[_loose(own)].add(meant)
-        self.known = {each.upper() for each in (*wanted.choices, *meanings.values(), *real_codes)}
+    file: Annotated[str | list[str], FileNames()] = setting("From the inputs folder.")  # type: ignore[assignment]
+    sheet: Text | None = setting("The sheet of a workbook, or a pattern such as '20*' for several.", None)
+    columns: dict[str, Text] = setting("The file's own heading for each of isofile's columns.", {})
+    column_table: TableFile | None = setting("The same as a table, with the columns `column` and `heading`.", None)
+    ignore: list[Text] = setting("Headings of columns that are not to be read, nor reported as unread.", [])
+    constants: dict[str, Text] = setting("The value in every row, for each column that the file lacks.", {})
+    codes: dict[str, dict[str, Text]] = setting("By column: the code that each of the file's own codes means.", {})
+    code_tables: dict[str, TableFile] = setting(
+        "The same as a table for each column, with the file's codes in one column and isofile's in another.", {}
+    )
 
-    def knows(self, code: str) -> bool:
-        return _loose(code) in self.loose or code.upper() in self.known
+    @model_validator(mode="before")
+    @classmethod
+    def _names_alone(cls, data: Any) -> Any:
+        return {"file": data} if isinstance(data, list) else data
 
-    def read(self, text: str) -> str | None:
-        """Raises ValueError with the cause."""
-        code = parse_code(clean(text))
-        if code in self.exact:
-            return self.exact[code]
-        meant = self.loose.get(_loose(code))
-        if not meant and (long := _ZIP_PLUS_FOUR.fullmatch(code)):
-            meant = self.loose.get(bare(long[1] or long[2]))
-        if meant and len(meant) > 1:
-            raise ValueError(f"{quoted(code)} could mean any of {listing(sorted(meant))}. Map it as it is written")
-        if meant:
-            return next(iter(meant))
-        if is_missing(code) and code.upper() not in self.known:
-            return self.exact.get("")
-        refuse_excel_error(code)
-        return code.zfill(self.digits) if code.isdigit() else code
-
-
-def _loose(code: str) -> str:
-    return bare(" ".join(code.split()))
+    @property
+    def names(self) -> list[str]:
+        return [self.file] if isinstance(self.file, str) else self.file
 
 
 def read_pairs(location: Location, own: Sequence[str], meant: Sequence[str]) -> dict[str, str]:
@@ -136,7 +66,7 @@ def read_pairs(location: Location, own: Sequence[str], meant: Sequence[str]) -> 
         key, value = (parse_code(cells[at]) if at < len(cells) else "" for at in (left, right))
         if value.startswith("#") and (is_missing(value) or is_excel_error(value)):
             raise IsofileError(f"{grid.file}, line {line}: {quoted(value)} is a spreadsheet's error, not a code.")
-        if value and cells != grid.header and _loose(pairs.setdefault(key, value)) != _loose(value):
+        if value and cells != grid.header and bare(pairs.setdefault(key, value)) != bare(value):
             both = f"{quoted(pairs[key])} and {quoted(value)}"
             raise IsofileError(f"{grid.file}, line {line}: {quoted(key)} is given two meanings, {both}.")
     return pairs

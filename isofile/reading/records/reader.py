@@ -1,24 +1,25 @@
 """Raw records, from any number of CSV, Parquet and Excel files, as a DuckDB view named `records`."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from isofile.errors import IsofileError, listing
+from isofile.errors import IsofileError, counted, listing
+from isofile.reading.columns import OPEN_END, Column
+from isofile.reading.conventions import note_cells, take_shown_marks
+from isofile.reading.fields import DATED, NUMERIC, Field, squashed_names
 from isofile.reading.files import shown_path
-from isofile.reading.records.cells import DATED, OPEN_END, is_required
+from isofile.reading.grid import Location, absence, find_columns, header_test
+from isofile.reading.receipt import ReadColumn, UnreadColumn
 from isofile.reading.records.database import Database, Progress, Row
+from isofile.reading.records.files import RecordSource, Sources, sources_at
 from isofile.reading.records.intake import Intake
-from isofile.reading.records.layout import FILE_BITS, Files, Layout, layouts_of, line_of
-from isofile.reading.records.mapping import Translation
-from isofile.reading.records.sql import any_of, guarded, literal, name, values_of
-from isofile.reading.records.staging import Stager
-from isofile.reading.tables.grid import Location
-from isofile.reading.tables.spec import NUMERIC, Field
-from isofile.reading.values import squashed
+from isofile.reading.records.sql import any_of, literal, literals, name
+from isofile.reading.records.staging import Stager, amount_sql
+from isofile.reading.rows import RowSorter, unread_columns
+from isofile.reading.values import MISSING, clean, squashed
 
-__all__ = ["OPEN_END", "Records", "Rule", "guarded", "literal", "name", "values_of"]
+_MOST_VALUES = 5000
 
 
 class Rule(NamedTuple):
@@ -33,6 +34,7 @@ class Records:
 
     It also has `record`, which rises with the file and the line, and `faulty` for a record that breaks a rule.
     A field of the type `number` may be a percent, and comes with a column `<name>_is_percent`.
+    An unread column is known by its first rows, unless `is_watched` asks for all of it.
     """
 
     def __init__(
@@ -40,89 +42,98 @@ class Records:
         locations: Sequence[Location],
         fields: Sequence[Field],
         rules: Sequence[Rule] = (),
-        translation: Translation | None = None,
         progress: Progress = lambda _: None,
+        ignore: Sequence[str] = (),
+        is_watched: Callable[[UnreadColumn], bool] = lambda _: False,
     ) -> None:
-        self.fields, self._translation = fields, translation or Translation()
-        others = len(locations) - 1
-        more = "" if not others else " and 1 other file" if others == 1 else f" and {others} other files"
+        self.fields, self.key = fields, locations[0].key
+        more = f" and {counted(len(locations) - 1, 'other file')}" if locations[1:] else ""
         self.file = shown_path(locations[0].path) + more
         self._database = database = Database(self.file, progress)
         self.query, self.copy, self.close = database.query, database.copy, database.close
         try:
-            self._layouts = self._lay_out(locations)
-            self._files = Files(self._layouts)
-            self.file = self._layouts[0].file if len(self._layouts) == 1 else self.file
-            self._require_mapped()
+            likeness = header_test(fields)
+            self._sources = Sources(own for location in locations for own in sources_at(location, likeness, database))
+            self.receipts = [source.receipt for source in self._sources]
+            self.file = self.file if self._sources[1:] else self.receipts[0].file
+            for source in self._sources:
+                _find_columns(source, fields, set(map(squashed, ignore)))
             self.headings = {
-                column: layout.header[at] for layout in reversed(self._layouts) for column, at in layout.columns.items()
+                own: column.heading for source in self._sources[::-1] for own, column in source.columns.items()
             }
             """The file's own heading for each field that it has."""
-            self.present = {*self.headings, *self._translation.constants}
-            strict = [field for field in fields if field.name not in self._translation.lenient]
+            self.present = {*self.headings, *(field.name for field in fields if field.constant is not None)}
+            self.unread = {
+                column.heading: column for receipt in self.receipts[::-1] for column in receipt.unread.values()
+            }
+            """The other columns, by heading."""
+            self._require_even()
+            watched = [heading for heading, column in self.unread.items() if is_watched(column)]
+            staged = [field for field in fields if field.name in self.headings]
+            Stager(database, self._sources, staged, watched).stage()
+            self.waived = Intake(database, self._sources, staged).accept(fields)
+            """By lenient field: the first cell that could not be read."""
+            strict = [field for field in fields if not field.is_lenient]
             self.rules = [rule for rule in (*_rules_of(strict), *rules) if rule.column in self.present]
-            intake = Intake(database, self._files, fields, self._translation)
-            intake.make_view(any_of(rule.broken for rule in self.rules))
+            faulty = any_of(rule.broken for rule in self.rules)
+            self.query(f"CREATE TEMP VIEW records AS SELECT *, {faulty} IS TRUE AS faulty FROM accepted")
+            self._look_at_unread(watched)
+            self._fill_receipts()
         except BaseException:
             self.close()
             raise
-        self.unused = list(dict.fromkeys(heading for layout in self._layouts for heading in self._unused(layout)))
-        """The headings of the other columns."""
-        self.waived = intake.waived
-        """By lenient field: the first cell that could not be read, and was taken as blank."""
-        self.set_aside = list(intake.sieve.set_aside.values())
-        self.other_sheets = {each.location.path.name: each.other_sheets for each in self._layouts if each.other_sheets}
-        self.doubts = [*intake.doubts, *self._uneven_columns()]
-        """What was read one way, and could be meant another."""
 
-    def _lay_out(self, locations: Sequence[Location]) -> list[Layout]:
-        likeness = self._translation.header_test(self.fields)
-        layouts = [layout for location in locations for layout in layouts_of(location, likeness, self._database)]
-        for at, layout in enumerate(layouts):
-            layout.start = at << FILE_BITS
-            layout.columns = self._translation.find_columns(
-                layout.header, self.fields, layout.place(layout.header_line)
-            )
-        return layouts
+    def _require_even(self) -> None:
+        """A heading that the config names is in at least one of the files. A column that only some have is reported."""
+        first = self._sources[0].grid
+        present = {squashed(heading) for source in self._sources for heading in source.grid.header}
+        absent = [field for field in self.fields if field.is_mapped and squashed_names(field)[0] not in present]
+        if absent:
+            raise IsofileError(*(absence(first, field, list(self.unread), can_map=True) for field in absent))
+        for source in self._sources:
+            lacking = [
+                field.name
+                for field in self.fields
+                if field.name in self.headings.keys() - source.columns.keys() and field.constant is None
+            ]
+            if lacking:
+                source.receipt.warn(
+                    None, f"has no column for {listing(lacking)}, as the other files have. It is taken as blank."
+                )
 
-    def _require_mapped(self) -> None:
-        """A heading that the config names is in at least one of the files."""
-        first, translation = self._layouts[0], self._translation
-        headings = {squashed(heading) for layout in self._layouts for heading in layout.header}
-        if absent := [column for column, heading in translation.columns.items() if squashed(heading) not in headings]:
-            place = first.place(first.header_line)
-            raise IsofileError(
-                *(translation.absence(each, first.header, self._unused(first), place) for each in absent)
-            )
+    def _look_at_unread(self, watched: Sequence[str]) -> None:
+        """Gives each watched column its different values, and its total if it has nothing but amounts."""
+        for at, heading in enumerate(watched):
+            column, cell = self.unread[heading], f"spare{at}"
+            values = self.query(f"SELECT DISTINCT {cell} FROM kept WHERE {cell} <> '' LIMIT {_MOST_VALUES}")
+            amounts = Column(self._sources[0].grid, 0, Field(heading, "amount", sign="any"))
+            amounts.mark = next((own.mark for own in self._sources[0].columns.values() if own.mark), ".")
+            amounts.thousands, amounts.written = "," if amounts.mark == "." else ".", {"$(, .)": 0}
+            amount = amount_sql(cell, amounts, has_other_spellings=True)
+            is_other = f"{amount} IS NULL AND upper(trim({cell})) NOT IN ({literals(sorted(MISSING))})"
+            sums = f"SELECT CASE WHEN count(*) FILTER ({is_other}) = 0 THEN round(fsum({amount}), 2) END FROM kept"
+            total = self.query(sums)[0][0] if column.has_figures else None
+            self.unread[heading] = column._replace(cells=sorted(clean(text) for (text,) in values), total=total)
 
-    def _unused(self, layout: Layout) -> list[str]:
-        ignored = set(map(squashed, self._translation.ignore))
-        spare = [heading for at, heading in enumerate(layout.headings) if at not in layout.columns.values()]
-        return [heading for heading in spare if heading and squashed(heading) not in ignored]
-
-    def _uneven_columns(self) -> Iterator[str]:
-        for column in (column for column in self.headings if column not in self._translation.constants):
-            if lacking := [layout.file for layout in self._layouts if column not in layout.columns]:
-                yield f"{listing(lacking)}: no column '{column}', which the other files have. It is taken as blank."
-
-    def first_cells(self, heading: str) -> list[str]:
-        """What a column holds in the first rows of each file."""
-        layouts = (layout for layout in self._layouts if heading in layout.header)
-        return [cell for layout in layouts for cell in layout.sample(self._database)[heading]]
-
-    def unused_totals(self, headings: Sequence[str]) -> dict[str, float]:
-        """The sum of each of these unread columns that holds nothing but numbers. It reads the files again."""
-        fields = [Field(heading, "amount", optional=True) for heading in headings]
-        stager = Stager(self._database, fields, {})
-        for layout in self._layouts:
-            columns = {heading: at for at, heading in enumerate(layout.headings) if heading in headings}
-            if columns:
-                stager.stage(replace(layout, columns=columns))
-        if stager.whole is None:
-            return {}
-        sums = [f"CASE WHEN count(left{at}) = 0 THEN round(fsum(value{at}), 2) END" for at in range(len(fields))]
-        (totals,) = self.query(f"SELECT {', '.join(sums)} FROM {stager.whole} SEMI JOIN _staged USING (record)")
-        return {heading: total for heading, total in zip(headings, totals, strict=True) if total is not None}
+    def _fill_receipts(self) -> None:
+        amounts = [field.name for field in self.fields if field.type == "amount" and field.name in self.headings]
+        sums = "".join(f", round(sum({name(column)}), 2)" for column in amounts)
+        starts = self._sources.starts
+        file = " + ".join(["0", *(f"(record >= {start})::INT" for start in starts[1:-1])])
+        added = {
+            number: rest
+            for number, *rest in self.query(f"SELECT ({file})::INT, count(*){sums} FROM accepted GROUP BY 1")
+        }
+        for number, source in enumerate(self._sources):
+            source.receipt.rows_used, *totals = added.get(number, [0] * (len(amounts) + 1))
+            by_name = dict(zip(amounts, totals, strict=True))
+            source.receipt.columns = [
+                ReadColumn(column.heading, own, column.convention, by_name.get(own))
+                for own, column in source.columns.items()
+            ]
+            aside = {line for rows in source.receipt.rows_aside.values() for line in rows.lines}
+            sorter = RowSorter(source.grid, source.all_columns, source.receipt, [])
+            sorter.account_for_concealed(line for line, _ in source.grid.lines if line not in aside)
 
     def tally(self, groups: Sequence[str], sums: Sequence[str], into: str | None = None) -> list[Row]:
         """A pass that also checks every record: each group, its count of records and its sums, in order.
@@ -157,7 +168,7 @@ class Records:
         found = [f"[min(record) FILTER ({rule.broken}), count(*) FILTER ({rule.broken})]" for rule in rules]
         count, *breaches = self.query(f"SELECT {', '.join(['count(*)', *found])} FROM records")[0]
         problems = [
-            f"{self._files.place(record, rule.column, many)}: {rule.cause}."
+            f"{self._sources.place(record, rule.column, many)}: {rule.cause}."
             for rule, (record, many) in zip(rules, breaches, strict=True)
             if many
         ]
@@ -167,20 +178,40 @@ class Records:
     def first(self, condition: str, column: str) -> str | None:
         """The place of the first record that meets a condition, and how many others do."""
         record, count = self.query(f"SELECT min(record), count(*) FROM records WHERE {condition}")[0]
-        return self._files.place(record, column, count) if count else None
+        return self._sources.place(record, column, count) if count else None
 
     def place(self, record: int) -> str:
-        return self._files.place(record)
+        return self._sources.place(record)
 
     def source(self, record: int) -> tuple[str, int]:
         """A record's file, and its line or its position in a Parquet file."""
-        return self._files.layout(record).file, line_of(record)
+        source, line = self._sources.locate(record)
+        return source.grid.file, line
+
+    def has_only_years(self, column: str) -> bool:
+        """Whether a file gives this date as a year, so that its day is assumed."""
+        return any(source.columns[column].has_only_years for source in self._sources if column in source.columns)
+
+
+def _find_columns(source: RecordSource, fields: Sequence[Field], ignored: set[str]) -> None:
+    """Gives a file its columns, with what its first rows show of them."""
+    grid = source.grid
+    columns = [Column(grid, at, field) for at, field in find_columns(grid, fields, can_map=True)]
+    source.columns = {column.field.name: column for column in columns}
+    note_cells(columns, grid.lines)
+    take_shown_marks(source.file_columns)
+    for column in columns if source.form == "workbook" else ():
+        column.mark = column.mark or "."  # all of a sheet's rows have been seen
+    for at, unread in unread_columns(grid, (column.position for column in columns), grid.lines).items():
+        if squashed(heading := unread.heading or f"column {at + 1}") not in ignored:
+            source.receipt.unread[at] = unread._replace(heading=heading)
 
 
 def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:
+    """For the values that SQL reads itself, or that Parquet stores."""
     for field in fields:
         column = name(field.name)
-        if is_required(field):
+        if field.is_required:
             yield Rule(f"{column} IS NULL", field.name, "is blank")
         if field.type in DATED:
             last = OPEN_END if field.type == "end" else date(2199, 12, 31)
@@ -189,11 +220,4 @@ def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:
         elif field.type in NUMERIC:
             yield Rule(f"abs({column}) > 1e11", field.name, "is too large, or is not a number")
             if field.sign != "any":
-                yield Rule(f"{column} < 0", field.name, "is below zero")
-        elif field.type == "text":
-            rounded = (
-                f"CASE WHEN contains({column}, 'E+') THEN regexp_full_match({column}, '[0-9][.,][0-9]+E\\+[0-9]+') END"
-            )
-            yield Rule(rounded, field.name, "has lost digits in a spreadsheet. Export the column again, as text")
-            failed = f"CASE WHEN prefix({column}, '#') THEN regexp_full_match({column}, '#[A-Z/0_]+[!?]|###+') END"
-            yield Rule(failed, field.name, "is a spreadsheet's error, or a formula that was never calculated")
+                yield Rule(f"{column} < 0", field.name, "must be zero or more")

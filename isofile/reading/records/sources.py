@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple, cast
 
 from isofile.errors import IsofileError, listing
 from isofile.reading.files import MEGABYTE, LocationError, encoding_of, require_file, shown_path
-from isofile.reading.tables.grid import is_workbook
+from isofile.reading.workbooks.workbook import is_workbook
 
 Form = Literal["parquet", "workbook", "text"]
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
@@ -71,7 +71,7 @@ def _natural(path: Path) -> list[str | int]:
 
 def form_of(path: Path) -> Form:
     with unpacked(path) as file:
-        start = file.read(8)
+        start = file.read(2000)
     return "parquet" if start.startswith(b"PAR1") else "workbook" if is_workbook(start) else "text"
 
 

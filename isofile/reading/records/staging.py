@@ -1,222 +1,197 @@
-"""Brings files of every form to one shape, a block at a time, so that text is parsed once and memory is bounded.
+"""Brings files of every form into one view, `staged`, parsing each once.
 
-A staged row has its `record` number, and for the field at each position n its `value{n}`. Where SQL could not read a
-number or a date, `left{n}` has the text. A row that may not be a record at all has its `cells`.
+SQL reads only the plainest spelling of an amount or a date, by an exact pattern. Every other cell stays text, for
+`Column.read`. So the field at position n has `value{n}`, `text{n}` or neither. A row also has its `file` and its
+`record` number, which counts the rows of all the files. One that lacks a needed cell, or has too many, `is_doubtful`
+and keeps all of its `cells`.
 """
 
-import os
-from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from itertools import count
-from pathlib import Path
+import re
+from array import array
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 
-import duckdb
-
-from isofile.reading.records import cells as sql
-from isofile.reading.records.cells import DATED
+from isofile.errors import IsofileError
+from isofile.reading.columns import OPEN_END, Column
+from isofile.reading.dates import TIME
+from isofile.reading.fields import DATED, NUMERIC, Field
 from isofile.reading.records.database import Database, csv_source
-from isofile.reading.records.layout import ZONED, Layout, parquet_source
-from isofile.reading.records.lines import requoted, without_empty_lines, written
-from isofile.reading.records.sql import any_of, literal, name
-from isofile.reading.tables.spec import NUMERIC, Field
-from isofile.reading.values import Typed, TypedDate
+from isofile.reading.records.files import RecordSource, Sources
+from isofile.reading.records.sql import any_of, literal
+from isofile.reading.records.text import requoted
+from isofile.reading.rows import usual_width
 
-SEPARATOR = "\x1f"
-"""Stands between a row's `cells`."""
-_WORKERS = min(os.cpu_count() or 1, 4)
 _MOST_IN_PLACE = 32
 """Each Parquet file that is read where it lies makes every query longer."""
-_SHEET_ROWS = 100_000
-_GROUP_ROWS = 122_880
-"""DuckDB's own size for a group of Parquet rows. A block of text is quicker as one group, however many it has."""
-_TOTAL_WORDS = ("otal", "OTAL")
-_FLOATS = ("FLOAT", "DOUBLE")
-_serial = count()
+_ISO_DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+
+
+def sql_type(field: Field) -> str:
+    return "DOUBLE" if field.type in NUMERIC else "DATE" if field.type in DATED else "VARCHAR"
+
+
+def plain_pattern(column: Column) -> str | None:
+    """The spelling that SQL reads. A percent, or a figure with bounds, is never plain."""
+    field = column.field
+    if field.type in DATED:
+        return _ISO_DATE
+    if field.type != "amount" or field.sign == "positive" or field.most is not None:
+        return None
+    fraction = rf"(?:\{column.mark}[0-9]*)?" if column.mark else ""
+    return f"{'-?' if field.sign == 'any' else ''}[0-9]{{1,15}}{fraction}"
+
+
+def amount_sql(cell: str, column: Column, has_other_spellings: bool) -> str:
+    """A plain amount, or else NULL. A column with other spellings may have an accountant's, such as ($1,234.50)."""
+    pattern, digits = plain_pattern(column), cell
+    if pattern is None:
+        return "NULL::DOUBLE"
+    if has_other_spellings and column.mark and column.field.sign == "any":
+        between = column.thousands if column.thousands in ".,".replace(column.mark, "") else ""
+        grouped = rf"|[1-9][0-9]{{0,2}}(?:\{between}[0-9]{{3}}){{1,4}}" if between else ""
+        body = rf"(?:[0-9]{{1,15}}{grouped})(?:\{column.mark}[0-9]*)?"
+        pattern = rf" *(?:-?(?:\$ *)?{body}|\$ *-{body}|\(\$?{body}\)|\$ *\({body}\)) *"
+        shown = "".join(column.written)
+        for sign in f"$) {between}":
+            if sign in shown:
+                digits = f"replace({digits}, {literal(sign)}, '')"
+        digits = f"replace({digits}, '(', '-')" if "(" in shown else digits
+    digits = f"replace({digits}, ',', '.')" if column.mark == "," else digits
+    return f"CASE WHEN regexp_full_match({cell}, {literal(pattern)}) THEN TRY_CAST({digits} AS DOUBLE) END"
+
+
+def _day_sql(day: str, field: Field) -> str:
+    if field.type == "end":
+        return f"CASE WHEN {day} >= DATE '2200-01-01' THEN {literal(OPEN_END)} ELSE {day} END"
+    return f"date_trunc('month', {day})::DATE" if field.type == "month" else day
+
+
+def _is_plain(column: Column) -> bool:
+    """Whether SQL would read all of a column's first rows."""
+    pattern = plain_pattern(column)
+    return pattern is not None and all(re.fullmatch(pattern, text) for text in column.written if text)
 
 
 class Stager:
-    def __init__(
-        self,
-        database: Database,
-        fields: Sequence[Field],
-        constants: Mapping[str, object],
-        real_codes: Sequence[str] = (),
-    ) -> None:
-        self.database, self.fields, self.constants, self.real_codes = database, fields, constants, real_codes
-        self.pieces: dict[int, list[Path]] = {}
-        """By each file's first record number."""
-        self.in_place: list[str] = []
+    """`spare` are the headings of unread columns to keep as text, as `spare{n}`."""
 
-    def stage(self, layout: Layout) -> None:
-        """A file that is staged again replaces its earlier pieces."""
-        with self.database.about(layout.file):
-            for piece in self.pieces.pop(layout.start, []):
-                piece.unlink()
-            if layout.form != "parquet":
-                self.pieces[layout.start] = self._stage_text(layout)
-            elif len(self.in_place) >= _MOST_IN_PLACE or any(map(layout.is_text, self.fields)):
-                self.pieces[layout.start] = [piece := self._new_piece()]
-                self.database.query(_copy(self._from_parquet(layout), piece))
-            else:
-                self.in_place.append(self._from_parquet(layout))
+    def __init__(self, database: Database, sources: Sources, fields: Sequence[Field], spare: Sequence[str]) -> None:
+        self.database, self.sources, self.fields, self.spare = database, sources, fields, spare
+        # A column of text takes room even where it is empty. The rare odd cell of a plain column is found in `cells`.
+        self.plain = {
+            column.field.name: column.position
+            for column in sources[0].columns.values()
+            if len(sources) == 1 and not sources[0].stored and _is_plain(column)
+        }
 
-    @property
-    def parsed(self) -> str | None:
-        """The rows that were parsed from text, if there are any."""
-        pieces = [piece for each in self.pieces.values() for piece in each]
-        return parquet_source(*pieces) if pieces else None
-
-    def parsed_from(self, layout: Layout) -> str:
-        return parquet_source(*self.pieces[layout.start])
-
-    @property
-    def whole(self) -> str | None:
-        parts = [f"FROM {self.parsed}", *self.in_place] if self.parsed else self.in_place
-        return "(" + " UNION ALL ".join(f"({part})" for part in parts) + ")" if parts else None
-
-    def _new_piece(self) -> Path:
-        return self.database.scratch / f"{next(_serial)}.parquet"
-
-    def _stage_text(self, layout: Layout) -> list[Path]:
-        blocks = layout.blocks() if layout.form == "text" else self._sheet_blocks(layout)
-        size, done, width = layout.location.path.stat().st_size, 0, layout.width
-        pieces, working = [], deque[Future[None]]()
-        try:
-            with ThreadPoolExecutor(_WORKERS) as threads:
-                for lines, block in blocks:
-                    pieces.append(self._new_piece())
-                    working.append(threads.submit(self._stage_block, layout, width, lines, block, pieces[-1]))
-                    done += len(block)
-                    if len(working) > _WORKERS:
-                        working.popleft().result()
-                        self.database.progress(min(done / size, 1))
-                for work in working:
-                    work.result()
-        finally:
-            self.database.progress(None)
-        return pieces
-
-    def _sheet_blocks(self, layout: Layout) -> Iterator[tuple[range, bytes]]:
-        amounts = [
-            layout.columns[each.name] for each in self.fields if each.type in NUMERIC and each.name in layout.columns
+    def stage(self) -> None:
+        in_place, first = [], 0
+        for number, source in enumerate(self.sources):
+            with self.database.about(source.grid.file):
+                if source.form == "parquet":
+                    ((rows,),) = self.database.query(f"SELECT count(*) FROM {source.parquet}")
+                    source.add_rows(range(1, rows + 1))
+                if self.sources.are_typed and len(self.sources) <= _MOST_IN_PLACE:
+                    in_place.append(f"({self._from_parquet(number, f'{first} + file_row_number AS record')})")
+                else:
+                    self._load(number)
+            first += source.rows
+        odd = [
+            f", CASE WHEN value{at} IS NULL THEN nullif(cells[{self.plain[field.name] + 1}], '') END AS text{at}"
+            for at, field in enumerate(self.fields)
+            if field.name in self.plain
         ]
-        for start in range(0, len(layout.rows), _SHEET_ROWS):
-            rows = dict(layout.rows[start : start + _SHEET_ROWS])
-            for cells in rows.values() if layout.mark == "," else ():
-                for at in amounts:
-                    if at < len(cells) and isinstance(cells[at], Typed) and not isinstance(cells[at], TypedDate):
-                        cells[at] = cells[at].replace(".", ",")
-            lines = range(min(rows), max(rows) + 1)
-            yield lines, written((rows.get(line, []) for line in lines), ",")
+        select = " UNION ALL ".join(in_place) or f"SELECT rowid AS record, *{''.join(odd)} FROM loaded"
+        self.database.query(f"CREATE TEMP VIEW staged AS {select}")
 
-    def _stage_block(self, layout: Layout, width: int, lines: range, block: bytes, piece: Path) -> None:
-        text, delimiter = piece.with_suffix(".csv"), layout.delimiter
-        cells = [f"cell{at}" for at in range(width + 1)]
-        source = csv_source(text, dict.fromkeys(cells, "VARCHAR"), delimiter)
-        numbered = f"SELECT {layout.start + lines.start - 1} + row_number() OVER () AS record, * FROM {source}"
-        doubts = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(layout.header) : -1])]
-        if any(word.encode() in block for word in _TOTAL_WORDS):
-            doubts += self._total_signs(layout)
-        select = self._select(layout, numbered, cells, doubts, _dress_in(block, delimiter))
-        statement = _copy(select, piece, max(len(lines), _GROUP_ROWS))
+    def _load(self, number: int) -> None:
+        source = self.sources[number]
+        width, delimiter = usual_width(source.grid) + 1, source.grid.delimiter or ","
+        path, cells = self.database.scratch / "block.csv", [f"cell{at}" for at in range(width)]
+        path.touch()
+        if source.form == "parquet":
+            select = self._from_parquet(number)
+        else:
+            select = self._select(
+                number, cells, csv_source(path, dict.fromkeys(cells, "VARCHAR"), delimiter, is_parallel=True)
+            )
+        self.database.query(f"CREATE TEMP TABLE IF NOT EXISTS loaded AS {select} LIMIT 0")
+        insert = f"INSERT INTO loaded {select}"
+        if source.form == "parquet":
+            self.database.query(insert)
+            return
+        blocks, size, done = source.blocks(), source.grid.location.path.stat().st_size, 0
+        with ThreadPoolExecutor(1) as thread:
+            coming = thread.submit(next, blocks, None)
+            while found := coming.result():
+                coming, (lines, block) = thread.submit(next, blocks, None), found
+                path.write_bytes(block)
+                has_loose_quotes = b'"' in block and f'{delimiter} "'.encode() in block
+                rows = None if has_loose_quotes else self.database.attempt(insert)
+                if rows is None:
+                    path.write_bytes(block := requoted(block, delimiter, width, source.grid.file, lines[0]))
+                    rows = self.database.attempt(insert)
+                if rows != len(lines):  # DuckDB passes over an empty line
+                    lines = array("q", compress(lines, block.split(b"\n")))
+                if rows != len(lines):
+                    raise IsofileError(f"{source.grid.place(lines[0])}: the rows after this cannot be told apart.")
+                source.add_rows(lines)
+                if done:
+                    self.database.progress(min(done / size, 1))
+                done += len(block)
+        self.database.progress(None)
 
-        def is_copied(rows: bytes) -> bool:
-            text.write_bytes(without_empty_lines(rows, delimiter))
-            with self.database.connection.cursor() as cursor:
-                return cursor.execute(statement).fetchall() == [(len(lines),)]
+    def _from_parquet(self, number: int, record: str = "") -> str:
+        source = self.sources[number]
+        cells = [source.parquet_text(at) for at in range(len(source.stored))]
+        return self._select(number, cells, source.parquet, record)
 
-        is_done = False
-        if b'"' not in block or f'{delimiter} "'.encode() not in block:
-            with suppress(duckdb.InvalidInputException):
-                is_done = is_copied(block)
-        if not is_done and not is_copied(requoted(block, delimiter, len(cells), layout.file, lines.start)):
-            raise duckdb.InvalidInputException(f"its rows cannot be told apart after line {lines.start}")
-        text.unlink()
-
-    def _from_parquet(self, layout: Layout) -> str:
-        cells = [f"cell{at}" if at in layout.columns.values() else "''" for at in range(len(layout.header))]
-        columns = [f"{layout.start + 1} + file_row_number AS record"]
-        for at in set(layout.columns.values()):
-            heading, stored = layout.header[at], layout.types[at]
-            column = literal(layout.partitions[heading]) if heading in layout.partitions else name(heading)
-            if stored in ZONED:
-                column = _wall_clock(f"{column}::TIMESTAMPTZ", layout.zone)
-            text = f"regexp_replace({column}::VARCHAR, '\\.0$', '')" if stored in _FLOATS else f"{column}::VARCHAR"
-            text = f"decode({column})" if stored == "BLOB" else text
-            columns += [f"{text} AS cell{at}", f"{text if stored == 'FLOAT' else column} AS stored{at}"]
-        source = f"SELECT {', '.join(columns)} FROM {parquet_source(layout.location.path)}"
-        return self._select(layout, source, cells, self._total_signs(layout), sql.DRESS)
-
-    def _total_signs(self, layout: Layout) -> list[str]:
-        labels = [each for each in self.fields if each.type not in NUMERIC and each.name in layout.columns]
-        labels = [each for each in labels if sql.is_required(each) or each.type == "text"]
-        return [f"contains(cell{layout.columns[each.name]}, '{word}')" for each in labels for word in _TOTAL_WORDS]
-
-    def _select(self, layout: Layout, source: str, cells: Sequence[str], row_doubts: Sequence[str], dress: str) -> str:
-        reads, lefts, values, doubts = [], [], [], list(row_doubts)
+    def _select(self, number: int, cells: Sequence[str], rows: str, record: str = "") -> str:
+        """`cells` is SQL for the text of each of a file's columns, and for one more in a text file."""
+        source = self.sources[number]
+        header = source.grid.header
+        inner, outer, doubts, misses = [], [f"{number}::INTEGER AS file"], [], []
         for at, field in enumerate(self.fields):
-            read, left, value = self._reading(layout, field, f"read{at}", f"left{at}", dress)
-            reads.append(f"{read} AS read{at}")
-            lefts.append(f"{left} AS left{at}")
-            values.append(f"{value} AS value{at}" + (f", left{at}" if sql.is_parsed(field) else ""))
-            if field.name in layout.columns:
-                doubts += _doubts(field, f"read{at}", f"left{at}")
-        written_cells = [f"coalesce({cell}, '')" for cell in cells] if layout.types else cells
-        joined = f"concat_ws({literal(SEPARATOR)}, {', '.join(written_cells)})"
-        has_text = not layout.types or any(layout.is_text(field) for field in self.fields)
-        doubtful = f"CASE WHEN {any_of(doubts)} THEN {joined} END" if has_text else "NULL::VARCHAR"
-        return (
-            f"SELECT record, {', '.join(values)}, {doubtful} AS cells "
-            f"FROM (SELECT *, {', '.join(lefts)} FROM (SELECT *, {', '.join(reads)} FROM ({source})))"
-        )
+            column = source.columns.get(field.name)
+            cell = f"nullif({cells[column.position]}, '')" if column else "NULL::VARCHAR"
+            if field.is_label:
+                outer.append(f"{cell if source.stored else _trimmed(cell)} AS text{at}")
+            else:
+                inner.append(
+                    f"{self._value(source, column, cell) if column else f'NULL::{sql_type(field)}'} AS read{at}"
+                )
+                outer.append(f"{_day_sql(f'read{at}', field)} AS value{at}")
+                if field.name in self.plain:
+                    misses.append(f"read{at} IS NULL AND {cell} IS NOT NULL")
+                else:
+                    text = f"regexp_replace({cell}, {literal(TIME)}, '\\1')" if field.type in DATED else cell
+                    text = "NULL::VARCHAR" if column and source.is_typed(column) else text
+                    outer.append(f"CASE WHEN read{at} IS NULL THEN {text} END AS text{at}")
+            if column and field.is_required and column.lacks_value("") and not source.stored:
+                doubts.append(f"coalesce({cells[column.position]}, '') = ''")
+        for at, heading in enumerate(self.spare):
+            outer.append(f"{cells[header.index(heading)] if heading in header else 'NULL::VARCHAR'} AS spare{at}")
+        if not source.stored:
+            doubts += [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(header) : -1])]
+        kept = "NULL::VARCHAR[]" if source.stored else f"[{', '.join(cells)}]"
+        outer += ["is_doubtful", f"CASE WHEN {any_of(['is_doubtful', *misses])} THEN {kept} END AS cells"]
+        inner.append(f"{any_of(doubts)} IS TRUE AS is_doubtful")
+        if record:
+            inner, outer = [*inner, record], ["record", *outer]
+        return f"SELECT {', '.join(outer)} FROM (SELECT {', '.join(inner)}, * FROM {rows})"
 
-    def _reading(self, layout: Layout, field: Field, read: str, left: str, dress: str) -> tuple[str, str, str]:
-        """SQL for what is read, for what is left unread, and for the value, which may use the other two by name."""
-        nothing = "NULL::VARCHAR"
-        if field.name not in layout.columns:
-            return f"{literal(self.constants.get(field.name))}::{sql.sql_type(field)}", nothing, read
-        cell, stored = (f"{kind}{layout.columns[field.name]}" for kind in ("cell", "stored"))
-
-        def unread(text: str) -> str:
-            return f"CASE WHEN {read} IS NULL THEN CASE WHEN NOT {sql.is_blank(cell)} THEN {text} END END"
-
-        if field.type in NUMERIC and layout.is_text(field):
-            return sql.number(cell, layout.mark, dress), unread(cell), read
-        if field.type in NUMERIC:
-            return f"{stored}::DOUBLE", nothing, read if sql.is_required(field) else f"nullif({read}, 'nan')"
-        if field.type in DATED and layout.is_text(field):
-            day = f"CASE WHEN {left} IS NULL THEN {sql.typed_date(read, field)} END"
-            return sql.iso_date(cell), unread(sql.day_text(cell)), day
-        if field.type in DATED:
-            return f"{stored}::DATE", nothing, sql.typed_date(read, field)
-        if field.type == "text":
-            return sql.identifier(cell, self.real_codes), nothing, read
-        return cell if layout.types else f"nullif({cell}, '')", nothing, read
-
-
-def _dress_in(block: bytes, delimiter: str) -> str:
-    """The signs that a block's cells may hold. Only a cell in quotes can hold the delimiter."""
-    return "".join(sign for sign in sql.DRESS if sign.encode() in block and (sign != delimiter or b'"' in block))
+    def _value(self, source: RecordSource, column: Column, cell: str) -> str:
+        if source.is_typed(column) and column.field.type in NUMERIC:
+            kind, stored = source.stored[column.position]
+            number = f"{cell if kind == 'FLOAT' else stored}::DOUBLE"  # through its text, 0.1 stays 0.1
+            return number if column.field.is_required else f"nullif({number}, 'nan')"
+        if source.is_typed(column):
+            return f"{source.stored[column.position][1]}::DATE"
+        if column.field.type in NUMERIC:
+            return amount_sql(cell, column, has_other_spellings=not _is_plain(column))
+        return f"CASE WHEN {cell} LIKE '____-__-__' THEN TRY_CAST({cell} AS DATE) END"  # quicker than its pattern
 
 
-def _doubts(field: Field, read: str, left: str) -> Iterator[str]:
-    """Signs that a row is blank, or is a header or a note."""
-    if sql.is_required(field):
-        yield f"{read} IS NULL AND {left} IS NULL"
-    if field.type in NUMERIC:
-        yield f"CASE WHEN {left} IS NOT NULL THEN regexp_matches({left}, '[A-Za-z].*[A-Za-z]|^[^0-9]*$') END"
-
-
-def _wall_clock(moment: str, zone: str | None) -> str:
-    """The time in the zone that the file names, or else in UTC: never in this machine's."""
-    if zone and zone[0] not in "+-":
-        return f"timezone({literal(zone)}, {moment})"
-    minutes = int(zone[:3]) * 60 + int(zone[0] + zone[4:]) if zone else 0
-    return f"(make_timestamp(epoch_us({moment})) + to_minutes({minutes}))"
-
-
-def _copy(select: str, piece: Path, group_rows: int = _GROUP_ROWS) -> str:
-    options = f"FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 4000, ROW_GROUP_SIZE {group_rows}"
-    return f"COPY ({select}) TO {literal(piece)} ({options})"
+def _trimmed(cell: str) -> str:
+    return f"CASE WHEN suffix({cell}, ' ') OR prefix({cell}, ' ') THEN trim({cell}) ELSE {cell} END"

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from isofile.reading.dates import DateOrder
 from isofile.reading.periods import Periods, is_period_end, periods_of
 from isofile.reading.values import is_figure
 
@@ -52,9 +53,10 @@ def with_plain_ages(header: list[str]) -> list[str]:
     return [ages.get(at, cell) for at, cell in enumerate(header)]
 
 
-def valuations_of(labels: Sequence[str]) -> list[float | None]:
+def valuations_of(labels: Sequence[str], order: DateOrder | None = None) -> list[float | None]:
     """The moment of each valuation: its date, or the end of its year, quarter or month."""
-    periods = periods_of(["" if _DEVELOPMENT_YEAR.fullmatch(label) else _AS_OF.sub("", label) for label in labels])
+    dates = ["" if _DEVELOPMENT_YEAR.fullmatch(label) else _AS_OF.sub("", label) for label in labels]
+    periods = periods_of(dates, order)
     if periods is None or periods.length is None:
         return [None] * len(labels)
     return [None if place is None else place + periods.length for place in periods.places]
@@ -85,9 +87,9 @@ def are_regular(labels: Sequence[str]) -> bool:
     return is_even and ages[0] <= _LATEST_FIRST_AGE
 
 
-def origin_starts(origins: Sequence[str]) -> dict[str, float]:
+def origin_starts(origins: Sequence[str], order: DateOrder | None) -> dict[str, float]:
     """When each origin began, where its label tells. A month's last day is when one ended."""
-    periods = periods_of(origins)
+    periods = periods_of(origins, order)
     if periods and periods.length is None and all(len(origin) < 3 for origin in origins):
         periods = periods_of([f"AY{origin.zfill(2)}" for origin in origins])
     if periods is None or periods.length is None:

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from isofile.errors import listing
-from isofile.reading.tables.cells import how_to_keep
-from isofile.reading.tables.spec import TableSpec
+from isofile.reading.fields import TableSpec
 from isofile.reading.tables.table import Record, Table
 from isofile.reading.values import bare
+
+_HOW_TO_KEEP = "If it is a real code, give the table real_codes: [NA]."
 
 
 def _coded(table: Table, spec: TableSpec) -> Iterator[tuple[Record, int, str]]:
@@ -43,11 +44,11 @@ def unconfirmed(tables: Iterable[tuple[Table, TableSpec, Sequence[str]]]) -> lis
             if domain and own == domain and (is_sure or each is not table)
         ]
         if not is_stated and not others:
-            problems.append((table, f"{record.place(field.name)}: 'NA' is a missing value. {how_to_keep('NA')}."))
+            problems.append((table, f"{record.place(field.name)}: 'NA' is a missing value. {_HOW_TO_KEEP}"))
     return problems
 
 
-def harmonise(tables: Iterable[tuple[Table, TableSpec]]) -> list[tuple[Table, str]]:
+def harmonize(tables: Iterable[tuple[Table, TableSpec]]) -> list[tuple[Table, str]]:
     """Respells keys in place. Returns a problem for each code that could be more than one other."""
     places = [(table, *place) for table, spec in tables for place in _coded(table, spec)]
     spellings: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)

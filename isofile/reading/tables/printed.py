@@ -5,27 +5,222 @@ Each figure is placed by the words around it: its column's headings, its row's l
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from isofile.errors import listing, quoted
 from isofile.figures.exhibit import Key
-from isofile.reading.tables.grid import Line
-from isofile.reading.tables.headings import Heading, is_beside, is_time
-from isofile.reading.tables.labels import choices_for, code_and_name, is_heading_of, unmarked
-from isofile.reading.tables.rows import is_numbering
-from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
-from isofile.reading.tables.surroundings import Surroundings, filled
+from isofile.reading.fields import NUMERIC, Field, TableSpec, choices_for, code_and_name, is_heading_of, words_of
+from isofile.reading.grid import Line
+from isofile.reading.periods import parse_year
+from isofile.reading.receipt import Receipt
+from isofile.reading.rows import is_numbering
 from isofile.reading.tables.table import FaultyTableError, Record, Table
-from isofile.reading.tables.totals import total_of
-from isofile.reading.tables.unread import Unread
-from isofile.reading.values import is_figure
+from isofile.reading.totals import total_of
+from isofile.reading.values import is_figure, unmarked
 
+_LONGEST_TITLE = 8
 _NUMBERED_LINE = re.compile(r"\([0-9A-Za-z]{1,2}\) ")
 _CODES = re.compile(r"[0-9]+(?:, [0-9]+)+")
 
 
+class Heading(NamedTuple):
+    text: str
+    """Empty over a column of labels that has no heading of its own."""
+    key: Field | None = None
+    """The column has this key's labels."""
+    field: Field | None = None
+    """It has this field's figures."""
+    label: tuple[str, str] | None = None
+    """Its figures belong to this key and code."""
+
+    @property
+    def has_figures(self) -> bool:
+        return bool(self.field or self.label)
+
+
+def is_time(text: str) -> bool:
+    """A year or a date, and not an amount that could pass for a day number."""
+    try:
+        parse_year(text)
+    except ValueError:
+        return False
+    return not re.fullmatch(r"[0-9]{5}(?:\.0+)?|[0-9],[0-9]{3}", text)
+
+
+def is_beside(text: str, spec: TableSpec) -> bool:
+    return bool(spec.printed_beside and re.fullmatch(spec.printed_beside, words_of(text)))
+
+
+def columns_beside(stack: Sequence[list[str]], spec: TableSpec) -> dict[int, str]:
+    """The columns under a heading such as Revised Loss Costs, which reaches to the next heading on its line."""
+    found = {}
+    for cells in stack:
+        over = ""
+        for at in range(max(map(len, stack))):
+            over = "".join(cells[at : at + 1]) or over
+            if is_beside(over, spec):
+                found[at] = over
+    return found
+
+
+def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: dict[int, str]) -> dict[int, Heading]:
+    texts = {
+        at: [cells[at] for cells in reversed(stack) if any(cells[at : at + 1])] for at in range(max(map(len, stack)))
+    }
+    headings = {at: Heading(beside[at]) if at in beside else _named(own, spec) for at, own in texts.items() if own}
+    open_keys = [key for key in spec.keys if all(each.key != key for each in headings.values())]
+    is_bare = not any(each.field for each in headings.values())
+    for at, heading in headings.items():
+        if not heading.key and at not in beside:
+            headings[at] = heading._replace(label=_label(texts[at], open_keys, spec))
+    corner, *others = headings.values()
+    if corner.label and not corner.field and all((each.label or "_")[0] != corner.label[0] for each in others):
+        headings[min(headings)] = Heading("")  # it speaks for the whole table, and stands over its labels
+    named = [at for at, each in headings.items() if each.key]
+    if is_bare and len(spec.fields) > 1 and len(named) == 1 and not any(each.label for each in headings.values()):
+        # The table lies on its side: the corner names the key whose labels run across.
+        key = headings[named[0]].key
+        return {
+            at: Heading(each.text, label=(key.name, each.text))
+            for at, each in headings.items()
+            if key and at > named[0]
+        }
+    return headings
+
+
+def _named(texts: list[str], spec: TableSpec) -> Heading:
+    """The lowest heading speaks first, and then all of them read as one."""
+    for text in (*texts, " ".join(reversed(texts))):
+        if key := next((key for key in spec.keys if is_heading_of(text, key)), None):
+            return Heading(texts[0], key=key)
+        if len(fields := [field for field in spec.fields if is_heading_of(text, field)]) == 1:
+            return Heading(texts[0], field=fields[0])
+    return Heading(texts[0])
+
+
+def _label(texts: list[str], keys: Sequence[Field], spec: TableSpec) -> tuple[str, str] | None:
+    for text in (*texts, " ".join(reversed(texts))):
+        for key in keys:
+            if len(found := choices_for(text, key)) == 1:
+                return key.name, found[0]
+            if key.type in ("year", "date") and is_time(text) and len(text.split()) < 3:
+                return key.name, text
+    free = [key for key in keys if key.type == "code" and not key.choices]
+    is_code = re.fullmatch(r"[0-9][0-9A-Za-z-]*", texts[0]) is not None
+    return (free[0].name, texts[0]) if is_code and len(free) == 1 and len(spec.fields) == 1 else None
+
+
+def choice_in_title(title: str, field: Field) -> str | None:
+    """The one choice that a title speaks of. A longer name wins over one that is a part of it."""
+    words, found = words_of(title), {}
+    for choice in field.choices:
+        names = [field.labels.get(choice), None if choice.isdigit() else re.escape(words_of(choice))]
+        if match := re.search(rf"\b(?:{'|'.join(filter(None, names)) or '$^'})\b", words):
+            found[choice] = match[0]
+    whole = choices_for(title, field) or [
+        choice for choice, name in found.items() if not any(name in other for other in set(found.values()) - {name})
+    ]
+    return whole[0] if len(whole) == 1 else None
+
+
+def filled(cells: list[str]) -> dict[int, str]:
+    """The cells that are neither blank nor ruled."""
+    return {at: cell for at, cell in enumerate(cells) if cell.strip("-=:_* ")}
+
+
+class Surroundings:
+    def __init__(self, spec: TableSpec) -> None:
+        self.spec = spec
+        self.headings: dict[int, Heading] = {}
+        self.is_beside = False
+        """A title has opened something that is no part of the table."""
+        self.labels_above: dict[int, str] = {}
+        self._stack: list[list[str]] = []
+        self._titles: list[str] = []
+        self._in_corner: dict[str, str] = {}
+        self._in_title: dict[str, str] = {}
+        self._columns_beside: dict[int, str] = {}
+
+    @property
+    def codes(self) -> dict[str, str]:
+        """The keys that a title, or the corner of the headings, gives to all the rows under it."""
+        return self._in_corner | self._in_title
+
+    @property
+    def first_figure(self) -> int:
+        return min((at for at, each in self.headings.items() if each.has_figures), default=0)
+
+    def heading(self, at: int) -> Heading:
+        return self.headings.get(at, Heading(""))
+
+    def hear(self, cells: list[str]) -> None:
+        """Takes a line of words: headings, a title, or prose that says nothing of the rows."""
+        words = filled(cells)
+        if len(words) > 1 or (words and self._stack and min(words) > min(filled(self._stack[0]))):
+            self._stack.append(cells)
+        else:
+            self._titles += [title for title in words.values() if len(title.split()) <= _LONGEST_TITLE]
+
+    def settle(self) -> bool:
+        """Works out what the lines since the last row of figures mean for the next. False if there were none."""
+        if not self._stack and not self._titles:
+            return False
+        self._read_outer_label()
+        if self._titles:
+            self._read_titles()
+        if self._stack:
+            self._read_stack()
+        self._stack, self._titles = [], []
+        return True
+
+    def _read_outer_label(self) -> None:
+        """The first key's label may stand alone over its rows, and so may Total."""
+        lines = [" ".join(filled(cells).values()) for cells in self._stack]
+        corners = [cells[min(filled(cells))] for cells in self._stack]
+        for at, key in [(at, each.key) for at, each in self.headings.items() if each.key][:1]:
+            for text in (*corners, *lines[-1:], *self._titles[-1:]):
+                if total_of(text) == "" or choices_for(text, key):
+                    self.labels_above[at] = text
+        if lines and total_of(lines[-1]) == "" and len(filled(self._stack[-1])) <= len(self.spec.keys):
+            self._stack.pop()
+
+    def _read_titles(self) -> None:
+        self.is_beside = any(is_beside(title, self.spec) for title in self._titles)
+        texts = (*reversed(self._titles), " ".join(self._titles[-6:]))
+        self._in_title = {
+            key.name: choice
+            for key in self.spec.keys
+            if (choice := next(filter(None, (choice_in_title(text, key) for text in texts)), None))
+        }
+        if self._stack:
+            self._columns_beside = {}
+
+    def _read_stack(self) -> None:
+        self._columns_beside |= columns_beside(self._stack, self.spec)
+        self.headings = read_headings(self._stack, self.spec, self._columns_beside)
+        corners = [cells[at] for cells in self._stack if (at := min(filled(cells))) < self.first_figure]
+        self._in_corner = {
+            key.name: found[0]
+            for key in self.spec.keys
+            for each in corners
+            if len(found := choices_for(each, key)) == 1
+        }
+        self._in_title = {name: code for name, code in self._in_title.items() if name not in self._in_corner}
+
+    def labels(self, cells: list[str]) -> dict[int, str]:
+        """A row's labels by column. One that is left blank before another is the one above."""
+        first = self.first_figure
+        places = [at for at in range(len(cells)) if at < first or self.heading(at).key]
+        start = next((at for at in places if cells[at]), 0)
+        labels = {at: self.labels_above.get(at, "") if at < start else cells[at] for at in places}
+        if any(labels.values()):
+            self.labels_above = labels
+        return labels
+
+
 class Printed:
     def __init__(self, spec: TableSpec, file: str, lines: Sequence[Line]) -> None:
-        self.spec, self.unread = spec, Unread(file)
+        self.spec, self.receipt = spec, Receipt(file)
         self.rows: list[Line] = []
         self._over = Surroundings(spec)
         self._name = next((field for field in spec.fields if field.name == "name"), None)
@@ -46,11 +241,10 @@ class Printed:
                 self._over.hear(cells)
                 headed.append((line, cells))
         self._unplaced += [line for line, cells in headed if any(map(is_figure, cells))]
-        cause = "because no heading, label or title says where the figures belong"
-        self.unread.warn(self._unplaced, f"not read, {cause}.")
-        self.unread.note(self._others, "not read, being no input of this table.")
+        self.receipt.set_aside(self._unplaced, "figures that no heading, label or title places", is_warning=True)
+        self.receipt.set_aside(self._others, "no input of this table")
         if self._passed_over:
-            self.unread.notes.append(f"{file}: the figures under {listing(self._passed_over, 100)} are not read.")
+            self.receipt.note(None, f"the figures under {listing(self._passed_over, 100)} are not read.")
 
     @property
     def is_whole(self) -> bool:

@@ -1,129 +1,88 @@
-"""The one reader of tables: finds the columns, sets aside what is not data, and accounts for the rest."""
+"""The reader of tables: finds the columns, applies the rules for rows, columns and totals, and fills the receipt."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 
-from isofile.errors import IsofileError, closest, listing, quoted
-from isofile.figures.dates import to_serial
+from isofile.errors import IsofileError, listing, quoted, sentence, suggestion
 from isofile.figures.exhibit import key_text
 from isofile.figures.figure import Figure, Source
-from isofile.reading.dates import parse_date
-from isofile.reading.tables.cells import Conventions, RowReader
-from isofile.reading.tables.conventions import Columns, date_order, decimal_mark
-from isofile.reading.tables.grid import Grid, HeaderTest, Line, Location, read_grid
-from isofile.reading.tables.labels import is_heading_of, squashed_names
-from isofile.reading.tables.rows import chosen, conditions, data_lines, filled_down
-from isofile.reading.tables.sifting import sift
-from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
+from isofile.reading.columns import Column, Measure
+from isofile.reading.conventions import FileColumns, note_cells, settle
+from isofile.reading.fields import NUMERIC, Field, TableSpec, is_heading_of
+from isofile.reading.grid import Grid, Line, Location, Positions, header_test, match_columns, read_grid
+from isofile.reading.receipt import ReadColumn, Receipt
+from isofile.reading.rows import RowSorter, unread_columns
 from isofile.reading.tables.table import FaultyTableError, Record, Table
-from isofile.reading.tables.unread import SpareColumn, Unread
-from isofile.reading.values import is_figure, parse_text, squashed
-
-if TYPE_CHECKING:
-    from isofile.reading.tables.printed import Printed
+from isofile.reading.totals import Stretch, Totals, total_of
+from isofile.reading.values import bare, is_figure, is_missing, parse_code, parse_text, squashed
 
 
 def read_table(location: Location, spec: TableSpec) -> Table:
     """A column for each key and field, or else the table as a filing prints it."""
     fields = [*spec.keys, *spec.fields]
-    fits = (lambda lines: _printed(spec, "", lines).is_whole) if spec.may_be_printed else None
-    grid = read_grid(location, header_test(fields), fits)
-    columns, problems = _match_columns(grid, fields)
+
+    def is_printed(lines: list[Line]) -> bool:
+        from isofile.reading.tables.printed import Printed
+
+        return Printed(spec, "", lines).is_whole
+
+    grid = read_grid(location, header_test(fields), is_printed if spec.may_be_printed else None)
+    positions, problems = match_columns(grid, fields)
     score = header_test(fields)(grid.header) if problems else 1
-    if spec.may_be_printed and (score < 1 or _has_printed_headings(grid, fields, columns)):
-        printed = _printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
-        if printed.is_whole:
-            return _from_printed(printed, grid, location, spec)
+    may_be_printed = spec.may_be_printed and (score < 1 or _has_printed_headings(grid, fields, positions))
+    if may_be_printed and (table := _as_printed(grid, spec)):
+        return table
     if score <= 0.5:  # so unlike the header that the rows under it would only give false faults
         raise IsofileError(*problems)
-    return table_from(grid, location, spec, columns, problems=problems)
+    return table_from(grid, spec, positions, problems=problems)
 
 
-def _printed(spec: TableSpec, file: str, lines: list[Line]) -> "Printed":
-    from isofile.reading.tables.printed import Printed
-
-    return Printed(spec, file, lines)
-
-
-def _has_printed_headings(grid: Grid, fields: Sequence[Field], columns: Columns) -> bool:
+def _has_printed_headings(grid: Grid, fields: Sequence[Field], positions: Positions) -> bool:
     """Whether a column or a second row of headings has a field that the header does not name."""
-    found = dict(columns)
+    found = dict(positions)
     absent = [field for field in fields if field not in found.values() and field.type in NUMERIC]
     cells = [cell for at, cell in enumerate(grid.header) if at not in found and cell]
-    cells += grid.lines[0][1] if grid.lines and not any(map(is_figure, grid.lines[0][1])) else []
+    if grid.lines and not any(map(is_figure, grid.lines[0][1])):
+        cells += grid.lines[0][1]
     return any(is_heading_of(cell, field) for field in absent for cell in cells)
 
 
-def _from_printed(printed: "Printed", grid: Grid, location: Location, spec: TableSpec) -> Table:
-    from isofile.reading.tables.printed import joined
+def _as_printed(grid: Grid, spec: TableSpec) -> Table | None:
+    from isofile.reading.tables.printed import Printed, joined
 
+    printed = Printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
+    if not printed.is_whole:
+        return None
     fields = [field._replace(blank=True) for field in spec.fields]
-    columns = list(enumerate([*spec.keys, *fields]))
-    header = [field.name for _, field in columns]
-    plain = Grid(grid.file, grid.checksum, grid.delimiter, 0, header, printed.rows)
-    return joined(table_from(plain, location, spec._replace(fields=fields), columns, printed.unread), spec)
-
-
-def header_test(fields: Sequence[Field]) -> HeaderTest:
-    required = [squashed_names(field) for field in fields if not field.optional]
-
-    def likeness(cells: list[str]) -> float:
-        present = set(map(squashed, cells))
-        return sum(not present.isdisjoint(names) for names in required) / len(required)
-
-    return likeness
-
-
-def find_columns(grid: Grid, fields: Sequence[Field]) -> Columns:
-    columns, problems = _match_columns(grid, fields)
-    if problems:
-        raise IsofileError(*problems)
-    return columns
-
-
-def _match_columns(grid: Grid, fields: Sequence[Field]) -> tuple[Columns, list[str]]:
-    header = [squashed(parse_text(cell)) for cell in grid.header]
-    known = {name for field in fields for name in squashed_names(field)}
-    spare = [cell for cell, name in zip(grid.header, header, strict=True) if cell and name not in known]
-    place = f"{grid.file}, line {grid.header_line}"
-    columns, problems = [], []
-    for field in fields:
-        name = next((name for name in squashed_names(field) if name in header), None)
-        if name is not None:
-            columns.append((header.index(name), field))
-            if header.count(name) > 1:
-                problems.append(f"{place}: there is more than one column '{field.name}'.")
-        elif spare and (near := closest(field.name, spare, 0.9 if field.optional else 0.75)):
-            problems.append(f"{place}: there is no column '{field.name}'. Should {quoted(near)} be called that?")
-        elif not field.optional:
-            found = listing(quoted(cell, 30) for cell in grid.header if cell)
-            problems.append(f"{place}: there is no column '{field.name}'. The header has: {found}.")
-    return columns, problems
+    positions = list(enumerate([*spec.keys, *fields]))
+    plain = grid._replace(header_line=0, header=[field.name for _, field in positions], lines=printed.rows, above=())
+    return joined(table_from(plain, spec._replace(fields=fields), positions, printed.receipt), spec)
 
 
 def table_from(
-    grid: Grid,
-    location: Location,
-    spec: TableSpec,
-    columns: Columns,
-    unread: Unread | None = None,
-    problems: Sequence[str] = (),
+    grid: Grid, spec: TableSpec, positions: Positions, receipt: Receipt | None = None, problems: Sequence[str] = ()
 ) -> Table:
     """Reads every row, and reports every problem at once. Repeated keys are left to the caller."""
-    unread, found = unread or Unread(grid.file), list(problems)
-    keys = [index for index, field in columns if field in spec.keys]
-    lines = rows_under(grid, location, columns, keys, unread, found)
-    conventions = Conventions(
-        location.decimal or decimal_mark(grid, lines, columns),
-        location.dates or date_order(grid, lines, columns),
-        frozenset(map(str.upper, location.codes)),
-    )
-    reader = RowReader(grid.file, spec, columns, conventions, found)
-    records = sift(reader, lines, unread, is_whole=len(found) == len(problems))
-    if not records and not found:
+    receipt, found = receipt or Receipt(grid.file), list(problems)
+    columns = [Column(grid, at, field) for at, field in positions]
+    keys = [column for column in columns if column.field in spec.keys]
+    lines = rows_under(grid, columns, keys, receipt, found)
+    note_cells(columns, lines)
+    settle([FileColumns(columns, receipt)])
+    reader = _RowReader(columns, keys, found)
+    if len(found) > len(problems):  # some rows could not be split into their cells, so no total can be checked
+        reader.faulty.update(column.field.name for column in columns)
+    reader.read(lines, Totals(columns, keys, receipt, found))
+    if not reader.records and not found:
         found.append(f"{grid.file}: has no rows of data.")
-    unread.columns = _spare_columns(grid, spec, columns, lines, conditions(grid, location.where))
-    table = Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unread)
+    _fill_receipt(receipt, reader.records, columns)
+    absent = [field.name for field in spec.fields if field.type in NUMERIC and field not in dict(positions).values()]
+    doubt = f". Is one of these meant: {listing(absent)}?" if absent else ""
+    receipt.unread = unread_columns(grid, [*dict(positions), *_conditions(grid)], lines, doubt)
+    table = Table(grid.file, [field.name for field in spec.keys], reader.records, grid.checksum, receipt)
     if found:
         found = list(dict.fromkeys(found))
         raise FaultyTableError(table, *found) if len(keys) == len(spec.keys) else IsofileError(*found)
@@ -131,35 +90,138 @@ def table_from(
 
 
 def rows_under(
-    grid: Grid, location: Location, columns: Columns, keys: Sequence[int], unread: Unread, problems: list[str]
+    grid: Grid, columns: Sequence[Column], keys: Sequence[Column], receipt: Receipt, problems: list[str]
 ) -> list[Line]:
-    """The rows that the location asks for, with their labels filled in. `keys` are the indices of the key columns."""
-    wanted = conditions(grid, location.where)
-    return chosen(
-        filled_down(data_lines(grid, columns, unread, problems), [*keys, *wanted], unread), grid, wanted, unread
-    )
+    """The rows that are data or totals, and that the location asks for, with their labels filled in."""
+    sorter, wanted = RowSorter(grid, columns, receipt, problems), _conditions(grid)
+    sorter.account_for_titles()
+    lines = _filled_down(sorter.data_lines(grid.lines), [*(key.position for key in keys), *wanted], receipt)
+    for at, values in wanted.items():
+        lines = _chosen(lines, grid, at, values, receipt)
+    sorter.account_for_concealed(line for line, _ in lines)
+    return lines
 
 
-def _spare_columns(
-    grid: Grid, spec: TableSpec, columns: Columns, lines: list[Line], wanted: dict[int, list[str]]
-) -> dict[int, SpareColumn]:
-    used, width = dict(columns), len(grid.header)
-    absent = [field.name for field in spec.fields if field.type in NUMERIC and field not in used.values()]
-    doubt = f". Is one of these meant: {listing(absent)}?" if absent else ""
-    unheaded = ", because there is no heading."
-    spare = {}
-    for index in (index for index in range(width) if index not in used and index not in wanted):
-        cells = [cells[index] for _, cells in lines]
-        is_index = index < min(used, default=0)  # pandas and R number their rows, under no heading
-        why = doubt if grid.header[index] else "" if is_index else unheaded
-        spare[index] = SpareColumn(grid.header[index], cells, any(map(is_figure, set(cells))), why)
-    for _, cells in () if grid.delimiter else grid.lines:
-        for index in (index for index in range(width, len(cells)) if cells[index] and is_figure(cells[index])):
-            spare[index] = SpareColumn("", (), True, unheaded)
-    return spare
+class _RowReader:
+    """Makes records of rows. A fault is kept among the problems, and reading goes on."""
+
+    def __init__(self, columns: Sequence[Column], keys: Sequence[Column], problems: list[str]) -> None:
+        self.keys, self.problems, self.file = keys, problems, columns[0].grid.file
+        self.others = [column for column in columns if column not in keys]
+        self.records: list[Record] = []
+        self.faulty: set[str] = set()
+        """The columns in which a cell of data could not be read."""
+        self._known: list[dict[str, str]] = [{} for _ in keys]
+        """For each key column, what its labels were read as."""
+
+    def read(self, lines: Sequence[Line], totals: Totals) -> None:
+        suspects = [
+            (key, {text for text in key.written if not text or totals.likeness(key, text)}) for key in self.keys
+        ]
+        for line, cells in lines:
+            may_be_total = not self.keys or any(cells[key.position] in labels for key, labels in suspects)
+            if not (may_be_total and totals.holds(line, cells)):
+                self._add(line, cells)
+        if totals.claims:
+            for line, cells in totals.judge(self._stretches, self.faulty):
+                # A statewide total that stands alone is the statewide figure.
+                self._add(line, ["statewide" if re.match("(?i)statewide.tot", cell) else cell for cell in cells])
+            self.records.sort(key=attrgetter("line"))
+
+    def _add(self, line: int, cells: list[str]) -> None:
+        record, key = Record(self.file, line, ()), []
+        for column, known in zip(self.keys, self._known, strict=True):
+            text = cells[column.position]
+            try:
+                key.append(known[text] if text in known else known.setdefault(text, str(column.read(text) or "")))
+            except ValueError as error:
+                key.append(text)
+                self.problems.append(f"{record.place(column.field.name)}: {sentence(str(error))}")
+        record.key = tuple(key)
+        row = key_text(record.key)
+        for column in self.others:
+            field = column.field
+            try:
+                value = column.read(cells[column.position])
+            except ValueError as error:
+                self.problems.append(f"{record.place(field.name)}: {sentence(str(error))}")
+                self.faulty.add(field.name)
+                continue
+            if isinstance(value, Measure):
+                source = Source(
+                    field.kind, self.file, line, field.name, row, value.unit, 0.0 if field.exact else value.slack
+                )
+                record.figures[field.name] = Figure(value.value, None, (), source)
+            elif value is not None:
+                record.texts[field.name] = str(value)
+        self.records.append(record)
+
+    def _stretches(self, codes: Mapping[str, str]) -> Iterator[Stretch]:
+        wanted = [(at, codes[key.field.name]) for at, key in enumerate(self.keys) if key.field.name in codes]
+        for record in self.records:
+            if all(record.key[at] == code for at, code in wanted):
+                yield Stretch(record.line, 1, {name: figure.value for name, figure in record.figures.items()})
 
 
-def date_figure(record: Record, column: str) -> Figure:
-    """A row's date key as a figure, for periods that are measured from it."""
-    source = Source("data", record.file, record.line, column, key_text(record.key), "date")
-    return Figure(to_serial(parse_date(record.key[-1])), source=source)
+def _fill_receipt(receipt: Receipt, records: Sequence[Record], columns: Sequence[Column]) -> None:
+    receipt.rows_used = len({record.line for record in records})
+    for column in columns:
+        name, total = column.field.name, None
+        if column.field.type in NUMERIC:
+            total = math.fsum(record.figures[name].value for record in records if name in record.figures)
+        receipt.columns.append(ReadColumn(column.heading, name, column.convention, total))
+
+
+def _filled_down(lines: list[Line], labels: Sequence[int], receipt: Receipt) -> list[Line]:
+    """A pivot table or a merged cell writes an outer label once, over its rows. A blank of any other kind stays."""
+    labels = sorted(set(labels))
+    if not any(not cells[at] for at in labels[:-1] for _, cells in lines):
+        return lines
+    filled, changed = [], []
+    written: list[tuple[str, ...]] = []
+    above = [""] * len(labels)
+    for line, cells in lines:
+        own = [cells[at] for at in labels]
+        start = next((at for at, label in enumerate(own) if label), 0)
+        if any(own) and total_of(own[start]) is None:
+            above = [*above[:start], *own[start:]]
+            written += [tuple(above[: at + 1]) for at in range(start, len(own))]
+            if start and all(above[:start]):
+                changed.append(line)
+                cells = list(cells)
+                for at, label in zip(labels, above, strict=True):
+                    cells[at] = label
+        filled.append((line, cells))
+    if len(changed) < 2 or len(set(written)) < len(written):
+        return lines
+    receipt.note(changed, "a blank label is taken from the row above.")
+    return filled
+
+
+def _conditions(grid: Grid) -> dict[int, list[str]]:
+    """The values that `--where` asks for, by the position of their column."""
+    header = [squashed(parse_text(cell)) for cell in grid.header]
+    wanted = defaultdict(list)
+    for column, value in grid.location.where:
+        if header.count(squashed(column)) != 1:
+            cause = "more than one column" if squashed(column) in header else "no column"
+            hint = "" if squashed(column) in header else f" {suggestion(column, filter(None, grid.header))}"
+            raise IsofileError(f"{grid.place(grid.header_line)}: --where finds {cause} '{column}'.{hint}")
+        wanted[header.index(squashed(column))].append(value)
+    return wanted
+
+
+def _chosen(lines: list[Line], grid: Grid, at: int, values: list[str], receipt: Receipt) -> list[Line]:
+    """The rows that have one of these values in a column."""
+    heading = grid.header[at]
+    found = {label: bare(parse_code(label)) for label in dict.fromkeys(cells[at] for _, cells in lines)}
+    codes = {bare(parse_code(value)): value for value in values}
+    for code, value in codes.items():
+        if code not in found.values():
+            raise IsofileError(f"{grid.file}: no row has {heading} {quoted(value)}. {suggestion(value, found)}")
+    for line, cells in lines:
+        if is_missing(cells[at]) and found[cells[at]] not in codes:
+            receipt.set_aside([line], f"having no {heading}", is_warning=True)
+        elif found[cells[at]] not in codes:
+            receipt.set_aside([line], f"having a {heading} other than {listing(values)}")
+    return [(line, cells) for line, cells in lines if found[cells[at]] in codes]

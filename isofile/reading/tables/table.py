@@ -5,11 +5,13 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from isofile.errors import IsofileError, listing
+from isofile.figures.dates import to_serial
 from isofile.figures.exhibit import Key, key_text
-from isofile.figures.figure import Figure
-from isofile.reading.tables.unread import Unread
+from isofile.figures.figure import Figure, Source
+from isofile.reading.receipt import Receipt
 
 
 @dataclass(slots=True)
@@ -40,13 +42,13 @@ class Table:
     key_names: Sequence[str]
     records: list[Record]
     checksum: str = ""
-    unread: Unread = field(default_factory=lambda: Unread(""))
+    receipt: Receipt = field(default_factory=lambda: Receipt(""))
     _by_key: dict[Key, Record] | None = None
 
     @property
     def unused(self) -> list[str]:
         """The headings of the file's other columns."""
-        return [column.heading for column in self.unread.columns.values() if column.heading]
+        return [column.heading for column in self.receipt.unread.values() if column.heading]
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.records)
@@ -132,3 +134,9 @@ def consecutive_years(records: Sequence[Record], what: str = "year") -> list[Rec
             cause = f"{year} is there twice" if year == before else f"{listing(range(before + 1, year))} is missing"
             raise IsofileError(f"{record.file}, line {record.line} ({key_text(record.key)}): {what} {cause}.")
     return ordered
+
+
+def date_figure(record: Record, column: str) -> Figure:
+    """A row's date key as a figure, for periods that are measured from it."""
+    source = Source("data", record.file, record.line, column, key_text(record.key), "date")
+    return Figure(to_serial(date.fromisoformat(record.key[-1])), source=source)

@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from itertools import accumulate, pairwise
 
 from isofile.errors import IsofileError, each_of, quoted
+from isofile.figures.dates import month_end
 from isofile.figures.figure import Figure
-from isofile.reading.period_columns import labels_of, own_or_above
-from isofile.reading.periods import parse_year, periods_of
+from isofile.reading.dates import ORDERS, DateOrder
+from isofile.reading.fields import TableSpec, squashed_names
+from isofile.reading.grid import Grid, Location, find_columns, header_test, read_grid
+from isofile.reading.periods import labels_of, own_or_above, parse_year, periods_of
+from isofile.reading.receipt import Receipt
 from isofile.reading.tables.ages import age_of, latest_ages, oldest_first, origin_starts, valuations_of, with_plain_ages
-from isofile.reading.tables.grid import Grid, Location, read_grid
-from isofile.reading.tables.labels import squashed_names, unmarked
-from isofile.reading.tables.reader import find_columns, header_test, table_from
-from isofile.reading.tables.spec import TableSpec
+from isofile.reading.tables.reader import table_from
 from isofile.reading.tables.table import Table
-from isofile.reading.tables.unread import Unread
-from isofile.reading.tables.wide import from_wide
-from isofile.reading.tables.wide_header import PRIOR, header_by_shape, is_wide_header
-from isofile.reading.values import squashed
+from isofile.reading.tables.wide import PRIOR, from_wide, header_by_shape, is_wide_header
+from isofile.reading.values import squashed, unmarked
 
 ORIGIN_NAMES = (
     *("year", "accident_year", "origin", "year_ending", "ay", "acc_year", "accident_yr", "origin_year"),
@@ -40,7 +40,6 @@ VALUE_NAMES = (
 _ORIGIN = "(?:accident|acc|origin|loss|policy|report|underwriting)?"
 _YEAR = re.compile(f"{_ORIGIN}(?:year|yr)|[apu]y")
 _PART = re.compile(f"{_ORIGIN}(?:quarter|qtr|half|month)|a?q")
-_FALL = 0.9
 
 
 def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, hint: str = "") -> Table:
@@ -57,11 +56,11 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
     grid = read_grid(location, likeness)
     if origin.type != "year":
         grid = _with_parts_joined(grid, [*squashed_names(age), *(squashed(column) for column, _ in location.where)])
-    unread = Unread(grid.file)
+    receipt = Receipt(grid.file)
     if long_only or long_likeness(grid.header) == 1:
-        table = _from_long(grid, location, as_labels, hint)
-    elif wide := grid if likeness(grid.header) == 1 else header_by_shape(grid, unread):
-        table = from_wide(wide, location, as_labels, unread)
+        table = _from_long(grid, as_labels, hint)
+    elif wide := grid if likeness(grid.header) == 1 else header_by_shape(grid, receipt):
+        table = from_wide(wide, as_labels, receipt)
     else:
         absent = [field.name for field in fields if not header_test([field])(grid.header)]
         lack = f" It has no column for {absent[0]}." if len(absent) == 1 else ""
@@ -71,15 +70,16 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
         )
     earlier = {label for label in table.levels(origin.name) if PRIOR.search(label)}
     prior = {record.line for record in table if record.key[0] in earlier}
-    table.unread.note(prior, "not read, because the earlier years taken together are no origin.")
+    table.receipt.set_aside(prior, "the earlier years taken together, which are no origin")
+    table.receipt.rows_used -= len(prior)
     table.records = [record for record in table if record.line not in prior]
     if not any(record.figures for record in table):
         raise IsofileError(f"{grid.file}: has no rows of data.")
-    _to_ages(table)
+    _to_ages(table, location.dates)
+    _clear_future_cells(table)
+    _clear_interim_valuation(table, location.dates)
     if origin.type == "year":
         _to_years(table, location)
-    _clear_future_zeros(table)
-    _doubt_alignment(table)
     return table
 
 
@@ -110,35 +110,26 @@ def _with_parts_joined(grid: Grid, taken: Sequence[str]) -> Grid:
     return grid._replace(lines=[(line, joined.get(line, cells)) for line, cells in grid.lines])
 
 
-def _doubt_alignment(table: Table) -> None:
-    """Amounts by calendar period, under headings that only number the columns, have their blanks on the left."""
-    filled = {name: [age for age in row if row[age].value] for name, row in triangle_cells(table).items()}
-    reached = {name: max(ages) for name, ages in filled.items() if ages}
-    if len(reached) > 2 and len(set(reached.values())) == 1:
-        firsts = [min(filled[name]) for name in oldest_first(reached)[0]]
-        if firsts == sorted(set(firsts)):
-            cause = "each origin starts at a later age than the last, as if the columns were valuations"
-            table.unread.warnings.append(f"{table.file}: {cause}. If so, head them with their dates.")
-
-
-def _from_long(grid: Grid, location: Location, spec: TableSpec, hint: str) -> Table:
-    table = table_from(grid, location, spec, find_columns(grid, [*spec.keys, *spec.fields]))
+def _from_long(grid: Grid, spec: TableSpec, hint: str) -> Table:
+    table = table_from(grid, spec, find_columns(grid, [*spec.keys, *spec.fields]))
     names = squashed_names(spec.fields[0])
-    for at, column in table.unread.columns.items():
+    for at, column in table.receipt.unread.items():
         if squashed(column.heading) in names:
-            table.unread.columns[at] = column._replace(doubt=f", though they could be the triangle's.{hint}")
+            table.receipt.unread[at] = column._replace(doubt=f", though they could be the triangle's.{hint}")
     return table
 
 
-def _to_ages(table: Table) -> None:
+def _to_ages(table: Table, order: DateOrder | None) -> None:
     column = table.key_names[1]
     labels = table.levels(column)
     plain = zip(labels, with_plain_ages(labels), strict=True)
     ages = {label: str(age[1]) for label, each in plain if (age := age_of(each))}
-    valued = dict(zip(labels, valuations_of(labels), strict=True)) if any(len(each) > 3 for each in labels) else {}
+    valued = (
+        dict(zip(labels, valuations_of(labels, order), strict=True)) if any(len(each) > 3 for each in labels) else {}
+    )
     moments = {label: moment for label, moment in valued.items() if moment is not None}
     if len(moments) == len(labels):
-        _from_valuations(table, moments)
+        _from_valuations(table, moments, order)
         return
     if len(ages) < len(labels):
         are_ages = len(ages) >= len(moments)
@@ -151,9 +142,9 @@ def _to_ages(table: Table) -> None:
         record.key = (record.key[0], ages[record.key[1]])
 
 
-def _from_valuations(table: Table, moments: dict[str, float]) -> None:
+def _from_valuations(table: Table, moments: dict[str, float], order: DateOrder | None) -> None:
     """An age is the months since the origin began, so a year's own calendar year is age 12."""
-    starts = origin_starts(table.levels(table.key_names[0]))
+    starts = origin_starts(table.levels(table.key_names[0]), order)
     kept, problems = [], {}
     for record in (record for record in table if record.figures):
         origin, label = record.key
@@ -174,11 +165,12 @@ def _from_valuations(table: Table, moments: dict[str, float]) -> None:
 def _to_years(table: Table, location: Location) -> None:
     column = table.key_names[0]
     first = {record.key[0]: record for record in reversed(table.records)}
-    is_day_first = periods_of(list(first)) != periods_of(list(first), "mdy")
+    best = periods_of(list(first), location.dates)
+    order = location.dates or next((order for order in ORDERS if periods_of(list(first), order) == best), None)
 
     def year(label: str) -> str:
         try:
-            return str(parse_year(label, location.dates or ("dmy" if is_day_first else "mdy")))
+            return str(parse_year(label, order))
         except ValueError as error:
             raise IsofileError(f"{table.file}, line {first[label].line}, column {column}: {error}.") from None
 
@@ -187,22 +179,58 @@ def _to_years(table: Table, location: Location) -> None:
         record.key = (years[record.key[0]], record.key[1])
 
 
-def _clear_future_zeros(table: Table) -> None:
-    """Excel's accounting format and a filled pivot show zeros beyond the latest diagonal, where nothing is known."""
-    if all(figure.value for record in table for figure in record.figures.values()):
+def _clear_future_cells(table: Table) -> None:
+    """A pivot or a formula fills the cells past the latest diagonal with zeros, or carries the diagonal across."""
+    cells = triangle_cells(table)
+    newest = oldest_first({origin: max(row, default=0) for origin, row in cells.items()})[0][-1]
+    carried = [figure.value for figure in cells[newest].values() if figure.value]
+    is_carried = len(carried) > 1 and len(set(carried[-2:])) == 1 and len(cells) > 1
+    if not is_carried and all(figure.value for row in cells.values() for figure in row.values()):
         return
-    latest = diagonal(triangle_cells(table))
+    latest = diagonal(cells, is_carried)
     future = [record for record in table if record.figures and int(record.key[1]) > latest[record.key[0]]]
+    if any(figure.value for record in future for figure in record.figures.values()):
+        text = (
+            "figures past the latest diagonal only repeat it, and are taken as not yet known. Leave such cells blank."
+        )
+        table.receipt.warn((record.line for record in future), text)
+    else:
+        table.receipt.note(
+            (record.line for record in future), "zeros beyond the latest diagonal are taken as not yet known."
+        )
     for record in future:
         record.figures = {}
-    table.unread.note(
-        (record.line for record in future), "zeros beyond the latest diagonal are taken as not yet known."
-    )
 
 
-def diagonal(cells: dict[str, dict[int, Figure]]) -> dict[str, float]:
-    """Each origin's age at the latest valuation that shows an amount."""
-    reached = {name: max((age for age in row if row[age].value), default=-1) for name, row in cells.items()}
+def _clear_interim_valuation(table: Table, order: DateOrder | None) -> None:
+    """A last valuation that falls between the regular ones would give each origin an age that no other has."""
+    starts = origin_starts(table.levels(table.key_names[0]), order)
+    valued = [
+        (starts[record.key[0]] + int(record.key[1]), record)
+        for record in table
+        if record.figures and record.key[0] in starts
+    ]
+    moments = sorted({moment for moment, _ in valued})
+    steps = [later - earlier for earlier, later in pairwise(moments)]
+    spacing = min((later - earlier for earlier, later in pairwise(sorted(set(starts.values())))), default=0)
+    if len(set(steps[:-1])) != 1 or steps[-1] >= steps[0] or (steps[0] != spacing and len(steps) < 3):
+        return
+    interim = [record for moment, record in valued if moment == moments[-1]]
+    day = month_end(date(2000, 1, 1), round(moments[-1]) - 1)
+    cause = f"it comes {steps[-1]:g} months after the one before, where the others are {steps[0]:g} apart"
+    table.receipt.warn((record.line for record in interim), f"the valuation of {day} is left out, since {cause}.")
+    for record in interim:
+        record.figures = {}
+
+
+def diagonal(cells: dict[str, dict[int, Figure]], is_carried: bool = False) -> dict[str, float]:
+    """Each origin's age at the latest valuation that shows an amount, or with `is_carried`, that shows a change."""
+    reached = {}
+    for origin, row in cells.items():
+        reached[origin], before = -1, 0.0
+        for age in sorted(row):
+            if row[age].value and not (is_carried and row[age].value == before):
+                reached[origin], before = age, row[age].value
     return latest_ages(reached, sorted({age for row in cells.values() for age in row}))
 
 
@@ -213,15 +241,3 @@ def triangle_cells(table: Table) -> dict[str, dict[int, Figure]]:
         for figure in record.figures.values():
             cells[record.key[0]][int(record.key[1])] = figure
     return cells
-
-
-def falls(cells: dict[str, dict[int, Figure]]) -> tuple[int, int]:
-    """How many steps from one age to the next fall by more than a tenth, and how many steps there are."""
-    steps = [(row[a].value, row[b].value) for row in cells.values() for a, b in pairwise(sorted(row)) if row[a].value]
-    return sum(later / earlier < _FALL for earlier, later in steps), len(steps)
-
-
-def incremental_warning(table: Table, way_out: str) -> list[str]:
-    fallen, steps = falls(triangle_cells(table))
-    text = f"{table.file}: {fallen} of its {steps} steps to the next age fall, as if it were incremental. {way_out}"
-    return [text] if fallen > 1 and 3 * fallen >= steps else []

@@ -1,20 +1,21 @@
-"""A triangle with a row for each origin and a column for each age or valuation."""
+"""A triangle with a row for each origin and a column for each age or valuation, and how its header is found."""
 
 import re
 
 from isofile.errors import IsofileError, quoted
+from isofile.reading.fields import TableSpec, squashed_names
+from isofile.reading.grid import Grid, Line
 from isofile.reading.periods import periods_of
+from isofile.reading.receipt import Receipt
+from isofile.reading.rows import is_numbering
 from isofile.reading.tables.ages import age_columns, age_of, are_regular, valuations_of, with_plain_ages
-from isofile.reading.tables.grid import Grid, Line, Location
-from isofile.reading.tables.labels import squashed_names, unmarked
 from isofile.reading.tables.reader import table_from
-from isofile.reading.tables.rows import is_numbering
-from isofile.reading.tables.spec import TableSpec
 from isofile.reading.tables.table import Record, Table
-from isofile.reading.tables.unread import Unread
-from isofile.reading.tables.wide_header import under_numbering
-from isofile.reading.values import is_figure, is_missing, number_or_none, squashed
+from isofile.reading.totals import is_average
+from isofile.reading.values import is_figure, is_missing, number_or_none, squashed, unmarked
 
+PRIOR = re.compile(r"\b(?:prior|earlier|before|older|pre)\b|^[<≤]", re.IGNORECASE)
+_CORNER = re.compile(r"year|yr|origin|cohort|period|quarter|half|month|date|lag|dev|age|label|^[acpu]y$", re.IGNORECASE)
 _LINK = re.compile(r"[0-9]+ ?(?:[-:/]|to) ?(?:[0-9]+|ult.*)", re.IGNORECASE)
 _FACTORS = re.compile(
     r"\b(?:links?|ratios?|factors?|[lc]dfs?|ata|selected|age.to.\w+|ultimate|latest|diagonal|wtd|weighted)\b",
@@ -24,11 +25,66 @@ _LINE_NUMBER = re.compile(r"^[0-9]{1,2}\.[ .]+(?=\S)")
 _LARGEST_FACTOR = 20
 
 
-def from_wide(grid: Grid, location: Location, spec: TableSpec, unread: Unread) -> Table:
+def is_wide_header(cells: list[str]) -> bool:
+    """Ages across, beside a word or a blank. A row of amounts has its origin there, or does not run as ages do."""
+    ages = age_columns(cells)
+    others = [cell for at, cell in enumerate(cells) if at not in ages and cell]
+    if len(ages) < 2 or any(map(is_figure, others)):
+        return False
+    if not all(is_figure(cells[at]) for at in ages):
+        return True
+    corners = [cell for cell in cells[: ages[0]] if cell]
+    is_origin = any(
+        periods_of([cell]) and not re.search(r"\b(?:as (?:of|at)|valued)\b", cell.lower()) for cell in corners
+    )
+    return any(map(_is_corner, corners)) or (not is_origin and are_regular([cells[at] for at in ages]))
+
+
+def _is_corner(cell: str) -> bool:
+    return bool(_CORNER.search(cell)) and not re.search("[0-9]", cell) and not is_average(cell)
+
+
+def header_by_shape(grid: Grid, receipt: Receipt) -> Grid | None:
+    """Where no row reads as a header, the first that is wide enough may be one: rising ages over a row as full."""
+    lines = [each for each in (*grid.above, (grid.header_line, grid.header), *grid.lines) if any(each[1])]
+    at = next((at for at, (_, cells) in enumerate(lines[:-1]) if any(cells[2:]) and cells[1]), None)
+    if at is None:
+        return None
+    (line, header), rows = lines[at], [cells for _, cells in lines[at + 1 :]]
+    corner, labels = header[0], [cell for cell in header[1:] if cell]
+    ages = [age[1] for label in labels if (age := age_of(label))]
+    is_as_full = sum(map(is_figure, rows[0][1:])) >= len(labels)
+    if len(ages) < len(labels) or ages != sorted(set(ages)) or not is_as_full or PRIOR.search(corner):
+        return None
+    if periods_of([corner]) or not periods_of([cells[0] for cells in rows]):  # the label could be an origin's
+        if any(age % 3 for age in ages) and not are_regular(labels):
+            return None
+        receipt.warn([line], "is taken as the header, since it runs as ages do. To settle it, start it with 'origin'.")
+    return grid._replace(header_line=line, header=["origin", *header[1:]], lines=lines[at + 1 :], above=lines[:at])
+
+
+def _under_numbering(grid: Grid, receipt: Receipt) -> Grid:
+    """Columns that are numbered from 0 or 1 may have their ages or valuations on the next line."""
+    ages = age_columns(grid.header)
+    numbers = [grid.header[at] for at in ages]
+    if not grid.lines or numbers not in ([str(start + at) for at in range(len(ages))] for start in (0, 1)):
+        return grid
+    line, cells = grid.lines[0]
+    if age_columns(cells) != ages or not is_wide_header(cells) or not are_regular([cells[at] for at in ages]):
+        return grid
+    corners = [cell for cell in cells[: ages[0]] if cell]
+    if not all(map(_is_corner, corners)):
+        receipt.warn([line], "runs as ages do, but is read as amounts. If it is the header, delete the line above it.")
+        return grid
+    receipt.set_aside([grid.header_line], "a title above the header", grid.header)
+    return grid._replace(header_line=line, header=cells, lines=grid.lines[1:])
+
+
+def from_wide(grid: Grid, spec: TableSpec, receipt: Receipt) -> Table:
     """`spec` describes the long layout. Each record's age is still its column's heading."""
     origin, value = spec.keys[0], spec.fields[0]
     lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
-    grid = under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), unread)
+    grid = _under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), receipt)
     header, lines = grid.header, grid.lines
     if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
         header.insert(0, "")  # R's write.table has no heading over the row names
@@ -39,30 +95,32 @@ def from_wide(grid: Grid, location: Location, spec: TableSpec, unread: Unread) -
         header[at] = header[at] or (under if _LINK.fullmatch(under) else "")
     at_origin = _origin_column(grid, ages, squashed_names(origin))
     _require_ages(grid, ages, at_origin)
-    grid = grid._replace(lines=_origin_rows(grid, ages, at_origin, unread))
+    grid = grid._replace(lines=_origin_rows(grid, ages, at_origin, receipt))
     by_age = [(at, value._replace(name=header[at], blank=True)) for at in ages]
     wide_spec = TableSpec(spec.about, [origin], [field for _, field in by_age])
-    wide = table_from(grid, location, wide_spec, [(at_origin, origin), *by_age], unread)
-    _doubt_neighbours(grid, ages, unread)
-    wide.refuse_repeats(" Choose one with --where." if location.shelf is None else "")
+    wide = table_from(grid, wide_spec, [(at_origin, origin), *by_age], receipt)
+    _doubt_neighbors(grid, ages, receipt)
+    wide.refuse_repeats(" Choose one with --where." if not grid.location.key else "")
     is_dated = valuations_of([header[ages[0]]]) != [None]
-    order = -1 if is_dated and (_has_ages_down(wide, header[at_origin], spec) or _has_valuations_down(wide)) else 1
-    records = [
-        Record(row.file, row.line, (row.key[0], age)[::order], {value.name: row[age]} if age in row.figures else {})
-        for row in wide
-        for age in (field.name for _, field in by_age)
-    ]
-    return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, unread)
+    is_transposed = is_dated and (_has_ages_down(wide, header[at_origin], spec) or _has_valuations_down(wide))
+    records = []
+    for row in wide:
+        for heading in (header[at] for at in ages):
+            key = (heading, row.key[0]) if is_transposed else (row.key[0], heading)
+            records.append(
+                Record(row.file, row.line, key, {value.name: row[heading]} if heading in row.figures else {})
+            )
+    return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, receipt)
 
 
-def _doubt_neighbours(grid: Grid, ages: list[int], unread: Unread) -> None:
+def _doubt_neighbors(grid: Grid, ages: list[int], receipt: Receipt) -> None:
     """A column that carries on the triangle's shape, or has a number in its heading, may be an age."""
     reached = sum(is_figure(cells[ages[-1]]) for _, cells in grid.lines)
-    for at in (at for at in (ages[0] - 1, ages[-1] + 1) if at in unread.columns):
-        column = unread.columns[at]
+    for at in (at for at in (ages[0] - 1, ages[-1] + 1) if at in receipt.unread):
+        column = receipt.unread[at]
         is_in_shape = at > ages[-1] and sum(map(is_figure, column.cells)) <= reached
         if (is_in_shape or re.search("[0-9]", column.heading)) and not _LINK.fullmatch(column.heading):
-            unread.columns[at] = column._replace(doubt=", because the heading is not an age like the others.")
+            receipt.unread[at] = column._replace(doubt=", because the heading is not an age like the others.")
 
 
 def _has_ages_down(wide: Table, corner: str, spec: TableSpec) -> bool:
@@ -116,7 +174,7 @@ def _is_apart(at: int, ages: list[int], grid: Grid) -> bool:
     return any(heading[:1].isalpha() for heading in grid.header[ages[-1] + 1 : at])
 
 
-def _origin_rows(grid: Grid, ages: list[int], at_origin: int, unread: Unread) -> list[Line]:
+def _origin_rows(grid: Grid, ages: list[int], at_origin: int, receipt: Receipt) -> list[Line]:
     """Without further headings, and without the link ratios and their averages that follow a triangle."""
     rows: list[Line] = []
     others, is_past = [], False
@@ -133,7 +191,7 @@ def _origin_rows(grid: Grid, ages: list[int], at_origin: int, unread: Unread) ->
         else:
             rows.append((line, cells))
     named = (line for line, cells in others if any(map(is_figure, cells)) and cells != grid.header)
-    unread.note(named, "not read, being factors, a summary or headings, and no origin's amounts.")
+    receipt.set_aside(named, "factors, a summary or headings, and no origin's amounts")
     return rows
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from isofile.figures.dates import from_serial
 from isofile.figures.rounding import round_half_up, shortest
+from isofile.reading.dates import DAYS_TO_1904
 from isofile.reading.values import Typed, TypedDate
 
 _BUILT_IN = (
@@ -32,7 +33,6 @@ _COMPARISONS = {
 }
 _IMPLIED = {1: [""], 2: [">=", ""], 3: [">", "<", ""]}
 """By the count of sections, how each compares a number with zero where it states no condition."""
-_DAYS_TO_1904 = 1462
 _LAST_DAY = 2_950_000
 _MOST_PLACES = 4
 """No figure is printed with more, so a longer one is a formula's unrounded result."""
@@ -60,7 +60,7 @@ class NumberFormats:
     ) -> None:
         codes = {**_BUILT_IN, **codes}
         self._sections = {style: _sections(codes.get(number, "")) for style, number in enumerate(styles)}
-        self._first_day = _DAYS_TO_1904 if counts_from_1904 else 0
+        self._first_day = DAYS_TO_1904 if counts_from_1904 else 0
         self._as_displayed = as_displayed
 
     def text(self, stored: str, style: int) -> str:

@@ -8,7 +8,7 @@ from isofile.figures.exhibit import home_of
 from isofile.figures.figure import Figure
 from isofile.reading.configs.document import KeyPath, dotted
 from isofile.reading.configs.schema import Section, leaves
-from isofile.reading.records.settings import RecordFile
+from isofile.reading.records.mapping import RecordFile
 
 _HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
 _HOUSEKEEPING |= {"inferred", "circular", "copied_tables", "copied_settings", "copied_from", "cautions"}

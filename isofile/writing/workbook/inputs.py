@@ -15,8 +15,8 @@ from isofile.figures.figure import Figure
 from isofile.reading.configs.document import dotted, parse_document
 from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.configs.validation import validate
+from isofile.reading.fields import NUMERIC, Field, TableSpec
 from isofile.reading.scratch import scratch_folder
-from isofile.reading.tables.spec import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import Table
 from isofile.writing.workbook.sheet import count_lines, sheet_name
 from isofile.writing.workbook.styles import DATE, Styles, new_workbook

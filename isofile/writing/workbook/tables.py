@@ -6,7 +6,7 @@ from typing import NamedTuple
 from isofile.figures.csv_text import as_text
 from isofile.figures.figure import Figure
 from isofile.figures.rounding import shortest
-from isofile.reading.tables.spec import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec
 from isofile.reading.tables.table import Table
 
 

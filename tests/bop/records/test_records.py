@@ -47,7 +47,7 @@ def test_parquet_and_untidy_files_give_the_same_as_clean_csv():
         ("losses.csv", "702,sales", "702,sails", "column coverage: 'sails' is not known. Did you mean 'sales'?"),
         ("losses.csv", ",aop,", ",flood,", "line 2, column loss_type: 'flood' is not known"),
         ("losses.csv", ",4000,", ",4OOO,", "line 2, column loss: '4OOO' is not a number"),
-        ("losses.csv", ",4000,", ",nan,", "line 2, column loss: is blank"),
+        ("losses.csv", ",4000,", ",nan,", "line 2, column loss: 'nan' is not a number"),
         ("losses.csv", "2013-01-01", "", "line 2, column accident_date: is blank"),
         (
             "premiums.csv",

@@ -9,8 +9,8 @@ import pytest
 from record_files import CLEAN, FIELDS, problem
 from support import write
 
+from isofile.reading.grid import Location
 from isofile.reading.records.reader import Records
-from isofile.reading.tables.grid import Location
 
 
 @pytest.fixture

@@ -22,16 +22,19 @@ from record_files import (
     parquet,
     problem,
     read,
+    said,
     workbook,
     zipped,
 )
 from support import write
 
 from isofile.errors import IsofileError
-from isofile.reading.records import lines
-from isofile.reading.records.reader import OPEN_END, Records, Rule, guarded
-from isofile.reading.tables.grid import Location
-from isofile.reading.tables.spec import Field
+from isofile.reading.columns import OPEN_END
+from isofile.reading.fields import Field
+from isofile.reading.grid import Location
+from isofile.reading.records import text
+from isofile.reading.records.reader import Records, Rule
+from isofile.reading.records.sql import guarded
 
 FORMS = {
     "untidy": lambda: UNTIDY.encode("cp1252"),
@@ -58,6 +61,11 @@ FORMS = {
 }
 
 
+def by_line(records):
+    rows = records.query("SELECT record, premium FROM records ORDER BY 1")
+    return [(records.source(record)[1], premium) for record, premium in rows]
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_records(form):
     assert read(FORMS[form]()) == RECORDS
@@ -65,16 +73,16 @@ def test_every_form_gives_the_same_records(form):
 
 @pytest.mark.parametrize("block", [1, 37, 10**6])
 def test_lines_are_true_and_rows_accounted_for_wherever_blocks_end(block, monkeypatch):
-    monkeypatch.setattr(lines, "BLOCK_BYTES", block)
+    monkeypatch.setattr(text, "BLOCK_BYTES", block)
     records = opened(UNTIDY.encode("cp1252"))
-    assert records.query("SELECT record, premium FROM records ORDER BY 1") == [(5, 1234.5), (11, -20), (14, 0)]
-    assert [(each.reason, each.rows, each.line) for each in records.set_aside] == [
-        ("a title above the header", 2, 1),
-        ("a repeat of the header", 1, 10),
-        ("a note with no amount", 2, 13),
-        ("a total that adds up", 1, 15),
+    assert by_line(records) == [(5, 1234.5), (11, -20), (14, 0)]
+    assert said(records, "note")[:4] == [
+        "a.csv, lines 1-2: set aside as a title above the header.",
+        "a.csv, line 10: set aside as a repeat of the header.",
+        "a.csv, lines 13, 16: set aside as a note with no figures.",
+        "a.csv, line 15: set aside as a total that adds up.",
     ]
-    assert records.unused == ["Remark"]
+    assert list(records.unread) == ["Remark"]
 
 
 def test_joined_files_may_mix_encodings():
@@ -91,7 +99,7 @@ def test_files_may_differ_in_form_and_in_the_order_of_their_columns():
     )
     assert (len(first), last) == (3, ["12", "1", date(2017, 1, 2), 0.1])
     assert (records.place(record), records.source(first[1][0])) == ("a.parquet, record 1", ("a.csv", 3))
-    assert records.doubts == ["a.parquet: no column 'agent', which the other files have. It is taken as blank."]
+    assert said(records) == ["a.parquet: has no column for agent, as the other files have. It is taken as blank."]
 
 
 @pytest.mark.parametrize(
@@ -100,15 +108,15 @@ def test_files_may_differ_in_form_and_in_the_order_of_their_columns():
         ("C,001,2017-01-02,12O,", "line 6, column premium: '12O' is not a number"),
         ("C,001,2017-01-02,5%,", "line 6, column premium: '5%' is a percent"),
         ("C,001,2017-01-02,#REF!,", "line 6, column premium: '#REF!'"),
-        ("C,001,2017-01-02,inf,", "line 6, column premium: is too large"),
+        ("C,001,2017-01-02,inf,", "line 6, column premium: 'inf' is not a number"),
         ('C,001,2017-01-02,"12,34",', "If the file's decimal mark is ',', say so in book.decimal"),
         ("C,001,2017-01-02,1,234,", "line 6: has more cells than the header's 5"),
         ("C,001,2017-01-02,1,234,567,890,X", "line 6: has more cells than the header's 5"),
-        ("C,001,2017-01-02,NULL,", "line 6, column premium: is blank"),
+        ("C,001,2017-01-02,NULL,", "line 6, column premium: 'NULL' is not a number"),
         ("C,001,2017-01-02,pending review,", "line 6, column premium: 'pending review' is not a number"),
-        ("C,NA,2017-01-02,1,", "line 6, column territory: is blank"),
+        ("C,NA,2017-01-02,1,", "line 6, column territory: 'NA' is a missing value"),
         ("C,#VALUE!,2017-01-02,1,", "line 6, column territory: '#VALUE!'"),
-        ("null,001,2017-01-02,1,", "line 6, column policy: is blank"),
+        ("null,001,2017-01-02,1,", "line 6, column policy: 'null' is a missing value"),
         ("1.23457E+11,001,2017-01-02,1,", "line 6, column policy: has lost digits"),
         ("C,001,2017-02-30,1,", "line 6, column effective: '2017-02-30' is not a date"),
         ("C,001,1900-01-01,1,", "line 6, column effective: is not a date between"),
@@ -116,10 +124,10 @@ def test_files_may_differ_in_form_and_in_the_order_of_their_columns():
         ("C;001;2017-01-02;55;X", "line 6, column premium: is blank"),
         ('C,001,2017-01-02,1,"X\nD,001,2017-01-02,1,X', "line 6: a quotation mark opens here"),
         ('C,001,2017-01-02,1,"\nD,001,2017-01-02,1,"', "line 6: a quotation mark opens here"),
-        ("#REF!,001,2017-01-02,1,", "line 6, column policy: is a spreadsheet's error"),
+        ("#REF!,001,2017-01-02,1,", "line 6, column policy: '#REF!' is not a number or a code"),
         ("Total,,,1300,", "line 6, column premium: the total is 1,300 but its rows add up to 1,214.50"),
-        (",,,55,", "line 6, column premium: the row has no codes"),
-        ("C,001,13/01/2017,1,\nD,001,01/13/2017,1,", "'13/01/2017' has the day first, but '01/13/2017' at line 7"),
+        (",,,55,", "line 6, column policy: is blank"),
+        ("C,001,13/01/2017,1,\nD,001,01/13/2017,1,", "'13/01/2017' is not a date with the month first"),
     ],
 )
 def test_a_fault_is_named_with_its_line(row, message):
@@ -137,7 +145,7 @@ def test_a_fault_is_named_with_its_line(row, message):
         (b"\x01\x00\x02" * 9, "a.csv: is not text"),
         (CLEAN.replace("premium", "premiums"), "If 'premiums' is meant, say so in book.columns.premium"),
         (CLEAN.replace("agent", "Premium"), "more than one column 'premium'"),
-        ("C,001,2017-01-02,55,\n" + CLEAN, "line 1: is a record, but stands above the header"),
+        ("C,001,2017-01-02,55,\n" + CLEAN, "line 1: is a row of data, but stands above the header"),
     ],
 )
 def test_a_file_that_cannot_be_read_says_why(content, message):
@@ -163,7 +171,7 @@ def test_dates_that_read_both_ways_follow_the_config_or_the_other_files():
         == [date(2017, 2, 1)]
     )
     assert column("effective", both_ways) == [date(2017, 1, 2)]
-    assert "line 2, column effective: '01/02/2017' could be month first or day first" in opened(both_ways).doubts[0]
+    assert "line 2: the dates in column effective could be month first or day first" in said(opened(both_ways))[0]
     assert "Set book.dates" in problem(both_ways.replace(",", ";"))
 
 
@@ -189,11 +197,8 @@ def test_a_pattern_names_several_sheets_and_the_rest_are_reported():
     book.save("a.xlsx")
     records = Records([Location(Path("a.xlsx"), "20*")], FIELDS)
     assert records.first("premium < 0", "premium") == "a.xlsx [2017], line 2, column premium"
-    assert (records.tally([], []), records.unused, records.other_sheets) == (
-        [(2,)],
-        ["column 6"],
-        {"a.xlsx": ["Sheet"]},
-    )
+    assert (records.tally([], []), list(records.unread)) == ([(2,)], ["column 6"])
+    assert said(records, "note") == ["a.xlsx [2016]: the workbook's other sheets are not read as these records: Sheet."]
 
 
 def test_parquet_has_columns_in_its_folders_names():
@@ -203,7 +208,11 @@ def test_parquet_has_columns_in_its_folders_names():
 
 
 def test_months_open_ends_and_percents():
-    fields = [Field("month", "month"), Field("expiration", "end"), Field("deductible", "number", optional=True)]
+    fields = [
+        Field("month", "month"),
+        Field("expiration", "end"),
+        Field("deductible", "number", optional=True, has_two_units=True),
+    ]
     content = "month,expiration,deductible\nOct-92,9999-12-31,2%\n199210,,500\n1992-10-31,12/31/2017,NULL\n"
     october = date(1992, 10, 1)
     assert read(content, fields=fields) == [
@@ -252,8 +261,8 @@ def test_a_code_beyond_the_first_rows_is_read_too():
 
 def test_unread_columns_can_be_added_up():
     content = "policy,territory,effective,premium,fee,memo,id\nA,1,2017-01-01,5,$1.50,x,1\nB,1,2017-01-01,5,2,3,2\n"
-    records = opened(content + "Total,,,10,3.5,,\n", ignore=["ID"])
-    assert (records.unused, records.unused_totals(records.unused)) == (["fee", "memo"], {"fee": 3.5})
+    records = opened(content + "Total,,,10,3.5,,\n", ignore=["ID"], is_watched=lambda _: True)
+    assert {heading: own.total for heading, own in records.unread.items()} == {"fee": 3.5, "memo": None}
 
 
 @pytest.mark.parametrize("into", [None, "sums"])
@@ -271,7 +280,7 @@ def test_copied_text_is_no_formula():
 @pytest.mark.parametrize("seed", range(6))
 def test_any_mix_of_quoting_line_ends_and_asides_keeps_each_amount_at_its_line(seed, monkeypatch):
     chance = random.Random(seed)
-    monkeypatch.setattr(lines, "BLOCK_BYTES", chance.choice([900, 10**6]))
+    monkeypatch.setattr(text, "BLOCK_BYTES", chance.choice([900, 10**6]))
     delimiter, remarks = chance.choice(",\t|"), ["", "é", '5" pipe', '"a, ""b"""', '"a" b', '"a\nb"', '"\n\n"', "NULL"]
     remarks = chance.sample(remarks, 3)
     header = delimiter.join(["policy", "remark", "territory", "effective", "premium"])
@@ -284,4 +293,4 @@ def test_any_mix_of_quoting_line_ends_and_asides_keeps_each_amount_at_its_line(s
         rows += delimiter.join(["A", chance.choice(remarks), "1", "1/31/2017", shown]).split("\n")
     ends = [chance.choice(["\n", "\r\n", "\r"] if row else ["\r\n"]) for row in rows]
     content = "".join(row + end for row, end in zip(rows, ends, strict=True))
-    assert read(content.encode(chance.choice(["utf-8", "cp1252", "utf-16"])), select="record, premium") == expected
+    assert by_line(opened(content.encode(chance.choice(["utf-8", "cp1252", "utf-16"])))) == expected

@@ -10,11 +10,11 @@ from support import write
 
 from isofile import IsofileError
 from isofile.bop.tables import TABLES
-from isofile.reading.tables.grid import Location
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.grid import Location
+from isofile.reading.receipt import notices_in
 from isofile.reading.tables.reader import read_table
-from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.triangles import read_triangle
-from isofile.reading.tables.unread import account
 
 CELLS = TableSpec("", [Field("class", "code")], [Field("losses", "amount"), Field("claims", "amount", blank=True)])
 LABELS = [
@@ -83,9 +83,9 @@ def test_each_figure_is_used_or_named(shape):
         accepted += 1
         used = {str(int(each.value)) for record in table for each in record.figures.values()}
         used |= {label for record in table for label in record.key}
-        warnings, notes = account([table.unread])
-        left_out = named_lines(text for text in warnings + notes if re.search("not read|left out", text))
-        of_columns = " ".join(text for text in warnings + notes if text.startswith("t.csv: the figures"))
+        said = [notice.text for notice in notices_in([table.receipt])]
+        left_out = named_lines(text for text in said if re.search("set aside|left out|not yet known", text))
+        of_columns = " ".join(text for text in said if text.startswith("t.csv: the figures"))
         headings = next(each for each in rows if set(header) <= set(each))
         for line, cells in enumerate(rows, 1):
             for at, cell in enumerate(cells):

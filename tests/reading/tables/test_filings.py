@@ -41,7 +41,7 @@ def into_one_workbook(copy, renamed=None):
 @pytest.mark.parametrize("review", ["bop", "cpp"])
 def test_oregon_leaves_nothing_unread(review):
     inputs = inputs_of(ROOT / "configs" / review / "oregon-2018.yaml")
-    assert (inputs.problems, inputs.warnings, inputs.notes) == ({}, [], [])
+    assert (inputs.problems, inputs.notices) == ({}, [])
 
 
 def test_a_sheet_named_for_a_table_is_that_tables_and_the_book_is_opened_once(bop, monkeypatch):
@@ -50,7 +50,7 @@ def test_a_sheet_named_for_a_table_is_that_tables_and_the_book_is_opened_once(bo
     reader = xlsx.Xlsx
     monkeypatch.setattr(xlsx, "Xlsx", lambda *words: opened.append(1) or reader(*words))
     inputs = inputs_of(bop.config)
-    assert (figures(inputs), inputs.warnings, opened) == (expected, [], [1])
+    assert (figures(inputs), inputs.notices, opened) == (expected, [], [1])
 
 
 def test_an_analysis_has_its_sheets_under_its_coverage(cpp):
@@ -70,7 +70,7 @@ def test_another_tables_sheet_is_never_taken_nor_suggested(bop):
 
 def test_one_sheet_for_two_tables_is_a_warning(bop):
     into_one_workbook(bop, {"sales-triangle": "", "payroll-triangle": "Losses"})
-    assert "[Losses]: is read for both tables.sales_triangle and" in inputs_of(bop.config).warnings[0]
+    assert "[Losses]: is read for both tables.sales_triangle and" in inputs_of(bop.config).notices[0].text
 
 
 def test_a_starred_last_row_is_a_class(cpp):
@@ -123,8 +123,8 @@ def test_an_unread_column_is_a_warning_where_it_could_be_an_optional_one(bop):
     bop.edit("trend-history.csv", "exposures", "units")
     write(bop.inputs / "wind-hail.csv", "coverage,wind_hail_losses,claims\nbuildings,5,1\ncontents,4,1\nTotal,9,2\n")
     inputs = inputs_of(bop.config)
-    assert [text.partition(".csv")[2] for text in inputs.warnings + inputs.notes] == [
-        ": the figures in column 'units' are not read. Is one of these meant: exposures?",
-        ", line 4: not read, being a total that agrees with its rows.",
-        ": the figures in column 'claims' are not read.",
+    assert [(notice.kind, notice.text.partition(".csv")[2]) for notice in inputs.notices] == [
+        ("warning", ": the figures in column 'units' are not read. Is one of these meant: exposures?"),
+        ("note", ", line 4: set aside as a total that adds up."),
+        ("note", ": the figures in column 'claims' are not read."),
     ]

@@ -9,9 +9,8 @@ from support import ROOT, write
 
 from isofile import IsofileError
 from isofile.engine.filing import load_filing
-from isofile.reading.tables.grid import Location
+from isofile.reading.grid import Location
 from isofile.reading.tables.reader import read_table
-from isofile.reading.tables.unread import account
 from isofile.reviews import find_filing
 
 
@@ -36,7 +35,7 @@ def read(name, text, saved="tabs"):
     table = read_table(Location(Path("t.xlsx")), specs()[name])
     table.refuse_repeats()
     found = {"/".join(each.key): [*each.texts.values(), *(x.value for x in each.figures.values())] for each in table}
-    return found, account([table.unread])[0]
+    return found, [notice.text for notice in table.receipt.notices if notice.kind == "warning"]
 
 
 PRINTED = {
@@ -130,4 +129,4 @@ def test_a_fault_in_a_printed_table_is_reported(name, text, message):
 def test_rows_under_an_unknown_title_do_not_join_those_above():
     found, (warning,) = read("latest_loss_costs", "Buildings\nTerritory|Loss costs\n01|10\nGlass\n02|20")
     assert found == {"buildings/01": [10]}
-    assert "line 5: not read" in warning
+    assert "line 5: set aside" in warning

@@ -9,10 +9,10 @@ from support import write
 
 from isofile import IsofileError
 from isofile.bop.tables import TABLES
-from isofile.reading.tables.codes import harmonise
-from isofile.reading.tables.grid import Location
+from isofile.reading.fields import Field, TableSpec
+from isofile.reading.grid import Location
+from isofile.reading.tables.codes import harmonize
 from isofile.reading.tables.reader import read_table
-from isofile.reading.tables.spec import Field, TableSpec
 from isofile.reading.tables.triangles import read_triangle, triangle_cells
 from isofile.reading.values import parse_number
 
@@ -49,6 +49,7 @@ SAVED = {
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-le"),
     "windows-1252": CLEAN.encode("cp1252"),
+    "two encodings": CLEAN.replace("\n03", "\n\n03").encode() + "* Façade\n".encode("cp1252"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "decimal commas": CLEAN.replace(",", ";")
     .replace(".", ",")
@@ -122,14 +123,13 @@ def test_a_workbook_that_would_be_misread_is_refused(change, message):
         (CLEAN.replace("-1234", '"12,34"'), "'12,34' is not a number"),
         (CLEAN.replace("-1234", ""), "column loss_costs: is blank"),
         (CLEAN + "04\n", "line 5, column year_ending: is blank"),
-        (CLEAN.replace("1234567", "1,234,567"), "line 2: has 7 cells under a header of 5"),
+        (CLEAN.replace("1234567", "1,234,567"), "line 2: has more cells than the header's 5"),
         (CLEAN.replace("2016-09-30", "2016-09-31"), "line 4, column year_ending: .* is not a date"),
         (CLEAN.replace("loss_costs", "los_cost"), "no column 'loss_costs'. Should 'los_cost'"),
         (CLEAN.replace(",B,", ',"B,'), "line 3: a quotation mark"),
         (CLEAN.replace("change_pct", "Loss Costs"), "more than one column 'loss_costs'"),
         (CLEAN.splitlines()[0], "has no rows"),
         ("", "is empty"),
-        (CLEAN.encode().replace(b",B,", b",\xe9,"), "line 3: mixes UTF-8 with another encoding"),
         (b"\x00\x01\x02\x81" * 50, "is not text"),
         (b"PK\x03\x04 cut short", "cannot be opened as a workbook"),
         (
@@ -168,7 +168,7 @@ def test_lost_zeros_come_back_from_another_table_unless_that_is_ambiguous():
         read_table(Location(write(f"{at}.csv", f"territory,x\n{rows}")), spec)
         for at, rows in enumerate(["007,1\n01,1\n001,1", "7,1\n1,1"])
     )
-    ((_, problem),) = harmonise([(whole, spec), (bare, spec)])
+    ((_, problem),) = harmonize([(whole, spec), (bare, spec)])
     assert bare.records[0].key == ("007",)
     assert "1.csv, line 3 (1), column territory: 1 could be any of 01, 001" in problem
 

@@ -9,16 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from isofile.errors import IsofileError
+from isofile.reading.columns import OPEN_END
+from isofile.reading.dates import parse_end
+from isofile.reading.fields import DATED, NUMERIC, Field
 from isofile.reading.files import shown_path
-from isofile.reading.records.cells import DATED, OPEN_END, parsed
+from isofile.reading.grid import Location
+from isofile.reading.periods import parse_month
 from isofile.reading.records.database import Database
-from isofile.reading.records.layout import layouts_of
-from isofile.reading.records.mapping import Translation
+from isofile.reading.records.files import sources_at
 from isofile.reading.records.reader import Records
 from isofile.reading.records.sql import literal, name
-from isofile.reading.tables.grid import Location
-from isofile.reading.tables.spec import NUMERIC, Field
-from isofile.reading.values import bare, is_figure, parse_code, squashed
+from isofile.reading.values import bare, is_figure, is_missing, parse_code, squashed
 
 Synonyms = Mapping[str, Sequence[str]]
 """Each name, with the others that it goes by."""
@@ -96,7 +97,12 @@ def _sample(path: Path) -> dict[str, list[str]]:
 
     database = Database(shown_path(path), lambda _: None)
     with closing(database), database.worded():
-        return layouts_of(Location(path), likeness, database)[0].sample(database)
+        grid = sources_at(Location(path), likeness, database)[0].grid
+    return {
+        heading: [cells[at] for _, cells in grid.lines[:500] if at < len(cells) and not is_missing(cells[at])]
+        for at, heading in enumerate(grid.header)
+        if heading
+    }
 
 
 def _answers_to(field: Field, heading: str) -> bool:
@@ -146,7 +152,7 @@ def _can_be(cell: str, field: Field) -> bool:
         return is_figure(cell)
     for order in ("mdy", "dmy") if field.type in DATED else ():
         with suppress(ValueError):
-            return bool(parsed(cell, field, ".", order))
+            return bool((parse_month if field.type == "month" else parse_end)(cell, order))
     return field.type not in DATED
 
 
@@ -198,7 +204,9 @@ def _contents(
     coded = [field.name for field in fields if field.type == "code"]
     with suppress(IsofileError):
         if fields:
-            with closing(Records(list(map(Location, paths)), fields, (), Translation(columns=headings))) as records:
+            with closing(
+                Records(list(map(Location, paths)), [own._replace(headings=[headings[own.name]]) for own in fields])
+            ) as records:
                 distinct = "SELECT DISTINCT {0} FROM records WHERE {0} IS NOT NULL ORDER BY 1"
                 values = {each: [code for (code,) in records.query(distinct.format(name(each)))] for each in coded}
                 return values, dict(_spans(records))

@@ -5,14 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from io import BufferedIOBase
 
 from isofile.errors import IsofileError
-from isofile.reading.files import MEGABYTE, encoding_of
+from isofile.reading.files import MEGABYTE, encoding_of, in_utf_8, not_text
+from isofile.reading.grid import never_closes
 
-BLOCK_BYTES = 8 * MEGABYTE
+BLOCK_BYTES = 32 * MEGABYTE
 _LONGEST_ROW = 2 * MEGABYTE
 _ALL_BUT_QUOTES_AND_ENDS = bytes(set(range(256)) - set(b'"\n'))
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
@@ -47,27 +47,13 @@ def _chunks(content: BufferedIOBase, file: str, size: int) -> Iterator[bytes]:
         yield from (decoder.decode(chunk).encode() for chunk in chunks)
         decoder.decode(b"", final=True)
     except UnicodeError:
-        raise IsofileError(f"{file}: is damaged or cut short: it is not all {encoding.upper()}.") from None
+        raise not_text(file) from None
 
 
 def _plain(block: bytes, file: str) -> bytes:
-    if b"\0" in block:
-        if b"\0\0" in block or block.count(b"\0") > len(block) / 4:
-            raise IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, or is damaged.")
-        block = block.replace(b"\0", b"")  # SQL Server writes one for empty text
     if b"\r" in block:
         block = _LONE_RETURN.sub(b"\n", block).replace(b"\r", b"")
-    return block if block.isascii() else _in_utf_8(block)
-
-
-def _in_utf_8(text: bytes) -> bytes:
-    """What is not UTF-8 is taken as Windows-1252. Files that were joined may have lines of each."""
-    with suppress(UnicodeDecodeError):
-        text.decode()
-        return text
-    if text.count(b"\n") > 1 and not text.decode(errors="ignore").isascii():
-        return b"\n".join([line if line.isascii() else _in_utf_8(line) for line in text.split(b"\n")])
-    return text.decode("cp1252", errors="replace").encode()
+    return in_utf_8(block, file)
 
 
 def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) -> Iterator[tuple[range, bytes]]:
@@ -79,7 +65,7 @@ def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) ->
             yield lines, block
         line = lines.stop
     if unclosed:
-        raise _never_closes(file, line)
+        raise never_closes(file, line)
 
 
 def _folded(block: bytes, delimiter: str, file: str, first: int) -> tuple[bytes, bytes]:
@@ -100,11 +86,11 @@ def _folded(block: bytes, delimiter: str, file: str, first: int) -> tuple[bytes,
             if "end of data" in str(error):
                 return _joined(lines[:at]), _joined(lines[at:])
             if rows.line_num > 1:
-                raise _never_closes(file, first + at) from None
+                raise never_closes(file, first + at) from None
             continue
         done = at + rows.line_num
         if done > at + 1 and all(line.count(delimiter.encode()) >= max(len(cells) - 1, 2) for line in lines[at:done]):
-            raise _never_closes(file, first + at)  # each line is a whole row, which a stray mark would swallow
+            raise never_closes(file, first + at)  # each line is a whole row, which a stray mark would swallow
         lines[at:done] = [written([cells], delimiter)[:-1], *[b""] * (rows.line_num - 1)]
     return _joined(lines), b""
 
@@ -117,23 +103,11 @@ def _joined(lines: Sequence[bytes]) -> bytes:
     return b"\n".join([*lines, b""])
 
 
-def _never_closes(file: str, line: int) -> IsofileError:
-    return IsofileError(
-        f"{file}, line {line}: a quotation mark opens here and never closes, or a cell is far too long."
-    )
-
-
 def written(rows: Iterable[Sequence[str]], delimiter: str) -> bytes:
     """Rows as CSV, one to a line."""
     buffer = io.StringIO()
     csv.writer(buffer, delimiter=delimiter, lineterminator="\0").writerows(rows)
     return buffer.getvalue().replace("\r", " ").replace("\n", " ").replace("\0", "\n").encode()
-
-
-def without_empty_lines(block: bytes, delimiter: str) -> bytes:
-    """DuckDB skips an empty line, and so would lose count. It keeps one that has a delimiter."""
-    block = re.sub(b"\n(?=\n)", b"\n" + delimiter.encode(), block)
-    return delimiter.encode() + block if block.startswith(b"\n") else block
 
 
 def requoted(block: bytes, delimiter: str, width: int, file: str, first: int) -> bytes:
@@ -143,8 +117,8 @@ def requoted(block: bytes, delimiter: str, width: int, file: str, first: int) ->
         try:
             cells = next(csv.reader([text + "\n"], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
-            raise _never_closes(file, line) from None
+            raise never_closes(file, line) from None
         if cells and cells[-1].endswith("\n"):
-            raise _never_closes(file, line)
+            raise never_closes(file, line)
         rows.append([*cells[: width - 1], " ".join(cells[width - 1 :])] if len(cells) > width else cells)
     return written(rows, delimiter)

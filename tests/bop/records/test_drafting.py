@@ -4,8 +4,8 @@ from datetime import date
 
 from support import write
 
-from isofile.reading.records.drafting import draft_mapping, headings_of
-from isofile.reading.tables.spec import Field
+from isofile.bop.records.matching import draft_mapping, headings_of
+from isofile.reading.fields import Field
 
 FIELDS = [
     Field("territory", "code"),

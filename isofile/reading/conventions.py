@@ -1,0 +1,326 @@
+"""Settles how each column is written, from all of its cells: decimal mark, percent or fraction, and order of dates.
+
+The convention that fits most cells is used. If several fit and give different figures, a setting decides, then the
+heading, the file's other columns, and the files that are read with it. Failing those, the American reading is taken,
+and where there is none the column is refused. A column in two forms at once is reported.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from statistics import median
+from typing import NamedTuple, TypeVar
+
+from isofile.errors import IsofileError, listing, quoted
+from isofile.figures.dates import month_end
+from isofile.reading.columns import YEAR, Column
+from isofile.reading.dates import ORDERS, DateOrder, is_day_number, parse_date, separator_of
+from isofile.reading.fields import NUMERIC
+from isofile.reading.grid import Line
+from isofile.reading.receipt import Receipt
+from isofile.reading.values import (
+    PLAIN,
+    DecimalMark,
+    Typed,
+    TypedDate,
+    number_or_none,
+    thousands_mark,
+    without_footnote,
+)
+
+Option = TypeVar("Option", DecimalMark, DateOrder)
+Readings = dict[str, dict[Option, object]]
+"""The cells that depend on the convention, each with its value under every convention that fits it."""
+
+_MARKS: tuple[DecimalMark, ...] = (".", ",")
+_USUAL_ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy")
+_ORDER_IN_HEADING = re.compile(r"(?<![a-z])(?=[dmy]{2})([dmy])\1{1,3}\W?([dmy])\2{1,2}\W?([dmy])\3{1,3}(?![a-z])")
+_LARGEST_FACTOR = 1000
+_DAYS_ASSUMED = {"start": "January 1", "middle": "July 1", "end": "the next January 1"}
+
+
+class FileColumns(NamedTuple):
+    """The columns that are read from one file or sheet."""
+
+    columns: Sequence[Column]
+    receipt: Receipt
+
+    @property
+    def numbers(self) -> list[Column]:
+        return [column for column in self.columns if column.field.type in NUMERIC]
+
+    @property
+    def times(self) -> list[Column]:
+        return [column for column in self.columns if column.field.type not in NUMERIC and not column.field.is_label]
+
+
+def note_cells(columns: Sequence[Column], lines: Sequence[Line]) -> None:
+    """Gives the columns the cells of these rows, to be settled from."""
+    for column in columns:
+        for line, cells in lines:
+            column.written.setdefault(column.cell(cells), line)
+
+
+def settle(files: Sequence[FileColumns]) -> None:
+    """Gives each column of files that are read together its conventions."""
+    for file in files:
+        _settle_numbers(file)
+    shown = [_shown_orders(file) for file in files]
+    elsewhere = {orders[0] for by_column in shown for orders in by_column.values() if len(orders) == 1}
+    for file, by_column in zip(files, shown, strict=True):
+        for column, orders in by_column.items():
+            column.order = column.order or _chosen_order(column, orders, elsewhere, file)
+            _settle_date_forms(column, file)
+        _report_differences(file)
+
+
+def _readings(column: Column, options: Sequence[Option], read: Callable[[str, Option], object]) -> Readings[Option]:
+    found: Readings[Option] = {}
+    for text in column.written:
+        if isinstance(text, Typed) or text.isdigit():
+            continue
+        values: dict[Option, object] = {}
+        for option in options:
+            with suppress(ValueError):
+                values[option] = read(text, option)
+        if values and (len(values) < len(options) or len(set(values.values())) > 1):
+            found[text] = values
+    return found
+
+
+def _best(cells: Iterable[Mapping[Option, object]], options: Sequence[Option]) -> list[Option]:
+    """The conventions that fit the most cells."""
+    counts = dict.fromkeys(options, 0)
+    for values in cells:
+        for option in values:
+            counts[option] += 1
+    return [option for option in options if counts[option] == max(counts.values())]
+
+
+def _overturns(cells: Iterable[Mapping[Option, object]], own: Option) -> bool:
+    """Whether the cells that fit only this convention are too many to be slips, beside those that it would change."""
+    fitting = [values for values in cells if own in values]
+    proofs = sum(len(values) == 1 for values in fitting)
+    return proofs > max(1, len(fitting) - proofs)
+
+
+def _narrowed(own: Readings[Option], of_file: list[Option], options: Sequence[Option]) -> list[Option]:
+    """A column's conventions, among those that fit its file. It has another only if its own cells insist."""
+    best = _best(own.values(), options)
+    agreed = [option for option in best if option in of_file]
+    return agreed or (best if _overturns(own.values(), best[0]) else of_file)
+
+
+def _in_doubt(own: Readings[Option], options: Sequence[Option]) -> str | None:
+    """The first cell on which the conventions that are left disagree."""
+    return next((text for text, values in own.items() if len(options) > 1 and len(values) > 1), None)
+
+
+def _refusal(column: Column, text: str, cause: str) -> IsofileError:
+    return IsofileError(
+        f"{column.grid.place(column.written[text])}, column {column.field.name}: {quoted(text)} {cause}."
+    )
+
+
+def _number_readings(column: Column) -> Readings[DecimalMark]:
+    def read(text: str, mark: DecimalMark) -> float:
+        value = number_or_none(text, mark)
+        is_small = column.field.type in ("factor", "percent")
+        if value is None or (is_small and abs(value) >= _LARGEST_FACTOR and thousands_mark(text, mark)):
+            raise ValueError(text)
+        return value
+
+    return _readings(column, _MARKS, read)
+
+
+def take_shown_marks(file: FileColumns) -> None:
+    """Gives the columns the decimal mark and the thousands mark that their cells so far show, if they show any."""
+    if not all(column.mark for column in file.numbers):
+        readings = {column: _number_readings(column) for column in file.numbers}
+        cells = [values for own in readings.values() for values in own.values()]
+        of_file = _best(cells, _MARKS)
+        has_small = any(own and column.field.type in ("factor", "percent") for column, own in readings.items())
+        is_american = file.numbers[0].grid.delimiter in (",", "")
+        if of_file == [","] and is_american and not has_small and not _overturns(cells, ","):
+            of_file = ["."]  # here a lone 12,34 is a slip of the finger
+        for column, own in readings.items():
+            if len(marks := _narrowed(own, of_file, _MARKS)) == 1:
+                column.mark = column.mark or marks[0]
+    usual = next((between for between, _, _ in _thousands(file) if between.strip()), "")
+    for column in file.numbers:
+        column.thousands = usual
+
+
+def _thousands(file: FileColumns) -> Iterator[tuple[str, Column, str]]:
+    """Each cell of a thousand or more, after what stands between its thousands."""
+    for column in file.numbers:
+        mark = column.mark or "."
+        for text in column.written:
+            if len(text) > 3 and (text.isdigit() or abs(number_or_none(text, mark) or 0) >= 1000):
+                yield "" if isinstance(text, Typed) or text.isdigit() else thousands_mark(text, mark), column, text
+
+
+def _settle_numbers(file: FileColumns) -> None:
+    cells = (text for column in file.numbers for text in column.written if text)
+    if not all(map(PLAIN.fullmatch, cells)) or any(column.grid.delimiter == ";" for column in file.numbers):
+        take_shown_marks(file)
+        for column in file.numbers:
+            if not column.mark and column.grid.delimiter == ";":
+                column.mark = _mark_among_semicolons(column)
+        _doubt_spaces(file)
+    for column in file.numbers:
+        column.mark = column.mark or "."
+        column.convention = "decimal comma" if column.mark == "," else "decimal point"
+        _settle_percents(column, file.receipt)
+
+
+def _mark_among_semicolons(column: Column) -> DecimalMark:
+    """A file with semicolons between its columns has no American reading."""
+    doubt = _in_doubt(_number_readings(column), _MARKS)
+    if doubt and (column.field.type == "amount" or "." in doubt):
+        way = f"State the file's decimal mark in {column.setting('decimal')}"
+        raise _refusal(column, doubt, f"could have a decimal mark or a thousands separator. {way}")
+    return "," if doubt else "."
+
+
+def _doubt_spaces(file: FileColumns) -> None:
+    """A space may part thousands, or two figures. Beside another thousands mark, `Column.read` refuses it."""
+    if any(" " in text for column in file.numbers for text in column.written):
+        large = list(_thousands(file))
+        spaced = {text: column.written[text] for between, column, text in large if between == " "}
+        first = file.numbers[0]
+        if spaced and (first.grid.location.decimal if first.thousands else 2 * len(spaced) < len(large)):
+            text = "a figure with a space in it is read as one number, though the others have none."
+            file.receipt.warn(spaced.values(), text, next(iter(spaced)))
+
+
+def _settle_percents(column: Column, receipt: Receipt) -> None:
+    """Where only some figures have a percent sign, the others are in points or are fractions, whichever is nearer."""
+    field = column.field
+    if field.type == "percent":
+        column.convention += ", in percent"
+    if field.type == "amount" or field.has_two_units or "%" not in "".join(column.written):
+        return
+    sizes = {text: abs(value) for text in column.written if (value := number_or_none(text, column.mark or "."))}
+    signed = [size for text, size in sizes.items() if "%" in text]
+    unsigned = [size for text, size in sizes.items() if "%" not in text]
+    if signed and unsigned:
+        ratio = median(unsigned) / median(signed)
+        is_as_printed = len(signed) == 1 and "%" in next(iter(sizes))  # a filing signs only a column's first figure
+        seem_points, seem_fractions = (1 / 30 if is_as_printed else 1 / 3) < ratio < 30, 1 / 300 < ratio < 1 / 30
+        column.has_bare_percents = seem_points or field.type == "percent"
+        is_clear = seem_points or (ratio > 1 / 30 if field.type == "percent" else seem_fractions)
+        reading = "percents too" if column.has_bare_percents else "they stand, so that 1 is 100%"
+        text = f"only some figures in column {field.name} have a percent sign. The others are read as {reading}."
+        (receipt.note if is_clear else receipt.warn)(None, text)
+    if field.type != "percent" and signed and (column.has_bare_percents or not unsigned):
+        column.convention += ", in percent"
+
+
+def _shown_orders(file: FileColumns) -> dict[Column, list[DateOrder]]:
+    """The orders that fit each column of dates. The year is first only where a setting or the heading says so."""
+    for column in file.times:
+        stated = _ORDER_IN_HEADING.search(column.heading.lower())
+        column.order = column.order or next(
+            (order for order in ORDERS if stated and tuple(order) == stated.groups()), None
+        )
+    readings = {column: _readings(column, _USUAL_ORDERS, column.read_time) for column in file.times}
+    of_file = _best((values for own in readings.values() for values in own.values()), _USUAL_ORDERS)
+    return {column: _narrowed(own, of_file, _USUAL_ORDERS) for column, own in readings.items()}
+
+
+def _chosen_order(column: Column, orders: list[DateOrder], elsewhere: set[DateOrder], file: FileColumns) -> DateOrder:
+    readings = _readings(column, _USUAL_ORDERS, column.read_time)
+    doubt, order = _in_doubt(readings, orders), orders[0]
+    way = f"Set {column.setting('dates')} to mdy or dmy"
+    if doubt and len(elsewhere) == 1:
+        order = min(elsewhere)
+    elif doubt and column.field.type == "month" and len(readings) > 1:  # such a column has each month's first day
+        order = "dmy" if len({values.get("mdy") for values in readings.values()}) < len(readings) else "mdy"
+    elif doubt:
+        is_european = column.grid.delimiter == ";" or any(other.mark == "," for other in file.numbers)
+        if elsewhere or is_european != (separator_of(doubt) == "."):
+            raise _refusal(column, doubt, f"could be month first or day first. {way}")
+        if is_european:
+            order = "dmy"
+        else:
+            cause = f"the dates in column {column.field.name} could be month first or day first"
+            file.receipt.warn([column.written[doubt]], f"{cause}, and are read month first. {way}.", doubt)
+    if order == "dmy":
+        _refuse_year_first(column)
+    return order
+
+
+def _refuse_year_first(column: Column) -> None:
+    """15/08/01 may be August 15 or August 1. Days spread over the month or keep to its ends, as years do not."""
+    texts = [text for text in column.written if separator_of(text)]
+    days: dict[DateOrder, list[date]] = {"dmy": [], "ymd": []}
+    for order, found in days.items():
+        for text in texts:
+            with suppress(ValueError):
+                found.append(parse_date(text, order))
+    if not days["ymd"] or len(days["ymd"]) < len(days["dmy"]):
+        return
+    at_ends = {order: all(day.day == 1 or day == month_end(day) for day in found) for order, found in days.items()}
+    spread = {order: len({day.day for day in found}) for order, found in days.items()}
+    if at_ends["ymd"] or not (at_ends["dmy"] or spread["dmy"] > 2 * spread["ymd"]):
+        raise _refusal(
+            column, texts[0], f"could be day first or year first. Set {column.setting('dates')} to dmy or ymd"
+        )
+
+
+def _form_of(text: str, column: Column) -> str:
+    if isinstance(text, TypedDate):
+        return "workbook dates"
+    if separator_of(text):
+        return ORDERS[column.order or "mdy"]
+    if is_day_number(text):
+        return f"day numbers from {1904 if column.grid.counts_from_1904 else 1900}"
+    if YEAR.fullmatch(text):
+        return "years"
+    return "year first" if text[:4].isdigit() else "in words"
+
+
+def _settle_date_forms(column: Column, file: FileColumns) -> None:
+    field, receipt = column.field, file.receipt
+    if field.in_year and any(map(YEAR.fullmatch, column.written)):
+        is_own_end = field.in_year == "end" and sum(other.position == column.position for other in file.columns) < 2
+        column.has_only_years = not is_own_end and not any(
+            column.read_or_none(text) for text in column.written if not column.lacks_value(text)
+        )
+    if field.in_year and column.has_only_years:
+        receipt.note(None, f"column {field.name} has only years. Each is assumed to be {_DAYS_ASSUMED[field.in_year]}.")
+    forms: dict[str, dict[str, date]] = {}
+    for text in column.written:
+        day = column.read_or_none(text)
+        if isinstance(day, date) and day != date.max:
+            forms.setdefault(_form_of(text, column), {})[text] = day
+    column.convention = listing(forms) if forms else "years" if field.type == "year" else "dates"
+    if len(forms) < 2:
+        return
+    # Excel makes a date of each text that fits its own order, swapping day and month, and leaves the rest as text.
+    as_text = [day for own in forms.values() for text, day in own.items() if separator_of(text)]
+    fixed = [day for own in forms.values() for text, day in own.items() if not separator_of(text)]
+    text = f"column {field.name} has dates in more than one form: {column.convention}."
+    if as_text and min(day.day for day in as_text) > 12 >= max(day.day for day in fixed):
+        cause = "Excel may have swapped the day and the month wherever it could, and left the other dates as text."
+        receipt.warn(None, f"{text} {cause} Export the column again.")
+    else:
+        receipt.note(None, text)
+
+
+def _report_differences(file: FileColumns) -> None:
+    """Of columns that are written unlike one another, and of marks beside the figures."""
+    ordered = [column for column in file.times if any(map(separator_of, column.written))]
+    if len({column.mark for column in file.numbers}) > 1 or len({column.order for column in ordered}) > 1:
+        said = (f"{column.field.name} ({column.convention})" for column in (*file.numbers, *ordered))
+        file.receipt.warn(None, f"its columns are not all written one way: {listing(said)}.")
+    marked = [
+        (line, text)
+        for column in (*file.numbers, *file.times)
+        for text, line in column.written.items()
+        if without_footnote(text) != text and column.read_or_none(text) is not None
+    ]
+    if marked:
+        file.receipt.note((line for line, _ in marked), "a footnote mark is no part of its figure.", marked[0][1])
