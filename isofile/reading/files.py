@@ -4,12 +4,16 @@ import codecs
 import hashlib
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from isofile.errors import IsofileError, closest
 
 MEGABYTE = 1_000_000
 
+_WESTERN_STARTS = (b"\xc2", b"\xc3", b"\xc5", b"\xe2", b"\xef")
+"""In UTF-8, one of these starts each Western letter or sign that is not ASCII."""
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 _NOT_UTF_8 = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -80,7 +84,10 @@ def in_utf_8(text: bytes, file: str) -> bytes:
         text = text.replace(b"\0", b"")  # SQL Server writes one for empty text
     if text.isascii():
         return text
-    if text.decode(errors="ignore").isascii():
+    with suppress(UnicodeDecodeError):
+        text.decode()
+        return text
+    if not any(start in text for start in _WESTERN_STARTS):
         return text.decode("cp1252", errors="replace").encode()
     return _NOT_UTF_8.sub(_from_windows_1252, text.decode(errors="surrogateescape")).encode()
 
@@ -93,14 +100,21 @@ def not_text(file: str) -> IsofileError:
     return IsofileError(f"{file}: is not text in UTF-8, UTF-16 or Windows-1252, or is damaged. Save it again as UTF-8.")
 
 
+def with_plain_line_ends(text: bytes) -> bytes:
+    """Without the return of each Windows line end."""
+    if b"\r" not in text:
+        return text
+    return text.replace(b"\r\n", b"\n") if _LONE_RETURN.search(text) else text.replace(b"\r", b"")  # this is quicker
+
+
 def checksum_of(content: bytes | Path, plain_line_ends: bool = False) -> str:
     """With `plain_line_ends`, that of the file as it was before git gave it Windows line ends."""
     if isinstance(content, bytes):
-        return hashlib.sha256(content.replace(b"\r\n", b"\n") if plain_line_ends else content).hexdigest()
+        return hashlib.sha256(with_plain_line_ends(content) if plain_line_ends else content).hexdigest()
     digest = hashlib.sha256()
     with content.open("rb") as file:
         while block := file.read(MEGABYTE):
             while block.endswith(b"\r") and (more := file.read(1)):
                 block += more
-            digest.update(block.replace(b"\r\n", b"\n") if plain_line_ends and b"\r" in block else block)
+            digest.update(with_plain_line_ends(block) if plain_line_ends else block)
     return digest.hexdigest()

@@ -102,11 +102,11 @@ class Database:
                 if is_shown:
                     self.progress(None)
 
-    def attempt(self, insert: str) -> int | None:
-        """The count of rows that a short INSERT adds, or None if DuckDB cannot parse the file that it reads."""
+    def attempt(self, insert: str, is_long: bool = True) -> int | None:
+        """The count of rows that an INSERT adds, or None if DuckDB cannot parse the file that it reads."""
         with self.worded():
             try:
-                return int(self.connection.execute(insert).fetchall()[0][0])
+                return int((self._watched(insert) if is_long else self.connection.execute(insert).fetchall())[0][0])
             except duckdb.InvalidInputException:
                 return None
 
@@ -116,13 +116,13 @@ class Database:
         for start in range(0, count, _BATCH):
             yield from self.query(f"FROM fetched LIMIT {_BATCH} OFFSET {start}")
 
-    def load(self, table: str, columns: dict[str, str], rows: Iterable[Sequence[object]]) -> int:
-        """Makes a table, with columns of the given types, and returns its count of rows."""
+    def load(self, table: str, columns: dict[str, str], rows: Iterable[Sequence[object]]) -> None:
+        """Makes a table, with columns of the given types."""
         path = self.scratch / "loading.csv"
         with self.worded(), path.open("w", encoding="utf-8", newline="") as file:
             written = (["\x01" if each is None else each for each in row] for row in rows)
             csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(written)
-        return int(self.query(f"CREATE OR REPLACE TEMP TABLE {name(table)} AS FROM {csv_source(path, columns)}")[0][0])
+        self.query(f"CREATE OR REPLACE TEMP TABLE {name(table)} AS FROM {csv_source(path, columns, is_parallel=False)}")
 
     def copy(self, select: str, path: Path) -> None:
         """Writes a query's rows as a CSV file with a header. Raises OSError, for the caller to name the file."""
@@ -141,12 +141,19 @@ class Database:
             raise OSError(None, refusal)
 
 
-def csv_source(path: Path, columns: dict[str, str], delimiter: str = ",", is_parallel: bool = False) -> str:
-    """A file of isofile's own making. An empty cell is empty text, and a cell that a row lacks is NULL."""
+def csv_source(
+    path: Path,
+    columns: dict[str, str],
+    delimiter: str = ",",
+    skipped: int = 0,
+    line_end: str = "\n",
+    is_parallel: bool = True,
+) -> str:
+    """An empty cell is empty text, and a cell that a row lacks is NULL. In parallel, no cell may have a line end."""
     layout = ", ".join(f"{literal(column)}: '{kind}'" for column, kind in columns.items())
     return (
-        f"read_csv({path_to_read(path)}, auto_detect = false, header = false, delim = {literal(delimiter)}, "
-        f"quote = '\"', escape = '\"', new_line = '\\n', nullstr = chr(1), null_padding = true, "
+        f"read_csv({path_to_read(path)}, auto_detect = false, header = false, skip = {skipped}, quote = '\"', "
+        f"escape = '\"', delim = {literal(delimiter)}, new_line = {line_end!r}, nullstr = chr(1), null_padding = true, "
         f"parallel = {is_parallel}, compression = 'none', hive_partitioning = false, columns = {{{layout}}})"
     )
 

@@ -53,6 +53,8 @@ class RecordSource:
     receipt: Receipt
     stored: list[tuple[str, str]] = field(default_factory=list)
     """For each column of a Parquet file: its type, and SQL for its value."""
+    is_padded: bool = False
+    """Its first rows have spaces beside their delimiters."""
     columns: dict[str, Column] = field(default_factory=dict)
     """By the name of the field."""
     rows: int = 0
@@ -190,7 +192,8 @@ def _text(location: Location, likeness: HeaderTest, file: str) -> RecordSource:
         lines = list(split_lines(start.decode(), delimiter))
     except csv.Error:
         raise IsofileError(f"{file}: is not a CSV file: a cell near its start is far too long.") from None
-    return RecordSource(grid_of(location, file, delimiter, lines, likeness), "text", Receipt(file))
+    is_padded = any(pair.encode() in start for pair in (f" {delimiter}", f"{delimiter} ", " \n"))
+    return RecordSource(grid_of(location, file, delimiter, lines, likeness), "text", Receipt(file), is_padded=is_padded)
 
 
 def _parquet(location: Location, file: str, database: Database) -> RecordSource:

@@ -22,6 +22,8 @@ from isofile.reading.values import Typed, clean, squashed
 
 _PLAIN_ID = "(?:[A-Za-z][ -*,-~]*)?[0-9](?:[ -*,-~]*[!-*,-~])?"
 """A policy or claim number that reads as itself: ASCII with a digit, and no guard, plus sign or space at its ends."""
+_PLAINEST_ID = "[A-Z]{0,2}[0-9][-0-9]*"
+"""Most are of this form, which is quicker to tell and has no room for a word."""
 _MOST_PROBLEMS = 20
 _FEW_CODES = 100
 _MOST_UNSURE = 1000
@@ -63,6 +65,7 @@ class Intake:
         self._incomplete: dict[int, list[str]] = {}
         """The doubtful rows that are records, and so lack a cell."""
         self._queries = 0
+        self._has_doubtful_rows = bool(database.query("SELECT 1 FROM staged WHERE is_doubtful LIMIT 1"))
 
     def accept(self, wanted: Sequence[Field]) -> dict[str, str]:
         """Makes the views. Returns the first fault of each lenient field, and raises the faults of the others."""
@@ -99,28 +102,34 @@ class Intake:
         if field.type == "text" and not field.meanings:
             is_plain = f"regexp_full_match({text}, {literal(_PLAIN_ID)})"
             early, is_new = [], f"NOT {is_plain} OR regexp_matches({text}, {literal(IN_ANY_TOTAL)})"
+            is_new = f"CASE WHEN NOT regexp_full_match({text}, {literal(_PLAINEST_ID)}) THEN {is_new} END"
         elif 0 < len(early) <= _FEW_CODES:  # Parquet can tell from its dictionaries that a column has no others
             is_new = f"{text} NOT IN ({literals(early)})"
         else:
             early, is_new = [], f"{text} IS NOT NULL"
+        is_new = f"({is_new}) AND NOT is_doubtful" if self._has_doubtful_rows else is_new
         later = [label for (label,) in self.database.query(f"SELECT DISTINCT {text} FROM staged WHERE {is_new}")]
-        return [Spelling(label, 0) for label in (None, *early, *later)]
+        return [Spelling(label, 0) for label in dict.fromkeys([None, *early, *later])]
 
     def _texts(self, at: int) -> list[Spelling]:
         """The different texts in a column of numbers or dates. Its conventions are settled from them."""
         field = self.fields[at]
-        unread = f"FROM staged WHERE text{at} IS NOT NULL AND NOT is_doubtful"
-        if self.sources.are_typed or not self.database.query(f"SELECT 1 {unread} LIMIT 1"):
+        unread = f"FROM staged WHERE value{at} IS NULL AND text{at} IS NOT NULL AND NOT is_doubtful"
+        if self.sources.are_typed:
             return []
-        select = f"SELECT text{at}, file, min(record), true {unread} GROUP BY ALL"
-        if field.type in DATED:  # the plain ones too, to find a column in two forms
-            plain = f"SELECT value{at}::VARCHAR, file, min(record), false FROM staged WHERE value{at} IS NOT NULL"
-            select += f" UNION ALL {plain} GROUP BY ALL"
+        found = self._note_texts(field, f"SELECT text{at}, file, min(record) {unread}")
+        if field.type in DATED and any(character.isdigit() for own in found for character in own.text or ""):
+            # The plain dates too, to find a column in two forms.
+            self._note_texts(
+                field, f"SELECT value{at}::VARCHAR, file, min(record) FROM staged WHERE value{at} NOT NULL"
+            )
+        return found
+
+    def _note_texts(self, field: Field, select: str) -> list[Spelling]:
         spellings = []
-        for text, file, record, is_unread in self.database.rows(f"{select} ORDER BY 3"):
+        for text, file, record in self.database.rows(f"{select} GROUP BY ALL ORDER BY 3"):
             self._column(field, file).written.setdefault(clean(text), self.sources.locate(record)[1])
-            if is_unread:
-                spellings.append(Spelling(text, file))
+            spellings.append(Spelling(text, file))
         return spellings
 
     def _read(self, field: Field, spelling: Spelling) -> Spelling:
@@ -132,8 +141,11 @@ class Intake:
 
     def _among(self, table: str, at: int, texts: Sequence[str | None]) -> str:
         """SQL for whether a field has one of these texts."""
-        self.database.load(table, {"text": "VARCHAR"}, ([text] for text in texts))
-        return f"text{at} IN (FROM {table})"
+        is_among = f"text{at} IN ({literals(texts[:_FEW_CODES])})"
+        if texts[_FEW_CODES:]:
+            self.database.load(table, {"text": "VARCHAR"}, ([text] for text in texts))
+            is_among = f"text{at} IN (FROM {table})"
+        return is_among if self.fields[at].is_label else f"value{at} IS NULL AND {is_among}"
 
     def _suspicions(self, at: int) -> Iterator[str]:
         """SQL for the rows that have every needed cell, but whose text here may be a heading, a note or a total's."""
@@ -142,7 +154,7 @@ class Intake:
             column, label = self._column(field, file), clean(text or "")
             likeness = self._totals[file].likeness(column, label) if label and field.type not in NUMERIC else None
             is_words = fault and field.is_required and not any(map(str.isdigit, label))
-            if likeness in ("total", "subtotal") or is_words or squashed(label) == squashed(column.heading):
+            if likeness in ("total", "subtotal") or is_words or (fault and squashed(label) == squashed(column.heading)):
                 sure.append(text)
             elif likeness:
                 unsure.append(text)
@@ -158,13 +170,14 @@ class Intake:
         sorters = [RowSorter(source.grid, source.all_columns, source.receipt, self.problems) for source in self.sources]
         for sorter in sorters:
             sorter.account_for_titles()
-        doubts = ["CASE WHEN is_doubtful THEN trim(array_to_string(cells, '')) <> '' END"]
-        staged = []
+        doubts, staged = [], []
+        if self._has_doubtful_rows:
+            doubts.append("is_doubtful AND trim(array_to_string(cells, '')) <> ''")
         for at, field in enumerate(self.fields):
             doubts += self._suspicions(at)
             staged.append(f"[text{at}, {'NULL' if field.is_label else f'value{at}::VARCHAR'}]")
         select = f"SELECT record, file, is_doubtful, cells, [{', '.join(staged)}] FROM staged WHERE {any_of(doubts)}"
-        for record, file, is_doubtful, kept, own in self.database.rows(f"{select} ORDER BY record"):
+        for record, file, is_doubtful, kept, own in self.database.rows(f"{select} ORDER BY record") if doubts else ():
             source, line = self.sources.locate(record)
             cells = [clean(cell) for cell in kept if cell is not None] if kept else self._rebuilt(source, own)
             data = sorters[file].data_lines([(line, cells)])
@@ -186,7 +199,7 @@ class Intake:
         return cells
 
     def _make_kept(self) -> None:
-        is_record = "NOT is_doubtful"
+        is_record = "NOT is_doubtful" if self._has_doubtful_rows else "true"
         if self._left_out:
             self.database.load("left_out", {"record": "BIGINT"}, ([record] for record in self._left_out))
             is_record += " AND record NOT IN (FROM left_out)"

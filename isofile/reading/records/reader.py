@@ -17,7 +17,7 @@ from isofile.reading.records.intake import Intake
 from isofile.reading.records.sql import any_of, literal, literals, name
 from isofile.reading.records.staging import Stager, amount_sql
 from isofile.reading.rows import RowSorter, unread_columns
-from isofile.reading.values import MISSING, clean, squashed
+from isofile.reading.values import MISSING, DecimalMark, clean, squashed
 
 _MOST_VALUES = 5000
 
@@ -106,10 +106,8 @@ class Records:
         for at, heading in enumerate(watched):
             column, cell = self.unread[heading], f"spare{at}"
             values = self.query(f"SELECT DISTINCT {cell} FROM kept WHERE {cell} <> '' LIMIT {_MOST_VALUES}")
-            amounts = Column(self._sources[0].grid, 0, Field(heading, "amount", sign="any"))
-            amounts.mark = next((own.mark for own in self._sources[0].columns.values() if own.mark), ".")
-            amounts.thousands, amounts.written = "," if amounts.mark == "." else ".", {"$(, .)": 0}
-            amount = amount_sql(cell, amounts, has_other_spellings=True)
+            mark: DecimalMark = next((own.mark for own in self._sources[0].all_columns if own.mark), ".")
+            amount = amount_sql(cell, mark, "$ (),.")
             is_other = f"{amount} IS NULL AND upper(trim({cell})) NOT IN ({literals(sorted(MISSING))})"
             sums = f"SELECT CASE WHEN count(*) FILTER ({is_other}) = 0 THEN round(fsum({amount}), 2) END FROM kept"
             total = self.query(sums)[0][0] if column.has_figures else None

@@ -15,7 +15,7 @@ from threading import Event
 from typing import Literal, NamedTuple, cast
 
 from isofile.errors import IsofileError, listing
-from isofile.reading.files import MEGABYTE, LocationError, encoding_of, require_file, shown_path
+from isofile.reading.files import MEGABYTE, LocationError, encoding_of, require_file, shown_path, with_plain_line_ends
 from isofile.reading.workbooks.workbook import is_workbook
 
 Form = Literal["parquet", "workbook", "text"]
@@ -130,5 +130,5 @@ def _checksums(path: Path, stop: Event) -> Checksums:
                 plain = exact.copy()
             exact.update(block)
             if plain is not exact:
-                plain.update(block.replace(b"\r\n", b"\n"))
+                plain.update(with_plain_line_ends(block))
     return Checksums(exact.hexdigest(), plain.hexdigest())

@@ -1,16 +1,16 @@
 """Brings files of every form into one view, `staged`, parsing each once.
 
-SQL reads only the plainest spelling of an amount or a date, by an exact pattern. Every other cell stays text, for
-`Column.read`. So the field at position n has `value{n}`, `text{n}` or neither. A row also has its `file` and its
-`record` number, which counts the rows of all the files. One that lacks a needed cell, or has too many, `is_doubtful`
-and keeps all of its `cells`.
+SQL reads only the plainest spellings of an amount or a date, by an exact pattern. Every other cell stays text, for
+`Column.read`. So the field at position n has `text{n}`, and a number or a date has `value{n}` too. A row also has its
+`file` and its `record` number. One that lacks a needed cell, has too many, or repeats a heading `is_doubtful`,
+and keeps its `cells`.
 """
 
 import re
-from array import array
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import compress
+from itertools import islice
+from pathlib import Path
 
 from isofile.errors import IsofileError
 from isofile.reading.columns import OPEN_END, Column
@@ -19,11 +19,14 @@ from isofile.reading.fields import DATED, NUMERIC, Field
 from isofile.reading.records.database import Database, csv_source
 from isofile.reading.records.files import RecordSource, Sources
 from isofile.reading.records.sql import any_of, literal
-from isofile.reading.records.text import requoted
+from isofile.reading.records.text import filled_lines, has_loose_quotes, requoted, rows_if_clean
 from isofile.reading.rows import usual_width
+from isofile.reading.values import DecimalMark, is_figure
 
 _MOST_IN_PLACE = 32
 """Each Parquet file that is read where it lies makes every query longer."""
+_BLOCKS_IN_BATCH = 64
+_RARELY = 0.01
 _ISO_DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
@@ -31,46 +34,81 @@ def sql_type(field: Field) -> str:
     return "DOUBLE" if field.type in NUMERIC else "DATE" if field.type in DATED else "VARCHAR"
 
 
-def plain_pattern(column: Column) -> str | None:
-    """The spelling that SQL reads. A percent, or a figure with bounds, is never plain."""
+def _accountants_pattern(mark: DecimalMark, signs: str) -> str:
+    """An amount such as ($1,234.50). Its thousands are parted only if `signs` has the mark for that."""
+    between = "," if mark == "." else "."
+    grouped = rf"|[1-9][0-9]{{0,2}}(?:\{between}[0-9]{{3}}){{1,4}}" if between in signs else ""
+    body = rf"(?:[0-9]{{1,15}}{grouped})(?:\{mark}[0-9]*)?"
+    if "(" not in signs and " " not in signs:
+        return rf"-?\$?{body}"
+    return rf" *(?:-?(?:\$ *)?{body}|\$ *-{body}|\(\$?{body}\)|\$ *\({body}\)) *"
+
+
+def amount_sql(cell: str, mark: DecimalMark, signs: str, pattern: str = "") -> str:
+    """An amount that fits the pattern and has no signs but these, or else NULL."""
+    digits = cell
+    for sign in signs.replace(mark, ""):
+        digits = f"replace({digits}, {literal(sign)}, {literal('-' if sign == '(' else '')})"
+    digits = f"replace({digits}, ',', '.')" if mark == "," else digits
+    fits = f"regexp_full_match({cell}, {literal(pattern or _accountants_pattern(mark, signs))})"
+    return f"CASE WHEN {fits} THEN TRY_CAST({digits} AS DOUBLE) END"  # the cast fails on a sign that is left in
+
+
+def _signs_in(column: Column) -> str:
+    """The signs other than a minus that the amounts in a column's first rows have."""
+    if not column.mark or column.field.sign != "any":
+        return ""
+    shown = "".join(text for text in column.written if is_figure(text))
+    between = column.thousands if column.thousands in (",", ".") else ""
+    return "".join(sign for sign in f"$(){between}" if sign in shown) + (" " if "$ " in shown or "(" in shown else "")
+
+
+def _pattern(column: Column) -> str | None:
+    """The spellings that SQL reads in a column. It reads no percent, and no figure that has bounds."""
     field = column.field
     if field.type in DATED:
         return _ISO_DATE
     if field.type != "amount" or field.sign == "positive" or field.most is not None:
         return None
+    if column.mark and (signs := _signs_in(column)):
+        return _accountants_pattern(column.mark, signs)
     fraction = rf"(?:\{column.mark}[0-9]*)?" if column.mark else ""
     return f"{'-?' if field.sign == 'any' else ''}[0-9]{{1,15}}{fraction}"
 
 
-def amount_sql(cell: str, column: Column, has_other_spellings: bool) -> str:
-    """A plain amount, or else NULL. A column with other spellings may have an accountant's, such as ($1,234.50)."""
-    pattern, digits = plain_pattern(column), cell
+def _is_plain(column: Column) -> bool:
+    """Whether SQL reads nearly all of a column's first rows."""
+    pattern, lines = _pattern(column), column.grid.lines
+    others = {text for text in column.written if text and not (pattern and re.fullmatch(pattern, text))}
+    return pattern is not None and sum(column.cell(cells) in others for _, cells in lines) <= _RARELY * len(lines)
+
+
+def _value_sql(source: RecordSource, column: Column, cell: str) -> str:
+    """A number or a date, or NULL where SQL leaves it to Python."""
+    field, pattern = column.field, _pattern(column)
+    if source.is_typed(column):
+        kind, stored = source.stored[column.position]
+        value = f"{cell if kind == 'FLOAT' else stored}::{sql_type(field)}"  # through its text, 0.1 stays 0.1
+        return value if field.is_required or field.type in DATED else f"nullif({value}, 'nan')"
+    cell = f"trim({cell})" if source.is_padded else cell
+    if field.type in DATED:  # this is quicker than the pattern, and the cast refuses whatever else it lets through
+        return f"CASE WHEN {cell} LIKE '____-__-__' THEN TRY_CAST({cell} AS DATE) END"
     if pattern is None:
         return "NULL::DOUBLE"
-    if has_other_spellings and column.mark and column.field.sign == "any":
-        between = column.thousands if column.thousands in ".,".replace(column.mark, "") else ""
-        grouped = rf"|[1-9][0-9]{{0,2}}(?:\{between}[0-9]{{3}}){{1,4}}" if between else ""
-        body = rf"(?:[0-9]{{1,15}}{grouped})(?:\{column.mark}[0-9]*)?"
-        pattern = rf" *(?:-?(?:\$ *)?{body}|\$ *-{body}|\(\$?{body}\)|\$ *\({body}\)) *"
-        shown = "".join(column.written)
-        for sign in f"$) {between}":
-            if sign in shown:
-                digits = f"replace({digits}, {literal(sign)}, '')"
-        digits = f"replace({digits}, '(', '-')" if "(" in shown else digits
-    digits = f"replace({digits}, ',', '.')" if column.mark == "," else digits
-    return f"CASE WHEN regexp_full_match({cell}, {literal(pattern)}) THEN TRY_CAST({digits} AS DOUBLE) END"
+    return amount_sql(cell, column.mark or ".", _signs_in(column), pattern)
+
+
+def _label_sql(source: RecordSource, column: Column, cell: str) -> str:
+    """Python would trim a label too, but where many need that, SQL is quicker. A blank label is none."""
+    if source.is_padded:
+        cell = f"trim({cell})"
+    return f"nullif({cell}, '')" if column.field.type == "text" or not column.field.is_required else cell
 
 
 def _day_sql(day: str, field: Field) -> str:
     if field.type == "end":
-        return f"CASE WHEN {day} >= DATE '2200-01-01' THEN {literal(OPEN_END)} ELSE {day} END"
+        return f"if({day} >= DATE '2200-01-01', {literal(OPEN_END)}, {day})"
     return f"date_trunc('month', {day})::DATE" if field.type == "month" else day
-
-
-def _is_plain(column: Column) -> bool:
-    """Whether SQL would read all of a column's first rows."""
-    pattern = plain_pattern(column)
-    return pattern is not None and all(re.fullmatch(pattern, text) for text in column.written if text)
 
 
 class Stager:
@@ -78,120 +116,150 @@ class Stager:
 
     def __init__(self, database: Database, sources: Sources, fields: Sequence[Field], spare: Sequence[str]) -> None:
         self.database, self.sources, self.fields, self.spare = database, sources, fields, spare
-        # A column of text takes room even where it is empty. The rare odd cell of a plain column is found in `cells`.
-        self.plain = {
-            column.field.name: column.position
-            for column in sources[0].columns.values()
-            if len(sources) == 1 and not sources[0].stored and _is_plain(column)
-        }
+        self.plain: dict[str, int] = {}
+        """The positions of the fields that get no column of text, which takes room even where it is empty.
+
+        A row in which such a field is not plain keeps its `cells` instead.
+        """
+        if len(sources) == 1 and not sources[0].stored:
+            self.plain = {own.field.name: own.position for own in sources[0].all_columns if _is_plain(own)}
 
     def stage(self) -> None:
         in_place, first = [], 0
-        for number, source in enumerate(self.sources):
+        for file, source in enumerate(self.sources):
             with self.database.about(source.grid.file):
-                if source.form == "parquet":
+                if source.stored:
                     ((rows,),) = self.database.query(f"SELECT count(*) FROM {source.parquet}")
                     source.add_rows(range(1, rows + 1))
                 if self.sources.are_typed and len(self.sources) <= _MOST_IN_PLACE:
-                    in_place.append(f"({self._from_parquet(number, f'{first} + file_row_number AS record')})")
-                else:
-                    self._load(number)
+                    in_place.append(f"({self._select(file, source.parquet, f'{first} + file_row_number')})")
+                elif source.stored:
+                    self.database.query(self._insert(file, source.parquet))
+                elif not self._load_clean(file):
+                    self._load_in_batches(file)
             first += source.rows
-        odd = [
+        texts = "".join(
             f", CASE WHEN value{at} IS NULL THEN nullif(cells[{self.plain[field.name] + 1}], '') END AS text{at}"
             for at, field in enumerate(self.fields)
             if field.name in self.plain
-        ]
-        select = " UNION ALL ".join(in_place) or f"SELECT rowid AS record, *{''.join(odd)} FROM loaded"
+        )
+        texts += "" if self.sources[1:] else ", 0 AS file"
+        select = " UNION ALL ".join(in_place) or f"SELECT rowid AS record, *{texts} FROM loaded"
         self.database.query(f"CREATE TEMP VIEW staged AS {select}")
 
-    def _load(self, number: int) -> None:
-        source = self.sources[number]
-        width, delimiter = usual_width(source.grid) + 1, source.grid.delimiter or ","
-        path, cells = self.database.scratch / "block.csv", [f"cell{at}" for at in range(width)]
-        path.touch()
-        if source.form == "parquet":
-            select = self._from_parquet(number)
-        else:
-            select = self._select(
-                number, cells, csv_source(path, dict.fromkeys(cells, "VARCHAR"), delimiter, is_parallel=True)
-            )
+    def _insert(self, file: int, rows: str) -> str:
+        select = self._select(file, rows)
         self.database.query(f"CREATE TEMP TABLE IF NOT EXISTS loaded AS {select} LIMIT 0")
-        insert = f"INSERT INTO loaded {select}"
-        if source.form == "parquet":
-            self.database.query(insert)
-            return
-        blocks, size, done = source.blocks(), source.grid.location.path.stat().st_size, 0
+        return f"INSERT INTO loaded {select}"
+
+    def _from_csv(self, file: int, path: Path, skipped: int = 0, line_end: str = "\n") -> str:
+        """It has one column more than a row should fill, so that a row with too many cells shows."""
+        grid = self.sources[file].grid
+        columns = {f"cell{at}": "VARCHAR" for at in range(usual_width(grid) + 1)}
+        return self._insert(file, csv_source(path, columns, grid.delimiter or ",", skipped, line_end))
+
+    def _load_clean(self, file: int) -> bool:
+        """Parses a file where it lies, if each of its rows is one line of UTF-8."""
+        source = self.sources[file]
+        grid = source.grid
+        clean = (
+            rows_if_clean(grid.location.path, grid.delimiter, grid.lines[0][0])
+            if grid.delimiter and grid.lines
+            else None
+        )
+        if clean is None:
+            return False
+        rows = self.database.attempt(self._from_csv(file, grid.location.path, clean.lines.start - 1, clean.line_end))
+        if rows == len(clean.lines):
+            source.add_rows(clean.lines)
+        elif rows is not None:
+            for lines, block in source.blocks():
+                source.add_rows(filled_lines(lines, block))
+            self._require_located(source, rows)
+        return rows is not None
+
+    def _load_in_batches(self, file: int) -> None:
+        """Python tidies each batch of blocks and writes it to a file, while DuckDB parses the batch before it."""
+        source, rows, done = self.sources[file], 0, 0
+        grid, blocks = source.grid, source.blocks()
+        delimiter, size = grid.delimiter or ",", grid.location.path.stat().st_size
+        paths = [self.database.scratch / f"{at}.csv" for at in range(2)]
+
+        def requote(lines: Sequence[int], block: bytes) -> bytes:
+            return requoted(block, delimiter, usual_width(grid) + 1, grid.file, lines[0])
+
+        def write_batch(path: Path) -> list[tuple[Sequence[int], bytes]]:
+            batch = []
+            with path.open("wb") as written:
+                for lines, block in islice(blocks, _BLOCKS_IN_BATCH):
+                    written.write(block := requote(lines, block) if has_loose_quotes(block, delimiter) else block)
+                    source.add_rows(filled_lines(lines, block))
+                    batch.append((lines, block))
+            return batch
+
         with ThreadPoolExecutor(1) as thread:
-            coming = thread.submit(next, blocks, None)
-            while found := coming.result():
-                coming, (lines, block) = thread.submit(next, blocks, None), found
-                path.write_bytes(block)
-                has_loose_quotes = b'"' in block and f'{delimiter} "'.encode() in block
-                rows = None if has_loose_quotes else self.database.attempt(insert)
-                if rows is None:
-                    path.write_bytes(block := requoted(block, delimiter, width, source.grid.file, lines[0]))
-                    rows = self.database.attempt(insert)
-                if rows != len(lines):  # DuckDB passes over an empty line
-                    lines = array("q", compress(lines, block.split(b"\n")))
-                if rows != len(lines):
-                    raise IsofileError(f"{source.grid.place(lines[0])}: the rows after this cannot be told apart.")
-                source.add_rows(lines)
-                if done:
+            batch = write_batch(paths[0])
+            self._from_csv(file, paths[0])  # so that a file with no rows has its table too
+            while batch:
+                coming, insert = thread.submit(write_batch, paths[1]), self._from_csv(file, paths[0])
+                if (added := self.database.attempt(insert, is_long=False)) is None:
+                    paths[0].write_bytes(b"".join(requote(lines, block) for lines, block in batch))
+                    added = self.database.attempt(insert, is_long=False)
+                rows, done = rows + (added or 0), done + sum(len(block) for _, block in batch)
+                if batch := coming.result():
                     self.database.progress(min(done / size, 1))
-                done += len(block)
+                paths.reverse()
         self.database.progress(None)
+        self._require_located(source, rows)
 
-    def _from_parquet(self, number: int, record: str = "") -> str:
-        source = self.sources[number]
-        cells = [source.parquet_text(at) for at in range(len(source.stored))]
-        return self._select(number, cells, source.parquet, record)
+    def _require_located(self, source: RecordSource, rows: int) -> None:
+        if rows != source.rows:
+            raise IsofileError(f"{source.grid.file}: its rows cannot be told apart. Look for a stray quotation mark.")
 
-    def _select(self, number: int, cells: Sequence[str], rows: str, record: str = "") -> str:
-        """`cells` is SQL for the text of each of a file's columns, and for one more in a text file."""
-        source = self.sources[number]
+    def _select(self, file: int, rows: str, record: str = "") -> str:
+        source = self.sources[file]
         header = source.grid.header
-        inner, outer, doubts, misses = [], [f"{number}::INTEGER AS file"], [], []
+        if source.stored:
+            cells = [source.parquet_text(at) for at in range(len(header))]
+        else:
+            cells = [f"cell{at}" for at in range(usual_width(source.grid) + 1)]
+        values, columns = [], [f"{record} AS record"] if record else []
+        if record or self.sources[1:]:
+            columns.append(f"{file}::INTEGER AS file")
         for at, field in enumerate(self.fields):
             column = source.columns.get(field.name)
-            cell = f"nullif({cells[column.position]}, '')" if column else "NULL::VARCHAR"
+            cell = cells[column.position] if column else "NULL::VARCHAR"
             if field.is_label:
-                outer.append(f"{cell if source.stored else _trimmed(cell)} AS text{at}")
-            else:
-                inner.append(
-                    f"{self._value(source, column, cell) if column else f'NULL::{sql_type(field)}'} AS read{at}"
-                )
-                outer.append(f"{_day_sql(f'read{at}', field)} AS value{at}")
-                if field.name in self.plain:
-                    misses.append(f"read{at} IS NULL AND {cell} IS NOT NULL")
-                else:
-                    text = f"regexp_replace({cell}, {literal(TIME)}, '\\1')" if field.type in DATED else cell
-                    text = "NULL::VARCHAR" if column and source.is_typed(column) else text
-                    outer.append(f"CASE WHEN read{at} IS NULL THEN {text} END AS text{at}")
-            if column and field.is_required and column.lacks_value("") and not source.stored:
-                doubts.append(f"coalesce({cells[column.position]}, '') = ''")
+                columns.append(f"{_label_sql(source, column, cell) if column else cell} AS text{at}")
+                continue
+            values.append(f"{_value_sql(source, column, cell) if column else f'NULL::{sql_type(field)}'} AS read{at}")
+            columns.append(f"{_day_sql(f'read{at}', field)} AS value{at}")
+            if field.name not in self.plain:
+                text = f"regexp_replace({cell}, {literal(TIME)}, '\\1')" if field.type in DATED else cell
+                text = "NULL::VARCHAR" if column and source.is_typed(column) else f"nullif({text}, '')"
+                columns.append(f"CASE WHEN read{at} IS NULL THEN {text} END AS text{at}")
         for at, heading in enumerate(self.spare):
-            outer.append(f"{cells[header.index(heading)] if heading in header else 'NULL::VARCHAR'} AS spare{at}")
-        if not source.stored:
-            doubts += [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(header) : -1])]
-        kept = "NULL::VARCHAR[]" if source.stored else f"[{', '.join(cells)}]"
-        outer += ["is_doubtful", f"CASE WHEN {any_of(['is_doubtful', *misses])} THEN {kept} END AS cells"]
-        inner.append(f"{any_of(doubts)} IS TRUE AS is_doubtful")
-        if record:
-            inner, outer = [*inner, record], ["record", *outer]
-        return f"SELECT {', '.join(outer)} FROM (SELECT {', '.join(inner)}, * FROM {rows})"
+            columns.append(f"{cells[header.index(heading)] if heading in header else 'NULL::VARCHAR'} AS spare{at}")
+        if source.stored:
+            columns += ["false AS is_doubtful", "NULL::VARCHAR[] AS cells"]
+            rows = f"(SELECT *{', file_row_number' if record else ''} FROM {rows})"
+        else:
+            columns += self._doubts(source, cells)
+        return f"SELECT {', '.join(columns)} FROM (SELECT {', '.join([*values, '*'])} FROM {rows})"
 
-    def _value(self, source: RecordSource, column: Column, cell: str) -> str:
-        if source.is_typed(column) and column.field.type in NUMERIC:
-            kind, stored = source.stored[column.position]
-            number = f"{cell if kind == 'FLOAT' else stored}::DOUBLE"  # through its text, 0.1 stays 0.1
-            return number if column.field.is_required else f"nullif({number}, 'nan')"
-        if source.is_typed(column):
-            return f"{source.stored[column.position][1]}::DATE"
-        if column.field.type in NUMERIC:
-            return amount_sql(cell, column, has_other_spellings=not _is_plain(column))
-        return f"CASE WHEN {cell} LIKE '____-__-__' THEN TRY_CAST({cell} AS DATE) END"  # quicker than its pattern
-
-
-def _trimmed(cell: str) -> str:
-    return f"CASE WHEN suffix({cell}, ' ') OR prefix({cell}, ' ') THEN trim({cell}) ELSE {cell} END"
+    def _doubts(self, source: RecordSource, cells: Sequence[str]) -> list[str]:
+        """SQL for `is_doubtful` and `cells`. A cell that a short row lacks is NULL, and an empty one is ''."""
+        needed = [own for own in source.all_columns if own.field.is_required and own.lacks_value("")]
+        doubts = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(source.grid.header) : -1])]
+        doubts += [f"{cells[column.position]} = ''" for column in needed]
+        doubts += [f"{cells[max(column.position for column in needed)]} IS NULL"] if needed else []
+        headed = [own for own in needed if not own.field.is_label and not is_figure(own.heading)]
+        doubts += [f"{cells[column.position]} = {literal(column.heading)}" for column in headed[:1]]
+        is_odd = ["is_doubtful"]
+        for at, field in enumerate(self.fields):
+            if field.name in self.plain:
+                is_odd.append(f"read{at} IS NULL AND {cells[self.plain[field.name]]} <> ''")
+        return [
+            f"if({any_of(doubts)}, true, false) AS is_doubtful",
+            f"CASE WHEN {any_of(is_odd)} THEN [{', '.join(cells)}] END AS cells",
+        ]

@@ -4,18 +4,20 @@ import codecs
 import csv
 import io
 import re
+from array import array
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import partial
 from io import BufferedIOBase
+from pathlib import Path
+from typing import NamedTuple
 
 from isofile.errors import IsofileError
-from isofile.reading.files import MEGABYTE, encoding_of, in_utf_8, not_text
+from isofile.reading.files import MEGABYTE, encoding_of, in_utf_8, not_text, with_plain_line_ends
 from isofile.reading.grid import never_closes
 
-BLOCK_BYTES = 32 * MEGABYTE
+BLOCK_BYTES = MEGABYTE // 2
 _LONGEST_ROW = 2 * MEGABYTE
 _ALL_BUT_QUOTES_AND_ENDS = bytes(set(range(256)) - set(b'"\n'))
-_LONE_RETURN = re.compile(rb"\r(?!\n)")
 
 
 def text_blocks(content: BufferedIOBase, file: str, size: int = 0) -> Generator[bytes, None, None]:
@@ -51,9 +53,58 @@ def _chunks(content: BufferedIOBase, file: str, size: int) -> Iterator[bytes]:
 
 
 def _plain(block: bytes, file: str) -> bytes:
-    if b"\r" in block:
-        block = _LONE_RETURN.sub(b"\n", block).replace(b"\r", b"")
-    return in_utf_8(block, file)
+    return in_utf_8(with_plain_line_ends(block).replace(b"\r", b"\n"), file)
+
+
+class CleanText(NamedTuple):
+    lines: range
+    line_end: str
+
+
+def rows_if_clean(path: Path, delimiter: str, first: int) -> CleanText | None:
+    """The lines from `first` on, if the file needs no tidying: UTF-8, with one kind of line end and a row to a line."""
+    count, last = 0, b""
+    with path.open("rb") as file:
+        has_returns = b"\r" in file.peek(MEGABYTE)
+        while block := file.read(MEGABYTE) + file.readline(_LONGEST_ROW):
+            ends = block.count(b"\n")
+            if b"\0" in block or b"\x1a" in block or not _is_utf_8(block):
+                return None
+            returns = block.count(b"\r") if b"\r" in block else 0
+            if returns != (ends if has_returns else 0):
+                return None
+            if has_loose_quotes(block, delimiter) or b'"' in _unpaired_quotes(block):
+                return None
+            count, last = count + ends, block
+    empty = last[len(last.rstrip(b"\r\n")) :].count(b"\n")
+    return CleanText(range(first, count - empty + 2), "\r\n" if has_returns else "\n")
+
+
+def _is_utf_8(block: bytes) -> bool:
+    return block.isascii() or len(block.decode(errors="ignore").encode()) == len(block)
+
+
+def has_loose_quotes(block: bytes, delimiter: str) -> bool:
+    """Whether a space stands before an opening quote, which a spreadsheet allows and DuckDB may not."""
+    return b'"' in block and f'{delimiter} "'.encode() in block
+
+
+def _unpaired_quotes(block: bytes) -> bytes:
+    """A block's line ends, with a quotation mark before each whose line has an odd number."""
+    return block.translate(None, _ALL_BUT_QUOTES_AND_ENDS).replace(b'""', b"") if b'"' in block else b""
+
+
+def filled_lines(lines: Sequence[int], block: bytes) -> Sequence[int]:
+    """Those of a block's lines that are not empty. DuckDB passes over the others."""
+    filled, line, start = array("q"), 0, 0
+    for empty in re.finditer(b"\n(?=\n)", b"\n" + block):
+        count = block.count(b"\n", start, empty.start())
+        filled.extend(lines[line : line + count])
+        line, start = line + count + 1, empty.start() + 1
+    if not line:
+        return lines
+    filled.extend(lines[line:])
+    return filled
 
 
 def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) -> Iterator[tuple[range, bytes]]:
@@ -70,9 +121,7 @@ def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) ->
 
 def _folded(block: bytes, delimiter: str, file: str, first: int) -> tuple[bytes, bytes]:
     """The block, and apart from it a last row that goes on in the next one."""
-    if b'"' not in block:
-        return block, b""
-    unpaired = block.translate(None, _ALL_BUT_QUOTES_AND_ENDS).replace(b'""', b"")
+    unpaired = _unpaired_quotes(block)
     if b'"' not in unpaired:
         return block, b""
     lines, done = block.split(b"\n")[:-1], 0

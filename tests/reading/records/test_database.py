@@ -31,10 +31,12 @@ def test_ctrl_c_stops_a_query_and_leaves_nothing_behind(temporary):
 
 
 def test_a_full_temporary_disk_is_named(temporary, monkeypatch):
-    def full(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+    def full(path, mode="r", **options):
+        if "w" in mode:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return open(path, mode, **options)  # noqa: PTH123
 
-    path = write("a.csv", CLEAN)
-    monkeypatch.setattr(Path, "write_bytes", full)
+    path = write("a.csv", CLEAN.encode("utf-16"))
+    monkeypatch.setattr(Path, "open", full)
     assert f"the disk of the temporary folder {temporary} is full" in problem(path)
     assert not list(temporary.iterdir())
