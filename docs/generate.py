@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from isofile.adopt.config import AdoptConfig
-from isofile.audit.errata import Erratum
+from isofile.audit.verify import Erratum
 from isofile.bop.config import BopConfig
 from isofile.bop.records.layout import LAYOUTS
 from isofile.bop.tables import TABLES

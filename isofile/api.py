@@ -14,9 +14,9 @@ from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import OVERRIDDEN, override_marks
 from isofile.figures.exhibit import Cell, find_exhibits, key_text
 from isofile.figures.rounding import round_half_up, shortest
-from isofile.reading.scratch import scratch_folder
 from isofile.reading.values import parse_text
 from isofile.reviews import find_filing
+from isofile.scratch import scratch_folder
 from isofile.writing.outputs import write_outputs
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class Verified:
     """A run against its filing's printed figures."""
 
     def __init__(self, found: Verification) -> None:
-        from isofile.audit.verify_report import report_of
+        from isofile.audit.verify import report_of
 
         self._found = found
         self.report: dict[str, Any] = report_of(found)

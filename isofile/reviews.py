@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from isofile.reading.configs.document import Document
 
 
-class Listed(NamedTuple):
+class ReviewEntry(NamedTuple):
     title: str
     sample: str
     """The filing that ships with the review."""
@@ -26,17 +26,17 @@ class Listed(NamedTuple):
 
 
 REVIEWS = {
-    "bop": Listed(
+    "bop": ReviewEntry(
         "Businessowners loss costs", "oregon-2018", "B1-1", "A3 buildings/701 revised", ("sensitivity", "impact")
     ),
-    "cpp": Listed(
+    "cpp": ReviewEntry(
         "Commercial Package Policy modification factors",
         "oregon-2018",
         "7",
         "02_revised-pmfs 32/property/total capped_pmf",
         ("pmf", "sensitivity", "impact"),
     ),
-    "adopt": Listed(
+    "adopt": ReviewEntry(
         "A company's adoption of a circular", "example", "impact_summary", "manual_base-rates 701 buildings"
     ),
 }

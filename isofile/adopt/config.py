@@ -36,7 +36,7 @@ _NOT_GROUPS = ("", "size", "record", "faulty", POLICY.name, *POLICY.aliases, PRE
 
 
 @dataclass(frozen=True)
-class Selection(Reads):
+class NumberOrWord(Reads):
     """A number, or a word that says how to find it."""
 
     number: Number
@@ -77,7 +77,8 @@ class Expenses(Section):
 class Multiplier(Section):
     current: Factor | None = setting("The loss cost multiplier in force.", None)
     selected: (
-        Annotated[Figure | str, Selection(Number(0, MOST_MULTIPLIER, strict=True), (FORMULA, NEUTRAL, TARGET))] | None
+        Annotated[Figure | str, NumberOrWord(Number(0, MOST_MULTIPLIER, strict=True), (FORMULA, NEUTRAL, TARGET))]
+        | None
     ) = setting("The multiplier to file. Left out, the target's where there is one, or else the current one.", None)
     target_change_pct: Change | None = setting("The overall change that a `target` multiplier comes nearest to.", None)
     modification: Factor = setting("The company's modification of the loss costs: 0.950 is 5% off.", "1.000")
@@ -96,7 +97,7 @@ class Multiplier(Section):
 
 class ExpenseConstant(Section):
     current: NotNegative | None = setting("The dollars now added to each policy, beyond the book's premium.", None)
-    selected: Annotated[Figure | str, Selection(Number(0), (FORMULA,))] | None = setting(
+    selected: Annotated[Figure | str, NumberOrWord(Number(0), (FORMULA,))] | None = setting(
         "The constant to file. Left out, the formula's beside a formula multiplier, or else the current one.", None
     )
     average_loss_cost: Positive | None = setting("A policy's, for the formula. Left out, it is the book's.", None)
@@ -107,7 +108,7 @@ class MinimumPremium(Section):
     selected: NotNegative | None = setting("The minimum to file. Left out, the current one.", None)
 
 
-class Caps(Section):
+class RenewalCaps(Section):
     max_increase_pct: Limit | None = setting("The most that a policy's premium may rise at one renewal.", None)
     max_decrease_pct: Annotated[Figure, Number(0, 100, percent=True)] | None = setting(
         "The most that it may fall, as a positive number.", None
@@ -137,7 +138,7 @@ class AdoptConfig(FilingConfig):
     multiplier: Multiplier = setting("The loss cost multiplier.", {})
     expense_constant: ExpenseConstant = setting("A charge on each policy.", {})
     minimum_premium: MinimumPremium = setting("The least premium for a policy.", {})
-    caps: Caps = setting("Limits on the change in any one policy.", {})
+    caps: RenewalCaps = setting("Limits on the change in any one policy.", {})
     thresholds: Thresholds = setting("The company's own thresholds. isofile states no law.", {})
     by: Annotated[list[Text], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] = setting(
         "Other columns of the book to show the effect by, such as agent.", []

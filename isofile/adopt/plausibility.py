@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from isofile.adopt.codes import Codes
 from isofile.adopt.config import NEUTRAL, TARGET, AdoptConfig
+from isofile.adopt.programs import Codes
 from isofile.adopt.stages.book import Book, book
-from isofile.adopt.stages.circular import FACTORS, Circular, circular
+from isofile.adopt.stages.circular import FACTORS, AdoptedFiling, circular
 from isofile.adopt.stages.multiplier import Selected, multiplier
 from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.summary import summary
@@ -25,7 +25,7 @@ _USUAL_EXPENSES = (0.05, 0.6)
 _USUAL_FACTOR = (0.5, 2)
 
 
-def _circular(run: Run[AdoptConfig], adopted: Circular) -> None:
+def _circular(run: Run[AdoptConfig], adopted: AdoptedFiling) -> None:
     theirs = adopted.run.config
     if run.config.state.casefold() != theirs.state.casefold():
         run.warn(f"{run.filing.place('state')}: is {run.config.state}, but the adopted filing is for {theirs.state}.")
@@ -36,7 +36,7 @@ def _circular(run: Run[AdoptConfig], adopted: Circular) -> None:
     _against_print(run, adopted)
 
 
-def _against_print(run: Run[AdoptConfig], adopted: Circular) -> None:
+def _against_print(run: Run[AdoptConfig], adopted: AdoptedFiling) -> None:
     """A company must file what the circular prints. A page that cannot be read is for `verify` to report."""
     program, filing = adopted.program, adopted.run.filing
     columns = [Field(name, "factor", optional=True) for name in adopted.coverages]

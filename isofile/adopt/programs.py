@@ -1,12 +1,13 @@
-"""All that an adoption must know of the review that it adopts."""
+"""All that an adoption must know of the review that it adopts, and how a company's codes match that review's."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure
 from isofile.reading.fields import Field
 from isofile.reading.tables.table import Table
+from isofile.reading.values import bare, parse_code
 
 OTHER = "other"
 """The coverage or side of premium that the circular does not revise."""
@@ -94,3 +95,16 @@ PROGRAMS = {
         unrevised=lambda config: dict.fromkeys((config.monoline, "monoline"), config.monoline),
     ),
 }
+
+
+class Codes:
+    def __init__(self, known: Iterable[str]) -> None:
+        self.known = dict.fromkeys(known)
+        self._by_bare: dict[str, list[str]] = {}
+        for code in self.known:
+            self._by_bare.setdefault(bare(code), []).append(code)
+
+    def fitting(self, written: str) -> list[str]:
+        """Every code that this could be. Only a single one is a match."""
+        code = parse_code(written.strip())
+        return [code] if code in self.known else self._by_bare.get(bare(code), [])

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from isofile.adopt.adopted import completed
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.documents import DOCUMENTS
+from isofile.adopt.one_policy import look_up
 from isofile.adopt.plausibility import JUDGES
-from isofile.adopt.policy import look_up
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.caps import caps
-from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.circular import circular, completed
 from isofile.adopt.stages.distribution import distribution
 from isofile.adopt.stages.effects import effects
 from isofile.adopt.stages.mix import mix

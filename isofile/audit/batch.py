@@ -9,8 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from isofile.audit.errata import ERRATA
-from isofile.audit.verify import published_folder, verify
+from isofile.audit.verify import ERRATA, published_folder, verify
 from isofile.engine.filing import load_filing
 from isofile.engine.locate import CONFIG_SUFFIXES, filings_of, project
 from isofile.engine.memory import collect_seldom, without_collection
@@ -19,8 +18,8 @@ from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS, find_filing
+from isofile.writing.folder import swapping
 from isofile.writing.outputs import default_folder, write_outputs
-from isofile.writing.swap import swapping
 
 SUMMARY = "batch-summary.csv"
 _WORTH_A_PROCESS, _MOST_PROCESSES = 12, 4

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from isofile.audit.sheet import matching_key
+from isofile.audit.saved_exhibits import matching_key
 from isofile.engine.citations import Citations
+from isofile.engine.explanations import Step, step_of, steps_of
 from isofile.engine.run import Run
-from isofile.engine.steps import Step, step_of, steps_of
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Cell, Row, find_exhibits, key_text
 from isofile.figures.figure import Figure

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from isofile.audit.judge import Comparison, Judge, Status
-from isofile.audit.rounding import Operand
+from isofile.audit.verdicts import Comparison, Judge, Operand, Status
 from isofile.figures.figure import INPUT_KINDS, Figure
 from isofile.figures.rounding import shortest
 

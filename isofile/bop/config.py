@@ -68,7 +68,7 @@ class Trend(Section):
     frequency_per: Positive = setting("Frequency is shown per this many exposures.", "100000")
 
 
-class CostFactors(Section):
+class CostFactorSettings(Section):
     quarters: Annotated[int, Whole(2, 200)] = setting("How many of the latest quarters the index fit uses.", "12")
     latest_point_weights: dict[PropertyCoverage, Weights] = setting(
         "Weights of the latest quarters in the current index, oldest first. Left out, the last quarter alone.", {}
@@ -109,7 +109,7 @@ class Development(Section):
             yield "latest", "must be 3 or more, since this average drops the highest and the lowest."
 
 
-class Credibility(Section):
+class CredibilitySettings(Section):
     probability: Annotated[Figure, Number(0, 1, strict=True)] = setting("P of the full standard.", "0.95")
     tolerance: Annotated[Figure, Number(0, 1, strict=True)] = setting("k of the full standard.", "0.05")
     selected_standards: dict[Group, Positive] = setting(
@@ -146,12 +146,12 @@ class BopConfig(FilingConfig):
     year_weights: Weights = setting("One weight for each accident year, oldest first, adding up to 1.")
     trend: dict[Series, Trend] = setting("The selected loss trends.")
     trend_fit_years: list[Annotated[int, Whole(2, 100)]] = setting("The spans of the trend fits.", ["10", "8", "6"])
-    cost_factors: CostFactors = setting("Table C4.", {})
+    cost_factors: CostFactorSettings = setting("Table C4.", {})
     trend_adjustments: TrendAdjustments = setting("Table C5.", {})
     excess: Excess = setting("Table C2-4.", {})
     development: Development = setting("Table C8.", {})
     exposure_trend_pct: dict[ExposureBase, Change] = setting("The projected annual change in exposures.")
-    credibility: Credibility = setting("Table C10.", {})
+    credibility: CredibilitySettings = setting("Table C10.", {})
     expense_factors: dict[LossType, Load] = setting("The selected loads for loss adjustment expense.", {})
     selected_change_pct: dict[Group, Change | None] = setting("Statewide changes. Left out, the indicated ones.", {})
     swing_caps: dict[Group, SwingCap] = setting("Limits on the change in any one loss cost.", {})

@@ -2,7 +2,7 @@
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, WHOLE_STATE
-from isofile.bop.present import refuse_other_territories, territories
+from isofile.bop.present_loss_costs import refuse_other_territories, territories
 from isofile.bop.records.other_states import other_loss_costs
 from isofile.bop.records.summaries import summaries
 from isofile.bop.tables import TABLES

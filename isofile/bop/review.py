@@ -27,9 +27,9 @@ from isofile.bop.stages.trend_fits import trend_fits
 from isofile.bop.stages.wind_hail import wind_hail
 from isofile.bop.supplied import checks
 from isofile.bop.tables import PRIOR_RUN, TABLES
-from isofile.bop.what_if.bridge import bridge
+from isofile.bop.what_if.experience_walk import bridge
 from isofile.bop.what_if.reach import WALK, reach
-from isofile.bop.what_if.stages import QUESTIONING_STAGES
+from isofile.bop.what_if.uncertainty import QUESTIONING_STAGES
 from isofile.engine.review import Headline, Review, Stage, Supplied
 from isofile.engine.run import Run
 from isofile.reading.configs.schema import TableFile

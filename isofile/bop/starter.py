@@ -6,7 +6,7 @@ from pathlib import Path
 from isofile.bop.config import BopConfig
 from isofile.bop.records.starter import add_records, roll_records
 from isofile.bop.review import REVIEW
-from isofile.bop.what_if.rolling import restate_rows
+from isofile.bop.what_if.roll_forward import restate_rows
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft, shipped_run
 from isofile.figures.csv_text import as_text

@@ -6,7 +6,7 @@ from functools import partial
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.experience import latest_loss_costs, optional, supplied
-from isofile.bop.present import present_loss_costs, refuse_other_territories, territories
+from isofile.bop.present_loss_costs import present_loss_costs, refuse_other_territories, territories
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import Figure

@@ -1,29 +1,96 @@
-"""The Businessowners input tables, by their keys under `tables:` in the config."""
+"""The Businessowners input tables, by their keys under `tables:` in the config.
+
+Each is a pattern for words in small letters and without punctuation.
+"""
 
 from collections.abc import Mapping
 
-from isofile.bop import printed_words as words
 from isofile.bop.coverages import (
     BY_TERRITORY,
     COVERAGES,
     GROUPS,
+    INDEXED_TYPES,
     LIABILITY_GROUPS,
     PROPERTY_TYPES,
     SERIES,
 )
-from isofile.bop.expense_tables import EXPENSE_TABLES
 from isofile.engine.history import HISTORY
 from isofile.reading.fields import Field, TableSpec
 from isofile.reading.tables.triangles import AGE_NAMES, ORIGIN_NAMES, VALUE_NAMES
 
-COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage", labels=words.COVERAGE_LABELS)
+_PER_100 = "(?: per 100(?: of limit of ins(?:urance)?)?)?"
+COVERAGE_LABELS = {
+    "buildings": f"(?:buildings?|bldgs?){_PER_100}",
+    "contents": f"(?:contents|cnts|bpp|bus(?:iness)? pers(?:onal)? prop(?:erty)?){_PER_100}",
+    "lessors": f"lessors?(?: liability)?{_PER_100}",
+    "occupants": f"occupants?(?: liability)?{_PER_100}",
+    "sales": "(?:(?:occupants? )?liability )?(?:per 1 000 of annual gross )?sales",
+    "payroll": "(?:(?:occupants? )?liability )?(?:per 1 000 of annual )?payroll",
+}
+GROUP_LABELS = {
+    "property": "(?:all |statewide )?property",
+    "lessors_occupants": "(?:statewide )?(?:liability )?(?:lessors (?:and )?occ(?:upants)?|l o)",
+    "sales": "(?:liability |multistate )?sales",
+    "payroll": "(?:liability |multistate )?payroll",
+}
+TYPE_LABELS = {
+    "fire": "fire",
+    "ec": "ec|extended coverage",
+    "aop": "aop|all other property",
+    "burglary": "burg(?:lary)?",
+}
+SERIES_LABELS = {
+    f"{kind}_{coverage}": f"(?:{TYPE_LABELS[kind]}) {COVERAGE_LABELS[coverage]}"
+    for kind in INDEXED_TYPES
+    for coverage in GROUPS["property"]
+} | {group: GROUP_LABELS[group] for group in LIABILITY_GROUPS}
+AGGREGATE = "(?:statewide |multistate |(?:5|five) year )?aggregate loss costs?(?: at current level)?"
+LAE = "loss adjustment expenses incurred"
+DIRECT_LOSSES, DIRECT_LAE = "direct losses incurred", f"direct {LAE}"
+INDEX_HEADINGS = {"buildings": f"xci|{COVERAGE_LABELS['buildings']}", "contents": f"ppi|{COVERAGE_LABELS['contents']}"}
+
+
+_YEAR = Field("year", "year")
+
+EXPENSE_TABLES = {
+    "fire_allied_expenses": TableSpec(
+        "Optional. Table C11-1's data.",
+        [Field("line", "code", choices=("fire", "allied"), labels={"allied": "allied lines"}), _YEAR],
+        [
+            Field(f"{writer}_{item}", "amount", f"of {writer} writers", printed=f"{heading} {writer}")
+            for item, heading in (("losses", DIRECT_LOSSES), ("lae", DIRECT_LAE))
+            for writer in ("agency", "direct")
+        ],
+    ),
+    "burglary_expenses": TableSpec(
+        "Optional. Table C11-2's data.",
+        [_YEAR],
+        [
+            Field("losses", "amount", "direct losses", sign="positive", printed=DIRECT_LOSSES),
+            Field("lae", "amount", "adjustment expense", printed=DIRECT_LAE),
+        ],
+    ),
+    "liability_expenses": TableSpec(
+        "Optional. Table C11-3's data. A year has either the three amounts or the percent.",
+        [_YEAR],
+        [
+            Field("losses", "amount", "direct losses", blank=True, printed=DIRECT_LOSSES),
+            Field("alae", "amount", "allocated expense", blank=True, printed=f"allocated {LAE}"),
+            Field("ulae", "amount", "unallocated expense", blank=True, printed=f"unallocated {LAE}"),
+            Field("ulae_pct", "percent", "for a year without amounts", "carried", optional=True),
+        ],
+    ),
+}
+
+
+COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage", labels=COVERAGE_LABELS)
 PROPERTY_COVERAGE = COVERAGE._replace(choices=GROUPS["property"])
-GROUP = Field("group", "code", choices=tuple(GROUPS), labels=words.GROUP_LABELS)
+GROUP = Field("group", "code", choices=tuple(GROUPS), labels=GROUP_LABELS)
 TERRITORY = Field("territory", "code", domain="territory")
 YEAR = Field("year", "year")
 YEAR_ENDING = Field("year_ending", "date", printed="(?:fiscal|accident) year ending")
 
-LOSS_COSTS = Field("loss_costs", "amount", "aggregate loss costs at current level", printed=words.AGGREGATE)
+LOSS_COSTS = Field("loss_costs", "amount", "aggregate loss costs at current level", printed=AGGREGATE)
 LOSSES = Field(
     "losses",
     "amount",
@@ -35,9 +102,7 @@ EARNED_RISKS = Field(
 )
 
 
-def _by_property_coverage(
-    field: Field, suffix: str = "", printed: Mapping[str, str] = words.COVERAGE_LABELS
-) -> list[Field]:
+def _by_property_coverage(field: Field, suffix: str = "", printed: Mapping[str, str] = COVERAGE_LABELS) -> list[Field]:
     return [field._replace(name=each + suffix, optional=True, printed=printed[each]) for each in GROUPS["property"]]
 
 
@@ -97,7 +162,7 @@ TABLES = {
                     "a partial ratio, for display",
                     "carried",
                     optional=True,
-                    printed=words.TYPE_LABELS[kind],
+                    printed=TYPE_LABELS[kind],
                 )
                 for kind in ("fire", "ec", "burglary", "aop")
             ),
@@ -108,14 +173,13 @@ TABLES = {
         [
             GROUP._replace(
                 choices=BY_TERRITORY,
-                labels=words.GROUP_LABELS
-                | {"lessors_occupants": f"{words.GROUP_LABELS['lessors_occupants']}|liability"},
+                labels=GROUP_LABELS | {"lessors_occupants": f"{GROUP_LABELS['lessors_occupants']}|liability"},
             ),
             Field(
                 "variable",
                 "code",
                 choices=("territory", "coverage"),
-                labels={"territory": "[0-9]+", "coverage": "|".join(words.COVERAGE_LABELS.values())},
+                labels={"territory": "[0-9]+", "coverage": "|".join(COVERAGE_LABELS.values())},
             ),
             Field(
                 "level",
@@ -123,7 +187,7 @@ TABLES = {
                 "a territory or a coverage",
                 domain="{1}",
                 printed="territory",
-                labels=words.COVERAGE_LABELS,
+                labels=COVERAGE_LABELS,
             ),
         ],
         [
@@ -149,7 +213,7 @@ TABLES = {
         "Property losses over all the years, which weight Table B3's trends.",
         [
             PROPERTY_COVERAGE,
-            Field("loss_type", "code", choices=PROPERTY_TYPES, printed="type of loss", labels=words.TYPE_LABELS),
+            Field("loss_type", "code", choices=PROPERTY_TYPES, printed="type of loss", labels=TYPE_LABELS),
         ],
         [LOSSES],
     ),
@@ -181,13 +245,13 @@ TABLES = {
     "indices": TableSpec(
         "Quarterly cost indices, for property.",
         [Field("quarter_ending", "date")],
-        _by_property_coverage(Field("", "number", "the index", sign="positive"), printed=words.INDEX_HEADINGS),
+        _by_property_coverage(Field("", "number", "the index", sign="positive"), printed=INDEX_HEADINGS),
     ),
     "index_averages": TableSpec(
         "Average indices for accident years that `indices` does not cover.",
         [YEAR_ENDING],
         _by_property_coverage(
-            Field("", "number", "the year's average index", "carried", sign="positive"), printed=words.INDEX_HEADINGS
+            Field("", "number", "the year's average index", "carried", sign="positive"), printed=INDEX_HEADINGS
         ),
         printed_beside="current cost factors.*",
     ),
@@ -203,7 +267,7 @@ TABLES = {
     ),
     "trend_history": TableSpec(
         "Optional. The history behind the selected trends.",
-        [Field("series", "code", choices=SERIES, labels=words.SERIES_LABELS), Field("accident_year", "year")],
+        [Field("series", "code", choices=SERIES, labels=SERIES_LABELS), Field("accident_year", "year")],
         [
             Field(
                 "exposures",
@@ -276,7 +340,7 @@ TABLES = {
         "Optional. The supplement's split of property losses. Loss records with time element give it too.",
         [PROPERTY_COVERAGE, Field("cause", "code", choices=("property_damage", "business_interruption"))],
         [
-            Field(f"{kind}_pct", "percent", "the share", most=1, blank=True, printed=words.TYPE_LABELS[kind])
+            Field(f"{kind}_pct", "percent", "the share", most=1, blank=True, printed=TYPE_LABELS[kind])
             for kind in ("fire", "ec", "burglary", "aop")
         ],
     ),

@@ -1,7 +1,7 @@
 """`calc credibility`: Bühlmann-Straub credibility for each group."""
 
 from isofile.calc.answer import Answer, answer_from, new_exhibit
-from isofile.calc.grouped import Measure, read_grouped
+from isofile.calc.grouped import ValueColumns, read_grouped
 from isofile.figures.figure import constant
 from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.formula import full_value
@@ -18,7 +18,7 @@ _COLUMNS = [
 ]
 
 
-def credibility(location: Location, group: str, measure: Measure, decimals: int | None) -> Answer:
+def credibility(location: Location, group: str, measure: ValueColumns, decimals: int | None) -> Answer:
     table, observations = read_grouped(location, [group], measure, "any")
     history: dict[str, list[Observation]] = {name: [] for name in table.levels(group)}
     for record, (value, weight) in zip(table, observations, strict=True):

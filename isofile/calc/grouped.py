@@ -14,7 +14,7 @@ from isofile.reading.tables.table import Record, Table
 from isofile.reading.values import squashed
 
 
-class Measure(NamedTuple):
+class ValueColumns(NamedTuple):
     """The names of the columns."""
 
     value: str
@@ -27,7 +27,7 @@ class Measure(NamedTuple):
 
 
 def read_grouped(
-    location: Location, groups: Sequence[str], measure: Measure, sign: Literal["not negative", "any"]
+    location: Location, groups: Sequence[str], measure: ValueColumns, sign: Literal["not negative", "any"]
 ) -> tuple[Table, list[tuple[Figure, Figure]]]:
     """The table, and each row's value and weight. A code that is spelt two ways counts as one."""
     keys = [Field(name, "code", domain=str(at)) for at, name in enumerate(groups)]
@@ -54,7 +54,7 @@ def _has(record: Record, column: str) -> bool:
     return column in record.figures and record[column].value != 0
 
 
-def _value(record: Record, measure: Measure) -> Figure:
+def _value(record: Record, measure: ValueColumns) -> Figure:
     if not record[measure.weight].value:
         return constant(0)
     return record[measure.value] / record[measure.per] if measure.per else record[measure.value]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import prod
 
 from isofile.calc.answer import Answer, answer_from, new_exhibit
-from isofile.calc.grouped import Measure, read_grouped
+from isofile.calc.grouped import ValueColumns, read_grouped
 from isofile.errors import IsofileError, listing
 from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.functions import weighted_average
@@ -19,7 +19,7 @@ _NOTES = {
 
 
 def minimum_bias(
-    location: Location, by: Sequence[str], measure: Measure, method: Method, decimals: int | None
+    location: Location, by: Sequence[str], measure: ValueColumns, method: Method, decimals: int | None
 ) -> Answer:
     table, observations = read_grouped(location, by, measure, "not negative")
     values, weights = zip(*observations, strict=True)

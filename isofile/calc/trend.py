@@ -10,7 +10,7 @@ from isofile.errors import IsofileError, quoted
 from isofile.figures.formats import CHANGE
 from isofile.figures.layout import Column
 from isofile.methods.trend import Series
-from isofile.reading.columns import Column as FileColumn
+from isofile.reading.columns import InputColumn
 from isofile.reading.fields import Field, TableSpec
 from isofile.reading.grid import Grid, Location, find_columns, header_test, read_grid
 from isofile.reading.meaning import check_series
@@ -123,7 +123,7 @@ def _from_calendar(grid: Grid, value: Field) -> Table:
 
 
 def _find_time(grid: Grid, columns: list[tuple[int, Field]]) -> list[tuple[int, ...]]:
-    lines = rows_under(grid, [FileColumn(grid, *column) for column in columns], [], Receipt(grid.file), [])
+    lines = rows_under(grid, [InputColumn(grid, *column) for column in columns], [], Receipt(grid.file), [])
     rows = [cells for _, cells in lines if is_figure(cells[columns[0][0]])]
     plain = [cells for cells in rows if total_of(cells[0]) is None and not is_average(cells[0])]
     return time_columns(grid.header, [at for at in range(len(grid.header)) if at not in dict(columns)], plain or rows)

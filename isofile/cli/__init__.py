@@ -5,8 +5,8 @@ import click
 from isofile.cli.batch import batch
 from isofile.cli.calc import calc
 from isofile.cli.diff import diff
-from isofile.cli.frame import Main
 from isofile.cli.importing import import_command
+from isofile.cli.process import Main
 from isofile.cli.review import review_group
 from isofile.reviews import REVIEWS
 from isofile.version import __version__
@@ -32,7 +32,7 @@ def list_filings() -> None:
     Example:
       isofile list
     """
-    from isofile.cli.views import show_filings
+    from isofile.cli.views.run import show_filings
 
     show_filings()
 

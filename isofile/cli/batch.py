@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from isofile.cli import completion, options
-from isofile.cli.frame import DIFFERENT, TROUBLE, complain, warn_of
+from isofile.cli.process import DIFFERENT, TROUBLE, complain, warn_of
 
 
 @click.command()
@@ -26,8 +26,8 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
       isofile batch bop/oregon-2018 cpp/oregon-2018 --verify
     """
     from isofile.audit.batch import configs_of, run_batch, write_summary
-    from isofile.cli.batch_view import show_batch
-    from isofile.cli.progress import Bar
+    from isofile.cli.views.batch import show_batch
+    from isofile.cli.views.run import Bar
     from isofile.engine.locate import project
 
     out = out or project() / "outputs"

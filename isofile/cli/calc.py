@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import complain, emit, warn_of
+from isofile.cli.process import complain, emit, warn_of
 from isofile.errors import IsofileError
 
 if TYPE_CHECKING:
     from isofile.calc.answer import Answer
     from isofile.calc.develop import Exclusion
-    from isofile.calc.grouped import Measure
+    from isofile.calc.grouped import ValueColumns
     from isofile.methods.development import Average
     from isofile.methods.relativities import Method
     from isofile.reading.grid import Location
@@ -71,7 +71,7 @@ def _on_a_table(function: Callable[..., Answer]) -> Callable[..., None]:
     @options.csv_option
     @wraps(function)
     def command(file: Path, decimals: int | None, as_csv: bool, **rest: Any) -> None:
-        from isofile.cli.receipt_view import show_briefly
+        from isofile.cli.views.receipt import show_briefly
         from isofile.engine.memory import without_collection
         from isofile.figures.csv_text import csv_text
         from isofile.reading.grid import Location
@@ -112,12 +112,12 @@ def _exclusions(context: click.Context, parameter: click.Parameter, given: Seque
     return [Exclusion(each[1], int(each[2]), int(each[3]) if each[3] else None) for each in matches if each]
 
 
-def _measure(value: str, per: str | None, weight: str | None) -> Measure:
-    from isofile.calc.grouped import Measure
+def _measure(value: str, per: str | None, weight: str | None) -> ValueColumns:
+    from isofile.calc.grouped import ValueColumns
 
     if not (weight := weight or per):
         raise click.UsageError("Give --weight, or --per to weight by the column that divides.")
-    return Measure(value, per, weight)
+    return ValueColumns(value, per, weight)
 
 
 _value = click.option("--value", required=True, metavar="COL", help="The column of values.")

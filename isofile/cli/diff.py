@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from isofile.cli import completion, options
-from isofile.cli.frame import DIFFERENT, TROUBLE, emit
+from isofile.cli.process import DIFFERENT, TROUBLE, emit
 from isofile.errors import listing
 
 
@@ -44,11 +44,8 @@ def diff(
     """
     from decimal import Decimal
 
-    from isofile.audit.diff import diff
-    from isofile.audit.sides import load_side
-    from isofile.audit.trees import are_trees, diff_trees
-    from isofile.cli import diff_markdown as markdown
-    from isofile.cli import diff_view as view
+    from isofile.audit.diff import are_trees, diff, diff_trees, load_side
+    from isofile.cli.views import diff as view
 
     if as_csv + as_json + as_markdown > 1:
         raise click.UsageError("Choose one of --csv, --json and --markdown.")
@@ -59,7 +56,7 @@ def diff(
     context, within = click.get_current_context(), None if tolerance is None else Decimal(repr(tolerance))
     if are_trees(Path(a), Path(b)):
         trees = diff_trees(Path(a), Path(b), tables, within)
-        of_trees = view.trees_csv if as_csv else view.trees_json if as_json else markdown.of_trees
+        of_trees = view.trees_csv if as_csv else view.trees_json if as_json else view.of_trees
         emit(of_trees(trees)) if as_csv or as_json or as_markdown else view.show_trees(trees, a, b)
         has_trouble = any(each.status == "unreadable" for each in trees.branches)
         context.exit(TROUBLE if has_trouble else 0 if trees.is_same else DIFFERENT)
@@ -67,6 +64,6 @@ def diff(
     for config in dict.fromkeys(side.run.filing.document.path for side in sides if side.run):
         options.say_if_shipped(config)
     found = diff(*sides, tables, within)
-    of_one = view.diff_csv if as_csv else view.diff_json if as_json else markdown.of_diff
+    of_one = view.diff_csv if as_csv else view.diff_json if as_json else view.of_diff
     emit(of_one(found)) if as_csv or as_json or as_markdown else view.show_diff(found, a, b)
     context.exit(0 if found.is_same else DIFFERENT)

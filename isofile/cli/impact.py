@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import complain, warn_of
+from isofile.cli.process import complain, warn_of
 from isofile.errors import IsofileError
 
 
@@ -32,10 +32,9 @@ def impact(
     """
     from isofile.adopt.impact import impact_run
     from isofile.adopt.stages.circular import circular
-    from isofile.cli.impact_view import show_impact
-    from isofile.cli.progress import Progress
-    from isofile.cli.receipt_view import show_briefly
-    from isofile.cli.views import show_files
+    from isofile.cli.views.impact import show_impact
+    from isofile.cli.views.receipt import show_briefly
+    from isofile.cli.views.run import Progress, show_files
     from isofile.writing.console import Screen
     from isofile.writing.outputs import default_folder, write_outputs
 

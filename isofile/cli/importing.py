@@ -20,10 +20,8 @@ def import_command(file: Path, name: str | None) -> None:
     Example:
       isofile import LI-BP-2018-085.pdf --name oregon
     """
-    from isofile.importing.workbook.reading import is_own_workbook
+    from isofile.cli.views.importing import import_circular_and_show, import_workbook_and_show
+    from isofile.importing.workbook.filing import is_own_workbook
 
-    if is_own_workbook(file):
-        from isofile.cli.workbook_view import import_and_show
-    else:
-        from isofile.cli.circular_view import import_and_show
+    import_and_show = import_workbook_and_show if is_own_workbook(file) else import_circular_and_show
     click.get_current_context().exit(import_and_show(file, name))

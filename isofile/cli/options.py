@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from isofile.cli import completion
-from isofile.cli.frame import complain
+from isofile.cli.process import complain
 from isofile.reviews import find_filing
 
 if TYPE_CHECKING:
@@ -121,7 +121,7 @@ def run_filing(
     screen: Screen | None = None,
 ) -> Run[Any]:
     """Runs a filing and reports its notices. With a screen, each stage is shown as it completes."""
-    from isofile.cli.progress import Progress
+    from isofile.cli.views.run import Progress
     from isofile.engine.what_if import run_with
 
     found, original = find_filing(filing, review)

@@ -3,7 +3,7 @@
 import click
 
 from isofile.cli import options
-from isofile.cli.frame import emit
+from isofile.cli.process import emit
 
 
 @click.command()
@@ -19,7 +19,7 @@ def pmf(filing: str | None, cap: bool, as_csv: bool, settings: options.Settings,
     Example:
       isofile cpp pmf oregon-2018 --cap
     """
-    from isofile.cli.views import show_headlines
+    from isofile.cli.views.run import show_headlines
     from isofile.cpp.pmf_table import pmf_table
     from isofile.figures.csv_text import csv_text, exhibit_rows
     from isofile.writing.console import Screen

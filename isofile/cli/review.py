@@ -7,16 +7,16 @@ from pathlib import Path
 import click
 
 from isofile.cli import completion, options
-from isofile.cli.frame import DIFFERENT, TROUBLE, Group, complain, emit, warn_of
 from isofile.cli.init import init
 from isofile.cli.options import Settings, current_review, optional_filing, run_filing
+from isofile.cli.process import DIFFERENT, TROUBLE, CommandGroup, complain, emit, warn_of
 from isofile.errors import IsofileError, counted, listing
-from isofile.reviews import Listed
+from isofile.reviews import ReviewEntry
 
 
-def review_group(review: str, listed: Listed) -> click.Group:
+def review_group(review: str, listed: ReviewEntry) -> click.Group:
     """The commands that every review has, and this one's own, with examples from its shipped filing."""
-    group = Group(
+    group = CommandGroup(
         review,
         help=f"{listed.title}.\n\nFILING is a name under the project's configs/{review}/, a shipped filing, or "
         "the path of a config. It may be left out where `isofile list` shows only one."
@@ -63,7 +63,7 @@ def run(
     Example:
       isofile {review} run {sample} --format csv,xlsx,html
     """
-    from isofile.cli.views import show_files, show_run
+    from isofile.cli.views.run import show_files, show_run
     from isofile.writing.console import Screen
     from isofile.writing.outputs import default_folder, write_outputs
 
@@ -116,7 +116,7 @@ def check(filing: str | None) -> None:
     Example:
       isofile {review} check {sample}
     """
-    from isofile.cli.receipt_view import show_receipts
+    from isofile.cli.views.receipt import show_receipts
     from isofile.engine.check import check
     from isofile.engine.locate import advice_on_shipped
     from isofile.reviews import find_filing
@@ -151,9 +151,8 @@ def verify(filing: str | None, as_json: bool) -> None:
     """
     import json
 
-    from isofile.audit.verify import verify
-    from isofile.audit.verify_report import report_of
-    from isofile.cli.verify_view import show_verification
+    from isofile.audit.verify import report_of, verify
+    from isofile.cli.views.verify import show_verification
 
     found = verify(run_filing(current_review(), filing))
     emit(json.dumps(report_of(found), indent=1) + "\n") if as_json else show_verification(found)
@@ -176,7 +175,7 @@ def explain(words: Sequence[str], depth: int | None, to_sources: bool, settings:
       isofile {review} explain {sample} {cell}
     """
     from isofile.audit.explain import explain, find_cell
-    from isofile.cli.views import show_explanation
+    from isofile.cli.views.run import show_explanation
     from isofile.engine.citations import Citations
 
     filing, (table, row, column) = optional_filing(words, ["TABLE", "ROW", "COLUMN"])

@@ -8,7 +8,7 @@ import click
 from click.core import ParameterSource
 
 from isofile.cli import options
-from isofile.cli.frame import emit, warn_of
+from isofile.cli.process import emit, warn_of
 
 
 def _target(context: click.Context, parameter: click.Parameter, given: str | None) -> tuple[str | None, float] | None:
@@ -24,7 +24,7 @@ def _target(context: click.Context, parameter: click.Parameter, given: str | Non
 
 
 def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
-    from isofile.audit.sensitivity.variations import values_of
+    from isofile.audit.sensitivity import values_of
 
     if has_target and (len(given) != 1 or "=" in given[0]):
         raise click.UsageError("With --target, name the one setting to search, with no values: --vary KEY --target 0.")
@@ -73,13 +73,9 @@ def sensitivity(
     Example:
       isofile {review} sensitivity {sample}
     """
-    from isofile.audit.sensitivity.ranking import ranking
-    from isofile.audit.sensitivity.study import begin
-    from isofile.audit.sensitivity.target import solve
-    from isofile.audit.sensitivity.variations import variations
-    from isofile.cli import sensitivity_view as view
-    from isofile.cli.progress import Progress
-    from isofile.cli.views import show_files
+    from isofile.audit.sensitivity import begin, ranking, solve, variations
+    from isofile.cli.views import sensitivity as view
+    from isofile.cli.views.run import Progress, show_files
     from isofile.figures.csv_text import csv_text, exhibit_rows
     from isofile.reviews import find_filing
     from isofile.writing.console import Screen

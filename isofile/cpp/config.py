@@ -38,7 +38,7 @@ class TypeOfPolicy(Section):
     assignment: Text | None = setting("What the manual page calls it, if that differs.", None)
 
 
-class Caps(Section):
+class PmfCaps(Section):
     pmf: Factor = setting("The most that a PMF may be, to two places.", "1.00")
     implicit_min: Factor = setting("The least that an implicit PMF may be.", "0.50")
     implicit_max: Factor = setting("The most that an implicit PMF may be.", "1.50")
@@ -50,12 +50,12 @@ class Caps(Section):
             yield "implicit_min", "is above implicit_max or pmf. Write a smaller number."
 
 
-class Manual(Section):
+class ManualSettings(Section):
     division_two: Factor = setting("The manual's factor for Division Two, which this review does not change.", "0.90")
     other_divisions: Factor = setting("Its factor for all other divisions, likewise.", "1.00")
 
 
-class Variable(Section):
+class VariableSettings(Section):
     k: Positive | None = setting("K of P / (P + K), or the full standard of the square-root rule.", None)
     digits: Annotated[int, Whole(0, 12)] = setting("The length of its codes, to restore leading zeros.", "0")
     balancing_factor: CarriedFactor | None = setting(
@@ -78,7 +78,9 @@ class Analysis(Section):
     credibility: Annotated[str, OneOf(("loss-costs", "occurrences", "none"))] = setting(
         "P / (P + K) on loss costs; the truncated square root of occurrences over k; or full credibility."
     )
-    variables: dict[str, Variable | None] = setting("In the order of the fit: top, the class, then territory or state.")
+    variables: dict[str, VariableSettings | None] = setting(
+        "In the order of the fit: top, the class, then territory or state."
+    )
     pooled: bool = setting("Whether all package types of policy are one level, called multiline.", False)
     rounded_mean: bool = setting("Whether cell relativities divide ratios that are rounded to three places.", False)
     base_ratio: CarriedFactor | None = setting(
@@ -95,8 +97,8 @@ class Analysis(Section):
     differentials: TableFile | None = setting("Factors that take a multistate change to this state.", None)
     table_numbers: dict[ExhibitRole, Text] = setting("The filing's numbers for this analysis's exhibits.", {})
 
-    def variable(self, name: str) -> Variable:
-        return self.variables[name] or Variable.model_validate({})
+    def variable(self, name: str) -> VariableSettings:
+        return self.variables[name] or VariableSettings.model_validate({})
 
     @property
     def source(self) -> str:
@@ -147,7 +149,7 @@ class Analysis(Section):
                 yield f"table_numbers.{role}", "starts a file's name. Use digits and capital letters, such as 16C."
 
 
-class Coverage(Section):
+class CoverageSettings(Section):
     name: Text = setting("What the exhibits call it.")
     side: Side = setting("Which PMF it is part of.")
     multistate: bool = setting("Whether it is reviewed for all states together. Capping never moves it then.", False)
@@ -163,12 +165,14 @@ class Coverage(Section):
 class CppConfig(FilingConfig):
     monoline: Text = setting("The type-of-policy code of monoline business.", "10")
     types_of_policy: Annotated[dict[str, TypeOfPolicy], Field(min_length=1)] = setting("The packages, by code.")
-    caps: Caps = setting("The cap and the limits.", {})
+    caps: PmfCaps = setting("The cap and the limits.", {})
     statewide_current_pmf: dict[Side, CarriedFactor] = setting(
         "The current PMFs' statewide average. Left out, it is worked out from the current PMFs.", {}
     )
-    manual: Manual = setting("The manual page's other columns.", {})
-    coverages: Annotated[dict[str, Coverage], Field(min_length=1)] = setting("The coverages, in the exhibits' order.")
+    manual: ManualSettings = setting("The manual page's other columns.", {})
+    coverages: Annotated[dict[str, CoverageSettings], Field(min_length=1)] = setting(
+        "The coverages, in the exhibits' order."
+    )
     tables: dict[TableName, TableFile | None] = setting("The input tables that belong to no one analysis.")
 
     def tops_of(self, analysis: Analysis) -> list[str]:

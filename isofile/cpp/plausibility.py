@@ -7,8 +7,7 @@ from isofile.cpp.analysis.cells import LATEST, VOLUME
 from isofile.cpp.config import SIDES, CppConfig
 from isofile.cpp.stages.analyses import Indications, liability_analyses, property_analyses
 from isofile.cpp.stages.manual import PAGE, manual_page
-from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED, LOSS_COSTS, PackageRows, Pmfs, pmfs
-from isofile.cpp.stages.revenue import revenue
+from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED, LOSS_COSTS, PackageRows, Pmfs, pmfs, revenue
 from isofile.engine.plausibility import judge_relativity
 from isofile.engine.review import Stage
 from isofile.engine.run import Run

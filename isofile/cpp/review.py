@@ -1,22 +1,25 @@
 """The package policy review: its stages in order, and what the commands need to know of it."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from isofile.cpp.config import MULTILINE, SIDES, TOP, CppConfig
 from isofile.cpp.documents import DOCUMENTS
 from isofile.cpp.plausibility import JUDGES
 from isofile.cpp.stages.analyses import liability_analyses, property_analyses
-from isofile.cpp.stages.combined import combined
 from isofile.cpp.stages.manual import manual_page
-from isofile.cpp.stages.pmfs import pmfs
-from isofile.cpp.stages.revenue import revenue
+from isofile.cpp.stages.pmfs import combined, pmfs, revenue
 from isofile.cpp.stages.summary import summary
-from isofile.cpp.supplied import checks
 from isofile.cpp.tables import tables
 from isofile.cpp.what_if.reach import WALK, reach
 from isofile.engine.review import Headline, Review
 from isofile.engine.run import Run
 from isofile.reading.configs.schema import UnusableSettingError
+
+
+def checks(run: Run[CppConfig]) -> Iterator[Callable[[], object]]:
+    yield lambda: run.table("tables.current_pmfs").rows((top,) for top in run.config.types_of_policy)
+
 
 STAGES = (property_analyses, liability_analyses, pmfs, revenue, combined, summary, manual_page)
 

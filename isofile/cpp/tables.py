@@ -1,18 +1,58 @@
-"""The package policy input tables. Their columns follow the config's coverages and variables."""
+"""The package policy input tables. Their columns follow the config's coverages and variables.
+
+Each is a pattern for words in small letters and without punctuation.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from isofile.cpp import printed_words as words
 from isofile.cpp.config import MULTILINE, SIDES, STATE, TOP, Analysis, CppConfig
 from isofile.engine.history import HISTORY
 from isofile.engine.review import Supplied
 from isofile.reading.configs.schema import UnusableSettingError
-from isofile.reading.fields import Field, TableSpec
+from isofile.reading.fields import Field, TableSpec, words_of
+
+_SPAN = r"(?:(?:5|five) year|.*\b[0-9]{4} [0-9]{4})"
+_AGGREGATE = r"agg(?:r|regate)? loss costs?(?: (?:at )?current (?:level|implicit pmf))?"
+LATEST = rf"(?!{_SPAN} ).*[0-9] {_AGGREGATE}|latest year (?:aggregate )?loss costs"
+FIVE_YEAR = rf"{_SPAN} {_AGGREGATE}"
+RATIO = rf"{_SPAN} exp(?:er|erience)? ratio(?: at current pmf)?"
+FORMULA = "(?:lst sq |bailey )?formula relativ(?:ity)?"
+CREDIBILITY = "credibility z(?: c)?"
+CLASS = "category|class(?: group)?|rating group"
+ASSIGNMENT = "package modification assignment(?: pma)?"
+_SIDE_HEADINGS = {"property": "three four five eight property", "liability": "four six liability"}
+
+_COVERAGES = {
+    "basic group i": "basic grp i",
+    "basic group ii": "basic grp ii",
+    "special causes of loss": "sp cause loss",
+    "inland marine": "inl mar",
+    "local products": "local product",
+    "products": "multi product",
+}
+_TYPES_OF_POLICY = {"institutional": "institution", "industrial": "ind(?:ust)? proc(?:ess)?"}
+
+
+def _pattern(short_forms: dict[str, str], *names: str | None) -> str:
+    words = [words_of(name) for name in names if name]
+    return "|".join([*words, *(short_forms[each] for each in words if each in short_forms)])
+
+
+def type_of_policy_labels(config: CppConfig) -> dict[str, str]:
+    return {config.monoline: "monoline"} | {
+        code: f"(?:mult(?:iline)? )?(?:{_pattern(_TYPES_OF_POLICY, each.name, each.assignment)})"
+        for code, each in config.types_of_policy.items()
+    }
+
+
+def coverage_labels(config: CppConfig) -> dict[str, str]:
+    return {key: _pattern(_COVERAGES, each.name) for key, each in config.coverages.items()}
+
 
 _NAME = Field("name", "text", "the class's name", optional=True)
-_LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF", printed=words.LATEST)
-_RATIO = Field("experience_ratio", "factor", "adjusted losses over loss costs, for all the years", printed=words.RATIO)
+_LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF", printed=LATEST)
+_RATIO = Field("experience_ratio", "factor", "adjusted losses over loss costs, for all the years", printed=RATIO)
 _OCCURRENCES = Field(
     "occurrences",
     "amount",
@@ -20,7 +60,7 @@ _OCCURRENCES = Field(
     optional=True,
     printed="number of occurrences",
 )
-_FORMULA = Field("formula_relativity", "factor", "the fitted relativity", "carried", most=100, printed=words.FORMULA)
+_FORMULA = Field("formula_relativity", "factor", "the fitted relativity", "carried", most=100, printed=FORMULA)
 _Z = Field(
     "credibility",
     "factor",
@@ -28,14 +68,12 @@ _Z = Field(
     "carried",
     optional=True,
     most=1,
-    printed=words.CREDIBILITY,
+    printed=CREDIBILITY,
 )
 
 
 def _top(codes: Sequence[str]) -> Field:
-    return Field(
-        TOP, "code", "the type of policy", choices=codes, aliases=("type_of_policy",), printed=words.ASSIGNMENT
-    )
+    return Field(TOP, "code", "the type of policy", choices=codes, aliases=("type_of_policy",), printed=ASSIGNMENT)
 
 
 def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, TableSpec]:
@@ -67,7 +105,7 @@ def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, Tab
             "The manual's PMFs.",
             [_top(tops)],
             [
-                *(current._replace(name=side, printed=words.SIDES[side]) for side in SIDES),
+                *(current._replace(name=side, printed=_SIDE_HEADINGS[side]) for side in SIDES),
                 current._replace(
                     name="combined",
                     about="for display; left out, it is computed",
@@ -86,11 +124,11 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
         _top(tops)._replace(domain=f"{coverage}.{TOP}"),
         *(Field(name, "code", "a level", domain=f"{coverage}.{name}", digits=digits) for name, digits in variables),
     ]
-    keys[1:2] = [key._replace(printed=words.CLASS) for key in keys[1:2]]
+    keys[1:2] = [key._replace(printed=CLASS) for key in keys[1:2]]
     cells = [
         _NAME,
         _LATEST,
-        Field("five_year_loss_costs", "amount", "for all the years", printed=words.FIVE_YEAR),
+        Field("five_year_loss_costs", "amount", "for all the years", printed=FIVE_YEAR),
         _RATIO,
         _OCCURRENCES,
         Field(
@@ -164,8 +202,8 @@ def tables(config: CppConfig) -> Iterator[Supplied]:
     """A type of policy or a coverage may go by the name that the config gives it."""
     labels: dict[str, dict[str, str]] = {}
     with suppress(UnusableSettingError):
-        labels[TOP] = words.type_of_policy_labels(config)
-        labels["coverage"] = words.coverage_labels(config)
+        labels[TOP] = type_of_policy_labels(config)
+        labels["coverage"] = coverage_labels(config)
     for each in _tables(config):
         keys = [key._replace(labels=labels.get(key.name, {})) for key in each.spec.keys]
         yield each._replace(spec=each.spec._replace(keys=keys))

@@ -18,7 +18,7 @@ inputs folder, and a row by its key. Settings are under CONFIG, with an empty ro
 as the file has it, and a date is a spreadsheet's day number. A workbook has the name of a sheet for a page."""
 
 
-class Circular(NamedTuple):
+class CitedCircular(NamedTuple):
     name: str
     figures: dict[str, Any]
 
@@ -33,14 +33,14 @@ class Circular(NamedTuple):
         return f"{self.name}, {place}" if is_same else ""
 
 
-def circular_of(folder: Path) -> Circular:
+def circular_of(folder: Path) -> CitedCircular:
     """That of an inputs folder. It has no figures where the filing was not imported."""
     path = folder / CITATIONS
     if not path.is_file():
-        return Circular("", {})
+        return CitedCircular("", {})
     try:
         data = json.loads(decode(read_bytes(path, 100 * MEGABYTE), shown_path(path)))
-        return Circular(str(data["circular"]), dict(data["figures"]))
+        return CitedCircular(str(data["circular"]), dict(data["figures"]))
     except (ValueError, LookupError, TypeError):
         raise IsofileError(f"{shown_path(path)}: is damaged. Remove it, or import again.") from None
 

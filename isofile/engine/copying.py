@@ -5,9 +5,9 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from isofile.engine.citations import CITATIONS
-from isofile.engine.copied import COPIED_ROWS
 from isofile.engine.filing import Filing
 from isofile.engine.new_filing import paths_of, require_free, write_filing
+from isofile.engine.sample_data import COPIED_ROWS
 from isofile.reading.configs.document import KeyPath, read_text
 from isofile.reading.configs.editing import ConfigText
 from isofile.reading.configs.schema import TableFile, leaves

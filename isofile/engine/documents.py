@@ -1,11 +1,110 @@
-"""What a review gives the report and the PDF, beside its exhibits."""
+"""What a review gives the report and the PDF beside its exhibits: charts, sentences and sections."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeVar
 
-from isofile.engine.charts import Chart
-from isofile.engine.manual import Manual
+from isofile.engine.config import Manual
+from isofile.figures.exhibit import Cell, Row
+from isofile.figures.figure import Figure
+from isofile.figures.formats import PERCENT
+from isofile.figures.rounding import round_half_up
+from isofile.reading.configs.schema import day_of
+
+Style = Literal["points", "hollow", "dropped", "line", "dashed", "tick", "bars"]
+
+
+class ChartSeries(NamedTuple):
+    name: str
+    style: Style
+    points: Sequence[tuple[int, float]]
+    """Each value, with the index of its category."""
+
+
+class Panel(NamedTuple):
+    title: str
+    categories: Sequence[str]
+    series: Sequence[ChartSeries]
+    baseline: float | None = None
+    """A reference level, from which bars also start."""
+    is_horizontal: bool = False
+    """The categories run down the side, the first on top, so their names may be long."""
+    is_percent: bool = False
+    """The values are fractions, which the axis shows as percentages."""
+    is_overlaid: bool = False
+    """Each category's bars share one place, as the low and the high ones of a tornado do."""
+    axis: str = ""
+    """What the values measure, where the title does not say."""
+    is_signed: bool = False
+    """The percentages are changes. They have their signs anyway where one is below zero."""
+
+
+class Chart(NamedTuple):
+    exhibit: str
+    """The exhibit that it follows."""
+    caption: str
+    panels: Sequence[Panel]
+
+
+def column_series(name: str, style: Style, rows: Sequence[Row], column: str) -> ChartSeries:
+    return ChartSeries(name, style, [(at, row[column].value) for at, row in enumerate(rows) if column in row.cells])
+
+
+def level_series(name: str, style: Style, value: float, count: int) -> ChartSeries:
+    return ChartSeries(name, style, [(at, value) for at in range(count)])
+
+
+def credibility_chart(rows: Sequence[Row], before: str, after: str) -> Chart:
+    """For an exhibit keyed by variable and level."""
+    variables: dict[str, list[Row]] = {}
+    for row in (row for row in rows if before in row.cells):
+        variables.setdefault(row.labels[0], []).append(row)
+    panels = [
+        Panel(
+            name,
+            [row.key[1] if row.key[1].isdigit() else row.labels[1] for row in own],
+            [
+                column_series("Before credibility", "bars", own, before),
+                column_series("After, balanced", "bars", own, after),
+            ],
+            1.0,
+        )
+        for name, own in variables.items()
+    ]
+    return Chart(rows[0].exhibit.name, "Relativities before and after credibility.", panels)
+
+
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def long_date(setting: Figure) -> str:
+    """April 1, 2019, whatever the machine's language."""
+    day = day_of(setting)
+    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
+
+
+def movement(change: Cell) -> str:
+    """rise by 4.5%, fall by 0.1%, or do not change."""
+    value = round_half_up(change.figure.value, PERCENT.places)
+    return f"{'rise' if value > 0 else 'fall'} by {PERCENT.shown(abs(value))}" if value else "do not change"
+
+
+def spread(what: str, changes: Sequence[tuple[float, str]]) -> str:
+    """How many figures move each way, and which move most. Each change comes with words for it."""
+    rises, falls = sum(each > 0 for each, _ in changes), sum(each < 0 for each, _ in changes)
+    up, down, same = (count or "none" for count in (rises, falls, len(changes) - rises - falls))
+    sentences = [f"Of the {what}, the revision raises {up}, lowers {down} and leaves {same} unchanged."]
+    if rises:
+        sentences.append(f"The largest rise is {max(changes)[1]}.")
+    if falls:
+        sentences.append(f"The largest fall is {min(changes)[1]}.")
+    return " ".join(sentences)
+
+
+def in_series(phrases: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 2 else phrases)
+
 
 RunOf = TypeVar("RunOf")
 

@@ -10,7 +10,7 @@ from isofile.figures.figure import Figure
 from isofile.figures.rounding import shortest
 
 
-class Step(NamedTuple):
+class SensitivityStep(NamedTuple):
     subject: str
     """What is changed. Steps with one subject share a bar of the tornado."""
     change: str
@@ -18,7 +18,7 @@ class Step(NamedTuple):
 
 
 class Questions(NamedTuple):
-    steps: Callable[[Run[Any]], Iterable[Step]]
+    steps: Callable[[Run[Any]], Iterable[SensitivityStep]]
     stage: Stage[Any, Any]
     """The stage that gives the headlines. A trial runs no further."""
     unrounded: Callable[[Run[Any]], Figure]
@@ -33,24 +33,26 @@ def written(value: float) -> str:
     return shortest(round(value, 9))
 
 
-def shifted(subject: str, key: str, figure: Figure, by: float, least: float = float("-inf")) -> Iterator[Step]:
+def shifted(
+    subject: str, key: str, figure: Figure, by: float, least: float = float("-inf")
+) -> Iterator[SensitivityStep]:
     """Down and up by an amount, which for a percent is in points."""
     is_percent = figure.source is not None and figure.source.unit == "percent"
     now = figure.value * (100 if is_percent else 1)
     amount, unit = (f"{by:g} point{'' if by == 1 else 's'}", "%") if is_percent else (f"{by:g}", "")
     for word, value in (("down", now - by), ("up", now + by)):
         if round(value, 9) >= least:
-            yield Step(subject, f"{word} {amount}, to {written(value)}{unit}", [(key, written(value))])
+            yield SensitivityStep(subject, f"{word} {amount}, to {written(value)}{unit}", [(key, written(value))])
 
 
-def multiplied(subject: str, key: str, figure: Figure, by: float) -> Iterator[Step]:
+def multiplied(subject: str, key: str, figure: Figure, by: float) -> Iterator[SensitivityStep]:
     """For a K or a standard, which is known only to within a multiple."""
     for word, value in (("divided", figure.value / by), ("multiplied", figure.value * by)):
         text = written(float(f"{value:.4g}"))
-        yield Step(subject, f"{word} by {by:g}, to {float(text):,.10g}", [(key, text)])
+        yield SensitivityStep(subject, f"{word} by {by:g}, to {float(text):,.10g}", [(key, text)])
 
 
-def scaled(subject: str, key: str, percent: int) -> Iterator[Step]:
+def scaled(subject: str, key: str, percent: int) -> Iterator[SensitivityStep]:
     """Cells of a table, down and up by a percent."""
     for word, sign in (("down", "-"), ("up", "+")):
-        yield Step(subject, f"{word} {percent}%", [(key, f"{sign}{percent}%")])
+        yield SensitivityStep(subject, f"{word} {percent}%", [(key, f"{sign}{percent}%")])

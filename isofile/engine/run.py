@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Generic, Protocol, cast
 
-from isofile.engine.charts import Chart
 from isofile.engine.config import REASON_NEEDED
-from isofile.engine.copied import copied_notices
+from isofile.engine.documents import Chart
 from isofile.engine.filing import Filing
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.memory import without_collection
 from isofile.engine.review import C, Headline, R, Stage
+from isofile.engine.sample_data import copied_notices
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.exhibit import Cell, Exhibit, Override, is_named, key_text
 from isofile.figures.figure import Figure, Source

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from isofile.engine.copied import BY_ROW, COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
 from isofile.engine.filing import Filing, load_filing
 from isofile.engine.history import HISTORY
 from isofile.engine.inputs import read_inputs
@@ -15,6 +14,7 @@ from isofile.engine.new_filing import new_filing, paths_of, require_free
 from isofile.engine.notices import is_key_of, mark_cells
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Run
+from isofile.engine.sample_data import BY_ROW, COPIED_ROWS, Kind, copied_rows, copied_settings, fingerprint
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.exhibit import Cell, Key, key_text
 from isofile.figures.formats import PERCENT

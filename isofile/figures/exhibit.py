@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import INPUT_KINDS, Figure, Source, restated
 from isofile.figures.formats import FACTOR, Format
-from isofile.figures.layout import Column, Line
+from isofile.figures.layout import Column, ExhibitLine
 from isofile.figures.notice import Notice
 
 Key = tuple[str, ...]
@@ -190,7 +190,7 @@ class Exhibit:
     """On a manual page, the figure now in force, by row and column."""
     branches: Sequence[Figure] = ()
     """Figures that exist only because the method took a branch, such as a rerun under a cap."""
-    line_labels: Mapping[str, Line] = field(default_factory=dict)
+    line_labels: Mapping[str, ExhibitLine] = field(default_factory=dict)
 
     @property
     def number(self) -> str:

@@ -21,7 +21,7 @@ def numbered(*columns: Column, start: int = 1) -> list[Column]:
     return [column._replace(number=str(number)) for number, column in enumerate(columns, start)]
 
 
-class Line(NamedTuple):
+class ExhibitLine(NamedTuple):
     label: str
     format: Format | None = None
 
@@ -36,12 +36,12 @@ class Layout(NamedTuple):
     """Each key column's name and heading."""
     columns: Sequence[Column] = ()
     notes: Sequence[str] = ()
-    lines: Mapping[str, str | Line] = {}
+    lines: Mapping[str, str | ExhibitLine] = {}
     """For an exhibit of numbered lines: each one's label by its key."""
 
-    def labels(self, words: Mapping[str, object]) -> dict[str, Line]:
-        lines = {key: Line(each) if isinstance(each, str) else each for key, each in self.lines.items()}
-        return {key: Line(label.format_map(words), format) for key, (label, format) in lines.items()}
+    def labels(self, words: Mapping[str, object]) -> dict[str, ExhibitLine]:
+        lines = {key: ExhibitLine(each) if isinstance(each, str) else each for key, each in self.lines.items()}
+        return {key: ExhibitLine(label.format_map(words), format) for key, (label, format) in lines.items()}
 
 
 LINE = [("line", "")]

@@ -18,13 +18,13 @@ PackageKey = tuple[str, str]
 """Type of policy and side."""
 
 
-class Limits(NamedTuple):
+class PmfLimits(NamedTuple):
     cap: Figure
     implicit_least: Figure
     implicit_most: Figure
 
 
-class Coverage(NamedTuple):
+class PackageCoverage(NamedTuple):
     weight: Figure
     indicated: Figure
     is_multistate: bool
@@ -33,10 +33,10 @@ class Coverage(NamedTuple):
 @dataclass
 class Package:
     name: str
-    coverages: Sequence[Coverage]
+    coverages: Sequence[PackageCoverage]
     pmf: Figure
     """The indicated one."""
-    limits: Limits
+    limits: PmfLimits
     from_other_side: Figure = field(default_factory=lambda: constant(0))
     from_other_policies: Figure = field(default_factory=lambda: constant(0))
     capped: list[Figure] = field(default_factory=list)
@@ -62,7 +62,7 @@ class Package:
         self.revenue = self.indicated
 
 
-def _revenue(coverages: Sequence[Coverage]) -> Figure:
+def _revenue(coverages: Sequence[PackageCoverage]) -> Figure:
     if not coverages:
         return constant(0)
     return sum_product([each.indicated for each in coverages], [each.weight for each in coverages])

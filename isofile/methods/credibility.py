@@ -35,13 +35,13 @@ class Observation(NamedTuple):
     weight: Figure
 
 
-class Group(NamedTuple):
+class RiskGroup(NamedTuple):
     mean: Figure
     weight: Figure
 
 
 class Structure(NamedTuple):
-    groups: dict[str, Group]
+    groups: dict[str, RiskGroup]
     """The groups that have any weight."""
     k: Figure | None
     """None where the groups differ no more than chance would have them, so that none earns credibility."""
@@ -60,7 +60,7 @@ def buhlmann_straub(history: Mapping[str, Sequence[Observation]], place: str) ->
     groups, squares = {}, []
     for name, periods in live.items():
         values, weights = zip(*periods, strict=True)
-        group = groups[name] = Group(weighted_average(values, weights).named(f"Mean of {name}"), total(weights))
+        group = groups[name] = RiskGroup(weighted_average(values, weights).named(f"Mean of {name}"), total(weights))
         group.weight.named(f"Weight of {name}")
         squares.append(sum_product([(value - group.mean) ** 2 for value in values], weights))
     means, volumes = zip(*groups.values(), strict=True)

@@ -1,6 +1,6 @@
 """One column of a file: the conventions that it is written in, and the reading of its cells.
 
-Tables and records read every cell through `Column.read`. conventions.py settles the conventions.
+Tables and records read every cell through `InputColumn.read`. conventions.py settles the conventions.
 """
 
 import re
@@ -48,7 +48,7 @@ class Measure(NamedTuple):
 Value = Measure | date | int | str | None
 
 
-class Column:
+class InputColumn:
     def __init__(self, grid: Grid, position: int, field: Field) -> None:
         self.grid, self.position, self.field = grid, position, field
         self.heading = grid.header[position]

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 
 from isofile.errors import IsofileError, listing, quoted
 from isofile.figures.dates import month_end
-from isofile.reading.columns import YEAR, Column
+from isofile.reading.columns import YEAR, InputColumn
 from isofile.reading.dates import ORDERS, DateOrder, is_day_number, parse_date, separator_of
 from isofile.reading.fields import NUMERIC
 from isofile.reading.grid import Line
@@ -43,19 +43,19 @@ _DAYS_ASSUMED = {"start": "January 1", "middle": "July 1", "end": "the next Janu
 class FileColumns(NamedTuple):
     """The columns that are read from one file or sheet."""
 
-    columns: Sequence[Column]
+    columns: Sequence[InputColumn]
     receipt: Receipt
 
     @property
-    def numbers(self) -> list[Column]:
+    def numbers(self) -> list[InputColumn]:
         return [column for column in self.columns if column.field.type in NUMERIC]
 
     @property
-    def times(self) -> list[Column]:
+    def times(self) -> list[InputColumn]:
         return [column for column in self.columns if column.field.type not in NUMERIC and not column.field.is_label]
 
 
-def note_cells(columns: Sequence[Column], lines: Sequence[Line]) -> None:
+def note_cells(columns: Sequence[InputColumn], lines: Sequence[Line]) -> None:
     """Gives the columns the cells of these rows, to be settled from."""
     for column in columns:
         for line, cells in lines:
@@ -75,7 +75,9 @@ def settle(files: Sequence[FileColumns]) -> None:
         _report_differences(file)
 
 
-def _readings(column: Column, options: Sequence[Option], read: Callable[[str, Option], object]) -> Readings[Option]:
+def _readings(
+    column: InputColumn, options: Sequence[Option], read: Callable[[str, Option], object]
+) -> Readings[Option]:
     found: Readings[Option] = {}
     for text in column.written:
         if isinstance(text, Typed) or text.isdigit():
@@ -117,13 +119,13 @@ def _in_doubt(own: Readings[Option], options: Sequence[Option]) -> str | None:
     return next((text for text, values in own.items() if len(options) > 1 and len(values) > 1), None)
 
 
-def _refusal(column: Column, text: str, cause: str) -> IsofileError:
+def _refusal(column: InputColumn, text: str, cause: str) -> IsofileError:
     return IsofileError(
         f"{column.grid.place(column.written[text])}, column {column.field.name}: {quoted(text)} {cause}."
     )
 
 
-def _number_readings(column: Column) -> Readings[DecimalMark]:
+def _number_readings(column: InputColumn) -> Readings[DecimalMark]:
     def read(text: str, mark: DecimalMark) -> float:
         value = number_or_none(text, mark)
         is_small = column.field.type in ("factor", "percent")
@@ -152,7 +154,7 @@ def take_shown_marks(file: FileColumns) -> None:
         column.thousands = usual
 
 
-def _thousands(file: FileColumns) -> Iterator[tuple[str, Column, str]]:
+def _thousands(file: FileColumns) -> Iterator[tuple[str, InputColumn, str]]:
     """Each cell of a thousand or more, after what stands between its thousands."""
     for column in file.numbers:
         mark = column.mark or "."
@@ -175,7 +177,7 @@ def _settle_numbers(file: FileColumns) -> None:
         _settle_percents(column, file.receipt)
 
 
-def _mark_among_semicolons(column: Column) -> DecimalMark:
+def _mark_among_semicolons(column: InputColumn) -> DecimalMark:
     """A file with semicolons between its columns has no American reading."""
     doubt = _in_doubt(_number_readings(column), _MARKS)
     if doubt and (column.field.type == "amount" or "." in doubt):
@@ -185,7 +187,7 @@ def _mark_among_semicolons(column: Column) -> DecimalMark:
 
 
 def _doubt_spaces(file: FileColumns) -> None:
-    """A space may part thousands, or two figures. Beside another thousands mark, `Column.read` refuses it."""
+    """A space may part thousands, or two figures. Beside another thousands mark, `InputColumn.read` refuses it."""
     if any(" " in text for column in file.numbers for text in column.written):
         large = list(_thousands(file))
         spaced = {text: column.written[text] for between, column, text in large if between == " "}
@@ -195,7 +197,7 @@ def _doubt_spaces(file: FileColumns) -> None:
             file.receipt.warn(spaced.values(), text, next(iter(spaced)))
 
 
-def _settle_percents(column: Column, receipt: Receipt) -> None:
+def _settle_percents(column: InputColumn, receipt: Receipt) -> None:
     """Where only some figures have a percent sign, the others are in points or are fractions, whichever is nearer."""
     field = column.field
     if field.type == "percent":
@@ -218,7 +220,7 @@ def _settle_percents(column: Column, receipt: Receipt) -> None:
         column.convention += ", in percent"
 
 
-def _shown_orders(file: FileColumns) -> dict[Column, list[DateOrder]]:
+def _shown_orders(file: FileColumns) -> dict[InputColumn, list[DateOrder]]:
     """The orders that fit each column of dates. The year is first only where a setting or the heading says so."""
     for column in file.times:
         stated = _ORDER_IN_HEADING.search(column.heading.lower())
@@ -230,7 +232,9 @@ def _shown_orders(file: FileColumns) -> dict[Column, list[DateOrder]]:
     return {column: _narrowed(own, of_file, _USUAL_ORDERS) for column, own in readings.items()}
 
 
-def _chosen_order(column: Column, orders: list[DateOrder], elsewhere: set[DateOrder], file: FileColumns) -> DateOrder:
+def _chosen_order(
+    column: InputColumn, orders: list[DateOrder], elsewhere: set[DateOrder], file: FileColumns
+) -> DateOrder:
     readings = _readings(column, _USUAL_ORDERS, column.read_time)
     doubt, order = _in_doubt(readings, orders), orders[0]
     way = f"Set {column.setting('dates')} to mdy or dmy"
@@ -252,7 +256,7 @@ def _chosen_order(column: Column, orders: list[DateOrder], elsewhere: set[DateOr
     return order
 
 
-def _refuse_year_first(column: Column) -> None:
+def _refuse_year_first(column: InputColumn) -> None:
     """15/08/01 may be August 15 or August 1. Days spread over the month or keep to its ends, as years do not."""
     texts = [text for text in column.written if separator_of(text)]
     days: dict[DateOrder, list[date]] = {"dmy": [], "ymd": []}
@@ -270,7 +274,7 @@ def _refuse_year_first(column: Column) -> None:
         )
 
 
-def _form_of(text: str, column: Column) -> str:
+def _form_of(text: str, column: InputColumn) -> str:
     if isinstance(text, TypedDate):
         return "workbook dates"
     if separator_of(text):
@@ -282,7 +286,7 @@ def _form_of(text: str, column: Column) -> str:
     return "year first" if text[:4].isdigit() else "in words"
 
 
-def _settle_date_forms(column: Column, file: FileColumns) -> None:
+def _settle_date_forms(column: InputColumn, file: FileColumns) -> None:
     field, receipt = column.field, file.receipt
     if field.in_year and any(map(YEAR.fullmatch, column.written)):
         is_own_end = field.in_year == "end" and sum(other.position == column.position for other in file.columns) < 2

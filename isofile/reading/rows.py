@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from isofile.errors import listing
-from isofile.reading.columns import YEAR, Column
+from isofile.reading.columns import YEAR, InputColumn
 from isofile.reading.dates import ORDERS
 from isofile.reading.fields import NUMERIC, TIMES
 from isofile.reading.grid import DELIMITERS, Grid, Line
@@ -26,7 +26,7 @@ _CUT_SHORT = "a single cell, which may be a row cut short"
 class RowSorter:
     """Sorts the rows of one file, and enters what it sets aside on the receipt."""
 
-    def __init__(self, grid: Grid, columns: Sequence[Column], receipt: Receipt, problems: list[str]) -> None:
+    def __init__(self, grid: Grid, columns: Sequence[InputColumn], receipt: Receipt, problems: list[str]) -> None:
         self.grid, self.columns, self.receipt, self.problems = grid, columns, receipt, problems
         self.numbers = [column for column in columns if column.field.type in NUMERIC]
         self.keys = [column for column in columns if column.field.is_required and column not in self.numbers]
@@ -131,7 +131,7 @@ class RowSorter:
         )
 
 
-def _holds(column: Column, cells: list[str]) -> bool:
+def _holds(column: InputColumn, cells: list[str]) -> bool:
     """Whether a row has something that could be this key, whatever the column's conventions."""
     text = column.cell(cells)
     if column.field.type in TIMES:
@@ -140,7 +140,7 @@ def _holds(column: Column, cells: list[str]) -> bool:
     return value is not None and (not column.field.digits or str(value).isdigit())
 
 
-def may_be_time(text: str, column: Column) -> bool:
+def may_be_time(text: str, column: InputColumn) -> bool:
     if column.field.type == "period":
         return bool(re.search("[0-9]", text))
     for order in ORDERS:

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, get_args
 
 from isofile.errors import sentence
 from isofile.figures.formats import amount_shown
-from isofile.reading.columns import Column, Measure
+from isofile.reading.columns import InputColumn, Measure
 from isofile.reading.fields import TIMES, choices_for
 from isofile.reading.grid import Line
 from isofile.reading.receipt import Receipt
@@ -71,7 +71,7 @@ class Claim(NamedTuple):
     label: str
     codes: dict[str, str]
     """By column, the codes of the rows that it would add up."""
-    figures: dict[Column, Measure]
+    figures: dict[InputColumn, Measure]
 
 
 class _RunningSums:
@@ -94,7 +94,7 @@ class Totals:
     """Holds the rows of one file that may be totals, and then tests them against its rows of data."""
 
     def __init__(
-        self, columns: Sequence[Column], keys: Sequence[Column], receipt: Receipt, problems: list[str]
+        self, columns: Sequence[InputColumn], keys: Sequence[InputColumn], receipt: Receipt, problems: list[str]
     ) -> None:
         self.keys, self.receipt, self.problems = keys, receipt, problems
         self.added = [column for column in columns if column.field.type in ("amount", "number")]
@@ -106,7 +106,7 @@ class Totals:
         self._total_lines: list[int] = []
         self._latest_like: dict[tuple[str, ...], int] = {}
 
-    def likeness(self, column: Column, label: str) -> Likeness | None:
+    def likeness(self, column: InputColumn, label: str) -> Likeness | None:
         """None for a label that can only be a code."""
         if label.isdigit() or column.is_real_code(label) or choices_for(label, column.field):
             return None
@@ -148,7 +148,7 @@ class Totals:
         self.claims.append(Claim(line, cells, likeness, labels[likeness], codes, figures))
         return True
 
-    def _figures(self, line: int, cells: list[str], is_sure: bool) -> dict[Column, Measure]:
+    def _figures(self, line: int, cells: list[str], is_sure: bool) -> dict[InputColumn, Measure]:
         figures = {}
         for column in (column for column in self.added if not column.lacks_value(column.cell(cells))):
             try:
@@ -159,7 +159,7 @@ class Totals:
                     self.problems.append(f"{self._place(line, column)}: {sentence(str(error))}")
         return figures
 
-    def _place(self, line: int, column: Column) -> str:
+    def _place(self, line: int, column: InputColumn) -> str:
         return f"{self.receipt.place([line])}, column {column.field.name}"
 
     def judge(self, stretches: Stretches, faulty: Collection[str] = ()) -> list[Line]:
@@ -230,7 +230,7 @@ class Totals:
                 return True
         return False
 
-    def _may_be_average(self, claim: Claim, column: Column) -> bool:
+    def _may_be_average(self, claim: Claim, column: InputColumn) -> bool:
         """A column of unknown meaning may be of ratios, whose total row has their average."""
         if column.field.type != "number" or column.field.is_weight:
             return False
@@ -278,12 +278,12 @@ class Totals:
             self.receipt.warn([averages[0].line], text, averages[0].label)
 
 
-def _is_numbered(column: Column) -> bool:
+def _is_numbered(column: InputColumn) -> bool:
     """Whether a column's labels have digits in them, as policy numbers do, but for a few."""
     return 3 * sum(not _DIGIT.search(text) for text in column.written if text) <= len(column.written)
 
 
-def _adds_up(claim: Claim, rows: Stretch, column: Column) -> bool:
+def _adds_up(claim: Claim, rows: Stretch, column: InputColumn) -> bool:
     """Each row may be off by half of its last place. Over many rows these errors offset one another."""
     stated, added = claim.figures[column], rows.amounts[column.field.name]
     slack = column.slack * min(rows.rows, math.sqrt(3 * rows.rows))

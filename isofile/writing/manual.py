@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from isofile.engine.manual import Manual, ManualTable
+from isofile.engine.config import Manual, ManualTable
+from isofile.engine.documents import long_date
 from isofile.engine.notices import notices_of
-from isofile.engine.prose import long_date
 from isofile.engine.run import Run
 from isofile.errors import suggestion
 from isofile.figures.exhibit import Cell, Exhibit

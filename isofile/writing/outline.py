@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from isofile.engine.charts import Chart
-from isofile.engine.documents import Passage
+from isofile.engine.documents import Chart, Passage
 from isofile.engine.notices import notices_of
 from isofile.engine.review import Headline
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.notice import Notice
 from isofile.version import __version__
-from isofile.writing.charts.drawing import Drawing, drawings_of
+from isofile.writing.charts import Drawing, drawings_of
 from isofile.writing.layout import CARRIED_MARK, NOTICE_MARKS, OVERRIDE_MARK
 from isofile.writing.manual import UNFIT_TO_FILE, Page, manual_pages
 

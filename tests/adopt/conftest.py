@@ -1,6 +1,6 @@
 import pytest
 
-from isofile.adopt import adopted
+from isofile.adopt.stages import circular as adopted
 from isofile.engine.run import Run
 
 _OREGON = {}

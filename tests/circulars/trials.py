@@ -2,8 +2,7 @@
 
 from support import write
 
-from isofile.importing.circular import import_circular, transcribe
-from isofile.importing.recognising import recognise
+from isofile.importing.circular import import_circular, recognise, transcribe
 from isofile.reading.circulars.source import read_lines
 
 

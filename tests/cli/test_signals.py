@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no 
 WAITING = """
 import os, signal
 from isofile.cli import main
-from isofile.reading.scratch import scratch_folder
+from isofile.scratch import scratch_folder
 
 @main.command()
 def wait():

@@ -8,7 +8,7 @@ from circulars.outcomes import folder_of, reports, tables_of
 from circulars.trials import edited, imported, transcribed
 from support import cli, read_csv, refusal, write
 
-from isofile.importing.accounting import lines_unplaced, rows_lacking
+from isofile.importing.circular import lines_unplaced, rows_lacking
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from support import data
 
 from isofile.methods.build_back import Item, build_back, reachable
-from isofile.methods.capping import Coverage, Limits, Package, cap_factors
+from isofile.methods.capping import Package, PackageCoverage, PmfLimits, cap_factors
 
 SIDES = ("property", "liability")
 coverage = st.tuples(
@@ -19,8 +19,8 @@ def capped(book, cap=1.0):
     for top, sides in enumerate(book):
         for name, own in zip(SIDES, sides, strict=True):
             pmf = sum(weight * each for weight, each, _ in own) / sum(weight for weight, _, _ in own)
-            coverages = [Coverage(*data(weight, each), is_multistate) for weight, each, is_multistate in own]
-            packages[str(top), name] = Package(f"{top} {name}", coverages, *data(pmf), Limits(*data(cap, 0.5, 1.5)))
+            coverages = [PackageCoverage(*data(weight, each), is_multistate) for weight, each, is_multistate in own]
+            packages[str(top), name] = Package(f"{top} {name}", coverages, *data(pmf), PmfLimits(*data(cap, 0.5, 1.5)))
     return cap_factors(packages)
 
 

@@ -10,10 +10,10 @@ import pytest
 from support import write
 
 from isofile.reading.records.database import Database
-from isofile.reading.scratch import Scratch, sweep
+from isofile.scratch import Scratch, sweep
 
 HOLDER = """
-from isofile.reading.scratch import Scratch
+from isofile.scratch import Scratch
 scratch = Scratch()
 (scratch.path / "spill").mkdir()
 (scratch.path / "spill" / "policies").write_text("private")

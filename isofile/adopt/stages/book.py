@@ -7,11 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from isofile.adopt.codes import Codes
 from isofile.adopt.config import POLICY, PREMIUM, AdoptConfig
 from isofile.adopt.premiums import WEIGHT, steady_sum
-from isofile.adopt.programs import OTHER, Rated
-from isofile.adopt.stages.circular import Circular, circular
+from isofile.adopt.programs import OTHER, Codes, Rated
+from isofile.adopt.stages.circular import AdoptedFiling, circular
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing, quoted
@@ -43,7 +42,7 @@ BOOK = Layout(
 )
 
 
-class Written(NamedTuple):
+class CodeTotal(NamedTuple):
     """The rows of the book that spell their codes one way."""
 
     segment: str
@@ -85,16 +84,16 @@ def book(run: Run[AdoptConfig]) -> Book:
     return Book(records, cells, footing, by)
 
 
-def _tallied(records: Records, adopted: Circular) -> list[Written]:
+def _tallied(records: Records, adopted: AdoptedFiling) -> list[CodeTotal]:
     codes = ", ".join(name for name, _ in adopted.program.keys)
     cents = steady_sum("CASE WHEN abs(premium) <= 1e11 THEN 100 * premium END")
     tallied = records.query(f"SELECT {codes}, count(*), {cents} FROM records GROUP BY ALL ORDER BY ALL")
     if not tallied or any(None in each for each in tallied):
         records.check()
-    return [Written(*each) for each in tallied]
+    return [CodeTotal(*each) for each in tallied]
 
 
-def _matched(file: str, adopted: Circular, tallied: Sequence[Written]) -> dict[Rated, list[Written]]:
+def _matched(file: str, adopted: AdoptedFiling, tallied: Sequence[CodeTotal]) -> dict[Rated, list[CodeTotal]]:
     """What the book holds of each of the circular's cells, in the circular's order."""
     program = adopted.program
     unrevised = program.unrevised(adopted.run.config)
@@ -105,7 +104,7 @@ def _matched(file: str, adopted: Circular, tallied: Sequence[Written]) -> dict[R
     ]
     if problems:
         raise IsofileError(*problems)
-    found: dict[Rated, list[Written]] = {(one, other): [] for one in segments.known for other in coverages.known}
+    found: dict[Rated, list[CodeTotal]] = {(one, other): [] for one in segments.known for other in coverages.known}
     for each in tallied:
         segment = segments.fitting(each.segment)[0]
         found[unrevised.get(segment, segment), coverages.fitting(each.coverage)[0]].append(each)
@@ -117,8 +116,8 @@ def _matched(file: str, adopted: Circular, tallied: Sequence[Written]) -> dict[R
     return found
 
 
-def _unknown(file: str, column: str, codes: Codes, written: Sequence[tuple[str, Written]]) -> Iterator[str]:
-    strays: dict[str, list[Written]] = defaultdict(list)
+def _unknown(file: str, column: str, codes: Codes, written: Sequence[tuple[str, CodeTotal]]) -> Iterator[str]:
+    strays: dict[str, list[CodeTotal]] = defaultdict(list)
     for code, each in written:
         if len(codes.fitting(code)) != 1:
             strays[code].append(each)
@@ -132,13 +131,13 @@ def _unknown(file: str, column: str, codes: Codes, written: Sequence[tuple[str, 
         )
 
 
-def _size(written: Sequence[Written]) -> str:
+def _size(written: Sequence[CodeTotal]) -> str:
     rows, dollars = sum(each.rows for each in written), math.fsum(each.cents for each in written) / 100
     return f"on {rows:,} {'row' if rows == 1 else 'rows'} with {TWO_PLACES.shown(dollars)} of premium"
 
 
 def _exhibit(
-    run: Run[AdoptConfig], file: str, spellings: dict[Rated, list[Written]], factors: dict[Rated, Figure]
+    run: Run[AdoptConfig], file: str, spellings: dict[Rated, list[CodeTotal]], factors: dict[Rated, Figure]
 ) -> tuple[dict[Rated, Row], Row]:
     program = run.result(circular).program
     product = program.product
@@ -162,8 +161,8 @@ def _exhibit(
 
 def _view(
     records: Records,
-    adopted: Circular,
-    spellings: dict[Rated, list[Written]],
+    adopted: AdoptedFiling,
+    spellings: dict[Rated, list[CodeTotal]],
     factors: dict[Rated, Figure],
     by: list[str],
 ) -> None:

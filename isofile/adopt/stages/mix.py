@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.programs import Statewide
 from isofile.adopt.stages.book import book
-from isofile.adopt.stages.circular import Circular, circular
+from isofile.adopt.stages.circular import AdoptedFiling, circular
 from isofile.adopt.stages.summary import summary
 from isofile.engine.review import stage
 from isofile.engine.run import Run
@@ -75,7 +75,7 @@ def _sum(rows: Sequence[Row], column: str = "premium") -> Figure:
 
 
 def _by_mix(
-    run: Run[AdoptConfig], adopted: Circular, statewide: dict[str, Statewide], rows: Sequence[Row]
+    run: Run[AdoptConfig], adopted: AdoptedFiling, statewide: dict[str, Statewide], rows: Sequence[Row]
 ) -> dict[str, Figure]:
     """The change in the premium that the circular revises, as the company's weights replace the state's."""
     exhibit = run.open(MIX._replace(keys=adopted.program.keys[1:]), product=adopted.program.product)

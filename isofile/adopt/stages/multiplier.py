@@ -1,11 +1,10 @@
-"""The loss cost multiplier form, with its expense constant supplement."""
+"""The loss cost multiplier form, its expense constant supplement, and the search for a target multiplier."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from isofile.adopt.config import FORMULA, NEUTRAL, TARGET, AdoptConfig, Expenses, Multiplier
+from isofile.adopt.config import FORMULA, MOST_MULTIPLIER, NEUTRAL, TARGET, AdoptConfig, Expenses, Multiplier
 from isofile.adopt.premiums import HAS_PREMIUM, Rating, Terms
-from isofile.adopt.search import nearest_multiplier
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.circular import circular
 from isofile.engine.review import stage
@@ -14,7 +13,41 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant, result
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT, TWO_PLACES
 from isofile.figures.functions import r3, rounded, total
-from isofile.figures.layout import LINE, VALUE, Column, Layout, Line
+from isofile.figures.layout import LINE, VALUE, Column, ExhibitLine, Layout
+
+_STEPS = 1000
+_PATIENCE = 8
+"""After so many trials along the slope, the range is halved instead."""
+
+
+def nearest_multiplier(gap: Callable[[float], float], guess: float, slope: float) -> tuple[float, float]:
+    """The multiplier, and its gap. `gap` is the premium less the target, and rises by about `slope` for each 1.000.
+
+    Caps and minimum premiums bend the line, so each trial follows the last two, within what is known to be too low and
+    too high. Of multipliers that come equally near, the one nearest the guess is taken.
+    """
+    low, high, start = 0, MOST_MULTIPLIER * _STEPS, round(guess * _STEPS)
+    gaps: dict[int, float] = {}
+    trial, last, slope = start, None, slope / _STEPS
+    while high - low > 1:
+        trial = min(max(trial, low + 1), high - 1)
+        gaps[trial] = gap(trial / _STEPS)
+        if gaps[trial] == 0:
+            break
+        low, high = (trial, high) if gaps[trial] < 0 else (low, trial)
+        if last is not None:
+            slope = (gaps[trial] - gaps[last]) / (trial - last)
+        stride = 2 * abs(trial - last) if last is not None else 1
+        last = trial
+        if slope > 0 and len(gaps) < _PATIENCE:
+            trial = round(trial - gaps[trial] / slope)
+        elif low in gaps and high in gaps:
+            trial = (low + high) // 2
+        else:
+            trial += stride if gaps[trial] < 0 else -stride
+    best = min(gaps, key=lambda each: (abs(gaps[each]), abs(each - start)))
+    return best / _STEPS, gaps[best]
+
 
 PROVISIONS = Layout(
     "multiplier_expenses",
@@ -44,16 +77,16 @@ FORM = Layout(
         "expected_loss_ratio": "Expected loss ratio, ELR: 1 - total expenses",
         "formula_multiplier": "Formula multiplier: modification / ELR",
         "variable_expected_loss_ratio": "Variable expected loss ratio, VELR: 1 - variable expenses",
-        "average_loss_cost": Line("Average loss cost of a policy", TWO_PLACES),
-        "formula_expense_constant": Line("Formula expense constant: (1 / ELR - 1 / VELR) × that", TWO_PLACES),
+        "average_loss_cost": ExhibitLine("Average loss cost of a policy", TWO_PLACES),
+        "formula_expense_constant": ExhibitLine("Formula expense constant: (1 / ELR - 1 / VELR) × that", TWO_PLACES),
         "formula_variable_multiplier": "Formula variable multiplier: modification / VELR",
-        "current_expense_constant": Line("Current expense constant", TWO_PLACES),
-        "selected_expense_constant": Line("Selected expense constant", TWO_PLACES),
+        "current_expense_constant": ExhibitLine("Current expense constant", TWO_PLACES),
+        "selected_expense_constant": ExhibitLine("Selected expense constant", TWO_PLACES),
         "current_multiplier": "Current multiplier",
         "selected_multiplier": "Selected multiplier",
-        "multiplier_change_pct": Line("Change in the multiplier", CHANGE),
-        "loss_cost_change_pct": Line("Change in {product}, on the company's book", CHANGE),
-        "rate_level_change_pct": Line("Rate level change", CHANGE),
+        "multiplier_change_pct": ExhibitLine("Change in the multiplier", CHANGE),
+        "loss_cost_change_pct": ExhibitLine("Change in {product}, on the company's book", CHANGE),
+        "rate_level_change_pct": ExhibitLine("Rate level change", CHANGE),
     },
 )
 _NEAR_ENOUGH = 0.0005
@@ -62,7 +95,7 @@ _NEAR_ENOUGH = 0.0005
 Put = Callable[[str, Figure], Figure]
 
 
-class Formula(NamedTuple):
+class FormulaMultiplier(NamedTuple):
     multiplier: Figure
     expense_constant: Figure | None = None
 
@@ -70,7 +103,7 @@ class Formula(NamedTuple):
 class Selected(NamedTuple):
     form: Exhibit
     rating: Rating
-    formula: Formula | None
+    formula: FormulaMultiplier | None
 
     @property
     def indicated(self) -> Terms | None:
@@ -134,17 +167,17 @@ def _put_in_full(form: Exhibit, line: str, ratio: Figure) -> Figure:
     return form.row(line, label=form.line_labels[line][0]).put("value", ratio, FACTOR.widened_for(ratio.value))
 
 
-def _formula(run: Run[AdoptConfig], form: Exhibit, provisions: dict[str, Figure], current: Figure) -> Formula:
+def _formula(run: Run[AdoptConfig], form: Exhibit, provisions: dict[str, Figure], current: Figure) -> FormulaMultiplier:
     put = form.lines()
     modification = put("modification", run.config.multiplier.modification)
     elr = _put_in_full(form, "expected_loss_ratio", 1 - provisions["overall_pct"])
     whole = put("formula_multiplier", r3(modification / elr))
     if "variable_pct" not in provisions:
-        return Formula(whole)
+        return FormulaMultiplier(whole)
     velr = _put_in_full(form, "variable_expected_loss_ratio", 1 - provisions["variable_pct"])
     average = put("average_loss_cost", run.config.expense_constant.average_loss_cost or _average(run, current))
     constant = put("formula_expense_constant", rounded((1 / elr - 1 / velr) * average, 0))
-    return Formula(put("formula_variable_multiplier", r3(modification / velr)), constant)
+    return FormulaMultiplier(put("formula_variable_multiplier", r3(modification / velr)), constant)
 
 
 def _average(run: Run[AdoptConfig], current: Figure) -> Figure:
@@ -155,7 +188,9 @@ def _average(run: Run[AdoptConfig], current: Figure) -> Figure:
     return own.total["revised_premium"] / current / policies.named("Policies with a premium")
 
 
-def _expense_constants(run: Run[AdoptConfig], put: Put, formula: Formula | None) -> tuple[Figure | None, Figure | None]:
+def _expense_constants(
+    run: Run[AdoptConfig], put: Put, formula: FormulaMultiplier | None
+) -> tuple[Figure | None, Figure | None]:
     given, indicated = run.config.expense_constant, formula.expense_constant if formula else None
     if isinstance(given.selected, Figure):
         selected: Figure | None = given.selected
@@ -169,7 +204,7 @@ def _expense_constants(run: Run[AdoptConfig], put: Put, formula: Formula | None)
     )
 
 
-def _selection(run: Run[AdoptConfig], rating: Rating, formula: Formula | None) -> Figure:
+def _selection(run: Run[AdoptConfig], rating: Rating, formula: FormulaMultiplier | None) -> Figure:
     settings = run.config.multiplier
     if not isinstance(settings.choice, str):
         return settings.choice or rating.current.multiplier

@@ -2,9 +2,9 @@
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.premiums import Rating
-from isofile.adopt.stages.circular import Circular, circular
+from isofile.adopt.stages.circular import AdoptedFiling, circular
 from isofile.adopt.stages.multiplier import multiplier
-from isofile.engine.manual import UNCHANGED_PAGE
+from isofile.engine.config import UNCHANGED_PAGE
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell, Exhibit, Row, key_text
@@ -76,7 +76,7 @@ def _page_like(run: Run[AdoptConfig], source: Exhibit) -> Exhibit:
     return page
 
 
-def _printed(adopted: Circular, cell: Cell) -> tuple[Figure | None, Figure]:
+def _printed(adopted: AdoptedFiling, cell: Cell) -> tuple[Figure | None, Figure]:
     """The present figure, where it is known, and the revised one. The circular leaves an input as it is."""
     key = (cell.row.key[0], cell.column.name)
     if cell.exhibit.name == adopted.program.page and key in adopted.rows:

@@ -1,20 +1,45 @@
-"""Rerates every policy, and keeps what the exhibits need: totals for each band of change and size."""
+"""Rerates every policy, adds them up by band of change and size, and writes the files with a line for each."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.policy_files import add_policy_files
 from isofile.adopt.premiums import Rating
 from isofile.adopt.stages.book import Book, book
 from isofile.adopt.stages.multiplier import multiplier
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.figures.csv_text import DATA
 from isofile.figures.figure import Figure, result
-from isofile.reading.records.sql import literal
+from isofile.reading.records.sql import guarded, literal, name
+
+POLICIES, NOTICES = "impact_policies", "impact_notices"
 
 
-class Group(NamedTuple):
+def add_policy_files(run: Run[AdoptConfig], book: Book, rating: Rating) -> None:
+    write = partial(_write, book, rating, run.config.synthetic)
+    run.streams[f"{POLICIES}.csv"] = partial(write, "true")
+    if notice := run.config.thresholds.notice_pct:
+        run.streams[f"{NOTICES}.csv"] = partial(write, f"change > {literal(notice.value)}")
+
+
+def _write(book: Book, rating: Rating, is_synthetic: bool, condition: str, path: Path) -> None:
+    label = f", 'synthetic' AS {DATA}" if is_synthetic else ""
+    is_ascii = not book.query("SELECT 1 FROM policies WHERE strlen(policy) <> length(policy) LIMIT 1")
+    heading = "policy" if is_ascii else "\ufeffpolicy"  # Excel needs that mark to see UTF-8
+    select = f"""
+        SELECT {guarded("number")} AS {name(heading)}, current::BIGINT::DECIMAL(16, 0) * 0.01 AS current_premium,
+            proposed::BIGINT::DECIMAL(16, 0) * 0.01 AS proposed_premium,
+            CASE WHEN has_premium THEN round(1000 * (proposed - current) / current) END::BIGINT::DECIMAL(16, 0) * 0.1
+                AS change_pct{label}
+        FROM (SELECT policy AS number, current, proposed, has_premium FROM {rating.policies} WHERE {condition})
+        ORDER BY number"""
+    book.records.copy(select, path)
+
+
+class PolicyGroup(NamedTuple):
     """Policies that share their bands. Amounts are in cents."""
 
     band: int | None
@@ -39,16 +64,16 @@ class Group(NamedTuple):
 class Rerated(NamedTuple):
     book: Book
     rating: Rating
-    groups: list[Group]
+    groups: list[PolicyGroup]
 
     def figure(self, value: float) -> Figure:
         rests_on = [self.book.total["revised_premium"], *self.rating.figures]
         return result(value, "rerating each policy", rests_on, self.book.records.file)
 
-    def dollars(self, name: str, groups: Iterable[Group] | None = None) -> Figure:
+    def dollars(self, name: str, groups: Iterable[PolicyGroup] | None = None) -> Figure:
         return self.figure(sum(getattr(each, name) for each in (self.groups if groups is None else groups)) / 100)
 
-    def policies(self, groups: Iterable[Group]) -> Figure:
+    def policies(self, groups: Iterable[PolicyGroup]) -> Figure:
         return self.figure(sum(each.policies for each in groups))
 
 
@@ -86,4 +111,4 @@ def rerating(run: Run[AdoptConfig]) -> Rerated:
     ]
     groups = own.query(f"SELECT {', '.join(columns)} FROM {rating.policies} GROUP BY 1, 2, 3")
     add_policy_files(run, own, rating)
-    return Rerated(own, rating, [Group(*each) for each in groups])
+    return Rerated(own, rating, [PolicyGroup(*each) for each in groups])

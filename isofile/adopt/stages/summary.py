@@ -13,7 +13,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, TWO_PLACES, WHOLE
 from isofile.figures.functions import r3
-from isofile.figures.layout import VALUE, Column, Layout, Line
+from isofile.figures.layout import VALUE, Column, ExhibitLine, Layout
 
 SUMMARY = Layout(
     "impact_summary",
@@ -22,23 +22,23 @@ SUMMARY = Layout(
     VALUE,
     ["The greatest and least changes are for any one policy that has a premium, after any caps."],
     {
-        "written_premium": Line("Written premium, at current rates", TWO_PLACES),
-        "proposed_premium": Line("At proposed rates", TWO_PLACES),
-        "premium_change": Line("Written premium change", TWO_PLACES),
-        "rate_impact_pct": Line("Overall rate impact", CHANGE),
-        "indicated_change_pct": Line("Indicated change: at the formula, without caps", CHANGE),
+        "written_premium": ExhibitLine("Written premium, at current rates", TWO_PLACES),
+        "proposed_premium": ExhibitLine("At proposed rates", TWO_PLACES),
+        "premium_change": ExhibitLine("Written premium change", TWO_PLACES),
+        "rate_impact_pct": ExhibitLine("Overall rate impact", CHANGE),
+        "indicated_change_pct": ExhibitLine("Indicated change: at the formula, without caps", CHANGE),
         "current_multiplier": "Current multiplier",
         "selected_multiplier": "Selected multiplier",
-        "policies": Line("Policies", WHOLE),
-        "policies_affected": Line("Policies affected", WHOLE),
-        "policies_without_premium": Line("Policies with no premium", WHOLE),
-        "policies_negative": Line("Policies with a negative premium", WHOLE),
-        "policies_to_notify": Line("Policies above the notice threshold", WHOLE),
-        "max_change_pct": Line("Greatest change", CHANGE),
-        "min_change_pct": Line("Least change", CHANGE),
-        "policies_capped": Line("Policies that a cap holds back", WHOLE),
-        "net_given_up": Line("Net premium that the caps give up", TWO_PLACES),
-        "renewals_to_work_off": Line("Renewals until no policy is capped", WHOLE),
+        "policies": ExhibitLine("Policies", WHOLE),
+        "policies_affected": ExhibitLine("Policies affected", WHOLE),
+        "policies_without_premium": ExhibitLine("Policies with no premium", WHOLE),
+        "policies_negative": ExhibitLine("Policies with a negative premium", WHOLE),
+        "policies_to_notify": ExhibitLine("Policies above the notice threshold", WHOLE),
+        "max_change_pct": ExhibitLine("Greatest change", CHANGE),
+        "min_change_pct": ExhibitLine("Least change", CHANGE),
+        "policies_capped": ExhibitLine("Policies that a cap holds back", WHOLE),
+        "net_given_up": ExhibitLine("Net premium that the caps give up", TWO_PLACES),
+        "renewals_to_work_off": ExhibitLine("Renewals until no policy is capped", WHOLE),
     },
 )
 COMPONENTS = Layout(

@@ -5,7 +5,7 @@ from isofile.bop.circular.inputs import draw_up_inputs
 from isofile.bop.circular.settings import draw_up_settings
 from isofile.bop.config import BopConfig
 from isofile.reading.circulars.cover import PRIOR_REVISIONS, PROSE
-from isofile.reading.circulars.transcript import Circular, Transcript
+from isofile.reading.circulars.transcript import CircularFormat, Transcript
 
 
 def _transcribe(transcript: Transcript) -> None:
@@ -13,7 +13,7 @@ def _transcribe(transcript: Transcript) -> None:
     draw_up_inputs(transcript)
 
 
-CIRCULAR = Circular(
+CIRCULAR = CircularFormat(
     "BP",
     "BUSINESSOWNERS",
     BopConfig,

@@ -4,8 +4,7 @@ import re
 from datetime import date
 
 from isofile.bop.circular import changes, pages, supporting, trends
-from isofile.bop.circular.settings import reviewed
-from isofile.bop.circular.trend_settings import CARRIED
+from isofile.bop.circular.settings import CARRIED, reviewed
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, GROUP_OF, GROUPS, INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.tables import TABLES
 from isofile.errors import listing

@@ -4,12 +4,12 @@ from isofile.bop.circular.changes import LABELS, TERRITORY
 from isofile.bop.circular.supporting import EXPENSE_LABELS
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES
 from isofile.reading.circulars.cover import MANUAL
-from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, across, in_turn
+from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, across, in_turn
 
 _PROPERTY = GROUPS["property"]
 
-WIND_HAIL = Sheet("D_wind-hail-shares", "coverage", "$total_losses $wind_hail_losses credit_pct")
-SHARES = Printed(
+WIND_HAIL = TargetTable("D_wind-hail-shares", "coverage", "$total_losses $wind_hail_losses credit_pct")
+SHARES = PrintedTable(
     "",
     "wind and hail shares",
     ["^WINDSTORM OR( HAIL|$)", "Wind and Hail Losses"],
@@ -17,56 +17,56 @@ SHARES = Printed(
     context="turn=0",
 )
 
-BASE = Sheet("manual_base-loss-costs", "territory", "buildings contents occupants sales payroll lessors")
-YARDS_AS_PRINTED = Sheet("yards", "territories protection_class", "loss_cost")
-YARDS = Sheet("manual_permanent-yards", "territory protection_class", "loss_cost")
-CREDITS = Sheet("manual_wind-hail-credits", "territory coverage", "credit")
-EMPLOYMENT = Sheet("manual_employment-practices", "employees", "mercantile_restaurant wholesale all_other")
-MANUAL_PAGES = Printed(
+BASE = TargetTable("manual_base-loss-costs", "territory", "buildings contents occupants sales payroll lessors")
+YARDS_AS_PRINTED = TargetTable("yards", "territories protection_class", "loss_cost")
+YARDS = TargetTable("manual_permanent-yards", "territory protection_class", "loss_cost")
+CREDITS = TargetTable("manual_wind-hail-credits", "territory coverage", "credit")
+EMPLOYMENT = TargetTable("manual_employment-practices", "employees", "mercantile_restaurant wholesale all_other")
+MANUAL_PAGES = PrintedTable(
     "",
     "manual pages",
     [*MANUAL, "LOSS COST PAGES", "^(Territory )?BASE LOSS COSTS"],
     [
-        Row(TERRITORY, BASE.at("{territory}")),
-        Row(
+        PrintedRow(TERRITORY, BASE.at("{territory}")),
+        PrintedRow(
             r"(?P<territories>\w~(?<![,&-])(?<! and))",
             YARDS_AS_PRINTED.at("{territories}/{each}"),
             "page=yards",
             spread=across("classes"),
         ),
-        Row(rf"{TERRITORY} buildings?(?: \(1\))?", CREDITS.at("{territory}/buildings")),
-        Row(r"(?:\d+ )?business(?: pers~)?", CREDITS.at("{territory}/contents")),
-        Row(r"(?P<employees>\d+-\d+)", EMPLOYMENT.at("{employees}"), "page=employment"),
-        Row("each~", EMPLOYMENT.at("each additional")),
+        PrintedRow(rf"{TERRITORY} buildings?(?: \(1\))?", CREDITS.at("{territory}/buildings")),
+        PrintedRow(r"(?:\d+ )?business(?: pers~)?", CREDITS.at("{territory}/contents")),
+        PrintedRow(r"(?P<employees>\d+-\d+)", EMPLOYMENT.at("{employees}"), "page=employment"),
+        PrintedRow("each~", EMPLOYMENT.at("each additional")),
     ],
     [
-        Heading(r"(?P<classes>\d\d?-\d\d?(?: \d\d?-\d\d?)+)$", "page=yards"),
-        Heading(r"\bemploy", "page=employment"),
+        PrintedHeading(r"(?P<classes>\d\d?-\d\d?(?: \d\d?-\d\d?)+)$", "page=yards"),
+        PrintedHeading(r"\bemploy", "page=employment"),
     ],
 )
 
-FACTORS = Sheet("supplement_factors", "factor item", "current prior")
-LOSS_SHARES = Sheet("supplement_loss-shares", "coverage cause", "fire_pct ec_pct burglary_pct aop_pct")
+FACTORS = TargetTable("supplement_factors", "factor item", "current prior")
+LOSS_SHARES = TargetTable("supplement_loss-shares", "coverage cause", "fire_pct ec_pct burglary_pct aop_pct")
 
 
-def _compared(factor: str, labels: dict[str, str]) -> list[Row]:
-    return [Row(label, FACTORS.at(f"{factor}/{item}"), f"factor={factor}") for item, label in labels.items()]
+def _compared(factor: str, labels: dict[str, str]) -> list[PrintedRow]:
+    return [PrintedRow(label, FACTORS.at(f"{factor}/{item}"), f"factor={factor}") for item, label in labels.items()]
 
 
 def _labels(*items: str) -> dict[str, str]:
     return {item: LABELS[item] for item in items}
 
 
-SUPPLEMENT = Printed(
+SUPPLEMENT = PrintedTable(
     "",
     "supplement",
     ["SUPPLEMENTARY INFORMATION", "^Current Prior$"],
     [
         *_compared("lae_pct", EXPENSE_LABELS),
-        Row(r"(?P<age>\d+) to ult~", FACTORS.at("to_ultimate/{age}")),
+        PrintedRow(r"(?P<age>\d+) to ult~", FACTORS.at("to_ultimate/{age}")),
         *_compared("external_trend_pct", _labels(*_PROPERTY)),
         *(
-            Row(
+            PrintedRow(
                 LABELS[kind],
                 [
                     slot
@@ -81,17 +81,17 @@ SUPPLEMENT = Printed(
         *_compared("premium_trend_pct", _labels(*_PROPERTY)),
         *_compared("net_trend_pct", _labels(*GROUPS)),
         *(
-            Row(f"{first}(?: {second})?", LOSS_SHARES.at(f"{coverage}/{first}_{second}"), f"coverage={coverage}")
+            PrintedRow(f"{first}(?: {second})?", LOSS_SHARES.at(f"{coverage}/{first}_{second}"), f"coverage={coverage}")
             for coverage in _PROPERTY
             for first, second in (("property", "damage"), ("business", "interruption"))
         ),
     ],
     [
-        Heading("external (loss )?trend", "factor=external_trend_pct"),
-        Heading("trend adjustment", "factor=lta_pct"),
-        Heading("premium trend", "factor=premium_trend_pct"),
-        Heading("net trend", "factor=net_trend_pct"),
-        *(Heading(f"^{each}( fire~)?$", f"coverage={each}") for each in _PROPERTY),
+        PrintedHeading("external (loss )?trend", "factor=external_trend_pct"),
+        PrintedHeading("trend adjustment", "factor=lta_pct"),
+        PrintedHeading("premium trend", "factor=premium_trend_pct"),
+        PrintedHeading("net trend", "factor=net_trend_pct"),
+        *(PrintedHeading(f"^{each}( fire~)?$", f"coverage={each}") for each in _PROPERTY),
     ],
     "factor=lae_pct",
 )

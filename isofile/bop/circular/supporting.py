@@ -11,11 +11,11 @@ from isofile.reading.circulars.lines import YEAR
 from isofile.reading.circulars.printed import (
     HEADINGS,
     Context,
-    Heading,
-    Printed,
-    Row,
-    Sheet,
+    PrintedHeading,
+    PrintedRow,
+    PrintedTable,
     Slot,
+    TargetTable,
     across,
     in_turn,
     numbered_line,
@@ -23,7 +23,7 @@ from isofile.reading.circulars.printed import (
 
 _NUMBERS = {name: f"C8-{at}" for at, name in enumerate(("state", *LIABILITY_GROUPS), 1)}
 TRIANGLES, LINKS, FACTORS = (
-    {name: Sheet(f"{number}_{slug(name)}-{suffix}", *layout) for name, number in _NUMBERS.items()}
+    {name: TargetTable(f"{number}_{slug(name)}-{suffix}", *layout) for name, number in _NUMBERS.items()}
     for suffix, *layout in (("triangle", "year"), ("links", "year"), ("factors", "age", "to_ultimate"))
 )
 
@@ -68,12 +68,12 @@ def _links_at(name: str, key: str) -> list[Slot]:
     return LINKS[name].at(key, "{age}-{next}")
 
 
-C8_1 = Printed(
+C8_1 = PrintedTable(
     "C8-1",
     "state development",
     ["(?<!multistate )loss development", "lessors"],
     [
-        Row(
+        PrintedRow(
             ACCIDENT_YEAR,
             [*TRIANGLES["state"].at("{year}", "${age}"), *_links_at("state", "{year}")],
             spread=_losses_then_links,
@@ -86,46 +86,46 @@ C8_1 = Printed(
             ),
             spread=_every_link,
         ),
-        Row(r"(?P<age>\d+) to ult~", FACTORS["state"].at("{age}")),
+        PrintedRow(r"(?P<age>\d+) to ult~", FACTORS["state"].at("{age}")),
     ],
     context="turn=0",
 )
 
 
-def _development(group: str) -> Printed:
+def _development(group: str) -> PrintedTable:
     rows = [
-        Row(ACCIDENT_YEAR, TRIANGLES[group].at("{year}", "${age}"), spread=_losses),
-        Row(ACCIDENT_YEAR, _links_at(group, "{year}"), spread=_links),
-        Row(r"(?:best )?(?:\d )?of \d|best(?: \d)?(?: of)?", _links_at(group, "average"), spread=_every_link),
-        Row("(?:factors)?", FACTORS[group].at("{age}"), "part=factors", spread=_every_link),
+        PrintedRow(ACCIDENT_YEAR, TRIANGLES[group].at("{year}", "${age}"), spread=_losses),
+        PrintedRow(ACCIDENT_YEAR, _links_at(group, "{year}"), spread=_links),
+        PrintedRow(r"(?:best )?(?:\d )?of \d|best(?: \d)?(?: of)?", _links_at(group, "average"), spread=_every_link),
+        PrintedRow("(?:factors)?", FACTORS[group].at("{age}"), "part=factors", spread=_every_link),
     ]
     title = ["multistate loss development", group.partition("_")[0]]
-    headings = [Heading(r"^factors\b|\bult\b", "part=factors")]
-    return Printed(_NUMBERS[group], f"{group.replace('_', '/')} development", title, rows, headings)
+    headings = [PrintedHeading(r"^factors\b|\bult\b", "part=factors")]
+    return PrintedTable(_NUMBERS[group], f"{group.replace('_', '/')} development", title, rows, headings)
 
 
-EXPOSURE = Sheet(
+EXPOSURE = TargetTable(
     "C9_exposure-trend",
     "coverage year",
     "annual_increase_pct calendar_factor fiscal_factor projection_factor exposure_trend_factor",
 )
 _SELECTED = "annual_increase_pct exposure_trend_factor"
-C9 = Printed(
+C9 = PrintedTable(
     "C9",
     "exposure trend",
     ["exposure trend factors"],
     [
-        Row(
+        PrintedRow(
             f"{ACCIDENT_YEAR} # # (?P=year) # #",
             [*EXPOSURE.at("sales/{year}", _SELECTED), *EXPOSURE.at("payroll/{year}", _SELECTED)],
         ),
-        Row(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}")),
-        Row(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}", "annual_increase_pct calendar_factor")),
+        PrintedRow(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}")),
+        PrintedRow(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}", "annual_increase_pct calendar_factor")),
     ],
-    [Heading(f"^{each}( year~)?$", f"coverage={each}") for each in GROUPS["property"]],
+    [PrintedHeading(f"^{each}( year~)?$", f"coverage={each}") for each in GROUPS["property"]],
 )
 
-CREDIBILITY = Sheet("C10_credibility", "line", " ".join(GROUPS))
+CREDIBILITY = TargetTable("C10_credibility", "line", " ".join(GROUPS))
 _CREDIBILITY_LINES = (
     "frequency_standard",
     "severity_factor",
@@ -136,62 +136,67 @@ _CREDIBILITY_LINES = (
     "earned_risks",
     "credibility",
 )
-C10 = Printed(
+C10 = PrintedTable(
     "C10",
     "credibility",
     ["credibility calculation"],
-    [Row(numbered_line(at), CREDIBILITY.at(name)) for at, name in enumerate(_CREDIBILITY_LINES, 1)],
+    [PrintedRow(numbered_line(at), CREDIBILITY.at(name)) for at, name in enumerate(_CREDIBILITY_LINES, 1)],
 )
 
 EXPENSE_LABELS = {kind: LABELS[kind] for kind in PROPERTY_TYPES} | {"liability": "liability"}
-EXPENSE_FACTORS = Sheet("expenses", "loss_type", "factor")
-SELECTED_EXPENSES = Printed(
+EXPENSE_FACTORS = TargetTable("expenses", "loss_type", "factor")
+SELECTED_EXPENSES = PrintedTable(
     "",
     "selected expense factors",
     ["LOSS ADJUSTMENT EXPENSE FACTORS", "^SELECTED FACTORS", r"^Fire 1\.\d+$"],
-    [Row(label, EXPENSE_FACTORS.at(kind)) for kind, label in EXPENSE_LABELS.items()],
+    [PrintedRow(label, EXPENSE_FACTORS.at(kind)) for kind, label in EXPENSE_LABELS.items()],
 )
 
-_YEARS, _BY_YEAR = Heading(rf"(?:^|[a-z] )(?P<years>{YEAR}(?: {YEAR})+)$"), across("years")
-FIRE_EXPENSES = Sheet(
+_YEARS, _BY_YEAR = PrintedHeading(rf"(?:^|[a-z] )(?P<years>{YEAR}(?: {YEAR})+)$"), across("years")
+FIRE_EXPENSES = TargetTable(
     "C11-1_fire-allied-lae", "line year", "$agency_losses $direct_losses $losses $agency_lae $direct_lae $lae lae_pct"
 )
-C11_1 = Printed(
+C11_1 = PrintedTable(
     "C11-1",
     "fire and allied lines expenses",
     ["fire and allied", "expense"],
     [
-        Row(r"\(a\) fire~", FIRE_EXPENSES.at("fire/{each}", "lae_pct"), spread=_BY_YEAR),
-        Row(r"\(b\) allied~", FIRE_EXPENSES.at("allied/{each}", "lae_pct"), spread=_BY_YEAR),
-        Row("~agency", FIRE_EXPENSES.at("{line}/{each}", "$agency_{item}"), spread=_BY_YEAR),
-        Row("~direct", FIRE_EXPENSES.at("{line}/{each}", "$direct_{item}"), spread=_BY_YEAR),
-        Row("~combined", FIRE_EXPENSES.at("{line}/{each}", "${item}"), spread=_BY_YEAR),
+        PrintedRow(r"\(a\) fire~", FIRE_EXPENSES.at("fire/{each}", "lae_pct"), spread=_BY_YEAR),
+        PrintedRow(r"\(b\) allied~", FIRE_EXPENSES.at("allied/{each}", "lae_pct"), spread=_BY_YEAR),
+        PrintedRow("~agency", FIRE_EXPENSES.at("{line}/{each}", "$agency_{item}"), spread=_BY_YEAR),
+        PrintedRow("~direct", FIRE_EXPENSES.at("{line}/{each}", "$direct_{item}"), spread=_BY_YEAR),
+        PrintedRow("~combined", FIRE_EXPENSES.at("{line}/{each}", "${item}"), spread=_BY_YEAR),
     ],
     [
         _YEARS,
-        Heading(r"^\(1\) fire", "line=fire"),
-        Heading(r"^\(2\) allied", "line=allied"),
-        Heading(r"(^| )\(a\)", "item=losses"),
-        Heading(r"(^| )\(b\)", "item=lae"),
+        PrintedHeading(r"^\(1\) fire", "line=fire"),
+        PrintedHeading(r"^\(2\) allied", "line=allied"),
+        PrintedHeading(r"(^| )\(a\)", "item=losses"),
+        PrintedHeading(r"(^| )\(b\)", "item=lae"),
     ],
 )
 
 
-def _by_year(sheet: Sheet) -> list[Row]:
+def _by_year(sheet: TargetTable) -> list[PrintedRow]:
     """A numbered line for each of the sheet's columns."""
     slots = enumerate(sheet.at("{each}"), 1)
-    return [Row(numbered_line(at), [slot], spread=_BY_YEAR) for at, slot in slots]
+    return [PrintedRow(numbered_line(at), [slot], spread=_BY_YEAR) for at, slot in slots]
 
 
-BURGLARY_EXPENSES = Sheet("C11-2_burglary-lae", "year", "$losses $lae lae_pct")
-C11_2 = Printed("C11-2", "burglary expenses", ["burglary", "expense experience"], _by_year(BURGLARY_EXPENSES), [_YEARS])
+BURGLARY_EXPENSES = TargetTable("C11-2_burglary-lae", "year", "$losses $lae lae_pct")
+C11_2 = PrintedTable(
+    "C11-2", "burglary expenses", ["burglary", "expense experience"], _by_year(BURGLARY_EXPENSES), [_YEARS]
+)
 
-LIABILITY_EXPENSES = Sheet("C11-3_liability-ulae", "year", "$losses $alae $ulae ulae_pct")
-C11_3 = Printed(
+LIABILITY_EXPENSES = TargetTable("C11-3_liability-ulae", "year", "$losses $alae $ulae ulae_pct")
+C11_3 = PrintedTable(
     "C11-3",
     "liability expenses",
     ["liability", "expense experience"],
-    [*_by_year(LIABILITY_EXPENSES), Row(f"{ACCIDENT_YEAR}(?=.*[.%])", LIABILITY_EXPENSES.at("{year}", "ulae_pct"))],
+    [
+        *_by_year(LIABILITY_EXPENSES),
+        PrintedRow(f"{ACCIDENT_YEAR}(?=.*[.%])", LIABILITY_EXPENSES.at("{year}", "ulae_pct")),
+    ],
     [_YEARS],
 )
 

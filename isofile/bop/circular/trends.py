@@ -4,7 +4,7 @@ from isofile.bop.circular.changes import LABELS, YEAR_ENDING
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES, SERIES, WORDING, slug
 from isofile.bop.stages.excess import NUMBERS as EXCESS_NUMBERS
 from isofile.reading.circulars.lines import YEAR
-from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, numbered_line
+from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, numbered_line
 
 _NUMBERS = dict(
     zip(SERIES, ("C1-2", "C1-3", "C2-2", "C2-3", "C3-2", "C3-3", "C6", "C7-1", "C7-2", "C7-3"), strict=True)
@@ -13,18 +13,20 @@ _TITLES = {"ec": "extended coverage", "aop": "all other property", "lessors_occu
 ACCIDENT_YEAR = f"(?P<year>{YEAR})"
 
 
-def _summary(number: str, kind: str) -> Printed:
-    sheet = Sheet(f"{number}_{kind}-trend-summary", "line", "buildings contents")
+def _summary(number: str, kind: str) -> PrintedTable:
+    sheet = TargetTable(f"{number}_{kind}-trend-summary", "line", "buildings contents")
     rows = [
-        Row(YEAR_ENDING, sheet.at("{date}")),
-        Row("loss proj~", sheet.at("loss_projection_factor")),
-        Row("annual~", sheet.at("loss_trend_adjustment_pct")),
+        PrintedRow(YEAR_ENDING, sheet.at("{date}")),
+        PrintedRow("loss proj~", sheet.at("loss_projection_factor")),
+        PrintedRow("annual~", sheet.at("loss_trend_adjustment_pct")),
     ]
-    return Printed(number, f"{WORDING[kind].lower()} trend summary", [f"summary of {_TITLES.get(kind, kind)}"], rows)
+    return PrintedTable(
+        number, f"{WORDING[kind].lower()} trend summary", [f"summary of {_TITLES.get(kind, kind)}"], rows
+    )
 
 
 HISTORIES = {
-    series: Sheet(
+    series: TargetTable(
         f"{_NUMBERS[series]}_{slug(series)}-history",
         "accident_year",
         "$exposures? $total_losses $normal_losses $occurrences $total_severity $normal_severity frequency?",
@@ -32,27 +34,27 @@ HISTORIES = {
     for series in SERIES
 }
 FITS = {
-    series: Sheet(
+    series: TargetTable(
         f"{_NUMBERS[series]}_{slug(series)}-fits", "basis years", "severity_pct frequency_pct severity_r2 frequency_r2"
     )
     for series in SERIES
 }
 
 
-def _fits(series: str) -> Printed:
+def _fits(series: str) -> PrintedTable:
     history, fits = HISTORIES[series], FITS[series]
     observed, severity = r"observed~\((?P<years>\d+) years?\)", "total_losses normal_losses occurrences"
     rows = [
-        Row(ACCIDENT_YEAR, history.at("{year}"), optional=True),
-        Row(ACCIDENT_YEAR, history.at("{year}", f"{severity} total_severity normal_severity"), optional=True),
-        Row(observed, fits.at("{basis}/{years}"), optional=True),
-        Row(observed, fits.at("{basis}/{years}", "severity_pct severity_r2"), optional=True),
-        Row("selected~", fits.at("selected/", "severity_pct frequency_pct?")),
+        PrintedRow(ACCIDENT_YEAR, history.at("{year}"), optional=True),
+        PrintedRow(ACCIDENT_YEAR, history.at("{year}", f"{severity} total_severity normal_severity"), optional=True),
+        PrintedRow(observed, fits.at("{basis}/{years}"), optional=True),
+        PrintedRow(observed, fits.at("{basis}/{years}", "severity_pct severity_r2"), optional=True),
+        PrintedRow("selected~", fits.at("selected/", "severity_pct frequency_pct?")),
     ]
     words = [series] if series in GROUPS else series.split("_")
     title = ["severity (and frequency )?trend", *(_TITLES.get(word, word) for word in words)]
-    headings = [Heading(f"^{basis}( losses|$)", f"basis={basis}") for basis in ("total", "normal")]
-    return Printed(_NUMBERS[series], f"{WORDING[series].lower()} trend", title, rows, headings, "basis=total")
+    headings = [PrintedHeading(f"^{basis}( losses|$)", f"basis={basis}") for basis in ("total", "normal")]
+    return PrintedTable(_NUMBERS[series], f"{WORDING[series].lower()} trend", title, rows, headings, "basis=total")
 
 
 TREND_TABLES = {series: _fits(series) for series in SERIES}
@@ -60,57 +62,59 @@ TREND_TABLES = {series: _fits(series) for series in SERIES}
 _EXCESS_RATIOS = {"ec": "state_excess_ratio? regional_excess_ratio?", "aop": "state_excess_ratio?"}
 _AMOUNTS = "$earned_premium $incurred_losses $normal_losses"
 EXCESS = {
-    kind: Sheet(f"{number}_{kind}-excess-history", "year_ending", f"{_AMOUNTS} normal_ratio {_EXCESS_RATIOS[kind]}")
+    kind: TargetTable(
+        f"{number}_{kind}-excess-history", "year_ending", f"{_AMOUNTS} normal_ratio {_EXCESS_RATIOS[kind]}"
+    )
     for kind, number in EXCESS_NUMBERS.items()
 }
 MULTIPLIERS = {
-    kind: Sheet(f"{number}_{kind}-excess-multiplier", "line", "value") for kind, number in EXCESS_NUMBERS.items()
+    kind: TargetTable(f"{number}_{kind}-excess-multiplier", "line", "value") for kind, number in EXCESS_NUMBERS.items()
 }
 
 
-def _excess(kind: str) -> Printed:
+def _excess(kind: str) -> PrintedTable:
     years, lines, ratios = EXCESS[kind], MULTIPLIERS[kind], f"normal_ratio {_EXCESS_RATIOS[kind]}"
     rows = [
-        Row(YEAR_ENDING, years.at("{date}", f"earned_premium incurred_losses normal_losses {ratios}")),
-        Row("totals?", years.at("total", ratios)),
-        Row(r"\(\d\) (?:state )?excess comp~", lines.at("state_excess_component")),
-        Row(r"\(\d\) (?:state )?excess mult~", lines.at("excess_multiplier")),
+        PrintedRow(YEAR_ENDING, years.at("{date}", f"earned_premium incurred_losses normal_losses {ratios}")),
+        PrintedRow("totals?", years.at("total", ratios)),
+        PrintedRow(r"\(\d\) (?:state )?excess comp~", lines.at("state_excess_component")),
+        PrintedRow(r"\(\d\) (?:state )?excess mult~", lines.at("excess_multiplier")),
     ]
     if kind == "ec":
-        rows.append(Row(r"\(\d\) regional~", lines.at("regional_excess_component")))
-    return Printed(EXCESS_NUMBERS[kind], f"{_TITLES[kind]} excess", [f"{_TITLES[kind]} excess"], rows)
+        rows.append(PrintedRow(r"\(\d\) regional~", lines.at("regional_excess_component")))
+    return PrintedTable(EXCESS_NUMBERS[kind], f"{_TITLES[kind]} excess", [f"{_TITLES[kind]} excess"], rows)
 
 
-INDICES = Sheet("C4_quarterly-indices", "quarter_ending", "buildings contents")
-CURRENT_FACTORS = Sheet(
+INDICES = TargetTable("C4_quarterly-indices", "quarter_ending", "buildings contents")
+CURRENT_FACTORS = TargetTable(
     "C4_current-cost-factors", "year_ending", "buildings_average contents_average buildings_ccf contents_ccf"
 )
-PROJECTION = Sheet("C4_loss-projection", "line", "buildings contents")
+PROJECTION = TargetTable("C4_loss-projection", "line", "buildings contents")
 _WORKED = [
     slot
     for each in GROUPS["property"]
     for slot in (*PROJECTION.at("latest_index", each), *CURRENT_FACTORS.at("{date}", f"{each}_average {each}_ccf"))
 ]
-C4 = Printed(
+C4 = PrintedTable(
     "C4",
     "cost indices",
     ["development of current cost factors"],
     [
-        Row(YEAR_ENDING, INDICES.at("{date}")),
-        Row(
+        PrintedRow(YEAR_ENDING, INDICES.at("{date}")),
+        PrintedRow(
             f"{YEAR_ENDING} # # # ?/ ?# # # ?/ ?# #",
             [*CURRENT_FACTORS.at("{date}", "buildings_average contents_average"), *_WORKED],
             optional=True,
         ),
-        Row(YEAR_ENDING, CURRENT_FACTORS.at("{date}"), optional=True),
-        Row("annual~", PROJECTION.at("annual_change_pct")),
-        Row("loss proj~", PROJECTION.at("loss_projection_factor")),
+        PrintedRow(YEAR_ENDING, CURRENT_FACTORS.at("{date}"), optional=True),
+        PrintedRow("annual~", PROJECTION.at("annual_change_pct")),
+        PrintedRow("loss proj~", PROJECTION.at("loss_projection_factor")),
     ],
 )
 
-WEIGHTS = Sheet("C5_cost-factor-weights", "year", "weight buildings_ccf contents_ccf")
-EXTERNAL = Sheet("C5_external-trend", "line", "buildings contents")
-ADJUSTMENTS = Sheet(
+WEIGHTS = TargetTable("C5_cost-factor-weights", "year", "weight buildings_ccf contents_ccf")
+EXTERNAL = TargetTable("C5_external-trend", "line", "buildings contents")
+ADJUSTMENTS = TargetTable(
     "C5_loss-trend-adjustments",
     "coverage loss_type",
     "external internal indicated_lta formula_lta frequency_effect final_lta",
@@ -124,15 +128,15 @@ _EXTERNAL_LINES = {
     "5b": "trend_months",
     "5c": "annual_external_trend",
 }
-C5 = Printed(
+C5 = PrintedTable(
     "C5",
     "loss trend adjustments",
     ["development of loss trend adjustment"],
     [
-        Row(ACCIDENT_YEAR, WEIGHTS.at("{year}")),
-        *(Row(numbered_line(number), EXTERNAL.at(name)) for number, name in _EXTERNAL_LINES.items()),
+        PrintedRow(ACCIDENT_YEAR, WEIGHTS.at("{year}")),
+        *(PrintedRow(numbered_line(number), EXTERNAL.at(name)) for number, name in _EXTERNAL_LINES.items()),
         *(
-            Row(
+            PrintedRow(
                 LABELS[kind],
                 [slot for each in GROUPS["property"] for slot in ADJUSTMENTS.at(f"{each}/{kind}", "internal")],
                 "part=internal",
@@ -141,13 +145,13 @@ C5 = Printed(
             for kind in INDEXED_TYPES
         ),
         *(
-            Row(f"(?:buildings |contents )?{LABELS[kind]}", ADJUSTMENTS.at(f"{{coverage}}/{kind}"))
+            PrintedRow(f"(?:buildings |contents )?{LABELS[kind]}", ADJUSTMENTS.at(f"{{coverage}}/{kind}"))
             for kind in INDEXED_TYPES
         ),
     ],
     [
-        Heading(r"internal annual rate|\(6\) selected", "part=internal"),
-        *(Heading(f"^{each}( fire|$)", f"coverage={each}") for each in GROUPS["property"]),
+        PrintedHeading(r"internal annual rate|\(6\) selected", "part=internal"),
+        *(PrintedHeading(f"^{each}( fire|$)", f"coverage={each}") for each in GROUPS["property"]),
     ],
 )
 

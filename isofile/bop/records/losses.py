@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
-from isofile.bop.present import territories
+from isofile.bop.present_loss_costs import territories
 from isofile.bop.records.claims import LOSS_KEYS, YEAR, Pass, claims
 from isofile.bop.records.config import Records
 from isofile.bop.records.layout import type_of_loss

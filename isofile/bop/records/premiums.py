@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE
-from isofile.bop.present import present_loss_costs
+from isofile.bop.present_loss_costs import present_loss_costs
 from isofile.bop.records.config import Records
 from isofile.bop.records.earning import Earned, Place, earn
 from isofile.bop.records.layout import IMAGE_ORDER, LAYOUTS

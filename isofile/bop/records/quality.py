@@ -14,7 +14,7 @@ from isofile.bop.records.findings import CHECKS, Finding
 from isofile.bop.records.monthly import monthly_experience
 from isofile.bop.records.premiums import exposure_unit, premium_records
 from isofile.bop.records.sorting import Sorter
-from isofile.engine.charts import Chart, Panel, column_series
+from isofile.engine.documents import Chart, Panel, column_series
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.formats import WHOLE

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import COVERAGES, GROUP_OF
-from isofile.bop.present import territories
+from isofile.bop.present_loss_costs import territories
 from isofile.bop.records.config import Records as Settings
 from isofile.bop.records.findings import Finding, dollars
 from isofile.bop.records.layout import TIME_ELEMENT, TIME_ELEMENT_OF

@@ -6,7 +6,7 @@ from math import fsum
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, PROPERTY_TYPES
-from isofile.bop.present import territories
+from isofile.bop.present_loss_costs import territories
 from isofile.bop.records.claims import Pass
 from isofile.bop.records.layout import type_of_loss
 from isofile.bop.records.loss_query import Severity

@@ -16,7 +16,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, FINE_CHANGE, ONE_PLACE, Format
 from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
-from isofile.figures.layout import LINE, Column, Layout, Line, numbered
+from isofile.figures.layout import LINE, Column, ExhibitLine, Layout, numbered
 from isofile.methods.trend import Series, projected
 from isofile.reading.tables.table import Record, date_figure
 
@@ -41,8 +41,8 @@ PROJECTION = Layout(
         "of the last quarter to the average accident date."
     ],
     lines={
-        "latest_index": Line("Latest index", ONE_PLACE),
-        "annual_change_pct": Line("Annual change", FINE_CHANGE),
+        "latest_index": ExhibitLine("Latest index", ONE_PLACE),
+        "annual_change_pct": ExhibitLine("Annual change", FINE_CHANGE),
         "loss_projection_factor": "Loss projection factor",
     },
 )

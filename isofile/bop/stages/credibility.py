@@ -11,7 +11,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import ONE_PLACE, WHOLE
 from isofile.figures.functions import r3, rounded
-from isofile.figures.layout import LINE, Column, Layout, Line
+from isofile.figures.layout import LINE, Column, ExhibitLine, Layout
 from isofile.methods.credibility import full_standard, square_root_rule
 from isofile.reading.tables.table import Record
 
@@ -21,13 +21,13 @@ CREDIBILITY = Layout(
     LINE,
     notes=["(1) is the Poisson standard for the chosen probability and tolerance. (8) is at most 1."],
     lines={
-        "frequency_standard": Line("(1) Occurrences for full credibility of frequency", WHOLE),
+        "frequency_standard": ExhibitLine("(1) Occurrences for full credibility of frequency", WHOLE),
         "severity_factor": "(2) Severity modification factor",
-        "adjusted_standard": Line("(3) Adjusted for severity, (1) × (2)", WHOLE),
-        "selected_standard": Line("(4) Selected standard", WHOLE),
-        "risks_per_occurrence": Line("(5) Earned risks per occurrence", ONE_PLACE),
-        "risk_standard": Line("(6) Risks for full credibility, (4) × (5)", WHOLE),
-        "earned_risks": Line("(7) Earned risks", WHOLE),
+        "adjusted_standard": ExhibitLine("(3) Adjusted for severity, (1) × (2)", WHOLE),
+        "selected_standard": ExhibitLine("(4) Selected standard", WHOLE),
+        "risks_per_occurrence": ExhibitLine("(5) Earned risks per occurrence", ONE_PLACE),
+        "risk_standard": ExhibitLine("(6) Risks for full credibility, (4) × (5)", WHOLE),
+        "earned_risks": ExhibitLine("(7) Earned risks", WHOLE),
         "credibility": "(8) Credibility, square root of (7) / (6)",
     },
 )

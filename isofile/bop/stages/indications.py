@@ -18,7 +18,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, WHOLE
 from isofile.figures.functions import r3, total, weighted_average
-from isofile.figures.layout import LINE, VALUE, Column, Layout, Line, numbered
+from isofile.figures.layout import LINE, VALUE, Column, ExhibitLine, Layout, numbered
 from isofile.figures.rounding import shortest
 from isofile.methods.build_back import meets
 from isofile.methods.credibility import blend
@@ -57,7 +57,7 @@ INDICATION = Layout(
         "expected_experience_ratio": "(6) Expected experience ratio",
         "credibility_weighted_ratio": "(7) Credibility-weighted ratio",
         "indicated_factor": "(8) Indicated change, as a factor",
-        "selected_change_pct": Line("(9) Selected change", CHANGE),
+        "selected_change_pct": ExhibitLine("(9) Selected change", CHANGE),
     },
 )
 

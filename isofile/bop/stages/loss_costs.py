@@ -5,7 +5,7 @@ from typing import NamedTuple
 from isofile.bop.config import BopConfig, SwingCap
 from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE, WORDING, slug
 from isofile.bop.experience import latest_loss_costs
-from isofile.bop.present import present_loss_costs
+from isofile.bop.present_loss_costs import present_loss_costs
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.relative_changes import relative_changes
 from isofile.engine.review import stage

@@ -43,13 +43,13 @@ Margins = dict[str, dict[str, dict[str, Figure]]]
 """By variable, level and column."""
 
 
-class Level(NamedTuple):
+class LevelChange(NamedTuple):
     losses: Figure
     change: Figure
 
 
 @stage("relative-changes", "Relative changes (B2)")
-def relative_changes(run: Run[BopConfig]) -> dict[tuple[str, str, str], Level]:
+def relative_changes(run: Run[BopConfig]) -> dict[tuple[str, str, str], LevelChange]:
     """By group, variable and level."""
     found = {}
     for group in run.config.territory_groups:
@@ -58,7 +58,7 @@ def relative_changes(run: Run[BopConfig]) -> dict[tuple[str, str, str], Level]:
         exhibit = run.open(RELATIVE_CHANGES, name=NAMES[group], side="Property" if group == "property" else "Liability")
         for variable, by_level in margins.items():
             for level, row in _relative_changes(exhibit, variable, by_level, standard).items():
-                found[group, variable, level] = Level(row["losses"], row["final_change"])
+                found[group, variable, level] = LevelChange(row["losses"], row["final_change"])
     return found
 
 

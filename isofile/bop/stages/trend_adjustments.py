@@ -12,7 +12,7 @@ from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, FOUR_PLACES, TWO_PLACES
 from isofile.figures.functions import months_between, r3, weighted_average
-from isofile.figures.layout import LINE, Column, Layout, Line, numbered
+from isofile.figures.layout import LINE, Column, ExhibitLine, Layout, numbered
 from isofile.methods.trend import annualized, projected
 from isofile.reading.configs.schema import day_of
 
@@ -32,11 +32,11 @@ EXTERNAL = Layout(
     ],
     lines={
         "average_ccf": "(3) Average current cost factor",
-        "annual_change": Line("(4a) Annual rate of change", FOUR_PLACES),
-        "projection_months": Line("(4b) Months of projection", TWO_PLACES),
+        "annual_change": ExhibitLine("(4a) Annual rate of change", FOUR_PLACES),
+        "projection_months": ExhibitLine("(4b) Months of projection", TWO_PLACES),
         "loss_projection_factor": "(4c) Loss projection factor",
         "total_trend": "(5a) Total trend, (3) × (4c)",
-        "trend_months": Line("(5b) Months of trend", TWO_PLACES),
+        "trend_months": ExhibitLine("(5b) Months of trend", TWO_PLACES),
         "annual_external_trend": "(5c) Annual external trend",
     },
 )
@@ -63,7 +63,7 @@ SUMMARY = Layout(
     notes=["Restated from Tables C4 and C5."],
     lines={
         "loss_projection_factor": "Loss projection factor",
-        "loss_trend_adjustment_pct": Line("Annual loss trend adjustment", CHANGE),
+        "loss_trend_adjustment_pct": ExhibitLine("Annual loss trend adjustment", CHANGE),
     },
 )
 

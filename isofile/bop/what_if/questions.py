@@ -8,33 +8,33 @@ from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expenses import expenses
 from isofile.bop.stages.trend_fits import NUMBERS
-from isofile.bop.what_if.rounding import rounding
 from isofile.bop.what_if.sharing import untouched
-from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted, written
+from isofile.bop.what_if.uncertainty import rounding
+from isofile.engine.questions import Questions, SensitivityStep, multiplied, scaled, shifted, written
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.methods.development import Average
 
 
-def _steps(run: Run[BopConfig]) -> Iterator[Step]:
+def _steps(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     for steps in (_years, _experience, _trends, _trend_methods, _loads, _development, _credibility, _judgements):
         yield from steps(run)
 
 
-def _years(run: Run[BopConfig]) -> Iterator[Step]:
+def _years(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     weights = [each.value for each in run.config.year_weights]
     for at, year in enumerate(run.config.years):
         if weights[at] and (rest := sum(weights) - weights[at]) > 1e-9:
             others = ["0" if index == at else f"{written(each)}/{written(rest)}" for index, each in enumerate(weights)]
-            yield Step("Leaving out a year", year[:4], [("year_weights", f"[{','.join(others)}]")])
+            yield SensitivityStep("Leaving out a year", year[:4], [("year_weights", f"[{','.join(others)}]")])
     if len(set(weights)) > 1:
-        yield Step(
+        yield SensitivityStep(
             "Year weights", "all equal", [("year_weights", f"[{','.join(f'1/{len(weights)}' for _ in weights)}]")]
         )
 
 
-def _experience(run: Run[BopConfig]) -> Iterator[Step]:
+def _experience(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     latest = run.config.years[-1][:4]
     for group in (each for each in run.config.groups if each not in run.config.record_groups):
         name, table = WORDING[group], f"tables.experience.{group}"
@@ -47,7 +47,7 @@ def _experience(run: Run[BopConfig]) -> Iterator[Step]:
         yield from scaled(f"{WORDING[coverage]} index, latest quarter", f"tables.indices.{quarter}.{coverage}", 1)
 
 
-def _trends(run: Run[BopConfig]) -> Iterator[Step]:
+def _trends(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     for series in run.config.series:
         fits = run.exhibits.get(f"{NUMBERS[series]}_{slug(series)}-fits")
         rows = [row for row in fits.rows.values() if not row.is_total] if fits else []
@@ -56,7 +56,7 @@ def _trends(run: Run[BopConfig]) -> Iterator[Step]:
                 subject, key = f"{WORDING[series]} {measure} trend", f"trend.{series}.{measure}_pct"
                 yield from shifted(subject, key, selected, 1)
                 for fit, value in _fitted(rows, measure).items():
-                    yield Step(subject, f"{fit}, {value}%", [(key, value)])
+                    yield SensitivityStep(subject, f"{fit}, {value}%", [(key, value)])
 
 
 def _fitted(rows: list[Row], measure: str) -> dict[str, str]:
@@ -65,7 +65,7 @@ def _fitted(rows: list[Row], measure: str) -> dict[str, str]:
     return {words.format(*row.key): row.cells[f"{measure}_pct"].plain for row in rows if f"{measure}_pct" in row.cells}
 
 
-def _trend_methods(run: Run[BopConfig]) -> Iterator[Step]:
+def _trend_methods(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     config = run.config
     for base in dict.fromkeys(EXPOSURE_BASE[coverage] for coverage in config.reviewed):
         key = f"exposure_trend_pct.{base}"
@@ -75,10 +75,10 @@ def _trend_methods(run: Run[BopConfig]) -> Iterator[Step]:
     if "property" in config.groups:
         for weight in ("1/2", "1"):
             key = "trend_adjustments.internal_weight"
-            yield Step("Weight of the selected severity trend", f"at {weight}", [(key, weight)])
+            yield SensitivityStep("Weight of the selected severity trend", f"at {weight}", [(key, weight)])
 
 
-def _loads(run: Run[BopConfig]) -> Iterator[Step]:
+def _loads(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     config = run.config
     for kind, load in run.result(expenses).items():
         yield from shifted(f"{WORDING[kind]} expense factor", f"expense_factors.{kind}", load, 0.02, 1)
@@ -93,25 +93,25 @@ def _loads(run: Run[BopConfig]) -> Iterator[Step]:
             yield from shifted(subject, key, given, 0.05, 1)
 
 
-def _development(run: Run[BopConfig]) -> Iterator[Step]:
+def _development(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     settings = run.config.development
     if run.config.groups != ["property"]:
         yield from shifted("Tail factor", "development.tail", settings.tail, 0.02)
     if run.result(development):
         for average in (each for each in get_args(Average) if each != settings.average):
-            yield Step("Average of link ratios", average, [("development.average", average)])
+            yield SensitivityStep("Average of link ratios", average, [("development.average", average)])
         for age, k in settings.k.items():
             yield from multiplied(f"K of the state's link ratio at {age} months", f"development.k.{age}", k, 2)
 
 
-def _credibility(run: Run[BopConfig]) -> Iterator[Step]:
+def _credibility(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     standards = run.exhibits["C10_credibility"].rows["selected_standard",]
     for group in run.config.groups:
         key = f"credibility.selected_standards.{group}"
         yield from multiplied(f"{WORDING[group]} credibility standard", key, standards[group], 1.25)
 
 
-def _judgements(run: Run[BopConfig]) -> Iterator[Step]:
+def _judgements(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     for group in run.config.groups:
         if selected := run.config.selected_change_pct.get(group):
             yield from shifted(f"{WORDING[group]} selected change", f"selected_change_pct.{group}", selected, 1)

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell
-from isofile.cpp.analysis.subject import Subject, keys_of
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell, Subject, keys_of
 from isofile.figures.exhibit import Exhibit, Key, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
@@ -42,7 +41,7 @@ CELLS = Layout(
 )
 
 
-class Summary(NamedTuple):
+class ExperienceExhibit(NamedTuple):
     exhibit: Exhibit
     cells: dict[Key, Row]
     """By type of policy and class."""
@@ -97,7 +96,9 @@ def _figures(row: Row) -> dict[str, Figure]:
     return {column: cell.figure for column, cell in row.cells.items()}
 
 
-def summarise(subject: Subject, role: str, layout: Layout, cells: Sequence[ExperienceCell], add_up: bool) -> Summary:
+def summarise(
+    subject: Subject, role: str, layout: Layout, cells: Sequence[ExperienceCell], add_up: bool
+) -> ExperienceExhibit:
     """The cells by type of policy and class. With `add_up`, they are shown elsewhere and are totalled here."""
     layout = layout._replace(keys=keys_of(*subject.settings.in_cells[:2]))
     exhibit = subject.open(role, layout, columns_for(subject, cells), state=subject.run.config.state)
@@ -122,4 +123,4 @@ def summarise(subject: Subject, role: str, layout: Layout, cells: Sequence[Exper
     overall = _put_totals(
         exhibit.row("all", "total", label="Total", total=True), list(map(_figures, by_level.values()))
     )
-    return Summary(exhibit, rows, (by_top, by_level), overall)
+    return ExperienceExhibit(exhibit, rows, (by_top, by_level), overall)

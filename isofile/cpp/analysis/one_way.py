@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from isofile.cpp.analysis.cells import LATEST, RATIO
-from isofile.cpp.analysis.subject import Subject, keys_of
+from isofile.cpp.analysis.cells import LATEST, RATIO, Subject, keys_of
 from isofile.cpp.config import MULTILINE, TOP
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Row
@@ -41,7 +40,7 @@ RELATIVITIES = Layout(
 _CAPPED = "A capped type of policy shows no (2) or (3). Its ratio enters the totals and (5) at the capped level."
 
 
-class _Rows(NamedTuple):
+class _OneWayRows(NamedTuple):
     monoline: Row
     multiline: Row
     coverage: Row
@@ -64,7 +63,7 @@ def one_way(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
     exhibit = subject.open("relativities", RELATIVITIES)
     if subject.capped:
         exhibit.notes.append(_CAPPED)
-    rows = _Rows(
+    rows = _OneWayRows(
         exhibit.row(subject.monoline),
         exhibit.row(MULTILINE),
         exhibit.row("coverage", label="All policies", total=True),
@@ -80,7 +79,7 @@ def one_way(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
     return changes, {row.key[0]: row[LATEST] for row in rows.packages}
 
 
-def _weighted_relativities(subject: Subject, rows: _Rows) -> None:
+def _weighted_relativities(subject: Subject, rows: _OneWayRows) -> None:
     """Columns 1 to 5."""
     monoline, multiline, coverage, packages, footing = rows
     table, halves, ratios = subject.table("cells"), [monoline, multiline], {}
@@ -104,7 +103,7 @@ def _weighted_relativities(subject: Subject, rows: _Rows) -> None:
     footing.put(_WEIGHTED, _average(packages, _WEIGHTED))
 
 
-def _balanced_relativities(subject: Subject, rows: _Rows) -> None:
+def _balanced_relativities(subject: Subject, rows: _OneWayRows) -> None:
     """Columns 6 and 7."""
     monoline, multiline, coverage, packages, footing = rows
     monoline.put(_BALANCED, r3(monoline[_WEIGHTED]))

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME
-from isofile.cpp.analysis.subject import Subject, keys_of, words
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME, Subject, keys_of, words
 from isofile.cpp.config import STATE, TOP
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure

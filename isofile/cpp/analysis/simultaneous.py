@@ -3,18 +3,123 @@
 from collections.abc import Mapping, Sequence
 
 from isofile.cpp.analysis import experience
-from isofile.cpp.analysis.cell_credibility import weigh_cells
-from isofile.cpp.analysis.cells import LATEST, ExperienceCell, read_cells
-from isofile.cpp.analysis.experience import AMOUNTS, BALANCED_CELL, Summary, fitted_ratio, relativity_column
-from isofile.cpp.analysis.fits import Relativities, fitted
+from isofile.cpp.analysis.cells import LATEST, RATIO, VOLUME, WEIGHTED, ExperienceCell, Subject, keys_of, read_cells
+from isofile.cpp.analysis.experience import AMOUNTS, BALANCED_CELL, ExperienceExhibit, fitted_ratio, relativity_column
 from isofile.cpp.analysis.relativities import Level, Levels, relativity_exhibits
-from isofile.cpp.analysis.subject import Subject, keys_of
-from isofile.cpp.config import STATE
+from isofile.cpp.config import STATE, CellCredibility
 from isofile.errors import IsofileError, listing
-from isofile.figures.exhibit import Key, Row
-from isofile.figures.figure import Figure
-from isofile.figures.functions import product, r3, total
+from isofile.figures.exhibit import Exhibit, Key, Row, key_text
+from isofile.figures.figure import Figure, constant
+from isofile.figures.formats import WHOLE
+from isofile.figures.functions import product, r3, total, weighted_average
+from isofile.figures.layout import Column, Layout, numbered
 from isofile.figures.operations import ROUND
+from isofile.methods.credibility import blend, buhlmann_rule, buhlmann_straub, complement_of, corrected_for_bias
+from isofile.methods.relativities import fit_relativities
+
+GROUPS = Layout(
+    "cell-credibility",
+    "cell credibility by group",
+    [],
+    numbered(Column("cells", "Cells, C", WHOLE), Column("k", "K", WHOLE), Column("complement", "Complement")),
+    [
+        "A cell's credibility is (C - 3) / C × P / (P + K) + 3 / C, and is 1 in a group of three cells or fewer. K is "
+        "Bühlmann-Straub's unbiased estimate unless the config gives it. (3) is the credibility-weighted mean ratio."
+    ],
+)
+_ONLY_CHANCE = "The cells of {} differ no more than chance would make them, so each gets 3 / C."
+
+
+def weigh_cells(subject: Subject, rule: CellCredibility, cells: Sequence[ExperienceCell], detail: Exhibit) -> None:
+    """Gives each cell its credibility-weighted ratio, and shows the working in `detail`."""
+    group_of = {top: group for group, tops in rule.groups.items() for top in tops}
+    if loose := [top for top in dict.fromkeys(cell.key[0] for cell in cells) if top not in group_of]:
+        raise subject.error("cell_credibility.groups", f"no group has type of policy {listing(loose)}. Add it to one.")
+    groups: dict[Key, list[ExperienceCell]] = {}
+    for cell in cells:
+        groups.setdefault((group_of[cell.key[0]], *cell.key[2:]), []).append(cell)
+    known = [*rule.groups, *map(key_text, groups)]
+    for name in rule.k:
+        if name not in known:
+            raise subject.error(
+                f"cell_credibility.k.{name}", f"is not a group. Choose from: {listing(dict.fromkeys(known))}."
+            )
+    exhibit = subject.open("experience", GROUPS._replace(keys=keys_of("group", *subject.settings.in_cells[2:])))
+    for key, members in groups.items():
+        _weigh_group(subject, rule, exhibit.row(*key), members, detail)
+
+
+def _weigh_group(
+    subject: Subject, rule: CellCredibility, row: Row, cells: list[ExperienceCell], detail: Exhibit
+) -> None:
+    live = [cell for cell in cells if cell.figures[VOLUME].value]
+    count = row.put("cells", constant(len(live)))
+    k = rule.k.get(key_text(row.key)) or rule.k.get(row.key[0])
+    if k is None and count.value > 3:
+        k = _estimated_k(subject, row, live)
+    k = row.put("k", k) if k else None
+    credibilities = []
+    for cell in live:
+        z = corrected_for_bias(buhlmann_rule(cell.figures[VOLUME], k) if k else constant(0), count)
+        credibilities.append(detail.rows[cell.key].put("credibility", z))
+    ratios, volumes = ([cell.figures[name] for cell in live] for name in (RATIO, VOLUME))
+    complement = row.put("complement", complement_of(ratios, credibilities, volumes) if live else constant(0))
+    for cell in cells:
+        own = detail.rows[cell.key]
+        weighted = blend(own[RATIO], complement, own["credibility"]) if "credibility" in own.cells else complement
+        cell.figures[WEIGHTED] = own.put(WEIGHTED, weighted)
+
+
+def _estimated_k(subject: Subject, row: Row, cells: list[ExperienceCell]) -> Figure | None:
+    name = key_text(row.key)
+    if not subject.settings.yearly_cells:
+        raise subject.error(f"cell_credibility.k.{row.key[0]}", "is missing. Give it, or give yearly_cells.")
+    if all(len(cell.years) < 2 for cell in cells):
+        raise subject.error(f"cell_credibility.k.{row.key[0]}", "is missing, and one year of cells cannot estimate it.")
+    history = {key_text(cell.key): cell.years for cell in cells}
+    k = buhlmann_straub(history, f"{subject.table('yearly_cells').file}, group {name}").k
+    if k is None:
+        row.exhibit.notes.append(_ONLY_CHANCE.format(name))
+    return k
+
+
+Relativities = dict[str, dict[str, Figure]]
+"""By variable and level."""
+
+
+def fitted(subject: Subject, cells: Mapping[Key, Row]) -> Relativities:
+    settings = subject.settings
+    if settings.fit == "marginal":
+        return _marginal(subject, cells)
+    weights = [row[LATEST] for row in cells.values()]
+    found = fit_relativities(
+        {variable: [key[at] for key in cells] for at, variable in enumerate(settings.variables)},
+        [row[relativity_column(row.exhibit)] for row in cells.values()],
+        weights,
+        "bailey" if settings.fit == "bailey" else "least-squares",
+        subject.table(settings.source).file,
+        balance_on=weights if settings.scaled else None,
+    )
+    return {variable: {level: r3(each) for level, each in by_level.items()} for variable, by_level in found.items()}
+
+
+def _marginal(subject: Subject, cells: Mapping[Key, Row]) -> Relativities:
+    """Table 8: a one-way analysis of each variable. The relativities are carried forward unrounded."""
+    base = subject.settings.base_ratio or _ratio(list(cells.values())).named("Ratio on all five-year loss costs")
+    found: Relativities = {}
+    for at, variable in enumerate(subject.settings.variables):
+        members: dict[str, list[Row]] = {}
+        for key, row in cells.items():
+            members.setdefault(key[at], []).append(row)
+        found[variable] = {
+            level: _ratio(rows) / base if any(row[VOLUME].value for row in rows) else constant(1)
+            for level, rows in members.items()
+        }
+    return found
+
+
+def _ratio(rows: Sequence[Row]) -> Figure:
+    return weighted_average(map(fitted_ratio, rows), [row[VOLUME] for row in rows])
 
 
 def simultaneous(subject: Subject) -> tuple[dict[str, Figure], dict[str, Figure]]:
@@ -81,7 +186,7 @@ def _own_level(subject: Subject, states: Mapping[str, Level]) -> str:
     return next(code for code, level in states.items() if _is_own(subject, level.name))
 
 
-def _own_state(subject: Subject, cells: Sequence[ExperienceCell], mean: Figure) -> Summary:
+def _own_state(subject: Subject, cells: Sequence[ExperienceCell], mean: Figure) -> ExperienceExhibit:
     settings, state = subject.settings, subject.run.config.state
     if settings.carried:
         own = read_cells(subject, "state_cells")
@@ -105,7 +210,7 @@ def _amounts(row: Row) -> dict[str, Figure]:
     return {name: row[name] for name in AMOUNTS if name in row.cells}
 
 
-def _margins(subject: Subject, summary: Summary, cells: Sequence[ExperienceCell]) -> Amounts:
+def _margins(subject: Subject, summary: ExperienceExhibit, cells: Sequence[ExperienceCell]) -> Amounts:
     variables = subject.settings.in_cells
     amounts = {
         variable: {level: _amounts(row) for level, row in rows.items()}
@@ -133,7 +238,7 @@ def _levels(relativities: Relativities, amounts: Amounts) -> Levels:
     }
 
 
-def _carried(subject: Subject, amounts: Amounts, own: Summary | None) -> Levels:
+def _carried(subject: Subject, amounts: Amounts, own: ExperienceExhibit | None) -> Levels:
     table, levels = subject.table("carried"), {}
     for variable in subject.settings.variables:
         if variable == STATE and own:
@@ -154,7 +259,7 @@ def _carried(subject: Subject, amounts: Amounts, own: Summary | None) -> Levels:
     return levels
 
 
-def _carried_states(subject: Subject, own: Summary) -> dict[str, Level]:
+def _carried_states(subject: Subject, own: ExperienceExhibit) -> dict[str, Level]:
     table, states = subject.table("carried_states"), {}
     for record in table:
         name = record.texts.get(STATE, "")

@@ -4,6 +4,6 @@ from isofile.cpp.circular.filing import transcribe
 from isofile.cpp.circular.tables import TABLES
 from isofile.cpp.config import CppConfig
 from isofile.reading.circulars.cover import PRIOR_REVISIONS, PROSE
-from isofile.reading.circulars.transcript import Circular
+from isofile.reading.circulars.transcript import CircularFormat
 
-CIRCULAR = Circular("ML", "COMMERCIAL PACKAGE POLICY", CppConfig, [PRIOR_REVISIONS, *TABLES], PROSE, transcribe)
+CIRCULAR = CircularFormat("ML", "COMMERCIAL PACKAGE POLICY", CppConfig, [PRIOR_REVISIONS, *TABLES], PROSE, transcribe)

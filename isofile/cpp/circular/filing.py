@@ -6,11 +6,11 @@ from itertools import takewhile
 from isofile.cpp.circular import tables
 from isofile.cpp.circular.analyses import draw_up_analysis
 from isofile.cpp.circular.tables import COVERAGES
-from isofile.cpp.config import SIDES, Caps, CppConfig, Manual
+from isofile.cpp.config import SIDES, CppConfig, ManualSettings, PmfCaps
 from isofile.cpp.tables import filing_specs
 from isofile.errors import listing
 from isofile.reading.circulars.cover import HISTORY, read_manual_heads, titled
-from isofile.reading.circulars.lines import Entry, commonest
+from isofile.reading.circulars.lines import PrintedValue, commonest
 from isofile.reading.circulars.transcript import Transcript
 from isofile.reading.values import squashed
 
@@ -33,7 +33,7 @@ def transcribe(transcript: Transcript) -> None:
         settings.printed(f"statewide_current_pmf.{side}", current)
     for name in ("division_two", "other_divisions"):
         settings.printed(f"manual.{name}", commonest(transcript.column(tables.PAGE_AS_PRINTED, name)))
-        settings.default(f"manual.{name}", Manual)
+        settings.default(f"manual.{name}", ManualSettings)
     coverages = _coverages(transcript)
     _pmfs(transcript, tops, coverages)
 
@@ -48,7 +48,7 @@ def _monoline(transcript: Transcript) -> None:
 
 
 def _types_of_policy(transcript: Transcript) -> list[str]:
-    names: dict[str, Entry] = {}
+    names: dict[str, PrintedValue] = {}
     for sheet in (tables.SUMMARY, tables.COMBINED):
         for (top,), cells in transcript.rows(sheet).items():
             if "name" in cells:
@@ -66,7 +66,7 @@ def _types_of_policy(transcript: Transcript) -> list[str]:
     return tops
 
 
-def _assignments(transcript: Transcript, names: dict[str, Entry]) -> dict[str, Entry]:
+def _assignments(transcript: Transcript, names: dict[str, PrintedValue]) -> dict[str, PrintedValue]:
     """The manual page has no codes. Each of its rows goes to the type of policy whose name starts most like it."""
     rows = _whole_labels(transcript, [name.text for name in names.values()])
     likeness = {(text, top): _likeness(text, name.text) for text in rows for top, name in names.items()}
@@ -78,7 +78,7 @@ def _assignments(transcript: Transcript, names: dict[str, Entry]) -> dict[str, E
     for text, cells in rows.items():
         line = next(iter(cells.values())).line
         if text in tops:
-            found[tops[text]] = Entry(text, line)
+            found[tops[text]] = PrintedValue(text, line)
             transcript.sheets.setdefault(tables.PAGE, {})[tops[text],] = cells | {"assignment": found[tops[text]]}
         else:
             transcript.gaps.append(f"Manual page, {line.place}: '{text}' is none of Table 1's types of policy.")
@@ -91,7 +91,7 @@ def _likeness(one: str, other: str) -> int:
     return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(squashed(one), squashed(other), strict=False))))
 
 
-def _whole_labels(transcript: Transcript, names: list[str]) -> dict[str, dict[str, Entry]]:
+def _whole_labels(transcript: Transcript, names: list[str]) -> dict[str, dict[str, PrintedValue]]:
     """The manual page's rows. A label that wrapped starts at the line that starts like a type of policy's name."""
 
     def starts(text: str) -> bool:
@@ -118,7 +118,7 @@ def _caps(transcript: Transcript) -> None:
     transcript.stated("caps.implicit_min", "minimum value of #")
     transcript.stated("caps.implicit_max", "maximum value of #")
     for name in ("pmf", "implicit_min", "implicit_max"):
-        transcript.settings.default(f"caps.{name}", Caps)
+        transcript.settings.default(f"caps.{name}", PmfCaps)
 
 
 def _coverages(transcript: Transcript) -> list[str]:
@@ -132,7 +132,7 @@ def _coverages(transcript: Transcript) -> list[str]:
         settings.give(f"coverages.{key}.name", coverage.name)
         settings.give(f"coverages.{key}.side", coverage.side)
         if key in starred:
-            settings.printed(f"coverages.{key}.multistate", Entry("true", lines[key]))
+            settings.printed(f"coverages.{key}.multistate", PrintedValue("true", lines[key]))
         elif coverage.is_multistate and len(starred) < 2:
             settings.method(f"coverages.{key}.multistate", "true")
         if key in _FROM_CELLS:

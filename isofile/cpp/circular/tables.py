@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from isofile.reading.circulars.cover import MANUAL
-from isofile.reading.circulars.printed import PLACE, Heading, Printed, Row, Sheet
+from isofile.reading.circulars.printed import PLACE, PrintedHeading, PrintedRow, PrintedTable, TargetTable
 
 
-class Coverage(NamedTuple):
+class PrintedCoverage(NamedTuple):
     name: str
     side: str
     label: str
@@ -17,120 +17,126 @@ class Coverage(NamedTuple):
 
 
 COVERAGES = {
-    "bg1": Coverage("Basic Group I", "property", r"basic gr\w+ I"),
-    "bg2": Coverage("Basic Group II", "property", r"basic gr\w+ II"),
-    "scl": Coverage("Special Causes of Loss", "property", r"sp(?:ecial|\.)? cause~"),
-    "crime": Coverage("Crime", "property", "crime", True),
-    "inland_marine": Coverage("Inland marine", "property", r"inl(?:and|\.)?(?: mar~)?", True),
-    "fidelity": Coverage("Fidelity", "property", "fidelity", True),
-    "olt": Coverage("OL&T", "liability", "OL ?& ?T"),
-    "mc": Coverage("M&C", "liability", "M ?& ?C"),
-    "local_products": Coverage("Local products", "liability", "local(?: prod~)?"),
-    "products": Coverage("Products", "liability", r"multi(?:state)?(?: prod~)?|products", True),
+    "bg1": PrintedCoverage("Basic Group I", "property", r"basic gr\w+ I"),
+    "bg2": PrintedCoverage("Basic Group II", "property", r"basic gr\w+ II"),
+    "scl": PrintedCoverage("Special Causes of Loss", "property", r"sp(?:ecial|\.)? cause~"),
+    "crime": PrintedCoverage("Crime", "property", "crime", True),
+    "inland_marine": PrintedCoverage("Inland marine", "property", r"inl(?:and|\.)?(?: mar~)?", True),
+    "fidelity": PrintedCoverage("Fidelity", "property", "fidelity", True),
+    "olt": PrintedCoverage("OL&T", "liability", "OL ?& ?T"),
+    "mc": PrintedCoverage("M&C", "liability", "M ?& ?C"),
+    "local_products": PrintedCoverage("Local products", "liability", "local(?: prod~)?"),
+    "products": PrintedCoverage("Products", "liability", r"multi(?:state)?(?: prod~)?|products", True),
 }
 _PACKAGE = r"(?P<name>[a-z][^()]*?) ?\((?P<code>\d\w)\)"
 
-SUMMARY = Sheet(
+SUMMARY = TargetTable(
     "01_summary",
     "top",
     "property_current property_capped property_change_pct liability_current liability_capped liability_change_pct "
     "total_change_pct",
 )
-TABLE_1 = Printed(
+TABLE_1 = PrintedTable(
     "1",
     "summary",
     ["summary of this review"],
     [
-        Row(_PACKAGE, SUMMARY.at("{code}")),
-        Row("statewide", SUMMARY.at("statewide", "property_change_pct liability_change_pct total_change_pct")),
+        PrintedRow(_PACKAGE, SUMMARY.at("{code}")),
+        PrintedRow("statewide", SUMMARY.at("statewide", "property_change_pct liability_change_pct total_change_pct")),
     ],
 )
 
-PMFS = Sheet(
+PMFS = TargetTable(
     "02_revised-pmfs", "top side coverage", "$loss_costs current_ipmf net_indication_pct indicated_pmf capped_pmf"
 )
-COMBINED = Sheet("02_combined-pmfs", "top", "current indicated capped")
-TABLE_2 = Printed(
+COMBINED = TargetTable("02_combined-pmfs", "top", "current indicated capped")
+TABLE_2 = PrintedTable(
     "2",
     "revised PMFs",
     ["calculation of revised|combined PMFs"],
     [
         *(
-            Row(each.label, PMFS.at(f"{{top}}/{each.side}/{key}"), sets=f"side={each.side}", optional=True)
+            PrintedRow(each.label, PMFS.at(f"{{top}}/{each.side}/{key}"), sets=f"side={each.side}", optional=True)
             for key, each in COVERAGES.items()
         ),
-        Row("total", PMFS.at("{top}/{side}/total")),
-        Row(r"prop~|(?:& )?(?:liab\S* )?total", PMFS.at("{top}/both/total", "loss_costs net_indication_pct")),
-        Row(_PACKAGE, COMBINED.at("{code}")),
+        PrintedRow("total", PMFS.at("{top}/{side}/total")),
+        PrintedRow(r"prop~|(?:& )?(?:liab\S* )?total", PMFS.at("{top}/both/total", "loss_costs net_indication_pct")),
+        PrintedRow(_PACKAGE, COMBINED.at("{code}")),
     ],
-    [Heading(r"\((?P<top>\d[\dX])\)", once=True), Heading(r"^statewide\b", "top=statewide")],
+    [PrintedHeading(r"\((?P<top>\d[\dX])\)", once=True), PrintedHeading(r"^statewide\b", "top=statewide")],
 )
 
 _RELATIVITIES = "formula_relativity credibility weighted_relativity balanced_relativity"
 _VARIABLES = [
-    Heading("^rating( groups?)?$", "variable=rating_group"),
-    Heading("^classification$", "variable=rating_group"),
-    Heading("^category$", "variable=category"),
-    Heading("^class( groups?)?$", "variable=class_group"),
-    Heading("^territory$", "variable=territory"),
+    PrintedHeading("^rating( groups?)?$", "variable=rating_group"),
+    PrintedHeading("^classification$", "variable=rating_group"),
+    PrintedHeading("^category$", "variable=category"),
+    PrintedHeading("^class( groups?)?$", "variable=class_group"),
+    PrintedHeading("^territory$", "variable=territory"),
 ]
 
 
-class Table(NamedTuple):
-    printed: Printed
-    sheet: Sheet
+class DeclaredTable(NamedTuple):
+    printed: PrintedTable
+    sheet: TargetTable
 
 
-def _relativities(number: str, coverage: str, *title: str) -> Table:
+def _relativities(number: str, coverage: str, *title: str) -> DeclaredTable:
     name = f"{number:0>2}_{coverage.replace('_', '-')}-relativities"
-    sheet = Sheet(name, "variable level", f"{_RELATIVITIES} indicated_change_pct")
+    sheet = TargetTable(name, "variable level", f"{_RELATIVITIES} indicated_change_pct")
     rows = [
-        Row(r"(?P<level>\d\w*)", sheet.at("top/{level}", f"{_RELATIVITIES} indicated_change_pct?"), "variable=top"),
-        Row(f"(?P<level>{PLACE})", sheet.at("{variable}/{level}", _RELATIVITIES)),
+        PrintedRow(
+            r"(?P<level>\d\w*)", sheet.at("top/{level}", f"{_RELATIVITIES} indicated_change_pct?"), "variable=top"
+        ),
+        PrintedRow(f"(?P<level>{PLACE})", sheet.at("{variable}/{level}", _RELATIVITIES)),
     ]
     about = f"{COVERAGES[coverage].name} relativities"
-    return Table(Printed(number, about, (*title, "formula|bailey"), rows, _VARIABLES, "variable=top"), sheet)
+    return DeclaredTable(
+        PrintedTable(number, about, (*title, "formula|bailey"), rows, _VARIABLES, "variable=top"), sheet
+    )
 
 
 _TOPS = [
-    Heading(r"(?:^| )(?P<top>\d[\dX]) (?:monoline|mult)"),
-    Heading(r"\btotal all\b|\ball tops?\b", "top=all"),
+    PrintedHeading(r"(?:^| )(?P<top>\d[\dX]) (?:monoline|mult)"),
+    PrintedHeading(r"\btotal all\b|\ball tops?\b", "top=all"),
 ]
 _TOP_NAME = r"(?:\d[\dX] (?:monoline|mult))?"
 _AMOUNTS = "$latest_loss_costs $five_year_loss_costs experience_ratio"
 _OF_LIABILITY = "relativity $occurrences balanced_cell_relativity"
 
 
-def _experience(number: str, coverage: str, variable: str, columns: str, title: Sequence[str], of: str = "") -> Table:
+def _experience(
+    number: str, coverage: str, variable: str, columns: str, title: Sequence[str], of: str = ""
+) -> DeclaredTable:
     name = "-".join(filter(None, (f"{number:0>2}_{coverage.replace('_', '-')}", of, "experience")))
-    sheet = Sheet(name, f"top {variable}", f"'name {_AMOUNTS} {columns}")
+    sheet = TargetTable(name, f"top {variable}", f"'name {_AMOUNTS} {columns}")
     cell = rf"{_TOP_NAME}\D*?(?<!\S)(?P<level>\d{{1,3}}) (?!monoline|mult(?:iline)?\b)(?P<name>(?=\S*[a-z])\S~)"
     always = f"{_AMOUNTS} {'occurrences' if columns == _OF_LIABILITY else columns}".replace("$", "")
     rows = [
-        Row(rf"{_TOP_NAME}\D*total", sheet.at("{top}/total", always)),
-        Row(cell, sheet.at("{top}/{level}", always)),
+        PrintedRow(rf"{_TOP_NAME}\D*total", sheet.at("{top}/total", always)),
+        PrintedRow(cell, sheet.at("{top}/{level}", always)),
     ]
     if columns == _OF_LIABILITY:
-        rows.insert(1, Row(cell, sheet.at("{top}/{level}"), optional=True, is_extra=True))
+        rows.insert(1, PrintedRow(cell, sheet.at("{top}/{level}"), optional=True, is_extra=True))
     about = " ".join(filter(None, (COVERAGES[coverage].name, of, "experience")))
-    return Table(Printed(number, about, (*title, "summary of experience"), rows, _TOPS), sheet)
+    return DeclaredTable(PrintedTable(number, about, (*title, "summary of experience"), rows, _TOPS), sheet)
 
 
-ONE_WAY = Sheet(
+ONE_WAY = TargetTable(
     "07_bg2-relativities",
     "top",
     f"$latest_loss_costs experience_ratio {_RELATIVITIES} normalized_relativity indicated_change_pct",
 )
 
 
-def _one_way_row(label: str, key: str, *left_out: str, optional: bool = False) -> Row:
+def _one_way_row(label: str, key: str, *left_out: str, optional: bool = False) -> PrintedRow:
     """Any figure may have a footnote's letter after it. A capped type of policy has dashes for two."""
     slots = [slot for slot in ONE_WAY.at(key) if slot.column not in left_out]
-    return Row(label + "(?: -+)* ".join(["#(?: ?[A-G])?"] * len(slots)), slots, optional=optional)
+    return PrintedRow(label + "(?: -+)* ".join(["#(?: ?[A-G])?"] * len(slots)), slots, optional=optional)
 
 
 _CHANGE, _CODED = "indicated_change_pct", r"(?P<top>\d[\dX]) [a-z]~ "
-TABLE_7 = Printed(
+TABLE_7 = PrintedTable(
     "7",
     "Basic Group II relativities",
     [r"basic group II\b"],
@@ -144,17 +150,17 @@ TABLE_7 = Printed(
     ],
 )
 
-_MARINE = Sheet(
+_MARINE = TargetTable(
     "08_inland-marine-relativities", "variable level", "balanced_relativity current_ipmf indicated_ipmf selected_ipmf"
 )
-_TABLE_8 = Printed(
+_TABLE_8 = PrintedTable(
     "8",
     "Inland marine relativities",
     [r"I\.M\.|inland marine", "IPMF"],
     [
-        Row(r"(?P<level>\d+)", _MARINE.at("top/{level}"), "variable=top"),
-        Row(r"\dX~|multiline", _MARINE.at("top/multiline", "balanced_relativity"), "variable=top"),
-        Row(
+        PrintedRow(r"(?P<level>\d+)", _MARINE.at("top/{level}"), "variable=top"),
+        PrintedRow(r"\dX~|multiline", _MARINE.at("top/multiline", "balanced_relativity"), "variable=top"),
+        PrintedRow(
             r"(?P<level>\d+)(?=.*\.| \d$)",
             _MARINE.at("rating_group/{level}", "balanced_relativity"),
             "variable=rating_group",
@@ -163,32 +169,34 @@ _TABLE_8 = Printed(
     _VARIABLES,
     "variable=top",
 )
-_MARINE_CELLS = Sheet("09_inland-marine-experience", "top rating_group", f"{_AMOUNTS} relativity")
-_TABLE_9 = Printed(
+_MARINE_CELLS = TargetTable("09_inland-marine-experience", "top rating_group", f"{_AMOUNTS} relativity")
+_TABLE_9 = PrintedTable(
     "9",
     "Inland marine experience",
     ["inland marine", "summary of experience"],
     [
-        Row(r"\D*total", _MARINE_CELLS.at("{top}/total")),
-        Row(r"(?:monoline \d+ |\d+ monoline )?(?:\D|\dX)*?(?<!\S)(?P<level>\d+)", _MARINE_CELLS.at("{top}/{level}")),
+        PrintedRow(r"\D*total", _MARINE_CELLS.at("{top}/total")),
+        PrintedRow(
+            r"(?:monoline \d+ |\d+ monoline )?(?:\D|\dX)*?(?<!\S)(?P<level>\d+)", _MARINE_CELLS.at("{top}/{level}")
+        ),
     ],
-    [Heading(r"monoline (?P<top>\d\d)\b"), *_TOPS, Heading(r"^multiline\b", "top=multiline")],
+    [PrintedHeading(r"monoline (?P<top>\d\d)\b"), *_TOPS, PrintedHeading(r"^multiline\b", "top=multiline")],
 )
 
-STATES = Sheet("16C_local-products-states", "rank", f"'state {_RELATIVITIES}")
-_TABLE_16C = Printed(
+STATES = TargetTable("16C_local-products-states", "rank", f"'state {_RELATIVITIES}")
+_TABLE_16C = PrintedTable(
     "16C",
     "Local products by state",
     ["local products", "multistate", r"\bstate\b"],
-    [Row(r"(?P<state>[^\W\d]\D*)?", STATES.at("{ordinal}"))],
+    [PrintedRow(r"(?P<state>[^\W\d]\D*)?", STATES.at("{ordinal}"))],
 )
-DIFFERENTIALS = Sheet("14_products-differentials", "top", "differential")
+DIFFERENTIALS = TargetTable("14_products-differentials", "top", "differential")
 
 _PRODUCTS = "(?<!local )products(?!/)"
 RELATIVITIES = {
     "bg1": _relativities("3", "bg1", r"basic group I\b"),
     "scl": _relativities("4", "scl", "special causes"),
-    "inland_marine": Table(_TABLE_8, _MARINE),
+    "inland_marine": DeclaredTable(_TABLE_8, _MARINE),
     "olt": _relativities("10", "olt", "landlords"),
     "mc": _relativities("11", "mc", "manufacturers"),
     "products": _relativities("14", "products", _PRODUCTS),
@@ -197,8 +205,8 @@ RELATIVITIES = {
 EXPERIENCE = {
     "bg1": _experience("5", "bg1", "rating_group", "weighted_experience_ratio weighted_relativity", [r"group I\b"]),
     "scl": _experience("6", "scl", "category", "relativity", ["special causes"]),
-    "bg2": Table(TABLE_7, ONE_WAY),
-    "inland_marine": Table(_TABLE_9, _MARINE_CELLS),
+    "bg2": DeclaredTable(TABLE_7, ONE_WAY),
+    "inland_marine": DeclaredTable(_TABLE_9, _MARINE_CELLS),
     "olt": _experience("12", "olt", "class_group", _OF_LIABILITY, ["landlords"]),
     "mc": _experience("13", "mc", "class_group", _OF_LIABILITY, ["manufacturers"]),
     "products": _experience("15", "products", "class_group", _OF_LIABILITY, [_PRODUCTS]),
@@ -206,19 +214,19 @@ EXPERIENCE = {
         "18", "local_products", "class_group", _OF_LIABILITY, ["multistate local products"], "multistate"
     ),
 }
-BY_STATE = Table(_TABLE_16C, STATES)
+BY_STATE = DeclaredTable(_TABLE_16C, STATES)
 OWN_STATE = _experience(
     "17", "local_products", "class_group", _OF_LIABILITY, ["(?<!multistate )local products"], "state"
 )
 
 _FACTORS = "division_two property liability other_divisions"
-PAGE_AS_PRINTED = Sheet("assignments", "assignment", _FACTORS)
-PAGE = Sheet("manual_package-modification-factors", "top", f"'assignment {_FACTORS}")
-MANUAL_PAGE = Printed(
+PAGE_AS_PRINTED = TargetTable("assignments", "assignment", _FACTORS)
+PAGE = TargetTable("manual_package-modification-factors", "top", f"'assignment {_FACTORS}")
+MANUAL_PAGE = PrintedTable(
     "",
     "manual page",
     [*MANUAL, "Package Modification Assignment", "Premium From CLM"],
-    [Row(r"(?P<assignment>[a-z]\D*)", PAGE_AS_PRINTED.at("{assignment}"))],
+    [PrintedRow(r"(?P<assignment>[a-z]\D*)", PAGE_AS_PRINTED.at("{assignment}"))],
 )
 
 _ANALYSES = [each.printed for each in (*RELATIVITIES.values(), *EXPERIENCE.values(), BY_STATE, OWN_STATE)]

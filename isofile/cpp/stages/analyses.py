@@ -3,9 +3,9 @@
 from functools import partial
 from typing import NamedTuple
 
+from isofile.cpp.analysis.cells import Subject, keys_of
 from isofile.cpp.analysis.one_way import one_way
 from isofile.cpp.analysis.simultaneous import simultaneous
-from isofile.cpp.analysis.subject import Subject, keys_of
 from isofile.cpp.config import MULTILINE, TOP, Analysis, CppConfig
 from isofile.engine.review import stage
 from isofile.engine.run import Run
@@ -30,7 +30,7 @@ _RERUN = (
 )
 
 
-class Indication(NamedTuple):
+class CoverageIndication(NamedTuple):
     change: Figure
     """As a fraction: -0.033 is -3.3%."""
     loss_costs: Figure
@@ -38,7 +38,7 @@ class Indication(NamedTuple):
     """The implicit PMF first indicated, where it has been set to its limit."""
 
 
-Indications = dict[tuple[str, str], Indication]
+Indications = dict[tuple[str, str], CoverageIndication]
 """By type of policy and coverage."""
 
 
@@ -63,7 +63,7 @@ def _indications(run: Run[CppConfig], key: str) -> Indications:
     if not records:
         raise IsofileError(f"{table.file}: has no rows for coverage {key}. Add them, or take it out of the config.")
     if coverage.analysis is None:
-        return {(top, key): Indication(constant(0), record["loss_costs"]) for top, record in records.items()}
+        return {(top, key): CoverageIndication(constant(0), record["loss_costs"]) for top, record in records.items()}
     changes, totals, uncapped = _analyse(run, key, coverage.analysis, records)
     if not (coverage.multistate or coverage.analysis.pooled):
         table.rows(((top, key) for top in changes if totals[top].value), "though the analysis has that type of policy")
@@ -73,7 +73,7 @@ def _indications(run: Run[CppConfig], key: str) -> Indications:
             raise record.error("loss_costs", "must be blank, because the config takes them from the cells.")
         loss_costs = totals[top] if coverage.loss_costs_from_cells else record["loss_costs"]
         level = MULTILINE if coverage.analysis.pooled else top
-        found[top, key] = Indication(changes[level], loss_costs, uncapped.get(level))
+        found[top, key] = CoverageIndication(changes[level], loss_costs, uncapped.get(level))
     return found
 
 

@@ -1,11 +1,11 @@
-"""Table 2: indicated and capped package modification factors (PMFs). Nothing is rounded until it is shown."""
+"""Table 2: indicated, capped and combined package modification factors (PMFs). Nothing is rounded until it is shown."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from isofile.cpp.config import SIDES, TOP, CppConfig
-from isofile.cpp.stages.analyses import Indication, liability_analyses, property_analyses
+from isofile.cpp.stages.analyses import CoverageIndication, liability_analyses, property_analyses
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
@@ -102,7 +102,7 @@ def of_side(packages: dict[tuple[str, str], PackageRows], side: str) -> list[Pac
 
 
 def _indicated(
-    run: Run[CppConfig], exhibit: Exhibit, weights: Exhibit, top: str, side: str, own: dict[str, Indication]
+    run: Run[CppConfig], exhibit: Exhibit, weights: Exhibit, top: str, side: str, own: dict[str, CoverageIndication]
 ) -> PackageRows:
     config, table = run.config, run.table("tables.implicit_pmfs")
     rows, coverages = [], []
@@ -113,13 +113,13 @@ def _indicated(
         indicated = row.put(INDICATED, row[CURRENT] * (1 + row.put(CHANGE_PCT, indication.change)))
         weight = weights.row(*row.key).put(WEIGHT, row[LOSS_COSTS] / row[CURRENT])
         rows.append(row)
-        coverages.append(capping.Coverage(weight, indicated, config.coverages[key].multistate))
+        coverages.append(capping.PackageCoverage(weight, indicated, config.coverages[key].multistate))
     footing, volumes = exhibit.row(top, side, "total", total=True), [each.weight for each in coverages]
     footing.put(LOSS_COSTS, total(row[LOSS_COSTS] for row in rows))
     current = footing.put(CURRENT, run.table("tables.current_pmfs").row(top)[side], TWO_PLACES)
     pmf = footing.put(INDICATED, weighted_average([each.indicated for each in coverages], volumes))
     footing.put(CHANGE_PCT, pmf / current - 1)
-    limits = capping.Limits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
+    limits = capping.PmfLimits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
     return PackageRows(
         rows, volumes, footing, capping.Package(f"{config.types_of_policy[top].name} {side}", coverages, pmf, limits)
     )
@@ -180,3 +180,74 @@ def _statewide(run: Run[CppConfig], exhibit: Exhibit, side: str, packages: Seque
     footing.put(CHANGE_PCT, indicated / footing.put(CURRENT, current) - 1)
     footing.put(CAPPED, weighted_average((each.unrounded for each in packages if each.unrounded), weights))
     return footing
+
+
+COMBINED = Layout(
+    "02_combined-pmfs",
+    "Combined PMFs",
+    [(TOP, "Type of policy")],
+    numbered(
+        Column("current", "Current", TWO_PLACES),
+        Column("indicated", "Indicated"),
+        Column("capped", "Capped", TWO_PLACES),
+    ),
+    ["The two sides averaged on their loss costs at monoline level. These are not filed."],
+)
+
+
+@stage("combined", "Combined PMFs (2)")
+def combined(run: Run[CppConfig]) -> None:
+    packages = run.result(pmfs).packages
+    exhibit = run.open(COMBINED)
+    for top in run.config.types_of_policy:
+        sides = [packages[top, side] for side in SIDES if (top, side) in packages]
+        row, weights = exhibit.row(top), [each.package.weight for each in sides]
+        carried = run.table("tables.current_pmfs").row(top).figures.get("combined")
+        row.put("current", carried or weighted_average((each.total[CURRENT] for each in sides), weights))
+        row.put("indicated", weighted_average((each.total[INDICATED] for each in sides), weights))
+        row.put("capped", weighted_average((each.unrounded for each in sides if each.unrounded), weights))
+
+
+_COLUMNS = numbered(
+    Column("indicated", "Indicated revenue", WHOLE),
+    Column("over_cap", "Lost to the cap", WHOLE),
+    Column("from_other_side", "From the other side", WHOLE),
+    Column("from_other_policies", "From other types of policy", WHOLE),
+    Column("capped", "Capped revenue", WHOLE),
+)
+
+REVENUE = Layout(
+    "02_capped-revenue",
+    "Where the capped revenue went",
+    [("side", "Side"), (TOP, "Type of policy")],
+    [column._replace(is_internal=True) for column in _COLUMNS],
+    [
+        "Revenue is loss costs at monoline level times the PMF before rounding. (2) goes first to the other side of "
+        "the same type of policy, and the rest to the untouched types of policy on its own side. "
+        "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs holds it higher."
+    ],
+)
+
+
+@stage("revenue", "Revenue moved by the cap (2)")
+def revenue(run: Run[CppConfig]) -> None:
+    found = run.result(pmfs)
+    exhibit = run.open(REVENUE)
+    for side in (side for side in SIDES if side in found.unplaced):
+        rows = [
+            exhibit.row(side, top).put_all(
+                {
+                    "indicated": each.package.indicated,
+                    "over_cap": each.package.lost,
+                    "from_other_side": each.package.from_other_side,
+                    "from_other_policies": each.package.from_other_policies,
+                    "capped": each.package.revenue,
+                }
+            )
+            for (top, own), each in found.packages.items()
+            if own == side
+        ]
+        exhibit.row(side, "total", total=True).put_all(
+            {name: total(row[name] for row in rows) for name in exhibit.columns}
+        )
+        exhibit.row(side, "unplaced").put("capped", found.unplaced[side])

@@ -6,12 +6,12 @@ from typing import Any
 from isofile.cpp.config import TOP, Analysis, CppConfig
 from isofile.cpp.stages.analyses import liability_analyses, property_analyses
 from isofile.cpp.stages.summary import summary
-from isofile.engine.questions import Questions, Step, multiplied, scaled, shifted
+from isofile.engine.questions import Questions, SensitivityStep, multiplied, scaled, shifted
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 
 
-def _steps(run: Run[CppConfig]) -> Iterator[Step]:
+def _steps(run: Run[CppConfig]) -> Iterator[SensitivityStep]:
     config = run.config
     yield from shifted("Cap on a PMF", "caps.pmf", config.caps.pmf, 0.05)
     yield from shifted("Least implicit PMF", "caps.implicit_min", config.caps.implicit_min, 0.1, 0.01)
@@ -24,14 +24,14 @@ def _steps(run: Run[CppConfig]) -> Iterator[Step]:
             yield from _inputs(run, coverage.name, f"coverages.{key}.analysis", coverage.analysis)
 
 
-def _selections(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[Step]:
+def _selections(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[SensitivityStep]:
     """Only the type-of-policy relativities go on to Table 2, so no other variable's K matters."""
     k = analysis.variable(TOP).k
     if k and analysis.credibility != "none" and not _has_carried_credibility(run, key, analysis):
         yield from multiplied(f"{name} K for type of policy", f"{key}.variables.{TOP}.k", k, 2)
     if analysis.fit != "one-way" and not analysis.carried:
         other = "bailey" if analysis.fit == "least-squares" else "least-squares"
-        yield Step(f"{name} fit", other, [(f"{key}.fit", other)])
+        yield SensitivityStep(f"{name} fit", other, [(f"{key}.fit", other)])
 
 
 def _has_carried_credibility(run: Run[CppConfig], key: str, analysis: Analysis) -> bool:
@@ -40,7 +40,7 @@ def _has_carried_credibility(run: Run[CppConfig], key: str, analysis: Analysis) 
     )
 
 
-def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[Step]:
+def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[SensitivityStep]:
     """Every package is measured against monoline business, so its experience is what moves them all."""
     monoline = run.config.monoline
     if analysis.carried:
@@ -57,13 +57,15 @@ def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Ite
         yield from scaled(f"{name} state differentials", f"{key}.differentials.*.differential", 2)
 
 
-def _years(run: Run[CppConfig], name: str, key: str) -> Iterator[Step]:
+def _years(run: Run[CppConfig], name: str, key: str) -> Iterator[SensitivityStep]:
     """The latest year also weights the changes, so it stays."""
     table = run.table(key)
     columns = dict.fromkeys(column for record in table for column in record.figures)
     for year in sorted(table.levels("year"))[:-1]:
         row = "/".join(year if each == "year" else "*" for each in table.key_names)
-        yield Step(f"{name}, leaving out a year", year, [(f"{key}.{row}.{column}", "x0") for column in columns])
+        yield SensitivityStep(
+            f"{name}, leaving out a year", year, [(f"{key}.{row}.{column}", "x0") for column in columns]
+        )
 
 
 def _untouched(config: CppConfig, key: str) -> set[Stage[Any, Any]]:

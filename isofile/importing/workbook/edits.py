@@ -10,17 +10,16 @@ from isofile.figures.dates import from_serial
 from isofile.figures.exhibit import Cell, home_of, key_text
 from isofile.figures.figure import INPUT_KINDS, Figure
 from isofile.figures.rounding import shortest
-from isofile.importing.workbook.changes import Left, Typed
+from isofile.importing.workbook.changes import Left, TypedNumber
 from isofile.reading.configs.document import KeyPath, dotted
 from isofile.reading.configs.schema import leaves
-from isofile.writing.workbook.origin import INPUT, SETTING, SHOWN, Role
-from isofile.writing.workbook.tables import laid_out, written
+from isofile.writing.workbook.origin import INPUT, SETTING, SHOWN, Role, laid_out, written
 
 _DAYS = range(367, 2_958_466)
 """The day numbers from 1901 to 9999."""
 
 
-class Setting(NamedTuple):
+class SettingEdit(NamedTuple):
     path: KeyPath
     text: str
 
@@ -41,10 +40,10 @@ class NewOverride(NamedTuple):
 
 
 class Edit(NamedTuple):
-    typed: Typed
+    typed: TypedNumber
     figure: Figure
     """The one that it replaces, in the run of the unedited filing."""
-    change: Setting | Datum | NewOverride
+    change: SettingEdit | Datum | NewOverride
     words: str
 
 
@@ -63,7 +62,7 @@ class Editor:
         tables = run.filing.review.tables(run.config)
         self.tables = {key: laid_out(run.table(key), spec) for key, _, spec, _ in tables}
 
-    def edits(self, numbers: Iterable[Typed]) -> Iterator[Edit | Left]:
+    def edits(self, numbers: Iterable[TypedNumber]) -> Iterator[Edit | Left]:
         """A number typed where a cell repeats a figure is an edit of that figure."""
         by_figure: dict[Figure, list[Edit]] = {}
         for typed in numbers:
@@ -75,7 +74,7 @@ class Editor:
         for same in by_figure.values():
             yield from _reconciled(same)
 
-    def _edit(self, typed: Typed) -> Edit | str:
+    def _edit(self, typed: TypedNumber) -> Edit | str:
         """Or else why there is none."""
         role = typed.over.role
         if role and role[0] == SETTING and role[1:] in self.settings:
@@ -92,14 +91,14 @@ class Editor:
             return self._override(typed, home)
         return "that figure is not this filing's own setting, input or result. Change it where it comes from"
 
-    def _setting(self, typed: Typed, path: KeyPath) -> Edit | str:
+    def _setting(self, typed: TypedNumber, path: KeyPath) -> Edit | str:
         figure = self.settings[path]
         if figure.source.unit == "date" and int(typed.value) not in _DAYS:
             return f"{shortest(typed.value)} is not a date"
         old, new = (_as_setting(value, figure.source.unit) for value in (figure.value, typed.value))
-        return Edit(typed, figure, Setting(path, new), f"{dotted(path)}: {old} is now {new}")
+        return Edit(typed, figure, SettingEdit(path, new), f"{dotted(path)}: {old} is now {new}")
 
-    def _datum(self, typed: Typed, key: str, row: int, column: int) -> Edit:
+    def _datum(self, typed: TypedNumber, key: str, row: int, column: int) -> Edit:
         plain = self.tables[key]
         figure, field = plain.rows[row - 1][column], plain.columns[column]
         assert isinstance(figure, Figure) and figure.source
@@ -107,7 +106,7 @@ class Editor:
         words = f"{key} ({figure.source.row}), column {figure.source.field}: {old} is now {new}"
         return Edit(typed, figure, Datum(key, row, column, new), words)
 
-    def _percent_points(self, typed: Typed, shown: Figure) -> Edit | None:
+    def _percent_points(self, typed: TypedNumber, shown: Figure) -> Edit | None:
         """For an input that is shown as a percent, where its table has a plain number."""
         if not shown.source or shown.source.unit != "percent":
             return None
@@ -120,7 +119,7 @@ class Editor:
                         return self._datum(points, key, row, column)._replace(typed=typed, figure=shown)
         return None
 
-    def _override(self, typed: Typed, cell: Cell) -> Edit:
+    def _override(self, typed: TypedNumber, cell: Cell) -> Edit:
         figure = cell.figure
         reason = f"{REASON_NEEDED}: typed into {self.file}, at {typed.place}."
         if figure.source and figure.kind == "override" and not figure.source.note.startswith(REASON_NEEDED):

@@ -1,27 +1,118 @@
 """`isofile import` for isofile's own workbook: carries each edit that a filing can hold, and names the rest."""
 
+import base64
 import math
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
 
 from isofile.engine.config import REASON_NEEDED
 from isofile.engine.memory import without_collection
 from isofile.engine.new_filing import require_free, write_filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, counted, listing
-from isofile.figures.figure import INPUT_KINDS
-from isofile.importing.workbook.changes import Left, Typed, changes_in, worded
-from isofile.importing.workbook.comparing import from_recalculated, from_written
-from isofile.importing.workbook.edits import Edit, Editor, NewOverride, Setting, shown_at
-from isofile.importing.workbook.origin import unpacked_origin
-from isofile.importing.workbook.reading import read_cells
+from isofile.figures.exhibit import Cell
+from isofile.figures.figure import INPUT_KINDS, Figure, precedents
+from isofile.importing.workbook.changes import Left, TypedNumber, changes_in, worded
+from isofile.importing.workbook.edits import Edit, Editor, NewOverride, SettingEdit, shown_at
 from isofile.importing.workbook.rebuilding import Rebuilt
-from isofile.reading.files import shown_path
+from isofile.reading.files import MEGABYTE, read_bytes, shown_path
+from isofile.reading.workbooks.cells import Cells
+from isofile.reading.workbooks.package import MAX_UNPACKED_BYTES
+from isofile.reading.workbooks.workbook import Workbook, is_workbook
 from isofile.version import __version__
 from isofile.writing.manual import is_new
-from isofile.writing.workbook.origin import Origin
+from isofile.writing.workbook.origin import LAYOUT, ORIGIN, Origin
+
+_MOST_BYTES = 100 * MEGABYTE
+
+
+def is_own_workbook(path: Path) -> bool:
+    """Whether a run of any release wrote it, whatever has saved it since."""
+    try:
+        content = read_bytes(path, _MOST_BYTES)
+        if not is_workbook(content[:2000]):
+            return False
+        names = set(Workbook(content, shown_path(path)).names)
+    except IsofileError:
+        return False
+    from isofile.writing.workbook.origin import ORIGIN
+
+    return ORIGIN in names or {"Contents", "Assumptions", "Workings", "Checks"} <= names
+
+
+def read_cells(path: Path) -> dict[str, Cells]:
+    book = Workbook(read_bytes(path, _MOST_BYTES), shown_path(path))
+    return {sheet: book.contents(sheet) for sheet in book.names}
+
+
+_AGAIN = "Run the filing again with --format xlsx, and make your edits in that workbook."
+
+
+def unpacked_origin(sheets: dict[str, Cells], file: str) -> Origin:
+    """Takes the hidden sheet out of `sheets`."""
+    if ORIGIN not in sheets:
+        raise IsofileError(
+            f"{file}: lacks the hidden sheet '{ORIGIN}', which tells what was edited. It was deleted, or an earlier "
+            f"release wrote this workbook. {_AGAIN}"
+        )
+    texts = [str(each) for _, each in sorted(sheets.pop(ORIGIN).items())]
+    try:
+        if int(texts[1].removeprefix("layout ")) > LAYOUT:
+            raise IsofileError(f"{file}: was written by a newer isofile than this one. Upgrade isofile.")
+        packed = base64.b64decode("".join(each[1:] for each in texts[2:]))
+        return TypeAdapter(Origin).validate_json(zlib.decompressobj().decompress(packed, MAX_UNPACKED_BYTES))
+    except (ValueError, IndexError, zlib.error):
+        raise IsofileError(f"{file}: its hidden sheet '{ORIGIN}' has been changed. {_AGAIN}") from None
+
+
+class WorkbookDifference(NamedTuple):
+    cell: Cell
+    """In the run."""
+    other: float
+    """What the workbook has."""
+
+    def __str__(self) -> str:
+        other = self.cell.format.shown(self.other) if math.isfinite(self.other) else "an error"
+        return f"{self.cell.title} is {self.cell.shown or 0}, where the workbook has {other or 0}"
+
+
+def _differs(cell: Cell, value: float) -> bool:
+    if not math.isfinite(value):
+        return True
+    return not math.isclose(cell.figure.value, value, rel_tol=1e-12) and cell.plain != cell.format.plain(value)
+
+
+def from_written(run: Run[Any], origin: Origin) -> Iterator[WorkbookDifference]:
+    written = {each.role: each.value for sheet in origin.sheets.values() for each in sheet.cells}
+    for role, value in written.items():
+        if (cell := shown_at(run, role)) and value is not None and _differs(cell, value):
+            yield WorkbookDifference(cell, value)
+
+
+def from_recalculated(run: Run[Any], unedited: Run[Any], edits: Sequence[Edit]) -> Iterator[WorkbookDifference]:
+    """The workbook's formulas are the unedited run's, so working that trace again is what a spreadsheet does."""
+    values = {edit.figure: edit.typed.value for edit in edits}
+    for figure in precedents(cell.figure for cell in unedited.cells()):
+        if figure not in values and figure.operation and any(each in values for each in figure.operands):
+            values[figure] = _worked(figure, [values.get(each, each.value) for each in figure.operands])
+    recalculated = {cell.address: values.get(cell.figure, cell.figure.value) for cell in unedited.cells()}
+    for cell in run.cells():
+        if cell.address in recalculated and _differs(cell, recalculated[cell.address]):
+            yield WorkbookDifference(cell, recalculated[cell.address])
+
+
+def _worked(figure: Figure, operands: list[float]) -> float:
+    assert figure.operation
+    try:
+        return figure.operation.evaluate(*operands)
+    except (ArithmeticError, ValueError):
+        return math.nan
+
 
 _NOT_FOLLOWING = "an override would not reach this cell. Change the figure where it comes from"
 
@@ -54,7 +145,7 @@ def import_workbook(path: Path, name: str | None = None) -> ImportedWorkbook:
     origin = unpacked_origin(sheets, file)
     name = name or f"{origin.name}-edited"
     changes = list(changes_in(sheets, origin.sheets))
-    typed = [each for each in changes if isinstance(each, Typed)]
+    typed = [each for each in changes if isinstance(each, TypedNumber)]
     _refuse_unfit(origin, typed, file)
     rebuilt = Rebuilt(origin, name, path)
     require_free(origin.review, name)
@@ -78,7 +169,7 @@ def import_workbook(path: Path, name: str | None = None) -> ImportedWorkbook:
     )
 
 
-def _refuse_unfit(origin: Origin, typed: Sequence[Typed], file: str) -> None:
+def _refuse_unfit(origin: Origin, typed: Sequence[TypedNumber], file: str) -> None:
     if origin.is_restated:
         raise IsofileError(
             f"{file}: was written with --restate, whose experience is an estimate that no filing can hold. Edit a "
@@ -96,7 +187,7 @@ def _accepted(rebuilt: Rebuilt, edits: list[Edit], run: Run[Any]) -> tuple[list[
     """The edits with which the filing runs, the others, and its run. It halves the edits until it finds the faulty."""
     groups: dict[object, list[Edit]] = {}
     for edit in edits:  # the items of a list, such as weights, stand or fall together
-        in_list = isinstance(edit.change, Setting) and isinstance(edit.change.path[-1], int)
+        in_list = isinstance(edit.change, SettingEdit) and isinstance(edit.change.path[-1], int)
         groups.setdefault(edit.change[0][:-1] if in_list else edit, []).append(edit)
     accepted: list[Edit] = []
     refused: list[Left] = []

@@ -1,30 +1,76 @@
-"""The filing that a workbook was written from, with edits: its config, its files, and a trial run of it."""
+"""The filing that a workbook was written from, with edits: its config, its files, and a trial run."""
 
 import copy
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
 
-from isofile.engine.filing import load_filing
+from isofile.engine.filing import PATH_KEYS, Filing, load_filing
+from isofile.engine.locate import CONFIG_SUFFIXES, SHIPPED, project
 from isofile.engine.new_filing import paths_of
 from isofile.engine.run import Run
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.exhibit import is_named
-from isofile.importing.workbook.edits import Datum, Edit, NewOverride, Setting
-from isofile.importing.workbook.outside import Outside, outside_files
-from isofile.reading.configs.document import Document, KeyPath, parse_document
+from isofile.importing.workbook.edits import Datum, Edit, NewOverride, SettingEdit
+from isofile.reading.configs.document import Document, KeyPath, dotted, parse_document
 from isofile.reading.configs.editing import ConfigText
-from isofile.reading.configs.schema import Section
+from isofile.reading.configs.schema import Section, TableFile, leaves
 from isofile.reading.files import shown_path
-from isofile.reading.scratch import scratch_folder
 from isofile.reviews import review_named
-from isofile.writing.workbook.origin import SIDE_FILES, Origin
-from isofile.writing.workbook.rewriting import rewritten
-from isofile.writing.workbook.tables import name_of
+from isofile.scratch import scratch_folder
+from isofile.writing.workbook.origin import SIDE_FILES, Origin, name_of, rewritten
+
+
+class Outside(NamedTuple):
+    key: KeyPath
+    path: Path
+    beside_config: bool
+    """The config names it from its own folder, not the inputs folder."""
+
+    @property
+    def is_shipped(self) -> bool:
+        return self.path.is_relative_to(SHIPPED / "inputs") and self.path.is_file()
+
+
+def outside_files(filing: Filing[Any], held: Collection[str], workbook: Path) -> list[Outside]:
+    """`held` are the config keys of the tables that the workbook has."""
+    found, missing = [], []
+    projects = (workbook.parent / "../../..", project(), SHIPPED)  # the first, if it is still in its outputs folder
+    folders = [*(each / "configs" / filing.review.name for each in projects), Path()]
+    for key, written, beside_config in _named(filing, held):
+        file = PureWindowsPath(written)
+        start = "." if beside_config else PureWindowsPath(filing.config.inputs).as_posix()
+        beside = workbook.parent / file.name
+        usual = [folder / start / file.as_posix() for folder in folders]
+        places = [beside] if beside.exists() else [*usual, beside]
+        if there := [each for each in map(Path, map(os.path.abspath, places)) if _holds_files(each)]:
+            found.append(Outside(key, there[0], beside_config))
+        else:
+            missing.append(file.name)
+    if missing:
+        raise IsofileError(
+            f"{shown_path(workbook)}: its filing reads {listing(dict.fromkeys(missing))}, which a workbook does not "
+            "hold. Import it in the filing's own project, or put a copy of each beside the workbook."
+        )
+    return found
+
+
+def _named(filing: Filing[Any], held: Collection[str]) -> Iterator[tuple[KeyPath, str, bool]]:
+    for key, value in leaves(filing.config):
+        if isinstance(value, TableFile) and dotted(key) not in held:
+            yield from ((path, name, False) for path, name in leaves(value.file, (*key, "file")))
+        elif isinstance(value, str) and key[-1] in PATH_KEYS and value.lower().endswith(CONFIG_SUFFIXES):
+            yield key, value, True
+
+
+def _holds_files(path: Path) -> bool:
+    """Records may be named by a pattern."""
+    return path.exists() or any(Path(path.anchor).glob(str(path.relative_to(path.anchor))))
+
 
 _OF_CONFIG = re.compile(r"the config, line 1, (overrides\.[0-9]+: )?")
 _ASKING = "# Replaces a computed figure. Put the reason in place of each one that asks for it.\n"
@@ -82,7 +128,7 @@ class Rebuilt:
         for each in self.outside:
             self._point(data, each, folder)
         for change in (edit.change for edit in edits):
-            if isinstance(change, Setting):
+            if isinstance(change, SettingEdit):
                 self._put(data, change.path, change.text)
             elif isinstance(change, NewOverride):
                 others = [each for each in data.get("overrides") or [] if not _is_of_same_cell(each, change)]

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from isofile.reading.circulars.lines import Entry, Line, commonest
-from isofile.reading.circulars.printed import Heading, Printed, Row, Sheet, across
+from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
+from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, across
 from isofile.reading.circulars.transcript import Transcript
 
 CIRCULAR_NUMBER = r"\bLI-([A-Z]{2})-\d{4}-\d{2,4}\b"
@@ -14,19 +14,19 @@ MANUAL = (r"LINES MANUAL",)
 """What starts the manual pages."""
 PROSE = r"EXPLANATORY NOTES|TABLE OF CONTENTS|^EFFECTIVE DATE|^ADJUSTMENTS\b|^TEN LARGEST|^SIZE OF"
 
-HISTORY = Sheet("history_prior-revisions", "filing", "@effective indicated_pct filed_pct implemented_pct")
-PRIOR_REVISIONS = Printed(
+HISTORY = TargetTable("history_prior-revisions", "filing", "@effective indicated_pct filed_pct implemented_pct")
+PRIOR_REVISIONS = PrintedTable(
     "",
     "prior revisions",
     [r"^PRIOR( ISO|$)", r"latest (loss cost )?revisions?\b", r"^Filing( [A-Z]{2}-[\w-]+){2,}$"],
     [
-        Row("(?:dates )?(?:effective|implemented)", HISTORY.at("{each}", "effective"), spread=across("filings")),
+        PrintedRow("(?:dates )?(?:effective|implemented)", HISTORY.at("{each}", "effective"), spread=across("filings")),
         *(
-            Row(f"(?:changes )?{name}", HISTORY.at("{each}", f"{name}_pct"), spread=across("filings"))
+            PrintedRow(f"(?:changes )?{name}", HISTORY.at("{each}", f"{name}_pct"), spread=across("filings"))
             for name in ("indicated", "filed", "implemented")
         ),
     ],
-    [Heading(r"(?:^| )filings?(?P<filings>(?: [A-Z]{2}-[\w-]+)+)$")],
+    [PrintedHeading(r"(?:^| )filings?(?P<filings>(?: [A-Z]{2}-[\w-]+)+)$")],
 )
 
 _NOT_A_STATE = re.compile(
@@ -59,7 +59,7 @@ def read_cover(transcript: Transcript) -> None:
         transcript.gaps.append("takes_effect was not found, so the manual pages have no date. Add it to the config.")
 
 
-def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
+def read_manual_heads(transcript: Transcript, manual: PrintedTable) -> None:
     """The division, the state's code, the edition and the legend, so far as they are printed."""
     settings, own = transcript.settings, transcript.lines_of(manual)
     if division := next(_everywhere(own, r"(?<=DIVISION )[A-Z]{3,}(?: - MULTIPLE LINE| (?:- )?BUSINESSOWNERS)?"), None):
@@ -73,16 +73,16 @@ def read_manual_heads(transcript: Transcript, manual: Printed) -> None:
     transcript.stated("manual_pages.edition", r"edition date of (\d\d?-\d\d)\b")
     if own:
         rest = transcript.lines[transcript.lines.index(own[0]) :]
-        notices = (Entry(cell.text, line) for line in rest for cell in line.cells if cell.text.startswith("©"))
+        notices = (PrintedValue(cell.text, line) for line in rest for cell in line.cells if cell.text.startswith("©"))
         settings.printed("manual_pages.legend", next(notices, None))
 
 
-def _everywhere(lines: Sequence[Line], pattern: str) -> Iterator[Entry]:
+def _everywhere(lines: Sequence[CircularLine], pattern: str) -> Iterator[PrintedValue]:
     compiled = re.compile(pattern)
-    return (Entry(found[0], line) for line in lines for found in compiled.finditer(line.text))
+    return (PrintedValue(found[0], line) for line in lines for found in compiled.finditer(line.text))
 
 
-def _states(lines: Sequence[Line], title: str) -> Iterator[Entry]:
+def _states(lines: Sequence[CircularLine], title: str) -> Iterator[PrintedValue]:
     """The running heads name the state just before the review or the table, or just after the table's number."""
     head = re.compile(rf"(?:^|(?<=[A-Z]) |(?<= -) )(?:{title}|ADVISORY|(?:TABLE|^Table) [A-D]?\d)")
     for before, line in pairwise(lines):
@@ -94,4 +94,4 @@ def _states(lines: Sequence[Line], title: str) -> Iterator[Entry]:
         for name, where in names:
             is_name = name.isupper() and re.fullmatch(r"[^\W\d][^\d():/,]{2,30}", name)
             if is_name and not _NOT_A_STATE.search(name):
-                yield Entry(titled(name.removeprefix("ENTIRE STATE ")), where)
+                yield PrintedValue(titled(name.removeprefix("ENTIRE STATE ")), where)

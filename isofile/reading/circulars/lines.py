@@ -44,22 +44,22 @@ _EDGE = 3
 """How many lines at the top or the foot of a page may be running heads."""
 
 
-class Cell(NamedTuple):
+class TextCell(NamedTuple):
     text: str
     left: float = 0
     right: float = 0
     """Known only in fixed-width text and in a PDF."""
 
-    def overlaps(self, other: "Cell") -> bool:
+    def overlaps(self, other: "TextCell") -> bool:
         return self.left < other.right and other.left < self.right
 
 
 @dataclass(eq=False, slots=True)
-class Line:
+class CircularLine:
     page: int | str
     """A page's number, or a sheet's name."""
     number: int
-    cells: tuple[Cell, ...]
+    cells: tuple[TextCell, ...]
     text: str
     """The cells' words and figures, one space apart, without currency signs, footnote marks and leaders."""
     is_furniture: bool = False
@@ -76,11 +76,11 @@ class Line:
         return f"page {self.page}, line {self.number}"
 
 
-class Entry(NamedTuple):
+class PrintedValue(NamedTuple):
     """A figure, date or name as a CSV file or a config would have it, and where it is printed."""
 
     text: str
-    line: Line
+    line: CircularLine
 
     @property
     def value(self) -> float:
@@ -95,27 +95,27 @@ class Entry(NamedTuple):
         return self.meaning == self._replace(text=text).meaning
 
 
-def commonest(entries: Sequence[Entry]) -> Entry | None:
+def commonest(entries: Sequence[PrintedValue]) -> PrintedValue | None:
     """The first of those that say what is said most often."""
     counts = Counter(each.meaning for each in entries)
     return max(entries, key=lambda each: counts[each.meaning], default=None)
 
 
-def cells_of(text: str) -> list[Cell]:
+def cells_of(text: str) -> list[TextCell]:
     if _BREAKS.search(text):
-        return [Cell(each) for each in _BREAKS.split(text)]
-    return [Cell(found[0], *found.span()) for found in _PHRASE.finditer(text)]
+        return [TextCell(each) for each in _BREAKS.split(text)]
+    return [TextCell(found[0], *found.span()) for found in _PHRASE.finditer(text)]
 
 
-def line_of(page: int | str, number: int, cells: Iterable[Cell]) -> Line | None:
+def line_of(page: int | str, number: int, cells: Iterable[TextCell]) -> CircularLine | None:
     """Nothing for a blank line or a rule."""
-    unmarked = (Cell(clean(html.unescape(_MARKUP.sub(_unmarked, text))), *span) for text, *span in cells)
+    unmarked = (TextCell(clean(html.unescape(_MARKUP.sub(_unmarked, text))), *span) for text, *span in cells)
     kept = tuple(cell for cell in unmarked if cell.text)
     text = text_of(kept)
-    return Line(page, number, kept, text) if any(map(str.isalnum, text)) else None
+    return CircularLine(page, number, kept, text) if any(map(str.isalnum, text)) else None
 
 
-def text_of(cells: Iterable[Cell]) -> str:
+def text_of(cells: Iterable[TextCell]) -> str:
     return " ".join(word for cell in cells for word in _words(cell.text) if word != "+")
 
 
@@ -161,19 +161,19 @@ def first_figure(words: Sequence[str]) -> int:
     return length + 1 if is_label else length
 
 
-def is_bare(line: Line) -> bool:
+def is_bare(line: CircularLine) -> bool:
     """Whether a line is figures without a label."""
     words = line.text.split()
     return label_length(words) == 0 and is_amount(words[0])
 
 
-def are_scattered(lines: Sequence[Line]) -> bool:
+def are_scattered(lines: Sequence[CircularLine]) -> bool:
     """Whether most figures have a line to themselves, so that there are no rows."""
     figures = [" " in line.text for line in lines for word in line.text.split() if is_amount(word)]
     return figures.count(False) > max(figures.count(True), _FEW_FIGURES)
 
 
-def has_figures(line: Line) -> bool:
+def has_figures(line: CircularLine) -> bool:
     """Whether a line reads as a table's row, and not as a heading or a sentence."""
     words = line.text.split()
     amounts = [at for at, word in enumerate(words) if is_amount(word)]
@@ -185,7 +185,7 @@ def has_figures(line: Line) -> bool:
     return amounts[-1] == len(words) - 1 and not is_sentence and words[-2:-1] != ["/"]
 
 
-def _pages(lines: Sequence[Line]) -> list[list[Line]]:
+def _pages(lines: Sequence[CircularLine]) -> list[list[CircularLine]]:
     """Text that has lost its form feeds is parted at its footers."""
     pages = [list(own) for _, own in groupby(lines, lambda line: line.page)]
     if len(pages) > 1:
@@ -195,7 +195,7 @@ def _pages(lines: Sequence[Line]) -> list[list[Line]]:
     ]
 
 
-def mark_furniture(lines: Sequence[Line]) -> None:
+def mark_furniture(lines: Sequence[CircularLine]) -> None:
     """Marks what is known by its look, and what recurs at the edges of many pages."""
     pages = _pages(lines)
     edges = [{line: re.sub(r"\d+", "0", line.text) for line in (*page[:_EDGE], *page[-_EDGE:])} for page in pages]

@@ -12,7 +12,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from isofile.errors import IsofileError
-from isofile.reading.circulars.lines import Cell, is_amount, joined
+from isofile.reading.circulars.lines import TextCell, is_amount, joined
 
 MAX_PAGES = 2000
 
@@ -38,7 +38,9 @@ class Phrase:
         return abs(self.level - other.level) < 0.45 * max(self.height, other.height)
 
 
-def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> Iterator[tuple[int, int, list[Cell]]]:
+def pdf_lines(
+    content: bytes, file: str, progress: Callable[[float], None]
+) -> Iterator[tuple[int, int, list[TextCell]]]:
     try:
         with pypdfium2.PdfDocument(content) as document:
             yield from _lines(document, file, progress)
@@ -50,7 +52,7 @@ def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> I
 
 def _lines(
     document: pypdfium2.PdfDocument, file: str, progress: Callable[[float], None]
-) -> Iterator[tuple[int, int, list[Cell]]]:
+) -> Iterator[tuple[int, int, list[TextCell]]]:
     count, scanned, has_text = len(document), 0, False
     if count > MAX_PAGES:
         raise IsofileError(f"{file}: has {count:,} pages, more than the limit of {MAX_PAGES:,}.")
@@ -63,7 +65,7 @@ def _lines(
         has_text |= bool(words)
         page.close()
         for at, row in enumerate(_rows(words), 1):
-            yield number, at, [Cell(each.text, each.left, each.right) for each in row]
+            yield number, at, [TextCell(each.text, each.left, each.right) for each in row]
         progress(number / count)
     if not has_text or scanned > 0.9 * count:
         raise IsofileError(f"{file}: is a scan, with no text layer. Get the circular's own PDF.")

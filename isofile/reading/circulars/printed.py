@@ -31,7 +31,7 @@ def settings_in(text: str) -> dict[str, str]:
     return dict(each.split("=") for each in text.split())
 
 
-class Sheet(NamedTuple):
+class TargetTable(NamedTuple):
     """Where figures are put: a file of published/, or with a name that has no underscore, a working list.
 
     Keys and columns are apart by spaces. $ starts a column of amounts, @ of dates and ' of names. A column that
@@ -65,7 +65,7 @@ class Sheet(NamedTuple):
 
 
 class Slot(NamedTuple):
-    sheet: Sheet
+    sheet: TargetTable
     key: tuple[str, ...]
     column: str
     look: str
@@ -89,7 +89,7 @@ def across(heading: str) -> Spread:
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class PrintedRow:
     """A kind of row. Its figures follow the label, unless the label has a # in the place of each.
 
     The label's named groups join the context, and are kept with the row, where they may fill a column of names.
@@ -132,7 +132,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Heading:
+class PrintedHeading:
     """Words within a table that say what the next rows are of. Named groups join the context, as `sets` does."""
 
     words: str
@@ -146,7 +146,7 @@ class Heading:
 
 
 @dataclass(frozen=True, eq=False)
-class Printed:
+class PrintedTable:
     """A table of the circular."""
 
     number: str
@@ -154,8 +154,8 @@ class Printed:
     name: str
     title: Sequence[str]
     """Patterns that are all found around its number. Without a number, one of them starts it, in just that case."""
-    rows: Sequence[Row]
-    headings: Sequence[Heading] = ()
+    rows: Sequence[PrintedRow]
+    headings: Sequence[PrintedHeading] = ()
     context: str = ""
     """As it starts."""
 
@@ -168,6 +168,6 @@ def numbered_line(number: str | int) -> str:
     return rf"\({number}\) [a-z]{{2}}~"
 
 
-def in_turn(label: str, *places: Sequence[Slot], spread: Spread | None = None) -> list[Row]:
+def in_turn(label: str, *places: Sequence[Slot], spread: Spread | None = None) -> list[PrintedRow]:
     """Rows that are known by their order, since their labels may have slipped. The context starts with turn=0."""
-    return [Row(label, slots, f"turn={at}", f"turn={at + 1}", spread) for at, slots in enumerate(places)]
+    return [PrintedRow(label, slots, f"turn={at}", f"turn={at + 1}", spread) for at, slots in enumerate(places)]

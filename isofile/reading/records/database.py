@@ -16,7 +16,7 @@ import duckdb
 
 from isofile.errors import IsofileError
 from isofile.reading.records.sql import literal, name, path_to_read
-from isofile.reading.scratch import Scratch, sweep
+from isofile.scratch import Scratch, sweep
 
 MEMORY_LIMIT = "1GB"
 """Beyond this, DuckDB works through the temporary folder."""

@@ -13,7 +13,7 @@ from itertools import accumulate, chain
 from urllib.parse import unquote
 
 from isofile.errors import IsofileError, listing, quoted
-from isofile.reading.columns import Column
+from isofile.reading.columns import InputColumn
 from isofile.reading.conventions import FileColumns
 from isofile.reading.fields import NUMERIC
 from isofile.reading.files import read_bytes, shown_path
@@ -55,7 +55,7 @@ class RecordSource:
     """For each column of a Parquet file: its type, and SQL for its value."""
     is_padded: bool = False
     """Its first rows have spaces beside their delimiters."""
-    columns: dict[str, Column] = field(default_factory=dict)
+    columns: dict[str, InputColumn] = field(default_factory=dict)
     """By the name of the field."""
     rows: int = 0
     """How many rows have been staged."""
@@ -63,11 +63,11 @@ class RecordSource:
     _block_lines: list[Sequence[int]] = field(default_factory=list)
 
     @property
-    def all_columns(self) -> list[Column]:
+    def all_columns(self) -> list[InputColumn]:
         return list(self.columns.values())
 
     @property
-    def keys(self) -> list[Column]:
+    def keys(self) -> list[InputColumn]:
         """The columns that label a row, and so may say that it is a total."""
         return [column for column in self.all_columns if column.field.type not in NUMERIC]
 
@@ -85,7 +85,7 @@ class RecordSource:
         block = bisect_right(self._block_starts, row) - 1
         return self._block_lines[block][row - self._block_starts[block]]
 
-    def is_typed(self, column: Column) -> bool:
+    def is_typed(self, column: InputColumn) -> bool:
         """Whether Parquet stores a column as the numbers or the dates that it must hold."""
         wanted = _NUMBER_TYPE if column.field.type in NUMERIC else _DATE_TYPE
         return bool(self.stored and not column.field.is_label and wanted.fullmatch(self.stored[column.position][0]))

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from isofile.errors import IsofileError, sentence
-from isofile.reading.columns import OPEN_END, Column, Measure, Value
+from isofile.reading.columns import OPEN_END, InputColumn, Measure, Value
 from isofile.reading.conventions import settle
 from isofile.reading.dates import parse_lone_date, separator_of
 from isofile.reading.fields import DATED, NUMERIC, Field
@@ -90,7 +90,7 @@ class Intake:
             raise IsofileError(*self.problems[:_MOST_PROBLEMS])
         return waived
 
-    def _column(self, field: Field, file: int) -> Column:
+    def _column(self, field: Field, file: int) -> InputColumn:
         """A file that lacks the column has another's, for its labels."""
         having = (source for source in (self.sources[file], *self.sources) if field.name in source.columns)
         return next(having).columns[field.name]
@@ -244,7 +244,7 @@ class Intake:
         if field.constant is None:
             return None
         grid, text = self.sources[0].grid, clean(field.constant)
-        column = Column(grid._replace(location=grid.location._replace(decimal=".", dates=None)), 0, field)
+        column = InputColumn(grid._replace(location=grid.location._replace(decimal=".", dates=None)), 0, field)
         try:
             return column.read(str(parse_lone_date(text)) if field.type == "date" and separator_of(text) else text)
         except ValueError as error:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from isofile.errors import IsofileError, counted, listing
-from isofile.reading.columns import OPEN_END, Column
+from isofile.reading.columns import OPEN_END, InputColumn
 from isofile.reading.conventions import note_cells, take_shown_marks
 from isofile.reading.fields import DATED, NUMERIC, Field, squashed_names
 from isofile.reading.files import shown_path
@@ -194,7 +194,7 @@ class Records:
 def _find_columns(source: RecordSource, fields: Sequence[Field], ignored: set[str]) -> None:
     """Gives a file its columns, with what its first rows show of them."""
     grid = source.grid
-    columns = [Column(grid, at, field) for at, field in find_columns(grid, fields, can_map=True)]
+    columns = [InputColumn(grid, at, field) for at, field in find_columns(grid, fields, can_map=True)]
     source.columns = {column.field.name: column for column in columns}
     note_cells(columns, grid.lines)
     take_shown_marks(source.file_columns)

@@ -1,9 +1,9 @@
 """Brings files of every form into one view, `staged`, parsing each once.
 
 SQL reads only the plainest spellings of an amount or a date, by an exact pattern. Every other cell stays text, for
-`Column.read`. So the field at position n has `text{n}`, and a number or a date has `value{n}` too. A row also has its
-`file` and its `record` number. One that lacks a needed cell, has too many, or repeats a heading `is_doubtful`,
-and keeps its `cells`.
+`InputColumn.read`. So the field at position n has `text{n}`, and a number or a date has `value{n}` too.
+A row also has its `file` and its `record` number. One that lacks a needed cell, has too many, or repeats a heading
+`is_doubtful`, and keeps its `cells`.
 """
 
 import re
@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 
 from isofile.errors import IsofileError
-from isofile.reading.columns import OPEN_END, Column
+from isofile.reading.columns import OPEN_END, InputColumn
 from isofile.reading.dates import TIME
 from isofile.reading.fields import DATED, NUMERIC, Field
 from isofile.reading.records.database import Database, csv_source
@@ -54,7 +54,7 @@ def amount_sql(cell: str, mark: DecimalMark, signs: str, pattern: str = "") -> s
     return f"CASE WHEN {fits} THEN TRY_CAST({digits} AS DOUBLE) END"  # the cast fails on a sign that is left in
 
 
-def _signs_in(column: Column) -> str:
+def _signs_in(column: InputColumn) -> str:
     """The signs other than a minus that the amounts in a column's first rows have."""
     if not column.mark or column.field.sign != "any":
         return ""
@@ -63,7 +63,7 @@ def _signs_in(column: Column) -> str:
     return "".join(sign for sign in f"$(){between}" if sign in shown) + (" " if "$ " in shown or "(" in shown else "")
 
 
-def _pattern(column: Column) -> str | None:
+def _pattern(column: InputColumn) -> str | None:
     """The spellings that SQL reads in a column. It reads no percent, and no figure that has bounds."""
     field = column.field
     if field.type in DATED:
@@ -76,14 +76,14 @@ def _pattern(column: Column) -> str | None:
     return f"{'-?' if field.sign == 'any' else ''}[0-9]{{1,15}}{fraction}"
 
 
-def _is_plain(column: Column) -> bool:
+def _is_plain(column: InputColumn) -> bool:
     """Whether SQL reads nearly all of a column's first rows."""
     pattern, lines = _pattern(column), column.grid.lines
     others = {text for text in column.written if text and not (pattern and re.fullmatch(pattern, text))}
     return pattern is not None and sum(column.cell(cells) in others for _, cells in lines) <= _RARELY * len(lines)
 
 
-def _value_sql(source: RecordSource, column: Column, cell: str) -> str:
+def _value_sql(source: RecordSource, column: InputColumn, cell: str) -> str:
     """A number or a date, or NULL where SQL leaves it to Python."""
     field, pattern = column.field, _pattern(column)
     if source.is_typed(column):
@@ -98,7 +98,7 @@ def _value_sql(source: RecordSource, column: Column, cell: str) -> str:
     return amount_sql(cell, column.mark or ".", _signs_in(column), pattern)
 
 
-def _label_sql(source: RecordSource, column: Column, cell: str) -> str:
+def _label_sql(source: RecordSource, column: InputColumn, cell: str) -> str:
     """Python would trim a label too, but where many need that, SQL is quicker. A blank label is none."""
     if source.is_padded:
         cell = f"trim({cell})"

@@ -23,7 +23,7 @@ _NUMBERED_LINE = re.compile(r"\([0-9A-Za-z]{1,2}\) ")
 _CODES = re.compile(r"[0-9]+(?:, [0-9]+)+")
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     text: str
     """Empty over a column of labels that has no heading of its own."""
     key: Field | None = None
@@ -63,11 +63,13 @@ def columns_beside(stack: Sequence[list[str]], spec: TableSpec) -> dict[int, str
     return found
 
 
-def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: dict[int, str]) -> dict[int, Heading]:
+def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: dict[int, str]) -> dict[int, ColumnHeading]:
     texts = {
         at: [cells[at] for cells in reversed(stack) if any(cells[at : at + 1])] for at in range(max(map(len, stack)))
     }
-    headings = {at: Heading(beside[at]) if at in beside else _named(own, spec) for at, own in texts.items() if own}
+    headings = {
+        at: ColumnHeading(beside[at]) if at in beside else _named(own, spec) for at, own in texts.items() if own
+    }
     open_keys = [key for key in spec.keys if all(each.key != key for each in headings.values())]
     is_bare = not any(each.field for each in headings.values())
     for at, heading in headings.items():
@@ -75,27 +77,27 @@ def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: dict[int,
             headings[at] = heading._replace(label=_label(texts[at], open_keys, spec))
     corner, *others = headings.values()
     if corner.label and not corner.field and all((each.label or "_")[0] != corner.label[0] for each in others):
-        headings[min(headings)] = Heading("")  # it speaks for the whole table, and stands over its labels
+        headings[min(headings)] = ColumnHeading("")  # it speaks for the whole table, and stands over its labels
     named = [at for at, each in headings.items() if each.key]
     if is_bare and len(spec.fields) > 1 and len(named) == 1 and not any(each.label for each in headings.values()):
         # The table lies on its side: the corner names the key whose labels run across.
         key = headings[named[0]].key
         return {
-            at: Heading(each.text, label=(key.name, each.text))
+            at: ColumnHeading(each.text, label=(key.name, each.text))
             for at, each in headings.items()
             if key and at > named[0]
         }
     return headings
 
 
-def _named(texts: list[str], spec: TableSpec) -> Heading:
+def _named(texts: list[str], spec: TableSpec) -> ColumnHeading:
     """The lowest heading speaks first, and then all of them read as one."""
     for text in (*texts, " ".join(reversed(texts))):
         if key := next((key for key in spec.keys if is_heading_of(text, key)), None):
-            return Heading(texts[0], key=key)
+            return ColumnHeading(texts[0], key=key)
         if len(fields := [field for field in spec.fields if is_heading_of(text, field)]) == 1:
-            return Heading(texts[0], field=fields[0])
-    return Heading(texts[0])
+            return ColumnHeading(texts[0], field=fields[0])
+    return ColumnHeading(texts[0])
 
 
 def _label(texts: list[str], keys: Sequence[Field], spec: TableSpec) -> tuple[str, str] | None:
@@ -131,7 +133,7 @@ def filled(cells: list[str]) -> dict[int, str]:
 class Surroundings:
     def __init__(self, spec: TableSpec) -> None:
         self.spec = spec
-        self.headings: dict[int, Heading] = {}
+        self.headings: dict[int, ColumnHeading] = {}
         self.is_beside = False
         """A title has opened something that is no part of the table."""
         self.labels_above: dict[int, str] = {}
@@ -150,8 +152,8 @@ class Surroundings:
     def first_figure(self) -> int:
         return min((at for at, each in self.headings.items() if each.has_figures), default=0)
 
-    def heading(self, at: int) -> Heading:
-        return self.headings.get(at, Heading(""))
+    def heading(self, at: int) -> ColumnHeading:
+        return self.headings.get(at, ColumnHeading(""))
 
     def hear(self, cells: list[str]) -> None:
         """Takes a line of words: headings, a title, or prose that says nothing of the rows."""
@@ -218,7 +220,7 @@ class Surroundings:
         return labels
 
 
-class Printed:
+class PastedTable:
     def __init__(self, spec: TableSpec, file: str, lines: Sequence[Line]) -> None:
         self.spec, self.receipt = spec, Receipt(file)
         self.rows: list[Line] = []
@@ -331,7 +333,7 @@ class Printed:
         self._keys_above = keys
         return keys
 
-    def _field(self, heading: Heading, named: list[Field], text: str) -> Field | None:
+    def _field(self, heading: ColumnHeading, named: list[Field], text: str) -> Field | None:
         if heading.field or len(self.spec.fields) == 1:
             return heading.field or self.spec.fields[0]
         fitting = [field for field in named if len(named) == 1 or (field.type in NUMERIC) == is_figure(text)]

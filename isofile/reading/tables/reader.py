@@ -9,7 +9,7 @@ from operator import attrgetter
 from isofile.errors import IsofileError, listing, quoted, sentence, suggestion
 from isofile.figures.exhibit import key_text
 from isofile.figures.figure import Figure, Source
-from isofile.reading.columns import Column, Measure
+from isofile.reading.columns import InputColumn, Measure
 from isofile.reading.conventions import FileColumns, note_cells, settle
 from isofile.reading.fields import NUMERIC, Field, TableSpec, is_heading_of
 from isofile.reading.grid import Grid, Line, Location, Positions, header_test, match_columns, read_grid
@@ -25,9 +25,9 @@ def read_table(location: Location, spec: TableSpec) -> Table:
     fields = [*spec.keys, *spec.fields]
 
     def is_printed(lines: list[Line]) -> bool:
-        from isofile.reading.tables.printed import Printed
+        from isofile.reading.tables.printed import PastedTable
 
-        return Printed(spec, "", lines).is_whole
+        return PastedTable(spec, "", lines).is_whole
 
     grid = read_grid(location, header_test(fields), is_printed if spec.may_be_printed else None)
     positions, problems = match_columns(grid, fields)
@@ -51,9 +51,9 @@ def _has_printed_headings(grid: Grid, fields: Sequence[Field], positions: Positi
 
 
 def _as_printed(grid: Grid, spec: TableSpec) -> Table | None:
-    from isofile.reading.tables.printed import Printed, joined
+    from isofile.reading.tables.printed import PastedTable, joined
 
-    printed = Printed(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
+    printed = PastedTable(spec, grid.file, [*grid.above, (grid.header_line, grid.header), *grid.lines])
     if not printed.is_whole:
         return None
     fields = [field._replace(blank=True) for field in spec.fields]
@@ -67,7 +67,7 @@ def table_from(
 ) -> Table:
     """Reads every row, and reports every problem at once. Repeated keys are left to the caller."""
     receipt, found = receipt or Receipt(grid.file), list(problems)
-    columns = [Column(grid, at, field) for at, field in positions]
+    columns = [InputColumn(grid, at, field) for at, field in positions]
     keys = [column for column in columns if column.field in spec.keys]
     lines = rows_under(grid, columns, keys, receipt, found)
     note_cells(columns, lines)
@@ -90,7 +90,7 @@ def table_from(
 
 
 def rows_under(
-    grid: Grid, columns: Sequence[Column], keys: Sequence[Column], receipt: Receipt, problems: list[str]
+    grid: Grid, columns: Sequence[InputColumn], keys: Sequence[InputColumn], receipt: Receipt, problems: list[str]
 ) -> list[Line]:
     """The rows that are data or totals, and that the location asks for, with their labels filled in."""
     sorter, wanted = RowSorter(grid, columns, receipt, problems), _conditions(grid)
@@ -105,7 +105,7 @@ def rows_under(
 class _RowReader:
     """Makes records of rows. A fault is kept among the problems, and reading goes on."""
 
-    def __init__(self, columns: Sequence[Column], keys: Sequence[Column], problems: list[str]) -> None:
+    def __init__(self, columns: Sequence[InputColumn], keys: Sequence[InputColumn], problems: list[str]) -> None:
         self.keys, self.problems, self.file = keys, problems, columns[0].grid.file
         self.others = [column for column in columns if column not in keys]
         self.records: list[Record] = []
@@ -163,7 +163,7 @@ class _RowReader:
                 yield Stretch(record.line, 1, {name: figure.value for name, figure in record.figures.items()})
 
 
-def _fill_receipt(receipt: Receipt, records: Sequence[Record], columns: Sequence[Column]) -> None:
+def _fill_receipt(receipt: Receipt, records: Sequence[Record], columns: Sequence[InputColumn]) -> None:
     receipt.rows_used = len({record.line for record in records})
     for column in columns:
         name, total = column.field.name, None

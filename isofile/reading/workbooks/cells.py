@@ -94,14 +94,14 @@ class Reader(Protocol):
         """Fills in `hiding` as it goes. Unless `is_whole`, only the first few rows will be taken."""
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A stretch of a cell's text that is in one type."""
 
     text: str
     is_raised: bool
 
 
-def text_of_runs(runs: Iterable[Run]) -> str:
+def text_of_runs(runs: Iterable[TextRun]) -> str:
     """Raised text is a footnote mark, and must not join the number before it: 260¹ or 260(a), but 1st."""
     text = ""
     for is_raised, group in groupby(runs, lambda run: run.is_raised):
@@ -120,7 +120,7 @@ def text_in_fonts(text: str, changes: Sequence[tuple[int, int]], raised_fonts: C
     """For the binary kinds, which list each position in a text where the font changes, with the font's number."""
     if not changes:
         return clean(text)
-    runs = [Run(text[: changes[0][0]], False)]
+    runs = [TextRun(text[: changes[0][0]], False)]
     for (start, font), (end, _) in pairwise([*changes, (len(text), 0)]):
-        runs.append(Run(text[start:end], font in raised_fonts))
+        runs.append(TextRun(text[start:end], font in raised_fonts))
     return text_of_runs(runs)

@@ -38,7 +38,7 @@ _MOST_PLACES = 4
 """No figure is printed with more, so a longer one is a formula's unrounded result."""
 
 
-class Section(NamedTuple):
+class FormatSection(NamedTuple):
     """One of a format's parts between semicolons, and the numbers that it applies to."""
 
     comparison: str
@@ -49,7 +49,7 @@ class Section(NamedTuple):
     is_date: bool
 
 
-_GENERAL = Section("", 0, "", False)
+_GENERAL = FormatSection("", 0, "", False)
 
 
 class NumberFormats:
@@ -92,7 +92,7 @@ def _plain(value: float) -> str:
 
 
 @cache
-def _sections(code: str) -> list[Section]:
+def _sections(code: str) -> list[FormatSection]:
     parts = _LITERAL.sub("", code).lower().split(";")[:3]
     if len(parts) > 1 and "@" in parts[-1]:  # the section for text
         parts.pop()
@@ -104,7 +104,7 @@ def _sections(code: str) -> list[Section]:
         comparison, limit = implied, 0.0
         if (condition := _CONDITION.search(part)) and condition[1] in _COMPARISONS:
             comparison, limit = condition[1], float(condition[2].replace(",", "."))
-        sections.append(Section(comparison, limit, pattern, bool(_DATE.search(pattern))))
+        sections.append(FormatSection(comparison, limit, pattern, bool(_DATE.search(pattern))))
     return sections
 
 

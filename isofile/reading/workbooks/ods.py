@@ -7,8 +7,17 @@ from xml.etree.ElementTree import Element
 
 from isofile.figures.rounding import shortest
 from isofile.reading.values import Typed, TypedDate, UnknownFormat, clean
-from isofile.reading.workbooks.cells import MAX_COLUMNS, MAX_ROWS, Hiding, Merge, PasswordError, Row, Run, text_of_runs
-from isofile.reading.workbooks.package import Package
+from isofile.reading.workbooks.cells import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Hiding,
+    Merge,
+    PasswordError,
+    Row,
+    TextRun,
+    text_of_runs,
+)
+from isofile.reading.workbooks.package import Archive
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -30,7 +39,7 @@ class _Rows(NamedTuple):
 class Ods:
     """All the sheets are in one part, so they are read together."""
 
-    def __init__(self, package: Package) -> None:
+    def __init__(self, package: Archive) -> None:
         if package.has(_MANIFEST) and b"encryption-data" in package.read(_MANIFEST):
             raise PasswordError
         package.require_small("content.xml", "its content")
@@ -86,7 +95,7 @@ class Ods:
     def _text(self, cell: Element) -> str:
         kind, runs = cell.get(_OFFICE + "value-type"), []
         for paragraph in cell.findall(_TEXT + "p"):
-            runs += [*self._runs(paragraph, False), Run("\n", False)]
+            runs += [*self._runs(paragraph, False), TextRun("\n", False)]
         shown = text_of_runs(runs)
         if kind in ("float", "currency", "percentage"):
             return _number(float(cell.attrib[_OFFICE + "value"]), kind == "percentage", shown)
@@ -96,14 +105,14 @@ class Ods:
             return cell.attrib[_OFFICE + "boolean-value"].upper()
         return clean(cell.get(_OFFICE + "string-value", "")) or shown
 
-    def _runs(self, element: Element, is_raised: bool) -> Iterator[Run]:
+    def _runs(self, element: Element, is_raised: bool) -> Iterator[TextRun]:
         is_raised = is_raised or element.get(_TEXT + "style-name") in self._raised_styles
         if element.tag in _SPACES:
-            yield Run(_SPACES[element.tag] * min(int(element.get(_TEXT + "c", 1)), 1000), is_raised)
-        yield Run(element.text or "", is_raised)
+            yield TextRun(_SPACES[element.tag] * min(int(element.get(_TEXT + "c", 1)), 1000), is_raised)
+        yield TextRun(element.text or "", is_raised)
         for child in element:
             yield from self._runs(child, is_raised)
-            yield Run(child.tail or "", is_raised)
+            yield TextRun(child.tail or "", is_raised)
 
 
 def _number(value: float, is_percent: bool, shown: str) -> str:

@@ -14,14 +14,14 @@ from isofile.reading.files import MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
 
 
-class Link(NamedTuple):
+class Relationship(NamedTuple):
     """A relationship, by which one part names another."""
 
     kind: str
     part: str
 
 
-class Package:
+class Archive:
     """As in Excel, the case of a part's name does not matter."""
 
     def __init__(self, content: bytes, file: str) -> None:
@@ -36,14 +36,14 @@ class Package:
         self.shared = {link.kind: link.part for link in links.values()}
         """The parts that serve every sheet, such as `styles`, by their kinds."""
 
-    def _links_of(self, part: str) -> dict[str, Link]:
+    def _links_of(self, part: str) -> dict[str, Relationship]:
         folder, name = posixpath.split(part)
         listed = posixpath.join(folder, "_rels", f"{name}.rels")
         links = {}
         if self.has(listed):
             for link in fromstring(self.read(listed)):
                 target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
-                links[link.attrib["Id"]] = Link(link.attrib["Type"].rpartition("/")[2], target.lower())
+                links[link.attrib["Id"]] = Relationship(link.attrib["Type"].rpartition("/")[2], target.lower())
         return links
 
     def has(self, part: str) -> bool:

@@ -124,9 +124,9 @@ def _reader_of(content: bytes, file: str, as_displayed: bool) -> Reader:
         from isofile.reading.workbooks.xls import Xls
 
         return Xls(content, as_displayed)
-    from isofile.reading.workbooks.package import Package
+    from isofile.reading.workbooks.package import Archive
 
-    package = Package(content, file)
+    package = Archive(content, file)
     if not package.has(package.book) and (package.has("content.xml") or package.has("encrypted-package")):
         from isofile.reading.workbooks.ods import Ods
 

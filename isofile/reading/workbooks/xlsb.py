@@ -9,7 +9,7 @@ from struct import iter_unpack, unpack, unpack_from
 from isofile.reading.values import clean
 from isofile.reading.workbooks.cells import MAX_COLUMNS, Hiding, Merge, Row, text_in_fonts
 from isofile.reading.workbooks.number_formats import NumberFormats
-from isofile.reading.workbooks.package import Package
+from isofile.reading.workbooks.package import Archive
 
 _BOOK_PROPERTIES, _SHEET, _STRING = 153, 156, 19
 _FONT, _FORMAT, _STYLE, _CELL_STYLES = 43, 44, 47, 617
@@ -24,7 +24,7 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42
 
 
 class Xlsb:
-    def __init__(self, package: Package, as_displayed: bool) -> None:
+    def __init__(self, package: Archive, as_displayed: bool) -> None:
         self._package, self._parts, self.counts_from_1904 = package, {}, False
         for kind, data in self._records(package.book):
             if kind == _BOOK_PROPERTIES:

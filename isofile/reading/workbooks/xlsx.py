@@ -13,9 +13,9 @@ from xml.etree.ElementTree import Element, fromstring
 from isofile.figures.dates import to_serial
 from isofile.reading.values import UNCALCULATED, TypedDate, clean
 from isofile.reading.workbooks.addresses import column_index, filled_formula
-from isofile.reading.workbooks.cells import Cells, Formula, Hiding, Merge, Row, Run, text_of_runs
+from isofile.reading.workbooks.cells import Cells, Formula, Hiding, Merge, Row, TextRun, text_of_runs
 from isofile.reading.workbooks.number_formats import NumberFormats
-from isofile.reading.workbooks.package import Package
+from isofile.reading.workbooks.package import Archive
 from isofile.reading.workbooks.zeros import Stored, Zeros
 
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -25,7 +25,7 @@ _MANUAL = {"calcId": "124519", "calcMode": "manual", "calcOnSave": "0"}
 
 
 class Xlsx:
-    def __init__(self, package: Package, as_displayed: bool) -> None:
+    def __init__(self, package: Archive, as_displayed: bool) -> None:
         self._package, self._as_displayed = package, as_displayed
         book = fromstring(package.read(package.book))
         self._parts = {}
@@ -164,10 +164,10 @@ def _text_of(item: Element) -> str:
     """Plain or in runs of different type, and without a phonetic guide."""
     if len(item) == 1 and item[0].tag.endswith("}t"):
         return clean(_unescaped(item[0].text or ""))
-    runs = [Run(_unescaped(item.findtext("{*}t", "")), False)]
+    runs = [TextRun(_unescaped(item.findtext("{*}t", "")), False)]
     for run in item.iterfind("{*}r"):
         is_raised = run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None
-        runs.append(Run(_unescaped(run.findtext("{*}t", "")), is_raised))
+        runs.append(TextRun(_unescaped(run.findtext("{*}t", "")), is_raised))
     return text_of_runs(runs)
 
 

@@ -11,14 +11,14 @@ from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
 from isofile.version import __version__
-from isofile.writing.pdf.flow import MARGIN, Block, Sheet
+from isofile.writing.pdf.pages import MARGIN, Block, PdfPage
 from isofile.writing.pdf.typeface import font, printable, width_of
 from isofile.writing.shapes import Box, Dot, Label, Shape
 
 _SHIFT = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
-def pdf_bytes(sheets: Sequence[Sheet], title: str) -> bytes:
+def pdf_bytes(sheets: Sequence[PdfPage], title: str) -> bytes:
     """The same bytes from run to run: the file holds no time, and no name of a user or a machine."""
     buffer = io.BytesIO()
     first: Any = font(False).fontName  # or the file would name Helvetica, and not embed it

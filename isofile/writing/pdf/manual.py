@@ -4,10 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from isofile.writing.manual import Page, key_to_marks
-from isofile.writing.pdf.flow import Block, Bookmark, Paper, Sheet, heading, height_of, kept, paginate, paragraph
-from isofile.writing.pdf.grid import Grid, grids_of
-from isofile.writing.pdf.prose import bookmarked, notes, notices
-from isofile.writing.pdf.tables import table
+from isofile.writing.pdf.pages import (
+    Block,
+    Bookmark,
+    Paper,
+    PdfPage,
+    bookmarked,
+    heading,
+    height_of,
+    kept,
+    notes,
+    notices,
+    paginate,
+    paragraph,
+)
+from isofile.writing.pdf.tables import ExhibitGrid, grids_of, table
 from isofile.writing.pdf.typeface import lines_of
 from isofile.writing.shapes import QUIET, RED, Anchor, Label, Shape, across
 
@@ -18,7 +29,7 @@ _AROUND_TABLE = 70
 """About what the rule, the caption and the notes take. A table that needs more sheets is named on the first too."""
 
 
-def manual_sheets(pages: Sequence[Page], is_marked_up: bool, level: int) -> list[Sheet]:
+def manual_sheets(pages: Sequence[Page], is_marked_up: bool, level: int) -> list[PdfPage]:
     """Tables that have one page number share a page. `level` is that of their bookmarks."""
     sheets = []
     for _, same in groupby(pages, lambda page: page.number):
@@ -81,7 +92,7 @@ def _foot(page: Page, number: str, room: float) -> list[Block]:
     ]
 
 
-def _body(page: Page, grids: Sequence[Grid], is_marked_up: bool, paper: Paper) -> Iterator[Block]:
+def _body(page: Page, grids: Sequence[ExhibitGrid], is_marked_up: bool, paper: Paper) -> Iterator[Block]:
     room = paper.measure
     yield Block(0, space=20, is_kept=True)
     if page.rule:

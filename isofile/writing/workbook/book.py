@@ -2,32 +2,87 @@
 
 import io
 import re
-from typing import Any
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
+from isofile.engine.filing import Filing
 from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Exhibit
+from isofile.figures.exhibit import Exhibit, home_of
 from isofile.figures.figure import Figure
+from isofile.reading.configs.document import KeyPath, dotted
+from isofile.reading.configs.schema import Section, leaves
+from isofile.reading.records.mapping import RecordFile
 from isofile.version import __version__
 from isofile.writing.layout import NOTICE_MARKS
 from isofile.writing.manual import manual_pages
-from isofile.writing.workbook.assumptions import Assumption, assumptions, source_of
-from isofile.writing.workbook.checks import checks_of
-from isofile.writing.workbook.exhibits import CONTENTS, look_of, mark_of, write_exhibit, write_manual_page
+from isofile.writing.workbook.exhibits import CONTENTS, checks_of, look_of, mark_of, write_exhibit, write_manual_page
 from isofile.writing.workbook.formulas import FIRST_ROW, INPUTS, WORKINGS, Formulas, Spot, label_of
 from isofile.writing.workbook.origin import ORIGIN, SIGNATURE, write_origin
-from isofile.writing.workbook.sheet import Heading, Sheet, sheet_name
-from isofile.writing.workbook.styles import (
+from isofile.writing.workbook.sheet import (
     GREY,
     KINDS,
     OK,
     RED,
     RERUN,
+    Sheet,
+    SheetHeading,
     Styles,
     free_format,
     new_workbook,
     number_format,
+    sheet_name,
 )
+
+_HOUSEKEEPING = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
+_HOUSEKEEPING |= {"inferred", "circular", "copied_tables", "copied_settings", "copied_from", "cautions"}
+_OF_LAYOUT = {"digits", "name", "table_numbers", "real_codes", *RecordFile.model_fields}
+
+
+class Assumption(NamedTuple):
+    name: str
+    value: Figure | str
+    meaning: str
+    key: str
+
+
+def assumptions(filing: Filing[Any]) -> tuple[list[Assumption], list[Assumption]]:
+    """The figures that formulas use, and the settings that shaped the formulas."""
+    sections: dict[KeyPath, Section] = {}
+    others: dict[KeyPath, Assumption] = {}
+    texts, figures = filing.settings(), []
+    for path, value in leaves(filing.config):
+        if isinstance(value, Section):
+            sections[path] = value
+            continue
+        owner = next(path[:end] for end in reversed(range(len(path))) if path[:end] in sections)
+        field = str(path[len(owner)])
+        meaning = type(sections[owner]).model_fields[field].description or ""
+        if isinstance(value, Figure):
+            figures.append(Assumption(_in_words(path), value, meaning, dotted(path)))
+        elif value not in (None, False) and path[0] not in _HOUSEKEEPING and field not in _OF_LAYOUT:
+            whole = path[:-1] if isinstance(path[-1], int) else path
+            text = f"{others[whole].value}, {texts[dotted(path)]}" if whole in others else texts[dotted(path)]
+            others[whole] = Assumption(_in_words(whole), text, meaning, dotted(whole))
+    return figures, list(others.values())
+
+
+def _in_words(path: KeyPath) -> str:
+    parts = [f"no. {part + 1}" if isinstance(part, int) else part.removesuffix("_pct") for part in path]
+    shown = [part for part in parts if part not in ("analysis", "variables", "coverages")] or parts
+    words = ", ".join("K" if part == "k" else part for part in shown).replace("_", " ")
+    return words[0].upper() + words[1:]
+
+
+def source_of(figure: Figure) -> str:
+    """For the Inputs sheet. A figure that has a home there has it in another run."""
+    source = figure.source
+    if home := home_of(figure):
+        return f"The underlying filing, {home.exhibit.name}"
+    if source is None or source.note:
+        return source.note if source else ""
+    return PurePath(source.file).name + (f", line {source.line}" if source.line else "")
+
 
 ASSUMPTIONS, CHECKS = "Assumptions", "Checks"
 _SUPPORT = {
@@ -116,7 +171,7 @@ class _Book:
     def _contents(self) -> None:
         sheet, row = self.sheets[CONTENTS], 2
         headlines = {f"{self.run.filing.review.change}, {label}": cell for label, cell in self.run.headlines()}
-        sheet.start([Heading("", max([34, *map(len, headlines)]) + 4), Heading("", 78)])
+        sheet.start([SheetHeading("", max([34, *map(len, headlines)]) + 4), SheetHeading("", 78)])
         sheet.text(1, 0, f"{SIGNATURE} {__version__}, with live formulas.", font_color=GREY)
         sheet.text(row, 0, "Checks", bold=True)
         statuses = f"{CHECKS}!C{FIRST_ROW + 1}:C{FIRST_ROW + len(self.checks) + 1}"
@@ -155,8 +210,10 @@ class _Book:
 
     def _assumptions(self) -> None:
         sheet, row = self.sheets[ASSUMPTIONS], FIRST_ROW - 1
-        value = Heading("Value", 16, "right")
-        sheet.start([Heading("Assumption", 46), value, Heading("  Meaning", 74), Heading("Config key", 58)])
+        value = SheetHeading("Value", 16, "right")
+        sheet.start(
+            [SheetHeading("Assumption", 46), value, SheetHeading("  Meaning", 74), SheetHeading("Config key", 58)]
+        )
         for each in self.settings:
             self._assumption(row := row + 1, each)
         if overrides := self.run.overridden():
@@ -182,7 +239,11 @@ class _Book:
     def _checks(self) -> None:
         sheet = self.sheets[CHECKS]
         sheet.start(
-            [Heading("Sheet", 32), Heading("The formulas are right while this holds", 88), Heading("Check", 14)]
+            [
+                SheetHeading("Sheet", 32),
+                SheetHeading("The formulas are right while this holds", 88),
+                SheetHeading("Check", 14),
+            ]
         )
         for row, (exhibit, condition) in enumerate(self.checks, FIRST_ROW):
             sheet.link(row, 0, self.names[exhibit])
@@ -200,8 +261,8 @@ class _Book:
             self._figure(*self.formulas.pending.popleft())
         for name in (name for name in (INPUTS, WORKINGS) if name in self.sheets):
             sheet, lines = self.sheets[name], self.formulas.lines[name]
-            last = Heading("  Source", 56) if name == INPUTS else Heading("Paired with", 17, "right")
-            sheet.start([Heading("Figure", 78), Heading("Value", 17, "right"), last])
+            last = SheetHeading("  Source", 56) if name == INPUTS else SheetHeading("Paired with", 17, "right")
+            sheet.start([SheetHeading("Figure", 78), SheetHeading("Value", 17, "right"), last])
             for row, line in enumerate(lines, FIRST_ROW):
                 sheet.text(row, 0, line.label, bold=not line.figures)
                 if name == INPUTS:

@@ -1,18 +1,106 @@
-"""An exhibit's sheet: its figures, each with its formula and its marks, and the notes under them."""
+"""The sheet of an exhibit or a manual page: its figures and formulas, its notes, and its check cells."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from isofile.figures.exhibit import Cell, Exhibit
-from isofile.figures.figure import Figure
+from isofile.figures.exhibit import Cell, Condition, Exhibit, home_of
+from isofile.figures.figure import Figure, constant, precedents
+from isofile.figures.functions import absolute, total
 from isofile.figures.operations import ROUND
 from isofile.writing.layout import CARRIED_MARK, footnotes, mark, row_labels
 from isofile.writing.manual import Page
-from isofile.writing.workbook.checks import Check
 from isofile.writing.workbook.formulas import FIRST_ROW, Formulas, Spot
-from isofile.writing.workbook.manual import RULED, foot_page, head_page
-from isofile.writing.workbook.sheet import Heading, Sheet
-from isofile.writing.workbook.styles import KINDS, number_format
+from isofile.writing.workbook.sheet import HEADER_ROW, KINDS, RED, Sheet, SheetHeading, number_format
+
+
+class Check(NamedTuple):
+    exhibit: Exhibit
+    condition: Condition
+
+
+def checks_of(exhibits: Sequence[Exhibit]) -> list[Check]:
+    found = [Check(exhibit, each) for exhibit in exhibits for each in exhibit.conditions]
+    seen: set[tuple[Figure, ...]] = set()
+    for exhibit in exhibits:
+        for figure in _results_made_in(exhibit):
+            given = tuple(each for each in figure.operands if each.kind != "result" or each.home)
+            if given and given not in seen:
+                seen.add(given)
+                found += [Check(exhibit, each) for each in _unchanged(figure, given)]
+    return found
+
+
+def _results_made_in(exhibit: Exhibit) -> Iterator[Figure]:
+    def is_elsewhere(figure: Figure) -> bool:
+        return (home := home_of(figure)) is not None and home.exhibit is not exhibit
+
+    made = precedents((cell.figure for cell in exhibit.cells() if cell.figure.operands), is_elsewhere)
+    return (each for each in made if each.source and each.source.kind == "result" and not is_elsewhere(each))
+
+
+def _unchanged(result: Figure, given: Sequence[Figure]) -> Iterator[Condition]:
+    """Amounts and factors are added up apart, or a change in a factor would be lost among the millions."""
+    note = result.source.note if result.source else ""
+    for what, is_large in (("amounts", True), ("factors", False)):
+        if figures := [each for each in dict.fromkeys(given) if (abs(each.value) >= 1000) == is_large]:
+            added = total(figures).named(f"Sum of the {what} that went into {result.name.lower() or note}")
+            text = f"The {what} behind its results ({note}) are unchanged"
+            yield Condition(text, absolute(added - constant(added.value)), constant(1e-12 * abs(added.value)), False)
+
+
+RULED = {"border": 1}
+_WIDTH = 96
+_FOOTER_ROOM = 250
+"""Excel's limit on a printed footer, which a long legend can pass."""
+
+
+def head_page(sheet: Sheet, page: Page, columns: Sequence[SheetHeading]) -> None:
+    """It all fits above the header row, so the figures stand where they do on any other sheet."""
+    spare = max(_WIDTH - sum(each.width for each in columns), 0) / len(columns)
+    columns = [SheetHeading(each.text, each.width + spare, "center") for each in columns]
+    sheet.set_up([each.width for each in columns], _printed_footer(page))
+    split, rule = max(len(columns) * 2 // 3, 1), {"bold": True, "bottom": 2}
+    lines = max(
+        sheet.span(0, range(split), "\n".join(page.masthead).upper(), **rule),
+        sheet.span(0, range(split, len(columns)), page.state.upper(), align="right", **rule),
+    )
+    sheet.worksheet.set_row(0, 13.5 * lines + 6)
+    sheet.paragraph(1, f"\n{page.rule}" if page.rule else "", bold=True)
+    notices = "\n".join(f"{each.title}: {each.text}" for each in page.notices)
+    sheet.paragraph(2, notices, font_size=9, font_color=RED)
+    labels = len(page.exhibit.keys)
+    sheet.head(columns, labels, bold=True, text_wrap=True, valign="vcenter", **RULED)
+    sheet.worksheet.repeat_rows(0, HEADER_ROW)
+    sheet.worksheet.freeze_panes(HEADER_ROW + 1, labels)
+
+
+def foot_page(sheet: Sheet, page: Page, row: int) -> int:
+    """The footer, in cells for the screen. Print has it on every page already. Returns the next free row."""
+    sheet.paragraph(row, page.legend, font_size=8, align="center", top=1)
+    sheet.paragraph(row + 1, "      ".join(_footer_parts(page)), bold=True, font_size=9, align="center")
+    last = row if page.legend and not _has_room_for_legend(page) else row - 1
+    sheet.worksheet.print_area(0, 0, last, len(sheet.widths) - 1)
+    return row + 2
+
+
+def _footer_parts(page: Page) -> list[str]:
+    return [each for each in (page.number, page.edition, page.effective) if each]
+
+
+def _footer(page: Page, legend: str) -> str:
+    number, edition, legend = (
+        text.replace("&", "&&") for text in (page.number[:40], f"{page.edition[:40]}\n{page.effective}".strip(), legend)
+    )
+    return f"&L&8 {number}&C&7 {legend}&R&8 {edition}"
+
+
+def _has_room_for_legend(page: Page) -> bool:
+    return len(_footer(page, page.legend)) <= _FOOTER_ROOM
+
+
+def _printed_footer(page: Page) -> str:
+    return _footer(page, page.legend if _has_room_for_legend(page) else "")
+
 
 CONTENTS = "Contents"
 VERDICT = f"{CONTENTS}!B3"
@@ -66,11 +154,11 @@ def write_manual_page(sheet: Sheet, page: Page, formulas: Formulas) -> None:
     sheet.link(foot_page(sheet, page, row + 4) + 1, 0, CONTENTS)
 
 
-def _headings(exhibit: Exhibit, labels: list[list[str]], words: Mapping[str, str]) -> list[Heading]:
+def _headings(exhibit: Exhibit, labels: list[list[str]], words: Mapping[str, str]) -> list[SheetHeading]:
     headings = []
     for at, key in enumerate(exhibit.keys):
         text = words.get(key.name, key.heading)
-        headings.append(Heading(text, min(max(len(text), 9, *(len(each[at]) for each in labels)) + 2, 62)))
+        headings.append(SheetHeading(text, min(max(len(text), 9, *(len(each[at]) for each in labels)) + 2, 62)))
     for name, column in exhibit.columns.items():
         text, rows = words.get(name, column.heading), exhibit.rows.values()
         texts = [
@@ -79,7 +167,7 @@ def _headings(exhibit: Exhibit, labels: list[list[str]], words: Mapping[str, str
         longest = max(len(text) // 3 + 2, 9, *map(len, (*texts, *text.split())))
         width = min(int(longest * (1 if column.format else 1.2)) + 3, 50)
         number = f"({column.number})\n" if column.number else ""
-        headings.append(Heading(number + text, width, "right" if column.format else "left"))
+        headings.append(SheetHeading(number + text, width, "right" if column.format else "left"))
     return headings
 
 

@@ -29,7 +29,7 @@ class Spot(NamedTuple):
     column: int
 
 
-class Line(NamedTuple):
+class WorkingLine(NamedTuple):
     """A row of the Workings or the Inputs sheet. With no figures, it heads a block."""
 
     label: str
@@ -53,7 +53,7 @@ class Formulas:
         self._exhibits = set(exhibits)
         self.spots: dict[Figure, Spot] = {}
         """Where each figure's own value or formula stands."""
-        self.lines: dict[str, list[Line]] = {WORKINGS: [], INPUTS: []}
+        self.lines: dict[str, list[WorkingLine]] = {WORKINGS: [], INPUTS: []}
         self.pending: deque[tuple[Spot, Figure]] = deque()
         """Cells on those two sheets that are still to be written."""
         self._shown: dict[Figure, dict[Spot, None]] = {}
@@ -92,7 +92,7 @@ class Formulas:
         start: str = sheet + xl_rowcol_to_cell(first.row, first.column)
         return start if last is None or last == first else f"{start}:{xl_rowcol_to_cell(last.row, last.column)}"
 
-    def _add_line(self, sheet: str, line: Line) -> int:
+    def _add_line(self, sheet: str, line: WorkingLine) -> int:
         row = FIRST_ROW + len(self.lines[sheet])
         self.lines[sheet].append(line)
         for column, figure in enumerate(line.figures, 1):
@@ -114,7 +114,7 @@ class Formulas:
         if figure not in self.spots:
             if not self._needs_a_cell(figure):
                 return None
-            self._add_line(INPUTS if self.is_given(figure) else WORKINGS, Line(label_of(figure), [figure]))
+            self._add_line(INPUTS if self.is_given(figure) else WORKINGS, WorkingLine(label_of(figure), [figure]))
         return self._reference(self.spots[figure])
 
     def _range(self, figures: Sequence[Figure], across: bool = False) -> str | None:
@@ -135,13 +135,15 @@ class Formulas:
             for figure in (each for figures in scattered for each in figures if self.is_given(each)):
                 self._term(figure)  # an input belongs on the Inputs sheet, not among the workings
             subject = self._subject if isinstance(self._subject, str) else label_of(self._subject)
-            self._add_line(WORKINGS, Line(f"For {subject}"))
+            self._add_line(WORKINGS, WorkingLine(f"For {subject}"))
             for figures in zip(*scattered, strict=True):
                 self._add_line(
                     WORKINGS,
-                    Line(label_of(next((each for each in figures if each.operands or each.home), figures[0])), figures),
+                    WorkingLine(
+                        label_of(next((each for each in figures if each.operands or each.home), figures[0])), figures
+                    ),
                 )
-            self._add_line(WORKINGS, Line(""))
+            self._add_line(WORKINGS, WorkingLine(""))
         return [found or self._range(figures) or "" for figures, found in zip(lists, ranges, strict=True)]
 
     def _written_out(self, figure: Figure) -> str | None:

@@ -16,11 +16,10 @@ from isofile.reading.configs.document import dotted, parse_document
 from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.configs.validation import validate
 from isofile.reading.fields import NUMERIC, Field, TableSpec
-from isofile.reading.scratch import scratch_folder
 from isofile.reading.tables.table import Table
-from isofile.writing.workbook.sheet import count_lines, sheet_name
-from isofile.writing.workbook.styles import DATE, Styles, new_workbook
-from isofile.writing.workbook.tables import laid_out, name_of, written
+from isofile.scratch import scratch_folder
+from isofile.writing.workbook.origin import laid_out, name_of, written
+from isofile.writing.workbook.sheet import DATE, Styles, count_lines, new_workbook, sheet_name
 
 INPUTS_FILE = "inputs.xlsx"
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

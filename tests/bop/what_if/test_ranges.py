@@ -6,8 +6,8 @@ from scipy import stats
 from support import ROOT, cli, complete, figure, half_up
 
 import isofile
-from isofile.bop.what_if.ranges import ranges
 from isofile.bop.what_if.sharing import untouched
+from isofile.bop.what_if.uncertainty import ranges
 from isofile.engine.run import Run
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing

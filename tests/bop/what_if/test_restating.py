@@ -8,10 +8,10 @@ import pytest
 from made_up import Businessowners
 from support import ROOT, cli, contents, half_up, read_csv, refusal, write, write_rows
 
-from isofile.audit.sensitivity.study import Study
+from isofile.audit.sensitivity import Study
 from isofile.bop.what_if.reach import reach
 from isofile.engine.notices import mark_cells
-from isofile.engine.questions import Step
+from isofile.engine.questions import SensitivityStep
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
 
@@ -285,6 +285,6 @@ def test_restating_a_books_summaries_gives_what_its_records_give(book):
 
 def test_a_trial_on_records_is_the_run_itself(book):
     key = "trend.sales.severity_pct"
-    trial = Study(book[2], find_filing(book[0])[1], [], None).outcome(Step("", "", [(key, "12")]))
+    trial = Study(book[2], find_filing(book[0])[1], [], None).outcome(SensitivityStep("", "", [(key, "12")]))
     assert not trial.restate
     assert trial.overall == pytest.approx(run({key: 12}, False, book[0]).headlines()[-1].cell.figure.value)

@@ -14,10 +14,8 @@ from workbooks import Spreadsheet, oregon_workbooks, stored, written
 
 import isofile
 from isofile.errors import IsofileError
-from isofile.importing.workbook.alignment import Alignment
-from isofile.importing.workbook.filing import import_workbook
-from isofile.importing.workbook.formulas import is_same_formula
-from isofile.importing.workbook.reading import is_own_workbook
+from isofile.importing.workbook.changes import Alignment, is_same_formula
+from isofile.importing.workbook.filing import import_workbook, is_own_workbook
 
 A3, B1 = "A3 present and revised", "B1-1 property experience"
 AFTER_OVERRIDES = ("Workings", "Checks", "Inputs", "isofile", "Assumptions")

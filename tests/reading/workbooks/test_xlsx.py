@@ -7,7 +7,7 @@ from support import write
 from isofile import IsofileError
 from isofile.reading.circulars.source import read_lines
 from isofile.reading.workbooks.cells import Formula
-from isofile.reading.workbooks.package import Package
+from isofile.reading.workbooks.package import Archive
 from isofile.reading.workbooks.workbook import Workbook
 
 CASES = Path(__file__).parent / "cases"
@@ -70,7 +70,7 @@ def test_no_height_or_width_hides_and_the_sheet_is_parsed_once(monkeypatch):
     columns = '<cols><col min="2" max="16384" width="0"/></cols>'
     book = book_with(f'<row>{cells}</row><row ht="0">{cells}</row><row hidden="true">{cells}</row>', columns)
     book.lines("Data")
-    monkeypatch.delattr(Package, "elements")
+    monkeypatch.delattr(Archive, "elements")
     assert book.concealed("Data") == ([2, 3], [1], [])
 
 

@@ -5,9 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, complete, read_csv
 
-from isofile.engine.charts import Chart, Panel, Series
-from isofile.writing.charts.axis import scale_of
-from isofile.writing.charts.drawing import WIDTH, drawings_of
+from isofile.engine.documents import Chart, ChartSeries, Panel
+from isofile.writing.charts import WIDTH, drawings_of, scale_of
 from isofile.writing.shapes import Box, Label, Stroke
 
 VALUES = st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=70)
@@ -17,7 +16,7 @@ STYLES = st.sampled_from(["points", "hollow", "dropped", "line", "dashed", "tick
 @settings(max_examples=80)
 @given(VALUES, st.booleans())
 def test_a_scale_takes_in_every_value_with_ticks_that_read_true(values, is_percent):
-    scale = scale_of(Panel("", [], [Series("", "line", list(enumerate(values)))], is_percent=is_percent))
+    scale = scale_of(Panel("", [], [ChartSeries("", "line", list(enumerate(values)))], is_percent=is_percent))
     assert all(-1e-6 <= scale.share(each) <= 1 + 1e-6 for each in values)
     read = [float(each.replace(",", "").rstrip("%")) / (100 if is_percent else 1) for each in scale.labels]
     assert read == pytest.approx(scale.ticks, rel=1e-9, abs=1e-15)
@@ -28,7 +27,7 @@ def test_a_scale_takes_in_every_value_with_ticks_that_read_true(values, is_perce
 @settings(max_examples=40)
 @given(VALUES, STYLES, st.sampled_from(["", "701", "W" * 40, "a long name " * 8]), st.booleans(), st.integers(1, 4))
 def test_every_shape_is_inside_its_drawing(values, style, name, is_horizontal, count):
-    series = [Series(name, style, list(enumerate(values)))] * 2
+    series = [ChartSeries(name, style, list(enumerate(values)))] * 2
     panel = Panel(name, [name] * len(values), series, 1.0, is_horizontal)
     for drawing in drawings_of(Chart("", "", [panel] * count)):
         for shape in drawing.shapes:
@@ -39,7 +38,7 @@ def test_every_shape_is_inside_its_drawing(values, style, name, is_horizontal, c
 
 @pytest.mark.parametrize("is_horizontal", [False, True])
 def test_bars_run_from_the_baseline_in_proportion(is_horizontal):
-    panel = Panel("", ["Up", "Down"], [Series("", "bars", [(0, 0.08), (1, -0.01)])], 0.02, is_horizontal, True)
+    panel = Panel("", ["Up", "Down"], [ChartSeries("", "bars", [(0, 0.08), (1, -0.01)])], 0.02, is_horizontal, True)
     (drawing,) = drawings_of(Chart("", "", [panel]))
     up, down = (each for each in drawing.shapes if isinstance(each, Box))
     if is_horizontal:

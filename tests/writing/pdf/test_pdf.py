@@ -15,14 +15,14 @@ import pytest
 from pypdf import PdfReader
 from support import ROOT, cli, complete, contents, data, read_csv
 
-from isofile.engine.charts import Chart, Panel, Series
+from isofile.engine.documents import Chart, ChartSeries, Panel
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.layout import Column
-from isofile.writing.charts.drawing import drawings_of
+from isofile.writing.charts import drawings_of
 from isofile.writing.outline import Picture
 from isofile.writing.outputs import write_outputs
-from isofile.writing.pdf.exhibits import section_sheets
 from isofile.writing.pdf.file import pdf_bytes
+from isofile.writing.pdf.filing import section_sheets
 
 FILINGS = ["bop/oregon-2018", "cpp/oregon-2018", "adopt/example", "forty"]
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
@@ -244,7 +244,7 @@ def test_a_chart_of_six_panels_is_on_one_page_with_its_tables_last_row(rows):
     exhibit = Exhibit("X1_any", "Any", [Column("key", "Key", None)], {"value": Column("value", "Value")})
     for at in range(rows):
         exhibit.row(f"row{at}").put("value", *data(at))
-    panels = [Panel(f"Panel{at}", ["a"] * 30, [Series("", "line", [(0, 1), (1, 2)])]) for at in range(6)]
+    panels = [Panel(f"Panel{at}", ["a"] * 30, [ChartSeries("", "line", [(0, 1), (1, 2)])]) for at in range(6)]
     pictures = {exhibit.name: [Picture("Caption", drawings_of(Chart("", "", panels)))]}
     *_, last = pypdfium2.PdfDocument(pdf_bytes(section_sheets("Section", [exhibit], pictures), "Title"))
     assert {f"row{rows - 1}", "Panel0", "Panel5", "Caption"} <= dict(words_on(last)).keys()

@@ -1,0 +1,75 @@
+"""One policy, row by row, as figures that `explain` can follow. premiums.py has the same steps for the whole book."""
+
+from functools import partial
+
+from isofile.adopt.config import AdoptConfig
+from isofile.adopt.premiums import Rating, Terms
+from isofile.adopt.stages.book import book
+from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.effects import PREMIUMS, put_premiums
+from isofile.adopt.stages.multiplier import multiplier
+from isofile.adopt.stages.rerating import NOTICES, POLICIES
+from isofile.engine.review import Stage
+from isofile.engine.run import Run
+from isofile.errors import IsofileError, quoted
+from isofile.figures.exhibit import find_exhibits
+from isofile.figures.figure import Figure, Source
+from isofile.figures.functions import greater, limited, rounded, rounded_down, total
+from isofile.figures.layout import Layout
+from isofile.reading.records.sql import literal
+from isofile.reading.values import parse_text
+
+POLICY = Layout("{name}", "Policy", [("policy", "Policy")], PREMIUMS)
+
+
+def look_up(run: Run[AdoptConfig], table: str, row: str) -> None:
+    """Opens one policy, or else the adopted filing's tables, which an explanation may have led to."""
+    name = table.lower().removesuffix(".csv")
+    if name in (POLICIES, NOTICES, "policy"):
+        run.result(Stage("policy", "One policy", partial(_open_policy, name, row)))
+        return
+    try:
+        find_exhibits(list(run.exhibits), table)
+    except IsofileError:
+        adopted = run.result(circular).run
+        run.exhibits |= {name: each for name, each in adopted.exhibits.items() if name not in run.exhibits}
+
+
+def _open_policy(name: str, policy: str, run: Run[AdoptConfig]) -> None:
+    rating, rows = run.result(multiplier).rating, _rows(run, parse_text(policy))
+    ratio = rating.proposed.multiplier / rating.current.multiplier
+    premium = total(premium for _, premium, _ in rows)
+    rerated = total((premium * factor * ratio).named(f"{label}, proposed") for label, premium, factor in rows)
+    current, proposed = rounded(premium, 2), rounded(rerated, 2)
+    has_premium = current.value > 0
+    if has_premium:
+        current = _charged(rating.current, premium)
+        proposed = _capped(rating, _charged(rating.proposed, rerated), current)
+    put_premiums(run.open(POLICY, name=name).row(policy), current, proposed)
+
+
+def _rows(run: Run[AdoptConfig], policy: str) -> list[tuple[str, Figure, Figure]]:
+    """Each row's label, premium and factor."""
+    own = run.result(book)
+    found = own.query(f"SELECT record, cell, premium / 100 FROM book WHERE policy = {literal(policy)} ORDER BY record")
+    if not found:
+        raise IsofileError(f"{own.records.file}: has no policy {quoted(policy)}. Write it as the book does.")
+    cells, rows = list(own.cells.values()), []
+    for at, (record, cell, dollars) in enumerate(found, 1):
+        label = f"Row {at} ({', '.join(cells[cell].labels)})"
+        premium = Figure(dollars, source=Source("data", *own.records.source(record), "premium", policy))
+        premium.name = f"{label}, current"
+        rows.append((label, premium, cells[cell]["factor"]))
+    return rows
+
+
+def _charged(terms: Terms, rows: Figure) -> Figure:
+    premium = rounded(rows + terms.expense_constant if terms.expense_constant else rows, 2)
+    return greater(premium, rounded(terms.minimum, 2)) if terms.minimum and terms.minimum.value else premium
+
+
+def _capped(rating: Rating, premium: Figure, current: Figure) -> Figure:
+    rise, fall = rating.max_increase, rating.max_decrease
+    least = (current - rounded_down(current * fall, 2)).named("The least that the cap allows") if fall else None
+    most = (current + rounded_down(current * rise, 2)).named("The most that the cap allows") if rise else None
+    return limited(premium.named("Premium before caps") if rating.has_caps else premium, least, most)

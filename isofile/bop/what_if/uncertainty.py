@@ -1,0 +1,149 @@
+"""Tables Q1 and Q2: the confidence interval of each indication, and the effect of rounding the loss costs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import GROUPS, WHOLE_STATE, WORDING, slug
+from isofile.bop.experience import latest_loss_costs
+from isofile.bop.present_loss_costs import territories
+from isofile.bop.stages.credibility import credibility
+from isofile.bop.stages.indications import indications
+from isofile.bop.stages.level_changes import level_changes
+from isofile.bop.stages.loss_costs import LossCost, loss_costs
+from isofile.engine.review import Stage, stage
+from isofile.engine.run import Run
+from isofile.figures.exhibit import Exhibit, Row
+from isofile.figures.figure import Figure, constant
+from isofile.figures.formats import CHANGE, FINE_CHANGE, PERCENT, TWO_PLACES
+from isofile.figures.functions import average, greater, sqrt, weighted_or_plain_average
+from isofile.figures.layout import Column, Layout, numbered
+from isofile.figures.operations import ROUND
+from isofile.methods.intervals import effective_count, standard_deviation, student_multiple
+
+COVERAGE = 0.90
+RANGES = Layout(
+    "Q1_indication-ranges",
+    "Standard errors and 90% intervals of the indications",
+    [("group", "Group")],
+    numbered(
+        Column("indicated_pct", "Indicated", CHANGE),
+        Column("standard_deviation", "Standard deviation of the years"),
+        Column("effective_years", "Effective years", TWO_PLACES),
+        Column("credibility", "Credibility"),
+        Column("standard_error_pct", "Standard error", PERCENT),
+        Column("t", "Student's t"),
+        Column("low_pct", "Low", CHANGE),
+        Column("high_pct", "High", CHANGE),
+    ),
+    [
+        "(2) is of Table B1's experience ratios. (3) is 1 over the sum of the squared year weights. (5) = (4) × (2) / "
+        "the square root of (3). (7) and (8) are (1) less and plus (5) × (6).",
+        "The interval covers only chance variation between the years: it leaves out any error in the trend, "
+        "development, excess and expense factors, and in the expected ratio that takes the rest of the weight.",
+    ],
+)
+
+
+@stage("ranges", "Ranges of the indications (Q1)")
+def ranges(run: Run[BopConfig]) -> None:
+    """One year alone shows no variation, and gets no range."""
+    weights = {year: each for year, each in zip(run.config.years, run.config.year_weights, strict=True) if each.value}
+    if len(weights) < 2:
+        return
+    indicated, exhibit = run.result(indications), run.open(RANGES)
+    for group, indication in indicated.items():
+        row = exhibit.row(group)
+        change = row.put("indicated_pct", indication.factor - 1)
+        spread = row.put("standard_deviation", standard_deviation([_ratio(run, group, year) for year in weights]))
+        years = row.put("effective_years", effective_count(run.config.year_weights))
+        z = row.put("credibility", run.result(credibility)[group].z)
+        error = row.put("standard_error_pct", z * spread / sqrt(years))
+        margin = error * row.put("t", constant(round(student_multiple(COVERAGE, len(weights) - 1), 3)))
+        row.put_all({"low_pct": greater(change - margin, -1), "high_pct": change + margin})
+
+
+def _ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
+    name = f"B1-{list(GROUPS).index(group) + 1}_{slug(group)}-experience"
+    return run.exhibits[name].rows[year,]["experience_ratio"]
+
+
+_GREATEST_MISS = 0.005
+ROUNDING = Layout(
+    "Q2_rounding-effects",
+    "From the selected changes to the filed ones",
+    [("coverage", "Coverage")],
+    numbered(
+        Column("selected_pct", "Selected", FINE_CHANGE),
+        Column("unrounded_pct", "Before rounding", FINE_CHANGE),
+        Column("filed_pct", "Filed", CHANGE),
+        Column("mix_pct", "Effect of the mix", FINE_CHANGE),
+        Column("rounding_pct", "Effect of rounding", FINE_CHANGE),
+        Column("difference_pct", "Filed less selected", FINE_CHANGE),
+    ),
+    [
+        "(2) is the change that Table A3's loss costs make before they are rounded to three places. (4) = (2) - (1): "
+        "Table B2 balances on all the years, and a filed change is weighted on the latest. (5) = (3) - (2), "
+        "and includes any override of a loss cost. (6) = (4) + (5)."
+    ],
+)
+
+
+@stage("rounding", "Effects of rounding (Q2)")
+def rounding(run: Run[BopConfig]) -> Exhibit:
+    run.result(level_changes)
+    exhibit, summary = run.open(ROUNDING), run.exhibits["A1_summary"].rows
+    for group, indication in run.result(indications).items():
+        _put(exhibit.row(group), summary[group,], indication.selected_change, _unrounded_change(run, group))
+    for name, filed in ((key[0], row) for key, row in summary.items() if key[0] not in run.config.groups):
+        groups = [group for group in run.config.groups if name == "total" or group != "property"]
+        weights = [summary[group,]["loss_costs"] for group in groups]
+        selected, unrounded = (
+            weighted_or_plain_average((exhibit.row(group)[column] for group in groups), weights)
+            for column in ("selected_pct", "unrounded_pct")
+        )
+        _put(exhibit.row(name, label=filed.label, total=True), filed, selected, unrounded)
+    _warn_of_missed_build_backs(run, [exhibit.row(group) for group in run.config.groups])
+    return exhibit
+
+
+def _put(row: Row, summary: Row, selected: Figure, unrounded: Figure) -> None:
+    selected, unrounded = row.put("selected_pct", selected), row.put("unrounded_pct", unrounded)
+    filed = row.put("filed_pct", summary["filed_pct"])
+    row.put_all(
+        {"mix_pct": unrounded - selected, "rounding_pct": filed - unrounded, "difference_pct": filed - selected}
+    )
+
+
+def _change(cost: LossCost) -> Figure:
+    revised = cost.revised.operands[0] if cost.revised.kind == "override" else cost.revised
+    return (revised.operands[0] if revised.operation is ROUND else revised) / cost.present - 1
+
+
+def _unrounded_change(run: Run[BopConfig], group: str) -> Figure:
+    costs, changes, weights = run.result(loss_costs), [], []
+    for coverage in run.config.covered(group):
+        for territory, weight in latest_loss_costs(run, coverage).items():
+            if territory == WHOLE_STATE:
+                return average(_change(costs[coverage, each]) for each in territories(run))
+            changes.append(_change(costs[coverage, territory]))
+            weights.append(weight)
+    return weighted_or_plain_average(changes, weights)
+
+
+def _warn_of_missed_build_backs(run: Run[BopConfig], rows: Sequence[Row]) -> None:
+    for row in rows:
+        capping = run.exhibits.get(f"A3_{slug(row.key[0])}-build-back")
+        is_built_back = capping and any(
+            each["capped"].value != each["uncapped"].value for each in capping.rows.values()
+        )
+        if is_built_back and abs(row["difference_pct"].value) > _GREATEST_MISS + 1e-9:
+            run.warn(
+                f"{WORDING[row.key[0]]}: the build-back gives {CHANGE.shown(row['filed_pct'].value)} for a selected "
+                f"{CHANGE.shown(row['selected_pct'].value)}, because the loss costs are then rounded to three places. "
+                f"See Table Q2, and try other swing_caps or another selected_change_pct.",
+                row["filed_pct"],
+            )
+
+
+QUESTIONING_STAGES: tuple[Stage[Run[BopConfig], Any], ...] = (ranges, rounding)

@@ -1,0 +1,1 @@
+"""What the commands show on the console. A command imports its view only when it runs."""

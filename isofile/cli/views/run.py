@@ -1,0 +1,144 @@
+"""A run on the console: its progress, its exhibits, its files and its explanations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from isofile.engine.locate import filings_of, is_shipped
+from isofile.engine.review import Stage
+from isofile.engine.run import Run
+from isofile.errors import IsofileError
+from isofile.figures.exhibit import Exhibit
+from isofile.figures.notice import TITLES
+from isofile.reading.configs.document import read_document
+from isofile.reading.files import shown_path
+from isofile.reviews import REVIEWS, review_named
+from isofile.writing.console import Screen, Strip, printable
+from isofile.writing.layout import OVERRIDE_MARK
+
+if TYPE_CHECKING:
+    from isofile.engine.explanations import Step
+
+
+class Bar:
+    """A progress bar on stderr. Off a terminal it is nothing."""
+
+    def __init__(self, task: str) -> None:
+        self.bar = None
+        console = Screen(stderr=True).console
+        if console.is_terminal:
+            from rich import progress
+
+            columns = (progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn())
+            self.bar = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False), *columns, console=console, transient=True
+            )
+            self.task = self.bar.add_task(printable(task), total=1)
+            self.bar.start()
+
+    def show(self, fraction: float) -> None:
+        if self.bar:
+            self.bar.update(self.task, completed=fraction)
+
+    def close(self) -> None:
+        if self.bar:
+            self.bar.stop()
+
+
+class Progress:
+    def __init__(self, screen: Screen | None) -> None:
+        self.screen = screen
+        self.bar: Bar | None = None
+
+    def started(self, heading: str) -> None:
+        if self.screen:
+            self.screen.paragraph(heading, "bold")
+
+    def stage_done(self, stage: Stage[Any, Any], exhibits: Sequence[Exhibit]) -> None:
+        if self.screen and exhibits:
+            self.screen.line(f"  done  {stage.name:<18} {stage.title}")
+
+    def working(self, task: str, fraction: float | None) -> None:
+        if fraction is None:
+            if self.bar:
+                self.bar.close()
+            self.bar = None
+        elif self.screen:
+            if self.bar is None:
+                self.bar = Bar(task)
+                if self.bar.bar is None:  # a log gets one line in place of the bar
+                    self.screen.line(f"  {task}...")
+            self.bar.show(fraction)
+
+
+def show_filings() -> None:
+    rows = []
+    for review in REVIEWS:
+        for name, path in filings_of(review).items():
+            try:
+                data = review_named(review).completed(read_document(path)).data
+            except IsofileError:
+                data = None
+            stated = (
+                [str(data.get(key) or "") for key in ("state", "filing")]
+                if isinstance(data, dict)
+                else ["(unreadable)", ""]
+            )
+            rows.append([f"{review}/{name}", *stated, "shipped" if is_shipped(path) else shown_path(path)])
+    headings = ("Filing", "State", "Number", "Config")
+    Screen().table([Strip(heading, [row[at] for row in rows]) for at, heading in enumerate(headings)], 1)
+
+
+def show_run(screen: Screen, run: Run[Any], show_all: bool) -> None:
+    own = [each.name for each in run.made_by.get(run.only_stage, [])] if run.only_stage else run.filing.review.summary
+    for name in run.exhibits if show_all else own:
+        screen.exhibit(run.exhibits[name], "Synthetic data" if run.config.synthetic else "")
+    if not own:
+        screen.line(f"The {run.only_stage} stage has nothing to do for this filing.")
+    if not run.only_stage:
+        show_headlines(screen, run)
+
+
+def show_headlines(screen: Screen, run: Run[Any]) -> None:
+    screen.line()
+    for cell, each in run.overridden():
+        screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {each.formula_value}.")
+    cells = run.headlines()
+    changes = ", ".join(f"{label} {cell.shown}{OVERRIDE_MARK if cell.override else ''}" for label, cell in cells)
+    kinds = {each.kind for _, cell in cells for each in cell.notices} | (
+        {"synthetic"} if run.config.synthetic else set()
+    )
+    caveats = ", ".join(title.lower() for kind, title in TITLES.items() if kind in kinds)
+    screen.line(f"{run.filing.review.change}{f' ({caveats})' if caveats else ''}: {changes}", "bold")
+
+
+def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> None:
+    if folder is None:
+        screen.line("\nNothing was written. Add --out DIR to keep these exhibits.")
+        return
+    count = sum(name.endswith(".csv") for name in names)
+    parts = ([f"{count} CSV files"] if count else []) + [name for name in names if not name.endswith(".csv")]
+    screen.line(f"Wrote {', '.join(parts)} and the manifest to {shown_path(folder)}")
+
+
+def show_explanation(run: Run[Any], root: Step) -> None:
+    screen = Screen()
+    fork, last, rail = ("+- ", "`- ", "|  ") if screen.console.options.ascii_only else ("├─ ", "└─ ", "│  ")
+    screen.paragraph(run.filing.heading, "dim")
+    stack, is_cut = [(root, "", "")], False
+    while stack:
+        step, lead, indent = stack.pop()
+        is_cut |= step.is_cut
+        screen.line(f"{lead}{step.title}", "bold")
+        inner = indent + (rail if step.children else "   ")
+        for line in step.lines:
+            screen.line(inner + line) if ", line " in line else screen.paragraph(line, indent=inner)
+        if step.is_cut:
+            screen.line(f"{inner}... {step.address}".rstrip(), "dim")
+        for at, child in enumerate(reversed(step.children)):
+            stack.append((child, indent + (fork if at else last), indent + (rail if at else "   ")))
+    screen.line()
+    more = " Where a step ends in ..., explain the table, row and column after the dots, or raise --depth."
+    screen.paragraph("Each figure appears once, as near the top as it is used." + (more if is_cut else ""), "dim")

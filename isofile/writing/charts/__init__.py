@@ -1,1 +1,0 @@
-"""Charts as shapes, which the report and the PDF both show."""
