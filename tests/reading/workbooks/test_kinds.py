@@ -167,7 +167,7 @@ SPREADSHEET = 'xmlns="urn:schemas-microsoft-com:office:spreadsheet"'
 @pytest.mark.parametrize(
     ("text", "kind"),
     [
-        ((CASES / "html.xls").read_text(), "a web page"),
+        ((CASES.parent.parent / "cases/books/html.xls").read_text(), "a web page"),
         ("\r\n <!-- export -->\n<TABLE border=1><tr><td>é", "a web page"),
         ('<?xml version="1.0"?>\n<!DOCTYPE html>\n<html>', "a web page"),
         (f'<?xml version="1.0"?>\n<?mso-application progid="Excel.Sheet"?>\n<Workbook {SPREADSHEET}>', "an XML Spre"),

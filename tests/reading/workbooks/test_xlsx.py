@@ -10,7 +10,7 @@ from isofile.reading.workbooks.cells import Formula
 from isofile.reading.workbooks.package import Archive
 from isofile.reading.workbooks.workbook import Workbook
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parent.parent / "cases" / "books"
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 
 
