@@ -1,6 +1,6 @@
 """`isofile adopt init`: the synthetic example to edit, or an adoption rolled forward to the next circular."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from isofile.adopt.config import FORMULA, AdoptConfig
@@ -21,7 +21,7 @@ from isofile.reading.configs.schema import day_of
 _COPIED = "# Every output says so while the book is still the one that init copied. Delete this line to accept it.\n"
 
 
-def fresh(name: str, records: Sequence[Path] | None) -> Draft:
+def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
     if records is not None:
         raise IsofileError("--records is for bop. Start the adoption without it, and name your book in its config.")
     draft = Draft(shipped_run(REVIEW, "example"), name)

@@ -1,6 +1,6 @@
 """`isofile bop init`: a sample filing, a synthetic one on raw records, or last year's rolled forward."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from isofile.bop.config import BopConfig
@@ -49,7 +49,7 @@ def _use_own_cost_factors(draft: Draft) -> None:
         draft.config.remove(key)
 
 
-def fresh(name: str, records: Sequence[Path] | None) -> Draft:
+def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
     source = shipped_run(REVIEW, "oregon-2018")
     draft = Draft(source, name)
     draft.as_sample()

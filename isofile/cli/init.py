@@ -33,6 +33,9 @@ if TYPE_CHECKING:
 @click.option(
     "--records", is_flag=True, help="Start from premium and loss records: the FILEs, or synthetic ones (bop only)."
 )
+@click.option("--premiums", multiple=True, metavar="FILE", help="A file of premium records. Implies --records.")
+@click.option("--losses", multiple=True, metavar="FILE", help="A file of loss records. Implies --records.")
+@click.option("--monthly", multiple=True, metavar="FILE", help="A file of monthly history. Implies --records.")
 @click.option("--workbook", is_flag=True, help="Put the input tables in one workbook, with a sheet for each.")
 def init(
     name: str,
@@ -42,6 +45,7 @@ def init(
     original: str | None,
     records: bool,
     workbook: bool,
+    **by_kind: Sequence[str],
 ) -> None:
     """Start a filing: a commented config and input tables to edit. Never overwrites.
 
@@ -51,7 +55,10 @@ def init(
     """
     from isofile.engine.new_filing import require_free
 
-    starts = [flag for flag, given in (("--from", source), ("--copy", original), ("--records", records)) if given]
+    named = [f"--{kind}" for kind, words in by_kind.items() if words]
+    records = records or bool(named)
+    flags = {"--from": source, "--copy": original, named[0] if named else "--records": records}
+    starts = [flag for flag, given in flags.items() if given]
     if starts[1:] or (original and workbook):
         raise click.UsageError(f"{' and '.join([*starts, '--workbook'][:2])} cannot be used together.")
     if files and not records:
@@ -68,7 +75,9 @@ def init(
         draft = starter.rolled_forward(run_filing(review, source), name, restate)
         draft.note_state()
     else:
-        draft = starter.fresh(name, [Path(file) for file in expanded(files)] if records else None)
+        paths = {kind: list(map(Path, expanded(words))) for kind, words in by_kind.items()}
+        paths["unsorted"] = list(map(Path, expanded(files)))
+        draft = starter.fresh(name, paths if records else None)
     _create(draft, workbook, bool(source))
 
 

@@ -1,6 +1,6 @@
 """`isofile cpp init`: a sample filing, or last year's rolled forward."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME
@@ -14,7 +14,7 @@ from isofile.figures.csv_text import as_text
 from isofile.figures.rounding import shortest
 
 
-def fresh(name: str, records: Sequence[Path] | None) -> Draft:
+def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
     if records is not None:
         raise IsofileError("--records is for the Businessowners review. This one starts from cells.")
     source: Run[CppConfig] = shipped_run(REVIEW, "oregon-2018")

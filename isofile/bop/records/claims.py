@@ -103,13 +103,18 @@ def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, li
         ),
         Rule(f"{IS_PERCENT} AND deductible > 1", "deductible", "is more than 100%"),
     )
-    with opened(run, settings, key, LAYOUTS["losses"].fields, *rules) as sorter:
+    fields = [
+        field._replace(optional=settings.row_per_claim) if field.name == "occurrence" else field
+        for field in LAYOUTS["losses"].fields
+    ]
+    with opened(run, settings, key, fields, *rules) as sorter:
         ledger = open_ledger(sorter)
         rows = sort_rows(sorter, ledger, kinds)
         check_ledger(sorter, ledger, rows.is_wanted)
         earliest = sorter.period.year_start(sorter.period.years - max(_LONG_HISTORY, *config.trend_fit_years))
         check_period(sorter.records, earliest, day_of(settings.evaluated))
-        check_occurrences(sorter.records)
+        if not settings.row_per_claim:
+            check_occurrences(sorter.records)
         summary = summarise(
             sorter, ledger, rows, {kind: _severity_trends(config, factors, kind) for kind in kinds}, values
         )

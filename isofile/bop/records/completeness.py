@@ -1,7 +1,7 @@
 """Finds what looks missing from the records. It would move the indication without any error."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate
@@ -13,6 +13,7 @@ from isofile.bop.records.period import Period, runs_of
 from isofile.bop.records.sorting import Sorter, plain
 from isofile.errors import counted, listing, quoted
 
+_YEAR = 365
 _THIN = 0.5
 """A month is thin below this share of the usual."""
 _DIP = 0.75
@@ -28,12 +29,16 @@ def short_dates(sorter: Sorter) -> Iterator[Finding]:
     period, first, last = sorter.period, min(sorter.days), max(sorter.days)
     are_policies = sorter.key.endswith("premiums")
     what = "effective date" if are_policies else "accident date"
-    # Terms may all start on January 1, or each quarter's first day, and a date may be only its year.
-    gap = max(sorter.gap_by_chance, _usual_step(sorter.days))
+    has_only_years = sorter.records.has_only_years("effective" if are_policies else "accident_date")
+    if has_only_years and period.last_day.month != 12:
+        text = f"has only a year for each {what}, but the experience years end in {period.last_day:%B}. The assumed "
+        yield Finding("dates", f"{text}day decides the year. Set dates.experience_ending to a December 31.")
+    step = _YEAR if has_only_years or sorter.has_common_term else _usual_step(sorter.days)
+    gap = max(sorter.gap_by_chance, step)
     if (period.last_day - last).days > gap:
         text = f"the last {what} is {last}, but the experience runs to {period.last_day}. Are records missing?"
         yield Finding("dates", text)
-    has_common_start = first == period.start and _usual_step(sorter.days) >= 365
+    has_common_start = first == period.start and step == _YEAR
     if are_policies and first >= period.start and not has_common_start:
         text = f"the first {what} is {first}. Are the policies already in force on {period.start} missing?"
         yield Finding("dates", text)
@@ -44,9 +49,8 @@ def short_dates(sorter: Sorter) -> Iterator[Finding]:
 
 def _usual_step(days: Collection[date]) -> int:
     """The days between dates that keep to a calendar, such as each January 1. Others have none."""
-    (_, on_usual_day), *_ = Counter((day.month, day.day) for day in days).most_common(1)
-    if on_usual_day == len(days) > 1:
-        return 366
+    if len(days) > 1 and len({(day.month, day.day) for day in days}) == 1:
+        return _YEAR
     return 183 if len({day.day for day in days}) == 1 and len({day.month % 3 for day in days}) == 1 else 0
 
 
@@ -96,11 +100,13 @@ def thin_counts(period: Period, thing: str, counts: Sequence[int], amounts: Sequ
 
 
 def losses_without_exposure(
-    period: Period, in_force: Mapping[tuple[str, str], Sequence[float]], claims: ClaimMonths
+    sorter: Sorter, in_force: Mapping[tuple[str, str], Sequence[float]], claims: ClaimMonths
 ) -> Iterator[Finding]:
+    period, span = sorter.period, 12 if sorter.records.has_only_years("accident_date") else 1
     bare: dict[str, list[tuple[str, int, int, float]]] = defaultdict(list)
     for (coverage, territory, month), (count, amount) in claims.items():
-        if amount and ((coverage, territory) not in in_force or in_force[coverage, territory][month] <= 0):
+        start = month - month % span
+        if amount and max(in_force.get((coverage, territory), ())[start : start + span], default=0) <= 0:
             bare[territory].append((coverage, month, count, amount))
     for territory, cells in sorted(bare.items()):
         coverages, months, counts, amounts = zip(*cells, strict=True)

@@ -55,7 +55,8 @@ def open_ledger(sorter: Sorter) -> Ledger:
         terms = [f"coalesce(TRY_CAST({each} * {UNITS} AS BIGINT), 0)" for each in columns if each in amounts]
         return f"({' + '.join(terms) or 0})"
 
-    rows = f"SELECT *, {added('loss', 'case_reserve')} - {added('recovery')} AS indemnity, "
+    rows = f"SELECT {_with_occurrences(sorter, dated)}, "
+    rows += f"{added('loss', 'case_reserve')} - {added('recovery')} AS indemnity, "
     rows += f"{added('alae', 'alae_reserve')} AS expense"
     if dated is None:
         records.query(f"CREATE TEMP VIEW ledger AS {rows} FROM records")
@@ -71,6 +72,18 @@ def open_ledger(sorter: Sorter) -> Ledger:
     sorter.refuse(f"records WHERE {dated} IS NULL", dated, "is blank")
     _follow_snapshots(sorter, f"{rows}, {dated} AS since")
     return Ledger("snapshots", f"(since <= '{evaluated}' AND until > '{evaluated}')", amounts)
+
+
+def _with_occurrences(sorter: Sorter, dated: str | None) -> str:
+    """SQL for every column. Under `row_per_claim`, a row with no occurrence code is given one of its own."""
+    if not sorter.settings.row_per_claim:
+        return "*"
+    uncoded = "records WHERE occurrence IS NULL"
+    if dated:
+        sorter.refuse(uncoded, "occurrence", f"is needed to follow a claim from one {dated} to the next")
+    text = "has no occurrence code on {rows}, with losses of {amount}. Each is assumed to be an occurrence by itself."
+    sorter.find("shape", uncoded, "loss", text, is_warning=False)
+    return "* REPLACE (coalesce(occurrence, 'record ' || (record + 1)) AS occurrence)"
 
 
 def _is_early(dated: str) -> str:

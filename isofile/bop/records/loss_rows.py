@@ -148,6 +148,8 @@ def _first_year(sorter: Sorter, ledger: Ledger, groups: Sequence[_Group], unknow
     first_day, by_year, year = min(each.first_day for each in groups), Counter[int](), 0
     for group in (each for each in groups if each.is_valued):
         by_year[group.year] += group.records
+    if sorter.records.has_only_years("accident_date"):
+        first_day = first_day.replace(month=1, day=1)
     if ledger.shape == "transactions":  # an extract that starts at a booking date lacks the early part of old claims
         first_day = max(first_day, sorter.records.query(f"SELECT min(since) - {_REPORTING_DAYS} FROM ledger")[0][0])
     while (

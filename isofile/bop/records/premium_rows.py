@@ -19,6 +19,7 @@ _IS_AUDIT = (
 )
 _MOST_WITHOUT_POLICY = 1_000_000
 _MOSTLY_EVEN = 0.6
+_COMMON_TERM = 0.75
 _FIRST_ROWS = 2000
 _ALIKE_BY_CHANCE = 0.01
 """Without a policy column, different policies give like rows. Up to this share of exposure, they are only listed."""
@@ -86,6 +87,7 @@ def read_rows(sorter: Sorter, levels: list[str]) -> Written:
         listed += tallied(f"{dated} FROM audits UNION ALL BY NAME {others}")
     records.query(f"CREATE TEMP TABLE earning AS {' UNION ALL BY NAME '.join(earning)}")
     first_day, starting = _count(sorter, listed)
+    sorter.has_common_term = _has_common_term(starting)
     _check_shape(sorter, has_one_day, has_fractions)
     return Written(sorter, levels, is_wanted, first_day, starting)
 
@@ -173,6 +175,13 @@ def _count(sorter: Sorter, listed: str) -> tuple[date, Starting]:
         cents[reason] += amount
     sorter.amounts.update({reason: amount / AMOUNT for reason, amount in cents.items()})
     return first_day, starting
+
+
+def _has_common_term(starting: Starting) -> bool:
+    by_month = [0.0] * 12
+    for (_, month), (_, exposure) in starting.items():
+        by_month[month % 12] += abs(exposure)
+    return max(by_month) > _COMMON_TERM * sum(by_month)
 
 
 def _check_shape(sorter: Sorter, has_one_day: bool, has_fractions: bool) -> None:

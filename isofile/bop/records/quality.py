@@ -107,9 +107,8 @@ def _by_month(run: Run[BopConfig], earned: Earned, read: Pass) -> Iterator[tuple
             (read.sorter, each)
             for each in completeness.thin_counts(period, f"{coverage} claim", counts[coverage], losses[coverage])
         )
-    yield from (
-        (read.sorter, each) for each in completeness.losses_without_exposure(period, earned.months, read.summary.months)
-    )
+    for finding in completeness.losses_without_exposure(read.sorter, earned.months, read.summary.months):
+        yield read.sorter, finding
 
 
 def _monthly_exhibit(

@@ -92,6 +92,8 @@ class Sorter:
         self.other_states: set[str] = set()
         self.days: set[date] = set()
         """Among them are the first and last dates in use."""
+        self.has_common_term = False
+        """Whether most of the exposure takes effect in one month of the year."""
         self.findings: list[Finding] = []
         self._has_blank_state = False
         self._problems: dict[tuple[str, str | None], str] = {}
@@ -190,14 +192,14 @@ class Sorter:
             more = f" and {count - 1:,} more" if count > 1 else ""
             raise IsofileError(f"{self.records.place(record)}{more}, column {column}: {cause}.")
 
-    def find(self, check: str, rows: str, amount: str, text: str) -> None:
+    def find(self, check: str, rows: str, amount: str, text: str, is_warning: bool = True) -> None:
         """A finding about some rows, if there are any. `text` has a place for their {rows} and their {amount}."""
         cents = f"sum((({amount}) * 100)::BIGINT)"
         record, count, added = self.records.query(f"SELECT min(record), count(*), {cents} FROM {rows}")[0]
         if count:
             said = text.format(rows=counted(count, "row"), amount=dollars(added / 100))
             self.findings.append(
-                Finding(check, f"{said} The first is {self.records.place(record)}.", count, added / 100)
+                Finding(check, f"{said} The first is {self.records.place(record)}.", count, added / 100, is_warning)
             )
 
     def find_repeats(self, rows: str, amount: str, what: str) -> tuple[int, float]:

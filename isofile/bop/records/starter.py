@@ -1,21 +1,25 @@
 """`isofile bop init --records`: a filing that starts from raw records."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import COVERAGES
-from isofile.bop.records import synthetic
-from isofile.bop.records.drafting import Files, as_yaml, lines_of, names_of, sort_files
+from isofile.bop.records import synthetic, usual_names
+from isofile.bop.records.column_matching import match_code
+from isofile.bop.records.config_drafting import ZIP_TABLE, as_yaml, lines_of, names_of
+from isofile.bop.records.user_files import Files, sort_files
 from isofile.engine.starter import Draft
-from isofile.errors import IsofileError, listing
+from isofile.errors import listing, quoted
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.dates import a_year_on, month_end
 from isofile.reading.configs.schema import day_of
 
 _RECORD_FILES = ("premiums", "losses", "multistate_premiums", "multistate_losses", "monthly")
-_ZIP_TABLE = "zip-territories.csv"
+_DATED_TABLES = ("indices", "index_averages", "exposure_increases", "ec_excess", "aop_excess")
+_WEIGHTS = {1: "1", 2: "0.4 0.6", 3: "0.2 0.3 0.5", 4: "0.1 0.2 0.3 0.4"}
+"""For records with fewer years than the sample has."""
 
 _SYNTHETIC = """\
 # Raw records. These are synthetic: put your own in their place, and remove `synthetic`.
@@ -43,12 +47,12 @@ _SETTINGS = """\
 """
 
 
-def add_records(draft: Draft, files: Sequence[Path]) -> None:
+def add_records(draft: Draft, files: Mapping[str, Sequence[Path]]) -> None:
     """Points a draft at the user's record files, or with none, at a synthetic book. It has no state tables by now."""
     for key in ("development.k", "development.credibility_years", "credibility.selected_standards"):
         draft.config.remove(key)
-    if files:
-        _add_own(draft, sort_files(files))
+    if any(files.values()):
+        _add_own(draft, sort_files(files, draft.name))
     else:
         _add_synthetic(draft)
 
@@ -72,27 +76,27 @@ def _add_synthetic(draft: Draft) -> None:
 
 
 def _add_own(draft: Draft, files: dict[str, Files]) -> None:
-    if missing := [kind for kind in ("premiums", "losses") if kind not in files]:
-        found = [f"{each.paths[0].name} holds {kind}" for kind, each in files.items()]
-        raise IsofileError(
-            f"--records needs a file of {' and one of '.join(missing)}. By its columns, {listing(found)}."
-        )
-    folder, (end, evaluated) = draft.inputs_folder.absolute(), _set_dates(draft, files["losses"])
-    _add_tables(draft, files)
+    folder, constants = draft.inputs_folder.absolute(), _add_tables(draft, files)
+    end = _experience_end(draft, files["premiums"], files["losses"])
+    evaluated = month_end(end, 3)
+    _move_dates(draft, end, _has_only_years(files["premiums"], files["losses"]))
     states = (
         files["premiums"].states or files["losses"].states or (files["monthly"].states if "monthly" in files else [])
     )
     lines = ["# Raw records. The mapping is drafted from their headings and values.", "records:", "  to_confirm:"]
-    lines += [f"    - {as_yaml(each)}" for each in _guesses(files, states, end, evaluated)]
-    lines += [line for key in _RECORD_FILES if key in files for line in lines_of(key, files[key], folder, _ZIP_TABLE)]
+    lines += [f"    - {as_yaml(guess)}" for guess in _guesses(files, states, end, evaluated)]
+    lines += [line for key in _RECORD_FILES if key in files for line in lines_of(key, files[key], folder, constants)]
+    if files["losses"].has_row_per_claim:
+        lines.append("  row_per_claim: true")
     if "multistate_losses" not in files:
         lines.append(f"  multistate_losses: {names_of(files['losses'], folder)}    # read as above")
     settings = _SETTINGS.format(state=as_yaml(states[0]) if states else "", evaluated=evaluated)
     draft.config.append("\n".join([*lines, settings]))
-    taken = [f"{listing(path.name for path in each.paths)} as {key.replace('_', ' ')}" for key, each in files.items()]
-    draft.notes.append(f"By their columns, init takes {'; '.join(taken)}.")
+    taken = [f"{listing(path.name for path in own.paths)} as {key.replace('_', ' ')}" for key, own in files.items()]
+    draft.notes.append(f"init takes {'; '.join(taken)}.")
     draft.notes.append(
-        "The files stay where they are. Check how the config reads them, under `records`: a run warns until you delete "
+        "The files stay where they are. Check how the config reads them, under `records`, and fill in each line that "
+        "has a `?`. A run warns until you delete "
         f"`to_confirm`. The indices, the multistate tables and the selections are from ISO's filing "
         f"{draft.source.config.filing}. Delete the lines for the triangles or trend_history to have them built from "
         "your records instead."
@@ -100,9 +104,22 @@ def _add_own(draft: Draft, files: dict[str, Files]) -> None:
 
 
 def _guesses(files: dict[str, Files], states: Sequence[str], end: date, evaluated: date) -> Iterator[str]:
-    for key, each in files.items():
-        if each.drafted.columns or each.drafted.codes:
-            yield f"The columns and codes of the {key.replace('_', ' ')} are as mapped."
+    for key, own in files.items():
+        kind = key.replace("_", " ")
+        yield f"The columns and codes of the {kind} are as mapped."
+        for heading, reason in own.ignored.items():
+            yield f"The column {quoted(heading)} of the {kind} is ignored, since it {reason}."
+        if own.has_only_years("effective"):
+            yield f"{quoted(own.headings['effective'])} is the year of the {kind}, and each term is that calendar year."
+        if own.has_only_years("accident_date"):
+            yield f"{quoted(own.headings['accident_date'])} is the accident year of the {kind}, and July 1 is assumed."
+    if _has_only_years(files["premiums"], files["losses"]):
+        yield "The experience is in calendar years, with the weights under `year_weights`."
+        yield "The placeholder tables are the sample's with their dates moved. They are not the figures of those years."
+    if files["losses"].has_row_per_claim:
+        yield "No claim number was found, so each row of the losses is a whole claim and its own occurrence."
+    if "coverage" not in files["premiums"].headings:
+        yield "The premiums are all for the one coverage under `coverages`. Losses of any other are left out."
     yield "Premium rows are changes, with annual amounts in dollars, and need no rating factors."
     yield f"The experience ends on {end}, and losses are valued at {evaluated}, net of deductibles, with case reserves."
     if states[1:]:
@@ -111,38 +128,63 @@ def _guesses(files: dict[str, Files], states: Sequence[str], end: date, evaluate
         yield "Excess factors come from this book's own losses, which smooths little. Give multistate ones if you can."
 
 
-def _set_dates(draft: Draft, losses: Files) -> tuple[date, date]:
-    """The sample's dates stay if the losses end near them. Otherwise they all move by whole quarters."""
-    dates, spans = draft.source.config.dates, losses.drafted.spans
-    end = day_of(dates.experience_ending)
-    last = spans["accident_date"][1] if "accident_date" in spans else end
+def _has_only_years(premiums: Files, losses: Files) -> bool:
+    return premiums.has_only_years("effective") or losses.has_only_years("accident_date")
+
+
+def _experience_end(draft: Draft, premiums: Files, losses: Files) -> date:
+    """The sample's date if the losses end near it, or else a quarter's end. Bare years need a year's end."""
+    end = day_of(draft.source.config.dates.experience_ending)
+    first, last = losses.spans.get("accident_date", (date.min, end))
+    if _has_only_years(premiums, losses):
+        is_whole = losses.has_only_years("accident_date") or last.month == 12
+        last_year = last.year if is_whole else last.year - 1
+        if premiums.has_only_years("effective") and "effective" in premiums.spans:
+            last_year = min(last_year, premiums.spans["effective"][1].year)
+        if weights := _WEIGHTS.get(last_year - first.year + 1):
+            draft.config.set("year_weights", weights.split())
+        return date(last_year, 12, 31)
     if month_end(end, -6) < last < month_end(end, 12):
-        return end, month_end(end, 3)
+        return end
     last += timedelta(days=15)
-    if valued := spans.get("valuation_date") or spans.get("transaction_date"):
+    if valued := losses.spans.get("valuation_date") or losses.spans.get("transaction_date"):
         last = min(last, month_end(valued[1], -3))
-    months = (12 * (last.year - end.year) + last.month - end.month - (last != month_end(last))) // 3 * 3
-    draft.config.set("dates.experience_ending", month_end(end, months).isoformat())
-    for key in ("last_approval", "effective"):
-        draft.config.set(f"dates.{key}", month_end(day_of(getattr(dates, key)), months).replace(day=1).isoformat())
-    for table in ("indices", "index_averages", "exposure_increases"):
-        draft.needs_data[f"tables.{table}"] = draft.config.get(f"tables.{table}")
-    return month_end(end, months), month_end(end, months + 3)
+    months = 12 * (last.year - end.year) + last.month - end.month - (last != month_end(last))
+    return month_end(end, months // 3 * 3)
 
 
-def _add_tables(draft: Draft, files: dict[str, Files]) -> None:
-    """What the records cannot give starts as a sample, which every output marks until it is replaced."""
-    premiums, source = files["premiums"].drafted, draft.source
-    found = [premiums.codes.get("coverage", {}).get(code, code).lower() for code in premiums.values.get("coverage", ())]
-    coverages = [each for each in COVERAGES if each in found or premiums.unmatched] or list(COVERAGES)
+def _move_dates(draft: Draft, end: date, with_tables: bool) -> None:
+    """The sample's other dates keep their distance from the end of the experience, in its tables too if asked."""
+    dates = draft.source.config.dates
+    sample_end = day_of(dates.experience_ending)
+    years = end.year - sample_end.year
+    if months := 12 * years + end.month - sample_end.month:
+        draft.config.set("dates.experience_ending", end.isoformat())
+        for key in ("last_approval", "effective"):
+            draft.config.set(f"dates.{key}", month_end(day_of(getattr(dates, key)), months).replace(day=1).isoformat())
+        for key in filter(draft.config.get, (f"tables.{table}" for table in _DATED_TABLES)):
+            if with_tables:
+                path = draft.source.filing.path_of(draft.config.get(key))
+                header, *rows = (line.split(",") for line in path.read_text(encoding="utf-8").splitlines())
+                for row in rows:
+                    is_year = row[0].isdigit()
+                    row[0] = str(int(row[0]) + years if is_year else month_end(date.fromisoformat(row[0]), months))
+                draft.write_table(key, [header, *rows], "placeholder-")
+            draft.needs_data[key] = draft.config.get(key)
+
+
+def _add_tables(draft: Draft, files: dict[str, Files]) -> dict[str, str]:
+    """Samples for what the records cannot give, marked until replaced. It gives the constants that suit them."""
+    source, coded = draft.source, [files["premiums"], files["losses"]]
+    codes = files["premiums"].codes.get("coverage", ["buildings"])
+    found = [match_code(code, usual_names.CODES["coverage"]) for code in codes]
+    coverages = [coverage for coverage in COVERAGES if coverage in found or None in found] or list(COVERAGES)
     draft.config.set("coverages", coverages)
-    coded = [each for key, each in files.items() if key in ("premiums", "losses")]
-    if zips := sorted(
-        {code for each in files.values() if each.has_zip_codes for code in each.drafted.values["territory"]}
-    ):
-        draft.files[_ZIP_TABLE] = csv_bytes([["code", "territory"], *([as_text(code), ""] for code in zips)])
-        draft.needs_data["records.code_tables"] = _ZIP_TABLE
-    names = next((each.drafted.values.get("territory") for each in coded if not each.has_zip_codes), None) or ["001"]
+    if zips := sorted({code for own in files.values() if own.has_zip_codes for code in own.codes["territory"]}):
+        draft.files[ZIP_TABLE] = csv_bytes([["code", "territory"], *([as_text(code), ""] for code in zips)])
+        draft.needs_data["records.code_tables"] = ZIP_TABLE
+    listed = (own.codes["territory"] for own in coded if own.codes.get("territory") and not own.has_zip_codes)
+    names = next(listed, ["001"])
     samples = {record.key[0]: record["loss_cost"].value for record in source.table("tables.present_loss_costs")}
     rows = [[coverage, as_text(name), f"{samples[coverage]:.3f}"] for coverage in coverages for name in names]
     draft.write_table("tables.present_loss_costs", [["coverage", "territory", "loss_cost"], *rows])
@@ -153,6 +195,7 @@ def _add_tables(draft: Draft, files: dict[str, Files]) -> None:
             draft.config.set(f"tables.{table}", draft.needs_data[f"tables.{table}"])
     elif files["monthly"].states[1:]:
         draft.config.remove("excess")
+    return {"territory": names[0], "coverage": coverages[0], "loss_type": "aop", "risks": "1"}
 
 
 def roll_records(draft: Draft) -> None:
