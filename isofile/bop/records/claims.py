@@ -78,7 +78,10 @@ def claims(run: Run[BopConfig]) -> Claims | None:
             )
     limits = loss_factors.large_loss_limits(run, settings)
     keys = [key for key in ("losses", "multistate_losses") if record_file(config, key)]
-    passes = each_of(lambda key: _read(run, settings, key, factors, limits), keys)
+    if record_file(config, "multistate_losses") is settings.losses:  # its faults are reported once, under `losses`
+        passes = {key: _read(run, settings, key, factors, limits) for key in keys}
+    else:
+        passes = each_of(lambda key: _read(run, settings, key, factors, limits), keys)
     return Claims(factors, passes["losses"], passes.get("multistate_losses"))
 
 

@@ -96,7 +96,7 @@ def _score(field: Field, sample: Sample) -> float:
         is_named = _best_likeness(heading, usual_names.YEARS.get(field.name, ()))
         return _LEAST_SCORE + is_named / 1000 if is_named > 0.75 else 0
     by_name = _best_likeness(heading, (field.name, *field.aliases, *usual_names.HEADINGS.get(field.name, ())))
-    if re.fullmatch(usual_names.AMOUNTS.get(field.name, ""), squashed(heading)):
+    if sample.sizes and re.fullmatch(usual_names.AMOUNTS.get(field.name, ""), squashed(heading)):
         by_name = max(by_name, 0.7)
     codes, by_values = usual_names.CODES.get(field.name), 0.0
     if codes and (distinct := sample.distinct[:100]):

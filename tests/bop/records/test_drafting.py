@@ -31,6 +31,7 @@ VALUES = {
     "numbers": [str(20100000 + 7 * row) for row in range(200)],
     "serial": [str(row) for row in range(1, 201)],
     "flags": ["0", "1"] * 100,
+    "zeros": ["0"] * 200,
     "years": ["2009", "2010"] * 100,
     "closed": ["Closed"] * 200,
     "prose": [f"water damage at building {row}" for row in range(200)],
@@ -53,6 +54,7 @@ VALUES = {
         ("losses", "State", "closed", []),
         ("losses", "loss", "flags", []),
         ("losses", "loss", "serial", []),
+        ("losses", "clm", "zeros", []),
         ("losses", "Loss No", "numbers", []),
         ("losses", "Loss Year", "years", ["accident_date"]),
         ("losses", "AY", "years", ["accident_date"]),
@@ -116,6 +118,7 @@ def test_experience_with_only_years_runs_once_the_constants_are_taken(years, num
     losses = write_fund(years, number)
     cli("bop", "init", "own", "--records", "claims.csv", "policies.csv")
     lacking = re.findall(r"(\w+)\.csv, line 1: there is no column '(\w+)'", cli("bop", "check", "own", status=2).stderr)
+    assert len(lacking) == 5
     assert set(lacking) == {
         *(("policies", column) for column in ("territory", "coverage")),
         *(("claims", column) for column in ("territory", "coverage", "loss_type")),
