@@ -107,7 +107,7 @@ def _read(run: Run[BopConfig], settings: Records, key: str, factors: Exhibit, li
         Rule(f"{IS_PERCENT} AND deductible > 1", "deductible", "is more than 100%"),
     )
     fields = [
-        field._replace(optional=settings.row_per_claim) if field.name == "occurrence" else field
+        field._replace(optional=bool(settings.row_per_claim)) if field.name == "occurrence" else field
         for field in LAYOUTS["losses"].fields
     ]
     with opened(run, settings, key, fields, *rules) as sorter:

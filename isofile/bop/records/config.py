@@ -69,7 +69,7 @@ class Records(Section):
     loss_rows: Annotated[str, OneOf(("transactions", "snapshots"))] | None = setting(
         "Whether a row adds to its claim or replaces it. Left out, snapshots if there is a valuation date.", None
     )
-    row_per_claim: bool = setting("Whether a loss row with no occurrence code is an occurrence by itself.", False)
+    row_per_claim: bool | None = setting("Whether a loss row with no occurrence code is its own occurrence.", None)
     groups: list[Group] = setting("The groups whose experience comes from the records.", list(GROUPS))
     excluded_coverages: list[Text] = setting(
         "Coverages in the records that are no part of the review.",

@@ -54,7 +54,7 @@ VALUES = {
         ("losses", "State", "closed", []),
         ("losses", "loss", "flags", []),
         ("losses", "loss", "serial", []),
-        ("losses", "clm", "zeros", []),
+        ("losses", "claimcst0", "zeros", []),
         ("losses", "Loss No", "numbers", []),
         ("losses", "Loss Year", "years", ["accident_date"]),
         ("losses", "AY", "years", ["accident_date"]),
