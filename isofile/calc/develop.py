@@ -49,6 +49,7 @@ def develop(
     location: Location,
     names: Sequence[str | None],
     is_incremental: bool,
+    is_all_actual: bool,
     judgment: Judgment,
     answers_ultimates: bool,
     decimals: int | None,
@@ -56,12 +57,12 @@ def develop(
     """`names` are the origin, age and value columns, where the user has named them."""
     if judgment.method == "best-3-of-5" and judgment.latest is not None and judgment.latest < 3:
         raise IsofileError("--latest must be 3 or more for best-3-of-5, which drops the highest and the lowest.")
-    table = _read(location, names)
+    table = _read(location, names, is_all_actual)
     cells, remarks = _in_order(table)
     if is_incremental:
         cells = _accumulated(cells, table)
     else:
-        check_triangle(table, "If so, give --incremental.")
+        check_triangle(table, "If so, give --incremental.", is_all_actual)
     links = links_of(cells)
     if not links:
         raise IsofileError(f"{table.file}: has figures at fewer than two ages, so there is nothing to develop.")
@@ -75,7 +76,7 @@ def develop(
     return answer._replace(before=[ratios], after=[ultimates])
 
 
-def _read(location: Location, names: Sequence[str | None]) -> Table:
+def _read(location: Location, names: Sequence[str | None], is_all_actual: bool) -> Table:
     given = {squashed(name) for name in names if name}
     choices = [
         [name] if name else [each for each in usual if squashed(each) not in given]
@@ -84,7 +85,8 @@ def _read(location: Location, names: Sequence[str | None]) -> Table:
     origin, age, value = (Field(first, "text", aliases=others) for first, *others in choices)
     require_distinct([origin, age, value])
     spec = TableSpec("", [origin, age], [value._replace(type="amount", blank=True, sign="any")], True)
-    table = read_triangle(location, spec, any(names[1:]), " Name the columns with --origin, --age and --value.")
+    hint = " Name the columns with --origin, --age and --value."
+    table = read_triangle(location, spec, any(names[1:]), hint, is_all_actual)
     table.refuse_repeats(where_hint(table))
     return table
 

@@ -182,6 +182,7 @@ def trend(
     "--tail", type=click.FloatRange(0, 1000, min_open=True), metavar="X", help="Development beyond the last age."
 )
 @click.option("--incremental", is_flag=True, help="The amounts are each period's own, and are added up first.")
+@click.option("--all-actual", is_flag=True, help="Every figure is an actual valuation: none is carried or projected.")
 @click.option(
     "--exclude",
     multiple=True,
@@ -199,6 +200,7 @@ def develop(
     latest: int | None,
     tail: float | None,
     incremental: bool,
+    all_actual: bool,
     exclude: list[Exclusion],
     ultimates: bool,
     decimals: int | None,
@@ -218,7 +220,8 @@ def develop(
     if tail != tail:
         raise click.UsageError("--tail must be a number.")
     names = [long[part] for part in ("origin", "age", "value")]
-    return develop(location, names, incremental, Judgment(average, latest, tail, exclude), ultimates, decimals)
+    judgment = Judgment(average, latest, tail, exclude)
+    return develop(location, names, incremental, all_actual, judgment, ultimates, decimals)
 
 
 @calc.command("minimum-bias")

@@ -88,7 +88,7 @@ def _check_meaning(read: list[tuple[Supplied, Table]]) -> None:
     taken: dict[tuple[str, tuple[int, ...]], str] = {}
     for supplied, table in read:
         if supplied.spec.is_triangle:
-            check_triangle(table, "A filing's triangles must be cumulative.")
+            check_triangle(table, "A filing's triangles must be cumulative.", is_filings=True)
         else:
             check_series(table)
         if table.file.endswith("]") and not supplied.file.sheet:

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from statistics import median_high
 from typing import NamedTuple
 
-from isofile.errors import listing, quoted, suggestion
+from isofile.errors import listing, quoted, sentence, suggestion
 from isofile.figures.figure import Unit
 from isofile.figures.rounding import shortest
 from isofile.reading import values
@@ -100,6 +100,14 @@ class InputColumn:
         except ValueError:
             return None
 
+    def fault_in(self, text: str) -> str:
+        """Why a cell cannot be read, as a sentence. A sound cell has none."""
+        try:
+            self.read(text)
+        except ValueError as error:
+            return sentence(str(error))
+        return ""
+
     @cached_property
     def slack(self) -> float:
         """Half of the last place to which most of the column's figures are written."""
@@ -135,6 +143,11 @@ class InputColumn:
                 f"{quoted(text)} may be two figures, since the file has '{self.thousands}' between thousands. If it "
                 f"is one, state the file's decimal mark in {self.setting('decimal')}"
             )
+        self._require_in_bounds(text, measure)
+        return measure
+
+    def _require_in_bounds(self, text: str, measure: Measure) -> None:
+        field = self.field
         if field.sign != "any" and (measure.value < 0 or (measure.value == 0 and field.sign == "positive")):
             raise ValueError(f"is {text}, and must be {'above zero' if field.sign == 'positive' else 'zero or more'}")
         if field.most is not None and measure.value > field.most:
@@ -143,7 +156,6 @@ class InputColumn:
         if field.type == "percent" and isinstance(text, values.UnknownFormat) and 0 < abs(measure.value) < 0.01:
             other_reading = shortest(measure.value * 10_000)
             raise ValueError(f"{text} could be {text}% or {other_reading}%. Save the workbook as .xlsx")
-        return measure
 
     def read_time(self, text: str, order: DateOrder | None) -> date | int:
         """A date, a month, the end of a term or a year, under one order of day, month and year."""

@@ -64,14 +64,19 @@ def note_cells(columns: Sequence[InputColumn], lines: Sequence[Line]) -> None:
 
 def settle(files: Sequence[FileColumns]) -> None:
     """Gives each column of files that are read together its conventions."""
+    marks: set[DecimalMark] = set()
+    for file in files if len(files) > 1 else ():
+        take_shown_marks(file)
+        marks |= {column.mark for column in file.numbers if column.mark and _number_readings(column)}
     for file in files:
-        _settle_numbers(file)
+        _settle_numbers(file, min(marks) if len(marks) == 1 else None)
     shown = [_shown_orders(file) for file in files]
     elsewhere = {orders[0] for by_column in shown for orders in by_column.values() if len(orders) == 1}
     for file, by_column in zip(files, shown, strict=True):
         for column, orders in by_column.items():
             column.order = column.order or _chosen_order(column, orders, elsewhere, file)
-            _settle_date_forms(column, file)
+            _settle_years(column, file)
+            _report_date_forms(column, file.receipt)
         _report_differences(file)
 
 
@@ -163,13 +168,14 @@ def _thousands(file: FileColumns) -> Iterator[tuple[str, InputColumn, str]]:
                 yield "" if isinstance(text, Typed) or text.isdigit() else thousands_mark(text, mark), column, text
 
 
-def _settle_numbers(file: FileColumns) -> None:
+def _settle_numbers(file: FileColumns, elsewhere: DecimalMark | None) -> None:
+    """`elsewhere` is the decimal mark that the files which are read with this one show."""
     cells = (text for column in file.numbers for text in column.written if text)
-    if not all(map(PLAIN.fullmatch, cells)) or any(column.grid.delimiter == ";" for column in file.numbers):
+    is_plain_csv = all(column.grid.delimiter == "," for column in file.numbers) and all(map(PLAIN.fullmatch, cells))
+    if not is_plain_csv:
         take_shown_marks(file)
         for column in file.numbers:
-            if not column.mark and column.grid.delimiter == ";":
-                column.mark = _mark_among_semicolons(column)
+            column.mark = column.mark or elsewhere or _usual_mark(column, file.receipt)
         _doubt_spaces(file)
     for column in file.numbers:
         column.mark = column.mark or "."
@@ -177,13 +183,18 @@ def _settle_numbers(file: FileColumns) -> None:
         _settle_percents(column, file.receipt)
 
 
-def _mark_among_semicolons(column: InputColumn) -> DecimalMark:
-    """A file with semicolons between its columns has no American reading."""
-    doubt = _in_doubt(_number_readings(column), _MARKS)
-    if doubt and (column.field.type == "amount" or "." in doubt):
-        way = f"State the file's decimal mark in {column.setting('decimal')}"
+def _usual_mark(column: InputColumn, receipt: Receipt) -> DecimalMark:
+    """For a file that does not show its mark. One with semicolons between its columns has no American reading."""
+    doubt, delimiter = _in_doubt(_number_readings(column), _MARKS), column.grid.delimiter
+    if doubt is None:
+        return "."
+    is_amount, way = column.field.type == "amount", f"State the file's decimal mark in {column.setting('decimal')}"
+    if delimiter == ";" and (is_amount or "." in doubt):
         raise _refusal(column, doubt, f"could have a decimal mark or a thousands separator. {way}")
-    return "," if doubt else "."
+    if delimiter not in (",", ";") and is_amount and "." in doubt:
+        text = f"the point in column {column.field.name} could part thousands, and is read as a decimal point."
+        receipt.warn([column.written[doubt]], f"{text} {way}.", doubt)
+    return "," if delimiter == ";" else "."
 
 
 def _doubt_spaces(file: FileColumns) -> None:
@@ -199,25 +210,27 @@ def _doubt_spaces(file: FileColumns) -> None:
 
 def _settle_percents(column: InputColumn, receipt: Receipt) -> None:
     """Where only some figures have a percent sign, the others are in points or are fractions, whichever is nearer."""
-    field = column.field
-    if field.type == "percent":
-        column.convention += ", in percent"
-    if field.type == "amount" or field.has_two_units or "%" not in "".join(column.written):
-        return
-    sizes = {text: abs(value) for text in column.written if (value := number_or_none(text, column.mark or "."))}
+    field, sizes = column.field, {}
+    if field.type != "amount" and not field.has_two_units and "%" in "".join(column.written):
+        sizes = {text: abs(value) for text in column.written if (value := number_or_none(text, column.mark or "."))}
     signed = [size for text, size in sizes.items() if "%" in text]
     unsigned = [size for text, size in sizes.items() if "%" not in text]
     if signed and unsigned:
-        ratio = median(unsigned) / median(signed)
         is_as_printed = len(signed) == 1 and "%" in next(iter(sizes))  # a filing signs only a column's first figure
-        seem_points, seem_fractions = (1 / 30 if is_as_printed else 1 / 3) < ratio < 30, 1 / 300 < ratio < 1 / 30
-        column.has_bare_percents = seem_points or field.type == "percent"
-        is_clear = seem_points or (ratio > 1 / 30 if field.type == "percent" else seem_fractions)
-        reading = "percents too" if column.has_bare_percents else "they stand, so that 1 is 100%"
-        text = f"only some figures in column {field.name} have a percent sign. The others are read as {reading}."
-        (receipt.note if is_clear else receipt.warn)(None, text)
-    if field.type != "percent" and signed and (column.has_bare_percents or not unsigned):
+        _settle_unsigned(column, median(unsigned) / median(signed), is_as_printed, receipt)
+    if field.type == "percent" or column.has_bare_percents or (signed and not unsigned):
         column.convention += ", in percent"
+
+
+def _settle_unsigned(column: InputColumn, ratio: float, is_as_printed: bool, receipt: Receipt) -> None:
+    """`ratio` is of the unsigned figures to the signed ones: about 1 if they are points, and 0.01 if fractions."""
+    seem_points, seem_fractions = (1 / 30 if is_as_printed else 1 / 3) < ratio < 30, 1 / 300 < ratio < 1 / 30
+    is_headed = column.field.type == "percent"
+    column.has_bare_percents = seem_points or is_headed
+    is_clear = ratio > 1 / 30 if is_headed else seem_points or seem_fractions
+    reading = "percents too" if column.has_bare_percents else "they stand, so that 1 is 100%"
+    text = f"only some figures in column {column.field.name} have a percent sign. The others are read as {reading}."
+    (receipt.note if is_clear else receipt.warn)(None, text)
 
 
 def _shown_orders(file: FileColumns) -> dict[InputColumn, list[DateOrder]]:
@@ -286,28 +299,30 @@ def _form_of(text: str, column: InputColumn) -> str:
     return "year first" if text[:4].isdigit() else "in words"
 
 
-def _settle_date_forms(column: InputColumn, file: FileColumns) -> None:
-    field, receipt = column.field, file.receipt
-    if field.in_year and any(map(YEAR.fullmatch, column.written)):
-        is_own_end = field.in_year == "end" and sum(other.position == column.position for other in file.columns) < 2
-        column.has_only_years = not is_own_end and not any(
-            column.read_or_none(text) for text in column.written if not column.lacks_value(text)
-        )
-    if field.in_year and column.has_only_years:
-        receipt.note(None, f"column {field.name} has only years. Each is assumed to be {_DAYS_ASSUMED[field.in_year]}.")
-    forms: dict[str, dict[str, date]] = {}
-    for text in column.written:
-        day = column.read_or_none(text)
-        if isinstance(day, date) and day != date.max:
-            forms.setdefault(_form_of(text, column), {})[text] = day
-    column.convention = listing(forms) if forms else "years" if field.type == "year" else "dates"
+def _settle_years(column: InputColumn, file: FileColumns) -> None:
+    """A column of nothing but years is read as dates where its field says which day to assume."""
+    field = column.field
+    is_own_end = field.in_year == "end" and sum(other.position == column.position for other in file.columns) < 2
+    if not field.in_year or is_own_end or not any(map(YEAR.fullmatch, column.written)):
+        return
+    if not any(column.read_or_none(text) for text in column.written if not column.lacks_value(text)):
+        column.has_only_years = True
+        text = f"column {field.name} has only years. Each is assumed to be {_DAYS_ASSUMED[field.in_year]}."
+        file.receipt.note(None, text)
+
+
+def _report_date_forms(column: InputColumn, receipt: Receipt) -> None:
+    days = {text: day for text in column.written if isinstance(day := column.read_or_none(text), date)}
+    days = {text: day for text, day in days.items() if day != date.max}
+    forms = dict.fromkeys(_form_of(text, column) for text in days)
+    column.convention = listing(forms) if forms else "years" if column.field.type == "year" else "dates"
     if len(forms) < 2:
         return
     # Excel makes a date of each text that fits its own order, swapping day and month, and leaves the rest as text.
-    as_text = [day for own in forms.values() for text, day in own.items() if separator_of(text)]
-    fixed = [day for own in forms.values() for text, day in own.items() if not separator_of(text)]
-    text = f"column {field.name} has dates in more than one form: {column.convention}."
-    if as_text and min(day.day for day in as_text) > 12 >= max(day.day for day in fixed):
+    as_text = [day.day for text, day in days.items() if separator_of(text)]
+    stored = [day.day for text, day in days.items() if not separator_of(text)]
+    text = f"column {column.field.name} has dates in more than one form: {column.convention}."
+    if as_text and stored and min(as_text) > 12 >= max(stored):
         cause = "Excel may have swapped the day and the month wherever it could, and left the other dates as text."
         receipt.warn(None, f"{text} {cause} Export the column again.")
     else:

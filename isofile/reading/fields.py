@@ -65,6 +65,11 @@ class Field(NamedTuple):
         return not (self.optional or self.blank or self.type == "end")
 
     @property
+    def adds_up(self) -> bool:
+        """Whether a total row may have the sum of its figures."""
+        return self.type in ("amount", "number") and not self.has_two_units
+
+    @property
     def is_label(self) -> bool:
         """Whether it stays text, and is not read as a number or a date."""
         return self.type in ("code", "text", "period")

@@ -123,15 +123,21 @@ def _find_sheet(book: Workbook, location: Location, likeness: HeaderTest, fits: 
     way += f"write {{file: {location.path.name}, sheet: NAME}}" if location.key else "give --sheet NAME"
     if not free:
         raise LocationError(f"{book.file}: each sheet is named for another table. Add one for this table: {way}.")
-    starts = {sheet: book.lines(sheet, HEADER_WITHIN) for sheet in free}
-    scores = {sheet: _find_header(lines, likeness)[0] for sheet, lines in starts.items()}
-    fitting = [sheet for sheet in free if scores[sheet] == 1]
-    if fits and not fitting:
-        fitting = [sheet for sheet in free if fits(starts[sheet])]
+    fitting = _fitting_sheets(book, free, likeness, fits)
     if len(fitting) > 1:
         cause = f"more than one sheet holds such a table ({listing(fitting)})"
         raise LocationError(f"{book.file}: {cause}. Say which is meant: {way}.")
-    return fitting[0] if fitting else max(free, key=scores.__getitem__)
+    return fitting[0]
+
+
+def _fitting_sheets(book: Workbook, sheets: Sequence[str], likeness: HeaderTest, fits: LayoutTest | None) -> list[str]:
+    """Those with the very header, or else with the layout, or else the one that comes nearest."""
+    starts = {sheet: book.lines(sheet, HEADER_WITHIN) for sheet in sheets}
+    scores = {sheet: _find_header(lines, likeness)[0] for sheet, lines in starts.items()}
+    fitting = [sheet for sheet in sheets if scores[sheet] == 1]
+    if fits and not fitting:
+        fitting = [sheet for sheet in sheets if fits(starts[sheet])]
+    return fitting or [max(sheets, key=scores.__getitem__)]
 
 
 def _is_named(sheet: str, name: str) -> bool:
@@ -165,28 +171,28 @@ def _find_header(lines: list[Line], likeness: HeaderTest) -> tuple[float, int]:
 def match_columns(grid: Grid, fields: Sequence[Field], can_map: bool = False) -> tuple[Positions, list[str]]:
     """With a problem for each field that is absent or there twice. `can_map` says that the config can name columns."""
     header = [squashed(parse_text(cell)) for cell in grid.header]
+    known = {name for wanted in fields for name in squashed_names(wanted)}
+    spare = [cell for cell, name in zip(grid.header, header, strict=True) if cell and name not in known]
     positions, problems = [], []
     for wanted in fields:
-        name = next((name for name in squashed_names(wanted) if name in header), None)
-        fitting = [at for at, heading in enumerate(header) if heading == name]
-        fitting = [
-            at for at in fitting if wanted.is_mapped and grid.header[at] in (wanted.headings or ())[:1]
-        ] or fitting
-        if len(fitting) > 1 and wanted.is_lenient and not wanted.is_mapped:
-            continue
+        fitting = _positions_of(wanted, grid.header, header)
         if fitting:
             positions.append((fitting[0], wanted))
         if len(fitting) > 1:
             problems.append(f"{grid.place(grid.header_line)}: there is more than one column '{wanted.name}'.")
-    known = {name for wanted in fields for name in squashed_names(wanted)}
-    spare = [cell for cell, name in zip(grid.header, header, strict=True) if cell and name not in known]
-    found = {wanted.name for _, wanted in positions}
-    for wanted in fields:
-        if wanted.name not in found and wanted.constant is None:
-            is_misspelled = spare and not can_map and closest(wanted.name, spare, 0.9)
-            if is_misspelled or not wanted.optional:
-                problems.append(absence(grid, wanted, spare, can_map))
+        is_needed = not wanted.optional and wanted.constant is None
+        if not fitting and (is_needed or (spare and not can_map and closest(wanted.name, spare, 0.9))):
+            problems.append(absence(grid, wanted, spare, can_map))
     return positions, problems
+
+
+def _positions_of(wanted: Field, header: Sequence[str], names: Sequence[str]) -> list[int]:
+    """The columns under a field's best heading. A lenient field goes without, rather than choose among several."""
+    name = next((name for name in squashed_names(wanted) if name in names), None)
+    fitting = [at for at, other in enumerate(names) if other == name]
+    if wanted.is_mapped and wanted.headings:
+        return [at for at in fitting if header[at] == wanted.headings[0]] or fitting
+    return [] if wanted.is_lenient and len(fitting) > 1 else fitting
 
 
 def find_columns(grid: Grid, fields: Sequence[Field], can_map: bool = False) -> Positions:
@@ -200,12 +206,14 @@ def absence(grid: Grid, wanted: Field, spare: Sequence[str], can_map: bool) -> s
     """The message for a column that the header lacks."""
     heading = wanted.headings[0] if wanted.headings and wanted.is_mapped else wanted.name
     lacks = f"{grid.place(grid.header_line)}: there is no column {quoted(heading)}."
-    key = f"{grid.location.key}.columns.{wanted.name}"
-    if near := closest(heading, spare, 0.75):
-        way = f"If {quoted(near)} is meant, say so in {key}." if can_map else f"Should {quoted(near)} be called that?"
-        return f"{lacks} {way}"
     has = f"The header has: {listing((quoted(cell, 30) for cell in grid.header if cell), 30)}."
-    return f"{lacks} {has} Name the one that is meant in {key}." if can_map else f"{lacks} {has}"
+    near, key = closest(heading, spare, 0.9 if can_map else 0.75), grid.location.key
+    if not can_map:
+        return f"{lacks} Should {quoted(near)} be called that?" if near else f"{lacks} {has}"
+    if near:
+        return f"{lacks} If {quoted(near)} is meant, say so in {key}.columns.{wanted.name}."
+    constant = f", or give the value of every row in {key}.constants.{wanted.name}" if wanted.type == "code" else ""
+    return f"{lacks} {has} Name the one that is meant in {key}.columns.{wanted.name}{constant}."
 
 
 def find_delimiter(text: str, likeness: HeaderTest, fits: LayoutTest | None = None) -> str:

@@ -2,11 +2,12 @@
 
 | of | check | warns of |
 |---|---|---|
-| a table | `check_series` | a figure that is about ten times its neighbors, or a tenth of them |
+| a table | `check_series` | a figure, or all from one on, about ten times its neighbors or a tenth of them |
 | a triangle | `check_triangle` | the same; figures past its diagonal; amounts that look incremental |
 | losses | `check_period` | most records falling outside the years that the review can use |
 | losses | `check_occurrences` | one occurrence that spans many policies |
-| a book | `check_unread` | an unread column that looks like a state, a status, a term's date or another amount |
+| a book | `check_largest` | a premium that is a hundred times the next |
+| a book | `check_unread` | an unread column that looks like a state, a status, a sign, a term's date or an amount |
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 from operator import attrgetter
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Literal
 
 from isofile.errors import listing, quoted
 from isofile.figures.figure import Figure
@@ -33,41 +34,38 @@ from isofile.reading.values import is_missing
 if TYPE_CHECKING:
     from isofile.reading.records.reader import Records
 
-T = TypeVar("T")
-
 _FAR = 7
 """A slip of one digit makes a figure about ten times its neighbors. This leaves room for growth between them."""
-_STEADY = 2
-"""The neighbors of such a figure are within this ratio of one another, or the series is just volatile."""
+_STEADY = 2.5
+"""Where other neighbors differ by more than this ratio, the figures are just volatile."""
 _DECREASE = 0.9
+_OUTSIZE = 100
 _MANY_POLICIES = 10
 _WEATHER = ("wind_hail", "ec", "aop")
 """One storm or freeze does strike many policies, and these losses are not limited by occurrence."""
 
 _PERIOD = re.compile("(?:19|20)[0-9]{2}(?:-[0-9]{2}-[0-9]{2})?")
-_STATES = (
-    "AL AK AZ AR CA CO CT DE DC FL GA HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT NE NV NH NJ NM NY NC ND OH OK OR "
-    "PA PR RI SC SD TN TX UT VT VA WA WV WI WY"
+_STATES = re.compile(
+    "A[KLRZ]|C[AOT]|D[CE]|FL|GA|HI|I[ADLN]|K[SY]|LA|M[ADEINOST]|"
+    "N[CDEHJMVY]|O[HKR]|P[AR]|RI|S[CD]|T[NX]|UT|V[AT]|W[AIVY]"
 )
 _STATE_HEADING = re.compile(r"\b(?:state|st|jurisdiction)\b")
 _STATUS_HEADING = re.compile(r"\b(?:status|stat|active|in ?force|cancel\w*)\b")
 _INACTIVE = re.compile(r"cancel|cxl|canc$|expired|lapse|non.?renew|void|inactive|terminated|quote", re.IGNORECASE)
+_DEBIT_OR_CREDIT = re.compile(r"dr|cr|debit|credit", re.IGNORECASE)
 _TERM_HEADING = re.compile(r"\b(?:eff\w*|exp|expir\w+|term|incep\w*|start|end|from|to)\b")
 _AMOUNT_HEADING = re.compile(r"\b(?:\w*prem\w*|[gnd]?wp|fees?|surcharges?|amount|amt)\b")
 _NOT_PREMIUM = re.compile(r"\b(?:premises|insur\w+|limit|deduct\w+|coverage|loss\w*|claims?)\b")
-
-
-def _is_out_of_line(figure: Figure, neighbors: Sequence[Figure], may_be_low: bool = True) -> bool:
-    sizes, size = [abs(neighbor.value) for neighbor in neighbors], abs(figure.value)
-    if len(sizes) < 2 or not size or not min(sizes) or max(sizes) > _STEADY * min(sizes):
-        return False
-    return size > _FAR * max(sizes) or (may_be_low and size < min(sizes) / _FAR)
-
-
-def _warn_out_of_line(table: Table, figures: Sequence[Figure]) -> None:
-    for source in (figure.source for figure in figures if figure.source):
-        text = f"the figure in column {source.field} is out of line with its neighbors, by a factor of {_FAR} or more."
-        table.receipt.warn([source.line], f"{text} Check its digits and its units.")
+_LOOKALIKES = {
+    "state": "has more than one state, and every state's rows count",
+    "status": "looks like a status, and rows count whether or not they are in force",
+    "sign": "marks debits and credits, and every amount counts as it is signed",
+    "date": "has dates a year or more apart, and every term counts",
+    "amount": "looks like another amount, which does not count",
+}
+Lookalike = Literal["state", "status", "sign", "date", "amount"]
+Rows = list[dict[int, Figure]]
+"""A triangle's origins, oldest first, each with its figures by age."""
 
 
 def check_series(table: Table, in_order: Sequence[Record] = ()) -> None:
@@ -77,78 +75,86 @@ def check_series(table: Table, in_order: Sequence[Record] = ()) -> None:
         if in_order or _PERIOD.fullmatch(record.key[-1]):
             for name, figure in record.figures.items():
                 series[*(() if in_order else record.key[:-1]), name].append(figure)
-    for figures in (figures for figures in series.values() if len(figures) > 3):
-        odd = [figure for at, figure in enumerate(figures) if _is_out_of_line(figure, _around(figures, at))]
-        steps = [sorted((abs(earlier.value), abs(later.value))) for earlier, later in pairwise(figures)] if odd else []
-        if sum(high > _STEADY * low for low, high in steps) <= 2 * len(odd):
-            _warn_out_of_line(table, odd)
+    for figures in series.values():
+        _check_steps(table, figures)
 
 
-def _around(items: list[T], at: int) -> list[T]:
-    return items[max(at - 2, 0) : at] + items[at + 1 : at + 3]
+def _check_steps(table: Table, figures: Sequence[Figure]) -> None:
+    """One or two jumps, in a series that is otherwise steady."""
+    sizes = [abs(figure.value) for figure in figures]
+    if len(sizes) < 4 or not all(sizes):
+        return
+    steps = [max(pair) / min(pair) for pair in pairwise(sizes)]
+    jumps = [at for at, step in enumerate(steps) if step > _STEADY]
+    if 0 < len(jumps) < min(3, len(steps)) and all(steps[at] > _FAR for at in jumps):
+        _warn_out_of_line(table, figures[0 if jumps == [0] else jumps[0] + 1])
 
 
-def _figure_out_of_triangle(table: Table) -> None:
-    """Beside the ages next to it, and the origins next to it. An origin's first age may well be small."""
+def _warn_out_of_line(table: Table, figure: Figure) -> None:
+    if figure.source:
+        text = f"the figure in column {figure.source.field} is out of line with its neighbors"
+        table.receipt.warn([figure.source.line], f"{text}, by a factor of over {_FAR}. Check its digits and its units.")
+
+
+def check_triangle(table: Table, if_incremental: str, is_all_actual: bool = False, is_filings: bool = False) -> None:
+    """Of a triangle that should be cumulative. `if_incremental` says what to do about one that is not.
+
+    In a filing's triangle, the latest origin stands at the first age.
+    """
     cells = triangle_cells(table)
-    rows = [cells[origin] for origin in _origins(cells)]
-    for at, row in enumerate(rows):
-        ages = sorted(row)
-        for step, age in enumerate(ages):
-            neighbors = [row[other] for other in ages[max(step - 1, 0) : step + 2] if other != age]
-            neighbors += [other[age] for other in _around(rows, at) if age in other]
-            if len(neighbors) < 2:  # a corner of the triangle
-                neighbors += [other[max(other)] for other in _around(rows, at)[:1]]
-            if _is_out_of_line(row[age], neighbors, may_be_low=step > 0):
-                _warn_out_of_line(table, [row[age]])
-
-
-def _origins(cells: dict[str, dict[int, Figure]]) -> list[str]:
-    filled = {origin: max(row) for origin, row in cells.items() if row}
-    return oldest_first(filled)[0] if filled else []
-
-
-def _figures_past_diagonal(table: Table) -> None:
-    """A newer origin has developed for less time than an older one, unless the older has reached the last age."""
-    cells = triangle_cells(table)
-    origins, ages = _origins(cells), sorted({age for row in cells.values() for age in row})
-    reached = {origin: max(cells[origin]) for origin in origins}
-    if len(origins) > 2 and len(set(reached.values())) == 1:
-        firsts = [min((age for age in cells[origin] if cells[origin][age].value), default=-1) for origin in origins]
-        if firsts == sorted(set(firsts)):
-            cause = "each origin starts at a later age than the last, as if the columns were valuations"
-            table.receipt.warn(None, f"{cause}. If so, head them with their dates.")
-        elif len(ages) > 2:
-            cause = "every origin has a figure at the last age, so some may be past the latest diagonal"
-            table.receipt.warn(None, f"{cause}. All are read as actual. Delete any that are projections.")
-    for older, newer in pairwise(origins):
-        source = cells[newer][reached[newer]].source
-        if source and reached[older] <= reached[newer] and reached[older] < ages[-1]:
-            cause = f"{newer} has reached as late an age as {older}"
-            table.receipt.warn([source.line], f"{cause}. A figure may be past the latest diagonal, or missing from it.")
+    origins = oldest_first({origin: max(row) for origin, row in cells.items() if row})[0]
+    rows = [cells[origin] for origin in origins]
+    lower, steps = decreases(table)
+    if lower > 1 and 3 * lower >= steps:
+        text = f"{lower} of its {steps} steps to the next age decrease, as if it were incremental."
+        table.receipt.warn(None, f"{text} {if_incremental}")
+    else:
+        _check_neighbors(table, rows)
+        _check_steps(table, [row[min(row)] for row in rows if min(row) == min(rows[0])])
+    if not is_all_actual:
+        _check_diagonal(table, rows, is_filings)
 
 
 def decreases(table: Table) -> tuple[int, int]:
     """How many steps from one age to the next decrease by more than a tenth, and how many steps there are."""
-    links = [
-        row[later].value / row[earlier].value
-        for row in triangle_cells(table).values()
-        for earlier, later in pairwise(sorted(row))
-        if row[earlier].value
-    ]
+    links = []
+    for row in triangle_cells(table).values():
+        pairs = pairwise(row[age].value for age in sorted(row))
+        links += [later / earlier for earlier, later in pairs if earlier]
     return sum(link < _DECREASE for link in links), len(links)
 
 
-def check_triangle(table: Table, if_incremental: str) -> None:
-    """Of a triangle that should be cumulative. `if_incremental` says what to do about one that is not."""
-    lower, steps = decreases(table)
-    if lower > 1 and 3 * lower >= steps:
-        table.receipt.warn(
-            None, f"{lower} of its {steps} steps to the next age decrease, as if it were incremental. {if_incremental}"
-        )
-    else:
-        _figure_out_of_triangle(table)
-    _figures_past_diagonal(table)
+def _check_neighbors(table: Table, rows: Rows) -> None:
+    """Each figure after an origin's first, beside the ages next to it and the origins near it."""
+    for at, row in enumerate(rows):
+        ages, nearby = sorted(row), rows[max(at - 2, 0) : at] + rows[at + 1 : at + 3]
+        for step, age in enumerate(ages[1:], 1):
+            neighbors = [row[other] for other in ages[step - 1 : step + 2] if other != age]
+            neighbors += [other[age] for other in nearby if age in other] or [other[max(other)] for other in nearby[:1]]
+            least, most = (bound(abs(figure.value) for figure in neighbors) for bound in (min, max))
+            is_steady = len(neighbors) > 1 and 0 < most <= _STEADY * least
+            if is_steady and row[age].value and not least / _FAR <= abs(row[age].value) <= most * _FAR:
+                _warn_out_of_line(table, row[age])
+
+
+def _check_diagonal(table: Table, rows: Rows, is_filings: bool) -> None:
+    """A newer origin has developed for less time than an older one, unless the older has reached the last age."""
+    ages, reached = {age for row in rows for age in row}, [max(row) for row in rows]
+    firsts = [min((age for age in row if row[age].value), default=-1) for row in rows]
+    is_full = len(rows) > 2 and len(set(reached)) == 1
+    is_square = len(ages) > 2 and len(rows) <= len(ages) + 1
+    if is_full and firsts == sorted(set(firsts)):
+        cause = "each origin starts at a later age than the last, as if the columns were valuations"
+        table.receipt.warn(None, f"{cause}. If so, head them with their dates.")
+    elif (is_square and is_full) or (is_filings and len(rows[-1]) > 1):
+        way = "" if is_filings else ", or else give --all-actual"
+        cause = "even the latest origin has developed, so some figures may be past the latest diagonal"
+        table.receipt.warn(None, f"{cause}. All are read as actual. Delete any that are projections{way}.")
+    for (older, newer), row in zip(pairwise(reached), rows[1:], strict=True):
+        source = row[newer].source
+        if source and (older < newer or (is_square and older == newer < max(ages))):
+            cause = "has reached as late an age as the origin before it"
+            table.receipt.warn([source.line], f"{cause}. A figure may be past the latest diagonal, or missing from it.")
 
 
 def check_period(records: Records, start: date, end: date) -> None:
@@ -156,10 +162,9 @@ def check_period(records: Records, start: date, end: date) -> None:
     select = f"SELECT count(*) FILTER ({is_outside}), count(*), min(accident_date), max(accident_date) FROM records"
     ((outside, count, first, last),) = records.query(select)
     if 2 * outside > count:
-        text = f"{outside:,} of its {count:,} records fall outside {start} to {end}. Its accident dates are read as "
-        records.receipts[0].warn(
-            None, f"{text}running from {first} to {last}. If they do not, set {records.key}.dates."
-        )
+        text = f"{outside:,} of its {count:,} records fall outside {start} to {end}."
+        text += f" Its accident dates are read as running from {first} to {last}."
+        records.receipts[0].warn(None, f"{text} If they do not, set {records.key}.dates.")
 
 
 def check_occurrences(records: Records) -> None:
@@ -174,28 +179,51 @@ def check_occurrences(records: Records) -> None:
         "ORDER BY many DESC, occurrence LIMIT 1"
     )
     for occurrence, many, record in shared:
-        file, line = records.source(record)
         text = f"one occurrence spans {many:,} {what}, and its claims of one date share a limit."
-        receipt = next(receipt for receipt in records.receipts if receipt.file == file)
-        receipt.warn([line], f"{text} If its number is a placeholder, give each claim its own.", occurrence)
+        records.warn(record, f"{text} If its number is a placeholder, give each claim its own.", occurrence)
 
 
-def is_lookalike(column: UnreadColumn) -> bool:
-    return _seems(column) is not None
+def check_largest(records: Records) -> None:
+    """A date or two figures in a premium's cell make it many times any other."""
+    top = records.query("SELECT premium, record FROM records ORDER BY premium DESC LIMIT 2")
+    if len(top) > 1 and top[0][0] > _OUTSIZE * top[1][0] > 0:
+        records.warn(top[0][1], f"the premium is over {_OUTSIZE} times any other. Check its digits and its units.")
 
 
-def _seems(column: UnreadColumn) -> str | None:
+def check_unread(records: Records) -> None:
+    """Every row counts, whatever such a column says. One that says the same of all the rows is harmless."""
+    for heading, column in records.unread.items():
+        kind, cells = lookalike_of(column), _filled(column)
+        if kind and _could_matter(kind, cells) and column.total != 0:
+            text = f"column {quoted(heading)} is not read, but {_LOOKALIKES[kind]}."
+            values = "" if kind in ("date", "amount") else listing(sorted(cells), 5)
+            records.receipts[0].warn(None, f"{text} If that is meant, list it under {records.key}.ignore.", values)
+
+
+def _could_matter(kind: Lookalike, cells: set[str]) -> bool:
+    if kind == "date":
+        days = _dates_of(cells)
+        return (max(days) - min(days)).days >= 365
+    return kind == "amount" or len(set(map(str.upper, cells))) > 1 or any(map(_INACTIVE.match, cells))
+
+
+def lookalike_of(column: UnreadColumn) -> Lookalike | None:
     """What an unread column seems to be, if that could change which rows count, or for how much."""
-    heading = words_of(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.heading))
-    cells = {cell for cell in column.cells if not is_missing(cell)}
+    heading, cells = words_of(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.heading)), _filled(column)
     if _dates_of(cells):
         return "date" if _TERM_HEADING.search(heading) else None
-    if _STATE_HEADING.search(heading) or (cells and cells <= set(_STATES.split())):
+    if cells and all(map(_DEBIT_OR_CREDIT.fullmatch, cells)):
+        return "sign"
+    if _STATE_HEADING.search(heading) or (cells and all(map(_STATES.fullmatch, cells))):
         return "state"
     if _STATUS_HEADING.search(heading) or (len(cells) < 20 and any(map(_INACTIVE.match, cells))):
         return "status"
     is_amount = column.has_figures and _AMOUNT_HEADING.search(heading) and not _NOT_PREMIUM.search(heading)
     return "amount" if is_amount else None
+
+
+def _filled(column: UnreadColumn) -> set[str]:
+    return {cell for cell in column.cells if not is_missing(cell)}
 
 
 def _dates_of(cells: set[str]) -> list[date]:
@@ -207,24 +235,3 @@ def _dates_of(cells: set[str]) -> list[date]:
                 days.append(parse_date(cell, order))
                 break
     return days if 2 * len(days) > len(cells) else []
-
-
-def check_unread(records: Records) -> None:
-    """Every row counts, whatever such a column says. One that says the same of all the rows is harmless."""
-    for heading, column in records.unread.items():
-        kind, cells = _seems(column), {cell for cell in column.cells if not is_missing(cell)}
-        days = _dates_of(cells) if kind == "date" else []
-        if kind == "state" and len(set(map(str.upper, cells))) > 1:
-            cause = "has more than one state, and every state's rows count"
-        elif kind == "status" and (any(map(_INACTIVE.match, cells)) or len(set(map(str.upper, cells))) > 1):
-            cause = "looks like a status, and rows count whether or not they are in force"
-        elif days and (max(days) - min(days)).days >= 365:
-            cause = "has dates a year or more apart, and every term counts"
-        elif kind == "amount" and column.total != 0:
-            cause = "looks like another amount, which does not count"
-        else:
-            continue
-        text = (
-            f"column {quoted(heading)} is not read, but {cause}. If that is meant, list it under {records.key}.ignore."
-        )
-        records.receipts[0].warn(None, text, listing(sorted(cells), 5) if kind in ("state", "status") else "")

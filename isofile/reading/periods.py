@@ -54,11 +54,10 @@ class Part(NamedTuple):
 
 _PARTS_IN_HEADINGS = {
     r"quarter|qtr|(?<![a-z])(?:[acfp]|y+)?q(?:y+)?(?![a-z])": Part("Q", 3),
-    r"(?:12|twelve)\W?mo": Part("", 12),
-    r"month|(?<![a-z])(?:mth|mon?|[acfp]?m|y+mm?|mmy+|yrmo)(?![a-z])": Part("M", 1),
+    r"month|(?<![a-z])(?:mn?th|mon?|[acfp]?m|y+mm?|mmy+|yrmo)(?![a-z])": Part("M", 1),
     r"half|semester|(?<![a-z])h(?![a-z])": Part("H", 6),
-    r"year|(?<![a-z])(?:yr|[acfpu]y)(?![a-z])": Part("", 12),
 }
+_YEAR_WORD = re.compile(r"year|(?<![a-z])(?:yr|[acfpu]y)(?![a-z])")
 
 
 class Periods(NamedTuple):
@@ -121,16 +120,29 @@ def is_period_end(text: str) -> bool:
 def periods_of(labels: Sequence[str], order: DateOrder | None = None, heading: str = "") -> Periods | None:
     """The reading that fits most labels. Of several, the heading chooses, or else the one with the fewest gaps."""
     distinct = tuple(dict.fromkeys(labels))
-    best = _best_reading(distinct, order, part_of(heading).months)
+    best = _best_reading(distinct, order, _months_meant(heading, distinct))
     if not best.known or 2 * len(best.known) < len(distinct):
         return None
     places = dict(zip(distinct, best.places, strict=True))
     return Periods([places[label] for label in labels], best.length)
 
 
+def _months_meant(heading: str, labels: Sequence[str]) -> int | None:
+    """The length of period that a heading gives its labels. 'AY at 15 months' does not make 2003 a month."""
+    if re.search(r"week|\bwk\b", heading.lower()):
+        return 0
+    is_qualified = re.search(r"[0-9]|twelve|year|end|(?<![a-z])(?:yr|[acfpu]y)(?![a-z])", heading.lower())
+    return None if is_qualified and all(map(_FULL_YEAR.fullmatch, labels)) else part_of(heading).months
+
+
 def part_of(heading: str) -> Part:
-    found = (part for words, part in _PARTS_IN_HEADINGS.items() if re.search(words, heading.lower()))
-    return next(found, Part("", None))
+    """Of two parts of a year, the heading's last word decides, as in 'Quarter ending month'."""
+    found = {
+        match.end(): part for words, part in _PARTS_IN_HEADINGS.items() for match in re.finditer(words, heading.lower())
+    }
+    if found:
+        return found[max(found)]
+    return Part("", 12 if _YEAR_WORD.search(heading.lower()) else None)
 
 
 def names_time(heading: str) -> bool:
@@ -174,6 +186,8 @@ def _best_reading(labels: tuple[str, ...], order: DateOrder | None, months: int 
             return best
         best = Periods([None] * len(labels), None)
     for reading in _readings(labels, order):
+        if months == 0 and reading.length:  # weeks are placed by their dates, or are only numbered
+            continue
         best = max(best, reading, key=_fit)
         if _fit(best) == (len(labels), 0, True):
             break
@@ -256,32 +270,42 @@ def _short_year(label: str) -> float:
 
 def _part_of_year(months: int, label: str) -> float:
     """A year and the number of one of its halves, quarters or months, in either order."""
-    words = _words(_FISCAL_SPAN.sub("", _ENDING.sub("", re.sub(r"(?<=[0-9]{5})[.,]0+$", "", label.lower()))))
+    plain = re.sub(r"(?<=[0-9]{5})[.,]0+$", "", label.lower())
+    words = _words(_FISCAL_SPAN.sub("", _ENDING.sub("", plain)))
     numbers = [word for word in words if word.isdigit()]
     named = [month for word in words if (month := month_named(word))]
-    marks = [at for at, word in enumerate(words) if any(word in names for names in _PARTS.values())]
-    if any(words[at] not in _PARTS[months] for at in marks) or (named and months > 1):
+    marks = [word for word in words if any(word in names for names in _PARTS.values())]
+    if not set(marks) <= set(_PARTS[months]):
         raise ValueError(label)
-    if not named and not all(at in marks or _FILLER.fullmatch(word) for at, word in enumerate(words)):
-        raise ValueError(label)
-    if 0 < len(named) < 3 and len(numbers) == 1:  # Jan-Mar 2019 is placed by its last month
-        year, part = numbers[0], str(named[-1])
-    elif len(numbers) == 1 and len(numbers[0]) in (5, 6) and (months > 1 or len(numbers[0]) == 6):
-        year, part = numbers[0][:4], numbers[0][4:]
-    elif len(numbers) != 2 or named:
-        raise ValueError(label)
-    elif 4 in map(len, numbers):
-        part, year = sorted(numbers, key=len)
-    elif marks:  # 3Q17, Q3 17, 17Q3, 92M10
-        is_part_first = marks[0] == 0 or len(numbers[0]) == 1
-        part, year = numbers if is_part_first else numbers[::-1]
-    elif months == 1 and re.fullmatch(r"[0-9]{1,2}/[0-9]{2}", label):
-        part, year = numbers
+    if named:
+        if months > 1 or len(named) > 2 or len(numbers) != 1:
+            raise ValueError(label)
+        year, part = numbers[0], str(named[-1])  # Jan-Mar 2019 is placed by its last month
+    elif all(word in marks or _FILLER.fullmatch(word) for word in words):
+        year, part = _year_and_part(months, label, numbers, words.index(marks[0]) if marks else None)
     else:
         raise ValueError(label)
     if not 0 < int(part) <= 12 // months or len(part) > 2:
         raise ValueError(label)
     return _start_of(year) + months * (int(part) - 1)
+
+
+def _year_and_part(months: int, label: str, numbers: list[str], mark_at: int | None) -> tuple[str, str]:
+    """`mark_at` is the place among the label's words of the one that names its part, such as Q."""
+    if len(numbers) == 1 and len(numbers[0]) in ((5, 6) if months > 1 else (6,)):
+        return numbers[0][:4], numbers[0][4:]
+    if len(numbers) != 2:
+        raise ValueError(label)
+    first, second = numbers
+    if 4 in (len(first), len(second)):
+        is_part_first = len(first) <= len(second)
+    elif mark_at is not None:  # 3Q17, Q3 17, 17Q3, 92M10
+        is_part_first = mark_at == 0 or len(first) == 1
+    elif months == 1 and re.fullmatch(_BY_SLASH, label):
+        is_part_first = True
+    else:
+        raise ValueError(label)
+    return (second, first) if is_part_first else (first, second)
 
 
 def _decimal_month(label: str) -> float:

@@ -4,13 +4,13 @@ A row with a figure is never dropped for its words alone: it stays, to be read, 
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
 from isofile.errors import listing
 from isofile.reading.columns import YEAR, InputColumn
 from isofile.reading.dates import ORDERS
-from isofile.reading.fields import NUMERIC, TIMES
+from isofile.reading.fields import DATED, NUMERIC, TIMES
 from isofile.reading.grid import DELIMITERS, Grid, Line
 from isofile.reading.receipt import Receipt, UnreadColumn
 from isofile.reading.totals import total_of
@@ -18,9 +18,10 @@ from isofile.reading.values import is_figure, is_missing, squashed
 
 _NOTE_MARK = re.compile(r"[*#†‡¹²³]|\([a-z]\) |(?:notes?|sources?|footnotes?)\b", re.IGNORECASE)
 _CITATION = re.compile(r"(?:notes?|sources?|footnotes?) ?:", re.IGNORECASE)
+_UNQUOTED_THOUSANDS = re.compile(r"[-($]*[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?\)?")
 _RULE = "-=_:+| "
 _NOTE = "a note with no figures"
-_CUT_SHORT = "a single cell, which may be a row cut short"
+_CUT_SHORT = "a single cell, which may be a row cut short or run together"
 
 
 class RowSorter:
@@ -97,50 +98,69 @@ class RowSorter:
     def _reason_to_set_aside(self, cells: list[str]) -> str | None:
         if all(squashed(column.cell(cells)) == squashed(column.heading) for column in self.columns):
             return "a repeat of the header"
-        filled = [cell for cell in cells if cell]
-        first = filled[0]
-        is_prose = sum(word.strip(".,:;()").isalpha() for word in first.split()) > 1
-        has_keys = bool(self.keys) and all(_holds(column, cells) for column in self.keys)
-        if figures := self._figures(cells):  # only a comma before a year can give a note the look of a row
-            is_cited = _CITATION.match(first) or (is_prose and first[0] in "*#†‡" and not self._is_whole_row(cells))
-            is_dated = all(YEAR.fullmatch(cell.rstrip(".")) for cell in (*figures, *filter(is_figure, filled)))
-            return "a note" if is_cited and is_dated and self.grid.delimiter == "," else None
+        if self._figures(cells):
+            return "a note" if self._is_dated_note(cells) else None
         if _words(cells) in self._titles or not any(column.cell(cells) for column in self.columns):
             return _NOTE
-        if self._starts_a_row(cells) or (has_keys and any(map(is_figure, filled[1:])) and not _CITATION.match(first)):
+        if self._starts_a_row(cells):
             return None
-        if _NOTE_MARK.match(first) and (is_prose or len(filled) == 1 or first[0] == "#"):
+        first, *others = filter(None, cells)
+        if _NOTE_MARK.match(first) and (_is_prose(first) or not others or first[0] == "#"):
             return _NOTE
-        is_worded = " " in first or first.endswith((".", ":")) or total_of(first) is not None
-        if len(filled) > 1:
-            has_digits = any(re.search("[0-9]", column.cell(cells)) for column in self.numbers)
-            is_sentence = len(first.split()) > 3 and bool(self.numbers)
-            return _NOTE if is_sentence or (is_worded and not has_keys and not has_digits) else None
-        if is_worded or (first.isalpha() and not has_keys):
+        if not others:
+            return self._reason_for_one_cell(first, cells)
+        has_digits = any(re.match("[^A-Za-z]*[0-9]", column.cell(cells)) for column in self.numbers)
+        is_sentence = len(first.split()) > 3 and bool(self.numbers)
+        return _NOTE if is_sentence or (_is_worded(first) and not self._has_keys(cells) and not has_digits) else None
+
+    def _reason_for_one_cell(self, text: str, cells: list[str]) -> str | None:
+        words = text.split()
+        if len(words) == len(self.grid.header) > 2 and is_figure(words[-1]) and "page" not in text.lower():
+            return _CUT_SHORT  # a row that was pasted with spaces between its cells
+        if _is_worded(text) or (text.isalpha() and not self._has_keys(cells)):
             return _NOTE
-        return None if has_keys else _CUT_SHORT
+        return None if self._has_keys(cells) else _CUT_SHORT
+
+    def _has_keys(self, cells: list[str]) -> bool:
+        return bool(self.keys) and all(_holds(column, cells) for column in self.keys)
+
+    def _is_dated_note(self, cells: list[str]) -> bool:
+        """Only a comma before a year, as in 'Source: ISO, 2018', can give a note the look of a row."""
+        first = next(filter(None, cells))
+        is_marked = _is_prose(first) and first[0] in "*#†‡" and not self._is_whole_row(cells)
+        has_only_years = all(YEAR.fullmatch(cell.rstrip(".")) for cell in cells if is_figure(cell))
+        return self.grid.delimiter == "," and has_only_years and bool(is_marked or _CITATION.match(first))
 
     def _starts_a_row(self, cells: list[str]) -> bool:
-        """A row that has lost its figures still has a date or a known code, or its cells have run together."""
-        others = (delimiter for delimiter in DELIMITERS if delimiter != self.grid.delimiter)
-        if any(cells[0].count(other) > 1 and 2 * cells[0].count(other) >= self.width for other in others):
-            return f"{cells[0]} ".count(", ") < 2
-        known = (key for key in self.keys if key.field.choices or key.field.digits or key.field.type in TIMES)
-        return any(
-            _holds(column, cells) and " " not in column.cell(cells) for column in known if column.field.type != "period"
-        )
+        """A row that has lost its figures still has a date or its codes, or else its cells have run together."""
+        for delimiter in (delimiter for delimiter in DELIMITERS if delimiter != self.grid.delimiter):
+            if cells[0].count(delimiter) >= max(2, self.width / 2) and cells[0].count(", ") < 2:
+                return True
+        for key in self.keys:
+            is_known = key.field.choices or key.field.digits or key.field.type in (*DATED, "year")
+            if is_known and " " not in key.cell(cells) and _holds(key, cells):
+                return True
+        return self._has_keys(cells) and any(map(is_figure, cells[1:])) and not _CITATION.match(cells[0])
+
+
+def _is_prose(text: str) -> bool:
+    return sum(word.strip(".,:;()").isalpha() for word in text.split()) > 1
+
+
+def _is_worded(text: str) -> bool:
+    return " " in text or text.endswith((".", ":")) or total_of(text) is not None
 
 
 def _holds(column: InputColumn, cells: list[str]) -> bool:
     """Whether a row has something that could be this key, whatever the column's conventions."""
     text = column.cell(cells)
     if column.field.type in TIMES:
-        return not column.lacks_value(text) and may_be_time(text, column)
+        return not column.lacks_value(text) and _may_be_time(text, column)
     value = column.read_or_none(text)
     return value is not None and (not column.field.digits or str(value).isdigit())
 
 
-def may_be_time(text: str, column: InputColumn) -> bool:
+def _may_be_time(text: str, column: InputColumn) -> bool:
     if column.field.type == "period":
         return bool(re.search("[0-9]", text))
     for order in ORDERS:
@@ -169,17 +189,28 @@ def is_numbering(cells: Sequence[str]) -> bool:
     return len(figures) > 1 and figures == numbers and sum(map(is_figure, cells)) == len(figures)
 
 
-def unread_columns(grid: Grid, used: Iterable[int], lines: Sequence[Line], doubt: str = "") -> dict[int, UnreadColumn]:
+def unread_columns(
+    grid: Grid, used: Collection[int], lines: Sequence[Line], doubt: str = ""
+) -> dict[int, UnreadColumn]:
     """The other columns that hold something. `doubt` says why the figures under a heading may be a loss."""
-    used, unread = set(used), {}
     headings = dict(enumerate(grid.header))
     for _, cells in () if grid.delimiter else grid.lines:
         headings |= {at: "" for at in range(len(grid.header), len(cells)) if cells[at]}
-    for at, heading in headings.items():
-        if at not in used:
-            own = [cells[at] if at < len(cells) else "" for _, cells in lines]
-            is_index = at < min(used, default=0)  # pandas and R number their rows, under no heading
-            why = doubt if heading else "" if is_index else ", because there is no heading."
-            if heading or any(own):
-                unread[at] = UnreadColumn(heading, own, any(map(is_figure, set(own))), why)
+    unread = {}
+    for at in (at for at in headings if at not in used):
+        held = [cells[at] if at < len(cells) else "" for _, cells in lines]
+        if grid.delimiter == "," and at - 1 in used and _has_spilled(at, lines):
+            why = ", though they look like the thousands of the column before. A number with commas needs quotes."
+        elif headings[at]:
+            why = doubt
+        else:  # pandas and R number their rows in a first column, under no heading
+            why = ", because there is no heading." if at > min(used, default=0) else ""
+        if headings[at] or any(held):
+            unread[at] = UnreadColumn(headings[at], held, any(map(is_figure, set(held))), why)
     return unread
+
+
+def _has_spilled(at: int, lines: Sequence[Line]) -> bool:
+    """Whether a column is filled only on some rows, and there with the last three digits of the cell before it."""
+    pairs = [",".join(cells[at - 1 : at + 1]) for _, cells in lines if any(cells[at : at + 1])]
+    return len(pairs) < len(lines) and all(map(_UNQUOTED_THOUSANDS.fullmatch, pairs))

@@ -117,7 +117,7 @@ def parse_number(text: str, mark: DecimalMark = ".") -> Parsed:
         raise ValueError(f"{quoted(text)} is not a number")
     around = f"{number['before']}1{number['after']}".replace(" ", "")
     sign = _SIGNS.get(around.replace("$", "", 1).replace("%", "", 1))
-    if sign is None:
+    if sign is None or (digits[3] == "" and around.endswith("-")):  # 500,- is 500 in Europe, and not a credit
         raise ValueError(f"{quoted(text)} is not a number")
     whole, fraction, exponent = re.sub("[^0-9]", "", digits[1]), digits[3] or "", number["exponent"] or "E0"
     value = float(f"{whole or 0}.{fraction or 0}{exponent}")

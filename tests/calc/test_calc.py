@@ -199,12 +199,18 @@ def test_periods_newest_first(labels, per_year):
 
 
 @pytest.mark.parametrize(
-    ("label", "message"), [("All years", "is not a period"), ("", "is not a period"), ("2016", "is repeated")]
+    ("label", "message"), [("All years", "a difference of 80"), ("", "is not a period"), ("2016", "is repeated")]
 )
 def test_a_row_that_is_no_new_period_is_never_fitted(label, message):
     assert message in refusal(
-        "calc", "trend", write("t.csv", f"year,x\n2015,100\n2016,110\n{label},210\n"), "--value", "x"
+        "calc", "trend", write("t.csv", f"year,x\n2015,100\n2016,110\n{label},130\n"), "--value", "x"
     )
+
+
+@pytest.mark.parametrize("label", ["All years", ""])
+def test_a_row_that_adds_up_the_periods_is_set_aside(label):
+    (found,) = calc("trend", write("t.csv", f"year,x\n2015,100\n2016,110\n{label},210\n"), "--value", "x")
+    assert float(found["annual_change_pct"]) == pytest.approx(10)
 
 
 def test_a_triangle_by_calendar_year():

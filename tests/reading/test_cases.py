@@ -237,17 +237,20 @@ def test_a_figure_ten_times_its_neighbors_is_a_warning(bop):
 
 def test_projected_figures_past_the_diagonal_are_a_warning():
     square = "year,12,24,36\n2015,100,150,165\n2016,200,260,286\n2017,300,410,451\n"
-    assert "some may be past the latest diagonal" in links(write("t.csv", square))[1]
+    assert "some figures may be past the latest diagonal" in links(write("t.csv", square))[1]
 
 
 def test_check_gives_a_receipt_for_each_file():
     cli("adopt", "init", "mine")
     (book,) = Path("inputs/adopt/mine").glob("*book*")
-    write(book, f'Export\n{BOOK.strip()},Agent\nA,701,buildings,"$1,000.50",X\nB,702,contents,20,Y\nTotal,,,1020.50,\n')
+    write(
+        book,
+        f'Export\n{BOOK.strip()},agent,Branch\nA,701,buildings,"$1,000.50",X,N\nB,702,contents,20,Y,S\nTotal,,,1020.50,,\n',
+    )
     shown = " ".join(cli("adopt", "check", "mine").stdout.split())
     assert f"{book.name}: 2 rows used, 2 set aside." in shown
     assert "premium decimal point 1,020.50" in shown
-    assert "Columns not read: Agent." in shown
+    assert "Columns not read: Branch." in shown
 
 
 def test_checks_receipt_has_every_table_of_a_filing(bop):

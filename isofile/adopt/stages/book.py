@@ -20,7 +20,7 @@ from isofile.figures.formats import CHANGE, FOUR_PLACES, TWO_PLACES, WHOLE
 from isofile.figures.functions import total
 from isofile.figures.layout import Column, Layout
 from isofile.reading.fields import Field
-from isofile.reading.meaning import check_unread, is_lookalike
+from isofile.reading.meaning import check_largest, check_unread, lookalike_of
 from isofile.reading.records.sql import name, values_of
 from isofile.reading.values import squashed
 
@@ -74,11 +74,12 @@ def book(run: Run[AdoptConfig]) -> Book:
     taken = {squashed(name) for field in fields for name in (field.name, *field.aliases)}
     by = list({squashed(name): name for name in run.config.by if squashed(name) not in taken}.values())
     extra = [Field(name, "code", blank=True) for name in by]
-    with records_of(run, "book", run.config.book, [*fields, *extra], keep=True, is_watched=is_lookalike) as records:
+    with records_of(run, "book", run.config.book, [*fields, *extra], keep=True, is_watched=lookalike_of) as records:
         spellings = _matched(records.file, adopted, _tallied(records, adopted))
         factors = {key: adopted.rows[key]["factor"] if key in adopted.rows else constant(1) for key in spellings}
         _view(records, adopted, spellings, factors, by)
         _add_up_policies(records)
+        check_largest(records)
         check_unread(records)
     cells, footing = _exhibit(run, records.file, spellings, factors)
     return Book(records, cells, footing, by)

@@ -17,7 +17,7 @@ from isofile.reading.records.files import RecordSource, Sources
 from isofile.reading.records.sql import any_of, literal, literals, name
 from isofile.reading.records.staging import sql_type
 from isofile.reading.rows import RowSorter
-from isofile.reading.totals import IN_ANY_TOTAL, Stretch, Totals
+from isofile.reading.totals import IN_ANY_TOTAL, Stretch, Totals, total_of
 from isofile.reading.values import Typed, clean, squashed
 
 _PLAIN_ID = "(?:[A-Za-z][ -*,-~]*)?[0-9](?:[ -*,-~]*[!-*,-~])?"
@@ -51,14 +51,14 @@ class Fault(NamedTuple):
 
 
 class Intake:
-    """`fields` are those that are staged, in their order there."""
+    """`fields` and the headings of the `spare` columns are those that are staged, in their order there."""
 
-    def __init__(self, database: Database, sources: Sources, fields: Sequence[Field]) -> None:
-        self.database, self.sources, self.fields = database, sources, fields
+    def __init__(self, database: Database, sources: Sources, fields: Sequence[Field], spare: Sequence[str]) -> None:
+        self.database, self.sources, self.fields, self.spare = database, sources, fields, spare
         self.problems: list[str] = []
         self._spellings: list[list[Spelling]] = []
         self._totals = [Totals(source.all_columns, source.keys, source.receipt, self.problems) for source in sources]
-        self._claimed: list[dict[int, int]] = [{} for _ in sources]
+        self._held: list[dict[int, int]] = [{} for _ in sources]
         """By file and line, the record number of each row that may be a total."""
         self._left_out: set[int] = set()
         """The rows that are no records, besides the doubtful ones."""
@@ -76,8 +76,8 @@ class Intake:
         self._sort_rows()
         self._make_kept()
         self._make_accepted(wanted)
-        if any(totals.claims for totals in self._totals):
-            self._judge_totals()
+        if any(totals.candidates for totals in self._totals):
+            self._settle_totals()
             self._make_kept()
         waived: dict[str, str] = {}
         for record, count, field, cause in sorted(self._faults(), key=lambda fault: fault.record):
@@ -118,7 +118,7 @@ class Intake:
         if self.sources.are_typed:
             return []
         found = self._note_texts(field, f"SELECT text{at}, file, min(record) {unread}")
-        if field.type in DATED and any(character.isdigit() for own in found for character in own.text or ""):
+        if field.type in DATED and any(character.isdigit() for spelling in found for character in spelling.text or ""):
             # The plain dates too, to find a column in two forms.
             self._note_texts(
                 field, f"SELECT value{at}::VARCHAR, file, min(record) FROM staged WHERE value{at} NOT NULL"
@@ -152,11 +152,11 @@ class Intake:
         field, sure, unsure = self.fields[at], [], []
         for text, file, _, fault in self._spellings[at]:
             column, label = self._column(field, file), clean(text or "")
-            likeness = self._totals[file].likeness(column, label) if label and field.type not in NUMERIC else None
+            kind = self._totals[file].kind_of(column, label) if label and field.type not in NUMERIC else None
             is_words = fault and field.is_required and not any(map(str.isdigit, label))
-            if likeness in ("total", "subtotal") or is_words or (fault and squashed(label) == squashed(column.heading)):
+            if kind in ("total", "worded") or is_words or (fault and squashed(label) == squashed(column.heading)):
                 sure.append(text)
-            elif likeness:
+            elif kind:
                 unsure.append(text)
         if sure:
             yield self._among(f"sure{at}", at, sure)
@@ -176,13 +176,17 @@ class Intake:
         for at, field in enumerate(self.fields):
             doubts += self._suspicions(at)
             staged.append(f"[text{at}, {'NULL' if field.is_label else f'value{at}::VARCHAR'}]")
+        for at, heading in enumerate(self.spare):
+            if labels := total_labels(self.sources, heading):
+                doubts.append(f"trim(spare{at}) IN ({literals(labels)})")
+            staged.append(f"[spare{at}, NULL]")
         select = f"SELECT record, file, is_doubtful, cells, [{', '.join(staged)}] FROM staged WHERE {any_of(doubts)}"
         for record, file, is_doubtful, kept, own in self.database.rows(f"{select} ORDER BY record") if doubts else ():
             source, line = self.sources.locate(record)
             cells = [clean(cell) for cell in kept if cell is not None] if kept else self._rebuilt(source, own)
             data = sorters[file].data_lines([(line, cells)])
             if data and self._totals[file].holds(*data[0]):
-                self._claimed[file][line], data = record, []
+                self._held[file][line], data = record, []
             if not data and not is_doubtful:
                 self._left_out.add(record)
             if data and is_doubtful:
@@ -193,7 +197,10 @@ class Intake:
     def _rebuilt(self, source: RecordSource, staged: Sequence[Sequence[str | None]]) -> list[str]:
         """The cells of a row that did not keep them, from each field's text or value."""
         cells = [""] * len(source.grid.header)
-        for field, (text, value) in zip(self.fields, staged, strict=True):
+        for heading, (text, _) in zip(self.spare, staged[len(self.fields) :], strict=True):
+            if heading in source.grid.header:
+                cells[source.grid.header.index(heading)] = clean(text or "")
+        for field, (text, value) in zip(self.fields, staged, strict=False):
             if column := source.columns.get(field.name):
                 cells[column.position] = clean(text) if text else Typed((value or "").removesuffix(".0"))
         return cells
@@ -231,11 +238,13 @@ class Intake:
         """SQL for a staged field's value, and for whether it is a percent. Adds the join that they need."""
         field, table = self.fields[at], f"read{at}"
         staged = f"text{at}" if field.is_label else f"value{at}"
-        changed = [own for own in self._spellings[at] if not own.fault and own.value != own.text]
+        changed = [
+            spelling for spelling in self._spellings[at] if not spelling.fault and spelling.value != spelling.text
+        ]
         if not changed:
             return staged, "false"
         kinds = {"text": "VARCHAR", "file": "INTEGER", "value": sql_type(field), "is_percent": "BOOLEAN"}
-        self.database.load(table, kinds, ((own.text, own.file, *_for_sql(own.value)) for own in changed))
+        self.database.load(table, kinds, ((text, file, *_for_sql(value)) for text, file, value, _ in changed))
         is_same = f"IS NOT DISTINCT FROM text{at}" if field.is_label else f"= text{at} AND {table}.file = kept.file"
         joins.append(f"LEFT JOIN {table} ON {table}.text {is_same}")
         return f"if({table}.file IS NULL, {staged}, {table}.value)", f"{table}.is_percent IS TRUE"
@@ -250,17 +259,25 @@ class Intake:
         except ValueError as error:
             raise IsofileError(f"{grid.location.key}.constants.{field.name}: {sentence(str(error))}") from None
 
-    def _judge_totals(self) -> None:
+    def _settle_totals(self) -> None:
         faulty = {fault.field.name for fault in self._faults()}
-        for file, (totals, claimed) in enumerate(zip(self._totals, self._claimed, strict=True)):
-            if claimed:
-                edges = [self.sources.starts[file], *claimed.values()]
+        for file, (totals, held) in enumerate(zip(self._totals, self._held, strict=True)):
+            if held:
+                edges = [self.sources.starts[file], *held.values()]
                 self.database.load("edges", {"edge": "BIGINT"}, ([record] for record in edges))
-                for line, cells in totals.judge(partial(self._stretches, file), faulty):
-                    if claimed[line] in self._left_out:
-                        self._left_out.remove(claimed[line])
+                for line, cells in totals.settle(partial(self._stretches, file), faulty, self._all_files(totals)):
+                    if held[line] in self._left_out:
+                        self._left_out.remove(held[line])
                     else:
-                        self._incomplete[claimed[line]] = cells
+                        self._incomplete[held[line]] = cells
+
+    def _all_files(self, totals: Totals) -> Stretch | None:
+        """The records of several files added up, since the last may end in a total of them all."""
+        if not self.sources[1:]:
+            return None
+        names = [column.field.name for column in totals.added]
+        ((rows, *amounts),) = self.database.query(f"SELECT {_sums_sql(names)} FROM accepted")
+        return Stretch(0, rows, dict(zip(names, amounts, strict=True)))
 
     def _stretches(self, file: int, codes: Mapping[str, str]) -> Iterator[Stretch]:
         """A file's records with these codes, added up between the rows that may be totals."""
@@ -274,10 +291,9 @@ class Intake:
             else:
                 conditions.append(f"{name(column)} = {literal(code)}")
         names = [column.field.name for column in self._totals[file].added]
-        sums = "".join(f", coalesce(fsum({name(column)}), 0)" for column in names)
         # Only the records near an edge are fetched one by one. The others go by thousands.
         position = "if(record >> 10 IN (SELECT edge >> 10 FROM edges), record, record >> 10 << 10)"
-        select = f"SELECT {position}, count(*){sums} FROM accepted WHERE {' AND '.join(conditions)}"
+        select = f"SELECT {position}, {_sums_sql(names)} FROM accepted WHERE {' AND '.join(conditions)}"
         for record, rows, *amounts in self.database.rows(f"{select} GROUP BY 1 ORDER BY 1"):
             yield Stretch(self.sources.locate(record)[1], rows, dict(zip(names, amounts, strict=True)))
 
@@ -290,19 +306,35 @@ class Intake:
             faults[field.name, cause] = first._replace(record=min(first.record, record), records=first.records + count)
 
         for at, field in enumerate(self.fields):
-            if causes := {(own.text, own.file): own.fault for own in self._spellings[at] if own.fault}:
+            if causes := {(text, file): fault for text, file, _, fault in self._spellings[at] if fault}:
                 is_faulty = self._among(f"faulty{at}", at, [text for text, _ in causes])
                 select = f"SELECT text{at}, file, min(record), count(*) FROM kept WHERE {is_faulty} GROUP BY ALL"
                 for text, file, record, count in self.database.rows(f"{select} ORDER BY 3"):
                     if cause := causes.get((text, 0 if field.is_label else file)):
                         add(record, count, field, cause)
         for record, cells in self._incomplete.items():
-            for column in self.sources.locate(record)[0].all_columns:
-                try:
-                    column.read(column.cell(cells))
-                except ValueError as error:
-                    add(record, 1, column.field, sentence(str(error)))
+            source = self.sources.locate(record)[0]
+            found = {column: cause for column in source.all_columns if (cause := column.fault_in(column.cell(cells)))}
+            for column, cause in found.items():
+                add(record, 1, column.field, cause)
+            if all(column.field.is_lenient for column in found):  # the views lack this row, so it must not pass
+                add(
+                    record,
+                    1,
+                    self.fields[0]._replace(is_lenient=False),
+                    "is in a row whose cells cannot be told apart.",
+                )
         return list(faults.values())
+
+
+def total_labels(sources: Sources, heading: str) -> list[str]:
+    """The labels such as Total that an unread column has in its first rows."""
+    columns = [column for source in sources for column in source.receipt.unread.values() if column.heading == heading]
+    return sorted({cell for column in columns for cell in set(column.cells) if total_of(cell) == ""})
+
+
+def _sums_sql(columns: Sequence[str]) -> str:
+    return ", ".join(["count(*)", *(f"coalesce(fsum({name(column)}), 0)" for column in columns)])
 
 
 def _for_sql(value: Value) -> tuple[object, bool]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from isofile.errors import IsofileError, counted, listing
+from isofile.errors import IsofileError, counted, listing, quoted
 from isofile.reading.columns import OPEN_END, InputColumn
 from isofile.reading.conventions import note_cells, take_shown_marks
 from isofile.reading.fields import DATED, NUMERIC, Field, squashed_names
@@ -13,11 +13,11 @@ from isofile.reading.grid import Location, absence, find_columns, header_test
 from isofile.reading.receipt import ReadColumn, UnreadColumn
 from isofile.reading.records.database import Database, Progress, Row
 from isofile.reading.records.files import RecordSource, Sources, sources_at
-from isofile.reading.records.intake import Intake
+from isofile.reading.records.intake import Intake, total_labels
 from isofile.reading.records.sql import any_of, literal, literals, name
 from isofile.reading.records.staging import Stager, amount_sql
 from isofile.reading.rows import RowSorter, unread_columns
-from isofile.reading.values import MISSING, DecimalMark, clean, squashed
+from isofile.reading.values import MISSING, DecimalMark, Typed, clean, squashed
 
 _MOST_VALUES = 5000
 
@@ -44,7 +44,7 @@ class Records:
         rules: Sequence[Rule] = (),
         progress: Progress = lambda _: None,
         ignore: Sequence[str] = (),
-        is_watched: Callable[[UnreadColumn], bool] = lambda _: False,
+        is_watched: Callable[[UnreadColumn], object] = lambda _: False,
     ) -> None:
         self.fields, self.key = fields, locations[0].key
         more = f" and {counted(len(locations) - 1, 'other file')}" if locations[1:] else ""
@@ -52,36 +52,46 @@ class Records:
         self._database = database = Database(self.file, progress)
         self.query, self.copy, self.close = database.query, database.copy, database.close
         try:
-            likeness = header_test(fields)
-            self._sources = Sources(own for location in locations for own in sources_at(location, likeness, database))
-            self.receipts = [source.receipt for source in self._sources]
-            self.file = self.file if self._sources[1:] else self.receipts[0].file
-            for source in self._sources:
-                _find_columns(source, fields, set(map(squashed, ignore)))
-            self.headings = {
-                own: column.heading for source in self._sources[::-1] for own, column in source.columns.items()
-            }
-            """The file's own heading for each field that it has."""
-            self.present = {*self.headings, *(field.name for field in fields if field.constant is not None)}
-            self.unread = {
-                column.heading: column for receipt in self.receipts[::-1] for column in receipt.unread.values()
-            }
-            """The other columns, by heading."""
-            self._require_even()
-            watched = [heading for heading, column in self.unread.items() if is_watched(column)]
-            staged = [field for field in fields if field.name in self.headings]
-            Stager(database, self._sources, staged, watched).stage()
-            self.waived = Intake(database, self._sources, staged).accept(fields)
-            """By lenient field: the first cell that could not be read."""
+            self._open(locations, set(map(squashed, ignore)))
+            self._load(is_watched)
             strict = [field for field in fields if not field.is_lenient]
             self.rules = [rule for rule in (*_rules_of(strict), *rules) if rule.column in self.present]
             faulty = any_of(rule.broken for rule in self.rules)
             self.query(f"CREATE TEMP VIEW records AS SELECT *, {faulty} IS TRUE AS faulty FROM accepted")
-            self._look_at_unread(watched)
             self._fill_receipts()
         except BaseException:
             self.close()
             raise
+
+    def _open(self, locations: Sequence[Location], ignored: set[str]) -> None:
+        """Finds each file's header and columns."""
+        self._sources = Sources()
+        for location in locations:
+            self._sources += sources_at(location, header_test(self.fields), self._database)
+        self.receipts = [source.receipt for source in self._sources]
+        self.file = self.file if self._sources[1:] else self.receipts[0].file
+        self.headings: dict[str, str] = {}
+        """The file's own heading for each field that it has."""
+        self.unread: dict[str, UnreadColumn] = {}
+        """The other columns, by heading."""
+        for source in self._sources:
+            _find_columns(source, self.fields, ignored)
+            self.headings = {column.field.name: column.heading for column in source.all_columns} | self.headings
+            self.unread = {column.heading: column for column in source.receipt.unread.values()} | self.unread
+        self.present = {*self.headings, *(field.name for field in self.fields if field.constant is not None)}
+        self._require_even()
+
+    def _load(self, is_watched: Callable[[UnreadColumn], object]) -> None:
+        staged = [field for field in self.fields if field.name in self.headings]
+        spare = [
+            heading
+            for heading, column in self.unread.items()
+            if is_watched(column) or total_labels(self._sources, heading)
+        ]
+        Stager(self._database, self._sources, staged, spare).stage()
+        self.waived = Intake(self._database, self._sources, staged, spare).accept(self.fields)
+        """By lenient field: the first cell that could not be read."""
+        self._look_at_unread(spare)
 
     def _require_even(self) -> None:
         """A heading that the config names is in at least one of the files. A column that only some have is reported."""
@@ -186,6 +196,11 @@ class Records:
         source, line = self._sources.locate(record)
         return source.grid.file, line
 
+    def warn(self, record: int, text: str, quote: str = "") -> None:
+        """Puts a warning about one record on its file's receipt."""
+        source, line = self._sources.locate(record)
+        source.receipt.warn([line], text, quote)
+
     def has_only_years(self, column: str) -> bool:
         """Whether a file gives this date as a year, so that its day is assumed."""
         return any(source.columns[column].has_only_years for source in self._sources if column in source.columns)
@@ -199,10 +214,15 @@ def _find_columns(source: RecordSource, fields: Sequence[Field], ignored: set[st
     note_cells(columns, grid.lines)
     take_shown_marks(source.file_columns)
     for column in columns if source.form == "workbook" else ():
-        column.mark = column.mark or "."  # all of a sheet's rows have been seen
-    for at, unread in unread_columns(grid, (column.position for column in columns), grid.lines).items():
+        if all(isinstance(text, Typed) or "." not in text for text in column.written):
+            column.mark = column.mark or "."  # all of a sheet's rows have been seen, and none is in doubt
+    for at, unread in unread_columns(grid, [column.position for column in columns], grid.lines).items():
         if squashed(heading := unread.heading or f"column {at + 1}") not in ignored:
             source.receipt.unread[at] = unread._replace(heading=heading)
+            if unread.has_figures and unread.doubt:
+                source.receipt.warn(
+                    None, f"the figures in column {quoted(unread.heading or str(at + 1))} are not read{unread.doubt}"
+                )
 
 
 def _rules_of(fields: Sequence[Field]) -> Iterator[Rule]:

@@ -250,7 +250,7 @@ class Stager:
     def _doubts(self, source: RecordSource, cells: Sequence[str]) -> list[str]:
         """SQL for `is_doubtful` and `cells`. A cell that a short row lacks is NULL, and an empty one is ''."""
         needed = [own for own in source.all_columns if own.field.is_required and own.lacks_value("")]
-        doubts = [f"{cells[-1]} IS NOT NULL", *(f"{cell} <> ''" for cell in cells[len(source.grid.header) : -1])]
+        doubts = [f"{cells[-1]} IS NOT NULL", *(f"trim({cell}) <> ''" for cell in cells[len(source.grid.header) : -1])]
         doubts += [f"{cells[column.position]} = ''" for column in needed]
         doubts += [f"{cells[max(column.position for column in needed)]} IS NULL"] if needed else []
         headed = [own for own in needed if not own.field.is_label and not is_figure(own.heading)]

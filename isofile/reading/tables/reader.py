@@ -115,15 +115,16 @@ class _RowReader:
         """For each key column, what its labels were read as."""
 
     def read(self, lines: Sequence[Line], totals: Totals) -> None:
-        suspects = [
-            (key, {text for text in key.written if not text or totals.likeness(key, text)}) for key in self.keys
-        ]
+        suspects = [(key, {text for text in key.written if not text or totals.kind_of(key, text)}) for key in self.keys]
+        has_other_columns = bool(lines) and len(lines[0][1]) > len(self.keys) + len(self.others)
         for line, cells in lines:
-            may_be_total = not self.keys or any(cells[key.position] in labels for key, labels in suspects)
+            may_be_total = (
+                has_other_columns or not self.keys or any(cells[key.position] in labels for key, labels in suspects)
+            )
             if not (may_be_total and totals.holds(line, cells)):
                 self._add(line, cells)
-        if totals.claims:
-            for line, cells in totals.judge(self._stretches, self.faulty):
+        if totals.candidates:
+            for line, cells in totals.settle(self._stretches, self.faulty):
                 # A statewide total that stands alone is the statewide figure.
                 self._add(line, ["statewide" if re.match("(?i)statewide.tot", cell) else cell for cell in cells])
             self.records.sort(key=attrgetter("line"))

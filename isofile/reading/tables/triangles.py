@@ -1,7 +1,7 @@
 """Loss triangles, laid out wide or long, as one table keyed by origin and age."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from itertools import accumulate, pairwise
 
@@ -42,8 +42,10 @@ _YEAR = re.compile(f"{_ORIGIN}(?:year|yr)|[apu]y")
 _PART = re.compile(f"{_ORIGIN}(?:quarter|qtr|half|month)|a?q")
 
 
-def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, hint: str = "") -> Table:
-    """`spec` describes the long layout: origin and age keys, and one value."""
+def read_triangle(
+    location: Location, spec: TableSpec, long_only: bool = False, hint: str = "", is_all_actual: bool = False
+) -> Table:
+    """`spec` describes the long layout: origin and age keys, and one value. `is_all_actual` keeps repeated figures."""
     origin, age = spec.keys
     as_labels = spec._replace(keys=[origin._replace(type="period"), age._replace(type="period")])
     fields = [*as_labels.keys, *spec.fields]
@@ -76,7 +78,7 @@ def read_triangle(location: Location, spec: TableSpec, long_only: bool = False, 
     if not any(record.figures for record in table):
         raise IsofileError(f"{grid.file}: has no rows of data.")
     _to_ages(table, location.dates)
-    _clear_future_cells(table)
+    _clear_future_cells(table, is_all_actual, location)
     _clear_interim_valuation(table, location.dates)
     if origin.type == "year":
         _to_years(table, location)
@@ -88,26 +90,32 @@ def _with_parts_joined(grid: Grid, taken: Sequence[str]) -> Grid:
 
     A part that tells no more rows apart than the `taken` columns do may be of the age, and is left.
     """
-    free = [(at, name) for at, name in enumerate(map(squashed, grid.header)) if name not in taken]
-    found = [[at for at, name in free if pattern.fullmatch(name)] for pattern in (_YEAR, _PART)]
-    if any(len(each) != 1 for each in found):
+    free = {at: name for at, name in enumerate(map(squashed, grid.header)) if name not in taken}
+    year_columns = [at for at, name in free.items() if _YEAR.fullmatch(name)]
+    part_columns = [at for at, name in free.items() if _PART.fullmatch(name)]
+    if len(year_columns) != 1 or len(part_columns) != 1:
         return grid
-    [year], [part] = found
+    year, part = year_columns[0], part_columns[0]
     rows = {line: cells for line, cells in grid.lines if len(cells) > max(year, part) and cells[part]}
     years = list(accumulate((cells[year] for cells in rows.values()), own_or_above))
-    parts = [cells[part] for cells in rows.values()]
-    labels = labels_of([grid.header[year], grid.header[part]], [years, parts])
-    others = [[cell for at, cell in enumerate(cells) if at not in dict(free)] for cells in rows.values()]
-    without, with_part = ({(label, *row) for label, row in zip(each, others, strict=True)} for each in (years, labels))
+    labels = labels_of([grid.header[year], grid.header[part]], [years, [cells[part] for cells in rows.values()]])
     periods = periods_of(labels)
-    if periods is None or periods.length not in (1, 3, 6) or len(with_part) == len(without):
+    if periods is None or periods.length not in (1, 3, 6):
         return grid
-    joined = {
-        line: [{year: label, part: ""}.get(at, cell) for at, cell in enumerate(cells)]
-        for (line, cells), label, place in zip(rows.items(), labels, periods.places, strict=True)
-        if place is not None
-    }
-    return grid._replace(lines=[(line, joined.get(line, cells)) for line, cells in grid.lines])
+    if _count_apart(labels, rows.values(), free) == _count_apart(years, rows.values(), free):
+        return grid
+    joined = dict(grid.lines)
+    for (line, cells), label, place in zip(rows.items(), labels, periods.places, strict=True):
+        if place is not None:
+            joined[line] = list(cells)
+            joined[line][year], joined[line][part] = label, ""
+    return grid._replace(lines=list(joined.items()))
+
+
+def _count_apart(labels: Sequence[str], rows: Iterable[list[str]], free: Collection[int]) -> int:
+    """How many rows these labels tell apart, with the columns that are not `free`."""
+    others = ([cell for at, cell in enumerate(cells) if at not in free] for cells in rows)
+    return len({(label, *cells) for label, cells in zip(labels, others, strict=True)})
 
 
 def _from_long(grid: Grid, spec: TableSpec, hint: str) -> Table:
@@ -179,20 +187,19 @@ def _to_years(table: Table, location: Location) -> None:
         record.key = (years[record.key[0]], record.key[1])
 
 
-def _clear_future_cells(table: Table) -> None:
+def _clear_future_cells(table: Table, is_all_actual: bool, location: Location) -> None:
     """A pivot or a formula fills the cells past the latest diagonal with zeros, or carries the diagonal across."""
     cells = triangle_cells(table)
     newest = oldest_first({origin: max(row, default=0) for origin, row in cells.items()})[0][-1]
-    carried = [figure.value for figure in cells[newest].values() if figure.value]
-    is_carried = len(carried) > 1 and len(set(carried[-2:])) == 1 and len(cells) > 1
+    amounts = [figure for _, figure in sorted(cells[newest].items()) if figure.value]
+    is_carried = not is_all_actual and len(cells) > 1 and len(amounts) > 1 and _repeats(amounts[-1], amounts[-2].value)
     if not is_carried and all(figure.value for row in cells.values() for figure in row.values()):
         return
     latest = diagonal(cells, is_carried)
     future = [record for record in table if record.figures and int(record.key[1]) > latest[record.key[0]]]
     if any(figure.value for record in future for figure in record.figures.values()):
-        text = (
-            "figures past the latest diagonal only repeat it, and are taken as not yet known. Leave such cells blank."
-        )
+        way = "Leave such cells blank." if location.key else "If they are actual, give --all-actual."
+        text = f"figures past the latest diagonal only repeat it, and are taken as not yet known. {way}"
         table.receipt.warn((record.line for record in future), text)
     else:
         table.receipt.note(
@@ -200,6 +207,11 @@ def _clear_future_cells(table: Table) -> None:
         )
     for record in future:
         record.figures = {}
+
+
+def _repeats(figure: Figure, before: float) -> bool:
+    """Whether a figure is the one before it, to within its own rounding."""
+    return abs(figure.value - before) <= (figure.source.slack if figure.source else 0)
 
 
 def _clear_interim_valuation(table: Table, order: DateOrder | None) -> None:
@@ -229,7 +241,7 @@ def diagonal(cells: dict[str, dict[int, Figure]], is_carried: bool = False) -> d
     for origin, row in cells.items():
         reached[origin], before = -1, 0.0
         for age in sorted(row):
-            if row[age].value and not (is_carried and row[age].value == before):
+            if row[age].value and not (is_carried and _repeats(row[age], before)):
                 reached[origin], before = age, row[age].value
     return latest_ages(reached, sorted({age for row in cells.values() for age in row}))
 
