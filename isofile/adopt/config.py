@@ -28,11 +28,11 @@ from isofile.reading.values import squashed
 
 FORMULA, NEUTRAL, TARGET = "formula", "revenue-neutral", "target"
 EXPENSES = ("production", "general", "taxes", "profit", "other")
-MOST_MULTIPLIER = 10
+MAX_MULTIPLIER = 10
 POLICY = Field("policy", "text", "the policy number", aliases=("policy_number", "policy_no", "policy_id"))
 PREMIUM = Field("premium", "amount", "at current rates", sign="any", aliases=("current_premium", "written_premium"))
-_NOT_GROUPS = ("", "size", "record", "faulty", POLICY.name, *POLICY.aliases, PREMIUM.name, *PREMIUM.aliases)
-"""Names that an exhibit, the reader or the book's own columns have taken."""
+_RESERVED_NAMES = ("", "size", "record", "faulty", POLICY.name, *POLICY.aliases, PREMIUM.name, *PREMIUM.aliases)
+"""Not allowed under `by`, because an exhibit, the reader or the book's columns already use them."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,9 @@ class NumberOrWord(Reads):
         return f"{self.number}, or {' or '.join(self.words)}"
 
     def read(self, text: str) -> Figure | str:
-        if word := next((each for each in self.words if squashed(each) == squashed(text)), None):
-            return word
+        for word in self.words:
+            if squashed(word) == squashed(text):
+                return word
         if "%" in text or not any(map(str.isdigit, text)):
             raise ValueError(f"{quoted(text)} is not known. Write {self}")
         return self.number.read(text)
@@ -56,10 +57,13 @@ class NumberOrWord(Reads):
 Expense = Annotated[Figure, Number(0, 100, percent=True)]
 Provision = Annotated[Figure, Number(-100, 100, percent=True)]
 Limit = Annotated[Figure, Number(0, 1000, percent=True)]
+SelectedMultiplier = Annotated[
+    Figure | str, NumberOrWord(Number(0, MAX_MULTIPLIER, strict=True), (FORMULA, NEUTRAL, TARGET))
+]
 
 
 class Expenses(Section):
-    """Each is a percent of premium."""
+    """Expense provisions, each a percent of premium."""
 
     production_pct: Expense = setting("Commission and other acquisition expense.", "0")
     general_pct: Expense = setting("General expense.", "0")
@@ -70,22 +74,25 @@ class Expenses(Section):
     def by_name(self) -> dict[str, Figure]:
         return {name: getattr(self, f"{name}_pct") for name in EXPENSES}
 
-    def share(self) -> float:
-        return round(sum(each.value for each in self.by_name().values()), 12)
+    def total(self) -> float:
+        """The provisions together, as a fraction of premium."""
+        return round(sum(provision.value for provision in self.by_name().values()), 12)
 
 
 class Multiplier(Section):
+    """The loss cost multiplier (LCM) in force, and the one to file."""
+
     current: Factor | None = setting("The loss cost multiplier in force.", None)
-    selected: (
-        Annotated[Figure | str, NumberOrWord(Number(0, MOST_MULTIPLIER, strict=True), (FORMULA, NEUTRAL, TARGET))]
-        | None
-    ) = setting("The multiplier to file. Left out, the target's where there is one, or else the current one.", None)
+    selected: SelectedMultiplier | None = setting(
+        "The multiplier to file. Left out, the target's where there is one, or else the current one.", None
+    )
     target_change_pct: Change | None = setting("The overall change that a `target` multiplier comes nearest to.", None)
     modification: Factor = setting("The company's modification of the loss costs: 0.950 is 5% off.", "1.000")
     reason: Text | None = setting("Why the selections differ from the formula's.", None)
 
     @property
     def choice(self) -> Figure | str | None:
+        """The selected number, the way to find one, or None to keep the current multiplier."""
         return self.selected or (TARGET if self.target_change_pct else None)
 
     def problems(self) -> Iterable[tuple[str, str]]:
@@ -96,6 +103,8 @@ class Multiplier(Section):
 
 
 class ExpenseConstant(Section):
+    """A flat charge on each policy, for fixed expenses."""
+
     current: NotNegative | None = setting("The dollars now added to each policy, beyond the book's premium.", None)
     selected: Annotated[Figure | str, NumberOrWord(Number(0), (FORMULA,))] | None = setting(
         "The constant to file. Left out, the formula's beside a formula multiplier, or else the current one.", None
@@ -104,11 +113,15 @@ class ExpenseConstant(Section):
 
 
 class MinimumPremium(Section):
+    """The minimum premium in force, and the one to file."""
+
     current: NotNegative | None = setting("The least that a policy now pays.", None)
     selected: NotNegative | None = setting("The minimum to file. Left out, the current one.", None)
 
 
 class RenewalCaps(Section):
+    """Limits on the change in one policy's premium at a renewal."""
+
     max_increase_pct: Limit | None = setting("The most that a policy's premium may rise at one renewal.", None)
     max_decrease_pct: Annotated[Figure, Number(0, 100, percent=True)] | None = setting(
         "The most that it may fall, as a positive number.", None
@@ -116,16 +129,22 @@ class RenewalCaps(Section):
 
 
 class Thresholds(Section):
+    """Changes beyond which the company wants a warning, or a list of policies."""
+
     review_pct: Limit | None = setting("An overall change beyond this, either way, gets a warning.", None)
     notice_pct: Limit | None = setting("Policies that rise by more than this are listed in impact_notices.csv.", None)
 
 
 class Tables(Section):
+    """The company's present figures, where they are not the circular's."""
+
     present_loss_costs: TableFile | None = setting("The company's own, if it skipped a Businessowners circular.", None)
     current_pmfs: TableFile | None = setting("The company's own, if it skipped a package policy circular.", None)
 
 
 class AdoptConfig(FilingConfig):
+    """The whole config: the filing to adopt, the book, and the company's selections."""
+
     state: Text = setting("The state, as headings should show it. Left out, the adopted filing's.")
     filing: Text = setting("The company's filing number. Left out, the adopted filing's.")
     inputs: Text = setting("The folder of the book and the tables, from this file's folder.", ".")
@@ -159,7 +178,7 @@ class AdoptConfig(FilingConfig):
             if not edges or any(low.value >= high.value for low, high in pairwise(edges)):
                 yield key, "must be one or more numbers, each above the one before."
         for name in self.by:
-            if squashed(name) in map(squashed, _NOT_GROUPS):
+            if squashed(name) in map(squashed, _RESERVED_NAMES):
                 yield "by", f"{quoted(name)} cannot group the policies. Map the column to another name in book.columns."
 
     def _expense_problems(self) -> Iterable[tuple[str, str]]:
@@ -174,11 +193,16 @@ class AdoptConfig(FilingConfig):
             return
         if not self.multiplier.current and self.multiplier.selected != FORMULA:
             yield "expenses", "an indicated change needs multiplier.current, the multiplier in force."
-        if expenses.share() >= 1:
+        if expenses.total() >= 1:
             yield "expenses", "add up to 100% or more, which leaves nothing for losses."
-        for name, part in fixed.by_name().items() if fixed else ():
-            whole = expenses.by_name()[name].value
-            if not min(whole, 0) <= part.value <= max(whole, 0):
-                yield f"fixed_expenses.{name}_pct", f"must be a part of expenses.{name}_pct."
-        if fixed and fixed.share() < 0:
-            yield "fixed_expenses", "add up to less than zero."
+        if fixed:
+            yield from _fixed_expense_problems(fixed, expenses)
+
+
+def _fixed_expense_problems(fixed: Expenses, expenses: Expenses) -> Iterable[tuple[str, str]]:
+    for name, part in fixed.by_name().items():
+        whole = expenses.by_name()[name].value
+        if not min(whole, 0) <= part.value <= max(whole, 0):
+            yield f"fixed_expenses.{name}_pct", f"must be a part of expenses.{name}_pct."
+    if fixed.total() < 0:
+        yield "fixed_expenses", "add up to less than zero."

@@ -22,17 +22,30 @@ def impact_run(
     review: str | None = None,
     observer: Observer | None = None,
 ) -> Run[AdoptConfig]:
-    """`filing` and `review` are as `find_filing` takes them. Paths start from the current folder."""
-    found, adopted = find_filing(filing, review)
-    require_review(found, adopted)
+    """Rerates a book under a filing. `filing` and `review` are as `find_filing` takes them.
+
+    Paths start from the current folder.
+    """
+    adopted_review, adopted = find_filing(filing, review)
+    require_review(adopted_review, adopted)
     name = adopted.path.stem
-    adopts = f"{found.name}/{name}" if filings_of(found.name).get(name) == adopted.path else str(adopted.path)
-    files = [str(each) for each in ([book] if isinstance(book, str | Path) else book)]
+    is_known_by_name = filings_of(adopted_review.name).get(name) == adopted.path
+    data = {
+        "review": REVIEW.name,
+        "adopts": f"{adopted_review.name}/{name}" if is_known_by_name else str(adopted.path),
+        "book": {"file": _book_setting(book)},
+    }
+    # Line 0 makes a message name a key as --set would give it.
+    document = Document(Path(f"{adopted_review.name}-{name}-impact.yaml"), "--set", data, {(): 0})
+    # These settings are the whole config, so they are not reported as changes to one.
+    document = replace(with_settings(document, settings), changed=[])
+    return Run(load_filing(REVIEW, document), observer).complete()
+
+
+def _book_setting(book: str | Path | Sequence[str | Path]) -> str | list[str]:
+    """The book's file or files, as a config would give them."""
+    files = [str(book)] if isinstance(book, str | Path) else [str(file) for file in book]
     if not files or hasattr(book, "columns"):
         raise IsofileError("The book must be a path, a pattern or a list of them. Save a DataFrame with to_csv first.")
-    matching(Path(), files)  # so that a wrong name is not blamed on a setting
-    data = {"review": REVIEW.name, "adopts": adopts, "book": {"file": files if files[1:] else files[0]}}
-    # Line 0 makes a message name a key as --set would give it.
-    document = Document(Path(f"{found.name}-{name}-impact.yaml"), "--set", data, {(): 0})
-    # These settings are the whole config, and no departure from one.
-    return Run(load_filing(REVIEW, replace(with_settings(document, settings), changed=[])), observer).complete()
+    matching(Path(), files)  # fails here, so that a wrong name is not blamed on a setting
+    return files if len(files) > 1 else files[0]

@@ -1,14 +1,16 @@
-"""What the caps give up, and how many renewals they take to work off."""
+"""The premium impact of capping, at each renewal until the change is fully phased in."""
+
+from typing import NamedTuple
 
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.stages.rerating import rerating
+from isofile.adopt.stages.rerating import Rerated, rerating
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.formats import TWO_PLACES, WHOLE
 from isofile.figures.layout import Column, Layout
 
-MOST_RENEWALS = 20
+_MAX_RENEWALS = 20
 RENEWALS = Layout(
     "impact_caps",
     "Premium that the caps give up, by renewal",
@@ -24,37 +26,60 @@ RENEWALS = Layout(
 )
 
 
+class _Renewal(NamedTuple):
+    """The policies that are still capped at one renewal. The fields are the exhibit's columns."""
+
+    increases_capped: int = 0
+    premium_given_up: float = 0
+    decreases_capped: int = 0
+    premium_kept: float = 0
+
+
 @stage("caps", "Working off the caps")
 def caps(run: Run[AdoptConfig]) -> Exhibit | None:
     rerated = run.result(rerating)
     if not rerated.rating.has_caps:
         return None
-    renewed = rerated.rating.capped("uncapped", "charged")
-    held = rerated.book.query(
-        f"""WITH RECURSIVE held(renewal, charged, uncapped) AS (
-            SELECT 1, proposed, uncapped FROM {rerated.rating.policies} WHERE proposed <> uncapped
-            UNION ALL
-            SELECT renewal + 1, {renewed}, uncapped FROM held WHERE {renewed} <> uncapped AND renewal < {MOST_RENEWALS})
-        SELECT sum((uncapped > charged)::INT), sum(greatest(uncapped - charged, 0)) / 100,
-            sum((uncapped < charged)::INT), sum(greatest(charged - uncapped, 0)) / 100
-        FROM held GROUP BY renewal ORDER BY renewal"""
-    )
+    renewals = _capped_renewals(rerated)
+    if len(renewals) < _MAX_RENEWALS:
+        renewals.append(_Renewal())  # the first at which no policy is capped
     exhibit = run.open(RENEWALS)
-    for renewal, values in enumerate([*held, (0, 0, 0, 0)][:MOST_RENEWALS], 1):
-        row = exhibit.row(str(renewal)).put_all(dict(zip(exhibit.columns, map(rerated.figure, values), strict=False)))
+    for number, renewal in enumerate(renewals, 1):
+        row = exhibit.row(str(number))
+        row.put_all({column: rerated.figure(value) for column, value in renewal._asdict().items()})
         row.put("net_given_up", row["premium_given_up"] - row["premium_kept"])
-    exhibit.notes.append(working_off(exhibit))
+    exhibit.notes.append(phase_in_sentence(exhibit))
     return exhibit
 
 
-def is_worked_off(exhibit: Exhibit) -> bool:
+def _capped_renewals(rerated: Rerated) -> list[_Renewal]:
+    next_premium = rerated.rating.capped("uncapped", expiring="charged")
+    rows = rerated.book.query(
+        f"""WITH RECURSIVE still_capped(renewal, charged, uncapped) AS (
+            -- The policies that are capped at the first renewal,
+            SELECT 1, proposed, uncapped FROM {rerated.rating.rated_policies} WHERE proposed <> uncapped
+            UNION ALL
+            -- and of those at each renewal, the ones that are capped again at the next.
+            SELECT renewal + 1, {next_premium}, uncapped FROM still_capped
+            WHERE {next_premium} <> uncapped AND renewal < {_MAX_RENEWALS})
+        SELECT sum((uncapped > charged)::INT) AS increases_capped,
+            sum(greatest(uncapped - charged, 0)) / 100 AS premium_given_up,
+            sum((uncapped < charged)::INT) AS decreases_capped,
+            sum(greatest(charged - uncapped, 0)) / 100 AS premium_kept
+        FROM still_capped GROUP BY renewal ORDER BY renewal"""
+    )
+    return [_Renewal(*row) for row in rows]
+
+
+def is_phased_in(exhibit: Exhibit) -> bool:
+    """Whether every policy pays its uncapped premium by the exhibit's last renewal."""
     last = list(exhibit.rows.values())[-1]
     return not (last["increases_capped"].value or last["decreases_capped"].value)
 
 
-def working_off(exhibit: Exhibit) -> str:
-    if not is_worked_off(exhibit):
-        return f"Some policies are still capped at renewal {MOST_RENEWALS}."
+def phase_in_sentence(exhibit: Exhibit) -> str:
+    if not is_phased_in(exhibit):
+        return f"Some policies are still capped at renewal {_MAX_RENEWALS}."
     if len(exhibit.rows) == 1:
         return "No policy reaches a cap."
     return f"The caps take {len(exhibit.rows)} renewals to work off: every policy then pays its full premium."

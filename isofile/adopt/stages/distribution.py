@@ -1,6 +1,6 @@
 """How the changes are spread among the policies: the histogram, and the largest increases and decreases."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from isofile.figures.layout import Column, Layout
 from isofile.figures.rounding import shortest
 from isofile.reading.records.sql import literals
 
-LARGEST = 10
+_POLICIES_LISTED = 10
 HISTOGRAM = Layout(
     "impact_histogram",
     "Policies by size of change",
@@ -29,11 +29,11 @@ HISTOGRAM = Layout(
         Column("policies_before_caps", "Policies before caps", WHOLE),
         Column("policies", "Policies", WHOLE),
         Column("share_pct", "Share of policies", PERCENT),
-        *(each for each in PREMIUMS if each.name != "proposed_premium"),
+        *(column for column in PREMIUMS if column.name != "proposed_premium"),
     ],
     ["A change on the edge of two bands is in the one nearer to no change. Only policies with a premium are here."],
 )
-EXTREMES = Layout(
+LARGEST_CHANGES = Layout(
     "impact_largest-{moves}",
     "The largest {moves}, in percent",
     [("policy", "Policy")],
@@ -41,47 +41,17 @@ EXTREMES = Layout(
 )
 
 
-@stage("distribution", "The histogram, and the largest changes")
-def distribution(run: Run[AdoptConfig]) -> Exhibit:
-    rerated = run.result(rerating)
-    histogram = _histogram(run, rerated)
-    _largest(run, rerated)
-    return histogram
+class _Band(NamedTuple):
+    """A row of the histogram. Its number is a `PolicyGroup.change_band`."""
 
-
-def _bands(edges: Sequence[Figure]) -> Iterator[tuple[int, str, str]]:
-    """Each band's number, key and label, from the greatest decreases up."""
-    points = ["0", *(shortest(100 * each.value) for each in edges)]
-    sizes = [(f"{low}_to_{high}", f"{low} to {high}%") for low, high in pairwise(points)]
-    sizes.append((f"over_{points[-1]}", f"over {points[-1]}%"))
-    for band, (key, label) in reversed(list(enumerate(sizes, 1))):
-        yield -band, f"down_{key}", f"Down {label}"
-    yield 0, "no_change", "No change"
-    for band, (key, label) in enumerate(sizes, 1):
-        yield band, f"up_{key}", f"Up {label}"
-
-
-def _histogram(run: Run[AdoptConfig], rerated: Rerated) -> Exhibit:
-    exhibit = run.open(HISTOGRAM)
-    for band, key, label in _bands(run.config.change_bands_pct):
-        row, groups = exhibit.row(key, label=label), [each for each in rerated.groups if each.band == band]
-        if rerated.rating.has_caps:
-            row.put(
-                "policies_before_caps", rerated.policies(each for each in rerated.groups if each.uncapped_band == band)
-            )
-        row.put("policies", rerated.policies(groups))
-        row.put("current_premium", rerated.dollars("current", groups))
-        row.put("premium_change", rerated.figure(sum(each.proposed - each.current for each in groups) / 100))
-    rows = list(exhibit.rows.values())
-    footing = exhibit.row("total", label="Total", total=True)
-    footing.put_all({name: total(row[name] for row in rows) for name in rows[0].cells})
-    for row in (row for row in exhibit.rows.values() if row["policies"].value):
-        row.put("share_pct", row["policies"] / footing["policies"])
-        row.put("change_pct", row["premium_change"] / row["current_premium"])
-    return exhibit
+    number: int
+    key: str
+    label: str
 
 
 class _Policy(NamedTuple):
+    """A policy with one of the largest changes. Its premiums are in cents."""
+
     number: str
     current: float
     proposed: float
@@ -90,37 +60,87 @@ class _Policy(NamedTuple):
     last_cell: int
 
 
-def _largest(run: Run[AdoptConfig], rerated: Rerated) -> None:
-    found = {"increases": _furthest(rerated, 1), "decreases": _furthest(rerated, -1)}
+@stage("distribution", "The histogram, and the largest changes")
+def distribution(run: Run[AdoptConfig]) -> Exhibit:
+    """Returns the histogram."""
+    rerated = run.result(rerating)
+    histogram = _histogram(run, rerated)
+    _largest_changes(run, rerated)
+    return histogram
+
+
+def _bands(edges: Sequence[Figure]) -> list[_Band]:
+    """The bands in order, from the largest decreases to the largest increases."""
+    percents = ["0", *(shortest(100 * edge.value) for edge in edges)]
+    ranges = [(f"{low}_to_{high}", f"{low} to {high}%") for low, high in pairwise(percents)]
+    ranges.append((f"over_{percents[-1]}", f"over {percents[-1]}%"))
+    bands = [_Band(0, "no_change", "No change")]
+    for number, (key, label) in enumerate(ranges, 1):
+        bands.append(_Band(-number, f"down_{key}", f"Down {label}"))
+        bands.append(_Band(number, f"up_{key}", f"Up {label}"))
+    return sorted(bands)
+
+
+def _histogram(run: Run[AdoptConfig], rerated: Rerated) -> Exhibit:
+    exhibit = run.open(HISTOGRAM)
+    for band in _bands(run.config.change_bands_pct):
+        row = exhibit.row(band.key, label=band.label)
+        if rerated.rating.has_caps:
+            before_caps = [group for group in rerated.groups if group.uncapped_band == band.number]
+            row.put("policies_before_caps", rerated.policy_count(before_caps))
+        groups = [group for group in rerated.groups if group.change_band == band.number]
+        row.put("policies", rerated.policy_count(groups))
+        row.put("current_premium", rerated.dollars(group.current for group in groups))
+        row.put("premium_change", rerated.dollars(group.proposed - group.current for group in groups))
+    rows = list(exhibit.rows.values())
+    total_row = exhibit.row("total", label="Total", total=True)
+    for column in rows[0].cells:
+        total_row.put(column, total(row[column] for row in rows))
+    for row in exhibit.rows.values():
+        if row["policies"].value:
+            row.put("share_pct", row["policies"] / total_row["policies"])
+            row.put("change_pct", row["premium_change"] / row["current_premium"])
+    return exhibit
+
+
+def _largest_changes(run: Run[AdoptConfig], rerated: Rerated) -> None:
+    increases, decreases = _most_changed(rerated, sign=1), _most_changed(rerated, sign=-1)
     segment = run.result(circular).program.segment
-    segments = _segments_of(rerated.book, [policy for own in found.values() for policy in own])
-    for moves, policies in ((moves, own) for moves, own in found.items() if own):
-        exhibit = run.open(EXTREMES, [Column(segment.name, segment.about, None), *EXTREMES.columns], moves=moves)
+    segments = _segments_of(rerated.book, [*increases, *decreases])
+    columns = [Column(segment.name, segment.about, None), *LARGEST_CHANGES.columns]
+    for moves, policies in (("increases", increases), ("decreases", decreases)):
+        if not policies:
+            continue
+        exhibit = run.open(LARGEST_CHANGES, columns, moves=moves)
         for policy in policies:
             row = exhibit.row(policy.number)
-            row.texts[segment.name] = listing(segments[policy.number], 4)
+            row.texts[segment.name] = listing(sorted(segments[policy.number]), 4)
             put_premiums(row, rerated.figure(policy.current / 100), rerated.figure(policy.proposed / 100))
             if rerated.rating.has_caps:
                 row.put("before_caps_pct", rerated.figure(policy.uncapped_change))
 
 
-def _furthest(rerated: Rerated, sign: int) -> list[_Policy]:
-    """Of policies with the same change as printed, those that a cap holds back come first, and then the largest."""
+def _most_changed(rerated: Rerated, sign: int) -> list[_Policy]:
+    """The policies with the largest increases (sign 1) or decreases (sign -1)."""
     rows = rerated.book.query(
-        f"""SELECT policy, current, proposed, uncapped_change, first_cell, last_cell FROM {rerated.rating.policies}
+        f"""SELECT policy, current, proposed, uncapped_change, first_cell, last_cell
+        FROM {rerated.rating.rated_policies}
         WHERE {sign} * change > 0
-        ORDER BY round({1000 * sign} * (proposed - current) / current) DESC,
-            round({1000 * sign} * (uncapped - current) / current) DESC, current DESC, policy
-        LIMIT {LARGEST}"""
+        ORDER BY round({1000 * sign} * (proposed - current) / current) DESC,  -- the change as printed
+            round({1000 * sign} * (uncapped - current) / current) DESC,  -- in a tie, capped policies first
+            current DESC, policy
+        LIMIT {_POLICIES_LISTED}"""
     )
-    return [_Policy(*each) for each in rows]
+    return [_Policy(*row) for row in rows]
 
 
-def _segments_of(book: Book, policies: Sequence[_Policy]) -> dict[str, list[str]]:
-    """The rows are read again only for a policy that lies in more than one."""
-    segments = [segment for segment, _ in book.cells]
-    found = {each.number: {segments[each.first_cell]} for each in policies}
-    if spread := [each.number for each in policies if segments[each.first_cell] != segments[each.last_cell]]:
-        for policy, cell in book.query(f"SELECT DISTINCT policy, cell FROM book WHERE policy IN ({literals(spread)})"):
-            found[policy].add(segments[cell])
-    return {policy: sorted(own) for policy, own in found.items()}
+def _segments_of(book: Book, policies: Sequence[_Policy]) -> dict[str, set[str]]:
+    """Each policy's territories or types of policy. The book is read again only for those with several."""
+    segment_of = [segment for segment, _ in book.cells]
+    segments = {policy.number: {segment_of[policy.first_cell], segment_of[policy.last_cell]} for policy in policies}
+    in_several = [number for number, found in segments.items() if len(found) > 1]
+    if in_several:
+        query = f"SELECT DISTINCT policy, cell FROM book WHERE policy IN ({literals(in_several)})"
+        for number, cell in book.query(query):
+            segments[number].add(segment_of[cell])
+    return segments

@@ -4,11 +4,11 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import cycle, islice, pairwise
 from typing import NamedTuple
 
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.premiums import WEIGHT, Rating, steady_sum
+from isofile.adopt.premiums import ROW_WEIGHT, Rating, fixed_point_sum
 from isofile.adopt.programs import OTHER
 from isofile.adopt.stages.book import Book
 from isofile.adopt.stages.circular import circular
@@ -23,71 +23,6 @@ from isofile.figures.functions import total
 from isofile.figures.layout import Column, Layout
 from isofile.figures.rounding import shortest
 from isofile.reading.records.sql import literal
-
-
-class Cents(NamedTuple):
-    current: float
-    proposed: float
-
-
-class Shares(NamedTuple):
-    by_cell: dict[int, Cents]
-    by_column: list[dict[str | None, Cents]]
-    """For each of the user's columns, by level."""
-
-
-def shares_of(book: Book, rating: Rating) -> Shares:
-    """A row keeps its own premium, and takes a part of what its policy gains or loses as a whole."""
-    return _of_rounding(book, rating) if rating.is_proportional and not book.by else _row_by_row(book, rating)
-
-
-def _ratio(rating: Rating) -> float:
-    return rating.proposed.multiplier.value / rating.current.multiplier.value
-
-
-def _of_rounding(book: Book, rating: Rating) -> Shares:
-    """A policy differs from its rows by half a cent at most. Its first cell takes that, and no row is read again."""
-    rounding = book.query(
-        f"SELECT first_cell, {steady_sum('current - premium')}, "
-        f"{steady_sum(f'proposed - {rating.rerated(rating.proposed)}')} FROM {rating.policies} GROUP BY ALL"
-    )
-    taken = {cell: Cents(*amounts) for cell, *amounts in rounding}
-    by_cell = {}
-    for cell, row in enumerate(book.cells.values()):
-        current, proposed = taken.get(cell, (0, 0))
-        by_cell[cell] = Cents(
-            100 * row["premium"].value + current, 100 * row["revised_premium"].value * _ratio(rating) + proposed
-        )
-    return Shares(by_cell, [])
-
-
-def _row_by_row(book: Book, rating: Rating) -> Shares:
-    """The parts are in proportion to the size of the rows' premium, whatever its sign."""
-    columns = ["cell", *(f"by_{at}" for at in range(len(book.by)))]
-    wholes = f"""
-        SELECT policy, (current - premium) / weight AS current_part,
-            (proposed - {rating.rerated(rating.proposed)}) / weight AS proposed_part
-        FROM {rating.policies} WHERE weight > 0"""
-    rows = book.query(
-        f"""SELECT {", ".join(f"grouping({each}), {each}" for each in columns)},
-            {steady_sum(f"premium + coalesce({WEIGHT} * current_part, 0)")},
-            {steady_sum(f"premium * factor * {literal(_ratio(rating))} + coalesce({WEIGHT} * proposed_part, 0)")}
-        FROM book LEFT JOIN ({wholes}) USING (policy) GROUP BY GROUPING SETS ({", ".join(columns)})"""
-    )
-    found = [{row[2 * at + 1]: Cents(*row[-2:]) for row in rows if not row[2 * at]} for at in range(len(columns))]
-    return Shares(found[0], found[1:])
-
-
-def in_whole_cents(parts: Mapping[str, float], total: float) -> dict[str, int]:
-    """Each part to the nearest cent that lets them add up to the total."""
-    whole = {level: round(cents) for level, cents in parts.items()}
-    short = round(total) - sum(whole.values())
-    step = 1 if short > 0 else -1
-    order = sorted(parts, key=lambda level: (step * (whole[level] - parts[level]), level))
-    for at in range(abs(short)):
-        whole[order[at % len(order)]] += step
-    return whole
-
 
 PREMIUMS = [
     Column("current_premium", "Current premium", TWO_PLACES),
@@ -104,78 +39,184 @@ BY_SIZE = Layout(
     [Column("policies", "Policies", WHOLE), _SHARE, *PREMIUMS],
 )
 _SHARED = "A policy's expense constant, minimum premium and cap are shared among its rows by their premium."
-_MOST_LEVELS = 1000
+_MAX_LEVELS = 1000
 _TOTAL, _BLANK, _REST = "total", "(blank)", "(all others)"
+
+
+class _Cents(NamedTuple):
+    """The premium of some of the book's rows, which need not be in whole cents."""
+
+    current: float
+    proposed: float
+
+
+class _Allocation(NamedTuple):
+    """The policies' premiums, allocated to their rows and added up."""
+
+    by_cell: dict[int, _Cents]
+    by_column: dict[str, dict[str | None, _Cents]]
+    """For each key of `Book.by`, by level. A blank level is None."""
 
 
 @stage("effects", "The effect by territory, coverage and size")
 def effects(run: Run[AdoptConfig]) -> list[Exhibit]:
-    """The exhibits by the circular's two columns."""
+    """Returns the exhibits by segment and by coverage."""
     rerated, adopted = run.result(rerating), run.result(circular)
-    shares, keys = shares_of(rerated.book, rerated.rating), list(rerated.book.cells)
-    orders = ([key[0] for key in keys], [*adopted.coverages, OTHER])
-    found = []
-    for at, (name, heading) in enumerate(adopted.program.keys):
-        levels = _added((keys[cell][at], cents) for cell, cents in shares.by_cell.items())
-        found.append(_by(run, name, heading, {level: levels[level] for level in orders[at] if level in levels}))
+    book, program = rerated.book, adopted.program
+    if rerated.rating.is_proportional and not book.by:
+        allocation = _allocate_rounding(book, rerated.rating)
+    else:
+        allocation = _allocate_to_rows(book, rerated.rating)
+
+    cells = {key: allocation.by_cell[number] for number, key in enumerate(book.cells)}
+    by_segment = _add_by_level((segment, cents) for (segment, _), cents in cells.items())
+    by_coverage = _add_by_level((coverage, cents) for (_, coverage), cents in cells.items())
+    by_coverage = {name: by_coverage[name] for name in (*adopted.coverages, OTHER) if name in by_coverage}
+    exhibits = [
+        _by_level(run, program.segment.name, program.segment.about, by_segment),
+        _by_level(run, program.coverage.name, program.coverage.about, by_coverage),
+    ]
     _by_size(run, rerated)
-    for name, own in zip(rerated.book.by, shares.by_column, strict=True):
-        heading = name.replace("_", " ")
-        _by(run, name, heading[0].upper() + heading[1:], _own_levels(run, name, own))
-    return found
+    for alias, name in book.by.items():
+        words = name.replace("_", " ")
+        levels = _levels_to_show(run, name, allocation.by_column[alias])
+        _by_level(run, name, words[0].upper() + words[1:], levels)
+    return exhibits
 
 
 def put_premiums(row: Row, current: Figure, proposed: Figure) -> None:
+    """Fills in a row's `PREMIUMS` columns."""
     current, proposed = row.put("current_premium", current), row.put("proposed_premium", proposed)
     change = row.put("premium_change", proposed - current)
     if current.value > 0:
         row.put("change_pct", change / current)
 
 
-def _added(parts: Iterable[tuple[str, Cents]]) -> dict[str, Cents]:
-    by_level = defaultdict(list)
+def _allocate_rounding(book: Book, rating: Rating) -> _Allocation:
+    """For policies that differ from the sum of their rows only by rounding, of half a cent at most.
+
+    A policy's first cell takes that difference, so that the book need not be read again.
+    """
+    rows = book.query(
+        f"""SELECT first_cell,
+            {fixed_point_sum("current - premium")} AS current_rounding,
+            {fixed_point_sum(f"proposed - {rating.rerated(rating.proposed)}")} AS proposed_rounding
+        FROM {rating.rated_policies} GROUP BY first_cell"""
+    )
+    rounding_by_cell = {cell: _Cents(current, proposed) for cell, current, proposed in rows}
+    ratio = rating.multiplier_ratio(rating.proposed)
+    by_cell = {}
+    for cell, row in enumerate(book.cells.values()):
+        rounding = rounding_by_cell.get(cell, _Cents(0, 0))
+        by_cell[cell] = _Cents(
+            current=100 * row["premium"].value + rounding.current,
+            proposed=100 * row["revised_premium"].value * ratio + rounding.proposed,
+        )
+    return _Allocation(by_cell, {})
+
+
+def _allocate_to_rows(book: Book, rating: Rating) -> _Allocation:
+    """A row keeps its own premium, and takes a part of what its policy gains or loses as a whole.
+
+    The parts are in proportion to the size of the rows' premium, whatever its sign. One pass adds
+    them up by cell and by each of the user's columns.
+    """
+    columns = ["cell", *book.by]
+    which_column = " ".join(f"WHEN grouping({column}) = 0 THEN '{column}'" for column in columns)
+    ratio = literal(rating.multiplier_ratio(rating.proposed))
+    current = f"premium + coalesce({ROW_WEIGHT} * current_per_weight, 0)"
+    proposed = f"premium * factor * {ratio} + coalesce({ROW_WEIGHT} * proposed_per_weight, 0)"
+    rows = book.query(
+        f"""WITH policy_adjustments AS (
+            SELECT policy,
+                (current - premium) / weight AS current_per_weight,
+                (proposed - {rating.rerated(rating.proposed)}) / weight AS proposed_per_weight
+            FROM {rating.rated_policies} WHERE weight > 0)
+        SELECT CASE {which_column} END AS grouped_by,
+            cell,
+            coalesce({", ".join([*book.by, "NULL"])}) AS level,  -- all are null but the one grouped by
+            {fixed_point_sum(current)} AS current,
+            {fixed_point_sum(proposed)} AS proposed
+        FROM book LEFT JOIN policy_adjustments USING (policy)
+        GROUP BY GROUPING SETS ({", ".join(columns)})"""
+    )
+    allocation = _Allocation({}, {alias: {} for alias in book.by})
+    for grouped_by, cell, level, current_cents, proposed_cents in rows:
+        if grouped_by == "cell":
+            allocation.by_cell[cell] = _Cents(current_cents, proposed_cents)
+        else:
+            allocation.by_column[grouped_by][level] = _Cents(current_cents, proposed_cents)
+    return allocation
+
+
+def _add_by_level(parts: Iterable[tuple[str, _Cents]]) -> dict[str, _Cents]:
+    current, proposed = defaultdict(list), defaultdict(list)
     for level, cents in parts:
-        by_level[level].append(cents)
-    return {level: Cents(*map(math.fsum, zip(*own, strict=True))) for level, own in by_level.items()}
+        current[level].append(cents.current)
+        proposed[level].append(cents.proposed)
+    return {level: _Cents(math.fsum(current[level]), math.fsum(proposed[level])) for level in current}
 
 
-def _own_levels(run: Run[AdoptConfig], name: str, given: Mapping[str | None, Cents]) -> dict[str, Cents]:
-    """In order, numbers by their size. A column with a level for nearly every policy must not fill the report."""
-    levels = _added((f"({level})" if level == _TOTAL else level or _BLANK, cents) for level, cents in given.items())
-    kept = set(sorted(levels, key=lambda level: (-levels[level].current, level))[:_MOST_LEVELS])
-    if len(kept) < len(levels):
+def _levels_to_show(run: Run[AdoptConfig], name: str, given: Mapping[str | None, _Cents]) -> dict[str, _Cents]:
+    """A user's column's levels, in order. The smallest are combined if they would fill the report."""
+    levels = _add_by_level((_level_label(level), cents) for level, cents in given.items())
+    if len(levels) > _MAX_LEVELS:
+        largest_first = sorted(levels, key=lambda level: (-levels[level].current, level))
+        kept = set(largest_first[:_MAX_LEVELS])
         run.tell(
             "note", f"{name} has {len(levels):,} levels. The {len(kept):,} largest are shown, and the rest as one."
         )
-        levels = _added((level if level in kept else _REST, cents) for level, cents in levels.items())
-    order = sorted(levels, key=lambda level: (level in (_BLANK, _REST), _by_number(level), level))
-    return {level: levels[level] for level in order}
+        levels = _add_by_level((level if level in kept else _REST, cents) for level, cents in levels.items())
+    return {level: levels[level] for level in sorted(levels, key=_level_order)}
 
 
-def _by_number(level: str) -> str:
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), level.casefold())
+def _level_label(level: str | None) -> str:
+    if level == _TOTAL:
+        return f"({level})"  # so that it is not taken for the total row
+    return level or _BLANK
 
 
-def _by(run: Run[AdoptConfig], name: str, heading: str, levels: Mapping[str, Cents]) -> Exhibit:
-    rerated, slug = run.result(rerating), re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+def _level_order(level: str) -> tuple[bool, str, str]:
+    """Sorts "agent 9" before "agent 10", and the blank and combined levels last."""
+    padded = re.sub("[0-9]+", lambda digits: digits[0].zfill(20), level.casefold())
+    return level in (_BLANK, _REST), padded, level
+
+
+def _in_whole_cents(parts: Mapping[str, float], total_cents: float) -> dict[str, int]:
+    """Rounds the parts so that they add up to the total, by the method of largest remainders."""
+    whole = {level: round(cents) for level, cents in parts.items()}
+    shortfall = round(total_cents) - sum(whole.values())
+    step = 1 if shortfall > 0 else -1
+    by_remainder = sorted(parts, key=lambda level: (step * (whole[level] - parts[level]), level))
+    for level in islice(cycle(by_remainder), abs(shortfall)):
+        whole[level] += step
+    return whole
+
+
+def _by_level(run: Run[AdoptConfig], name: str, heading: str, levels: Mapping[str, _Cents]) -> Exhibit:
+    """The exhibit for one column of the book."""
+    rerated = run.result(rerating)
+    slug = re.sub(r"[\W_]+", "_", name.lower()).strip("_")
     exhibit = run.open(BY_COLUMN._replace(keys=[(slug, heading)]), name=slug.replace("_", "-"), words=heading.lower())
-    current, proposed = (
-        in_whole_cents(
-            {level: getattr(cents, side) for level, cents in levels.items()},
-            sum(getattr(each, side) for each in rerated.groups),
-        )
-        for side in Cents._fields
+    current = _in_whole_cents(
+        {level: cents.current for level, cents in levels.items()},
+        sum(group.current for group in rerated.groups),
+    )
+    proposed = _in_whole_cents(
+        {level: cents.proposed for level, cents in levels.items()},
+        sum(group.proposed for group in rerated.groups),
     )
     for level in levels:
         put_premiums(exhibit.row(level), rerated.figure(current[level] / 100), rerated.figure(proposed[level] / 100))
     if not rerated.rating.is_proportional:
         exhibit.notes.append(_SHARED)
-    _foot(run, exhibit)
+    _put_total_and_shares(run, exhibit)
     return exhibit
 
 
 def _by_size(run: Run[AdoptConfig], rerated: Rerated) -> None:
-    exhibit, edges = run.open(BY_SIZE), [each.value for each in run.config.size_bands]
+    exhibit = run.open(BY_SIZE)
+    edges = [edge.value for edge in run.config.size_bands]
     words = {edge: WHOLE.widened_for(edge).shown(edge) for edge in edges}
     bands = [
         ("negative", "Negative"),
@@ -184,19 +225,23 @@ def _by_size(run: Run[AdoptConfig], rerated: Rerated) -> None:
         *((f"to_{shortest(high)}", f"Over {words[low]}, to {words[high]}") for low, high in pairwise(edges)),
         (f"over_{shortest(edges[-1])}", f"Over {words[edges[-1]]}"),
     ]
-    for size, (key, label) in enumerate(bands, -1):
-        if groups := [each for each in rerated.groups if each.size == size]:
+    for size_band, (key, label) in enumerate(bands, start=-1):
+        groups = [group for group in rerated.groups if group.size_band == size_band]
+        if groups:
             row = exhibit.row(key, label=label)
-            row.put("policies", rerated.policies(groups))
-            put_premiums(row, rerated.dollars("current", groups), rerated.dollars("proposed", groups))
-    _foot(run, exhibit)
+            row.put("policies", rerated.policy_count(groups))
+            current = rerated.dollars(group.current for group in groups)
+            put_premiums(row, current, rerated.dollars(group.proposed for group in groups))
+    _put_total_and_shares(run, exhibit)
 
 
-def _foot(run: Run[AdoptConfig], exhibit: Exhibit) -> None:
-    rows, written = list(exhibit.rows.values()), run.result(summary).rows["written_premium",]["value"]
-    footing = exhibit.row(_TOTAL, label="Total", total=True)
+def _put_total_and_shares(run: Run[AdoptConfig], exhibit: Exhibit) -> None:
+    rows = list(exhibit.rows.values())
+    written = run.result(summary).rows["written_premium",]["value"]
+    total_row = exhibit.row(_TOTAL, label="Total", total=True)
     if "policies" in exhibit.columns:
-        footing.put("policies", total(row["policies"] for row in rows))
-    put_premiums(footing, *(total(row[name] for row in rows) for name in ("current_premium", "proposed_premium")))
-    for row in (*rows, footing):
+        total_row.put("policies", total(row["policies"] for row in rows))
+    current = total(row["current_premium"] for row in rows)
+    put_premiums(total_row, current, total(row["proposed_premium"] for row in rows))
+    for row in exhibit.rows.values():
         row.put("share_pct", row["current_premium"] / written)

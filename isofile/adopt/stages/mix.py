@@ -1,9 +1,9 @@
 """The company's change beside the circular's statewide one, with the difference traced to its mix."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.programs import Statewide
+from isofile.adopt.programs import RatingCell, Statewide
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.circular import AdoptedFiling, circular
 from isofile.adopt.stages.summary import summary
@@ -30,7 +30,7 @@ MIX = Layout(
         "that the circular revises."
     ],
 )
-WALK = Layout(
+RECONCILIATION = Layout(
     "impact_against-statewide",
     "From the statewide change to the company's",
     [("step", "Step")],
@@ -50,19 +50,34 @@ WALK = Layout(
 
 @stage("mix", "The company's change beside the state's")
 def mix(run: Run[AdoptConfig]) -> Exhibit:
-    adopted, own = run.result(circular), run.result(book)
+    """Returns the exhibit that goes from the statewide change to the company's."""
+    adopted, company_book = run.result(circular), run.result(book)
     program = adopted.program
-    statewide = {name: found for name in adopted.coverages if (found := program.statewide(adopted.run, name))}
-    revised = {key: row for key, row in own.cells.items() if key in adopted.rows and key[1] in statewide}
-    weights, changes = zip(*statewide.values(), strict=True)
-    steps = {"statewide": adopted.run.headlines()[-1].cell.figure, "rounding": weighted_average(changes, weights)}
-    if _sum(list(revised.values())).value > 0:
-        steps |= _by_mix(run, adopted, statewide, list(revised.values()))
-    steps["unrevised"] = own.total["change_pct"]
-    steps["company_terms"] = run.result(summary).rows["rate_impact_pct",]["value"]
+    statewide = {}
+    for coverage in adopted.coverages:
+        if in_circular := program.statewide(adopted.run, coverage):
+            statewide[coverage] = in_circular
+    revised_cells = {
+        (segment, coverage): row
+        for (segment, coverage), row in company_book.cells.items()
+        if (segment, coverage) in adopted.rows and coverage in statewide
+    }
+
+    changes = [state.change for state in statewide.values()]
+    weights = [state.loss_costs for state in statewide.values()]
+    change_after = {
+        "statewide": adopted.run.headlines()[-1].cell.figure,
+        "rounding": weighted_average(changes, weights),
+    }
+    if _sum(revised_cells.values(), "premium").value > 0:
+        change_after |= _changes_by_mix(run, adopted, statewide, revised_cells)
+    change_after["unrevised"] = company_book.total["change_pct"]
+    change_after["company_terms"] = run.result(summary).rows["rate_impact_pct",]["value"]
+
     words = {"coverage": program.coverage.about.lower(), "segment": program.segment.about.lower()}
-    exhibit, before = run.open(WALK, product=program.product, **words), None
-    for step, change in steps.items():
+    exhibit = run.open(RECONCILIATION, product=program.product, **words)
+    before = None
+    for step, change in change_after.items():
         after = exhibit.lines("change_pct")(step, r3(change))
         if before:
             exhibit.row(step).put("points_pct", after - before)
@@ -70,33 +85,32 @@ def mix(run: Run[AdoptConfig]) -> Exhibit:
     return exhibit
 
 
-def _sum(rows: Sequence[Row], column: str = "premium") -> Figure:
+def _sum(rows: Iterable[Row], column: str) -> Figure:
     return total(row[column] for row in rows)
 
 
-def _by_mix(
-    run: Run[AdoptConfig], adopted: AdoptedFiling, statewide: dict[str, Statewide], rows: Sequence[Row]
+def _changes_by_mix(
+    run: Run[AdoptConfig], adopted: AdoptedFiling, statewide: dict[str, Statewide], cells: dict[RatingCell, Row]
 ) -> dict[str, Figure]:
     """The change in the premium that the circular revises, as the company's weights replace the state's."""
-    exhibit = run.open(MIX._replace(keys=adopted.program.keys[1:]), product=adopted.program.product)
-    premium = _sum(rows).named("Premium that the circular revises")
-    loss_costs = total(each.loss_costs for each in statewide.values()).named("Statewide loss costs")
-    for coverage, each in statewide.items():
-        own = [row for row in rows if row.key[1] == coverage]
+    program = adopted.program
+    keys = [(program.coverage.name, program.coverage.about)]
+    exhibit = run.open(MIX._replace(keys=keys), product=program.product)
+    premium = _sum(cells.values(), "premium").named("Premium that the circular revises")
+    loss_costs = total(state.loss_costs for state in statewide.values()).named("Statewide loss costs")
+    shares = []
+    for coverage, state in statewide.items():
+        rows = [row for (_, row_coverage), row in cells.items() if row_coverage == coverage]
         line = exhibit.row(coverage)
-        line.put("statewide_share_pct", each.loss_costs / loss_costs)
-        line.put("company_share_pct", _sum(own) / premium)
-        line.put("statewide_change_pct", r3(each.change))
-        if _sum(own).value > 0:
-            line.put("company_change_pct", _sum(own, "revised_premium") / _sum(own) - 1)
-    shares = [line["company_share_pct"] for line in exhibit.rows.values()]
-    steps = {"coverage_mix": sum_product((each.change for each in statewide.values()), shares)}
-    company = _sum(rows, "revised_premium") / premium - 1
+        line.put("statewide_share_pct", state.loss_costs / loss_costs)
+        shares.append(line.put("company_share_pct", _sum(rows, "premium") / premium))
+        line.put("statewide_change_pct", r3(state.change))
+        if _sum(rows, "premium").value > 0:
+            line.put("company_change_pct", _sum(rows, "revised_premium") / _sum(rows, "premium") - 1)
+    coverage_mix = sum_product((state.change for state in statewide.values()), shares)
+    company_change = _sum(cells.values(), "revised_premium") / premium - 1
     if not adopted.has_own_present:
-        return steps | {"segment_mix": company}
-    printed = [adopted.rows[row.key[0], row.key[1]] for row in rows]
-    factors = [each["revised"] / each["circular_present"] for each in printed]
-    return steps | {
-        "segment_mix": weighted_average(factors, (row["premium"] for row in rows)) - 1,
-        "own_present": company,
-    }
+        return {"coverage_mix": coverage_mix, "segment_mix": company_change}
+    factors = [adopted.rows[key]["revised"] / adopted.rows[key]["circular_present"] for key in cells]
+    segment_mix = weighted_average(factors, (row["premium"] for row in cells.values())) - 1
+    return {"coverage_mix": coverage_mix, "segment_mix": segment_mix, "own_present": company_change}

@@ -35,49 +35,52 @@ CHARGES = Layout(
 )
 
 
-def in_rates(text: str) -> str:
-    """A name or a heading of the circular's pages, as the company's have it."""
-    for joint in " -_":
-        for theirs, ours in (("loss cost", "rate"), ("Loss cost", "Rate"), ("Loss Cost", "Rate")):
-            text = text.replace(theirs.replace(" ", joint), ours)
-    return text.replace("(LC)", "(R)").replace("-LC-", "-R-")
-
-
 @stage("rates", "The company's rate pages")
 def rates(run: Run[AdoptConfig]) -> None:
     adopted, rating = run.result(circular), run.result(multiplier).rating
     comparison = run.open(COMPARISON) if adopted.program.takes_multiplier else None
-    for source in (each for each in adopted.run.exhibits.values() if each.is_manual_page):
-        page = _page_like(run, source)
+    for source in adopted.run.exhibits.values():
+        if not source.is_manual_page:
+            continue
+        page = _open_rate_page(run, source)
         for cell in source.cells():
-            row, column = page.row(*cell.row.key), in_rates(cell.column.name)
+            row, column = page.row(*cell.row.key), in_rate_terms(cell.column.name)
             row.texts |= cell.row.texts
-            present, revised = _printed(adopted, cell)
+            present, revised = _present_and_revised(adopted, cell)
             if comparison:
                 rate = row.put(column, r3(revised * rating.proposed.multiplier))
-                present = _compare(_line_for(comparison, page, cell), rating, present, revised, rate)
+                present = _compare(_comparison_row(comparison, page, cell), rating, present, revised, rate)
             else:
                 row.put(column, revised, cell.format)
             if present:
                 page.present[row.key, column] = present
-    _charges(run, rating)
+    _policy_charges(run, rating)
 
 
-def _page_like(run: Run[AdoptConfig], source: Exhibit) -> Exhibit:
+def in_rate_terms(text: str) -> str:
+    """A name or a heading from the circular's pages, with "rate" in place of "loss cost"."""
+    for separator in " -_":
+        for loss_cost, rate in (("loss cost", "rate"), ("Loss cost", "Rate"), ("Loss Cost", "Rate")):
+            text = text.replace(loss_cost.replace(" ", separator), rate)
+    return text.replace("(LC)", "(R)").replace("-LC-", "-R-")
+
+
+def _open_rate_page(run: Run[AdoptConfig], source: Exhibit) -> Exhibit:
+    """An empty page for the company, laid out as one of the circular's is."""
     columns = [
-        each._replace(name=in_rates(name), heading=in_rates(each.heading)) for name, each in source.columns.items()
+        column._replace(name=in_rate_terms(name), heading=in_rate_terms(column.heading))
+        for name, column in source.columns.items()
     ]
-    keys = [(each.name, each.heading) for each in source.keys]
-    page = run.open(
-        Layout("{name}", "{title}", keys, columns), name=in_rates(source.name), title=in_rates(source.title)
-    )
-    page.notes += filter(None, (in_rates(note.replace(UNCHANGED_PAGE, "")).strip() for note in source.notes))
+    layout = Layout("{name}", "{title}", [(key.name, key.heading) for key in source.keys], columns)
+    page = run.open(layout, name=in_rate_terms(source.name), title=in_rate_terms(source.title))
+    notes = [in_rate_terms(note.replace(UNCHANGED_PAGE, "")).strip() for note in source.notes]
+    page.notes += [note for note in notes if note]
     page.wording = source.wording
     return page
 
 
-def _printed(adopted: AdoptedFiling, cell: Cell) -> tuple[Figure | None, Figure]:
-    """The present figure, where it is known, and the revised one. The circular leaves an input as it is."""
+def _present_and_revised(adopted: AdoptedFiling, cell: Cell) -> tuple[Figure | None, Figure]:
+    """The present figure behind a cell of the circular's pages, where it is known, and the revised one."""
     key = (cell.row.key[0], cell.column.name)
     if cell.exhibit.name == adopted.program.page and key in adopted.rows:
         return adopted.rows[key]["present"], adopted.rows[key]["revised"]
@@ -86,34 +89,39 @@ def _printed(adopted: AdoptedFiling, cell: Cell) -> tuple[Figure | None, Figure]
         return None, revised
     if present := cell.exhibit.present.get((cell.row.key, cell.column.name)):
         return rounded(present, cell.format.widened_for(present.value).places), revised
-    return (revised if cell.figure.kind in INPUT_KINDS else None), revised
+    if cell.figure.kind in INPUT_KINDS:  # the circular passes an input through unchanged
+        return revised, revised
+    return None, revised
 
 
-def _line_for(comparison: Exhibit, page: Exhibit, cell: Cell) -> Row:
+def _comparison_row(comparison: Exhibit, page: Exhibit, cell: Cell) -> Row:
     name = page.name.removeprefix("manual_")
     comparison.wording = {**comparison.wording, f"page:{name}": page.title.removeprefix("Revised ").capitalize()}
-    has_many = len(page.columns) > 1
-    key = key_text([*cell.row.key, cell.column.name if has_many else ""])
-    label = ", ".join([*cell.row.labels, cell.column.heading] if has_many else cell.row.labels)
-    return comparison.row(name, key, label=label)
+    key, labels = list(cell.row.key), list(cell.row.labels)
+    if len(page.columns) > 1:
+        key.append(cell.column.name)
+        labels.append(cell.column.heading)
+    return comparison.row(name, key_text(key), label=", ".join(labels))
 
 
 def _compare(line: Row, rating: Rating, present: Figure | None, revised: Figure, proposed: Figure) -> Figure | None:
-    """Returns the present rate."""
+    """Fills in a row of the comparison, and returns the present rate where it is known."""
     line.put_all({"revised_loss_cost": revised, "proposed_rate": proposed})
     if present is None:
         return None
-    present = line.put("present_rate", r3(line.put("present_loss_cost", present) * rating.current.multiplier))
-    if present.value:
-        line.put("change_pct", proposed / present - 1)
-    return present
+    present = line.put("present_loss_cost", present)
+    present_rate = line.put("present_rate", r3(present * rating.current.multiplier))
+    if present_rate.value:
+        line.put("change_pct", proposed / present_rate - 1)
+    return present_rate
 
 
-def _charges(run: Run[AdoptConfig], rating: Rating) -> None:
-    now, proposed = rating.current, rating.proposed
+def _policy_charges(run: Run[AdoptConfig], rating: Rating) -> None:
+    """The page for the expense constant and the minimum premium, if either is proposed."""
+    current, proposed = rating.current, rating.proposed
     charges = {
-        "expense_constant": (now.expense_constant, proposed.expense_constant),
-        "minimum_premium": (now.minimum, proposed.minimum),
+        "expense_constant": (current.expense_constant, proposed.expense_constant),
+        "minimum_premium": (current.minimum, proposed.minimum),
     }
     page = None
     for key, (present, amount) in charges.items():

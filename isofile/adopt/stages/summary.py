@@ -1,9 +1,7 @@
 """The company rate information that a state asks for, and the change split into its causes."""
 
-from collections.abc import Iterable
-
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.stages.caps import caps, is_worked_off
+from isofile.adopt.stages.caps import caps, is_phased_in
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.rerating import Rerated, rerating
@@ -62,57 +60,65 @@ COMPONENTS = Layout(
         "caps": "Caps",
     },
 )
-_PREMIUM_AFTER = {
-    "loss_costs": "after_loss_costs",
-    "multiplier": "after_multiplier",
-    "expense_constant": "after_expense_constant",
-    "minimum_premium": "uncapped",
-}
 
 
 @stage("summary", "Company rate information")
 def summary(run: Run[AdoptConfig]) -> Exhibit:
-    rerated, exhibit = run.result(rerating), run.open(SUMMARY)
-    put, groups, rating = exhibit.lines(), rerated.groups, rerated.rating
-    written = put("written_premium", rerated.dollars("current"))
-    proposed = put("proposed_premium", rerated.dollars("proposed"))
-    put("rate_impact_pct", put("premium_change", proposed - written) / written)
+    rerated = run.result(rerating)
+    exhibit = run.open(SUMMARY)
+    put, groups = exhibit.lines(), rerated.groups
+    written = put("written_premium", rerated.dollars(group.current for group in groups))
+    proposed = put("proposed_premium", rerated.dollars(group.proposed for group in groups))
+    change = put("premium_change", proposed - written)
+    put("rate_impact_pct", change / written)
     if run.result(multiplier).formula:
-        indicated = rerated.dollars("indicated").named("Premium at the formula, without caps")
-        put("indicated_change_pct", indicated / written - 1)
-    put("current_multiplier", rating.current.multiplier)
-    put("selected_multiplier", rating.proposed.multiplier)
-    put("policies", rerated.policies(groups))
-    put("policies_affected", rerated.figure(sum(each.affected for each in groups)))
-    put("policies_without_premium", rerated.policies(each for each in groups if each.size == 0))
-    put("policies_negative", rerated.policies(each for each in groups if each.size < 0))
-    if run.config.thresholds.notice_pct:
-        put("policies_to_notify", rerated.figure(sum(each.to_notify for each in groups)))
-    if changes := _known(change for each in groups for change in (each.greatest, each.least)):
-        put("max_change_pct", rerated.figure(max(changes)))
-        put("min_change_pct", rerated.figure(min(changes)))
+        at_formula = rerated.dollars(group.at_formula for group in groups)
+        put("indicated_change_pct", at_formula.named("Premium at the formula, without caps") / written - 1)
+    put("current_multiplier", rerated.rating.current.multiplier)
+    put("selected_multiplier", rerated.rating.proposed.multiplier)
+    _put_policyholders(run, exhibit, rerated)
     _components(run, rerated, written, proposed)
     if renewals := run.result(caps):
         first = renewals.rows["1",]
         put("policies_capped", first["increases_capped"] + first["decreases_capped"])
         put("net_given_up", first["net_given_up"])
-        if is_worked_off(renewals):
+        if is_phased_in(renewals):
             put("renewals_to_work_off", rerated.figure(len(renewals.rows)))
     return exhibit
 
 
-def _known(changes: Iterable[float | None]) -> list[float]:
-    return [each for each in changes if each is not None]
+def _put_policyholders(run: Run[AdoptConfig], exhibit: Exhibit, rerated: Rerated) -> None:
+    """The counts of policies, and the maximum and minimum change for any one."""
+    put, groups = exhibit.lines(), rerated.groups
+    put("policies", rerated.policy_count(groups))
+    put("policies_affected", rerated.figure(sum(group.affected for group in groups)))
+    put("policies_without_premium", rerated.policy_count(group for group in groups if group.size_band == 0))
+    put("policies_negative", rerated.policy_count(group for group in groups if group.size_band < 0))
+    if run.config.thresholds.notice_pct:
+        put("policies_to_notify", rerated.figure(sum(group.to_notify for group in groups)))
+    maximums = [group.max_change for group in groups if group.max_change is not None]
+    minimums = [group.min_change for group in groups if group.min_change is not None]
+    if maximums:
+        put("max_change_pct", rerated.figure(max(maximums)))
+        put("min_change_pct", rerated.figure(min(minimums)))
 
 
 def _components(run: Run[AdoptConfig], rerated: Rerated, written: Figure, proposed: Figure) -> None:
+    """The exhibit that goes from written to proposed premium, one cause at a time."""
     exhibit = run.open(COMPONENTS, Product=run.result(circular).program.product.capitalize())
-    premiums = {cause: rerated.dollars(name) for cause, name in _PREMIUM_AFTER.items()} | {"caps": proposed}
-    before, reached = written, constant(0)
-    for cause, premium in premiums.items():
+    groups = rerated.groups
+    premium_after = {
+        "loss_costs": rerated.dollars(group.after_loss_costs for group in groups),
+        "multiplier": rerated.dollars(group.after_multiplier for group in groups),
+        "expense_constant": rerated.dollars(group.after_expense_constant for group in groups),
+        "minimum_premium": rerated.dollars(group.uncapped for group in groups),
+        "caps": proposed,
+    }
+    before, change_so_far = written, constant(0)
+    for cause, premium in premium_after.items():
         after = exhibit.lines("premium_after")(cause, premium)
-        overall = r3((after - written) / written)
-        exhibit.row(cause).put_all({"premium_change": after - before, "points_pct": overall - reached})
-        before, reached = after, overall
-    footing = exhibit.row("total", label="Total", total=True)
-    footing.put_all({"premium_change": proposed - written, "points_pct": reached})
+        change = r3((after - written) / written)
+        exhibit.row(cause).put_all({"premium_change": after - before, "points_pct": change - change_so_far})
+        before, change_so_far = after, change
+    total_row = exhibit.row("total", label="Total", total=True)
+    total_row.put_all({"premium_change": proposed - written, "points_pct": change_so_far})
