@@ -50,6 +50,8 @@ Percent = Annotated[Figure, Number(0, 100, percent=True)]
 
 
 class Dates(Section):
+    """The dates from which the trend periods are measured."""
+
     experience_ending: QuarterEnd = setting("The end of the latest fiscal accident year.")
     last_approval: Date = setting("When the present loss costs took effect.")
     effective: Date = setting("When the revised loss costs are assumed to take effect.")
@@ -63,12 +65,16 @@ class Dates(Section):
 
 
 class Trend(Section):
+    """The selected loss trend for one coverage or type of loss."""
+
     severity_pct: Change = setting("The selected annual change in the cost of an occurrence.")
     frequency_pct: Change | None = setting("The selected annual change in frequency. Left out, there is none.", None)
     frequency_per: Positive = setting("Frequency is shown per this many exposures.", "100000")
 
 
 class CostFactorSettings(Section):
+    """How Table C4 uses the external cost indices."""
+
     quarters: Annotated[int, Whole(2, 200)] = setting("How many of the latest quarters the index fit uses.", "12")
     latest_point_weights: dict[PropertyCoverage, Weights] = setting(
         "Weights of the latest quarters in the current index, oldest first. Left out, the last quarter alone.", {}
@@ -76,6 +82,8 @@ class CostFactorSettings(Section):
 
 
 class EarlierReview(Section):
+    """The dates and annual changes of another review, whose external trend Table C5 takes."""
+
     experience_ending: QuarterEnd = setting("The end of that review's latest accident year.")
     index_ending: QuarterEnd = setting("The end of that review's latest index quarter.")
     effective: Date = setting("That review's assumed effective date.")
@@ -85,6 +93,8 @@ class EarlierReview(Section):
 
 
 class TrendAdjustments(Section):
+    """How Table C5 weighs the selected trend against the external one."""
+
     internal_weight: Share = setting("The weight of the selected severity trend against the external one.", "2/3")
     carried: EarlierReview | None = setting(
         "Takes Table C5's external trend from another review, with tables.carried_cost_factors, in place of C4's.", None
@@ -92,12 +102,16 @@ class TrendAdjustments(Section):
 
 
 class Excess(Section):
+    """What Table C2-4 needs beyond the state's own experience."""
+
     regional_component: Annotated[Figure, Number(0, 10, carried=True)] | None = setting(
         "Table C2-4's regional excess component, unless records.monthly has the region's states.", None
     )
 
 
 class Development(Section):
+    """How Table C8 averages link ratios, and gives credibility to the state's."""
+
     average: Annotated[Average, OneOf(get_args(Average))] = setting("How link ratios are averaged.", "best-3-of-5")
     latest: Annotated[int, Whole(1, 100)] = setting("How many of the latest link ratios the average looks at.", "5")
     tail: Factor = setting("Development beyond the triangle's last age.", "1")
@@ -110,6 +124,8 @@ class Development(Section):
 
 
 class CredibilitySettings(Section):
+    """Table C10's full credibility standard."""
+
     probability: Annotated[Figure, Number(0, 1, strict=True)] = setting("P of the full standard.", "0.95")
     tolerance: Annotated[Figure, Number(0, 1, strict=True)] = setting("k of the full standard.", "0.05")
     selected_standards: dict[Group, Positive] = setting(
@@ -118,6 +134,8 @@ class CredibilitySettings(Section):
 
 
 class SwingCap(Section):
+    """Limits on the change in any one of a group's loss costs."""
+
     max_increase_pct: Annotated[Figure, Number(0, 1000, percent=True)] | None = setting(
         "The most that one loss cost may rise.", None
     )
@@ -125,6 +143,8 @@ class SwingCap(Section):
 
 
 class CreditLimits(Section):
+    """The range of one coverage's windstorm or hail exclusion credit."""
+
     min_pct: Percent = setting("The least credit.")
     max_pct: Percent = setting("The greatest credit.")
 
@@ -134,6 +154,8 @@ class CreditLimits(Section):
 
 
 class WindHail(Section):
+    """How the windstorm or hail exclusion credits are rounded and limited."""
+
     step_pct: Annotated[Figure, Number(0, 100, strict=True, percent=True)] = setting(
         "The wind and hail share is rounded to a multiple of this.", "5"
     )
@@ -141,6 +163,8 @@ class WindHail(Section):
 
 
 class BopConfig(FilingConfig):
+    """The whole config, with the coverages, groups and years that follow from it."""
+
     coverages: Annotated[list[Coverage], Field(min_length=1)] = setting("The coverages to review.", list(COVERAGES))
     dates: Dates = setting("The dates from which every projection period is measured.")
     year_weights: Weights = setting("One weight for each accident year, oldest first, adding up to 1.")
@@ -161,6 +185,7 @@ class BopConfig(FilingConfig):
     tables: dict[TableName, TableFile | None] = setting("The input tables.")
 
     def covered(self, group: str) -> list[str]:
+        """The group's coverages that are under review."""
         return [coverage for coverage in GROUPS[group] if coverage in self.coverages]
 
     @property
@@ -169,6 +194,7 @@ class BopConfig(FilingConfig):
 
     @property
     def territory_groups(self) -> list[str]:
+        """The groups under review that have a relative change analysis (Table B2)."""
         return [group for group in self.groups if group in BY_TERRITORY]
 
     @property
@@ -178,15 +204,17 @@ class BopConfig(FilingConfig):
 
     @property
     def record_groups(self) -> list[str]:
+        """The groups under review whose experience is made from raw records."""
         return [group for group in self.groups if self.records and group in self.records.groups]
 
     @property
     def series(self) -> list[str]:
         """The loss trends that the reviewed coverages use."""
-        indexed = [f"{kind}_{coverage}" for kind in INDEXED_TYPES for coverage in self.covered("property")]
+        series = [f"{kind}_{coverage}" for kind in INDEXED_TYPES for coverage in self.covered("property")]
         needs_burglary = "contents" in self.coverages or "property" in self.record_groups
-        burglary = ["burglary"] if needs_burglary or (indexed and "burglary" in self.trend) else []
-        return [*indexed, *burglary, *(group for group in self.groups if group != "property")]
+        if needs_burglary or ("property" in self.groups and "burglary" in self.trend):
+            series.append("burglary")
+        return series + [group for group in self.groups if group != "property"]
 
     @property
     def years(self) -> list[str]:

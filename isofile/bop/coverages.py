@@ -15,11 +15,12 @@ INDEXED_TYPES = ("fire", "ec", "aop")
 """The types of loss whose trend starts from the external cost indices."""
 PROPERTY_TYPES = (*INDEXED_TYPES, "burglary")
 
-LIABILITY_GROUPS = tuple(GROUPS)[1:]
-SERIES = (*(f"{kind}_{each}" for kind in INDEXED_TYPES for each in GROUPS["property"]), "burglary", *LIABILITY_GROUPS)
-"""The loss trends."""
+LIABILITY_GROUPS = ("lessors_occupants", "sales", "payroll")
+_INDEXED_SERIES = [f"{kind}_{coverage}" for kind in INDEXED_TYPES for coverage in GROUPS["property"]]
+SERIES = (*_INDEXED_SERIES, "burglary", *LIABILITY_GROUPS)
+"""The names of the loss trends."""
 
-EXPOSURE_BASE = {coverage: coverage for coverage in COVERAGES} | dict.fromkeys(("lessors", "occupants"), "contents")
+EXPOSURE_BASE = {coverage: coverage for coverage in COVERAGES} | {"lessors": "contents", "occupants": "contents"}
 """Whose exposure trend each coverage takes."""
 
 WHOLE_STATE = ""
@@ -53,5 +54,5 @@ WORDING |= {
 
 
 def slug(name: str) -> str:
-    """A name as file names have it."""
+    """A name as it is written in a file name."""
     return name.replace("_", "-")

@@ -26,157 +26,7 @@ from isofile.figures.formats import CHANGE
 from isofile.figures.operations import TRIMMED_MEAN
 from isofile.methods.development import dropped
 
-
-def in_brief(run: Run[BopConfig]) -> list[str]:
-    changes = [(change, _in_words(row, change)) for row, change in _changes(run).items()]
-    return [" ".join(_result(run)), spread("base loss costs in Table A3", changes), " ".join(_basis(run))]
-
-
-def _result(run: Run[BopConfig]) -> Iterator[str]:
-    rows, overall = run.exhibits["A1_summary"].rows, run.headlines()[-1].cell
-    volume = overall.row.cells["loss_costs"].shown
-    yield f"Businessowners loss costs in {run.config.state} {movement(overall)} overall,"
-    yield f"on ${volume} of loss costs at current level."
-    changes = [f"{rows[each,].cells['filed_pct'].shown} for {WORDING[each].lower()}" for each in _groups(run)]
-    if len(changes) > 1:
-        yield f"The change is {in_series(changes)}."
-    indicated = overall.row.cells["indicated_pct"].shown
-    yield f"The overall indication is {indicated} (Table A1)."
-
-
-def _groups(run: Run[BopConfig]) -> list[str]:
-    return [group for group in GROUPS if (group,) in run.exhibits["A1_summary"].rows]
-
-
-def _basis(run: Run[BopConfig]) -> Iterator[str]:
-    dates, years = run.config.dates, len(run.config.year_weights)
-    yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {long_date(dates.experience_ending)}."
-    yield f"Losses are trended for an assumed effective date of {long_date(dates.effective)}."
-    yield f"The present loss costs are taken to date from {long_date(dates.last_approval)}."
-    if run.config.takes_effect:
-        yield f"The revised ones take effect on {long_date(run.config.takes_effect)}."
-
-
-def _in_words(row: Row, change: float) -> str:
-    coverage, territory = row.key
-    present, revised = row.cells["present"].shown, row.cells["revised"].shown
-    return f"{CHANGE.shown(change)}, for {coverage} in territory {territory}, from {present} to {revised}"
-
-
-def _changes(run: Run[BopConfig]) -> dict[Row, float]:
-    rows = run.exhibits["A3_present-and-revised"].rows.values()
-    return {row: row["revised"].value / row["present"].value - 1 for row in rows if row["present"].value}
-
-
-def opening(run: Run[BopConfig]) -> Chart:
-    changes = {row.key: change for row, change in _changes(run).items()}
-    territories = list(dict.fromkeys(territory for _, territory in changes))
-    sides = {"Property": GROUPS["property"], "Liability": [c for c in COVERAGES if c not in GROUPS["property"]]}
-    panels = []
-    for side, coverages in sides.items():
-        points = {
-            coverage: [
-                (at, changes[coverage, each]) for at, each in enumerate(territories) if (coverage, each) in changes
-            ]
-            for coverage in coverages
-        }
-        series = [ChartSeries(WORDING[coverage], "bars", own) for coverage, own in points.items() if own]
-        title = series[0].name if len(series) == 1 else side
-        panels.append(Panel(f"{title}, by territory", territories, series, 0.0, is_percent=True, is_signed=True))
-    return Chart("", "The change in each base loss cost, from present to revised.", panels)
-
-
-def charts(run: Run[BopConfig]) -> Iterator[Chart]:
-    for name, exhibit in run.exhibits.items():
-        stem, _, kind = name.rpartition("-")
-        if kind == "fits":
-            yield _trend(run.exhibits[f"{stem}-history"], exhibit)
-        elif kind == "links":
-            yield _links(exhibit, run.config.development.latest)
-        elif kind == "indication":
-            yield _experience(run.exhibits[f"{stem}-experience"], exhibit)
-        elif name.startswith("B2-"):
-            yield credibility_chart(list(exhibit.rows.values()), "minimum_bias", "final_change")
-
-
-def _curve(rows: Sequence[Row], column: str, span: int, change: Figure) -> list[tuple[int, float]]:
-    """An exponential curve through the middle of the latest points, as a least-squares fit always is."""
-    positions = range(len(rows) - span, len(rows))
-    middle, level = sum(positions) / span, math.exp(sum(math.log(rows[at][column].value) for at in positions) / span)
-    return [(at, level * (1 + change.value) ** (at - middle)) for at in positions]
-
-
-def _trend(history: Exhibit, fits: Exhibit) -> Chart:
-    rows, selected = list(history.rows.values()), fits.rows["selected", ""]
-    span = max((int(years) for basis, years in fits.rows if basis == "normal"), default=0)
-    panels = []
-    for measure, column in (("severity", "normal_severity"), ("frequency", "frequency")):
-        if column in history.columns:
-            series = [column_series("Normal" if measure == "severity" else "Observed", "points", rows, column)]
-            if measure == "severity":
-                series.append(column_series("Total", "hollow", rows, "total_severity"))
-            if span:
-                fitted = fits.rows["normal", str(span)][f"{measure}_pct"]
-                series.append(
-                    ChartSeries(
-                        f"{span}-year fit, {CHANGE.shown(fitted.value)}", "line", _curve(rows, column, span, fitted)
-                    )
-                )
-            if cell := selected.cells.get(f"{measure}_pct"):
-                series.append(
-                    ChartSeries(
-                        f"Selected, {cell.shown}", "dashed", _curve(rows, column, span or len(rows), cell.figure)
-                    )
-                )
-            panels.append(Panel(measure.capitalize(), [row.key[0] for row in rows], series))
-    return Chart(
-        fits.name,
-        "The history, with the longest fit and the selected trend. Severity is fitted on normal losses.",
-        panels,
-    )
-
-
-def _links(exhibit: Exhibit, latest: int) -> Chart:
-    years = [row for row in exhibit.rows.values() if row.key[0].isdigit()]
-    average = next(row for row in exhibit.rows.values() if row.is_total)
-    groups: dict[str, list[tuple[int, float]]] = {"older": [], "used": [], "dropped": []}
-    for at, name in enumerate(exhibit.columns):
-        ratios = [row[name] for row in years if name in row.cells]
-        trimmed = [
-            each
-            for each in precedents([average[name]], lambda each: each.operation is TRIMMED_MEAN)
-            if each.operation is TRIMMED_MEAN
-        ]
-        window = list(trimmed[0].operands) if trimmed else ratios[-latest:]
-        left_out = dropped(window) if trimmed else []
-        for ratio in ratios:
-            groups["dropped" if ratio in left_out else "used" if ratio in window else "older"].append((at, ratio.value))
-    series = [
-        ChartSeries("Earlier years", "hollow", groups["older"]),
-        ChartSeries("Averaged", "points", groups["used"]),
-        ChartSeries("Dropped", "dropped", groups["dropped"]),
-        ChartSeries("Average", "tick", [(at, average[name].value) for at, name in enumerate(exhibit.columns)]),
-    ]
-    return Chart(
-        exhibit.name,
-        "Link ratios by age, with those that the average drops.",
-        [Panel("Link ratios, by months", list(exhibit.columns), series, 1.0)],
-    )
-
-
-def _experience(years: Exhibit, lines: Exhibit) -> Chart:
-    rows = list(years.rows.values())
-    weighted, expected = (lines.rows[f"{each}_experience_ratio",].cells["value"] for each in ("weighted", "expected"))
-    series = [
-        column_series("Experience ratio", "points", rows, "experience_ratio"),
-        level_series(f"Weighted, {weighted.shown}", "line", weighted.figure.value, len(rows)),
-        level_series(f"Expected, {expected.shown}", "dashed", expected.figure.value, len(rows)),
-    ]
-    panel = Panel("Experience ratios", [row.key[0][:4] for row in rows], series)
-    return Chart(lines.name, "Each year's experience ratio, against the weighted and the expected ones.", [panel])
-
-
-SECTIONS = {
+_SECTIONS = {
     "Scope of the revision": ["A*"],
     "Calculation of changes": ["B*"],
     "Loss trend": ["C[1-7][-_]*"],
@@ -188,7 +38,7 @@ SECTIONS = {
     "Supplement and history": ["supplement_*", "history_*"],
 }
 
-MANUAL = Manual(
+_MANUAL = Manual(
     "Commercial Lines Manual",
     "Division Ten – Businessowners",
     "Loss Cost Pages",
@@ -232,4 +82,156 @@ MANUAL = Manual(
     },
 )
 
-DOCUMENTS = Documents(charts, in_brief, sections=SECTIONS, opening=opening, manual=lambda run: MANUAL)
+
+def _in_brief(run: Run[BopConfig]) -> list[str]:
+    changes = [(change, _in_words(row, change)) for row, change in _changes(run).items()]
+    return [" ".join(_result(run)), spread("base loss costs in Table A3", changes), " ".join(_basis(run))]
+
+
+def _result(run: Run[BopConfig]) -> Iterator[str]:
+    rows, overall = run.exhibits["A1_summary"].rows, run.headlines()[-1].cell
+    volume = overall.row.cells["loss_costs"].shown
+    yield f"Businessowners loss costs in {run.config.state} {movement(overall)} overall,"
+    yield f"on ${volume} of loss costs at current level."
+    changes = [f"{rows[group,].cells['filed_pct'].shown} for {WORDING[group].lower()}" for group in run.config.groups]
+    if len(changes) > 1:
+        yield f"The change is {in_series(changes)}."
+    indicated = overall.row.cells["indicated_pct"].shown
+    yield f"The overall indication is {indicated} (Table A1)."
+
+
+def _basis(run: Run[BopConfig]) -> Iterator[str]:
+    dates, years = run.config.dates, len(run.config.year_weights)
+    yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {long_date(dates.experience_ending)}."
+    yield f"Losses are trended for an assumed effective date of {long_date(dates.effective)}."
+    yield f"The present loss costs are taken to date from {long_date(dates.last_approval)}."
+    if run.config.takes_effect:
+        yield f"The revised ones take effect on {long_date(run.config.takes_effect)}."
+
+
+def _in_words(row: Row, change: float) -> str:
+    coverage, territory = row.key
+    present, revised = row.cells["present"].shown, row.cells["revised"].shown
+    return f"{CHANGE.shown(change)}, for {coverage} in territory {territory}, from {present} to {revised}"
+
+
+def _changes(run: Run[BopConfig]) -> dict[Row, float]:
+    """The change in each base loss cost, by its row of Table A3."""
+    rows = run.exhibits["A3_present-and-revised"].rows.values()
+    return {row: row["revised"].value / row["present"].value - 1 for row in rows if row["present"].value}
+
+
+def _opening(run: Run[BopConfig]) -> Chart:
+    changes = {row.key: change for row, change in _changes(run).items()}
+    territories = list(dict.fromkeys(territory for _, territory in changes))
+    liability = [coverage for coverage in COVERAGES if coverage not in GROUPS["property"]]
+    panels = []
+    for title, coverages in (("Property", GROUPS["property"]), ("Liability", liability)):
+        series = []
+        for coverage in coverages:
+            keys = [(coverage, territory) for territory in territories]
+            points = [(index, changes[key]) for index, key in enumerate(keys) if key in changes]
+            if points:
+                series.append(ChartSeries(WORDING[coverage], "bars", points))
+        if len(series) == 1:
+            title = series[0].name
+        panels.append(Panel(f"{title}, by territory", territories, series, 0.0, is_percent=True, is_signed=True))
+    return Chart("", "The change in each base loss cost, from present to revised.", panels)
+
+
+def _charts(run: Run[BopConfig]) -> Iterator[Chart]:
+    for name, exhibit in run.exhibits.items():
+        stem, _, kind = name.rpartition("-")
+        if kind == "fits":
+            yield _trend_chart(run.exhibits[f"{stem}-history"], exhibit)
+        elif kind == "links":
+            yield _link_ratio_chart(exhibit, run.config.development.latest)
+        elif kind == "indication":
+            yield _experience_chart(run.exhibits[f"{stem}-experience"], exhibit)
+        elif name.startswith("B2-"):
+            yield credibility_chart(list(exhibit.rows.values()), "minimum_bias", "final_change")
+
+
+def _curve(rows: Sequence[Row], column: str, span: int, change: Figure) -> list[tuple[int, float]]:
+    """An exponential curve through the center of the latest points, as a least-squares fit always is."""
+    positions = range(len(rows) - span, len(rows))
+    midpoint = sum(positions) / span
+    geometric_mean = math.exp(sum(math.log(rows[index][column].value) for index in positions) / span)
+    return [(index, geometric_mean * (1 + change.value) ** (index - midpoint)) for index in positions]
+
+
+def _trend_chart(history: Exhibit, fits: Exhibit) -> Chart:
+    rows = list(history.rows.values())
+    years = [row.key[0] for row in rows]
+    severity = [
+        column_series("Normal", "points", rows, "normal_severity"),
+        column_series("Total", "hollow", rows, "total_severity"),
+        *_trend_curves(rows, "normal_severity", fits, "severity_pct"),
+    ]
+    panels = [Panel("Severity", years, severity)]
+    if "frequency" in history.columns:
+        observed = column_series("Observed", "points", rows, "frequency")
+        curves = _trend_curves(rows, "frequency", fits, "frequency_pct")
+        panels.append(Panel("Frequency", years, [observed, *curves]))
+    caption = "The history, with the longest fit and the selected trend. Severity is fitted on normal losses."
+    return Chart(fits.name, caption, panels)
+
+
+def _trend_curves(rows: Sequence[Row], column: str, fits: Exhibit, change_column: str) -> Iterator[ChartSeries]:
+    """The longest fit to one column of the history, and the selected trend."""
+    span = max((int(years) for basis, years in fits.rows if basis == "normal"), default=0)
+    if span:
+        fitted = fits.rows["normal", str(span)][change_column]
+        yield ChartSeries(f"{span}-year fit, {CHANGE.shown(fitted.value)}", "line", _curve(rows, column, span, fitted))
+    if selected := fits.rows["selected", ""].cells.get(change_column):
+        points = _curve(rows, column, span or len(rows), selected.figure)
+        yield ChartSeries(f"Selected, {selected.shown}", "dashed", points)
+
+
+def _link_ratio_chart(exhibit: Exhibit, latest: int) -> Chart:
+    years = [row for row in exhibit.rows.values() if row.key[0].isdigit()]
+    average_row = next(row for row in exhibit.rows.values() if row.is_total)
+    earlier, averaged, excluded, averages = [], [], [], []
+    for index, link in enumerate(exhibit.columns):
+        ratios = [row[link] for row in years if link in row.cells]
+        trimmed_mean = _trimmed_mean_behind(average_row[link])
+        considered = list(trimmed_mean.operands) if trimmed_mean else ratios[-latest:]
+        high_and_low = dropped(considered) if trimmed_mean else []
+        for ratio in ratios:
+            if ratio in high_and_low:
+                excluded.append((index, ratio.value))
+            elif ratio in considered:
+                averaged.append((index, ratio.value))
+            else:
+                earlier.append((index, ratio.value))
+        averages.append((index, average_row[link].value))
+    series = [
+        ChartSeries("Earlier years", "hollow", earlier),
+        ChartSeries("Averaged", "points", averaged),
+        ChartSeries("Dropped", "dropped", excluded),
+        ChartSeries("Average", "tick", averages),
+    ]
+    panel = Panel("Link ratios, by months", list(exhibit.columns), series, 1.0)
+    return Chart(exhibit.name, "Link ratios by age, with those that the average drops.", [panel])
+
+
+def _trimmed_mean_behind(average: Figure) -> Figure | None:
+    """The step of an average that drops the highest and the lowest ratio, if it has one."""
+    steps = precedents([average], lambda figure: figure.operation is TRIMMED_MEAN)
+    return next((figure for figure in steps if figure.operation is TRIMMED_MEAN), None)
+
+
+def _experience_chart(years: Exhibit, lines: Exhibit) -> Chart:
+    rows = list(years.rows.values())
+    weighted = lines.rows["weighted_experience_ratio",].cells["value"]
+    expected = lines.rows["expected_experience_ratio",].cells["value"]
+    series = [
+        column_series("Experience ratio", "points", rows, "experience_ratio"),
+        level_series(f"Weighted, {weighted.shown}", "line", weighted.figure.value, len(rows)),
+        level_series(f"Expected, {expected.shown}", "dashed", expected.figure.value, len(rows)),
+    ]
+    panel = Panel("Experience ratios", [row.key[0][:4] for row in rows], series)
+    return Chart(lines.name, "Each year's experience ratio, against the weighted and the expected ones.", [panel])
+
+
+DOCUMENTS = Documents(_charts, _in_brief, sections=_SECTIONS, opening=_opening, manual=lambda run: _MANUAL)

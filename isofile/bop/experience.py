@@ -10,25 +10,30 @@ from isofile.engine.run import Run
 from isofile.figures.figure import Figure
 from isofile.reading.tables.table import Table
 
+_NEEDED_BY_EVERY_GROUP = ("experience", "credibility", "latest_loss_costs")
 
-def optional(run: Run[BopConfig], name: str) -> Table | None:
+
+def optional_table(run: Run[BopConfig], name: str) -> Table | None:
     """The rows made from records, with the supplied table's rows for any other group."""
     given = run.optional_table(f"tables.{name}")
-    made = run.result(summaries).get(name)
-    if not made:
+    from_records = run.result(summaries).get(name)
+    if not from_records:
         return given
-    groups = run.config.record_groups
-    others = [record for record in given or () if GROUP_OF.get(record.key[0], record.key[0]) not in groups]
-    if given and len(others) < len(given.records) and name != "credibility":
+    groups, keys = run.config.record_groups, [field.name for field in TABLES[name].keys]
+    if not given:
+        if name in _NEEDED_BY_EVERY_GROUP and groups != run.config.groups:
+            raise run.error(f"tables.{name}", "is missing. The groups outside records.groups need it.")
+        return Table(from_records[0].file, keys, list(from_records))
+    # A row's first key is either a coverage or a group.
+    others = [record for record in given if GROUP_OF.get(record.key[0], record.key[0]) not in groups]
+    if len(others) < len(given.records) and name != "credibility":
         run.warn(f"{given.file}: its rows for {', '.join(groups)} are not used, because the records give them.")
-    file = given.file if given else made[0].file
-    if not given and name in ("experience", "credibility", "latest_loss_costs") and groups != run.config.groups:
-        raise run.error(f"tables.{name}", "is missing. The groups outside records.groups need it.")
-    return Table(file, [field.name for field in TABLES[name].keys], [*made, *others])
+    return Table(given.file, keys, [*from_records, *others])
 
 
 def supplied(run: Run[BopConfig], name: str) -> Table:
-    return optional(run, name) or run.table(f"tables.{name}")
+    """As `optional_table`, but a table that is missing is an error."""
+    return optional_table(run, name) or run.table(f"tables.{name}")
 
 
 def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
@@ -49,4 +54,4 @@ def is_multistate(run: Run[BopConfig], group: str) -> bool:
 
 def loss_shares(run: Run[BopConfig]) -> Table | None:
     """The supplement's shares. A table that the user gives wins."""
-    return run.optional_table("tables.loss_shares") or optional(run, "loss_shares")
+    return run.optional_table("tables.loss_shares") or optional_table(run, "loss_shares")

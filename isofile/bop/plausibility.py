@@ -5,13 +5,13 @@ from typing import Any
 
 from isofile.bop import supplied
 from isofile.bop.config import BopConfig
-from isofile.bop.experience import optional
+from isofile.bop.experience import optional_table
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.development import development
 from isofile.bop.stages.indications import PARTIAL_RATIOS, Indication, indications
 from isofile.bop.stages.level_changes import level_changes
 from isofile.bop.stages.loss_costs import CellKey, LossCost, loss_costs
-from isofile.bop.stages.relative_changes import AMOUNTS, NAMES, relative_changes
+from isofile.bop.stages.relative_changes import EXHIBIT_NAMES, relative_changes
 from isofile.bop.stages.trend_fits import trend_fits
 from isofile.engine.plausibility import judge_relativity, warn_unless_equal
 from isofile.engine.review import Stage
@@ -23,15 +23,13 @@ from isofile.reading.tables.table import Record
 
 _IMPLAUSIBLE_FACTOR, _IMPLAUSIBLE_TREND = 1.5, 0.5
 _ROUNDING_OF_PARTS = len(PARTIAL_RATIOS) * 0.0005 + 1e-9
+"""The most by which the rounded partial ratios can miss the whole experience ratio."""
 
 
 def _selected_trends(run: Run[BopConfig], _: None) -> None:
     for key, change in run.filing.figures.items():
-        if (
-            key.startswith(("trend.", "exposure_trend_pct."))
-            and "_pct" in key
-            and abs(change.value) > _IMPLAUSIBLE_TREND
-        ):
+        is_trend = key.startswith(("trend.", "exposure_trend_pct.")) and "_pct" in key
+        if is_trend and abs(change.value) > _IMPLAUSIBLE_TREND:
             run.warn(f"{change.source}: {CHANGE.shown(change.value)} a year is an implausible trend.", change)
 
 
@@ -42,20 +40,24 @@ def _triangles(run: Run[BopConfig], _: object) -> None:
 
 
 def _triangle(run: Run[BopConfig], exhibit: Exhibit) -> None:
+    """Warns of blanks at ages that a year has reached, and of zeros that may stand for blanks."""
     cells = list(exhibit.cells())
-    valued = max(12 * int(cell.row.key[0]) + int(cell.column.name) for cell in cells)
+    latest_valuation = max(12 * int(cell.row.key[0]) + int(cell.column.name) for cell in cells)
     file = next((cell.figure.source.file for cell in cells if cell.figure.source), exhibit.name)
     for (year,), row in exhibit.rows.items():
-        first = min(map(int, row.cells), default=valued)
-        due = [age for age in exhibit.columns if first < int(age) <= valued - 12 * int(year)]
-        if holes := [age for age in due if age not in row.cells]:
-            run.warn(f"{file}: year {year} is blank at age {listing(holes)}, so its link ratios there are left out.")
-    for zero in (cell.figure for cell in cells if cell.figure.kind == "data" and not cell.figure.value):
-        run.warn(f"{zero.source}: is zero, which counts as a value. A cell not yet known must be blank.", zero)
+        first = min(map(int, row.cells), default=latest_valuation)
+        due = [age for age in exhibit.columns if first < int(age) <= latest_valuation - 12 * int(year)]
+        blanks = [age for age in due if age not in row.cells]
+        if blanks:
+            run.warn(f"{file}: year {year} is blank at age {listing(blanks)}, so its link ratios there are left out.")
+    for cell in cells:
+        figure = cell.figure
+        if figure.kind == "data" and not figure.value:
+            run.warn(f"{figure.source}: is zero, which counts as a value. A cell not yet known must be blank.", figure)
 
 
 def _indications(run: Run[BopConfig], found: dict[str, Indication]) -> None:
-    table, first = optional(run, "experience"), run.config.years[0]
+    table, first = optional_table(run, "experience"), run.config.years[0]
     if table and any(record.key[1] < first for record in table.where("group", *found)):
         run.warn(f"{table.file}: years before {first} have no weight in year_weights, and are left out.")
     for group, indication in found.items():
@@ -79,18 +81,29 @@ def _partial_ratios(run: Run[BopConfig], year: Record) -> None:
 
 def _relative_changes(run: Run[BopConfig], _: object) -> None:
     for group in run.config.territory_groups:
-        years, earned_risks = supplied.experience(run, group), run.result(credibility)[group].earned_risks
-        stated = {name: [year[name] for year in years] for name in AMOUNTS[:2]} | {"earned_risks": [earned_risks]}
-        if cells := supplied.cells(run, group):
-            parts = {"": [cell.figures for cell in cells]}
-        else:
-            parts = {f" by {name}": list(rows.values()) for name, rows in supplied.margins(run, group).items()}
-        for how, rows in parts.items():
-            for name, figures in stated.items():
-                what = f"The {group} {name.replace('_', ' ')}{how}"
-                warn_unless_equal(run, what, [row[name] for row in rows], figures)
-        for row in (row for row in run.exhibits[NAMES[group]].rows.values() if not row.is_total):
-            judge_relativity(run, row, "final_change")
+        _statewide_totals(run, group)
+        for row in run.exhibits[EXHIBIT_NAMES[group]].rows.values():
+            if not row.is_total:
+                judge_relativity(run, row, "final_change")
+
+
+def _statewide_totals(run: Run[BopConfig], group: str) -> None:
+    """Warns where Table B2's amounts do not add up to those of Tables B1 and C10."""
+    years = supplied.experience(run, group)
+    statewide = {
+        "loss_costs": [year["loss_costs"] for year in years],
+        "losses": [year["losses"] for year in years],
+        "earned_risks": [run.result(credibility)[group].earned_risks],
+    }
+    if cells := supplied.cells(run, group):
+        breakdowns = {"": [cell.figures for cell in cells]}
+    else:
+        totals = supplied.margins(run, group)
+        breakdowns = {f" by {variable}": list(rows.values()) for variable, rows in totals.items()}
+    for by_what, rows in breakdowns.items():
+        for amount, figures in statewide.items():
+            subject = f"The {group} {amount.replace('_', ' ')}{by_what}"
+            warn_unless_equal(run, subject, [row[amount] for row in rows], figures)
 
 
 def _loss_costs(run: Run[BopConfig], found: dict[CellKey, LossCost]) -> None:
@@ -113,3 +126,4 @@ JUDGES: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] 
     loss_costs: _loss_costs,
     level_changes: _level_changes,
 }
+"""By stage, the check that is run on its result."""

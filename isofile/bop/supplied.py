@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
-from isofile.bop.experience import latest_loss_costs, optional, supplied
+from isofile.bop.experience import latest_loss_costs, optional_table, supplied
 from isofile.bop.present_loss_costs import present_loss_costs, refuse_other_territories, territories
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
@@ -17,14 +18,14 @@ def experience(run: Run[BopConfig], group: str) -> list[Record]:
     """Table B1's years, oldest first."""
     table, years = supplied(run, "experience"), run.config.years
     keys = [(group, year) for year in years]
-    strays = [
+    unexpected = [
         f"{record.place('year_ending')}: is not one of the config's accident years: {listing(years)}."
         for record in table.where("group", group)
         if record.key[1] > years[0] and record.key not in keys
     ]
     records = table.rows(keys, "which the config's dates and year_weights call for")
-    if strays:
-        raise IsofileError(*strays)
+    if unexpected:
+        raise IsofileError(*unexpected)
     return records
 
 
@@ -36,7 +37,8 @@ def losses_by_type(run: Run[BopConfig]) -> Table:
     table = supplied(run, "losses_by_type")
     kinds = {"buildings": INDEXED_TYPES, "contents": PROPERTY_TYPES}
     table.rows((coverage, kind) for coverage in run.config.covered("property") for kind in kinds[coverage])
-    if "burglary" not in run.config.trend and any(table.get(each, "burglary") for each in run.config.coverages):
+    has_burglary = any(table.get(coverage, "burglary") for coverage in run.config.coverages)
+    if "burglary" not in run.config.trend and has_burglary:
         raise run.error("trend.burglary", f"is missing, and {table.file} has burglary losses. Add it.")
     return table
 
@@ -47,20 +49,22 @@ def levels(run: Run[BopConfig], group: str) -> dict[str, list[str]]:
 
 
 def cells(run: Run[BopConfig], group: str) -> list[Record]:
-    """The group's experience by coverage and territory. There is none where its margins are supplied instead."""
-    table = optional(run, "cells")
+    """The group's experience by coverage and territory. Empty where only the totals are supplied."""
+    table = optional_table(run, "cells")
     records = table.where("coverage", *run.config.covered(group)) if table else []
-    if table and records:
-        refuse_other_territories(run, table, records)
-        latest = latest_by_cell(run, group)
-        table.rows((key for key, weight in latest.items() if weight.value), "which has loss costs in the latest year")
-        for cell in records:
-            if not cell["loss_costs"].value and (cell["losses"].value or latest[cell.key].value):
-                raise cell.error("loss_costs", "is zero, though the cell has losses or loss costs in the latest year.")
+    if not (table and records):
+        return []
+    refuse_other_territories(run, table, records)
+    latest = latest_by_cell(run, group)
+    table.rows((key for key, weight in latest.items() if weight.value), "which has loss costs in the latest year")
+    for cell in records:
+        if not cell["loss_costs"].value and (cell["losses"].value or latest[cell.key].value):
+            raise cell.error("loss_costs", "is zero, though the cell has losses or loss costs in the latest year.")
     return records
 
 
 def latest_by_cell(run: Run[BopConfig], group: str) -> dict[tuple[str, ...], Figure]:
+    """The group's aggregate loss costs in the latest year, by coverage and territory."""
     return {
         (coverage, territory): weight
         for coverage in run.config.covered(group)
@@ -69,7 +73,7 @@ def latest_by_cell(run: Run[BopConfig], group: str) -> dict[tuple[str, ...], Fig
 
 
 def margins(run: Run[BopConfig], group: str) -> dict[str, dict[str, dict[str, Figure]]]:
-    """By variable, level and column."""
+    """Table B2's territory and coverage totals as supplied, by variable, level and column."""
     table, wanted = supplied(run, "margins"), levels(run, group)
     by_territory = [record for record in table.where("group", group) if record.key[1] == "territory"]
     refuse_other_territories(run, table, by_territory, "level")
@@ -82,8 +86,8 @@ def margins(run: Run[BopConfig], group: str) -> dict[str, dict[str, dict[str, Fi
 
 def wind_hail_losses(run: Run[BopConfig]) -> list[Record]:
     coverages = run.config.covered("property")
-    table = optional(run, "wind_hail") if coverages else None
-    return table.rows((each,) for each in coverages) if table else []
+    table = optional_table(run, "wind_hail") if coverages else None
+    return table.rows((coverage,) for coverage in coverages) if table else []
 
 
 def permanent_yards(run: Run[BopConfig]) -> list[Record]:
@@ -91,7 +95,7 @@ def permanent_yards(run: Run[BopConfig]) -> list[Record]:
     if table is None:
         return []
     refuse_other_territories(run, table, table)
-    return table.rows((name, each) for name in territories(run) for each in table.levels("protection_class"))
+    return table.rows(product(territories(run), table.levels("protection_class")))
 
 
 def checks(run: Run[BopConfig]) -> Iterator[Callable[[], object]]:
@@ -104,7 +108,8 @@ def checks(run: Run[BopConfig]) -> Iterator[Callable[[], object]]:
         yield partial(experience, run, group)
     for group in config.territory_groups:
         yield partial(_cells_or_margins, run, group)
-    yield from (partial(each, run) for each in (credibility, wind_hail_losses, permanent_yards))
+    for fetch in (credibility, wind_hail_losses, permanent_yards):
+        yield partial(fetch, run)
     if "property" in config.groups:
         yield partial(losses_by_type, run)
 

@@ -1,6 +1,7 @@
 """The Businessowners input tables, by their keys under `tables:` in the config.
 
-Each is a pattern for words in small letters and without punctuation.
+The labels and the `printed` headings recognize a table as the circular prints it. Each is a
+regular expression, for words in small letters and without punctuation.
 """
 
 from collections.abc import Mapping
@@ -50,39 +51,6 @@ DIRECT_LOSSES, DIRECT_LAE = "direct losses incurred", f"direct {LAE}"
 INDEX_HEADINGS = {"buildings": f"xci|{COVERAGE_LABELS['buildings']}", "contents": f"ppi|{COVERAGE_LABELS['contents']}"}
 
 
-_YEAR = Field("year", "year")
-
-EXPENSE_TABLES = {
-    "fire_allied_expenses": TableSpec(
-        "Optional. Table C11-1's data.",
-        [Field("line", "code", choices=("fire", "allied"), labels={"allied": "allied lines"}), _YEAR],
-        [
-            Field(f"{writer}_{item}", "amount", f"of {writer} writers", printed=f"{heading} {writer}")
-            for item, heading in (("losses", DIRECT_LOSSES), ("lae", DIRECT_LAE))
-            for writer in ("agency", "direct")
-        ],
-    ),
-    "burglary_expenses": TableSpec(
-        "Optional. Table C11-2's data.",
-        [_YEAR],
-        [
-            Field("losses", "amount", "direct losses", sign="positive", printed=DIRECT_LOSSES),
-            Field("lae", "amount", "adjustment expense", printed=DIRECT_LAE),
-        ],
-    ),
-    "liability_expenses": TableSpec(
-        "Optional. Table C11-3's data. A year has either the three amounts or the percent.",
-        [_YEAR],
-        [
-            Field("losses", "amount", "direct losses", blank=True, printed=DIRECT_LOSSES),
-            Field("alae", "amount", "allocated expense", blank=True, printed=f"allocated {LAE}"),
-            Field("ulae", "amount", "unallocated expense", blank=True, printed=f"unallocated {LAE}"),
-            Field("ulae_pct", "percent", "for a year without amounts", "carried", optional=True),
-        ],
-    ),
-}
-
-
 COVERAGE = Field("coverage", "code", choices=COVERAGES, domain="coverage", labels=COVERAGE_LABELS)
 PROPERTY_COVERAGE = COVERAGE._replace(choices=GROUPS["property"])
 GROUP = Field("group", "code", choices=tuple(GROUPS), labels=GROUP_LABELS)
@@ -103,7 +71,8 @@ EARNED_RISKS = Field(
 
 
 def _by_property_coverage(field: Field, suffix: str = "", printed: Mapping[str, str] = COVERAGE_LABELS) -> list[Field]:
-    return [field._replace(name=each + suffix, optional=True, printed=printed[each]) for each in GROUPS["property"]]
+    """An optional column like `field` for buildings, and another for contents."""
+    return [field._replace(name=name + suffix, optional=True, printed=printed[name]) for name in GROUPS["property"]]
 
 
 def _triangle(about: str) -> TableSpec:
@@ -125,6 +94,36 @@ _EXCESS = [
 ]
 _PRIOR_KEYS = [Field("factor", "code", "as in supplement_factors.csv"), Field("item", "code", "likewise")]
 PRIOR_RUN = TableSpec("An earlier run's supplement.", _PRIOR_KEYS, [Field("current", "number", sign="any", exact=True)])
+
+_EXPENSE_TABLES = {
+    "fire_allied_expenses": TableSpec(
+        "Optional. Table C11-1's data.",
+        [Field("line", "code", choices=("fire", "allied"), labels={"allied": "allied lines"}), YEAR],
+        [
+            Field(f"{writer}_{amount}", "amount", f"of {writer} writers", printed=f"{heading} {writer}")
+            for amount, heading in (("losses", DIRECT_LOSSES), ("lae", DIRECT_LAE))
+            for writer in ("agency", "direct")
+        ],
+    ),
+    "burglary_expenses": TableSpec(
+        "Optional. Table C11-2's data.",
+        [YEAR],
+        [
+            Field("losses", "amount", "direct losses", sign="positive", printed=DIRECT_LOSSES),
+            Field("lae", "amount", "adjustment expense", printed=DIRECT_LAE),
+        ],
+    ),
+    "liability_expenses": TableSpec(
+        "Optional. Table C11-3's data. A year has either the three amounts or the percent.",
+        [YEAR],
+        [
+            Field("losses", "amount", "direct losses", blank=True, printed=DIRECT_LOSSES),
+            Field("alae", "amount", "allocated expense", blank=True, printed=f"allocated {LAE}"),
+            Field("ulae", "amount", "unallocated expense", blank=True, printed=f"unallocated {LAE}"),
+            Field("ulae_pct", "percent", "for a year without amounts", "carried", optional=True),
+        ],
+    ),
+}
 
 TABLES = {
     "present_loss_costs": TableSpec(
@@ -206,7 +205,7 @@ TABLES = {
     ),
     "cells": TableSpec(
         "Experience over all the years by coverage and territory. With it, Table B2's minimum bias is computed.",
-        [COVERAGE._replace(choices=COVERAGES[:4]), TERRITORY],
+        [COVERAGE._replace(choices=(*GROUPS["property"], *GROUPS["lessors_occupants"])), TERRITORY],
         [LOSS_COSTS, LOSSES, EARNED_RISKS],
     ),
     "losses_by_type": TableSpec(
@@ -305,7 +304,7 @@ TABLES = {
         )
         for group in LIABILITY_GROUPS
     },
-    **EXPENSE_TABLES,
+    **_EXPENSE_TABLES,
     "wind_hail": TableSpec(
         "Optional. Wind and hail losses over all the years, for the exclusion credits.",
         [PROPERTY_COVERAGE],

@@ -34,13 +34,13 @@ def seeded_book(seed, policies, review="bop"):
     """With small, zero and negative policies, rows that offset each other, and policies in two territories."""
     dice, rows = random.Random(seed), []
     segments = ["701", "702"] if review == "bop" else ["10", *sorted({top for top, _ in PMFS})]
-    coverages = [*sorted({each for _, each in (LOSS_COSTS if review == "bop" else PMFS)}), "other"]
+    coverages = [*sorted({coverage for _, coverage in (LOSS_COSTS if review == "bop" else PMFS)}), "other"]
     for number in range(policies):
         segment, agent, scale = dice.choice(segments), dice.choice("ABC"), dice.choice([0, -300, 2, 80, 400, 3000, 9e4])
         for _ in range(dice.randint(1, 4)):
             premium = f"{dice.uniform(-0.2, 1) * scale + 0.0:.{dice.choice([0, 1, 2, 2, 3])}f}"
-            own = segment if dice.random() < 0.9 else dice.choice(segments)
-            rows.append([f"{number:05}", own, dice.choice(coverages), premium, agent])
+            row_segment = segment if dice.random() < 0.9 else dice.choice(segments)
+            rows.append([f"{number:05}", row_segment, dice.choice(coverages), premium, agent])
     dice.shuffle(rows)
     names = ["territory", "coverage"] if review == "bop" else ["top", "side"]
     return pd.DataFrame(rows, columns=["policy", *names, "premium", "agent"])
@@ -67,13 +67,13 @@ def rerated(policies, multipliers=(1, 1), constants=(0, 0), minimums=(0, 0), up=
     """Each pair is current and selected. The caps are fractions."""
     ratio = Fraction(multipliers[1]) / Fraction(multipliers[0])
 
-    constants, up, down = [Fraction(each) for each in constants], up and Fraction(up), down and Fraction(down)
+    constants, up, down = [Fraction(amount) for amount in constants], up and Fraction(up), down and Fraction(down)
 
     def charged(rows, side):
         premium = half_up(rows + constants[side])
         return max(premium, Fraction(minimums[side])) if minimums[side] else premium
 
-    def one(policy):
+    def rerate(policy):
         if half_up(policy.present) <= 0:
             return half_up(policy.present), *[half_up(policy.revised * ratio)] * 2, None
         current = charged(policy.present, 0)
@@ -82,18 +82,18 @@ def rerated(policies, multipliers=(1, 1), constants=(0, 0), minimums=(0, 0), up=
         return current, uncapped, proposed, proposed / current - 1
 
     columns = ["current", "uncapped", "proposed", "change"]
-    return pd.DataFrame(map(one, policies.itertuples()), policies.index, columns)
+    return pd.DataFrame(map(rerate, policies.itertuples()), policies.index, columns)
 
 
 def policy_lines(policies):
     return [
         {
-            "policy": each.Index,
-            "current_premium": text(each.current),
-            "proposed_premium": text(each.proposed),
-            "change_pct": "" if each.change is None else text(100 * each.change, 1),
+            "policy": policy.Index,
+            "current_premium": text(policy.current),
+            "proposed_premium": text(policy.proposed),
+            "change_pct": "" if policy.change is None else text(100 * policy.change, 1),
         }
-        for each in policies.itertuples()
+        for policy in policies.itertuples()
     ]
 
 
@@ -132,7 +132,7 @@ def example_figures(book):
         "impact_summary.csv": [["item", "value"], *map(list, items.items())],
         "impact_by-agent.csv": [
             ["agent", "current_premium", "proposed_premium"],
-            *([each.Index, text(each.current), text(each.proposed)] for each in by_agent.itertuples()),
+            *([agent.Index, text(agent.current), text(agent.proposed)] for agent in by_agent.itertuples()),
         ],
         "multiplier_form.csv": [
             ["line", "value"],
@@ -143,8 +143,8 @@ def example_figures(book):
         "manual_base-rates.csv": [
             ["territory", *coverages],
             *(
-                [each, *(text(LOSS_COSTS[each, name][1] * selected, 3) for name in coverages)]
-                for each in ("701", "702")
+                [territory, *(text(LOSS_COSTS[territory, name][1] * selected, 3) for name in coverages)]
+                for territory in ("701", "702")
             ),
         ],
     }

@@ -26,7 +26,7 @@ def words(book, *settings, review="bop"):
         path = book
     else:
         path = write("book.csv", book if isinstance(book, str) else book.to_csv(index=False))
-    return [review, "impact", "oregon-2018", path, *(f"--set={each}" for each in settings)]
+    return [review, "impact", "oregon-2018", path, *(f"--set={setting}" for setting in settings)]
 
 
 def impact(book, *settings, review="bop"):
@@ -89,7 +89,7 @@ def test_the_average_loss_cost_is_the_books_and_a_departure_needs_a_reason():
 
 
 def adoption_of(book, *settings):
-    return impact_run("bop/oregon-2018", write("book.csv", book), [each.split("=", 1) for each in settings])
+    return impact_run("bop/oregon-2018", write("book.csv", book), [setting.split("=", 1) for setting in settings])
 
 
 def words_of(run):
@@ -156,7 +156,7 @@ def test_a_seeded_book_agrees_with_pandas_to_the_cent(review, count):
     assert read_csv("out/impact_policies.csv") == plain.policy_lines(expected)
     assert column("impact_summary").items() >= plain.summary(expected).items()
     threshold = Fraction("0.05")
-    above = expected[[each is not None and each > threshold for each in expected.change]]
+    above = expected[[change is not None and change > threshold for change in expected.change]]
     assert read_csv("out/impact_notices.csv") == plain.policy_lines(above)
     for table in Path("out").glob("impact_by-*.csv"):
         *rows, total = read_csv(table)
@@ -320,8 +320,8 @@ def test_only_the_largest_changes_enter_the_exhibits():
     changes = plain.rerated(plain.by_policy(book)).change.dropna()
     rows = run.exhibits["impact_largest-increases"].rows
     assert [row.cells["change_pct"].plain for row in rows.values()] == [
-        plain.text(100 * each, 1) for each in sorted(changes, reverse=True)[:10]
+        plain.text(100 * change, 1) for change in sorted(changes, reverse=True)[:10]
     ]
     for (policy,), row in rows.items():
         assert row.texts["territory"] == ", ".join(sorted(set(book[book.policy == policy].territory)))
-    assert sum(key[0] in changes.index for each in run.exhibits.values() for key in each.rows) == 20
+    assert sum(key[0] in changes.index for exhibit in run.exhibits.values() for key in exhibit.rows) == 20

@@ -54,7 +54,7 @@ def test_explain_follows_a_rate_into_the_circular():
 
 
 def test_explain_shows_a_policy_row_by_row(example):
-    lines = {each["policy"]: each for each in plain.policy_lines(plain.example_policies(BOOK))}
+    lines = {line["policy"]: line for line in plain.policy_lines(plain.example_policies(BOOK))}
     for policy in ("00031", "00036", "00122", "00002"):
         run = copy(example)
         run.exhibits = dict(run.exhibits)
@@ -70,7 +70,13 @@ def test_the_words_come_from_the_figures(example):
     brief = " ".join(in_brief(example))
     for text in ("from 1.320 to 1.357", "+2.1%: an increase of $10,816.95", "for 39 policies", "take 2 renewals"):
         assert text in brief
-    assert [each.heading for each in memorandum(example)] == ["Purpose", "Data", "Method", "Assumptions", "Results"]
+    assert [passage.heading for passage in memorandum(example)] == [
+        "Purpose",
+        "Data",
+        "Method",
+        "Assumptions",
+        "Results",
+    ]
 
 
 def test_rolling_forward_puts_the_selections_in_force():
@@ -96,7 +102,7 @@ def test_the_adopted_filings_notices_reach_the_adoption():
     cli("bop", "init", "sample")
     replace("configs/bop/sample.yaml", "review: bop", "review: bop\nsynthetic: true")
     run = complete(adoption("../bop/sample.yaml"))
-    assert {"synthetic", "sample"} <= {each.kind for each in notices_of(run)}
+    assert {"synthetic", "sample"} <= {notice.kind for notice in notices_of(run)}
     assert run.config.state == "My State"
 
 
@@ -116,14 +122,14 @@ def test_an_override_moves_the_book_and_the_rates_or_says_that_it_does_not():
     run = complete(adoption("bop/oregon-2018", "multiplier: {current: 1.25, selected: 1.5}\n" + overrides))
     assert run.exhibits["impact_summary"].rows["proposed_premium",]["value"].value == 2400
     assert run.exhibits["manual_base-rates"].rows["701",]["buildings"].value == 0.3
-    (warning,) = (each for each in run.warnings if "does not reach both" in each)
+    (warning,) = (text for text in run.warnings if "does not reach both" in text)
     assert "overrides.1" in warning
 
 
 def test_the_form_and_the_rate_pages_are_live_in_the_workbook():
     sheet = Spreadsheet(written("adopt/example"))
     sheet.type(*sheet.holding(0.15, "Expenses, production"), 0.2)
-    values = {place: each for place, each in sheet.values().items() if place[0] == "Manual base rates"}
+    values = {place: value for place, value in sheet.values().items() if place[0] == "Manual base rates"}
     selected = plain.half_up(Fraction("0.950") / Fraction("0.650"), 3)
     rates = {float(plain.half_up(revised * selected, 3)) for _, revised in plain.LOSS_COSTS.values()}
     assert rates <= set(values.values())

@@ -25,10 +25,10 @@ def check_nearest(book, up, down, target):
     slope = sum(premium * factor for premium, factor in book) / written
     found, missed = nearest_multiplier(gap, (1 + target) / slope, slope)
     assert missed == gap(found)
-    assert abs(missed) <= min(abs(gap(each)) for each in (0.001, found - 0.001, found + 0.001, 9.999)) + 1e-12
+    assert abs(missed) <= min(abs(gap(trial)) for trial in (0.001, found - 0.001, found + 0.001, 9.999)) + 1e-12
 
 
 def test_a_straight_line_takes_two_trials():
     trials = []
-    assert nearest_multiplier(lambda each: trials.append(each) or each - 1.4054, 1.4054, 1)[0] == 1.405
+    assert nearest_multiplier(lambda trial: trials.append(trial) or trial - 1.4054, 1.4054, 1)[0] == 1.405
     assert trials == [1.405, 1.406]

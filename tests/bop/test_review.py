@@ -27,11 +27,11 @@ def test_oregon_equals_the_print(bop):
 def test_the_committed_outputs_are_current(review):
     cli(review, "run", "oregon-2018", "--out", "fresh")
     committed = {
-        name: each
-        for name, each in contents(ROOT / "outputs" / review / "oregon-2018").items()
+        name: content
+        for name, content in contents(ROOT / "outputs" / review / "oregon-2018").items()
         if name.endswith(".csv")
     }
-    assert {name: each for name, each in contents("fresh").items() if name.endswith(".csv")} == committed
+    assert {name: content for name, content in contents("fresh").items() if name.endswith(".csv")} == committed
     assert cli("diff", ROOT / "outputs" / review / "oregon-2018", "fresh").stdout.endswith("Same.\n")
 
 
@@ -43,8 +43,8 @@ def test_changed_losses_reach_the_loss_costs(bop):
     revised = half_up(0.244 * factor * 1.041 * 1.018)
     assert figure(result, "manual_base-loss-costs", "701", "contents") == revised == 0.287
     assert figure(result, "manual_wind-hail-credits", "701", "contents", "credit") == half_up(0.05 * revised)
-    assert any("partial ratios add up to 1.126, not 1.371" in each for each in result.warnings)
-    assert any("74,392,225" in each and "77,972,496" in each for each in result.warnings)
+    assert any("partial ratios add up to 1.126, not 1.371" in warning for warning in result.warnings)
+    assert any("74,392,225" in warning and "77,972,496" in warning for warning in result.warnings)
 
 
 def test_a_selected_trend_reaches_the_loss_costs_through_the_expected_ratio():
@@ -82,7 +82,7 @@ def test_any_subset_of_the_coverages(coverages):
     assert set(page.columns) == {"territory", *coverages}
     printed = read_csv(ROOT / "inputs/bop/oregon-2018/published/manual_base-loss-costs.csv")
     if coverages in (["buildings"], ["occupants"]):
-        assert any("add up to" in each for each in result.warnings)  # the experience is still both coverages'
+        assert any("add up to" in warning for warning in result.warnings)  # the experience is still both coverages'
     else:
         assert all(list(page[name]) == [float(row[name]) for row in printed] for name in COVERAGES if name in coverages)
 
@@ -163,7 +163,10 @@ def test_the_supplement_can_take_its_prior_column_from_an_earlier_run(bop):
     result = isofile.run(
         bop.config, {"prior_run": "../../earlier", "tables.prior_factors": None, "expense_factors.fire": 1.2}
     )
-    assert [figure(result, "supplement_factors", "lae_pct", "fire", each) for each in ("current", "prior")] == [20, 10]
+    assert [figure(result, "supplement_factors", "lae_pct", "fire", column) for column in ("current", "prior")] == [
+        20,
+        10,
+    ]
     assert figure(result, "supplement_factors", "to_ultimate", "15", "prior") == 1.860
 
 
@@ -179,19 +182,19 @@ def uncapped_loss_costs(filing, result):
         weighted * z + figure(result, "B3_expected-ratios", "property", "expected_experience_ratio") * (1 - z)
     )
     keys = list(filing.cells)
-    fitted = poisson_fit(keys, [each[1] / each[0] for each in filing.cells.values()], list(filing.latest.values()))
-    volumes, changes = {key: each[0] for key, each in filing.cells.items()}, {}
+    fitted = poisson_fit(keys, [cell[1] / cell[0] for cell in filing.cells.values()], list(filing.latest.values()))
+    volumes, changes = {key: cell[0] for key, cell in filing.cells.items()}, {}
     for at in (0, 1):
-        own = {}
+        by_level = {}
         for level, relativity in averaging_one(fitted, volumes, at).items():
-            risks = sum(each[2] for key, each in filing.cells.items() if key[at] == level)
-            own[level] = half_up(half_up(relativity) ** half_up(math.sqrt(risks / standard)))
+            risks = sum(cell[2] for key, cell in filing.cells.items() if key[at] == level)
+            by_level[level] = half_up(half_up(relativity) ** half_up(math.sqrt(risks / standard)))
         for places in (9, 3):
-            mean = half_up(sum(own[key[at]] * volumes[key] for key in keys) / sum(volumes.values()), places)
-            own = {level: half_up(each / mean) for level, each in own.items()}
-        changes |= own
+            mean = half_up(sum(by_level[key[at]] * volumes[key] for key in keys) / sum(volumes.values()), places)
+            by_level = {level: half_up(change / mean) for level, change in by_level.items()}
+        changes |= by_level
     return statewide, {
-        key: each * statewide * changes[key[0]] * changes[key[1]] for key, each in filing.present.items()
+        key: present * statewide * changes[key[0]] * changes[key[1]] for key, present in filing.present.items()
     }
 
 
@@ -206,7 +209,7 @@ def test_a_made_up_filing_with_each_fiscal_year_end(ending, weight, months):
     assert figure(result, "C9", "buildings", "2022", "exposure_trend_factor") == half_up(
         fiscal * half_up(1.03 ** (months / 12))
     )
-    quarters = [each for quarter, each in filing.index.items() if f"2022-{ending}" < quarter <= f"2023-{ending}"]
+    quarters = [index for quarter, index in filing.index.items() if f"2022-{ending}" < quarter <= f"2023-{ending}"]
     assert figure(result, "C4_current-cost-factors", f"2023-{ending}", "buildings_ccf") == half_up(
         filing.index["2024-12-31"] / half_up(sum(quarters) / 4, 1)
     )
@@ -224,14 +227,16 @@ def test_binding_caps_are_built_back_to_the_statewide_change():
     result = isofile.run(filing.config)
     statewide, indicated = uncapped_loss_costs(filing, result)
     limits = {
-        key: (math.ceil(each * 980 - 1e-9) / 1000, math.floor(each * 1250 + 1e-9) / 1000)
-        for key, each in filing.present.items()
+        key: (math.ceil(present * 980 - 1e-9) / 1000, math.floor(present * 1250 + 1e-9) / 1000)
+        for key, present in filing.present.items()
     }
     factor = 1.0
     for _ in range(500):  # cap, rebalance, and repeat
-        capped = {key: min(max(each * factor, limits[key][0]), limits[key][1]) for key, each in indicated.items()}
+        capped = {
+            key: min(max(loss_cost * factor, limits[key][0]), limits[key][1]) for key, loss_cost in indicated.items()
+        }
         factor *= statewide / (
-            sum(capped[key] / filing.present[key] * each for key, each in filing.latest.items())
+            sum(capped[key] / filing.present[key] * volume for key, volume in filing.latest.items())
             / sum(filing.latest.values())
         )
     assert sum(capped[key] in limits[key] for key in capped) >= 2
@@ -259,7 +264,7 @@ def test_a_territory_with_no_losses_takes_a_relativity_of_one():
     for coverage in ("buildings", "contents"):
         replace("made-up/cells.csv", f",{filing.cells[coverage, '010'][1]},", ",0,")
     result = isofile.run(filing.config)
-    assert any("Territory 010 has no losses" in each for each in result.warnings)
+    assert any("Territory 010 has no losses" in warning for warning in result.warnings)
     assert figure(result, "B2-1", "territory", "010", "weighted_change") == 1
     assert 0.8 < figure(result, "A3", "buildings", "010", "revised") / filing.present["buildings", "010"] < 1.2
     assert "1.000!" in cli("bop", "show", filing.config, "B2-1").stdout

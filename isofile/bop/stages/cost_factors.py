@@ -48,29 +48,15 @@ PROJECTION = Layout(
 )
 
 
-def _current_cost_columns(coverages: Sequence[str]) -> list[Column]:
-    return numbered(
-        *(Column(f"{each}_average", f"{WORDING[each]} average index", ONE_PLACE) for each in coverages),
-        *(Column(f"{each}_ccf", f"{WORDING[each]} current cost factor") for each in coverages),
-    )
-
-
 class CostFactors(NamedTuple):
+    """One coverage's figures in Table C4."""
+
     latest_index: Figure
     current: dict[str, Figure]
-    """By accident year."""
+    """The current cost factors, by accident year."""
     annual_change: Figure
     projection_months: Figure
     projection: Figure
-
-
-def coverage_columns(config: BopConfig, format: Format) -> list[Column]:
-    return [Column(coverage, WORDING[coverage], format) for coverage in config.covered("property")]
-
-
-def months_from_quarter(quarter_ending: Figure, effective: Figure, dates: Dates) -> Figure:
-    """From the middle of a quarter to the average accident date."""
-    return months_between(quarter_ending, effective) + 1.5 + dates.months_to_average_accident
 
 
 @stage("cost-factors", "Cost factors (C4)")
@@ -89,14 +75,31 @@ def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
     return {coverage: _factors(run, coverage, indices, factors, lines, months) for coverage in coverages}
 
 
+def coverage_columns(config: BopConfig, format: Format) -> list[Column]:
+    return [Column(coverage, WORDING[coverage], format) for coverage in config.covered("property")]
+
+
+def months_from_quarter(quarter_ending: Figure, effective: Figure, dates: Dates) -> Figure:
+    """Months from the midpoint of a quarter to the average accident date."""
+    return months_between(quarter_ending, effective) + 1.5 + dates.months_to_average_accident
+
+
+def _current_cost_columns(coverages: Sequence[str]) -> list[Column]:
+    return numbered(
+        *(Column(f"{coverage}_average", f"{WORDING[coverage]} average index", ONE_PLACE) for coverage in coverages),
+        *(Column(f"{coverage}_ccf", f"{WORDING[coverage]} current cost factor") for coverage in coverages),
+    )
+
+
 def _quarters(run: Run[BopConfig]) -> list[Record]:
+    """The rows of the indices in order, checked to be consecutive, and enough for the fit."""
     table = run.table("tables.indices")
     records = sorted(table, key=lambda record: record.key)
     days = [date.fromisoformat(record.key[0]) for record in records]
     for record, day in zip(records, days, strict=True):
         if not is_quarter_end(day):
             raise record.error("quarter_ending", "is not the last day of a quarter.")
-    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])
+    table.rows([(month_end(before, 3).isoformat(),) for before, _ in pairwise(days)])  # refuses a gap
     settings = run.config.cost_factors
     needed = max([settings.quarters, *map(len, settings.latest_point_weights.values())])
     if len(records) < needed:
@@ -110,14 +113,15 @@ def _factors(
     run: Run[BopConfig], coverage: str, indices: Exhibit, factors: Exhibit, lines: Exhibit, months: Figure
 ) -> CostFactors:
     settings, put = run.config.cost_factors, lines.lines(coverage)
-    points, weights = [row[coverage] for row in indices.rows.values()], settings.latest_point_weights.get(coverage)
-    latest = put(
-        "latest_index", rounded(weighted_average(points[-len(weights) :], weights) if weights else points[-1], 1)
-    )
+    points = [row[coverage] for row in indices.rows.values()]
+    weights = settings.latest_point_weights.get(coverage)
+    latest = weighted_average(points[-len(weights) :], weights) if weights else points[-1]
+    latest = put("latest_index", rounded(latest, 1))
     current = {}
     for year, mean in each_of(partial(_year_average, run, coverage, indices), run.config.years).items():
         row = factors.row(year)
-        current[year] = row.put(f"{coverage}_ccf", r3(latest / row.put(f"{coverage}_average", mean)))
+        mean = row.put(f"{coverage}_average", mean)
+        current[year] = row.put(f"{coverage}_ccf", r3(latest / mean))
     fit = Series(points[-settings.quarters :], per_year=4).fit(settings.quarters)
     change = put("annual_change_pct", rounded(fit.annual_change, 4))
     projection = put("loss_projection_factor", r3(projected(1 + change, months)))
@@ -125,10 +129,11 @@ def _factors(
 
 
 def _year_average(run: Run[BopConfig], coverage: str, indices: Exhibit, year: str) -> Figure:
+    """An accident year's average index: of its four quarters, or else as published."""
     quarters = [(month_end(date.fromisoformat(year), -back).isoformat(),) for back in (9, 6, 3, 0)]
     if all(quarter in indices.rows for quarter in quarters):
         return rounded(average(indices.rows[quarter][coverage] for quarter in quarters), 1)
-    if carried := run.optional_table("tables.index_averages"):
-        return carried.rows([(year,)], "a year whose four quarters are not all among the indices")[0][coverage]
+    if published := run.optional_table("tables.index_averages"):
+        return published.rows([(year,)], "a year whose four quarters are not all among the indices")[0][coverage]
     missing = [quarter for quarter in quarters if quarter not in indices.rows]
     return run.table("tables.indices").rows(missing, "and the config has no tables.index_averages")[0][coverage]

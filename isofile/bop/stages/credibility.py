@@ -34,6 +34,8 @@ CREDIBILITY = Layout(
 
 
 class Credibility(NamedTuple):
+    """One group's lines 6 to 8."""
+
     risk_standard: Figure
     earned_risks: Figure
     z: Figure

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
-from isofile.bop.histories import history_notes, history_table, is_multistate_history
+from isofile.bop.history_tables import history_notes, history_table, is_multistate_history
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, each_of, listing
@@ -19,7 +20,7 @@ from isofile.methods.development import Link, Triangle, ages_of, average_link, d
 from isofile.reading.tables.table import Table
 from isofile.reading.tables.triangles import triangle_cells
 
-NUMBERS = {"lessors_occupants": "C8-2", "sales": "C8-3", "payroll": "C8-4"}
+_TABLE_NUMBERS = {"lessors_occupants": "C8-2", "sales": "C8-3", "payroll": "C8-4"}
 _YEAR = [("year", "Year")]
 LOSSES = Layout(
     "{name}-triangle",
@@ -48,15 +49,22 @@ FACTORS = Layout(
 _MULTISTATE_FROM = "From {} months on, the factors are multistate."
 _STATE_CREDIBILITY = "Credibility is L / (L + K), with L the latest {} years' losses at the earlier age."
 
-Links = dict[tuple[int, int], Figure]
-Words = dict[str, str]
-"""A triangle's name, its title, and its key under `tables`."""
+_LinkRatios = dict[tuple[int, int], Figure]
+"""Average link ratios, by their earlier and later ages."""
+
+
+class _Names(NamedTuple):
+    """What a triangle's exhibits are called, and its key under `tables`."""
+
+    exhibit: str
+    title: str
+    table: str
 
 
 @stage("development", "Loss development (C8)")
 def development(run: Run[BopConfig]) -> dict[str, dict[int, Figure]]:
     """Each group's factors to ultimate, by age."""
-    found = each_of(partial(_factors, run), [group for group in run.config.groups if group in NUMBERS])
+    found = each_of(partial(_factors, run), [group for group in run.config.groups if group in _TABLE_NUMBERS])
     return {group: factors for group, factors in found.items() if factors}
 
 
@@ -66,13 +74,9 @@ def _factors(run: Run[BopConfig], group: str) -> dict[int, Figure]:
     if not (table or state):
         return {}
     scope = "multistate" if is_multistate_history(run, f"{group}_triangle") else run.config.state
-    words = {
-        "name": f"{NUMBERS[group]}_{slug(group)}",
-        "title": f"{WORDING[group]}, {scope}",
-        "table": f"{group}_triangle",
-    }
-    _, _, links = _averages(run, words, table or run.table(f"tables.{group}_triangle"), "average", "Average")
-    factors = _to_ultimate(run, words, links)
+    names = _Names(f"{_TABLE_NUMBERS[group]}_{slug(group)}", f"{WORDING[group]}, {scope}", f"{group}_triangle")
+    _, _, links = _averages(run, names, table or run.table(f"tables.{names.table}"), "average", "Average")
+    factors = _to_ultimate(run, names, links)
     return _state_factors(run, state, links, factors) if state else factors
 
 
@@ -87,15 +91,16 @@ def _triangle(table: Table) -> Triangle:
 
 
 def _averages(
-    run: Run[BopConfig], words: Words, table: Table, key: str, label: str
-) -> tuple[Exhibit, list[Link], Links]:
+    run: Run[BopConfig], names: _Names, table: Table, key: str, label: str
+) -> tuple[Exhibit, list[Link], _LinkRatios]:
+    """Shows a triangle and its link ratios, with their averages in the row that `key` and `label` name."""
     settings, triangle = run.config.development, _triangle(table)
     links, method = links_of(triangle), describe(settings.average, settings.latest)
-    losses = run.open(LOSSES, [Column(str(age), f"{age} months", WHOLE) for age in ages_of(triangle)], **words)
-    exhibit = run.open(
-        LINKS, [Column(each.name, f"{each.start} to {each.end}") for each in links], method=method, **words
-    )
-    losses.notes += history_notes(run, words["table"])
+    age_columns = [Column(str(age), f"{age} months", WHOLE) for age in ages_of(triangle)]
+    link_columns = [Column(link.name, f"{link.start} to {link.end}") for link in links]
+    losses = run.open(LOSSES, age_columns, name=names.exhibit, title=names.title)
+    exhibit = run.open(LINKS, link_columns, name=names.exhibit, title=names.title, method=method)
+    losses.notes += history_notes(run, names.table)
     for year, row in triangle.items():
         losses.row(year).put_all({str(age): figure for age, figure in row.items()})
         if any(year in link.pairs for link in links):
@@ -110,12 +115,18 @@ def _averages(
 
 
 def _to_ultimate(
-    run: Run[BopConfig], words: Words, links: Links, later: Mapping[int, Figure] | None = None
+    run: Run[BopConfig], names: _Names, links: _LinkRatios, later: Mapping[int, Figure] | None = None
 ) -> dict[int, Figure]:
-    """Rounded after each multiplication. `later` has the factors for the ages beyond `links`."""
-    factors, exhibit = dict(later or {max(links)[1]: run.config.development.tail}), run.open(FACTORS, **words)
-    ages = sorted({start for start, _ in links} | set(sorted(later or ())[: len(run.config.years)]))
-    rows = {age: exhibit.row(str(age)) for age in ages}
+    """Factors to ultimate, rounded at each step. `later` has those for the ages beyond `links`."""
+    exhibit = run.open(FACTORS, name=names.exhibit, title=names.title)
+    ages = {start for start, _ in links}
+    if later:
+        factors = dict(later)
+        ages.update(sorted(later)[: len(run.config.years)])  # an age for every accident year
+    else:
+        _, last_age = max(links)
+        factors = {last_age: run.config.development.tail}
+    rows = {age: exhibit.row(str(age)) for age in sorted(ages)}
     for (start, end), link in sorted(links.items(), reverse=True):
         factors[start] = rows.pop(start).put("to_ultimate", r3(link * factors[end]))
     for age, row in rows.items():
@@ -125,34 +136,37 @@ def _to_ultimate(
     return dict(sorted(factors.items()))
 
 
-def _state_factors(run: Run[BopConfig], table: Table, multistate: Links, later: dict[int, Figure]) -> dict[int, Figure]:
-    """Table C8-1."""
-    settings, words = (
-        run.config.development,
-        {"name": "C8-1_state", "table": "state_triangle", "title": f"Lessors/occupants, {run.config.state}"},
-    )
-    exhibit, links, averages = _averages(run, words, table, "state_average", "State average")
+def _state_factors(
+    run: Run[BopConfig], table: Table, multistate: _LinkRatios, later: dict[int, Figure]
+) -> dict[int, Figure]:
+    """Table C8-1: the state's link ratios, credibility-weighted with the multistate ones."""
+    settings = run.config.development
+    names = _Names("C8-1_state", f"Lessors/occupants, {run.config.state}", "state_triangle")
+    exhibit, links, averages = _averages(run, names, table, "state_average", "State average")
     if list(averages) != list(multistate)[: len(averages)]:
         raise IsofileError(f"{table.file}: its ages must be the multistate triangle's first ones: {listing(later)}.")
     blended = {}
-    for link in _with_k(run, links):
+    for link in _links_with_k(run, links):
         put, ages = exhibit.lines(link.name), (link.start, link.end)
         complement = put("multistate_average", multistate[ages])
         volume = total(earlier for earlier, _ in list(link.pairs.values())[-settings.credibility_years :])
         z = put("credibility", r3(buhlmann_rule(volume, settings.k[str(link.start)])))
         blended[ages] = put("weighted_average", r3(blend(averages[ages], complement, z)))
     exhibit.notes.append(_STATE_CREDIBILITY.format(settings.credibility_years))
-    return _to_ultimate(run, words, blended, later)
+    return _to_ultimate(run, names, blended, later)
 
 
-def _with_k(run: Run[BopConfig], links: list[Link]) -> list[Link]:
+def _links_with_k(run: Run[BopConfig], links: list[Link]) -> list[Link]:
     """The first links, as far as the config gives them a K."""
     k, starts = run.config.development.k, [str(link.start) for link in links]
     if not k:
         raise run.error("development.k", f"is missing. Add a K for the state's ages: {listing(starts)}.")
-    for age in (age for age in k if age not in starts):
-        raise run.error(f"development.k.{age}", f"no state link ratio starts there. Choose from: {listing(starts)}.")
+    for age in k:
+        if age not in starts:
+            problem = f"no state link ratio starts there. Choose from: {listing(starts)}."
+            raise run.error(f"development.k.{age}", problem)
     count = max(map(starts.index, k)) + 1
-    for age in (age for age in starts[:count] if age not in k):
-        raise run.error(f"development.k.{age}", "is missing, though a later age has a K. Add it.")
+    for age in starts[:count]:
+        if age not in k:
+            raise run.error(f"development.k.{age}", "is missing, though a later age has a K. Add it.")
     return links[:count]

@@ -64,6 +64,8 @@ LAYOUTS = {
 
 
 class Smoothing(NamedTuple):
+    """A type of loss's excess multiplier, and the long-term experience that it comes from."""
+
     multiplier: Figure
     history: Table
 
@@ -72,7 +74,7 @@ class Smoothing(NamedTuple):
 def excess_multipliers(run: Run[BopConfig]) -> dict[str, Smoothing]:
     """By type of loss, for those that have a history."""
     found = each_of(partial(_smoothing, run), NUMBERS if run.config.covered("property") else ())
-    return {kind: each for kind, each in found.items() if each}
+    return {kind: smoothing for kind, smoothing in found.items() if smoothing}
 
 
 def _smoothing(run: Run[BopConfig], kind: str) -> Smoothing | None:
@@ -86,7 +88,8 @@ def _smoothing(run: Run[BopConfig], kind: str) -> Smoothing | None:
     state = put("state_excess_component", r3(totals["state_excess_ratio"] / totals["normal_ratio"]))
     if kind == "aop":
         return Smoothing(put("excess_multiplier", 1 + state), table)
-    regional = (monthly and monthly.regional_component) or run.config.excess.regional_component
+    from_records = monthly.regional_component if monthly else None
+    regional = from_records or run.config.excess.regional_component
     if regional is None:
         raise run.error("excess.regional_component", "is missing. Add it; 0 will do where there is no region.")
     regional = put("regional_excess_component", regional)
@@ -94,11 +97,12 @@ def _smoothing(run: Run[BopConfig], kind: str) -> Smoothing | None:
 
 
 def _long_term_ratios(exhibit: Exhibit, kind: str, table: Table) -> Row:
-    """Returns their totals."""
-    names = list(exhibit.columns)
+    """Fills in each year's loss ratios, and returns the row of their totals."""
     for record in consecutive_years(table.records):
         row = exhibit.row(*record.key)
-        premium, incurred, normal = (row.put(name, record[name]) for name in names[:3])
+        premium = row.put("earned_premium", record["earned_premium"])
+        incurred = row.put("incurred_losses", record["incurred_losses"])
+        normal = row.put("normal_losses", record["normal_losses"])
         if normal.value > incurred.value:
             raise record.error("normal_losses", "is more than incurred_losses.")
         row.put("normal_ratio", r3(normal / premium))
@@ -107,10 +111,12 @@ def _long_term_ratios(exhibit: Exhibit, kind: str, table: Table) -> Row:
         if kind == "ec":
             row.put("regional_excess_ratio", greater(r3(excess - state), 0), _EXCESS_RATIO)
     rows = list(exhibit.rows.values())
-    return exhibit.row("total", total=True).put_all({name: total(row[name] for row in rows) for name in names[3:]})
+    ratios = [name for name in exhibit.columns if name.endswith("_ratio")]
+    return exhibit.row("total", total=True).put_all({name: total(row[name] for row in rows) for name in ratios})
 
 
 def _state_excess(record: Record) -> Figure:
+    """The state excess ratio as published. It may be blank only in a year with no excess."""
     excess = record["incurred_losses"].value - record["normal_losses"].value
     if "state_excess_ratio" not in record.figures and excess / record["earned_premium"].value < 0.0005:
         return constant(0)

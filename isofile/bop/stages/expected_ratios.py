@@ -1,6 +1,5 @@
 """Table B3: the experience ratio to expect if the present loss costs were adequate when they took effect."""
 
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from isofile.bop import supplied
@@ -36,19 +35,17 @@ PROPERTY_TREND = Layout(
 )
 
 
-def _property_columns(coverages: Sequence[str]) -> Iterator[Column]:
-    for each in coverages:
-        yield Column(f"{each}_losses", f"{WORDING[each]} adjusted losses", WHOLE)
-        yield Column(f"{each}_trend", f"{WORDING[each]} trend")
-
-
 class Expected(NamedTuple):
+    """One group's columns 1, 3 and 4."""
+
     loss_trend: Figure
     net_trend: Figure
     ratio: Figure
 
 
 class Expectations(NamedTuple):
+    """Table B3 by group, and the burglary trend where there are burglary losses."""
+
     groups: dict[str, Expected]
     burglary_trend: Figure | None
 
@@ -75,9 +72,15 @@ def expected_ratios(run: Run[BopConfig]) -> Expectations:
 def _property_trends(run: Run[BopConfig]) -> tuple[list[Figure], list[Figure], Figure | None]:
     """Each coverage's losses and loss trend, and the burglary trend."""
     coverages, table, burglary = run.config.covered("property"), supplied.losses_by_type(run), None
-    exhibit = run.open(PROPERTY_TREND, numbered(*_property_columns(coverages)))
+    columns = []
+    for coverage in coverages:
+        columns.append(Column(f"{coverage}_losses", f"{WORDING[coverage]} adjusted losses", WHOLE))
+        columns.append(Column(f"{coverage}_trend", f"{WORDING[coverage]} trend"))
+    exhibit = run.open(PROPERTY_TREND, numbered(*columns))
     for kind in PROPERTY_TYPES:
-        for coverage in (each for each in coverages if table.get(each, kind)):
+        for coverage in coverages:
+            if not table.get(coverage, kind):
+                continue
             row = exhibit.row(kind)
             row.put(f"{coverage}_losses", table.row(coverage, kind)["losses"])
             if kind == "burglary":
@@ -86,8 +89,11 @@ def _property_trends(run: Run[BopConfig]) -> tuple[list[Figure], list[Figure], F
                 adjustment = run.result(trend_adjustments)[coverage, kind]
                 row.put(f"{coverage}_trend", r3(adjustment.external * adjustment.final))
     rows, totals = list(exhibit.rows.values()), exhibit.row("total", total=True)
-    for losses, trend in ((f"{each}_losses", f"{each}_trend") for each in coverages):
-        weights = [row[losses] for row in rows if losses in row.cells]
-        totals.put(losses, total(weights))
-        totals.put(trend, r3(weighted_or_plain_average((row[trend] for row in rows if trend in row.cells), weights)))
-    return [totals[f"{each}_losses"] for each in coverages], [totals[f"{each}_trend"] for each in coverages], burglary
+    losses, trends = [], []
+    for coverage in coverages:
+        with_losses = [row for row in rows if f"{coverage}_losses" in row.cells]
+        weights = [row[f"{coverage}_losses"] for row in with_losses]
+        trend = weighted_or_plain_average((row[f"{coverage}_trend"] for row in with_losses), weights)
+        losses.append(totals.put(f"{coverage}_losses", total(weights)))
+        trends.append(totals.put(f"{coverage}_trend", r3(trend)))
+    return losses, trends, burglary

@@ -1,4 +1,4 @@
-"""Table C11: loss adjustment expense ratios, beside the loads that were selected."""
+"""Table C11: loss adjustment expense ratios, beside the LAE factors that were selected."""
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import PROPERTY_TYPES
@@ -17,11 +17,12 @@ FIRE_AND_ALLIED = Layout(
     "Fire and allied lines: loss adjustment expense",
     [("line", "Line"), _YEAR],
     numbered(
-        *(
-            Column(f"{prefix}{item}", f"{writer} {words}", WHOLE)
-            for item, words in (("losses", "losses"), ("lae", "expense"))
-            for prefix, writer in (("agency_", "Agency"), ("direct_", "Direct"), ("", "All"))
-        ),
+        Column("agency_losses", "Agency losses", WHOLE),
+        Column("direct_losses", "Direct losses", WHOLE),
+        Column("losses", "All losses", WHOLE),
+        Column("agency_lae", "Agency expense", WHOLE),
+        Column("direct_lae", "Direct expense", WHOLE),
+        Column("lae", "All expense", WHOLE),
         _RATIO,
     ),
     ["(7) = (6) / (3)."],
@@ -56,7 +57,7 @@ SELECTED = Layout(
 
 @stage("expenses", "Loss adjustment expense (C11)")
 def expenses(run: Run[BopConfig]) -> dict[str, Figure]:
-    """The selected load, by type of loss."""
+    """The selected LAE factor, by type of loss."""
     config, kinds, studies = run.config, [], []
     if config.groups != ["property"]:
         kinds.append("liability")
@@ -76,11 +77,12 @@ def expenses(run: Run[BopConfig]) -> dict[str, Figure]:
 def _fire_and_allied(run: Run[BopConfig]) -> None:
     if table := run.optional_table("tables.fire_allied_expenses"):
         exhibit = run.open(FIRE_AND_ALLIED)
-        for record in (each for line in ("fire", "allied") for each in consecutive_years(table.where("line", line))):
-            row = exhibit.row(*record.key).put_all(record.figures)
-            losses = row.put("losses", row["agency_losses"] + row["direct_losses"])
-            expense = row.put("lae", row["agency_lae"] + row["direct_lae"])
-            row.put("lae_pct", expense / losses)
+        for line in ("fire", "allied"):
+            for record in consecutive_years(table.where("line", line)):
+                row = exhibit.row(*record.key).put_all(record.figures)
+                losses = row.put("losses", row["agency_losses"] + row["direct_losses"])
+                expense = row.put("lae", row["agency_lae"] + row["direct_lae"])
+                row.put("lae_pct", expense / losses)
 
 
 def _burglary(run: Run[BopConfig]) -> None:

@@ -1,5 +1,7 @@
 """Table C9: exposure trend factors, which bring amounts of insurance, sales and payroll to prospective level."""
 
+from itertools import pairwise
+
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, GROUPS
 from isofile.engine.review import stage
@@ -35,7 +37,7 @@ EXPOSURE_TREND = Layout(
 
 @stage("exposure-trend", "Exposure trend (C9)")
 def exposure_trend(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
-    """By exposure base and accident year."""
+    """The factors, by exposure base and accident year."""
     config, dates = run.config, run.config.dates
     increases = run.optional_table("tables.exposure_increases")
     used = {EXPOSURE_BASE[coverage] for coverage in config.reviewed}
@@ -49,19 +51,27 @@ def exposure_trend(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
     for base in bases:
         if increases and base in GROUPS["property"]:
             factors[base] = _amount_of_insurance(config, exhibit, base, increases, months)
-            continue
-        factors[base] = {}
-        for back, year in reversed(list(enumerate(reversed(config.years)))):
-            row = exhibit.row(base, year[:4])
-            change = row.put("annual_increase_pct", config.exposure_trend_pct[base])
-            factor = r3(projected(1 + change, months + 12 * back if back else months))
-            factors[base][year] = row.put("exposure_trend_factor", factor)
+        else:
+            factors[base] = _constant_trend(config, exhibit, base, months)
+    return factors
+
+
+def _constant_trend(config: BopConfig, exhibit: Exhibit, base: str, months: Figure) -> dict[str, Figure]:
+    """For sales and payroll: the selected annual change, compounded from the midpoint of each year."""
+    factors, years = {}, config.years
+    for number, year in enumerate(years, 1):
+        years_back = len(years) - number
+        row = exhibit.row(base, year[:4])
+        change = row.put("annual_increase_pct", config.exposure_trend_pct[base])
+        factor = r3(projected(1 + change, months + 12 * years_back if years_back else months))
+        factors[year] = row.put("exposure_trend_factor", factor)
     return factors
 
 
 def _amount_of_insurance(
     config: BopConfig, exhibit: Exhibit, base: str, table: Table, months: Figure
 ) -> dict[str, Figure]:
+    """For buildings and contents: each year's actual increase, and then the selected change."""
     end = day_of(config.dates.experience_ending)
     years = [str(year) for year in range(end.year - len(config.years), end.year + 1)]
     rows = [exhibit.row(base, year) for year in years]
@@ -70,11 +80,12 @@ def _amount_of_insurance(
         if record := table.get(year):  # the first year's increase is shown, but no factor needs it
             row.put("annual_increase_pct", record[f"{base}_pct"])
     calendar = rows[-1].put("calendar_factor", constant(1))
-    for row, later in zip(rows[-2::-1], rows[::-1], strict=False):
+    for later, row in pairwise(reversed(rows)):
         calendar = row.put("calendar_factor", r3(calendar * (1 + later["annual_increase_pct"])))
     factors = {}
-    for year, before, row in zip(config.years, rows, rows[1:], strict=False):
+    for year, (before, row) in zip(config.years, pairwise(rows), strict=True):
         fiscal = r3(blend(row["calendar_factor"], before["calendar_factor"], constant(end.month / 12)))
         projection = row.put("projection_factor", r3(projected(1 + config.exposure_trend_pct[base], months)))
-        factors[year] = row.put("exposure_trend_factor", r3(row.put("fiscal_factor", fiscal) * projection))
+        fiscal = row.put("fiscal_factor", fiscal)
+        factors[year] = row.put("exposure_trend_factor", r3(fiscal * projection))
     return factors

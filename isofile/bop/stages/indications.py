@@ -62,29 +62,11 @@ INDICATION = Layout(
 )
 
 
-def _exhibits(run: Run[BopConfig], group: str, years: Sequence[Record]) -> tuple[Exhibit, Exhibit]:
-    config, multistate = run.config, is_multistate(run, group)
-    partials = [column for column in PARTIAL_RATIOS if any(column.name in year.figures for year in years)]
-    words = {
-        "number": list(GROUPS).index(group) + 1,
-        "slug": slug(group),
-        "Group": WORDING[group],
-        "scope": "multistate " if multistate else "",
-        "extent": "multistate" if multistate else "statewide",
-        "split": " (3a) to (3d) split it by type of loss." if partials else "",
-        "weights": listing((shortest(each.value) for each in config.year_weights), 99),
-        "effective": day_of(config.dates.effective),
-    }
-    experience, lines = run.open(EXPERIENCE, [*EXPERIENCE.columns, *partials], **words), run.open(INDICATION, **words)
-    if group == config.groups[0]:
-        adds_up = meets("The year weights add up to 1", total(config.year_weights), constant(1))
-        lines.conditions.append(adds_up._replace(is_of_caps=False))
-    return experience, lines
-
-
 class Indication(NamedTuple):
+    """One group's experience, and its lines 8 and 9."""
+
     years: list[Record]
-    """As they were supplied."""
+    """As they were supplied, before any restatement."""
     factor: Figure
     selected_change: Figure
 
@@ -108,6 +90,27 @@ def _indication(run: Run[BopConfig], group: str) -> Indication:
     factor = put("indicated_factor", r3(blended))
     selected = put("selected_change_pct", run.config.selected_change_pct.get(group) or factor - 1)
     return Indication(as_supplied, factor, selected)
+
+
+def _exhibits(run: Run[BopConfig], group: str, years: Sequence[Record]) -> tuple[Exhibit, Exhibit]:
+    config, multistate = run.config, is_multistate(run, group)
+    partials = [column for column in PARTIAL_RATIOS if any(column.name in year.figures for year in years)]
+    words = {
+        "number": list(GROUPS).index(group) + 1,
+        "slug": slug(group),
+        "Group": WORDING[group],
+        "scope": "multistate " if multistate else "",
+        "extent": "multistate" if multistate else "statewide",
+        "split": " (3a) to (3d) split it by type of loss." if partials else "",
+        "weights": listing((shortest(weight.value) for weight in config.year_weights), 99),
+        "effective": day_of(config.dates.effective),
+    }
+    experience = run.open(EXPERIENCE, [*EXPERIENCE.columns, *partials], **words)
+    lines = run.open(INDICATION, **words)
+    if group == config.groups[0]:
+        adds_up = meets("The year weights add up to 1", total(config.year_weights), constant(1))
+        lines.conditions.append(adds_up._replace(is_of_caps=False))
+    return experience, lines
 
 
 def _experience_ratios(exhibit: Exhibit, years: Sequence[Record]) -> list[Figure]:

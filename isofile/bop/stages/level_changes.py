@@ -45,16 +45,18 @@ def level_changes(run: Run[BopConfig]) -> None:
     totals = {}
     for group in run.config.groups:
         name, title = _EXHIBITS[group]
-        totals[group] = _group_changes(run, run.exhibits.get(name) or run.open(CHANGES, name=name, title=title), group)
+        exhibit = run.exhibits.get(name) or run.open(CHANGES, name=name, title=title)
+        totals[group] = _group_changes(run, exhibit, group)
     _summary(run, totals)
 
 
 def _subtotal(row: Row, parts: Sequence[Row], *changes: str) -> Row:
+    """Puts the parts' total loss costs in the row, and their weighted average in each column of changes."""
     weights = [part["loss_costs"] for part in parts]
     row.put("loss_costs", total(weights))
-    return row.put_all(
-        {name: r3(weighted_or_plain_average((part[name] for part in parts), weights)) for name in changes}
-    )
+    for column in changes:
+        row.put(column, r3(weighted_or_plain_average((part[column] for part in parts), weights)))
+    return row
 
 
 def _group_changes(run: Run[BopConfig], exhibit: Exhibit, group: str) -> Row:
@@ -63,10 +65,10 @@ def _group_changes(run: Run[BopConfig], exhibit: Exhibit, group: str) -> Row:
     totals = [_coverage_changes(run, exhibit, coverage) for coverage in coverages]
     if group not in BY_TERRITORY:
         return totals[0]
-    rows = [
-        _subtotal(exhibit.row(group, name), [exhibit.row(coverage, name) for coverage in coverages], "change_pct")
-        for name in territories(run)
-    ]
+    rows = []
+    for territory in territories(run):
+        parts = [exhibit.row(coverage, territory) for coverage in coverages]
+        rows.append(_subtotal(exhibit.row(group, territory), parts, "change_pct"))
     return _subtotal(exhibit.row(group, "total", total=True), rows, "change_pct")
 
 
@@ -88,17 +90,16 @@ def _coverage_changes(run: Run[BopConfig], exhibit: Exhibit, coverage: str) -> R
 def _summary(run: Run[BopConfig], totals: dict[str, Row]) -> None:
     """Table A1."""
     exhibit = run.open(SUMMARY)
-    rows = {
-        group: exhibit.row(group, total=group == "property").put_all(
-            {
-                "loss_costs": source["loss_costs"],
-                "indicated_pct": run.result(indications)[group].factor - 1,
-                "filed_pct": source["change_pct"],
-            }
-        )
-        for group, source in totals.items()
-    }
-    sides = [rows.pop("property")] if "property" in rows else []
-    if rows:
-        sides.append(_subtotal(exhibit.row("liability", total=True), list(rows.values()), "indicated_pct", "filed_pct"))
-    _subtotal(exhibit.row("total", label="All coverages", total=True), sides, "indicated_pct", "filed_pct")
+    subtotals, liability = [], []
+    for group, group_total in totals.items():
+        row = exhibit.row(group, total=group == "property")
+        row.put("loss_costs", group_total["loss_costs"])
+        row.put("indicated_pct", run.result(indications)[group].factor - 1)
+        row.put("filed_pct", group_total["change_pct"])
+        if group == "property":
+            subtotals.append(row)
+        else:
+            liability.append(row)
+    if liability:
+        subtotals.append(_subtotal(exhibit.row("liability", total=True), liability, "indicated_pct", "filed_pct"))
+    _subtotal(exhibit.row("total", label="All coverages", total=True), subtotals, "indicated_pct", "filed_pct")

@@ -48,6 +48,8 @@ CellKey = tuple[str, str]
 
 
 class LossCost(NamedTuple):
+    """The base loss cost of one coverage in one territory."""
+
     present: Figure
     revised: Figure
 
@@ -82,35 +84,42 @@ def _within_caps(
     indicated: dict[CellKey, Figure],
     selected: Figure,
 ) -> dict[CellKey, Figure]:
-    """Limits are the loss costs that the manual can print, so that rounding never carries one past its cap."""
+    """Caps a group's loss costs, and builds back what the caps take off the statewide change.
+
+    The limits are loss costs that the manual can print, so that rounding never carries one past its cap.
+    """
     exhibit = run.open(BUILD_BACK, slug=slug(group), Group=WORDING[group])
     latest = {coverage: latest_loss_costs(run, coverage) for coverage in run.config.covered(group)}
-    items, volumes = [], []
-    for key, figure in present.items():
-        row, fall, rise = exhibit.row(*key), cap.max_decrease_pct, cap.max_increase_pct
-        volumes.append(constant(1) if WHOLE_STATE in latest[key[0]] else latest[key[0]][key[1]])
-        least = row.put("lowest", rounded_up(figure * (1 - fall), 3)) if fall else None
-        most = row.put("highest", rounded_down(figure * (1 + rise), 3)) if rise else None
-        items.append(Item(row.put("uncapped", indicated[key]), volumes[-1] / figure, least, most))
-    if all(item.at(1) == item.value.value for item in items):
-        values = _unbound(exhibit, items)
+    decrease, increase = cap.max_decrease_pct, cap.max_increase_pct
+    cells, volumes = [], []
+    for (coverage, territory), loss_cost in present.items():
+        row = exhibit.row(coverage, territory)
+        volume = constant(1) if WHOLE_STATE in latest[coverage] else latest[coverage][territory]
+        lowest = row.put("lowest", rounded_up(loss_cost * (1 - decrease), 3)) if decrease else None
+        highest = row.put("highest", rounded_down(loss_cost * (1 + increase), 3)) if increase else None
+        uncapped = row.put("uncapped", indicated[coverage, territory])
+        cells.append(Item(uncapped, volume / loss_cost, lowest, highest))
+        volumes.append(volume)
+    if all(cell.at(1) == cell.value.value for cell in cells):
+        values = _no_cap_binds(exhibit, cells)
     else:
-        values = _built_back(run, exhibit, group, items, selected, total(volumes))
+        values = _built_back(run, exhibit, group, cells, selected, total(volumes))
     return {key: exhibit.row(*key).put("capped", value) for key, value in zip(present, values, strict=True)}
 
 
-def _unbound(exhibit: Exhibit, items: list[Item]) -> list[Figure]:
-    moved = total(absolute(limited(item.value, item.least, item.most) - item.value) for item in items)
+def _no_cap_binds(exhibit: Exhibit, cells: list[Item]) -> list[Figure]:
+    """The loss costs as they are, with a workbook check that they are still within the caps."""
+    moved = total(absolute(limited(cell.value, cell.least, cell.most) - cell.value) for cell in cells)
     exhibit.conditions.append(Condition("No swing cap binds", moved, constant(0)))
     exhibit.notes.append(_NO_CAP_BINDS)
-    return [item.value for item in items]
+    return [cell.value for cell in cells]
 
 
 def _built_back(
-    run: Run[BopConfig], exhibit: Exhibit, group: str, items: list[Item], selected: Figure, volume: Figure
+    run: Run[BopConfig], exhibit: Exhibit, group: str, cells: list[Item], selected: Figure, volume: Figure
 ) -> list[Figure]:
-    _require_reachable(run, group, items, selected.value, volume.value)
-    values, factor, condition = build_back(items, selected * volume, f"{WORDING[group]} build-back factor")
+    _require_reachable(run, group, cells, selected.value, volume.value)
+    values, factor, condition = build_back(cells, selected * volume, f"{WORDING[group]} build-back factor")
     if factor:
         for row in exhibit.rows.values():
             row.put("build_back", factor)
@@ -120,12 +129,13 @@ def _built_back(
     return values
 
 
-def _require_reachable(run: Run[BopConfig], group: str, items: list[Item], selected: float, volume: float) -> None:
+def _require_reachable(run: Run[BopConfig], group: str, cells: list[Item], selected: float, volume: float) -> None:
+    """Refuses caps under which no build-back factor gives the selected statewide change."""
     if volume == 0:
         raise run.error(
             f"swing_caps.{group}", "a build-back needs loss costs in the latest year, and these are all zero."
         )
-    least, most = (end / volume for end in reachable(items))
+    least, most = (end / volume for end in reachable(cells))
     if not least - 1e-12 <= selected <= most + 1e-12:
         low, high = FINE_CHANGE.shown(least - 1), FINE_CHANGE.shown(most - 1)
         span = f"{low} to {high}" if most < 1e6 else f"{low} or more"

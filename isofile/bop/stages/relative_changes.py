@@ -16,11 +16,13 @@ from isofile.methods.credibility import geometric_blend, square_root_rule
 from isofile.methods.relativities import fileable, fit_relativities, off_balance
 from isofile.reading.tables.table import Record
 
-NAMES = {"property": "B2-1_property-relative-changes", "lessors_occupants": "B2-2_liability-relative-changes"}
-AMOUNTS = ("loss_costs", "losses", "earned_risks")
+EXHIBIT_NAMES = {"property": "B2-1_property-relative-changes", "lessors_occupants": "B2-2_liability-relative-changes"}
+_AMOUNTS = ("loss_costs", "losses", "earned_risks")
+_KEY_INDEX = {"coverage": 0, "territory": 1}
+"""Where each variable is in the key of a row of `cells`."""
 RELATIVE_CHANGES = Layout(
     "{name}",
-    "{side}: relative changes",
+    "{title}: relative changes",
     [("variable", "Variable"), ("level", "Level")],
     numbered(
         Column("loss_costs", "Loss costs at current level", WHOLE),
@@ -39,11 +41,13 @@ RELATIVE_CHANGES = Layout(
         "(6) over Table C10's standard. (8) = (5) ^ (7). (9) and (10) each rebalance to 1 on (1)."
     ],
 )
-Margins = dict[str, dict[str, dict[str, Figure]]]
-"""By variable, level and column."""
+_Totals = dict[str, dict[str, dict[str, Figure]]]
+"""The territory and coverage totals, by variable, level and column."""
 
 
 class LevelChange(NamedTuple):
+    """One territory's or coverage's columns 2 and 10."""
+
     losses: Figure
     change: Figure
 
@@ -54,47 +58,50 @@ def relative_changes(run: Run[BopConfig]) -> dict[tuple[str, str, str], LevelCha
     found = {}
     for group in run.config.territory_groups:
         cells, standard = supplied.cells(run, group), run.result(credibility)[group].risk_standard
-        margins = _from_cells(run, group, cells) if cells else supplied.margins(run, group)
-        exhibit = run.open(RELATIVE_CHANGES, name=NAMES[group], side="Property" if group == "property" else "Liability")
-        for variable, by_level in margins.items():
+        totals = _from_cells(run, group, cells) if cells else supplied.margins(run, group)
+        title = "Property" if group == "property" else "Liability"
+        exhibit = run.open(RELATIVE_CHANGES, name=EXHIBIT_NAMES[group], title=title)
+        for variable, by_level in totals.items():
             for level, row in _relative_changes(exhibit, variable, by_level, standard).items():
                 found[group, variable, level] = LevelChange(row["losses"], row["final_change"])
     return found
 
 
-def _from_cells(run: Run[BopConfig], group: str, cells: list[Record]) -> Margins:
+def _from_cells(run: Run[BopConfig], group: str, cells: list[Record]) -> _Totals:
     """Bailey's minimum bias on the cells' relativities, weighted by the latest year's loss costs."""
-    latest, live = supplied.latest_by_cell(run, group), [cell for cell in cells if cell["loss_costs"].value]
+    latest = supplied.latest_by_cell(run, group)
+    with_volume = [cell for cell in cells if cell["loss_costs"].value]
     fitted = fit_relativities(
-        {"coverage": [cell.key[0] for cell in live], "territory": [cell.key[1] for cell in live]},
-        [cell["losses"] / cell["loss_costs"] for cell in live],
-        [latest[cell.key] for cell in live],
+        {variable: [cell.key[index] for cell in with_volume] for variable, index in _KEY_INDEX.items()},
+        [cell["losses"] / cell["loss_costs"] for cell in with_volume],
+        [latest[cell.key] for cell in with_volume],
         "bailey",
         cells[0].file,
-        balance_on=[cell["loss_costs"] for cell in live],
+        balance_on=[cell["loss_costs"] for cell in with_volume],
     )
-    margins: Margins = {}
+    totals: _Totals = {}
     for variable, names in supplied.levels(run, group).items():
         members: dict[str, list[Record]] = {level: [] for level in names}
         for cell in cells:
-            members[cell.key[1 if variable == "territory" else 0]].append(cell)
-        margins[variable] = {
-            level: {name: total(cell[name] for cell in own) for name in AMOUNTS}
-            | {"minimum_bias": r3(fitted[variable].get(level, constant(1)))}
-            for level, own in members.items()
-        }
-    return margins
+            members[cell.key[_KEY_INDEX[variable]]].append(cell)
+        totals[variable] = {}
+        for level, level_cells in members.items():
+            figures = {amount: total(cell[amount] for cell in level_cells) for amount in _AMOUNTS}
+            figures["minimum_bias"] = r3(fitted[variable].get(level, constant(1)))
+            totals[variable][level] = figures
+    return totals
 
 
 def _relative_changes(
     exhibit: Exhibit, variable: str, by_level: dict[str, dict[str, Figure]], standard: Figure
 ) -> dict[str, Row]:
+    """Fills in one variable's rows and their total, and returns the rows by level."""
     rows = {
         level: exhibit.row(variable, level).put_all(figures | {"minimum_bias": fileable(figures["minimum_bias"])})
         for level, figures in by_level.items()
     }
     totals = exhibit.row(variable, "total", total=True)
-    totals.put_all({name: total(row[name] for row in rows.values()) for name in AMOUNTS})
+    totals.put_all({name: total(row[name] for row in rows.values()) for name in _AMOUNTS})
     for row in (totals, *rows.values()):
         if row is totals or row["loss_costs"].value or row["losses"].value:
             ratio = row.put("experience_ratio", r3(row["losses"] / row["loss_costs"]))

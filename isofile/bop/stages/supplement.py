@@ -49,10 +49,10 @@ def supplement(run: Run[BopConfig]) -> None:
     prior = {tuple(map(squashed, record.key)): record for record in table or ()}
     exhibit = run.open(FACTORS)
     exhibit.wording = WORDING | {name: words for name, (words, _) in _ROWS.items()}
-    for factor, item, figure in current:
-        row = exhibit.row(factor, item, format=_ROWS[factor][1])
+    for factor, subject, figure in current:
+        row = exhibit.row(factor, subject, format=_ROWS[factor][1])
         row.put("current", figure)
-        if record := prior.get((squashed(factor), squashed(item))):
+        if record := prior.get((squashed(factor), squashed(subject))):
             (stated,) = record.figures.values()
             row.put("prior", _as_percent(stated) if factor.endswith("_pct") else stated)
     if shares := loss_shares(run):
@@ -68,12 +68,19 @@ def _as_percent(figure: Figure) -> Figure:
 
 
 def _current_factors(run: Run[BopConfig]) -> Iterator[tuple[str, str, Figure]]:
-    config, coverages = run.config, run.config.covered("property")
-    for kind, load in run.result(expenses).items():
-        yield "lae_pct", kind, load - 1
-    for age, factor in list(run.result(development).get("lessors_occupants", {}).items())[: len(config.years)]:
+    """This review's figures, each after the two parts of its row's key."""
+    for kind, factor in run.result(expenses).items():
+        yield "lae_pct", kind, factor - 1
+    to_ultimate = run.result(development).get("lessors_occupants", {})
+    for age, factor in list(to_ultimate.items())[: len(run.config.years)]:
         yield "to_ultimate", str(age), factor
-    adjustments, (groups, burglary) = run.result(trend_adjustments), run.result(expected_ratios)
+    yield from _current_trends(run)
+
+
+def _current_trends(run: Run[BopConfig]) -> Iterator[tuple[str, str, Figure]]:
+    config, coverages = run.config, run.config.covered("property")
+    adjustments = run.result(trend_adjustments)
+    groups, burglary = run.result(expected_ratios)
     for coverage in coverages:
         yield "external_trend_pct", coverage, adjustments[coverage, "fire"].external - 1
     for kind in INDEXED_TYPES:

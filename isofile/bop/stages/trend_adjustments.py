@@ -1,6 +1,5 @@
 """Table C5: loss trend adjustments, which move the external trend toward the selected one. C1-1 to C3-1 restate it."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
@@ -68,18 +67,17 @@ SUMMARY = Layout(
 )
 
 
-def _weight_columns(coverages: Sequence[str]) -> list[Column]:
-    factors = [Column(f"{each}_ccf", WORDING[each], FACTOR, "2" + "ab"[at]) for at, each in enumerate(coverages)]
-    return [Column("weight", "Weight", TWO_PLACES, "1"), *factors]
-
-
 class Adjustment(NamedTuple):
+    """Columns 7, 10 and 12, for one coverage and type of loss."""
+
     external: Figure
     severity: Figure
     final: Figure
 
 
 class _Basis(NamedTuple):
+    """What a coverage's external trend starts from: Table C4's figures, or another review's."""
+
     current_factors: list[Figure]
     annual_change: Figure
     projection_months: Figure
@@ -114,24 +112,29 @@ def _adjustment(config: BopConfig, row: Row, external: Figure) -> Adjustment:
 
 
 def _basis(run: Run[BopConfig], coverage: str, years: list[str]) -> _Basis:
-    carried = run.config.trend_adjustments.carried
-    if carried is None:
-        own = run.result(cost_factors)[coverage]
-        return _Basis(list(own.current.values()), own.annual_change, own.projection_months)
-    if coverage not in carried.annual_change:
+    earlier = run.config.trend_adjustments.carried
+    if earlier is None:
+        factors = run.result(cost_factors)[coverage]
+        return _Basis(list(factors.current.values()), factors.annual_change, factors.projection_months)
+    if coverage not in earlier.annual_change:
         raise run.error(f"trend_adjustments.carried.annual_change.{coverage}", "is missing. Add it.")
     records = run.table("tables.carried_cost_factors").rows([(year,) for year in years])
-    months = months_from_quarter(carried.index_ending, carried.effective, run.config.dates)
-    return _Basis([record[coverage] for record in records], carried.annual_change[coverage], months)
+    months = months_from_quarter(earlier.index_ending, earlier.effective, run.config.dates)
+    return _Basis([record[coverage] for record in records], earlier.annual_change[coverage], months)
 
 
 def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
     """Lines 1 to 5."""
     config, coverages = run.config, run.config.covered("property")
-    by_year, lines = run.open(WEIGHTS, _weight_columns(coverages)), run.open(EXTERNAL, coverage_columns(config, FACTOR))
+    columns = [Column("weight", "Weight", TWO_PLACES, "1")]
+    for coverage, number in zip(coverages, ("2a", "2b"), strict=False):
+        columns.append(Column(f"{coverage}_ccf", WORDING[coverage], FACTOR, number))
+    by_year = run.open(WEIGHTS, columns)
+    lines = run.open(EXTERNAL, coverage_columns(config, FACTOR))
     if config.trend_adjustments.carried:
         lines.notes.append(_OF_ANOTHER_REVIEW)
-    dates, years_back = config.trend_adjustments.carried or config.dates, range(len(config.year_weights))[::-1]
+    dates = config.trend_adjustments.carried or config.dates
+    years_back = range(len(config.year_weights))[::-1]
     years = [str(day_of(dates.experience_ending).year - back) for back in years_back]
     rows = [by_year.row(year) for year in years]
     weights = [row.put("weight", weight) for row, weight in zip(rows, config.year_weights, strict=True)]
@@ -140,17 +143,20 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
     trends = {}
     for coverage in coverages:
         basis, put = _basis(run, coverage, years), lines.lines(coverage)
-        factors = [row.put(f"{coverage}_ccf", each) for row, each in zip(rows, basis.current_factors, strict=True)]
+        factors = [row.put(f"{coverage}_ccf", factor) for row, factor in zip(rows, basis.current_factors, strict=True)]
         current = put("average_ccf", r3(weighted_average(factors, weights)))
-        change, months = put("annual_change", basis.annual_change), put("projection_months", basis.projection_months)
+        change = put("annual_change", basis.annual_change)
+        months = put("projection_months", basis.projection_months)
         projection = put("loss_projection_factor", r3(projected(1 + change, months)))
-        whole = put("total_trend", r3(current * projection))
+        total_trend = put("total_trend", r3(current * projection))
         span = lag + months_between(dates.experience_ending, dates.effective) + config.dates.months_to_average_accident
-        trends[coverage] = put("annual_external_trend", r3(annualized(whole, put("trend_months", span))))
+        span = put("trend_months", span)
+        trends[coverage] = put("annual_external_trend", r3(annualized(total_trend, span)))
     return trends
 
 
 def _summaries(run: Run[BopConfig], adjustments: dict[tuple[str, str], Adjustment]) -> None:
+    """Tables C1-1, C2-1 and C3-1."""
     for number, kind in enumerate(INDEXED_TYPES, 1):
         exhibit = run.open(SUMMARY, coverage_columns(run.config, FACTOR), number=number, kind=kind, Kind=WORDING[kind])
         for coverage, factors in run.result(cost_factors).items():

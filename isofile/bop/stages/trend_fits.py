@@ -4,7 +4,7 @@ from functools import partial
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING, slug
-from isofile.bop.histories import history_notes, history_table
+from isofile.bop.history_tables import history_notes, history_table
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import each_of
@@ -27,7 +27,7 @@ NUMBERS = {
     "sales": "C7-2",
     "payroll": "C7-3",
 }
-BASES = ("total", "normal")
+_BASES = ("total", "normal")
 HISTORY = Layout(
     "{number}_{slug}-history",
     "{Series}: loss history",
@@ -36,7 +36,7 @@ HISTORY = Layout(
         Column("total_losses", "Total losses", WHOLE),
         Column("normal_losses", "Normal losses", WHOLE),
         Column("occurrences", "Occurrences", WHOLE),
-        *(Column(f"{basis}_severity", f"Average cost, {basis}", WHOLE) for basis in BASES),
+        *(Column(f"{basis}_severity", f"Average cost, {basis}", WHOLE) for basis in _BASES),
     ),
     ["An average cost is losses over occurrences. Normal losses leave out the excess part of large ones."],
 )
@@ -66,20 +66,22 @@ _TOO_SHORT = "The history has {} years, so longer fits are left out."
 @stage("trend-fits", "Loss trend fits (C1-C3, C6, C7)")
 def trend_fits(run: Run[BopConfig]) -> None:
     if table := history_table(run, "trend_history"):
-        each_of(partial(_series, run, table), [each for each in run.config.series if table.where("series", each)])
+        with_history = [series for series in run.config.series if table.where("series", series)]
+        each_of(partial(_series, run, table), with_history)
 
 
 def _series(run: Run[BopConfig], table: Table, series: str) -> None:
+    """One trend's history and fits."""
     records, selection = consecutive_years(table.where("series", series), "accident year"), run.config.trend[series]
     per = selection.frequency_per
     words = {"number": NUMBERS[series], "slug": slug(series), "Series": WORDING[series], "per": WHOLE.shown(per.value)}
-    layout = HISTORY_WITH_FREQUENCY if any("exposures" in each.figures for each in records) else HISTORY
+    layout = HISTORY_WITH_FREQUENCY if any("exposures" in record.figures for record in records) else HISTORY
     history, fits = run.open(layout, **words), run.open(FITS, **words)
     history.notes += history_notes(run, "trend_history")
     fits.wording = _BASIS_WORDING
     for record in records:
         row = history.row(record.key[1]).put_all(record.figures)
-        for basis in BASES:
+        for basis in _BASES:
             row.put(f"{basis}_severity", row[f"{basis}_losses"] / row["occurrences"])
         if "frequency" in history.columns:
             row.put("frequency", row["occurrences"] / record["exposures"] * per)
@@ -90,12 +92,13 @@ def _series(run: Run[BopConfig], table: Table, series: str) -> None:
 
 
 def _fit(exhibit: Exhibit, history: Exhibit, wanted: list[int]) -> None:
+    """Fits severity and frequency over each wanted number of years that the history allows."""
     spans = [years for years in wanted if years <= len(history.rows)]
     if spans != wanted:
         exhibit.notes.append(_TOO_SHORT.format(len(history.rows)))
     series = {name: Series([row[name] for row in history.rows.values()]) for name in _FITTED if name in history.columns}
     frequency = {years: series["frequency"].fit(years) for years in spans} if "frequency" in series else {}
-    for basis in BASES:
+    for basis in _BASES:
         for years in spans:
             row, fit = exhibit.row(basis, str(years)), series[f"{basis}_severity"].fit(years)
             row.put_all({"severity_pct": fit.annual_change, "severity_r2": fit.r_squared})

@@ -25,7 +25,7 @@ SHARES = Layout(
 
 @stage("wind-hail", "Wind and hail shares (D)")
 def wind_hail(run: Run[BopConfig]) -> dict[str, Figure]:
-    """By coverage."""
+    """The exclusion credit as a share of the loss cost, by coverage."""
     settings, records = run.config.wind_hail, supplied.wind_hail_losses(run)
     if not records:
         return {}
@@ -38,7 +38,8 @@ def wind_hail(run: Run[BopConfig]) -> dict[str, Figure]:
         losses = row.put("total_losses", levels["property", "coverage", coverage].losses)
         if row["wind_hail_losses"].value > losses.value:
             raise record.error("wind_hail_losses", f"is more than all {coverage} losses, {WHOLE.shown(losses.value)}.")
-        share, limits = rounded(row["wind_hail_losses"] / losses / step, 0) * step, settings.limits.get(coverage)
-        share = limited(share, limits.min_pct, limits.max_pct) if limits else share
+        share = rounded(row["wind_hail_losses"] / losses / step, 0) * step
+        if limits := settings.limits.get(coverage):
+            share = limited(share, limits.min_pct, limits.max_pct)
         shares[coverage] = row.put("credit_pct", share, percent.widened_for(share.value))
     return shares

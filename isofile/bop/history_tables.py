@@ -8,25 +8,25 @@ from isofile.engine.run import Run
 from isofile.reading.tables.table import Table
 
 
-def _built(run: Run[BopConfig], name: str) -> Built | None:
+def _from_records(run: Run[BopConfig], name: str) -> Built | None:
     if name not in missing_histories(run.config):
         return None
     return run.result(record_histories) if name == "trend_history" else run.result(record_triangles).get(name)
 
 
 def history_table(run: Run[BopConfig], name: str) -> Table | None:
-    """A table that the user gives wins."""
-    built = _built(run, name)
+    """A triangle or the trend history. One that the user gives is preferred to one from records."""
+    built = _from_records(run, name)
     return built.table if built else run.optional_table(f"tables.{name}")
 
 
 def is_multistate_history(run: Run[BopConfig], name: str) -> bool:
     """Whether a triangle or the trend history is of many states together."""
-    built = _built(run, name)
+    built = _from_records(run, name)
     return built.is_multistate if built else name != "state_triangle"
 
 
 def history_notes(run: Run[BopConfig], name: str) -> list[str]:
-    """How a table was made from the records."""
-    built = _built(run, name)
+    """A note on how the table was made from the records, if it was."""
+    built = _from_records(run, name)
     return [built.note] if built else []
