@@ -5,8 +5,8 @@ import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from isofile.errors import IsofileError, cannot_write
 from isofile.reading.files import checksum_of, shown_path
@@ -20,9 +20,19 @@ from isofile.writing.manifest import (
     read_manifest,
 )
 
-LOCK, SCRATCH = ".isofile-lock", ".isofile-swap"
-_PATIENCE = 120
-"""Seconds to wait for another run."""
+_LOCK, _SCRATCH = ".isofile-lock", ".isofile-swap"
+_LOCK_TIMEOUT_SECONDS = 120
+_PROGRAMS = {".xlsx": "Excel", ".csv": "Excel", ".html": "a viewer", ".pdf": "a viewer"}
+
+
+class _FolderContents(NamedTuple):
+    """What an output folder holds before a run writes there."""
+
+    names: set[str]
+    manifest: Manifest
+    listed: dict[str, list[str]]
+    """The files that the manifest says are isofile's, with their checksums. A merge conflict may give several."""
+    is_damaged: bool = False
 
 
 class Swap:
@@ -32,21 +42,26 @@ class Swap:
     """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.scratch = folder, folder / SCRATCH
+        self.folder, self.scratch = folder, folder / _SCRATCH
         self.journal = self.scratch / "journal"
         self.changes: dict[str, str | None] = {}
         """By name, the new file's checksum. None removes the file."""
 
-    def _staged(self, name: str, age: str = "new") -> Path:
+    def _scratch_path(self, name: str, age: str = "new") -> Path:
         return self.scratch / f"{age}-{name}"
 
     def stage(self, name: str, content: bytes | Callable[[Path], None]) -> str:
-        """Returns the new file's checksum. A function is given the path to write."""
+        """Stages a file and returns its checksum. `content` may be a function that writes to a given path."""
         if not self.changes:
             self.scratch.mkdir(exist_ok=True)
-        path = self._staged(name)
-        path.write_bytes(content) if isinstance(content, bytes) else content(path)
-        checksum = self.changes[name] = checksum_of(content if isinstance(content, bytes) else path)
+        path = self._scratch_path(name)
+        if isinstance(content, bytes):
+            path.write_bytes(content)
+            checksum = checksum_of(content)
+        else:
+            content(path)
+            checksum = checksum_of(path)
+        self.changes[name] = checksum
         return checksum
 
     def remove(self, name: str) -> None:
@@ -56,30 +71,32 @@ class Swap:
     def commit(self) -> None:
         if not self.changes:
             return
-        draft, present = self.scratch / "draft", {path.name for path in self.folder.iterdir()}
+        present = {path.name for path in self.folder.iterdir()}
+        draft = self.scratch / "draft"
         draft.write_text(json.dumps(self.changes), encoding="ascii")
         draft.replace(self.journal)
         for name, checksum in self.changes.items():
             if name in present:
-                (self.folder / name).replace(self._staged(name, "old"))
+                (self.folder / name).replace(self._scratch_path(name, "old"))
             if checksum:
-                self._staged(name).replace(self.folder / name)
+                self._scratch_path(name).replace(self.folder / name)
         self.journal.unlink()
 
     def clear(self) -> None:
         """Undoes a swap that did not finish. A file that has been edited since then stays."""
         if self.journal.exists():
-            for name, checksum in self._journalled().items():
-                path, old = self.folder / name, self._staged(name, "old")
-                if checksum and not self._staged(name).exists() and path.is_file() and checksum_of(path) == checksum:
-                    path.replace(self._staged(name))
+            for name, checksum in self._read_journal().items():
+                path, new, old = self.folder / name, self._scratch_path(name), self._scratch_path(name, "old")
+                was_moved_in = checksum and not new.exists() and path.is_file()
+                if was_moved_in and checksum_of(path) == checksum:
+                    path.replace(new)
                 if old.exists() and not path.exists():
                     old.replace(path)
             self.journal.unlink()
         for scratch in self.folder.glob(".isofile-*/"):  # release 1.0 gave each its own name
             shutil.rmtree(scratch, ignore_errors=True)
 
-    def _journalled(self) -> dict[str, str | None]:
+    def _read_journal(self) -> dict[str, str | None]:
         try:
             changes = dict(json.loads(self.journal.read_bytes()))
         except (ValueError, TypeError):
@@ -102,7 +119,7 @@ def swapping(folder: Path) -> Iterator[Swap]:
             finally:
                 swap.clear()
     except OSError as error:
-        raise _worded(error, folder) from None
+        raise _write_error(error, folder) from None
     finally:
         if is_new:
             with suppress(OSError):  # it goes only if it is still empty
@@ -111,11 +128,11 @@ def swapping(folder: Path) -> Iterator[Swap]:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """The lock's file goes with the lock. So a run that waited must see that it holds the file that is there now."""
+    """The lock file is deleted on release, so a run that waited must check that it locked the file now there."""
     from filelock import FileLock, Timeout
 
-    path = folder / LOCK
-    lock = FileLock(path, timeout=_PATIENCE)
+    path = folder / _LOCK
+    lock = FileLock(path, timeout=_LOCK_TIMEOUT_SECONDS)
     while not lock.is_locked:
         folder.mkdir(parents=True, exist_ok=True)
         with path.open("ab") as waited_for:
@@ -123,7 +140,7 @@ def _locked(folder: Path) -> Iterator[None]:
                 lock.acquire()
             except Timeout:
                 raise IsofileError(f"{shown_path(folder)}: another run is still writing there. Try again.") from None
-            if not _is_at(path, waited_for.fileno()):
+            if not _is_same_file(path, waited_for.fileno()):
                 lock.release()
     try:
         yield
@@ -133,80 +150,116 @@ def _locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _is_at(path: Path, descriptor: int) -> bool:
+def _is_same_file(path: Path, descriptor: int) -> bool:
     try:
         return os.path.samestat(path.stat(), os.fstat(descriptor))
     except FileNotFoundError:
         return False
 
 
-def _worded(error: OSError, folder: Path) -> IsofileError:
-    paths = [Path(each) for each in (error.filename, error.filename2) if each and SCRATCH not in Path(each).parts]
-    if isinstance(error, PermissionError) and paths and paths[-1].suffix in (".xlsx", ".csv", ".html", ".pdf"):
-        program = "a viewer" if paths[-1].suffix in (".html", ".pdf") else "Excel"
-        return IsofileError(
-            f"{shown_path(paths[-1])}: cannot be replaced. If it is open in {program}, close it and run again."
-        )
+def _write_error(error: OSError, folder: Path) -> IsofileError:
+    """The error in the user's terms. An output that cannot be replaced is usually open in another program."""
+    named = [Path(name) for name in (error.filename, error.filename2) if name]
+    paths = [path for path in named if _SCRATCH not in path.parts]
+    if isinstance(error, PermissionError) and paths and paths[-1].suffix in _PROGRAMS:
+        advice = f"If it is open in {_PROGRAMS[paths[-1].suffix]}, close it and run again."
+        return IsofileError(f"{shown_path(paths[-1])}: cannot be replaced. {advice}")
     return cannot_write(shown_path(folder), error)
 
 
 def write_folder(
     folder: Path, files: Mapping[str, bytes], streams: Mapping[str, Callable[[Path], None]], manifest: Manifest
 ) -> list[str]:
-    """Returns any warnings. The earlier manifest says which files in the folder are isofile's own."""
+    """Writes the files and their manifest, and returns any warnings. A stream is a function that writes its file."""
     with swapping(folder) as swap:
-        present = {path.name for path in folder.iterdir()}
-        earlier, own, warnings = _earlier(folder) if MANIFEST in present else ({}, {}, [])
-        is_recovering, new = bool(warnings), manifest["files"]
-        new |= {name: swap.stage(name, write) for name, write in streams.items()}
-        differing = [name for name in new if name in present and not is_as_listed(folder / name, [new[name]])]
-        if (strange := [name for name in differing if name not in own]) and not is_recovering:
-            raise IsofileError(_in_the_way(folder, strange))
-        for name in (name for name in files if name not in present or checksum_of(folder / name) != new[name]):
-            swap.stage(name, files[name])
-        for name in (name for name in differing if not is_as_listed(folder / name, own.get(name, ()))):
-            cause = "had been edited" if name in own else "is not in what could be read of the manifest"
-            spare = _keep(swap, name, present)
-            warnings.append(f"{shown_path(folder / name)} {cause}. That version is kept as {spare}.")
-        for name in [name for name in own if name in present and name not in new]:
-            if is_same_calculation(earlier, manifest):  # another format or stage of this very run is not stale
-                new[name] = earlier["files"][name]
-                if not earlier.get("stage"):
-                    manifest.update({part: earlier.get(part) for part in ("stage", "headlines", "keys")})
-            elif is_as_listed(folder / name, own[name]):
-                swap.remove(name)
-            else:
-                warnings.append(
-                    f"{shown_path(folder / name)} is from an earlier run. It has been edited, so it was left."
-                )
-        manifest["files"] = dict(sorted(new.items()))
+        contents = _read_contents(folder)
+        checksums = manifest["files"]
+        for name, write in streams.items():
+            checksums[name] = swap.stage(name, write)
+        warnings = _protect_users_files(swap, contents, checksums)
+        for name, content in files.items():
+            if name not in contents.names or checksum_of(folder / name) != checksums[name]:
+                swap.stage(name, content)
+
+        leftovers = [name for name in contents.listed if name in contents.names and name not in checksums]
+        if leftovers and is_same_calculation(contents.manifest, manifest):
+            _keep_listed(leftovers, contents.manifest, manifest)
+        else:
+            warnings += _remove_stale(swap, contents, leftovers)
+
+        manifest["files"] = dict(sorted(checksums.items()))
         content = manifest_bytes(manifest)
-        if MANIFEST not in present or (folder / MANIFEST).read_bytes() != content:
+        if MANIFEST not in contents.names or (folder / MANIFEST).read_bytes() != content:
             swap.stage(MANIFEST, content)
     return warnings
 
 
-def _earlier(folder: Path) -> tuple[Manifest, dict[str, list[str]], list[str]]:
-    """The manifest that is there, each of its files with the checksums that it may have, and any warning."""
+def _read_contents(folder: Path) -> _FolderContents:
+    names = {path.name for path in folder.iterdir()}
+    if MANIFEST not in names:
+        return _FolderContents(names, {}, {})
     try:
         manifest = read_manifest(folder)
     except DamagedManifestError as error:
-        return {}, error.checksums, [f"{shown_path(folder / MANIFEST)} was damaged, and has been written again."]
-    return manifest, {name: [checksum] for name, checksum in manifest["files"].items()}, []
+        return _FolderContents(names, {}, error.checksums, is_damaged=True)
+    return _FolderContents(names, manifest, {name: [checksum] for name, checksum in manifest["files"].items()})
 
 
-def _in_the_way(folder: Path, names: list[str]) -> str:
+def _protect_users_files(swap: Swap, contents: _FolderContents, checksums: Mapping[str, str]) -> list[str]:
+    """Refuses to replace a file that isofile did not write, and keeps a copy of an edited one. Returns warnings.
+
+    A damaged manifest cannot say who wrote a file, so then any file in doubt is copied.
+    """
+    folder, warnings = swap.folder, []
+    existing = [name for name in checksums if name in contents.names]
+    replaced = [name for name in existing if not is_as_listed(folder / name, [checksums[name]])]
+    unlisted = [name for name in replaced if name not in contents.listed]
+    if contents.is_damaged:
+        warnings.append(f"{shown_path(folder / MANIFEST)} was damaged, and has been written again.")
+    elif unlisted:
+        raise _in_the_way(folder, unlisted)
+    for name in replaced:
+        if not is_as_listed(folder / name, contents.listed.get(name, ())):
+            backup = _backup_name(name, contents.names)
+            swap.stage(backup, (folder / name).read_bytes())
+            cause = "is not in what could be read of the manifest" if name in unlisted else "had been edited"
+            warnings.append(f"{shown_path(folder / name)} {cause}. That version is kept as {backup}.")
+    return warnings
+
+
+def _in_the_way(folder: Path, names: list[str]) -> IsofileError:
+    first = shown_path(folder / names[0])
     if len(names) == 1:
-        return f"{shown_path(folder / names[0])}: is in the way, and isofile did not write it. Move it, or use --out."
-    return (
-        f"{shown_path(folder / names[0])}: is in the way, and as far as any manifest shows, isofile did not write it "
+        return IsofileError(f"{first}: is in the way, and isofile did not write it. Move it, or use --out.")
+    return IsofileError(
+        f"{first}: is in the way, and as far as any manifest shows, isofile did not write it "
         f"or {len(names) - 1} more. Move or delete the whole folder, or use --out."
     )
 
 
-def _keep(swap: Swap, name: str, taken: set[str]) -> str:
-    """Keeps a file under a spare name. A workbook stays one that Excel opens, but CSV must not pass for an exhibit."""
+def _backup_name(name: str, taken: set[str]) -> str:
+    """A workbook's backup still opens in Excel, but that of a CSV file must not pass for an exhibit."""
     stem, suffix = (name.removesuffix(".xlsx"), "xlsx") if name.endswith(".xlsx") else (name, "bak")
-    spare = next(spare for number in count(1) if (spare := f"{stem}.edited-{number}.{suffix}") not in taken)
-    swap.stage(spare, (swap.folder / name).read_bytes())
-    return spare
+    number = 1
+    while f"{stem}.edited-{number}.{suffix}" in taken:
+        number += 1
+    return f"{stem}.edited-{number}.{suffix}"
+
+
+def _keep_listed(names: list[str], earlier: Manifest, manifest: Manifest) -> None:
+    """Files from another format or stage of the same calculation are not stale, so they stay in the manifest."""
+    manifest["files"].update({name: earlier["files"][name] for name in names})
+    if not earlier.get("stage"):
+        manifest.update({field: earlier.get(field) for field in ("stage", "headlines", "keys")})
+
+
+def _remove_stale(swap: Swap, contents: _FolderContents, names: list[str]) -> list[str]:
+    """Removes an earlier run's files. One that has been edited stays, and a warning is returned for it."""
+    warnings = []
+    for name in names:
+        path = swap.folder / name
+        if is_as_listed(path, contents.listed[name]):
+            swap.remove(name)
+        else:
+            warnings.append(f"{shown_path(path)} is from an earlier run. It has been edited, so it was left.")
+    return warnings

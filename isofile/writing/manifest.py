@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from isofile.engine.config import FORMAT
 from isofile.engine.notices import notices_of
@@ -15,11 +15,19 @@ from isofile.version import __version__
 
 MANIFEST = "manifest.json"
 Manifest = dict[str, Any]
-_PARTS = {"format": int, "review": str, "config": dict, "inputs": dict, "headlines": dict, "keys": dict, "files": dict}
+_FIELD_TYPES = {
+    "format": int,
+    "review": str,
+    "config": dict,
+    "inputs": dict,
+    "headlines": dict,
+    "keys": dict,
+    "files": dict,
+}
 
 
 class DamagedManifestError(IsofileError):
-    """It was cut short, or holds both sides of a merge conflict."""
+    """A manifest was cut short, or holds a merge conflict."""
 
     def __init__(self, file: str, text: str) -> None:
         super().__init__(f"{file}: is damaged, or holds a merge conflict. Run the filing into that folder to mend it.")
@@ -30,7 +38,7 @@ class DamagedManifestError(IsofileError):
 
 
 def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
-    tables = run.inputs.tables
+    """The manifest of a run that writes these files."""
     return {
         "format": FORMAT,
         "isofile": __version__,
@@ -38,22 +46,29 @@ def manifest_of(run: Run[Any], files: Mapping[str, bytes]) -> Manifest:
         "filing": run.filing.name,
         "stage": run.only_stage,
         "config": run.filing.settings(),
-        "inputs": {
-            key: {
-                "sha256": each,
-                "figures": tables[key].digest() if key in tables else run.inputs.digests.get(key, each),
-            }
-            for key, each in sorted(run.inputs.checksums.items())
-        },
+        "inputs": {key: _input_checksums(run, key) for key in sorted(run.inputs.checksums)},
         "overrides": [
-            {"cell": cell.address, "value": cell.shown, "formula": each.formula_value, "reason": each.source.note}
-            for cell, each in run.overridden()
+            {
+                "cell": cell.address,
+                "value": cell.shown,
+                "formula": override.formula_value,
+                "reason": override.source.note,
+            }
+            for cell, override in run.overridden()
         ],
-        "notices": [{"kind": each.kind, "text": each.text} for each in notices_of(run)],
+        "notices": [{"kind": notice.kind, "text": notice.text} for notice in notices_of(run)],
         "headlines": {label: [cell.exhibit.name, *cell.row.key, cell.column.name] for label, cell in run.headlines()},
         "keys": {name: ",".join(key.name for key in exhibit.keys) for name, exhibit in run.exhibits.items()},
         "files": {name: checksum_of(content) for name, content in files.items()},
     }
+
+
+def _input_checksums(run: Run[Any], key: str) -> dict[str, str]:
+    """The checksums of an input's file, and of the figures that were read from it."""
+    inputs = run.inputs
+    checksum = inputs.checksums[key]
+    figures = inputs.tables[key].digest() if key in inputs.tables else inputs.digests.get(key, checksum)
+    return {"sha256": checksum, "figures": figures}
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:
@@ -65,6 +80,7 @@ def is_same_calculation(first: Manifest, second: Manifest) -> bool:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Reads a folder's manifest. One that is damaged, too new, or not isofile's is refused."""
     path = folder / MANIFEST
     file = shown_path(path)
     text = read_bytes(path, 20 * MEGABYTE).decode("utf-8-sig", errors="replace")
@@ -72,7 +88,7 @@ def read_manifest(folder: Path) -> Manifest:
         manifest = json.loads(path.read_bytes())
     except (ValueError, RecursionError):
         raise DamagedManifestError(file, text) from None
-    if not isinstance(manifest, dict) or not all(isinstance(manifest.get(part), kind) for part, kind in _PARTS.items()):
+    if not _has_every_field(manifest):
         if not manifest or '"isofile"' in text:
             raise DamagedManifestError(file, text)
         raise IsofileError(f"{file}: is not an isofile manifest. Use another folder.")
@@ -82,15 +98,24 @@ def read_manifest(folder: Path) -> Manifest:
         )
     if any(Path(name).name != name or "\\" in name or name == ".." for name in (*manifest["files"], *manifest["keys"])):
         raise IsofileError(f"{file}: names a file outside its folder. Delete the whole folder, or use another.")
-    return manifest
+    return cast(Manifest, manifest)
+
+
+def _has_every_field(manifest: object) -> bool:
+    if not isinstance(manifest, dict):
+        return False
+    return all(isinstance(manifest.get(field), kind) for field, kind in _FIELD_TYPES.items())
 
 
 def is_as_listed(path: Path, checksums: Collection[str]) -> bool:
-    """Line ends that git has changed are no difference."""
+    """Whether a file has one of these checksums. Line ends that git has changed do not count."""
     return checksum_of(path) in checksums or checksum_of(path, plain_line_ends=True) in checksums
 
 
 def mismatched_files(folder: Path, manifest: Manifest) -> list[str]:
     """The files that are missing from a folder, or are not what its manifest lists."""
-    listed = manifest["files"].items()
-    return [name for name, each in listed if not ((folder / name).is_file() and is_as_listed(folder / name, [each]))]
+    return [
+        name
+        for name, checksum in manifest["files"].items()
+        if not ((folder / name).is_file() and is_as_listed(folder / name, [checksum]))
+    ]

@@ -1,4 +1,4 @@
-"""What the report and the PDF hold, in order. Each only lays it out."""
+"""What the report and the PDF hold, in order. Those two only lay it out."""
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -12,13 +12,13 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.notice import Notice
 from isofile.version import __version__
 from isofile.writing.charts import Drawing, drawings_of
-from isofile.writing.layout import CARRIED_MARK, NOTICE_MARKS, OVERRIDE_MARK
+from isofile.writing.layout import NOTICE_MARKS, OVERRIDE_MARK
 from isofile.writing.manual import UNFIT_TO_FILE, Page, manual_pages
 
 MEMORANDUM = "Actuarial memorandum (draft)"
 SIGNATURE = ("Signature", "Name and qualifications", "Company", "Date")
 """The lines that end a memorandum, for the actuary to fill in."""
-_DRAFT = Passage(
+_DISCLAIMER = Passage(
     "Signature",
     [
         "This draft was made from the figures in the exhibits. It states no actuarial opinion. Whoever signs it should "
@@ -28,82 +28,101 @@ _DRAFT = Passage(
 
 
 class Picture(NamedTuple):
+    """A chart that has been drawn, with its caption."""
+
     caption: str
     drawings: Sequence[Drawing]
 
 
 class Outline(NamedTuple):
+    """The content of a run's report or PDF. A run of one stage has no summary text, chart or memorandum."""
+
     heading: str
     origin: str
     """Where the figures come from, in a sentence."""
     notices: Sequence[Notice]
     headlines: Sequence[Headline]
-    """Each label is whole: Statewide change, property."""
-    in_brief: Sequence[str]
-    opening: Picture | None
+    """With their full labels, such as "Statewide change, property"."""
+    summary: Sequence[str]
+    summary_picture: Picture | None
     memorandum: Sequence[Passage]
     sections: dict[str, list[Exhibit]]
     pictures: dict[str, list[Picture]]
     """By the name of the exhibit that they follow."""
-    pages: Sequence[Page]
+    manual_pages: Sequence[Page]
 
 
 def outline_of(run: Run[Any]) -> Outline:
-    """Call `mark_cells` first."""
-    review, notices, is_whole = run.filing.review, notices_of(run), not run.only_stage
-    documents = review.documents
-    pictures: dict[str, list[Picture]] = {}
-    for chart in (*documents.charts(run), *run.charts):
-        if (exhibit := run.exhibits.get(chart.exhibit)) and (picture := _picture(chart, exhibit.number)):
-            pictures.setdefault(chart.exhibit, []).append(picture)
-    passages = documents.memorandum(run) if is_whole else ()
-    part = "" if is_whole else f" This is only the stage '{run.only_stage}', with what it needs."
+    """Gathers the content of a run's documents. Call `mark_cells` first."""
+    review, notices = run.filing.review, notices_of(run)
+    is_whole = not run.only_stage
+    origin = f"Calculated by isofile {__version__} from the filing's config and input tables."
+    if not is_whole:
+        origin += f" This is only the stage '{run.only_stage}', with what it needs."
     return Outline(
         heading=run.filing.heading,
-        origin=f"Calculated by isofile {__version__} from the filing's config and input tables.{part}",
+        origin=origin,
         notices=notices,
         headlines=[Headline(f"{review.change}, {label}", cell) for label, cell in run.headlines()],
-        in_brief=documents.in_brief(run) if is_whole else (),
-        opening=_picture(documents.opening(run)) if is_whole else None,
-        memorandum=[*passages, _warnings(notices), _DRAFT] if passages else (),
+        summary=review.documents.in_brief(run) if is_whole else (),
+        summary_picture=_picture(review.documents.opening(run)) if is_whole else None,
+        memorandum=_memorandum(run, notices) if is_whole else (),
         sections=_sections(run),
-        pictures=pictures,
-        pages=manual_pages(run),
+        pictures=_exhibit_pictures(run),
+        manual_pages=manual_pages(run),
     )
 
 
-def is_grave(notice: Notice) -> bool:
-    """Such notices come first, and stand out."""
+def is_serious(notice: Notice) -> bool:
+    """Whether a notice is one of those that come first and stand out."""
     return notice.kind in (*UNFIT_TO_FILE, "warning")
 
 
-def sign_of(notice: Notice) -> str:
+def notice_mark(notice: Notice) -> str:
     """The mark that a notice has beside a figure."""
     return OVERRIDE_MARK if notice.kind == "override" else NOTICE_MARKS.get(notice.kind, "")
 
 
-def split_mark(note: str) -> tuple[str, str]:
-    """A footnote's mark, if it has one, and its text."""
-    first, _, rest = note.partition(" ")
-    return (first, rest) if first in (CARRIED_MARK, OVERRIDE_MARK, *NOTICE_MARKS.values()) else ("", note)
+def _exhibit_pictures(run: Run[Any]) -> dict[str, list[Picture]]:
+    pictures: dict[str, list[Picture]] = {}
+    for chart in (*run.filing.review.documents.charts(run), *run.charts):
+        exhibit = run.exhibits.get(chart.exhibit)
+        picture = _picture(chart, exhibit.number) if exhibit else None
+        if picture:
+            pictures.setdefault(chart.exhibit, []).append(picture)
+    return pictures
 
 
-def _picture(chart: Chart | None, table: str = "") -> Picture | None:
-    if chart and (drawings := drawings_of(chart)):
-        return Picture(f"Table {table}. {chart.caption}" if table else chart.caption, drawings)
-    return None
+def _picture(chart: Chart | None, table_number: str = "") -> Picture | None:
+    """Draws a chart, unless there is nothing in it to draw."""
+    if chart is None:
+        return None
+    caption = f"Table {table_number}. {chart.caption}" if table_number else chart.caption
+    drawings = drawings_of(chart)
+    return Picture(caption, drawings) if drawings else None
 
 
-def _warnings(notices: Sequence[Notice]) -> Passage:
-    return Passage("Warnings", [f"{each.title}: {each.text}" for each in notices] or ["The run gave no warnings."])
+def _memorandum(run: Run[Any], notices: Sequence[Notice]) -> list[Passage]:
+    passages = run.filing.review.documents.memorandum(run)
+    if not passages:
+        return []
+    warnings = [f"{notice.title}: {notice.text}" for notice in notices]
+    return [*passages, Passage("Warnings", warnings or ["The run gave no warnings."]), _DISCLAIMER]
 
 
 def _sections(run: Run[Any]) -> dict[str, list[Exhibit]]:
-    patterns = run.filing.review.documents.sections
-    other = "Other exhibits" if patterns else "Exhibits"
-    sections: dict[str, list[Exhibit]] = {title: [] for title in (*patterns, other)}
+    """The exhibits by section title. An exhibit goes in the first section with a pattern that fits its name."""
+    patterns_by_title = run.filing.review.documents.sections
+    last_title = "Other exhibits" if patterns_by_title else "Exhibits"
+
+    def title_for(name: str) -> str:
+        for title, patterns in patterns_by_title.items():
+            if any(fnmatchcase(name, pattern) for pattern in patterns):
+                return title
+        return last_title
+
+    sections: dict[str, list[Exhibit]] = {title: [] for title in (*patterns_by_title, last_title)}
     for name, exhibit in run.exhibits.items():
         if not exhibit.is_manual_page:
-            titles = (title for title, own in patterns.items() if any(fnmatchcase(name, each) for each in own))
-            sections[next(titles, other)].append(exhibit)
+            sections[title_for(name)].append(exhibit)
     return {title: exhibits for title, exhibits in sections.items() if exhibits}

@@ -18,6 +18,7 @@ FORMATS = ("csv", "xlsx", "html", "pdf")
 
 
 def checked_formats(formats: Sequence[str]) -> list[str]:
+    """The formats' names in lower case. An unknown name is refused, and so is an empty list."""
     names = [name.strip().lower() for name in formats]
     for name in names or [""]:
         if name not in FORMATS:
@@ -27,15 +28,17 @@ def checked_formats(formats: Sequence[str]) -> list[str]:
 
 def default_folder(run: Run[Any], root: Path | None = None) -> Path:
     """A run with changed settings gets a folder of its own, so that it cannot pass for the filing."""
-    filing, root = run.filing, root or project() / "outputs"
-    return root / filing.review.name / (f"{filing.name}-what-if" if filing.document.changed else filing.name)
+    filing = run.filing
+    name = f"{filing.name}-what-if" if filing.document.changed else filing.name
+    return (root or project() / "outputs") / filing.review.name / name
 
 
 @without_collection()
 def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[str]:
-    """Returns the names of the files. Warnings are added to the run's."""
+    """Writes the files and returns their names. Warnings are added to the run's."""
     files: dict[str, bytes] = {}
-    formats, stem = checked_formats(formats), f"{run.filing.review.name}-{run.filing.name}"
+    formats = checked_formats(formats)
+    stem = f"{run.filing.review.name}-{run.filing.name}"
     if "csv" in formats:
         for name, exhibit in run.exhibits.items():
             files[f"{name}.csv"] = csv_bytes(exhibit_rows(exhibit, run.config.synthetic, bool(run.overrides)))
@@ -54,6 +57,7 @@ def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[s
 
 
 def _documents(run: Run[Any], stem: str, formats: Sequence[str]) -> dict[str, bytes]:
+    """The report and the PDF files, by name. Their libraries are imported only when they are needed."""
     from isofile.writing.outline import outline_of
 
     files, outline = {}, outline_of(run)

@@ -71,7 +71,7 @@ def test_an_edited_output_is_kept_when_it_is_replaced():
         cli("cpp", "run", "--out", "o", "--format", "xlsx")
         write("o/cpp-oregon-2018.xlsx", edit)
     assert "had been edited" in cli("cpp", "run", "--out", "o", "--format", "xlsx").stderr
-    assert [contents("o")[f"cpp-oregon-2018.edited-{each}.xlsx"] for each in (1, 2)] == [b"first", b"second"]
+    assert [contents("o")[f"cpp-oregon-2018.edited-{number}.xlsx"] for number in (1, 2)] == [b"first", b"second"]
 
 
 KILLED_IN_THE_SWAP = """
@@ -105,14 +105,14 @@ def test_runs_into_one_folder_never_mix():
         list(threads.map(write_one, [*trials, *trials]))
     files = contents("o")
     listed = json.loads(files.pop("manifest.json"))["files"]
-    assert {name: hashlib.sha256(each).hexdigest() for name, each in files.items()} == listed
+    assert {name: hashlib.sha256(content).hexdigest() for name, content in files.items()} == listed
 
 
 def test_a_conflicted_manifest_is_mended_by_a_run():
     cli("bop", "run", "--out", "a")
     cli(*TRIAL)
-    sides = [Path(folder, "manifest.json").read_text() for folder in "ao"]
-    write("o/manifest.json", "<<<<<<< ours\n{}=======\n{}>>>>>>> theirs\n".format(*sides))
+    versions = [Path(folder, "manifest.json").read_text() for folder in "ao"]
+    write("o/manifest.json", "<<<<<<< ours\n{}=======\n{}>>>>>>> theirs\n".format(*versions))
     assert "Run the filing into that folder" in refusal("diff", "a", "o")
     assert "was damaged" in cli("bop", "run", "--out", "o").stderr
     assert contents("o") == contents("a")

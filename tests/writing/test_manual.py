@@ -6,21 +6,21 @@ from isofile.writing.manual import is_new, key_to_marks, manual_pages, struck
 def test_the_default_numbers_are_the_filings():
     captions = [page.caption for page in manual_pages(complete("bop/oregon-2018"))]
     numbers = ["#1(LC)", "23.C.6.c.(3)(LC)", "29.A.39.d.(LC)", "29.B.7.b.(5)(LC)"]
-    assert [each.split()[:2] for each in captions] == [["Table", each] for each in numbers]
+    assert [caption.split()[:2] for caption in captions] == [["Table", number] for number in numbers]
     (page,) = manual_pages(complete("cpp/oregon-2018"))
     assert (page.number, page.caption) == ("MLCP-PMF-1", "Table 1. Package Modification Factors")
 
 
 def with_pages(copy, text):
     lines = copy.config.read_text(encoding="utf-8").splitlines()
-    kept = [each for each in lines if not each.startswith(("manual_pages", "takes_effect"))]
+    kept = [line for line in lines if not line.startswith(("manual_pages", "takes_effect"))]
     copy.config.write_text("\n".join([*kept, text]), encoding="utf-8")
     return str(copy.config)
 
 
 def test_the_config_heads_numbers_and_dates_the_pages(cpp):
-    own = "{package-modification-factors: {rule: Rule 7, table: Table 7.B, page: CO-1}}"
-    text = f"manual_pages: {{division: Packages, state_code: '36', legend: © Us, pages: {own}}}"
+    pages = "{package-modification-factors: {rule: Rule 7, table: Table 7.B, page: CO-1}}"
+    text = f"manual_pages: {{division: Packages, state_code: '36', legend: © Us, pages: {pages}}}"
     (page,) = manual_pages(complete(with_pages(cpp, f"{text}\ntakes_effect: 2020-07-01")))
     assert (page.masthead[1], page.state, page.rule) == ("Packages", "Oregon (36)", "Rule 7")
     assert (page.caption, page.number, page.legend) == ("Table 7.B Package Modification Factors", "CO-1", "© Us")

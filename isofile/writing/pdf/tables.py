@@ -11,225 +11,274 @@ from isofile.writing.layout import filled_columns, mark, row_labels
 from isofile.writing.manual import is_new, struck
 from isofile.writing.pdf.pages import LANDSCAPE, PORTRAIT, Block, Paper
 from isofile.writing.pdf.typeface import lines_of, width_of
-from isofile.writing.shapes import BROWN, FAINT, INK, QUIET, RED, WASH, Box, Label, Shape, across, down, parts_of
+from isofile.writing.shapes import (
+    BROWN,
+    GRAY,
+    INK,
+    PALE_GRAY,
+    RED,
+    SHADE,
+    Box,
+    Label,
+    Shape,
+    horizontal_line,
+    vertical_line,
+    word_parts,
+)
 
-MARK_SIZE, PAD = 0.75, 4.0
-"""A mark's size as a share of the type's, and the least room on each side of an entry."""
-_TRIALS = ((PORTRAIT, 8.5), (PORTRAIT, 8), (PORTRAIT, 7.5), (LANDSCAPE, 8.5), (LANDSCAPE, 7.5), (LANDSCAPE, 7))
-# In ems: the widest word or text that stays on one line, the least for longer text, and the most for a heading.
-_WORD, _NARROW_TEXT, _HEADING = 14, 10, 8
+_MARK_SIZE = 0.75
+"""As a share of the type size."""
+_PADDING, _WIDEST_GAP = 4.0, 22
+"""In points: the least room on each side of a cell's text, and the most that is added between columns."""
+_WIDEST_UNBROKEN, _NARROWEST_WRAPPED, _WIDEST_HEADING = 14, 10, 8
+"""In ems: the widest text that stays on one line, the least width for longer text, and the most for a heading."""
+_PAPERS_AND_SIZES = (
+    (PORTRAIT, 8.5),
+    (PORTRAIT, 8),
+    (PORTRAIT, 7.5),
+    (LANDSCAPE, 8.5),
+    (LANDSCAPE, 7.5),
+    (LANDSCAPE, 7),
+)
+"""In the order in which they are tried."""
+_MOST_LINES_IN_BLOCK, _FEWEST_ROWS_ON_PAGE = 24, 3
 
 
-class GridCell(NamedTuple):
+class _GridCell(NamedTuple):
+    """What a cell prints. On a marked-up page, `struck` is the figure that it replaces."""
+
     text: str
     mark: str = ""
     struck: str = ""
     is_new: bool = False
 
+    def width(self, size: float, is_bold: bool = False) -> float:
+        """Without the mark."""
+        return width_of(f"{self.struck}  {self.text}" if self.struck else self.text, size, is_bold)
 
-class GridColumn(NamedTuple):
+
+class _GridColumn(NamedTuple):
     """One column of a grid. Its widths are in ems."""
 
     column: Column
-    entries: Sequence[GridCell]
-    least: float
-    most: float
-    marks: float
+    cells: Sequence[_GridCell]
+    least_width: float
+    best_width: float
+    mark_width: float
     """Kept free on the right, so that marked and unmarked figures line up."""
 
 
 class ExhibitGrid(NamedTuple):
+    """The columns of an exhibit that are printed side by side, the keys first, with their paper and type size."""
+
     exhibit: Exhibit
-    strips: Sequence[GridColumn]
-    """The keys first."""
+    columns: Sequence[_GridColumn]
     paper: Paper
     size: float
-    widths: Sequence[float]
-    gap: float
-    """The part of each width that only keeps the columns apart."""
+
+    def no_larger_than(self, size: float) -> "ExhibitGrid":
+        return self._replace(size=min(size, self.size))
 
 
-def grids_of(exhibit: Exhibit, headings: Mapping[str, str] = {}, is_marked_up: bool = False) -> list[ExhibitGrid]:
-    """One grid, or several with the same keys where no page is wide enough. `headings` are a manual page's."""
-    strips, count = list(_strips(exhibit, headings, is_marked_up)), len(exhibit.keys)
-    for paper, size in ((PORTRAIT, 9), *_TRIALS) if headings else _TRIALS:
-        if _least(strips, size) <= paper.measure:
+def grids_of(
+    exhibit: Exhibit, manual_headings: Mapping[str, str] = {}, is_marked_up: bool = False
+) -> list[ExhibitGrid]:
+    """One grid, or several with the same keys where no page is wide enough."""
+    columns = list(_grid_columns(exhibit, manual_headings, is_marked_up))
+    choices = ((PORTRAIT, 9), *_PAPERS_AND_SIZES) if manual_headings else _PAPERS_AND_SIZES
+    for paper, size in choices:  # the last is used if none fits
+        if _least_width(columns, size) <= paper.text_width:
             break
-    parts: list[list[GridColumn]] = [strips[:count]]
-    for strip in strips[count:]:
-        if len(parts[-1]) > count and _least([*parts[-1], strip], size) > paper.measure:
-            parts.append(strips[:count])
-        parts[-1].append(strip)
-    return [
-        ExhibitGrid(exhibit, part, paper, size, *_widths(part, size, paper.measure, bool(headings))) for part in parts
-    ]
+    key_count = len(exhibit.keys)
+    parts = [columns[:key_count]]
+    for column in columns[key_count:]:
+        if len(parts[-1]) > key_count and _least_width([*parts[-1], column], size) > paper.text_width:
+            parts.append(columns[:key_count])
+        parts[-1].append(column)
+    return [ExhibitGrid(exhibit, part, paper, size) for part in parts]
 
 
-def smaller(grid: ExhibitGrid, size: float) -> ExhibitGrid:
-    size = min(size, grid.size)
-    return ExhibitGrid(
-        grid.exhibit, grid.strips, grid.paper, size, *_widths(grid.strips, size, grid.paper.measure, False)
-    )
-
-
-def _strips(exhibit: Exhibit, headings: Mapping[str, str], is_marked_up: bool) -> Iterator[GridColumn]:
+def _grid_columns(exhibit: Exhibit, manual_headings: Mapping[str, str], is_marked_up: bool) -> Iterator[_GridColumn]:
     rows = list(exhibit.rows.values())
-    labels = [list(row.labels) for row in rows] if headings else row_labels(exhibit)
-    for at, column in enumerate([*exhibit.keys, *filled_columns(exhibit).values()]):
-        if at < len(exhibit.keys):
-            entries = [GridCell(each[at]) for each in labels]
+    all_labels = [list(row.labels) for row in rows] if manual_headings else row_labels(exhibit)
+    for index, column in enumerate([*exhibit.keys, *filled_columns(exhibit).values()]):
+        if index < len(exhibit.keys):
+            cells = [_GridCell(labels[index]) for labels in all_labels]
         else:
-            entries = [_entry(row, column.name, is_marked_up) for row in rows]
-        yield _strip(column._replace(heading=headings.get(column.name, column.heading)), entries, rows)
+            cells = [_grid_cell(row, column.name, is_marked_up) for row in rows]
+        yield _measured(column._replace(heading=manual_headings.get(column.name, column.heading)), cells, rows)
 
 
-def _entry(row: Row, name: str, is_marked_up: bool) -> GridCell:
+def _grid_cell(row: Row, name: str, is_marked_up: bool) -> _GridCell:
     cell = row.cells.get(name)
     if cell is None:
-        return GridCell(row.texts.get(name, ""))
+        return _GridCell(row.texts.get(name, ""))
     if is_marked_up:
-        return GridCell(cell.shown, mark(cell), struck(cell), is_new(cell))
-    return GridCell(cell.shown, mark(cell))
+        return _GridCell(cell.shown, mark(cell), struck(cell), is_new(cell))
+    return _GridCell(cell.shown, mark(cell))
 
 
-def _strip(column: Column, entries: Sequence[GridCell], rows: Sequence[Row]) -> GridColumn:
-    widths = [
-        width_of(f"{each.struck}  {each.text}" if each.struck else each.text, 1, row.is_total)
-        for each, row in zip(entries, rows, strict=True)
-    ]
-    marks = max((width_of(f" {each.mark}", MARK_SIZE, True) for each in entries if each.mark), default=0)
-    widest, heading = max(widths, default=0), width_of(column.heading, 1, True)
-    is_words = not any(column.name in row.cells for row in rows)
-    texts = {column.heading, f"({column.number})", *(each.text for each in entries if is_words)}
-    parts = (part for text in texts for word in text.split() for part in parts_of(word))
-    word = min(max(width_of(each, 1, True) for each in parts), _WORD)
-    least = max(_NARROW_TEXT if is_words and widest > _WORD else widest, word, min(heading / 3.2, _HEADING))
-    return GridColumn(column, entries, least + marks, max(least, widest, min(heading, _HEADING)) + marks, marks)
+def _measured(column: Column, cells: Sequence[_GridCell], rows: Sequence[Row]) -> _GridColumn:
+    """A column with its widths. A figure never wraps, but a heading or a long text may."""
+    widest_cell = max((cell.width(1, row.is_total) for cell, row in zip(cells, rows, strict=True)), default=0)
+    mark_width = max((width_of(f" {cell.mark}", _MARK_SIZE, is_bold=True) for cell in cells if cell.mark), default=0)
+    heading_width = width_of(column.heading, 1, is_bold=True)
+    is_text = not any(column.name in row.cells for row in rows)
+    words = {*column.heading.split(), f"({column.number})"}
+    if is_text:
+        words.update(word for cell in cells for word in cell.text.split())
+    widest_word = max(width_of(part, 1, is_bold=True) for word in words for part in word_parts(word))
+    least = max(
+        _NARROWEST_WRAPPED if is_text and widest_cell > _WIDEST_UNBROKEN else widest_cell,
+        min(widest_word, _WIDEST_UNBROKEN),
+        min(heading_width / 3.2, _WIDEST_HEADING),
+    )
+    best = max(least, widest_cell, min(heading_width, _WIDEST_HEADING))
+    return _GridColumn(column, cells, least + mark_width, best + mark_width, mark_width)
 
 
-def _least(strips: Sequence[GridColumn], size: float) -> float:
-    return sum(each.least * size + 2 * PAD for each in strips)
+def _least_width(columns: Sequence[_GridColumn], size: float) -> float:
+    return sum(column.least_width * size + 2 * _PADDING for column in columns)
 
 
-def _widths(strips: Sequence[GridColumn], size: float, room: float, fills: bool) -> tuple[list[float], float]:
-    """Spare room goes first to text that would wrap, then to the gaps between columns."""
-    spare, wanted = room - _least(strips, size), sum(each.most - each.least for each in strips) * size
+def _column_widths(grid: ExhibitGrid, fills_page: bool) -> tuple[list[float], float]:
+    """The widths in points, and the part of each that is only a gap. Spare room goes first to text that would wrap."""
+    columns, size, room = grid.columns, grid.size, grid.paper.text_width
+    spare = room - _least_width(columns, size)
     if spare < 0:  # only very many keys, or very long ones, which then wrap more
-        return [(each.least * size + 2 * PAD) * room / (room - spare) for each in strips], 0
+        return [(column.least_width * size + 2 * _PADDING) * room / (room - spare) for column in columns], 0
+    wanted = sum(column.best_width - column.least_width for column in columns) * size
     share = min(1, spare / wanted) if wanted else 0
-    gap = (spare - share * wanted) / len(strips)
-    gap = gap if fills else min(gap, 22)
-    return [(each.least + share * (each.most - each.least)) * size + 2 * PAD + gap for each in strips], gap
+    gap = (spare - share * wanted) / len(columns)
+    if not fills_page:
+        gap = min(gap, _WIDEST_GAP)
+    widths_in_ems = [column.least_width + share * (column.best_width - column.least_width) for column in columns]
+    return [ems * size + 2 * _PADDING + gap for ems in widths_in_ems], gap
 
 
-_MOST_LINES, _FEWEST_ROWS = 24, 3
-"""In one block of a row, and on one page of a table."""
+def table_blocks(grid: ExhibitGrid, continued: Sequence[Block], is_ruled: bool = False) -> list[Block]:
+    """The headings and the rows. `continued` goes above the headings on each later page."""
+    painter, rows = _TablePainter(grid, is_ruled), list(grid.exhibit.rows.values())
+    headings = painter.headings()
 
+    def at_page_top(row: Row, cells: Sequence[_GridCell], part: int) -> list[Block]:
+        """A row that starts a page has the labels that it would otherwise leave to the row above."""
+        if part == 0:
+            cells = [*map(_GridCell, row.labels), *cells[len(row.key) :]]
+        return [*continued, headings, list(painter.row(cells, row.is_total))[part]]
 
-def table(grid: ExhibitGrid, continued: Sequence[Block], is_ruled: bool = False) -> list[Block]:
-    """`continued` goes above the headings on each later page."""
-    drawer, rows = _Drawer(grid, is_ruled), list(grid.exhibit.rows.values())
-    head = drawer.head()
-
-    def resumed(row: Row, entries: Sequence[GridCell], part: int) -> list[Block]:
-        """With the labels that the row would leave to the one above."""
-        whole = [*map(GridCell, row.labels), *entries[len(row.key) :]]
-        return [*continued, head, list(drawer.row(entries if part else whole, row.is_total))[part]]
-
-    blocks = [head]
-    for at, row in enumerate(rows):
-        entries = [each.entries[at] for each in grid.strips]
-        for part, block in enumerate(drawer.row(entries, row.is_total)):
-            block.is_kept = _stays_with_next(rows, at)
-            block.resumed = partial(resumed, row, entries, part)
+    blocks = [headings]
+    for index, row in enumerate(rows):
+        cells = [column.cells[index] for column in grid.columns]
+        for part, block in enumerate(painter.row(cells, row.is_total)):
+            block.keep_with_next = _stays_with_next(rows, index)
+            block.at_page_top = partial(at_page_top, row, cells, part)
             blocks.append(block)
     return blocks
 
 
-def _stays_with_next(rows: Sequence[Row], at: int) -> bool:
-    """The first rows and the last, the row before a total, and the first of a group."""
-    if at < _FEWEST_ROWS - 1 or at >= len(rows) - _FEWEST_ROWS:
+def _stays_with_next(rows: Sequence[Row], index: int) -> bool:
+    """No page ends among a table's first or last rows, just before a total, or just after a group's first row."""
+    if index < _FEWEST_ROWS_ON_PAGE - 1 or index >= len(rows) - _FEWEST_ROWS_ON_PAGE:
         return True
-    before, row, after = rows[at - 1 : at + 2]
-    return (after.is_total and not row.is_total) or before.key[0] != row.key[0] == after.key[0]
+    before, row, after = rows[index - 1 : index + 2]
+    starts_group = row.key[0] != before.key[0] and row.key[0] == after.key[0]
+    return starts_group or (after.is_total and not row.is_total)
 
 
-class _Drawer:
+class _TablePainter:
+    """Draws a grid's headings and rows. A ruled table, as in a manual, fills the page's width and boxes every cell."""
+
     def __init__(self, grid: ExhibitGrid, is_ruled: bool) -> None:
-        self.strips, self.size, self.is_ruled = grid.strips, grid.size, is_ruled
-        self.edges = [0.0, *accumulate(grid.widths)]
-        self.leading, self.pad = grid.size * 1.17, 2.4 if is_ruled else grid.size * 0.17
-        self.gap = 0 if is_ruled else grid.gap
-        self.rooms = [
-            max(width - 2 * PAD - self.gap - each.marks * grid.size, grid.size)
-            for each, width in zip(grid.strips, grid.widths, strict=True)
+        self.columns, self.size, self.is_ruled = grid.columns, grid.size, is_ruled
+        widths, gap = _column_widths(grid, fills_page=is_ruled)
+        if is_ruled:
+            gap = 0
+        self.edges = [0.0, *accumulate(widths)]
+        self.width = self.edges[-1]
+        self.line_height = grid.size * 1.17
+        self.row_padding = 2.4 if is_ruled else grid.size * 0.17
+        self.text_widths = [
+            max(width - 2 * _PADDING - gap - column.mark_width * grid.size, grid.size)
+            for column, width in zip(grid.columns, widths, strict=True)
         ]
-        self.ends = [self._end(at) for at in range(len(grid.strips))]
+        self.figure_ends = [self._figure_end(index) for index in range(len(grid.columns))]
 
-    def _end(self, at: int) -> float:
-        """Where a column's figures end. A ruled table has them in the middle of their boxes."""
-        strip = self.strips[at]
-        end = self.edges[at + 1] - PAD - strip.marks * self.size
+    def _figure_end(self, index: int) -> float:
+        """The x at which a column's figures end. A ruled table has them in the middle of their boxes."""
+        column = self.columns[index]
+        end = self.edges[index + 1] - _PADDING - column.mark_width * self.size
         if not self.is_ruled:
             return end
-        texts = (f"{each.struck}  {each.text}" if each.struck else each.text for each in strip.entries)
-        return end - max(0, self.rooms[at] - max((width_of(each, self.size) for each in texts), default=0)) / 2
+        widest = max((cell.width(self.size) for cell in column.cells), default=0)
+        return end - max(0, self.text_widths[index] - widest) / 2
 
-    def head(self) -> Block:
-        columns = [each.column for each in self.strips]
-        lines = [lines_of(each.heading, room, self.size, True) for each, room in zip(columns, self.rooms, strict=True)]
-        count = max(map(len, lines)) + (1 if any(each.number for each in columns) else 0)
-        height = count * self.leading + 2 * self.pad + 2
-        shapes: list[Shape] = [Box(0, 0, self.edges[-1], height, WASH)] if self.is_ruled else []
-        for at, (column, own) in enumerate(zip(columns, lines, strict=True)):
+    def headings(self) -> Block:
+        """The headings end on one line, and the columns' numbers have a line above them all."""
+        columns = [grid_column.column for grid_column in self.columns]
+        wrapped = self._wrapped([column.heading for column in columns], is_bold=True)
+        line_count = max(map(len, wrapped)) + (1 if any(column.number for column in columns) else 0)
+        height = line_count * self.line_height + 2 * self.row_padding + 2
+        shapes: list[Shape] = [Box(0, 0, self.width, height, SHADE)] if self.is_ruled else []
+        for index, (column, lines) in enumerate(zip(columns, wrapped, strict=True)):
             if column.number:
-                shapes.append(self._heading(at, 0, f"({column.number})")._replace(colour=QUIET, is_bold=False))
-            shapes += [self._heading(at, line, text) for line, text in enumerate(own, count - len(own))]
+                shapes.append(self._heading(index, 0, f"({column.number})")._replace(color=GRAY, is_bold=False))
+            shapes += [self._heading(index, line, text) for line, text in enumerate(lines, line_count - len(lines))]
         if self.is_ruled:
-            shapes += [across(0, self.edges[-1], 0), *self._rules(height)]
-        return Block(height, [*shapes, across(0, self.edges[-1], height - 0.4, INK, 0.8)], is_kept=True)
+            shapes += [horizontal_line(0, self.width, 0), *self._rules(height)]
+        shapes.append(horizontal_line(0, self.width, height - 0.4, INK, 0.8))
+        return Block(height, shapes, keep_with_next=True)
 
-    def _heading(self, at: int, line: int, text: str) -> Label:
-        label = self._label(at, line, text, True)
-        if self.is_ruled and self.strips[at].column.format:
-            return label._replace(x=(self.edges[at] + self.edges[at + 1]) / 2, anchor="middle")
+    def row(self, cells: Sequence[_GridCell], is_total: bool) -> Iterator[Block]:
+        """One block, or several if the row's text is very long."""
+        wrapped = self._wrapped([cell.text for cell in cells], is_total)
+        line_count = max(map(len, wrapped))
+        for start in range(0, line_count, _MOST_LINES_IN_BLOCK):
+            end = min(start + _MOST_LINES_IN_BLOCK, line_count)
+            height = (end - start) * self.line_height + 2 * self.row_padding
+            shapes: list[Shape] = [Box(0, 0.3, self.width, height - 0.3, SHADE)] if is_total else []
+            for index, cell in enumerate(cells):
+                if not cell.text:
+                    continue
+                for line, text in enumerate(wrapped[index][start:end]):
+                    label = self._label(index, line, text, is_total)
+                    shapes.append(label)
+                    if cell.mark or cell.is_new:
+                        shapes += _markings(cell, label)
+            yield Block(height, [*shapes, *self._rules(height)])
+
+    def _wrapped(self, texts: Sequence[str], is_bold: bool) -> list[list[str]]:
+        """The lines of one text in each column."""
+        return [lines_of(text, room, self.size, is_bold) for text, room in zip(texts, self.text_widths, strict=True)]
+
+    def _heading(self, index: int, line: int, text: str) -> Label:
+        label = self._label(index, line, text, is_bold=True)
+        if self.is_ruled and self.columns[index].column.format:
+            return label._replace(x=(self.edges[index] + self.edges[index + 1]) / 2, anchor="middle")
         return label
 
-    def _label(self, at: int, line: int, text: str, is_bold: bool) -> Label:
-        y = self.pad + self.size * 0.93 + line * self.leading
-        if self.strips[at].column.format:
-            return Label(self.ends[at], y, text, self.size, INK, "end", is_bold)
-        return Label(self.edges[at] + PAD, y, text, self.size, INK, "start", is_bold)
-
-    def row(self, entries: Sequence[GridCell], is_total: bool) -> Iterator[Block]:
-        """One block, unless its text is very long."""
-        lines = [lines_of(each.text, room, self.size, is_total) for each, room in zip(entries, self.rooms, strict=True)]
-        count = max(map(len, lines))
-        for start in range(0, count, _MOST_LINES):
-            height = min(count - start, _MOST_LINES) * self.leading + 2 * self.pad
-            shapes: list[Shape] = [Box(0, 0.3, self.edges[-1], height - 0.3, WASH)] if is_total else []
-            for at, (entry, own) in enumerate(zip(entries, lines, strict=True)):
-                for line, text in enumerate(own[start : start + _MOST_LINES] if entry.text else ()):
-                    shapes.append(label := self._label(at, line, text, is_total))
-                    if entry.mark or entry.is_new:
-                        shapes += _markings(entry, label)
-            yield Block(height, [*shapes, *self._rules(height)])
+    def _label(self, index: int, line: int, text: str, is_bold: bool) -> Label:
+        y = self.row_padding + self.size * 0.93 + line * self.line_height
+        if self.columns[index].column.format:
+            return Label(self.figure_ends[index], y, text, self.size, INK, "end", is_bold)
+        return Label(self.edges[index] + _PADDING, y, text, self.size, INK, "start", is_bold)
 
     def _rules(self, height: float) -> list[Shape]:
         if self.is_ruled:
-            return [across(0, self.edges[-1], height), *(down(x, 0, height) for x in self.edges)]
-        return [across(0, self.edges[-1], height, FAINT, 0.4)]
+            return [horizontal_line(0, self.width, height), *(vertical_line(x, 0, height) for x in self.edges)]
+        return [horizontal_line(0, self.width, height, PALE_GRAY, 0.4)]
 
 
-def _markings(entry: GridCell, label: Label) -> Iterator[Shape]:
+def _markings(cell: _GridCell, label: Label) -> Iterator[Shape]:
     """The mark after a figure, the line under a new one, and the old one struck out before it."""
-    width, y = width_of(label.text, label.size, label.is_bold), label.y
+    y, size = label.y, label.size
+    width = width_of(label.text, size, label.is_bold)
     left = label.x - width if label.anchor == "end" else label.x
-    if entry.mark:
-        yield Label(left + width, y - label.size * 0.25, f" {entry.mark}", label.size * MARK_SIZE, BROWN, is_bold=True)
-    if entry.is_new:
-        yield across(left, left + width, y + 1.6, INK, 0.7)
-    if entry.struck:
-        end = left - width_of("  ", label.size)
-        yield Label(end, y, entry.struck, label.size, RED, "end")
-        yield across(end - width_of(entry.struck, label.size) - 0.5, end + 0.5, y - label.size * 0.33, RED, 0.7)
+    if cell.mark:
+        yield Label(left + width, y - size * 0.25, f" {cell.mark}", size * _MARK_SIZE, BROWN, is_bold=True)
+    if cell.is_new:
+        yield horizontal_line(left, left + width, y + 1.6, INK, 0.7)
+    if cell.struck:
+        end = left - width_of("  ", size)
+        yield Label(end, y, cell.struck, size, RED, "end")
+        yield horizontal_line(end - width_of(cell.struck, size) - 0.5, end + 0.5, y - size * 0.33, RED, 0.7)

@@ -1,4 +1,4 @@
-"""The font that every PDF embeds: what it can show, and how wide."""
+"""The font that every PDF embeds: the letters that it can show, and the width of a text in it."""
 
 import io
 import unicodedata
@@ -26,25 +26,26 @@ def _widths(is_bold: bool) -> dict[str, float]:
     return {letter: width for letter, width in widths.items() if unicodedata.bidirectional(letter) != "R"}
 
 
-def lacking(text: str) -> list[str]:
-    """The letters that `printable` gives as their codes."""
-    return [] if text.isascii() else [each for each in _tidied(text) if each not in _widths(False)]
+def missing_letters(text: str) -> list[str]:
+    """The letters of a text that the font cannot show."""
+    return [] if text.isascii() else [letter for letter in _normalized(text) if letter not in _widths(False)]
 
 
-def printable(text: str) -> str:
+def with_codes(text: str) -> str:
+    """The text, with a code such as [U+6771] in place of letter letter that the font cannot show."""
     if text.isascii() and text.isprintable():
         return text
-    return "".join(each if each in _widths(False) else f"[U+{ord(each):04X}]" for each in _tidied(text))
+    return "".join(letter if letter in _widths(False) else f"[U+{ord(letter):04X}]" for letter in _normalized(text))
 
 
-def _tidied(text: str) -> str:
-    """With accents joined to their letters, and every kind of blank as a space."""
-    return "".join(" " if each.isspace() else each for each in unicodedata.normalize("NFC", text))
+def _normalized(text: str) -> str:
+    """The text, with accents joined to their letters, and every kind of blank as a space."""
+    return "".join(" " if letter.isspace() else letter for letter in unicodedata.normalize("NFC", text))
 
 
 @lru_cache(maxsize=1 << 16)
 def _width(text: str, is_bold: bool) -> float:
-    return sum(map(_widths(is_bold).__getitem__, printable(text)))
+    return sum(map(_widths(is_bold).__getitem__, with_codes(text)))
 
 
 def width_of(text: str, size: float, is_bold: bool = False) -> float:
@@ -52,4 +53,4 @@ def width_of(text: str, size: float, is_bold: bool = False) -> float:
 
 
 def lines_of(text: str, room: float, size: float, is_bold: bool = False) -> list[str]:
-    return wrapped(text, room / size + 1e-6, lambda each: _width(each, is_bold))
+    return wrapped(text, room / size + 1e-6, lambda part: _width(part, is_bold))

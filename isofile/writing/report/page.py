@@ -21,171 +21,168 @@ from isofile.figures.layout import Column
 from isofile.writing.charts import WIDTH, Drawing
 from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
 from isofile.writing.manual import is_new, key_to_marks, struck
-from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_grave, sign_of, split_mark
+from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_serious, notice_mark
 from isofile.writing.shapes import Box, Dot, Label, Shape
 
+_MOST_BANNERS = 4
+"""How many serious notices go above the result. The other notices follow it."""
+_LONG_TEXT, _MANY_COLUMNS = 26, 8
+"""A longer text may wrap, and a table with more columns is set in smaller type."""
 
-class Explanations:
-    """A step is [title, address, lines, operands]. Each text is a list of places in one list of phrases, since most
-    titles share a table and a heading. Operands are a place in one list of lists, since all the results of a fit share
-    theirs. A cell that repeats another has no lines, and the place of the other's step for its operands."""
+
+class _Explanations:
+    """The steps behind the report's figures, packed as the JSON that report.js reads.
+
+    A step is [title, address, lines, operands]. Its three texts are lists of indexes into "phrases", since most titles
+    share a table and a heading. Its operands are an index into "lists", since all the results of a fit share theirs.
+    A cell that repeats another has no lines, and has the number of the other's step in place of operands.
+    """
 
     def __init__(self, filing: Filing[Any]) -> None:
-        self.filing, self.citations = filing, Citations(filing)
-        self.subjects: list[Figure | Cell] = []
-        self.places: dict[Figure | Cell, int] = {}
-        self.phrases: dict[str, int] = {}
-        self.lists: dict[tuple[int, ...], int] = {}
-        self.names: dict[str, str] = {}
-        self.shared: dict[tuple[Figure, ...], int] = {}
+        self._filing, self._citations = filing, Citations(filing)
+        self._subjects: list[Figure | Cell] = []
+        self._step_numbers: dict[Figure | Cell, int] = {}
+        self._phrases: dict[str, int] = {}
+        self._operand_lists: dict[tuple[int, ...], int] = {}
+        self._lists_of_results: dict[tuple[Figure, ...], int] = {}
+        self._file_names: dict[str, str] = {}
 
-    def place_of(self, subject: Figure | Cell) -> int:
-        """The step's number, by which the page asks for it."""
+    def step_number(self, subject: Figure | Cell) -> int:
+        """The number by which the page asks for a step. A subject that is new gets the next one."""
         if isinstance(subject, Cell) and subject.figure.home is subject:
             subject = subject.figure
-        if subject not in self.places:
-            self.places[subject] = len(self.subjects)
-            self.subjects.append(subject)
-        return self.places[subject]
+        if subject not in self._step_numbers:
+            self._step_numbers[subject] = len(self._subjects)
+            self._subjects.append(subject)
+        return self._step_numbers[subject]
 
-    def as_json(self) -> str:
+    def as_json(self) -> Markup:
         """Safe inside a script element: no text can close it."""
-        steps = [self._step(each) for each in self.subjects]  # the list grows as operands are met
-        data = {"steps": steps, "phrases": list(self.phrases), "lists": list(self.lists)}
-        return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+        steps = [self._step(subject) for subject in self._subjects]  # the list grows as operands are met
+        data = {"steps": steps, "phrases": list(self._phrases), "lists": list(self._operand_lists)}
+        return Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"))
 
     def _step(self, subject: Figure | Cell) -> list[Any]:
         if isinstance(subject, Cell):
-            title = f"{subject.title} = {subject.shown or 0}"
-            return [self._text(title, ", "), self._text(subject.address, " "), [], self.place_of(subject.figure)]
-        step = step_of(subject, None, self.citations)
-        lines = self._text(self._without_folders("\n".join(step.lines), subject.source), ", ")
-        return [self._text(step.title, ", "), self._text(step.address, " "), lines, self._operands(subject)]
+            title = self._packed(f"{subject.title} = {subject.shown or 0}", ", ")
+            return [title, self._packed(subject.address, " "), [], self.step_number(subject.figure)]
+        step = step_of(subject, None, self._citations)
+        lines = self._packed(self._without_folders("\n".join(step.lines), subject.source), ", ")
+        return [self._packed(step.title, ", "), self._packed(step.address, " "), lines, self._operand_list(subject)]
 
     def _without_folders(self, text: str, source: Source | None) -> str:
-        """A file may be another filing's, as an adopted one's are."""
+        """Cuts the paths in a text down to file names. A file may be another filing's, as in an adoption."""
         if source and source.file:
-            if source.file not in self.names:
-                self.names[source.file] = PureWindowsPath(self.filing.portable(source.file)).name
-            text = text.replace(source.file, self.names[source.file])
-        return self.filing.portable(text) if source and os.sep in source.note else text
+            if source.file not in self._file_names:
+                self._file_names[source.file] = PureWindowsPath(self._filing.portable(source.file)).name
+            text = text.replace(source.file, self._file_names[source.file])
+        return self._filing.portable(text) if source and os.sep in source.note else text
 
-    def _text(self, text: str, separator: str) -> list[int]:
-        phrases = self.phrases
-        return [phrases.setdefault(each, len(phrases)) for each in text.split(separator)]
+    def _packed(self, text: str, separator: str) -> list[int]:
+        phrases = self._phrases
+        return [phrases.setdefault(phrase, len(phrases)) for phrase in text.split(separator)]
 
-    def _operands(self, figure: Figure) -> int:
-        if figure.kind == "result" and figure.operands in self.shared:
-            return self.shared[figure.operands]
-        operands = figure.operands if figure.kind == "override" else steps_of(figure) if figure.operands else ()
-        place = self.lists.setdefault(tuple(map(self.place_of, operands)), len(self.lists))
+    def _operand_list(self, figure: Figure) -> int:
+        if figure.kind == "result" and figure.operands in self._lists_of_results:
+            return self._lists_of_results[figure.operands]
+        operands = steps_of(figure) if figure.operands and figure.kind != "override" else figure.operands
+        numbers = tuple(map(self.step_number, operands))
+        index = self._operand_lists.setdefault(numbers, len(self._operand_lists))
         if figure.kind == "result":
-            self.shared[figure.operands] = place
-        return place
-
-
-def svg(drawing: Drawing) -> str:
-    frame = f'viewBox="0 0 {WIDTH} {drawing.height:.0f}" role="img" aria-label="{escape(drawing.title)}"'
-    return f"<svg {frame}>{''.join(map(_element, drawing.shapes))}</svg>"
-
-
-def _element(shape: Shape) -> str:
-    if isinstance(shape, Label):
-        return _text(shape)
-    if isinstance(shape, Box):
-        x, y, width, height, colour = shape
-        return f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.2f}" height="{height:.1f}" fill="{colour}"/>'
-    if isinstance(shape, Dot):
-        paint = f'fill="none" stroke="{shape.colour}"' if shape.is_hollow else f'fill="{shape.colour}"'
-        return f'<circle cx="{shape.x:.1f}" cy="{shape.y:.1f}" r="{shape.radius:.1f}" {paint}/>'
-    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in shape.points)
-    dashes = ' stroke-dasharray="4 2.5"' if shape.is_dashed else ""
-    return f'<path d="M{path}" fill="none" stroke="{shape.colour}" stroke-width="{shape.width}"{dashes}/>'
-
-
-def _text(label: Label) -> str:
-    place = f"{label.x:.1f} {label.y:.1f}"
-    anchor = "" if label.anchor == "start" else f' text-anchor="{label.anchor}"'
-    weight = ' font-weight="bold"' if label.is_bold else ""
-    turn = f' transform="rotate({-label.angle} {place})"' if label.angle else ""
-    look = f'font-size="{label.size}" fill="{label.colour}"{anchor}{weight}{turn}'
-    return f'<text x="{label.x:.1f}" y="{label.y:.1f}" {look}>{escape(label.text)}</text>'
-
-
-_LONG_TEXT, _MANY_COLUMNS = 26, 8
-
-
-def table(exhibit: Exhibit, explanations: Explanations, headings: Mapping[str, str]) -> str:
-    """`headings` are a manual page's."""
-    columns = filled_columns(exhibit)
-    every = [*exhibit.keys, *columns.values()]
-    head = "".join(_heading(each, headings.get(each.name, each.heading)) for each in every)
-    rows = []
-    for row, labels in zip(exhibit.rows.values(), row_labels(exhibit), strict=True):
-        keys = [_text_cell(each, 'th scope="row"') for each in (row.labels if headings else labels)]
-        entries = [
-            _figure(cell, explanations) if (cell := row.cells.get(name)) else _text_cell(row.texts.get(name, ""), "td")
-            for name in columns
-        ]
-        start = '<tr class="total">' if row.is_total else "<tr>"
-        rows.append("".join([start, *keys, *entries, "</tr>\n"]))
-    start = '<table class="dense">' if len(every) > _MANY_COLUMNS else "<table>"
-    return f"{start}<thead><tr>{head}</tr></thead><tbody>\n{''.join(rows)}</tbody></table>"
-
-
-def _heading(column: Column, words: str) -> str:
-    number = f"<span>({escape(column.number)})</span>" if column.number else ""
-    start = "<th>" if column.format else '<th class="text">'
-    return f"{start}{number}{escape(words)}</th>"
-
-
-def _text_cell(text: str, tag: str) -> str:
-    return f'<{tag} class="{"text long" if len(text) > _LONG_TEXT else "text"}">{escape(text)}</{tag[:2]}>'
-
-
-def _figure(cell: Cell, explanations: Explanations) -> str:
-    marks, step = f"<sup>{own}</sup>" if (own := mark(cell)) else "", explanations.place_of(cell)
-    if not (cell.exhibit.is_manual_page and is_new(cell)):
-        return f'<td data-step="{step}">{cell.shown}{marks}</td>'
-    new = f'<ins data-step="{step}">{cell.shown}</ins>{marks}'
-    if old := struck(cell):
-        present = explanations.place_of(cell.exhibit.present[cell.row.key, cell.column.name])
-        return f'<td><del data-step="{present}">{old}</del> {new}</td>'
-    return f"<td>{new}</td>"
-
-
-_MOST_BANNERS = 4
-"""Of the notices, those above the result. The rest follow it."""
+            self._lists_of_results[figure.operands] = index
+        return index
 
 
 def report_bytes(run: Run[Any], outline: Outline) -> bytes:
-    explanations = Explanations(run.filing)
-    banners = [each for each in outline.notices if is_grave(each)][:_MOST_BANNERS]
+    banners = [notice for notice in outline.notices if is_serious(notice)][:_MOST_BANNERS]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    return (
-        environment.from_string(_asset("report.html.j2"))
-        .render(
-            outline._asdict(),
-            style=Markup(_asset("report.css")),
-            script=Markup(_asset("report.js")),
-            banners=banners,
-            later=outline.notices[len(banners) :],
-            memorandum_title=MEMORANDUM,
-            signature=SIGNATURE,
-            table=lambda exhibit, headings={}: Markup(table(exhibit, explanations, headings)),
-            svg=lambda drawing: Markup(svg(drawing)),
-            step=explanations.place_of,
-            steps=lambda: Markup(explanations.as_json()),
-            footnotes=footnotes,
-            is_grave=is_grave,
-            key_to_marks=key_to_marks,
-            mark=mark,
-            sign_of=sign_of,
-            split_mark=split_mark,
-        )
-        .encode()
+    html = environment.from_string(_asset("report.html.j2")).render(
+        outline._asdict(),
+        style=Markup(_asset("report.css")),
+        script=Markup(_asset("report.js")),
+        banners=banners,
+        other_notices=outline.notices[len(banners) :],
+        memorandum_title=MEMORANDUM,
+        signature=SIGNATURE,
+        explanations=_Explanations(run.filing),
+        table=_table,
+        svg=_svg,
+        footnotes=footnotes,
+        is_serious=is_serious,
+        key_to_marks=key_to_marks,
+        mark=mark,
+        notice_mark=notice_mark,
     )
+    return html.encode()
 
 
 def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _table(exhibit: Exhibit, explanations: _Explanations, manual_headings: Mapping[str, str] = {}) -> Markup:
+    """An exhibit as HTML. A manual page has its own headings, and repeats its row labels."""
+    columns = filled_columns(exhibit)
+    all_columns = [*exhibit.keys, *columns.values()]
+    head = "".join(_heading_cell(column, manual_headings.get(column.name, column.heading)) for column in all_columns)
+    body: list[str] = []
+    for row, labels in zip(exhibit.rows.values(), row_labels(exhibit), strict=True):
+        body.append('<tr class="total">' if row.is_total else "<tr>")
+        for label in row.labels if manual_headings else labels:
+            body.append(_text_cell(label, "th", ' scope="row"'))
+        for name in columns:
+            cell = row.cells.get(name)
+            body.append(_figure_cell(cell, explanations) if cell else _text_cell(row.texts.get(name, ""), "td"))
+        body.append("</tr>\n")
+    start = '<table class="dense">' if len(all_columns) > _MANY_COLUMNS else "<table>"
+    return Markup(f"{start}<thead><tr>{head}</tr></thead><tbody>\n{''.join(body)}</tbody></table>")
+
+
+def _heading_cell(column: Column, heading: str) -> str:
+    number = f"<span>({escape(column.number)})</span>" if column.number else ""
+    start = "<th>" if column.format else '<th class="text">'
+    return f"{start}{number}{escape(heading)}</th>"
+
+
+def _text_cell(text: str, tag: str, attributes: str = "") -> str:
+    classes = "text long" if len(text) > _LONG_TEXT else "text"
+    return f'<{tag}{attributes} class="{classes}">{escape(text)}</{tag}>'
+
+
+def _figure_cell(cell: Cell, explanations: _Explanations) -> str:
+    step, letters = explanations.step_number(cell), mark(cell)
+    superscript = f"<sup>{letters}</sup>" if letters else ""
+    if not (cell.exhibit.is_manual_page and is_new(cell)):
+        return f'<td data-step="{step}">{cell.shown}{superscript}</td>'
+    revised = f'<ins data-step="{step}">{cell.shown}</ins>{superscript}'
+    if current := struck(cell):
+        current_step = explanations.step_number(cell.exhibit.present[cell.row.key, cell.column.name])
+        return f'<td><del data-step="{current_step}">{current}</del> {revised}</td>'
+    return f"<td>{revised}</td>"
+
+
+def _svg(drawing: Drawing) -> Markup:
+    frame = f'viewBox="0 0 {WIDTH} {drawing.height:.0f}" role="img" aria-label="{escape(drawing.title)}"'
+    return Markup(f"<svg {frame}>{''.join(map(_svg_element, drawing.shapes))}</svg>")
+
+
+def _svg_element(shape: Shape) -> str:
+    if isinstance(shape, Label):
+        return _svg_text(shape)
+    if isinstance(shape, Box):
+        x, y, width, height, color = shape
+        return f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.2f}" height="{height:.1f}" fill="{color}"/>'
+    if isinstance(shape, Dot):
+        paint = f'fill="none" stroke="{shape.color}"' if shape.is_hollow else f'fill="{shape.color}"'
+        return f'<circle cx="{shape.x:.1f}" cy="{shape.y:.1f}" r="{shape.radius:.1f}" {paint}/>'
+    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in shape.points)
+    dashes = ' stroke-dasharray="4 2.5"' if shape.is_dashed else ""
+    return f'<path d="M{path}" fill="none" stroke="{shape.color}" stroke-width="{shape.width}"{dashes}/>'
+
+
+def _svg_text(label: Label) -> str:
+    anchor = "" if label.anchor == "start" else f' text-anchor="{label.anchor}"'
+    weight = ' font-weight="bold"' if label.is_bold else ""
+    rotation = f' transform="rotate({-label.angle} {label.x:.1f} {label.y:.1f})"' if label.angle else ""
+    style = f'font-size="{label.size}" fill="{label.color}"{anchor}{weight}{rotation}'
+    return f'<text x="{label.x:.1f}" y="{label.y:.1f}" {style}>{escape(label.text)}</text>'

@@ -17,8 +17,8 @@ STYLES = st.sampled_from(["points", "hollow", "dropped", "line", "dashed", "tick
 @given(VALUES, st.booleans())
 def test_a_scale_takes_in_every_value_with_ticks_that_read_true(values, is_percent):
     scale = scale_of(Panel("", [], [ChartSeries("", "line", list(enumerate(values)))], is_percent=is_percent))
-    assert all(-1e-6 <= scale.share(each) <= 1 + 1e-6 for each in values)
-    read = [float(each.replace(",", "").rstrip("%")) / (100 if is_percent else 1) for each in scale.labels]
+    assert all(-1e-6 <= scale.share(value) <= 1 + 1e-6 for value in values)
+    read = [float(label.replace(",", "").rstrip("%")) / (100 if is_percent else 1) for label in scale.labels]
     assert read == pytest.approx(scale.ticks, rel=1e-9, abs=1e-15)
     assert 2 <= len(read) <= 10
     assert all(low < high for low, high in pairwise(read))
@@ -40,13 +40,13 @@ def test_every_shape_is_inside_its_drawing(values, style, name, is_horizontal, c
 def test_bars_run_from_the_baseline_in_proportion(is_horizontal):
     panel = Panel("", ["Up", "Down"], [ChartSeries("", "bars", [(0, 0.08), (1, -0.01)])], 0.02, is_horizontal, True)
     (drawing,) = drawings_of(Chart("", "", [panel]))
-    up, down = (each for each in drawing.shapes if isinstance(each, Box))
+    up, down = (shape for shape in drawing.shapes if isinstance(shape, Box))
     if is_horizontal:
         assert (up.width, up.x) == pytest.approx((2 * down.width, down.x + down.width))
         assert up.y < down.y
     else:
         assert (up.height, up.y + up.height) == pytest.approx((2 * down.height, down.y))
-    assert {"Up", "Down"} <= {each.text for each in drawing.shapes if isinstance(each, Label)}
+    assert {"Up", "Down"} <= {shape.text for shape in drawing.shapes if isinstance(shape, Label)}
 
 
 def test_the_dropped_link_ratios_are_the_filings():
@@ -55,5 +55,5 @@ def test_the_dropped_link_ratios_are_the_filings():
     (panel,) = charts["C8-1_state-links"].panels
     printed = read_csv(ROOT / "inputs/bop/oregon-2018/published/C8-1_state-links.csv")
     latest = [float(row["15-27"]) for row in printed[9:14]]
-    dropped = next(each.points for each in panel.series if each.name == "Dropped")
-    assert sorted(value for at, value in dropped if at == 0) == [min(latest), max(latest)]
+    dropped = next(series.points for series in panel.series if series.name == "Dropped")
+    assert sorted(value for index, value in dropped if index == 0) == [min(latest), max(latest)]

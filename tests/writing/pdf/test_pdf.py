@@ -22,7 +22,7 @@ from isofile.writing.charts import drawings_of
 from isofile.writing.outline import Picture
 from isofile.writing.outputs import write_outputs
 from isofile.writing.pdf.file import pdf_bytes
-from isofile.writing.pdf.filing import section_sheets
+from isofile.writing.pdf.filing import section_pages
 
 FILINGS = ["bop/oregon-2018", "cpp/oregon-2018", "adopt/example", "forty"]
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
@@ -32,20 +32,22 @@ class Pdf:
     def __init__(self, source):
         self.reader = PdfReader(source)
         self.pages = [page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(source)]
-        self.sections = [each.title for each in self.reader.outline if not isinstance(each, list)]
+        self.sections = [entry.title for entry in self.reader.outline if not isinstance(entry, list)]
         self.bookmarks = list(self._bookmarks(self.reader.outline))
 
     def _bookmarks(self, outline):
-        for each in outline:
-            if isinstance(each, list):
-                yield from self._bookmarks(each)
+        for entry in outline:
+            if isinstance(entry, list):
+                yield from self._bookmarks(entry)
             else:
-                yield each.title, self.reader.get_destination_page_number(each)
+                yield entry.title, self.reader.get_destination_page_number(entry)
 
     def under(self, words):
         """The text from the first bookmark with these words to the next bookmark."""
-        at = next(at for at, (title, _) in enumerate(self.bookmarks) if words == title.removeprefix(_prefix(title)))
-        (title, first), (after, last) = self.bookmarks[at : at + 2]
+        index = next(
+            index for index, (title, _) in enumerate(self.bookmarks) if words == title.removeprefix(_prefix(title))
+        )
+        (title, first), (after, last) = self.bookmarks[index : index + 2]
         is_new_page = _prefix(after) or after in self.sections
         text = flat(" ".join(self.pages[first : last if is_new_page else last + 1]))
         text = text if _prefix(title) else text.partition(title)[2]
@@ -61,7 +63,7 @@ def words_on(page):
     """Each with its left, bottom, right and top, from the page's bottom left."""
     text = page.get_textpage()
     for word in re.finditer(r"\S+", text.get_text_range()):
-        first, last = (text.get_charbox(at, loose=True) for at in (word.start(), word.end() - 1))
+        first, last = (text.get_charbox(index, loose=True) for index in (word.start(), word.end() - 1))
         yield word[0], (*first[:2], *last[2:])
 
 
@@ -96,7 +98,7 @@ def test_every_figure_of_the_csv_files_is_under_its_own_heading_and_in_order(fil
         figures = [row[key] for row in rows for key in columns if NUMBER.fullmatch(row[key])]
         texts = pages if exhibit.is_manual_page else [pdf.under(exhibit.heading)]
         readings = (iter(re.sub("[,+%]", "", text).split()) for text in texts)
-        assert any(all(each in words for each in figures) for words in readings), name
+        assert any(all(figure in words for figure in figures) for words in readings), name
         count += len(figures)
     assert count > 100
 
@@ -111,9 +113,9 @@ def test_the_contents_and_the_bookmarks_lead_to_their_pages(filed, reference):
         assert title == "Contents" or f"{title} {page + 1} " in listed
         assert f"Page {page + 1} of {len(pdf.pages)}" in pdf.pages[page]
         assert title.startswith("Manual pages") or title.removeprefix(_prefix(title)) in flat(pdf.pages[page])
-    numbers = {page.indirect_reference.idnum: at for at, page in enumerate(pdf.reader.pages)}
-    links = [each.get_object()["/Dest"][0].idnum for page in pdf.reader.pages for each in page.get("/Annots", ())]
-    assert [numbers[each] for each in links] == [page for title, page in pdf.bookmarks if title != "Contents"]
+    numbers = {page.indirect_reference.idnum: index for index, page in enumerate(pdf.reader.pages)}
+    links = [link.get_object()["/Dest"][0].idnum for page in pdf.reader.pages for link in page.get("/Annots", ())]
+    assert [numbers[link] for link in links] == [page for title, page in pdf.bookmarks if title != "Contents"]
 
 
 @pytest.mark.parametrize(
@@ -128,7 +130,7 @@ def test_the_contents_and_the_bookmarks_lead_to_their_pages(filed, reference):
 )
 def test_the_summary_says_what_the_filing_does(filed, reference, phrases):
     summary = flat(filed(reference)[2].pages[1])
-    assert [each for each in phrases if each not in summary] == []
+    assert [phrase for phrase in phrases if phrase not in summary] == []
 
 
 @pytest.mark.parametrize("reference", ["bop/oregon-2018", "cpp/oregon-2018"])
@@ -145,7 +147,7 @@ def test_wide_tables_turn_the_page_and_long_ones_repeat_their_headings(filed):
     *_, pdf = filed("forty")
     pages = dict(pdf.bookmarks)
     wide, long = pages["Table B2-1. Property: relative changes"], pages["Table A3. Present and revised loss costs"]
-    assert [pdf.reader.pages[each].mediabox.width for each in (long, wide)] == [612, 792]
+    assert [pdf.reader.pages[number].mediabox.width for number in (long, wide)] == [612, 792]
     assert re.search(
         r"\(continued\) Coverage Territory .*Present .*Revised (Buildings|Contents) 7", flat(pdf.pages[long + 1])
     )
@@ -161,16 +163,16 @@ def test_an_adoption_has_a_memorandum_with_its_warnings_and_a_place_to_sign(file
 
 def test_every_font_is_embedded(filed):
     fonts = filed("cpp/oregon-2018")[2].reader.pages[0]["/Resources"]["/Font"].values()
-    assert {"/FontFile2" in each.get_object()["/FontDescriptor"] for each in fonts} == {True}
+    assert {"/FontFile2" in font.get_object()["/FontDescriptor"] for font in fonts} == {True}
 
 
 def test_the_manual_pages_alone_are_clean_and_marked_up(filed):
     folder = filed("bop/oregon-2018")[1]
-    clean, marked = (Pdf(folder / f"bop-oregon-2018-{each}.pdf").pages for each in ("manual", "manual-marked-up"))
+    clean, marked = (Pdf(folder / f"bop-oregon-2018-{suffix}.pdf").pages for suffix in ("manual", "manual-marked-up"))
     assert len(clean) == len(marked) == 4
     assert "701 0.181 0.270 0.068 0.824 9.430 0.018" in flat(clean[0])
     assert "0.168" not in clean[0]
-    assert all(each in flat(clean[2]) for each in ("DIVISION TEN", "OREGON", "RULE 29.", "Table 29.A.39.d.(LC)"))
+    assert all(words in flat(clean[2]) for words in ("DIVISION TEN", "OREGON", "RULE 29.", "Table 29.A.39.d.(LC)"))
     path = folder / "bop-oregon-2018-manual-marked-up.pdf"
     words = dict([*words_on(pypdfium2.PdfDocument(path)[0])][::-1])
     (left, bottom, right, top), (new_left, new_bottom, *_) = words["0.168"], words["0.181"]
@@ -193,7 +195,7 @@ def test_notices_are_on_the_cover_beside_the_figure_and_on_each_manual_page(file
         "--out",
         "out",
     )
-    filing, *alone = (Pdf(f"out/bop-bop{each}.pdf").pages for each in ("", "-manual", "-manual-marked-up"))
+    filing, *alone = (Pdf(f"out/bop-bop{suffix}.pdf").pages for suffix in ("", "-manual", "-manual-marked-up"))
     for page in (filing[0], *alone[0], *alone[1]):
         assert "These figures are made up" in flat(page)
         assert "exposure_trend_pct.buildings = 4" in flat(page)
@@ -205,11 +207,11 @@ def test_notices_are_on_the_cover_beside_the_figure_and_on_each_manual_page(file
 def test_a_letter_that_the_font_lacks_is_named():
     config = made_up.Businessowners().config
     config.write_text(config.read_text().replace("Made Up", "東 Que\u0301bec × − ² Ж"), encoding="utf-8")
-    told = cli("bop", "run", config, "--stage", "credibility", "--format", "pdf", "--out", "out").stderr
+    warnings = cli("bop", "run", config, "--stage", "credibility", "--format", "pdf", "--out", "out").stderr
     cover = flat(PdfReader("out/bop-bop.pdf").pages[0].extract_text())
     assert "[U+6771] Québec × − ² Ж" in cover
     assert "only the stage 'credibility'" in cover
-    assert "U+6771" in told
+    assert "U+6771" in warnings
 
 
 def test_another_process_in_another_place_writes_the_same_bytes(filed):
@@ -222,16 +224,16 @@ def test_another_process_in_another_place_writes_the_same_bytes(filed):
 @pytest.mark.parametrize(("rows", "columns", "words"), [(0, 2, 1), (70, 3, 2), (4, 30, 2), (3, 9, 12), (2, 1, 900)])
 def test_a_table_of_any_shape_keeps_every_word_within_the_margins(rows, columns, words):
     draw = random.Random(rows)
-    headings = [Column(f"c{at}", " ".join(["Heading"] * draw.randint(1, 6))) for at in range(columns)]
-    exhibit = Exhibit("X1_any", "Any", [Column("key", "Key", None)], {each.name: each for each in headings})
+    headings = [Column(f"c{index}", " ".join(["Heading"] * draw.randint(1, 6))) for index in range(columns)]
+    exhibit = Exhibit("X1_any", "Any", [Column("key", "Key", None)], {column.name: column for column in headings})
     expected = set()
-    for at in range(rows):
-        label = [f"w{at}x{each}" for each in range(words)]
+    for index in range(rows):
+        label = [f"w{index}x{word}" for word in range(words)]
         values = [draw.randrange(10 ** draw.randint(1, 9)) + 0.125 for _ in headings]
         exhibit.row(" ".join(label)).put_all(dict(zip(exhibit.columns, data(*values), strict=True)))
-        expected |= {*label, *(f"{each:,.3f}" for each in values)}
+        expected |= {*label, *(f"{value:,.3f}" for value in values)}
     found = set()
-    for page in pypdfium2.PdfDocument(pdf_bytes(section_sheets("Section", [exhibit], {}), "Title")):
+    for page in pypdfium2.PdfDocument(pdf_bytes(section_pages("Section", [exhibit], {}), "Title")):
         for word, (left, bottom, right, top) in words_on(page):
             assert 53 < left < right < page.get_width() - 53
             assert 55 < bottom < top < page.get_height() - 55
@@ -242,9 +244,9 @@ def test_a_table_of_any_shape_keeps_every_word_within_the_margins(rows, columns,
 @pytest.mark.parametrize("rows", [20, 45, 60])
 def test_a_chart_of_six_panels_is_on_one_page_with_its_tables_last_row(rows):
     exhibit = Exhibit("X1_any", "Any", [Column("key", "Key", None)], {"value": Column("value", "Value")})
-    for at in range(rows):
-        exhibit.row(f"row{at}").put("value", *data(at))
-    panels = [Panel(f"Panel{at}", ["a"] * 30, [ChartSeries("", "line", [(0, 1), (1, 2)])]) for at in range(6)]
+    for index in range(rows):
+        exhibit.row(f"row{index}").put("value", *data(index))
+    panels = [Panel(f"Panel{index}", ["a"] * 30, [ChartSeries("", "line", [(0, 1), (1, 2)])]) for index in range(6)]
     pictures = {exhibit.name: [Picture("Caption", drawings_of(Chart("", "", panels)))]}
-    *_, last = pypdfium2.PdfDocument(pdf_bytes(section_sheets("Section", [exhibit], pictures), "Title"))
+    *_, last = pypdfium2.PdfDocument(pdf_bytes(section_pages("Section", [exhibit], pictures), "Title"))
     assert {f"row{rows - 1}", "Panel0", "Panel5", "Caption"} <= dict(words_on(last)).keys()

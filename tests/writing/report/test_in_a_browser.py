@@ -16,7 +16,7 @@ RATIO = "[id='B1-1_property-experience'] tbody tr:first-child td:nth-of-type(3)"
 @pytest.fixture(scope="module")
 def browser():
     with playwright.sync_playwright() as driver:
-        installed = (shutil.which(each) for each in ("chromium", "chromium-browser", "google-chrome"))
+        installed = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
         path = next(filter(None, installed), driver.chromium.executable_path)
         if not Path(path).exists():
             pytest.skip("there is no Chromium")
@@ -85,7 +85,7 @@ def test_the_keyboard_does_all_that_the_mouse_does(page):
 
 def test_every_step_can_be_shown_and_rests_only_on_steps(page):
     broken = """() => steps.map((_, place) => stepAt(place)).filter(
-        (step) => !step.lines || !step.title.includes(" = ") || step.operands.some((each) => !steps[each]))"""
+        (step) => !step.lines || !step.title.includes(" = ") || step.operands.some((operand) => !steps[operand]))"""
     assert page.evaluate(broken) == []
     page.click("del")
     assert "present" in page.inner_text("aside")

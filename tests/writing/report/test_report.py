@@ -37,7 +37,7 @@ def test_the_report_stands_alone_with_every_exhibit_and_its_charts(review, words
     names = {attributes.get("id") for _, attributes in page.tags}
     assert {path.stem for path in published.glob("*.csv")} <= names
     assert set(words) <= set(page.words)
-    links = [value for _, each in page.tags for name, value in each.items() if name.endswith(("href", "src"))]
+    links = [value for _, attrs in page.tags for name, value in attrs.items() if name.endswith(("href", "src"))]
     assert {f"#{name}" for name in page.run.exhibits} <= set(links) <= {f"#{name}" for name in names}
     assert "http" not in page.html
     assert ROOT.as_posix() not in page.html
@@ -50,7 +50,7 @@ def test_every_figure_has_a_step_that_ends_in_its_value():
     figures = re.findall(r'<(?:td|ins|b) data-step="(\d+)">([^<]+)<', page.html)
     assert len(figures) >= sum(bool(cell.shown) for cell in page.run.cells())
     for place, shown in figures:
-        title = ", ".join(data["phrases"][each] for each in data["steps"][int(place)][0])
+        title = ", ".join(data["phrases"][index] for index in data["steps"][int(place)][0])
         assert title.endswith(f" = {shown}")
     assert {"Actuarial memorandum (draft)", "Warnings", "Signature"} <= set(page.words)
     assert "data: present-loss-costs.csv" in data["phrases"]

@@ -10,7 +10,9 @@ CSV = "*.csv"
 
 def exhibits(review, name):
     cli(review, "run", name, "--quiet", "--out", name)
-    return {file: each for file, each in contents(name).items() if file.endswith(".csv") and "history" not in file}
+    return {
+        file: content for file, content in contents(name).items() if file.endswith(".csv") and "history" not in file
+    }
 
 
 def test_one_workbook_gives_what_the_files_give_and_stays_one_a_year_on():
@@ -28,7 +30,7 @@ def test_one_workbook_gives_what_the_files_give_and_stays_one_a_year_on():
         sheets = openpyxl.load_workbook(folder / "inputs.xlsx", read_only=True).sheetnames
         assert len(sheets) == len(list(Path("inputs", review, f"files{name}").glob(CSV)))
         config = Path("configs", review, f"book{name}.yaml").read_text(encoding="utf-8")
-        assert all(f"sheet: {each}}}" in config for each in sheets)
+        assert all(f"sheet: {sheet}}}" in config for sheet in sheets)
 
 
 def test_each_column_has_a_note_and_codes_are_text():

@@ -31,7 +31,7 @@ def test_every_formula_gives_isofiles_figure(filing, oregon):
     assert book.mismatches(path, skipped=()) == []
     formulas = book.formulas().values()
     assert len(formulas) > 200
-    assert {name for each in formulas for name in re.findall(r"([A-Z.]+)\(", each)} <= EXCEL_2016
+    assert {name for formula in formulas for name in re.findall(r"([A-Z.]+)\(", formula)} <= EXCEL_2016
     assert max(map(len, formulas)) < 400
 
 
@@ -58,10 +58,10 @@ def test_changed_inputs_recalculate_to_what_isofile_gives(review, oregon):
     before = book.values()
     for file, old, new, label in CHANGES[review]:
         filing.edit(file, old, new) if file else filing.set(old, new)
-        was, typed = (re.match(r"[\d.]+", each)[0] for each in (old, new))
+        was, typed = (re.match(r"[\d.]+", text)[0] for text in (old, new))
         cell = ("C3-4 aop excess history", "C33") if file == "aop-excess.csv" else book.holding(float(was), label)
         after = book.type(*cell, typed).values()
-        assert sum(after[place] != each for place, each in before.items()) > 1  # the change mattered
+        assert sum(after[place] != value for place, value in before.items()) > 1  # the change mattered
         before = after
     expected = written(filing.config, "changed")
     assert Spreadsheet(oregon[review]).mismatches(expected)  # so the comparison can fail
@@ -108,12 +108,12 @@ def test_layout_and_text():
 
 
 def texts_of(path, sheet):
-    return "\n".join(str(each) for place, each in stored(path).items() if place[0] == sheet)
+    return "\n".join(str(value) for place, value in stored(path).items() if place[0] == sheet)
 
 
 def test_manual_pages_are_in_the_order_of_their_numbers_with_every_label(oregon):
     cells = stored(oregon["bop"])
-    numbers = [each.split()[0] for each in cells.values() if str(each).startswith("BP-LC-")]
+    numbers = [value.split()[0] for value in cells.values() if str(value).startswith("BP-LC-")]
     assert numbers == ["BP-LC-1", "BP-LC-2", "BP-LC-3", "BP-LC-4"]
     assert [cells["Manual wind hail credits", row, 1] for row in range(5, 9)] == ["701", "701", "702", "702"]
 
