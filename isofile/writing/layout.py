@@ -62,7 +62,7 @@ def footnotes(exhibit: Exhibit) -> list[Footnote]:
     """The exhibit's notes, and then what its marks mean."""
     cells = list(exhibit.cells())
     notes = [Footnote(text) for text in exhibit.notes]
-    if any(mark(cell) == CARRIED_MARK for cell in cells):
+    if any(CARRIED_MARK in mark(cell) for cell in cells):
         notes.append(Footnote(_CARRIED_TEXT, CARRIED_MARK))
     for cell in cells:
         if override := cell.override:
