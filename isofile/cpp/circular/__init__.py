@@ -1,7 +1,7 @@
 """The package policy circular: its printed tables, and how they and its notes become a filing."""
 
 from isofile.cpp.circular.filing import transcribe
-from isofile.cpp.circular.tables import TABLES
+from isofile.cpp.circular.printed import TABLES
 from isofile.cpp.config import CppConfig
 from isofile.reading.circulars.cover import PRIOR_REVISIONS, PROSE
 from isofile.reading.circulars.transcript import CircularFormat

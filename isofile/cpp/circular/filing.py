@@ -1,16 +1,15 @@
 """The package policy's config and its own input tables, from the circular's tables and notes."""
 
 import re
-from itertools import takewhile
 
-from isofile.cpp.circular import tables
-from isofile.cpp.circular.analyses import draw_up_analysis
-from isofile.cpp.circular.tables import COVERAGES
+from isofile.cpp.circular import printed
+from isofile.cpp.circular.analyses import read_analysis
+from isofile.cpp.circular.printed import COVERAGES
 from isofile.cpp.config import SIDES, CppConfig, ManualSettings, PmfCaps
 from isofile.cpp.tables import filing_specs
 from isofile.errors import listing
-from isofile.reading.circulars.cover import HISTORY, read_manual_heads, titled
-from isofile.reading.circulars.lines import PrintedValue, commonest
+from isofile.reading.circulars.cover import HISTORY, read_manual_headings, titled
+from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
 from isofile.reading.circulars.transcript import Transcript
 from isofile.reading.values import squashed
 
@@ -21,40 +20,44 @@ _PAGE = "manual_pages.pages.package-modification-factors"
 
 def transcribe(transcript: Transcript) -> None:
     settings = transcript.settings
-    read_manual_heads(transcript, tables.MANUAL_PAGE)
+    read_manual_headings(transcript, printed.MANUAL_PAGE)
     transcript.stated(f"{_PAGE}.page", r"\b([A-Z]{2,4}-PMF-\d+)\b")
-    caption = transcript.notes_to(tables.MANUAL_PAGE).first(r"\bTable (\S+) Package")
+    caption = transcript.notes_to(printed.MANUAL_PAGE).first(r"\bTable (\S+) Package")
     settings.printed(f"{_PAGE}.table", caption[0] if caption else None)
     _monoline(transcript)
     tops = _types_of_policy(transcript)
     _caps(transcript)
     for side in SIDES:
-        current = transcript.cell(tables.PMFS, f"statewide/{side}/total", "current_ipmf")
+        current = transcript.cell(printed.PMFS, f"statewide/{side}/total", "current_ipmf")
         settings.printed(f"statewide_current_pmf.{side}", current)
     for name in ("division_two", "other_divisions"):
-        settings.printed(f"manual.{name}", commonest(transcript.column(tables.PAGE_AS_PRINTED, name)))
+        settings.printed(f"manual.{name}", commonest(transcript.column(printed.PAGE_AS_PRINTED, name)))
         settings.default(f"manual.{name}", ManualSettings)
     coverages = _coverages(transcript)
     _pmfs(transcript, tops, coverages)
 
 
 def _monoline(transcript: Transcript) -> None:
-    """Table 7 has the word without the code."""
+    """Sets the monoline code, and puts it in Table 7, which has the word without the code."""
     transcript.stated("monoline", r"\b(?-i:(\d\d) MONOLINE) \d", r"monoline[^.()]{0,20}\(TOP (\d\d)\)")
     transcript.settings.default("monoline", CppConfig)
-    code, rows = transcript.settings.text("monoline"), transcript.rows(tables.ONE_WAY)
+    code, rows = transcript.settings.text("monoline"), transcript.rows(printed.ONE_WAY)
     if rows:
-        transcript.sheets[tables.ONE_WAY] = {(code,) if key == ("monoline",) else key: row for key, row in rows.items()}
+        transcript.sheets[printed.ONE_WAY] = {
+            (code,) if key == ("monoline",) else key: row for key, row in rows.items()
+        }
 
 
 def _types_of_policy(transcript: Transcript) -> list[str]:
+    """Sets their names, and returns their codes."""
     names: dict[str, PrintedValue] = {}
-    for sheet in (tables.SUMMARY, tables.COMBINED):
+    for sheet in (printed.SUMMARY, printed.COMBINED):
         for (top,), cells in transcript.rows(sheet).items():
             if "name" in cells:
                 names.setdefault(top, cells["name"]._replace(text=titled(cells["name"].text)))
     assignments = _assignments(transcript, names)
-    tops = list(dict.fromkeys([*names, *(key[0] for key in transcript.rows(tables.PMFS) if key[0] != "statewide")]))
+    in_table_2 = [top for top, _, _ in transcript.rows(printed.PMFS) if top != "statewide"]
+    tops = list(dict.fromkeys([*names, *in_table_2]))
     for top in tops:
         key = f"types_of_policy.{top}"
         transcript.settings.printed(f"{key}.name", names.get(top))
@@ -67,19 +70,15 @@ def _types_of_policy(transcript: Transcript) -> list[str]:
 
 
 def _assignments(transcript: Transcript, names: dict[str, PrintedValue]) -> dict[str, PrintedValue]:
-    """The manual page has no codes. Each of its rows goes to the type of policy whose name starts most like it."""
+    """Each type of policy's label on the manual page. Also files the page's rows under their codes."""
     rows = _whole_labels(transcript, [name.text for name in names.values()])
-    likeness = {(text, top): _likeness(text, name.text) for text in rows for top, name in names.items()}
-    tops: dict[str, str] = {}
-    for (text, top), length in sorted(likeness.items(), key=lambda pair: -pair[1]):
-        if text not in tops and top not in tops.values() and (length > 1 or len(tops) + 1 == len(rows) == len(names)):
-            tops[text] = top
+    tops = _match_labels(list(rows), {top: name.text for top, name in names.items()})
     found = {}
     for text, cells in rows.items():
-        line = next(iter(cells.values())).line
+        line = cells["property"].line
         if text in tops:
             found[tops[text]] = PrintedValue(text, line)
-            transcript.sheets.setdefault(tables.PAGE, {})[tops[text],] = cells | {"assignment": found[tops[text]]}
+            transcript.sheets.setdefault(printed.PAGE, {})[tops[text],] = cells | {"assignment": found[tops[text]]}
         else:
             transcript.gaps.append(f"Manual page, {line.place}: '{text}' is none of Table 1's types of policy.")
     if rows and (absent := [name.text for top, name in names.items() if top not in found]):
@@ -87,30 +86,47 @@ def _assignments(transcript: Transcript, names: dict[str, PrintedValue]) -> dict
     return found
 
 
-def _likeness(one: str, other: str) -> int:
-    return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(squashed(one), squashed(other), strict=False))))
+def _match_labels(labels: list[str], names: dict[str, str]) -> dict[str, str]:
+    """The manual page has no codes. Each label gets that of the type of policy whose name starts most like it."""
+    lengths = {(label, top): _common_start(label, name) for label in labels for top, name in names.items()}
+    tops: dict[str, str] = {}
+    for label, top in sorted(lengths, key=lambda pair: -lengths[pair]):
+        is_last_pair = len(tops) + 1 == len(labels) == len(names)
+        if label not in tops and top not in tops.values() and (lengths[label, top] > 1 or is_last_pair):
+            tops[label] = top
+    return tops
+
+
+def _common_start(label: str, name: str) -> int:
+    """How many letters the two have in common at their start."""
+    label, name = squashed(label), squashed(name)
+    return max(length for length in range(len(label) + 1) if name.startswith(label[:length]))
 
 
 def _whole_labels(transcript: Transcript, names: list[str]) -> dict[str, dict[str, PrintedValue]]:
     """The manual page's rows. A label that wrapped starts at the line that starts like a type of policy's name."""
 
     def starts(text: str) -> bool:
-        return any(_likeness(text, name) > 2 for name in names)
+        return any(_common_start(text, name) > 2 for name in names)
 
-    lines, rows = transcript.lines_of(tables.MANUAL_PAGE), {}
-    for (text,), cells in transcript.rows(tables.PAGE_AS_PRINTED).items():
+    lines, rows = transcript.lines_of(printed.MANUAL_PAGE), {}
+    for (text,), cells in transcript.rows(printed.PAGE_AS_PRINTED).items():
         line = cells["property"].line
         at = lines.index(line)
-        before, after = (
-            each.text if len(each.cells) == 1 and abs(each.number - line.number) == 1 and each.text.istitle() else ""
-            for each in (lines[max(at - 1, 0)], lines[min(at + 1, len(lines) - 1)])
-        )
+        before = _wrapped_part(lines[max(at - 1, 0)], line)
+        after = _wrapped_part(lines[min(at + 1, len(lines) - 1)], line)
         if starts(before) and not starts(text):
             text = f"{before} {text}"
         elif after.isalpha() and not starts(after) and not text.endswith(after):
             text = f"{text} {after}"
         rows[text] = cells
     return rows
+
+
+def _wrapped_part(neighbor: CircularLine, row: CircularLine) -> str:
+    """The text of a line next to a row, if it could be part of the row's label."""
+    is_adjacent = abs(neighbor.number - row.number) == 1
+    return neighbor.text if is_adjacent and len(neighbor.cells) == 1 and neighbor.text.istitle() else ""
 
 
 def _caps(transcript: Transcript) -> None:
@@ -122,9 +138,9 @@ def _caps(transcript: Transcript) -> None:
 
 
 def _coverages(transcript: Transcript) -> list[str]:
-    """Those of Table 2, where a star marks a multistate one."""
-    settings, rows = transcript.settings, transcript.rows(tables.PMFS)
-    lines = {key[2]: cells["loss_costs"].line for key, cells in rows.items() if key[2] in COVERAGES}
+    """Sets the coverages of Table 2, where a star marks a multistate one, and returns their keys."""
+    settings, rows = transcript.settings, transcript.rows(printed.PMFS)
+    lines = {key: cells["loss_costs"].line for (_, _, key), cells in rows.items() if key in COVERAGES}
     starred = {key for key, line in lines.items() if re.match(r"\\?\*(?!\*)[^*]*$", line.printed)}
     coverages = [key for key in COVERAGES if key in lines or not lines]
     for key in coverages:
@@ -137,25 +153,26 @@ def _coverages(transcript: Transcript) -> list[str]:
             settings.method(f"coverages.{key}.multistate", "true")
         if key in _FROM_CELLS:
             settings.method(f"coverages.{key}.loss_costs_from_cells", "true")
-        if key in tables.EXPERIENCE:
-            draw_up_analysis(transcript, key)
+        if key in printed.EXPERIENCE:
+            read_analysis(transcript, key)
     return coverages
 
 
 def _pmfs(transcript: Transcript, tops: list[str], coverages: list[str]) -> None:
-    specs, rows = filing_specs(tops, coverages), transcript.rows(tables.PMFS)
+    """The input tables of implicit PMFs, current PMFs and prior revisions."""
+    specs, rows = filing_specs(tops, coverages), transcript.rows(printed.PMFS)
     implicit = transcript.input_table("tables.implicit_pmfs", specs["implicit_pmfs"], required=True)
     for (top, _, coverage), cells in rows.items():
         if top in tops and coverage in coverages:
             implicit.add((top, coverage), {"current_ipmf": cells["current_ipmf"]} if coverage in _FROM_CELLS else cells)
     if not implicit.rows:
-        implicit.expect(tables.TABLE_2)
+        implicit.expect(printed.TABLE_2)
     current = transcript.input_table("tables.current_pmfs", specs["current_pmfs"], required=True)
     for top in tops:
         for side in SIDES:
             current.add((top,), rows.get((top, side, "total"), {}), **{side: "current_ipmf"})
-            current.add((top,), transcript.rows(tables.SUMMARY).get((top,), {}), **{side: f"{side}_current"})
-        current.add((top,), transcript.rows(tables.COMBINED).get((top,), {}), combined="current")
+            current.add((top,), transcript.rows(printed.SUMMARY).get((top,), {}), **{side: f"{side}_current"})
+        current.add((top,), transcript.rows(printed.COMBINED).get((top,), {}), combined="current")
     if not current.rows:
-        current.expect(tables.TABLE_1)
+        current.expect(printed.TABLE_1)
     transcript.input_table("tables.history", specs["history"]).add_all(transcript.rows(HISTORY))

@@ -13,16 +13,18 @@ FILING_NUMBER = r"(?<![\w-])([A-Z]{2})-(?:\d{4}|\d\d)-[A-Z][A-Z0-9]{2,7}\b"
 MANUAL = (r"LINES MANUAL",)
 """What starts the manual pages."""
 PROSE = r"EXPLANATORY NOTES|TABLE OF CONTENTS|^EFFECTIVE DATE|^ADJUSTMENTS\b|^TEN LARGEST|^SIZE OF"
+"""Headings of explanatory text, at which a table has ended."""
 
 HISTORY = TargetTable("history_prior-revisions", "filing", "@effective indicated_pct filed_pct implemented_pct")
+_BY_FILING = across("filings", "filing")
 PRIOR_REVISIONS = PrintedTable(
     "",
     "prior revisions",
     [r"^PRIOR( ISO|$)", r"latest (loss cost )?revisions?\b", r"^Filing( [A-Z]{2}-[\w-]+){2,}$"],
     [
-        PrintedRow("(?:dates )?(?:effective|implemented)", HISTORY.at("{each}", "effective"), spread=across("filings")),
+        PrintedRow("(?:dates )?(?:effective|implemented)", HISTORY.at("{filing}", "effective"), spread=_BY_FILING),
         *(
-            PrintedRow(f"(?:changes )?{name}", HISTORY.at("{each}", f"{name}_pct"), spread=across("filings"))
+            PrintedRow(f"(?:changes )?{name}", HISTORY.at("{filing}", f"{name}_pct"), spread=_BY_FILING)
             for name in ("indicated", "filed", "implemented")
         ),
     ],
@@ -33,7 +35,7 @@ _NOT_A_STATE = re.compile(
     r"\b(ADVISORY|BUSINESSOWNERS|COMMERCIAL|DIVISION|FILING|MANUAL|MULTISTATE|NOTES|SECTION|TABLE)\b"
 )
 _SMALL_WORDS = ("And", "Of", "The")
-_PAST_A_BREAK = 6
+_PAGE_BREAK_LINES = 6
 """How many lines on a heading may continue, with a footer and a running head between."""
 
 
@@ -43,15 +45,16 @@ def titled(capitals: str) -> str:
 
 
 def read_cover(transcript: Transcript) -> None:
-    settings, lines = transcript.settings, transcript.lines
-    settings.printed("state", commonest(list(_states(lines, transcript.circular.title))))
+    """Sets the state, the filing's and the circular's numbers, and the effective date."""
+    settings, lines, circular = transcript.settings, transcript.lines, transcript.circular
+    settings.printed("state", commonest(list(_states(lines, circular.title))))
     settings.require("state", "the state's name", "Unknown state")
-    earlier = {key[0] for key in transcript.rows(HISTORY)}
-    numbers = [each for each in _everywhere(lines, FILING_NUMBER) if each.text.startswith(transcript.circular.code)]
-    settings.printed("filing", commonest([each for each in numbers if each.text not in earlier]))
+    earlier = {filing for (filing,) in transcript.rows(HISTORY)}
+    filings = [filing for filing in _matches(lines, FILING_NUMBER) if filing.text.startswith(circular.code)]
+    settings.printed("filing", commonest([filing for filing in filings if filing.text not in earlier]))
     settings.require("filing", "the filing's number", "Unknown filing")
-    own = (each for each in _everywhere(lines, rf"(?<![Cc]ircular )(?<!\[){CIRCULAR_NUMBER}(?! \()"))
-    settings.printed("circular", next(own, None))
+    not_a_reference = rf"(?<![Cc]ircular )(?<!\[){CIRCULAR_NUMBER}(?! \()"
+    settings.printed("circular", next(_matches(lines, not_a_reference), None))
     if "circular" not in settings:
         transcript.remarks.append("The circular's own number was not found. Add it to the config as circular.")
     transcript.stated("takes_effect", "(?:written|effective) on or after @")
@@ -59,25 +62,26 @@ def read_cover(transcript: Transcript) -> None:
         transcript.gaps.append("takes_effect was not found, so the manual pages have no date. Add it to the config.")
 
 
-def read_manual_heads(transcript: Transcript, manual: PrintedTable) -> None:
-    """The division, the state's code, the edition and the legend, so far as they are printed."""
-    settings, own = transcript.settings, transcript.lines_of(manual)
-    if division := next(_everywhere(own, r"(?<=DIVISION )[A-Z]{3,}(?: - MULTIPLE LINE| (?:- )?BUSINESSOWNERS)?"), None):
-        number, *name = division.text.replace("- ", "").split()
-        beneath = transcript.lines[transcript.lines.index(division.line) + 1 :][:_PAST_A_BREAK]
-        name = name or [line.text for line in beneath if re.fullmatch(transcript.circular.title, line.text)][:1]
-        text = " – ".join(filter(None, (f"DIVISION {number}", " ".join(name))))
+def read_manual_headings(transcript: Transcript, manual: PrintedTable) -> None:
+    """Sets the manual's division, state code, edition and legend, so far as they are printed."""
+    settings, lines = transcript.settings, transcript.lines_of(manual)
+    division = next(_matches(lines, r"(?<=DIVISION )[A-Z]{3,}(?: - MULTIPLE LINE| (?:- )?BUSINESSOWNERS)?"), None)
+    if division:
+        number, _, name = division.text.replace("- ", "").partition(" ")
+        beneath = transcript.lines[transcript.lines.index(division.line) + 1 :][:_PAGE_BREAK_LINES]
+        name = name or next((line.text for line in beneath if re.fullmatch(transcript.circular.title, line.text)), "")
+        text = f"DIVISION {number} – {name}" if name else f"DIVISION {number}"
         settings.printed("manual_pages.division", division._replace(text=titled(text)))
     state = re.escape(settings.text("state").upper())
-    settings.printed("manual_pages.state_code", next(_everywhere(own, rf"(?<={state} \()\d\d(?=\))"), None))
+    settings.printed("manual_pages.state_code", next(_matches(lines, rf"(?<={state} \()\d\d(?=\))"), None))
     transcript.stated("manual_pages.edition", r"edition date of (\d\d?-\d\d)\b")
-    if own:
-        rest = transcript.lines[transcript.lines.index(own[0]) :]
+    if lines:
+        rest = transcript.lines[transcript.lines.index(lines[0]) :]
         notices = (PrintedValue(cell.text, line) for line in rest for cell in line.cells if cell.text.startswith("©"))
         settings.printed("manual_pages.legend", next(notices, None))
 
 
-def _everywhere(lines: Sequence[CircularLine], pattern: str) -> Iterator[PrintedValue]:
+def _matches(lines: Sequence[CircularLine], pattern: str) -> Iterator[PrintedValue]:
     compiled = re.compile(pattern)
     return (PrintedValue(found[0], line) for line in lines for found in compiled.finditer(line.text))
 
@@ -87,8 +91,11 @@ def _states(lines: Sequence[CircularLine], title: str) -> Iterator[PrintedValue]
     head = re.compile(rf"(?:^|(?<=[A-Z]) |(?<= -) )(?:{title}|ADVISORY|(?:TABLE|^Table) [A-D]?\d)")
     for before, line in pairwise(lines):
         names = []
-        if found := head.search(line.text):
-            names.append((line.text[: found.start()].rstrip(" -"), line) if found.start() else (before.text, before))
+        found = head.search(line.text)
+        if found and found.start():
+            names.append((line.text[: found.start()].rstrip(" -"), line))
+        elif found:
+            names.append((before.text, before))
         if re.fullmatch(r"TABLE \d+", before.text, re.IGNORECASE):
             names.append((line.text, line))
         for name, where in names:

@@ -1,4 +1,7 @@
-"""A circular's lines, without the marks that a converter added, and the look of the figures on them."""
+"""A circular's lines, without the marks that a converter added, and where the figures on them are.
+
+The patterns here only find a figure among words. `reading.values` and `reading.dates` give its value.
+"""
 
 import html
 import re
@@ -7,7 +10,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby
 from typing import NamedTuple
 
 from isofile.reading.dates import parse_date
@@ -17,45 +19,45 @@ WHOLE = r"(?:\d{1,3}(?:,\d{3})+|\d+)"
 NUMBER = rf"(?:{WHOLE}?\.\d+|{WHOLE})"
 PERCENT = r"(?:[-+]?(?:\d*\.\d+|\d+)%?|\((?:\d*\.\d+|\d+)%\))"
 DATE = r"(?:\d\d?/\d\d?/(?:\d{4}|\d\d)|\d{4}-\d\d-\d\d)"
-YEAR = r"(?:19|20)\d\d"
 BLANK = r"(?:-+|N/?A)"
 AMOUNT = rf"[-+]?(?:{WHOLE}?\.\d+%?|\d{{1,3}}(?:,\d{{3}})+|\d+%|\d{{6,}})"
 """A figure that cannot be a code, a year or a page number."""
 
 _AMOUNT = re.compile(AMOUNT)
 _FIGURE = re.compile(rf"[-+]?{NUMBER}|{PERCENT}|{DATE}|{BLANK}")
-_BREAKS = re.compile(r"\t|[|¦\u2502\u2503\u2551]|</t[dh]>", re.IGNORECASE)
-_PHRASE = re.compile(r"\S+(?:\s\S+)*")
 _MARKUP = re.compile(
     r"</?(?:[abipu]|br|del|div|em|font|h\d|ins|li|span|strong|su[bp]|t[dhr]|table|tbody|thead)\b[^<>]*>"
     r"|\]\([^()\s]*\)|\\(?:underline|textbf|mathbf|text)\b|[\u00ad\u00b2\u00b3\u00b9\u0332\u2070-\u2079]",
     re.IGNORECASE,
 )
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
-_DRESS = re.compile(r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])(?![A-Z]+$)")
+_DECORATION = re.compile(
+    r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])(?![A-Z]+$)"
+)
 _LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) (?=[\d.]+ ?%)|(?<=\d) (?=%)")
 _MID_WORD = re.compile(r"(?<=\w-)\n(?=\w)|(?<=[-+])\n(?=[\d.]+%)|(?:(?<=\d,\d)|(?<=\d,\d\d))\n(?=\d)")
-_FURNITURE = re.compile(
-    r"©|^.{0,20}Insurance Services Office, Inc\W+\d{4}|\bLI-[A-Z]{2}-\d{4}-"
-    r"|(?<!Statement )\bPage \d+( of \d+)?\b|^[A-D]-\d+$|^- ?\d+ ?-$"
-)
-_FEW_FIGURES = 100
-_EDGE = 3
-"""How many lines at the top or the foot of a page may be running heads."""
+_FEWEST_SCATTERED_FIGURES = 100
 
 
 class TextCell(NamedTuple):
+    """A run of words. Its left and right edges are known only in fixed-width text and in a PDF."""
+
     text: str
     left: float = 0
     right: float = 0
-    """Known only in fixed-width text and in a PDF."""
 
     def overlaps(self, other: "TextCell") -> bool:
         return self.left < other.right and other.left < self.right
 
 
+RawLine = tuple[int | str, int, list[TextCell]]
+"""A page, a line's number, and its cells as the file has them."""
+
+
 @dataclass(eq=False, slots=True)
 class CircularLine:
+    """A line of a page, or a row of a sheet."""
+
     page: int | str
     """A page's number, or a sheet's name."""
     number: int
@@ -95,24 +97,21 @@ class PrintedValue(NamedTuple):
         return self.meaning == self._replace(text=text).meaning
 
 
-def commonest(entries: Sequence[PrintedValue]) -> PrintedValue | None:
-    """The first of those that say what is said most often."""
-    counts = Counter(each.meaning for each in entries)
-    return max(entries, key=lambda each: counts[each.meaning], default=None)
+def commonest(values: Sequence[PrintedValue]) -> PrintedValue | None:
+    """The value that is printed most often, at the first place that prints it."""
+    counts = Counter(value.meaning for value in values)
+    return max(values, key=lambda value: counts[value.meaning], default=None)
 
 
-def cells_of(text: str) -> list[TextCell]:
-    if _BREAKS.search(text):
-        return [TextCell(each) for each in _BREAKS.split(text)]
-    return [TextCell(found[0], *found.span()) for found in _PHRASE.finditer(text)]
-
-
-def line_of(page: int | str, number: int, cells: Iterable[TextCell]) -> CircularLine | None:
-    """Nothing for a blank line or a rule."""
-    unmarked = (TextCell(clean(html.unescape(_MARKUP.sub(_unmarked, text))), *span) for text, *span in cells)
-    kept = tuple(cell for cell in unmarked if cell.text)
-    text = text_of(kept)
-    return CircularLine(page, number, kept, text) if any(map(str.isalnum, text)) else None
+def line_of(page: int | str, number: int, raw_cells: Iterable[TextCell]) -> CircularLine | None:
+    """The line without its markup, or None if it is blank or only a ruled line."""
+    cells = []
+    for cell in raw_cells:
+        unmarked = html.unescape(_MARKUP.sub(_in_place_of_markup, cell.text))
+        if text := clean(unmarked):
+            cells.append(TextCell(text, cell.left, cell.right))
+    text = text_of(cells)
+    return CircularLine(page, number, tuple(cells), text) if any(map(str.isalnum, text)) else None
 
 
 def text_of(cells: Iterable[TextCell]) -> str:
@@ -124,21 +123,23 @@ def joined(parts: Iterable[str]) -> str:
     return _MID_WORD.sub("", "\n".join(filter(None, parts))).replace("\n", " ")
 
 
-def _unmarked(mark: re.Match[str]) -> str:
+def _in_place_of_markup(mark: re.Match[str]) -> str:
     return " " if mark[0].lower().startswith(("<br", "</p", "<sup")) else ""
 
 
 @lru_cache(maxsize=4096)
-def _words(cell: str) -> list[str]:
-    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_DASHES)
-    return _LOOSE_SIGN.sub(r"\1", _DRESS.sub(" ", plain.replace("\\%", "%").replace("\\&", "&"))).split()
+def _words(text: str) -> list[str]:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_DASHES)
+    text = _DECORATION.sub(" ", text.replace("\\%", "%").replace("\\&", "&"))
+    return _LOOSE_SIGN.sub(r"\1", text).split()
 
 
 def plain(printed: str) -> str:
-    """A number or a date without its dress, and with every digit. Raises ValueError for anything else."""
+    """A number or a date as a CSV file has it, with every digit. Raises ValueError for anything else."""
     if re.fullmatch(rf"{DATE}|[A-Za-z].*", printed):
         return parse_date(printed).isoformat()
-    value, decimals, _ = parse_number(f"-{printed[1:-1]}" if printed.startswith("(") else printed)
+    value, decimals, _ = parse_number(printed)
     return f"{value:.{decimals}f}"
 
 
@@ -157,11 +158,13 @@ def label_length(words: Sequence[str]) -> int:
 def first_figure(words: Sequence[str]) -> int:
     """Where a line's figures start. A leading code or year is its label, and so is a dash after the label."""
     length = label_length(words)
-    is_label = length < len(words) and (words[length] == "-" if length else not is_amount(words[0]))
+    if length == len(words):
+        return length
+    is_label = words[length] == "-" if length else not is_amount(words[0])
     return length + 1 if is_label else length
 
 
-def is_bare(line: CircularLine) -> bool:
+def is_unlabeled(line: CircularLine) -> bool:
     """Whether a line is figures without a label."""
     words = line.text.split()
     return label_length(words) == 0 and is_amount(words[0])
@@ -169,8 +172,9 @@ def is_bare(line: CircularLine) -> bool:
 
 def are_scattered(lines: Sequence[CircularLine]) -> bool:
     """Whether most figures have a line to themselves, so that there are no rows."""
-    figures = [" " in line.text for line in lines for word in line.text.split() if is_amount(word)]
-    return figures.count(False) > max(figures.count(True), _FEW_FIGURES)
+    alone = sum(is_amount(line.text) for line in lines)
+    in_all = sum(is_amount(word) for line in lines for word in line.text.split())
+    return alone > max(in_all - alone, _FEWEST_SCATTERED_FIGURES)
 
 
 def has_figures(line: CircularLine) -> bool:
@@ -183,24 +187,3 @@ def has_figures(line: CircularLine) -> bool:
         return True
     is_sentence = sum(word.islower() for word in words) > 1 and len(line.cells) == 1
     return amounts[-1] == len(words) - 1 and not is_sentence and words[-2:-1] != ["/"]
-
-
-def _pages(lines: Sequence[CircularLine]) -> list[list[CircularLine]]:
-    """Text that has lost its form feeds is parted at its footers."""
-    pages = [list(own) for _, own in groupby(lines, lambda line: line.page)]
-    if len(pages) > 1:
-        return pages
-    return [
-        list(own) for is_footer, own in groupby(lines, lambda line: bool(_FURNITURE.search(line.text))) if not is_footer
-    ]
-
-
-def mark_furniture(lines: Sequence[CircularLine]) -> None:
-    """Marks what is known by its look, and what recurs at the edges of many pages."""
-    pages = _pages(lines)
-    edges = [{line: re.sub(r"\d+", "0", line.text) for line in (*page[:_EDGE], *page[-_EDGE:])} for page in pages]
-    counts = Counter(text for edge in edges for text in set(edge.values()))
-    recurring = {line for edge in edges for line, text in edge.items() if counts[text] >= max(5, 0.4 * len(pages))}
-    for line in lines:
-        if (line in recurring or _FURNITURE.search(line.text)) and len(line.text) < 200:
-            line.is_furniture = "TABLE" not in line.text and sum(map(is_amount, line.text.split())) < 2

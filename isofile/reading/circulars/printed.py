@@ -17,9 +17,9 @@ HEADINGS, ORDINAL = "headings", "ordinal"
 """Always in the context: the text above the table's first row, and a row's place among those of its kind."""
 
 _WORDS = rf"(?:(?!(?<!\S){AMOUNT}(?!\S)).){{0,250}}?"
+_MARKS = "$@'"
 PLACE = r"\w~"
 """A territory's code or name."""
-_MARKS = "$@'"
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
@@ -28,13 +28,13 @@ def _compiled(pattern: str) -> re.Pattern[str]:
 
 def settings_in(text: str) -> dict[str, str]:
     """'side=property part=1' as a mapping."""
-    return dict(each.split("=") for each in text.split())
+    return dict(pair.split("=") for pair in text.split())
 
 
 class TargetTable(NamedTuple):
     """Where figures are put: a file of published/, or with a name that has no underscore, a working list.
 
-    Keys and columns are apart by spaces. $ starts a column of amounts, @ of dates and ' of names. A column that
+    Keys and columns are separated by spaces. $ starts a column of amounts, @ of dates and ' of names. A column that
     ends in ? is written only if it has a figure.
     """
 
@@ -49,27 +49,28 @@ class TargetTable(NamedTuple):
     @property
     def names(self) -> list[tuple[str, bool]]:
         """Each column's name, and whether it is left out when empty."""
-        return [(each.strip(f"{_MARKS}?"), each.endswith("?")) for each in self.columns.split()]
+        return [(column.strip(f"{_MARKS}?"), column.endswith("?")) for column in self.columns.split()]
 
     def at(self, key: str, columns: str = "") -> list["Slot"]:
         """The places of a row's figures: these columns, or else all. One that ends in ? may be blank."""
-        declared = {each.strip(f"{_MARKS}?"): each.rstrip("?") for each in self.columns.split()}
+        declared = {column.strip(f"{_MARKS}?"): column.rstrip("?") for column in self.columns.split()}
         names = columns.split() or [name for name, marked in declared.items() if not marked.startswith("'")]
         slots = []
         for name in names:
             marked = declared.get(name.rstrip("?"), name.rstrip("?"))
-            is_percent = re.search(r"_pct\b", f"{key} {name}")
-            look = {"$": WHOLE, "@": DATE}.get(marked[0], PERCENT if is_percent else f"-?{NUMBER}")
-            slots.append(Slot(self, tuple(key.split("/")), marked.lstrip(_MARKS), look, name.endswith("?")))
+            number = PERCENT if re.search(r"_pct\b", f"{key} {name}") else f"-?{NUMBER}"
+            pattern = {"$": WHOLE, "@": DATE}.get(marked[0], number)
+            slots.append(Slot(self, tuple(key.split("/")), marked.lstrip(_MARKS), pattern, name.endswith("?")))
         return slots
 
 
 class Slot(NamedTuple):
+    """Where one figure of a printed row goes, and the pattern that the figure must fit."""
+
     sheet: TargetTable
     key: tuple[str, ...]
     column: str
-    look: str
-    """The pattern of its figure."""
+    pattern: str
     may_be_blank: bool = False
 
     def filled(self, context: Context) -> "Slot":
@@ -81,10 +82,10 @@ Spread = Callable[[Sequence[Slot], Sequence[str], Context], Sequence[Slot]]
 """Gives a place to each of a row's figures, where the headings decide how many there are. Empty if they do not fit."""
 
 
-def across(heading: str) -> Spread:
-    """One figure under each word of a heading, which a slot calls {each}."""
+def across(heading: str, name: str) -> Spread:
+    """One figure under each word of a heading, such as its years. The row's slot has {`name`} for the word."""
     return lambda slots, _, context: [
-        slots[0].filled({**context, "each": each}) for each in context.get(heading, "").split()
+        slots[0].filled({**context, name: word}) for word in context.get(heading, "").split()
     ]
 
 
@@ -100,6 +101,7 @@ class PrintedRow:
     when: str = ""
     """What the context must have, as name=value."""
     sets: str = ""
+    """What it adds to the context, likewise."""
     spread: Spread | None = None
     optional: bool = False
     """The table need not have such a row."""
@@ -108,25 +110,23 @@ class PrintedRow:
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
-        figures = [
-            f"(?P<_{at}>{slot.look}|{BLANK})" if slot.may_be_blank else f"(?P<_{at}>{slot.look})"
-            for at, slot in enumerate(() if self.spread else self.slots)
-        ]
-        if "#" in self.label:
-            whole = "".join(a + b for a, b in zip(self.label.split("#"), [*figures, ""], strict=True))
-        else:
-            whole = f"(?:{self.label})" + "".join(
-                f"(?: {figure})?" if slot.may_be_blank else f"(?:^| ){figure}"
-                for figure, slot in zip(figures, self.slots, strict=False)
-            )
-        return _compiled(whole)
+        """Matches the whole row, with its figures in the groups _0, _1 and so on. With `spread`, only the label."""
+        is_inline = "#" in self.label
+        pattern = self.label if is_inline else f"(?:{self.label})"
+        for at, slot in enumerate(() if self.spread else self.slots):
+            figure = f"(?P<_{at}>{slot.pattern}|{BLANK})" if slot.may_be_blank else f"(?P<_{at}>{slot.pattern})"
+            if is_inline:
+                pattern = pattern.replace("#", figure, 1)
+            else:
+                pattern += f"(?: {figure})?" if slot.may_be_blank else f"(?:^| ){figure}"
+        return _compiled(pattern)
 
     @cached_property
     def needs(self) -> dict[str, str]:
         return settings_in(self.when)
 
     @property
-    def is_open(self) -> bool:
+    def has_variable_label(self) -> bool:
         """Whether its label is the state's own word, such as a territory. Fixed labels are tried first."""
         return "(?P<" in self.label
 
@@ -153,21 +153,12 @@ class PrintedTable:
     """Empty for one that has none."""
     name: str
     title: Sequence[str]
-    """Patterns that are all found around its number. Without a number, one of them starts it, in just that case."""
+    """Patterns that are all found around its number. Without a number, any one starts it, and case matters."""
     rows: Sequence[PrintedRow]
     headings: Sequence[PrintedHeading] = ()
     context: str = ""
-    """As it starts."""
+    """What the context has at the start of the table."""
 
     @property
     def caption(self) -> str:
         return f"Table {self.number} ({self.name})" if self.number else self.name.capitalize()
-
-
-def numbered_line(number: str | int) -> str:
-    return rf"\({number}\) [a-z]{{2}}~"
-
-
-def in_turn(label: str, *places: Sequence[Slot], spread: Spread | None = None) -> list[PrintedRow]:
-    """Rows that are known by their order, since their labels may have slipped. The context starts with turn=0."""
-    return [PrintedRow(label, slots, f"turn={at}", f"turn={at + 1}", spread) for at, slots in enumerate(places)]

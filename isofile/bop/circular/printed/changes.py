@@ -1,38 +1,15 @@
 """Sections A and B as they are printed: the changes, and their calculation."""
 
-from isofile.bop.coverages import BY_TERRITORY, GROUPS, slug
-from isofile.reading.circulars.lines import DATE
-from isofile.reading.circulars.printed import (
-    PLACE,
-    PrintedHeading,
-    PrintedRow,
-    PrintedTable,
-    TargetTable,
-    numbered_line,
-)
+from typing import NamedTuple
 
-LABELS = {
-    "buildings": "buildings?",
-    "contents": r"(?:contents|bus(?:iness|\.)? pers~|bpp)",
-    "property": "(?:all )?property",
-    "lessors": "lessors",
-    "occupants": "occupants?",
-    "lessors_occupants": r"(?:liability\W+)?(?:aoi )?lessors ?(?:/|&|and)~",
-    "sales": r"(?:liability\W+)?sales",
-    "payroll": r"(?:liability\W+)?payroll",
-    "fire": "fire",
-    "ec": "(?:ec|extended~)",
-    "aop": "(?:aop|all other~)",
-    "burglary": "burglary~",
-}
-"""What the circular calls each coverage and type of loss."""
-TERRITORY, YEAR_ENDING = f"(?P<territory>{PLACE})", f"(?P<date>{DATE})"
-_TOTAL = "statewide(?: total)?|total"
+from isofile.bop.circular.printed.labels import LABELS, TERRITORY, YEAR_ENDING, numbered_line
+from isofile.bop.coverages import BY_TERRITORY, GROUPS, LIABILITY_GROUPS, slug
+from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable
 
 SUMMARY = TargetTable("A1_summary", "coverage", "$loss_costs indicated_pct filed_pct")
 _SUMMARY_ROWS = {
     "property": "property~",
-    **{group: LABELS[group] for group in ("lessors_occupants", "sales", "payroll")},
+    **{group: LABELS[group] for group in LIABILITY_GROUPS},
     "liability": r"liability(?: sub-| )total",
     "total": "grand~",
 }
@@ -44,19 +21,32 @@ A1 = PrintedTable(
 )
 
 
-def _changes(number: str, name: str, title: str, *coverages: str) -> PrintedTable:
+class ChangeTable(NamedTuple):
+    """A part of Table A2: the changes in some coverages, by territory."""
+
+    printed: PrintedTable
+    sheet: TargetTable
+    coverages: tuple[str, ...]
+
+
+def _changes(number: str, name: str, title: str, *groups: str) -> ChangeTable:
     sheet = TargetTable(f"{number}_{name}-changes", "coverage territory", "$loss_costs change_pct")
     rows = [
-        PrintedRow(_TOTAL, sheet.at("{coverage}/total")),
+        PrintedRow("statewide(?: total)?|total", sheet.at("{coverage}/total")),
         PrintedRow(TERRITORY, sheet.at("{coverage}/{territory}"), optional=True),
     ]
-    headings = [PrintedHeading(f"^{LABELS[each]}(?: territory~)?$", f"coverage={each}") for each in coverages]
-    return PrintedTable(number, f"{name.replace('-', ' and ')} changes", ["level changes", title], rows, headings)
+    coverages = tuple(coverage for group in groups for coverage in GROUPS[group])
+    headings = [
+        PrintedHeading(f"^{LABELS[coverage]}(?: territory~)?$", f"coverage={coverage}")
+        for coverage in dict.fromkeys(coverages + groups)
+    ]
+    caption = f"{name.replace('-', ' and ')} changes"
+    return ChangeTable(PrintedTable(number, caption, ["level changes", title], rows, headings), sheet, coverages)
 
 
 A2 = [
-    _changes("A2-1", "property", "property", "buildings", "contents", "property"),
-    _changes("A2-2", "liability", "lessors", "lessors", "occupants", "lessors_occupants"),
+    _changes("A2-1", "property", "property", "property"),
+    _changes("A2-2", "liability", "lessors", "lessors_occupants"),
     _changes("A2-3", "sales-payroll", "sales", "sales", "payroll"),
 ]
 
@@ -84,10 +74,10 @@ A3 = PrintedTable(
 )
 
 _NUMBERS = {group: f"B1-{at}" for at, group in enumerate(GROUPS, 1)}
-PARTIAL_RATIOS = "fire_ratio? ec_ratio? burglary_ratio? aop_ratio?"
+_PARTIAL_RATIOS = "fire_ratio? ec_ratio? burglary_ratio? aop_ratio?"
 EXPERIENCE = {
     group: TargetTable(
-        f"{number}_{slug(group)}-experience", "year_ending", f"$loss_costs $losses experience_ratio {PARTIAL_RATIOS}"
+        f"{number}_{slug(group)}-experience", "year_ending", f"$loss_costs $losses experience_ratio {_PARTIAL_RATIOS}"
     )
     for group, number in _NUMBERS.items()
 }
@@ -118,27 +108,30 @@ def _indication(group: str) -> PrintedTable:
 
 B1 = {group: _indication(group) for group in GROUPS}
 
-_SIDES = dict(zip(BY_TERRITORY, (("B2-1", "property"), ("B2-2", "liability")), strict=True))
+_B2_NAMES = {"property": ("B2-1", "property"), "lessors_occupants": ("B2-2", "liability")}
 RELATIVE_CHANGES = {
     group: TargetTable(
-        f"{number}_{side}-relative-changes",
+        f"{number}_{name}-relative-changes",
         "variable level",
         "$loss_costs $losses experience_ratio experience_relativity minimum_bias $earned_risks credibility "
         "weighted_change balanced_change final_change",
     )
-    for group, (number, side) in _SIDES.items()
+    for group, (number, name) in _B2_NAMES.items()
 }
 
 
 def _relative_changes(group: str) -> PrintedTable:
-    sheet, (number, side) = RELATIVE_CHANGES[group], _SIDES[group]
+    sheet, (number, name) = RELATIVE_CHANGES[group], _B2_NAMES[group]
     totals = "loss_costs losses experience_ratio experience_relativity earned_risks balanced_change final_change"
     rows = [
         PrintedRow("totals?", sheet.at("{variable}/total", totals)),
-        *(PrintedRow(LABELS[each], sheet.at(f"coverage/{each}"), sets="variable=coverage") for each in GROUPS[group]),
+        *(
+            PrintedRow(LABELS[coverage], sheet.at(f"coverage/{coverage}"), sets="variable=coverage")
+            for coverage in GROUPS[group]
+        ),
         PrintedRow(TERRITORY, sheet.at("territory/{territory}"), sets="variable=territory"),
     ]
-    return PrintedTable(number, f"{side} relative changes", ["relative changes", side], rows)
+    return PrintedTable(number, f"{name} relative changes", ["relative changes", name], rows)
 
 
 B2 = {group: _relative_changes(group) for group in BY_TERRITORY}
@@ -153,21 +146,21 @@ _PREMIUM_SLOTS = [
     for coverage in GROUPS["property"]
     for slot in (*LOSS_TREND.at("total", f"{coverage}_losses"), *PREMIUM_TREND.at(coverage))
 ]
-_BESIDE = "(?: [a-z ]+)?"
+_SIDE_HEADING = "(?: [a-z ]+)?"
 """The last column's heading is printed beside the rows."""
 B3 = PrintedTable(
     "B3",
     "expected experience ratios",
     ["expected experience ratios"],
     [
-        *(PrintedRow(f"{LABELS[kind]} # # # #{_BESIDE}", LOSS_TREND.at(kind)) for kind in ("fire", "ec", "aop")),
-        PrintedRow(f"burglary # #{_BESIDE}", LOSS_TREND.at("burglary", "contents_losses contents_trend")),
+        *(PrintedRow(f"{LABELS[kind]} # # # #{_SIDE_HEADING}", LOSS_TREND.at(kind)) for kind in ("fire", "ec", "aop")),
+        PrintedRow(f"burglary # #{_SIDE_HEADING}", LOSS_TREND.at("burglary", "contents_losses contents_trend")),
         PrintedRow("(?:total)?", [*LOSS_TREND.at("total"), *EXPECTED.at("property", "loss_trend")], "part=loss"),
         PrintedRow("(?:total)?", [*_PREMIUM_SLOTS, *EXPECTED.at("property", "premium_trend")], "part=premium"),
         *(
             PrintedRow(LABELS[group], EXPECTED.at(group, f"{part}_trend"), f"part={part}")
             for part in ("loss", "premium")
-            for group in list(GROUPS)[1:]
+            for group in LIABILITY_GROUPS
         ),
         *(
             PrintedRow(LABELS[group], EXPECTED.at(group, "net_trend expected_experience_ratio"), "part=net")
@@ -178,4 +171,4 @@ B3 = PrintedTable(
     "part=loss",
 )
 
-TABLES = [A1, *A2, A3, *B1.values(), *B2.values(), B3]
+TABLES = [A1, *(part.printed for part in A2), A3, *B1.values(), *B2.values(), B3]

@@ -1,16 +1,14 @@
 """Tables C1 to C7 as they are printed: loss trend, and the excess multipliers."""
 
-from isofile.bop.circular.changes import LABELS, YEAR_ENDING
+from isofile.bop.circular.printed.labels import ACCIDENT_YEAR, LABELS, YEAR_ENDING, numbered_line
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES, SERIES, WORDING, slug
 from isofile.bop.stages.excess import NUMBERS as EXCESS_NUMBERS
-from isofile.reading.circulars.lines import YEAR
-from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, numbered_line
+from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable
 
 _NUMBERS = dict(
     zip(SERIES, ("C1-2", "C1-3", "C2-2", "C2-3", "C3-2", "C3-3", "C6", "C7-1", "C7-2", "C7-3"), strict=True)
 )
 _TITLES = {"ec": "extended coverage", "aop": "all other property", "lessors_occupants": "lessors"}
-ACCIDENT_YEAR = f"(?P<year>{YEAR})"
 
 
 def _summary(number: str, kind: str) -> PrintedTable:
@@ -41,12 +39,13 @@ FITS = {
 }
 
 
-def _fits(series: str) -> PrintedTable:
+def _trend_table(series: str) -> PrintedTable:
     history, fits = HISTORIES[series], FITS[series]
-    observed, severity = r"observed~\((?P<years>\d+) years?\)", "total_losses normal_losses occurrences"
+    observed = r"observed~\((?P<years>\d+) years?\)"
+    severity_only = "total_losses normal_losses occurrences total_severity normal_severity"
     rows = [
         PrintedRow(ACCIDENT_YEAR, history.at("{year}"), optional=True),
-        PrintedRow(ACCIDENT_YEAR, history.at("{year}", f"{severity} total_severity normal_severity"), optional=True),
+        PrintedRow(ACCIDENT_YEAR, history.at("{year}", severity_only), optional=True),
         PrintedRow(observed, fits.at("{basis}/{years}"), optional=True),
         PrintedRow(observed, fits.at("{basis}/{years}", "severity_pct severity_r2"), optional=True),
         PrintedRow("selected~", fits.at("selected/", "severity_pct frequency_pct?")),
@@ -57,7 +56,7 @@ def _fits(series: str) -> PrintedTable:
     return PrintedTable(_NUMBERS[series], f"{WORDING[series].lower()} trend", title, rows, headings, "basis=total")
 
 
-TREND_TABLES = {series: _fits(series) for series in SERIES}
+TREND_TABLES = {series: _trend_table(series) for series in SERIES}
 
 _EXCESS_RATIOS = {"ec": "state_excess_ratio? regional_excess_ratio?", "aop": "state_excess_ratio?"}
 _AMOUNTS = "$earned_premium $incurred_losses $normal_losses"
@@ -90,11 +89,15 @@ CURRENT_FACTORS = TargetTable(
     "C4_current-cost-factors", "year_ending", "buildings_average contents_average buildings_ccf contents_ccf"
 )
 PROJECTION = TargetTable("C4_loss-projection", "line", "buildings contents")
-_WORKED = [
+_WORKED_FACTOR_SLOTS = [
     slot
-    for each in GROUPS["property"]
-    for slot in (*PROJECTION.at("latest_index", each), *CURRENT_FACTORS.at("{date}", f"{each}_average {each}_ccf"))
+    for coverage in GROUPS["property"]
+    for slot in (
+        *PROJECTION.at("latest_index", coverage),
+        *CURRENT_FACTORS.at("{date}", f"{coverage}_average {coverage}_ccf"),
+    )
 ]
+"""Where a row shows its working: the latest index / the year's average, and then the factor."""
 C4 = PrintedTable(
     "C4",
     "cost indices",
@@ -103,7 +106,7 @@ C4 = PrintedTable(
         PrintedRow(YEAR_ENDING, INDICES.at("{date}")),
         PrintedRow(
             f"{YEAR_ENDING} # # # ?/ ?# # # ?/ ?# #",
-            [*CURRENT_FACTORS.at("{date}", "buildings_average contents_average"), *_WORKED],
+            [*CURRENT_FACTORS.at("{date}", "buildings_average contents_average"), *_WORKED_FACTOR_SLOTS],
             optional=True,
         ),
         PrintedRow(YEAR_ENDING, CURRENT_FACTORS.at("{date}"), optional=True),
@@ -138,7 +141,7 @@ C5 = PrintedTable(
         *(
             PrintedRow(
                 LABELS[kind],
-                [slot for each in GROUPS["property"] for slot in ADJUSTMENTS.at(f"{each}/{kind}", "internal")],
+                [slot for coverage in GROUPS["property"] for slot in ADJUSTMENTS.at(f"{coverage}/{kind}", "internal")],
                 "part=internal",
                 optional=True,
             )
@@ -151,7 +154,7 @@ C5 = PrintedTable(
     ],
     [
         PrintedHeading(r"internal annual rate|\(6\) selected", "part=internal"),
-        *(PrintedHeading(f"^{each}( fire|$)", f"coverage={each}") for each in GROUPS["property"]),
+        *(PrintedHeading(f"^{coverage}( fire|$)", f"coverage={coverage}") for coverage in GROUPS["property"]),
     ],
 )
 

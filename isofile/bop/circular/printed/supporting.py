@@ -3,11 +3,10 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 
-from isofile.bop.circular.changes import LABELS
-from isofile.bop.circular.trends import ACCIDENT_YEAR
+from isofile.bop.circular.printed.labels import ACCIDENT_YEAR, LABELS, YEAR, in_turn, numbered_line
 from isofile.bop.coverages import GROUPS, LIABILITY_GROUPS, PROPERTY_TYPES, slug
-from isofile.reading.circulars.lines import YEAR
 from isofile.reading.circulars.printed import (
     HEADINGS,
     Context,
@@ -17,32 +16,32 @@ from isofile.reading.circulars.printed import (
     Slot,
     TargetTable,
     across,
-    in_turn,
-    numbered_line,
 )
 
 _NUMBERS = {name: f"C8-{at}" for at, name in enumerate(("state", *LIABILITY_GROUPS), 1)}
-TRIANGLES, LINKS, FACTORS = (
-    {name: TargetTable(f"{number}_{slug(name)}-{suffix}", *layout) for name, number in _NUMBERS.items()}
-    for suffix, *layout in (("triangle", "year"), ("links", "year"), ("factors", "age", "to_ultimate"))
-)
+_PREFIXES = {name: f"{number}_{slug(name)}" for name, number in _NUMBERS.items()}
+TRIANGLES = {name: TargetTable(f"{prefix}-triangle", "year") for name, prefix in _PREFIXES.items()}
+LINKS = {name: TargetTable(f"{prefix}-links", "year") for name, prefix in _PREFIXES.items()}
+_FACTORS = {name: TargetTable(f"{prefix}-factors", "age", "to_ultimate") for name, prefix in _PREFIXES.items()}
 
 
 @lru_cache(maxsize=8)
 def _ages(headings: str) -> list[int]:
     """The columns' ages, a year apart. Their headings may have wrapped in any way."""
-    said = {int(word) for word in re.findall(r"(?<!\S)(\d{1,3})(?= ?MONTHS|\s|$)", headings, re.IGNORECASE)}
-    runs = [[age for age in range(first, 1000, 12) if said >= set(range(first, age + 1, 12))] for first in sorted(said)]
+    printed = {int(word) for word in re.findall(r"(?<!\S)(\d{1,3})(?= ?MONTHS|\s|$)", headings, re.IGNORECASE)}
+    runs = [list(takewhile(printed.__contains__, range(first, 1000, 12))) for first in sorted(printed)]
     return max(runs, key=len, default=[])
 
 
 def _by_age(slot: Slot, count: int, context: Context) -> list[Slot]:
+    """The slot under each of the first `count` ages."""
     ages = _ages(context[HEADINGS])
     return [slot.filled({**context, "age": str(age), "next": str(age + 12)}) for age in ages[:count]]
 
 
 def _are_ratios(figures: Sequence[str]) -> bool:
-    return any("." in each for each in figures) or set(figures) == {"1"}
+    """Whether figures are link ratios and not losses. A workbook may show 1.000 as 1."""
+    return any("." in figure for figure in figures) or set(figures) == {"1"}
 
 
 def _losses(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
@@ -50,16 +49,16 @@ def _losses(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> 
 
 
 def _links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
-    return (
-        _by_age(slots[0], min(len(figures), len(_ages(context[HEADINGS])) - 1), context) if _are_ratios(figures) else []
-    )
+    count = min(len(figures), len(_ages(context[HEADINGS])) - 1)
+    return _by_age(slots[0], count, context) if _are_ratios(figures) else []
 
 
-def _every_link(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
+def _all_links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
     return _links(slots, figures, context) if len(figures) == len(_ages(context[HEADINGS])) - 1 else []
 
 
 def _losses_then_links(slots: Sequence[Slot], figures: Sequence[str], context: Context) -> list[Slot]:
+    """The state's table has a year's losses and its link ratios on one line."""
     links = len(figures) // 2
     return [*_by_age(slots[0], links + 1, context), *_by_age(slots[1], links, context)]
 
@@ -84,9 +83,9 @@ C8_1 = PrintedTable(
                 _links_at("state", key)
                 for key in ("state_average", "multistate_average", "credibility", "weighted_average")
             ),
-            spread=_every_link,
+            spread=_all_links,
         ),
-        PrintedRow(r"(?P<age>\d+) to ult~", FACTORS["state"].at("{age}")),
+        PrintedRow(r"(?P<age>\d+) to ult~", _FACTORS["state"].at("{age}")),
     ],
     context="turn=0",
 )
@@ -96,8 +95,8 @@ def _development(group: str) -> PrintedTable:
     rows = [
         PrintedRow(ACCIDENT_YEAR, TRIANGLES[group].at("{year}", "${age}"), spread=_losses),
         PrintedRow(ACCIDENT_YEAR, _links_at(group, "{year}"), spread=_links),
-        PrintedRow(r"(?:best )?(?:\d )?of \d|best(?: \d)?(?: of)?", _links_at(group, "average"), spread=_every_link),
-        PrintedRow("(?:factors)?", FACTORS[group].at("{age}"), "part=factors", spread=_every_link),
+        PrintedRow(r"(?:best )?(?:\d )?of \d|best(?: \d)?(?: of)?", _links_at(group, "average"), spread=_all_links),
+        PrintedRow("(?:factors)?", _FACTORS[group].at("{age}"), "part=factors", spread=_all_links),
     ]
     title = ["multistate loss development", group.partition("_")[0]]
     headings = [PrintedHeading(r"^factors\b|\bult\b", "part=factors")]
@@ -122,7 +121,7 @@ C9 = PrintedTable(
         PrintedRow(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}")),
         PrintedRow(ACCIDENT_YEAR, EXPOSURE.at("{coverage}/{year}", "annual_increase_pct calendar_factor")),
     ],
-    [PrintedHeading(f"^{each}( year~)?$", f"coverage={each}") for each in GROUPS["property"]],
+    [PrintedHeading(f"^{coverage}( year~)?$", f"coverage={coverage}") for coverage in GROUPS["property"]],
 )
 
 CREDIBILITY = TargetTable("C10_credibility", "line", " ".join(GROUPS))
@@ -152,7 +151,8 @@ SELECTED_EXPENSES = PrintedTable(
     [PrintedRow(label, EXPENSE_FACTORS.at(kind)) for kind, label in EXPENSE_LABELS.items()],
 )
 
-_YEARS, _BY_YEAR = PrintedHeading(rf"(?:^|[a-z] )(?P<years>{YEAR}(?: {YEAR})+)$"), across("years")
+_YEARS = PrintedHeading(rf"(?:^|[a-z] )(?P<years>{YEAR}(?: {YEAR})+)$")
+_BY_YEAR = across("years", "year")
 FIRE_EXPENSES = TargetTable(
     "C11-1_fire-allied-lae", "line year", "$agency_losses $direct_losses $losses $agency_lae $direct_lae $lae lae_pct"
 )
@@ -161,25 +161,25 @@ C11_1 = PrintedTable(
     "fire and allied lines expenses",
     ["fire and allied", "expense"],
     [
-        PrintedRow(r"\(a\) fire~", FIRE_EXPENSES.at("fire/{each}", "lae_pct"), spread=_BY_YEAR),
-        PrintedRow(r"\(b\) allied~", FIRE_EXPENSES.at("allied/{each}", "lae_pct"), spread=_BY_YEAR),
-        PrintedRow("~agency", FIRE_EXPENSES.at("{line}/{each}", "$agency_{item}"), spread=_BY_YEAR),
-        PrintedRow("~direct", FIRE_EXPENSES.at("{line}/{each}", "$direct_{item}"), spread=_BY_YEAR),
-        PrintedRow("~combined", FIRE_EXPENSES.at("{line}/{each}", "${item}"), spread=_BY_YEAR),
+        PrintedRow(r"\(a\) fire~", FIRE_EXPENSES.at("fire/{year}", "lae_pct"), spread=_BY_YEAR),
+        PrintedRow(r"\(b\) allied~", FIRE_EXPENSES.at("allied/{year}", "lae_pct"), spread=_BY_YEAR),
+        PrintedRow("~agency", FIRE_EXPENSES.at("{line}/{year}", "$agency_{amount}"), spread=_BY_YEAR),
+        PrintedRow("~direct", FIRE_EXPENSES.at("{line}/{year}", "$direct_{amount}"), spread=_BY_YEAR),
+        PrintedRow("~combined", FIRE_EXPENSES.at("{line}/{year}", "${amount}"), spread=_BY_YEAR),
     ],
     [
         _YEARS,
         PrintedHeading(r"^\(1\) fire", "line=fire"),
         PrintedHeading(r"^\(2\) allied", "line=allied"),
-        PrintedHeading(r"(^| )\(a\)", "item=losses"),
-        PrintedHeading(r"(^| )\(b\)", "item=lae"),
+        PrintedHeading(r"(^| )\(a\)", "amount=losses"),
+        PrintedHeading(r"(^| )\(b\)", "amount=lae"),
     ],
 )
 
 
 def _by_year(sheet: TargetTable) -> list[PrintedRow]:
     """A numbered line for each of the sheet's columns."""
-    slots = enumerate(sheet.at("{each}"), 1)
+    slots = enumerate(sheet.at("{year}"), 1)
     return [PrintedRow(numbered_line(at), [slot], spread=_BY_YEAR) for at, slot in slots]
 
 

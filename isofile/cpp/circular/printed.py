@@ -8,12 +8,21 @@ from isofile.reading.circulars.printed import PLACE, PrintedHeading, PrintedRow,
 
 
 class PrintedCoverage(NamedTuple):
+    """A coverage that Table 2 may have."""
+
     name: str
     side: str
     label: str
     """As Table 2 has it."""
     is_multistate: bool = False
     """Unless Table 2's own marks say otherwise."""
+
+
+class DeclaredTable(NamedTuple):
+    """A printed table, and where its figures go."""
+
+    printed: PrintedTable
+    sheet: TargetTable
 
 
 COVERAGES = {
@@ -50,15 +59,19 @@ PMFS = TargetTable(
     "02_revised-pmfs", "top side coverage", "$loss_costs current_ipmf net_indication_pct indicated_pmf capped_pmf"
 )
 COMBINED = TargetTable("02_combined-pmfs", "top", "current indicated capped")
+
+
+def _coverage_row(key: str) -> PrintedRow:
+    side = COVERAGES[key].side
+    return PrintedRow(COVERAGES[key].label, PMFS.at(f"{{top}}/{side}/{key}"), sets=f"side={side}", optional=True)
+
+
 TABLE_2 = PrintedTable(
     "2",
     "revised PMFs",
     ["calculation of revised|combined PMFs"],
     [
-        *(
-            PrintedRow(each.label, PMFS.at(f"{{top}}/{each.side}/{key}"), sets=f"side={each.side}", optional=True)
-            for key, each in COVERAGES.items()
-        ),
+        *map(_coverage_row, COVERAGES),
         PrintedRow("total", PMFS.at("{top}/{side}/total")),
         PrintedRow(r"prop~|(?:& )?(?:liab\S* )?total", PMFS.at("{top}/both/total", "loss_costs net_indication_pct")),
         PrintedRow(_PACKAGE, COMBINED.at("{code}")),
@@ -76,11 +89,6 @@ _VARIABLES = [
 ]
 
 
-class DeclaredTable(NamedTuple):
-    printed: PrintedTable
-    sheet: TargetTable
-
-
 def _relativities(number: str, coverage: str, *title: str) -> DeclaredTable:
     name = f"{number:0>2}_{coverage.replace('_', '-')}-relativities"
     sheet = TargetTable(name, "variable level", f"{_RELATIVITIES} indicated_change_pct")
@@ -90,9 +98,9 @@ def _relativities(number: str, coverage: str, *title: str) -> DeclaredTable:
         ),
         PrintedRow(f"(?P<level>{PLACE})", sheet.at("{variable}/{level}", _RELATIVITIES)),
     ]
-    about = f"{COVERAGES[coverage].name} relativities"
+    caption = f"{COVERAGES[coverage].name} relativities"
     return DeclaredTable(
-        PrintedTable(number, about, (*title, "formula|bailey"), rows, _VARIABLES, "variable=top"), sheet
+        PrintedTable(number, caption, (*title, "formula|bailey"), rows, _VARIABLES, "variable=top"), sheet
     )
 
 
@@ -102,24 +110,25 @@ _TOPS = [
 ]
 _TOP_NAME = r"(?:\d[\dX] (?:monoline|mult))?"
 _AMOUNTS = "$latest_loss_costs $five_year_loss_costs experience_ratio"
-_OF_LIABILITY = "relativity $occurrences balanced_cell_relativity"
+_LIABILITY_COLUMNS = "relativity $occurrences balanced_cell_relativity"
 
 
 def _experience(
-    number: str, coverage: str, variable: str, columns: str, title: Sequence[str], of: str = ""
+    number: str, coverage: str, variable: str, columns: str, title: Sequence[str], scope: str = ""
 ) -> DeclaredTable:
-    name = "-".join(filter(None, (f"{number:0>2}_{coverage.replace('_', '-')}", of, "experience")))
+    """An experience table by type of policy and `variable`. `columns` are those after the experience ratio."""
+    name = "-".join(filter(None, (f"{number:0>2}_{coverage.replace('_', '-')}", scope, "experience")))
     sheet = TargetTable(name, f"top {variable}", f"'name {_AMOUNTS} {columns}")
     cell = rf"{_TOP_NAME}\D*?(?<!\S)(?P<level>\d{{1,3}}) (?!monoline|mult(?:iline)?\b)(?P<name>(?=\S*[a-z])\S~)"
-    always = f"{_AMOUNTS} {'occurrences' if columns == _OF_LIABILITY else columns}".replace("$", "")
+    in_every_row = f"{_AMOUNTS} {'occurrences' if columns == _LIABILITY_COLUMNS else columns}".replace("$", "")
     rows = [
-        PrintedRow(rf"{_TOP_NAME}\D*total", sheet.at("{top}/total", always)),
-        PrintedRow(cell, sheet.at("{top}/{level}", always)),
+        PrintedRow(rf"{_TOP_NAME}\D*total", sheet.at("{top}/total", in_every_row)),
+        PrintedRow(cell, sheet.at("{top}/{level}", in_every_row)),
     ]
-    if columns == _OF_LIABILITY:
+    if columns == _LIABILITY_COLUMNS:
         rows.insert(1, PrintedRow(cell, sheet.at("{top}/{level}"), optional=True, is_extra=True))
-    about = " ".join(filter(None, (COVERAGES[coverage].name, of, "experience")))
-    return DeclaredTable(PrintedTable(number, about, (*title, "summary of experience"), rows, _TOPS), sheet)
+    caption = " ".join(filter(None, (COVERAGES[coverage].name, scope, "experience")))
+    return DeclaredTable(PrintedTable(number, caption, (*title, "summary of experience"), rows, _TOPS), sheet)
 
 
 ONE_WAY = TargetTable(
@@ -135,7 +144,8 @@ def _one_way_row(label: str, key: str, *left_out: str, optional: bool = False) -
     return PrintedRow(label + "(?: -+)* ".join(["#(?: ?[A-G])?"] * len(slots)), slots, optional=optional)
 
 
-_CHANGE, _CODED = "indicated_change_pct", r"(?P<top>\d[\dX]) [a-z]~ "
+_CHANGE = "indicated_change_pct"
+_CODED = r"(?P<top>\d[\dX]) [a-z]~ "
 TABLE_7 = PrintedTable(
     "7",
     "Basic Group II relativities",
@@ -207,16 +217,16 @@ EXPERIENCE = {
     "scl": _experience("6", "scl", "category", "relativity", ["special causes"]),
     "bg2": DeclaredTable(TABLE_7, ONE_WAY),
     "inland_marine": DeclaredTable(_TABLE_9, _MARINE_CELLS),
-    "olt": _experience("12", "olt", "class_group", _OF_LIABILITY, ["landlords"]),
-    "mc": _experience("13", "mc", "class_group", _OF_LIABILITY, ["manufacturers"]),
-    "products": _experience("15", "products", "class_group", _OF_LIABILITY, [_PRODUCTS]),
+    "olt": _experience("12", "olt", "class_group", _LIABILITY_COLUMNS, ["landlords"]),
+    "mc": _experience("13", "mc", "class_group", _LIABILITY_COLUMNS, ["manufacturers"]),
+    "products": _experience("15", "products", "class_group", _LIABILITY_COLUMNS, [_PRODUCTS]),
     "local_products": _experience(
-        "18", "local_products", "class_group", _OF_LIABILITY, ["multistate local products"], "multistate"
+        "18", "local_products", "class_group", _LIABILITY_COLUMNS, ["multistate local products"], "multistate"
     ),
 }
 BY_STATE = DeclaredTable(_TABLE_16C, STATES)
 OWN_STATE = _experience(
-    "17", "local_products", "class_group", _OF_LIABILITY, ["(?<!multistate )local products"], "state"
+    "17", "local_products", "class_group", _LIABILITY_COLUMNS, ["(?<!multistate )local products"], "state"
 )
 
 _FACTORS = "division_two property liability other_divisions"
@@ -229,5 +239,5 @@ MANUAL_PAGE = PrintedTable(
     [PrintedRow(r"(?P<assignment>[a-z]\D*)", PAGE_AS_PRINTED.at("{assignment}"))],
 )
 
-_ANALYSES = [each.printed for each in (*RELATIVITIES.values(), *EXPERIENCE.values(), BY_STATE, OWN_STATE)]
-TABLES = [TABLE_1, TABLE_2, *sorted(_ANALYSES, key=lambda each: int(each.number.rstrip("C"))), MANUAL_PAGE]
+_ANALYSES = [table.printed for table in (*RELATIVITIES.values(), *EXPERIENCE.values(), BY_STATE, OWN_STATE)]
+TABLES = [TABLE_1, TABLE_2, *sorted(_ANALYSES, key=lambda table: int(table.number.rstrip("C"))), MANUAL_PAGE]

@@ -1,10 +1,12 @@
-"""Section D and the supplement as they are printed."""
+"""Section D (the wind and hail shares and the manual pages) and the supplement, as they are printed."""
 
-from isofile.bop.circular.changes import LABELS, TERRITORY
-from isofile.bop.circular.supporting import EXPENSE_LABELS
+from collections.abc import Iterable
+
+from isofile.bop.circular.printed.labels import LABELS, TERRITORY, in_turn
+from isofile.bop.circular.printed.supporting import EXPENSE_LABELS
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES
 from isofile.reading.circulars.cover import MANUAL
-from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, across, in_turn
+from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, across
 
 _PROPERTY = GROUPS["property"]
 
@@ -30,9 +32,9 @@ MANUAL_PAGES = PrintedTable(
         PrintedRow(TERRITORY, BASE.at("{territory}")),
         PrintedRow(
             r"(?P<territories>\w~(?<![,&-])(?<! and))",
-            YARDS_AS_PRINTED.at("{territories}/{each}"),
+            YARDS_AS_PRINTED.at("{territories}/{protection_class}"),
             "page=yards",
-            spread=across("classes"),
+            spread=across("classes", "protection_class"),
         ),
         PrintedRow(rf"{TERRITORY} buildings?(?: \(1\))?", CREDITS.at("{territory}/buildings")),
         PrintedRow(r"(?:\d+ )?business(?: pers~)?", CREDITS.at("{territory}/contents")),
@@ -49,12 +51,18 @@ FACTORS = TargetTable("supplement_factors", "factor item", "current prior")
 LOSS_SHARES = TargetTable("supplement_loss-shares", "coverage cause", "fire_pct ec_pct burglary_pct aop_pct")
 
 
-def _compared(factor: str, labels: dict[str, str]) -> list[PrintedRow]:
-    return [PrintedRow(label, FACTORS.at(f"{factor}/{item}"), f"factor={factor}") for item, label in labels.items()]
+def _current_and_prior(factor: str, names: Iterable[str]) -> list[PrintedRow]:
+    """A row for each coverage or type of loss, under the factor's heading."""
+    labels = LABELS | EXPENSE_LABELS
+    return [PrintedRow(labels[name], FACTORS.at(f"{factor}/{name}"), f"factor={factor}") for name in names]
 
 
-def _labels(*items: str) -> dict[str, str]:
-    return {item: LABELS[item] for item in items}
+def _trend_adjustments(kind: str) -> PrintedRow:
+    slots = []
+    for column in ("current", "prior"):
+        for coverage in _PROPERTY:
+            slots += FACTORS.at(f"lta_pct/{kind}_{coverage}", column)
+    return PrintedRow(LABELS[kind], slots)
 
 
 SUPPLEMENT = PrintedTable(
@@ -62,24 +70,13 @@ SUPPLEMENT = PrintedTable(
     "supplement",
     ["SUPPLEMENTARY INFORMATION", "^Current Prior$"],
     [
-        *_compared("lae_pct", EXPENSE_LABELS),
+        *_current_and_prior("lae_pct", EXPENSE_LABELS),
         PrintedRow(r"(?P<age>\d+) to ult~", FACTORS.at("to_ultimate/{age}")),
-        *_compared("external_trend_pct", _labels(*_PROPERTY)),
-        *(
-            PrintedRow(
-                LABELS[kind],
-                [
-                    slot
-                    for column in ("current", "prior")
-                    for coverage in _PROPERTY
-                    for slot in FACTORS.at(f"lta_pct/{kind}_{coverage}", column)
-                ],
-            )
-            for kind in INDEXED_TYPES
-        ),
-        *_compared("lta_pct", _labels("burglary", "lessors_occupants")),
-        *_compared("premium_trend_pct", _labels(*_PROPERTY)),
-        *_compared("net_trend_pct", _labels(*GROUPS)),
+        *_current_and_prior("external_trend_pct", _PROPERTY),
+        *map(_trend_adjustments, INDEXED_TYPES),
+        *_current_and_prior("lta_pct", ("burglary", "lessors_occupants")),
+        *_current_and_prior("premium_trend_pct", _PROPERTY),
+        *_current_and_prior("net_trend_pct", GROUPS),
         *(
             PrintedRow(f"{first}(?: {second})?", LOSS_SHARES.at(f"{coverage}/{first}_{second}"), f"coverage={coverage}")
             for coverage in _PROPERTY
@@ -91,7 +88,7 @@ SUPPLEMENT = PrintedTable(
         PrintedHeading("trend adjustment", "factor=lta_pct"),
         PrintedHeading("premium trend", "factor=premium_trend_pct"),
         PrintedHeading("net trend", "factor=net_trend_pct"),
-        *(PrintedHeading(f"^{each}( fire~)?$", f"coverage={each}") for each in _PROPERTY),
+        *(PrintedHeading(f"^{coverage}( fire~)?$", f"coverage={coverage}") for coverage in _PROPERTY),
     ],
     "factor=lae_pct",
 )

@@ -1,0 +1,1 @@
+"""The tables of the Businessowners circular as they are printed, and where each figure goes."""
