@@ -1,6 +1,7 @@
 """The Commercial Package Policy config."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated
 
@@ -22,9 +23,20 @@ from isofile.reading.configs.schema import (
 )
 
 SIDES = ("property", "liability")
+"""Each type of policy has a PMF for each of these. The config and the exhibits call them sides."""
 TOP, STATE, MULTILINE = "top", "state", "multiline"
-_RESERVED = ("all", "total", "statewide", "coverage", MULTILINE, "multiline_total", "statewide_as_filed", "unplaced")
-_COLUMNS = ("name", "year", "losses", "loss_costs", "occurrences", "experience_ratio", "relativity", "credibility")
+"""TOP is ISO's abbreviation for type of policy. MULTILINE is all the package types of policy as one."""
+_RESERVED_WORDS = (
+    "all",
+    "total",
+    "statewide",
+    "coverage",
+    MULTILINE,
+    "multiline_total",
+    "statewide_as_filed",
+    "unplaced",
+)
+_CELL_COLUMNS = ("name", "year", "losses", "loss_costs", "occurrences", "experience_ratio", "relativity", "credibility")
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,39}")
 _NAME_RULE = "becomes part of a file or column name. Use small letters, digits and _ only."
 
@@ -34,11 +46,15 @@ ExhibitRole = Annotated[str, OneOf(("relativities", "experience", "state_experie
 
 
 class TypeOfPolicy(Section):
+    """A kind of package, such as Motel/Hotel."""
+
     name: Text = setting("What the exhibits call it.")
     assignment: Text | None = setting("What the manual page calls it, if that differs.", None)
 
 
 class PmfCaps(Section):
+    """The cap on a package modification factor (PMF), and the limits on a coverage's implicit PMF."""
+
     pmf: Factor = setting("The most that a PMF may be, to two places.", "1.00")
     implicit_min: Factor = setting("The least that an implicit PMF may be.", "0.50")
     implicit_max: Factor = setting("The most that an implicit PMF may be.", "1.50")
@@ -51,11 +67,15 @@ class PmfCaps(Section):
 
 
 class ManualSettings(Section):
+    """The manual page's factors that the review leaves as they are."""
+
     division_two: Factor = setting("The manual's factor for Division Two, which this review does not change.", "0.90")
     other_divisions: Factor = setting("Its factor for all other divisions, likewise.", "1.00")
 
 
 class VariableSettings(Section):
+    """One variable of a relativity analysis."""
+
     k: Positive | None = setting("K of P / (P + K), or the full standard of the square-root rule.", None)
     digits: Annotated[int, Whole(0, 12)] = setting("The length of its codes, to restore leading zeros.", "0")
     balancing_factor: CarriedFactor | None = setting(
@@ -64,13 +84,26 @@ class VariableSettings(Section):
 
 
 class CellCredibility(Section):
+    """How cells are grouped for empirical Bayes credibility."""
+
     groups: dict[str, Annotated[list[Text], Field(min_length=1)]] = setting("The types of policy in each group.")
     k: dict[str, Positive] = setting(
         "K by group, or by group/territory. Left out, it is estimated from yearly_cells.", {}
     )
 
+    def group_faults(self, known: list[str]) -> Iterable[str]:
+        """What is wrong with the groups, given the types of policy that the analysis can have."""
+        listed = Counter(top for tops in self.groups.values() for top in tops)
+        for top, count in listed.items():
+            if top not in known:
+                yield f"{top} is not among {listing(known)}."
+            elif count > 1:
+                yield f"{top} is listed twice."
+
 
 class Analysis(Section):
+    """One coverage's relativity analysis: its method, variables and tables."""
+
     fit: Annotated[str, OneOf(("bailey", "least-squares", "one-way", "marginal"))] = setting(
         "How relativities are found. marginal is a one-way analysis of each variable, as for inland marine."
     )
@@ -106,7 +139,7 @@ class Analysis(Section):
         return "yearly_cells" if self.yearly_cells else "cells"
 
     @property
-    def is_tempered(self) -> bool:
+    def applies_credibility(self) -> bool:
         """Whether credibility is applied. A marginal analysis's carried relativities already have it."""
         return self.credibility != "none" and not (self.carried and self.fit == "marginal")
 
@@ -116,31 +149,15 @@ class Analysis(Section):
         return list(self.variables)[:2] if self.carried else list(self.variables)
 
     def problems(self) -> Iterable[tuple[str, str]]:
-        names = list(self.variables)
-        if names[:1] != [TOP] or (len(names) == 1) != (self.fit == "one-way") or names[1:2] == [STATE]:
-            yield (
-                "variables",
-                "must be top alone for a one-way analysis; otherwise top, then a class variable, then any others.",
-            )
-        for name in names:
-            if not _NAME.fullmatch(name) or name in _COLUMNS:
-                yield f"variables.{name}", f"{_NAME_RULE} It must differ from the cells' other columns."
-            elif self.is_tempered and self.fit != "one-way" and not self.variable(name).k:
-                yield f"variables.{name}.k", "is missing. The credibility rule needs it."
-            if self.variable(name).balancing_factor and not self.carried:
-                yield f"variables.{name}.balancing_factor", "is only for carried relativities. Remove it."
+        yield from self._variable_problems()
         if self.base_ratio and self.fit != "marginal":
             yield "base_ratio", "is only for a marginal analysis. Remove it."
         if bool(self.cells) == bool(self.yearly_cells):
             yield "cells", "or yearly_cells must be given, and not both."
         if self.fit == "one-way":
-            for key in ("yearly_cells", "carried", "cell_credibility", "pooled"):
-                if getattr(self, key):
-                    yield key, "does not apply to a one-way analysis. Remove it."
-            if self.credibility != "loss-costs":
-                yield "credibility", "must be loss-costs for a one-way analysis."
+            yield from self._one_way_problems()
         for key in ("carried_states", "state_cells"):
-            if bool(getattr(self, key)) != bool(self.carried and STATE in names):
+            if bool(getattr(self, key)) != bool(self.carried and STATE in self.variables):
                 yield key, "goes with carried relativities and a variable called state. Give all of them, or remove it."
         if self.pooled and self.differentials:
             yield "differentials", "do not apply to a pooled analysis. Remove them."
@@ -148,8 +165,30 @@ class Analysis(Section):
             if not re.fullmatch(r"[0-9A-Z][0-9A-Z.-]{0,9}", number):
                 yield f"table_numbers.{role}", "starts a file's name. Use digits and capital letters, such as 16C."
 
+    def _variable_problems(self) -> Iterable[tuple[str, str]]:
+        names = list(self.variables)
+        if names[:1] != [TOP] or (len(names) == 1) != (self.fit == "one-way") or names[1:2] == [STATE]:
+            cause = "must be top alone for a one-way analysis; otherwise top, then a class variable, then any others."
+            yield "variables", cause
+        for name in names:
+            if not _NAME.fullmatch(name) or name in _CELL_COLUMNS:
+                yield f"variables.{name}", f"{_NAME_RULE} It must differ from the cells' other columns."
+            elif self.applies_credibility and self.fit != "one-way" and not self.variable(name).k:
+                yield f"variables.{name}.k", "is missing. The credibility rule needs it."
+            if self.variable(name).balancing_factor and not self.carried:
+                yield f"variables.{name}.balancing_factor", "is only for carried relativities. Remove it."
+
+    def _one_way_problems(self) -> Iterable[tuple[str, str]]:
+        for key in ("yearly_cells", "carried", "cell_credibility", "pooled"):
+            if getattr(self, key):
+                yield key, "does not apply to a one-way analysis. Remove it."
+        if self.credibility != "loss-costs":
+            yield "credibility", "must be loss-costs for a one-way analysis."
+
 
 class CoverageSettings(Section):
+    """One coverage of a package, such as Basic Group I."""
+
     name: Text = setting("What the exhibits call it.")
     side: Side = setting("Which PMF it is part of.")
     multistate: bool = setting("Whether it is reviewed for all states together. Capping never moves it then.", False)
@@ -163,6 +202,8 @@ class CoverageSettings(Section):
 
 
 class CppConfig(FilingConfig):
+    """A package policy filing."""
+
     monoline: Text = setting("The type-of-policy code of monoline business.", "10")
     types_of_policy: Annotated[dict[str, TypeOfPolicy], Field(min_length=1)] = setting("The packages, by code.")
     caps: PmfCaps = setting("The cap and the limits.", {})
@@ -182,16 +223,12 @@ class CppConfig(FilingConfig):
     def problems(self) -> Iterable[tuple[str, str]]:
         yield from super().problems()
         for code in self.types_of_policy:
-            if code.lower() in (*_RESERVED, self.monoline.lower(), ""):
-                yield (
-                    f"types_of_policy.{code}",
-                    "is the monoline code, or a word that the exhibits use. Choose another.",
-                )
+            if code.lower() in (*_RESERVED_WORDS, self.monoline.lower(), ""):
+                cause = "is the monoline code, or a word that the exhibits use. Choose another."
+                yield f"types_of_policy.{code}", cause
         for key, coverage in self.coverages.items():
-            if not _NAME.fullmatch(key) or key in _RESERVED:
+            if not _NAME.fullmatch(key) or key in _RESERVED_WORDS:
                 yield f"coverages.{key}", f"{_NAME_RULE} It must not be a word such as total."
-            if coverage.analysis and (rule := coverage.analysis.cell_credibility):
-                listed, known = [top for tops in rule.groups.values() for top in tops], self.tops_of(coverage.analysis)
-                for top in (top for top in dict.fromkeys(listed) if top not in known or listed.count(top) > 1):
-                    cause = "is listed twice" if top in known else f"is not among {listing(known)}"
-                    yield f"coverages.{key}.analysis.cell_credibility.groups", f"{top} {cause}."
+            if coverage.analysis and coverage.analysis.cell_credibility:
+                for cause in coverage.analysis.cell_credibility.group_faults(self.tops_of(coverage.analysis)):
+                    yield f"coverages.{key}.analysis.cell_credibility.groups", cause

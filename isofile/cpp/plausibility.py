@@ -21,77 +21,81 @@ _USUAL_DRIFT = 0.1
 _NO_CREDIBILITY = " The analysis gives it full credibility: set credibility, and for inland marine, fit: marginal."
 
 
-def _analyses(run: Run[CppConfig], found: Indications) -> None:
-    for key in dict.fromkeys(key for _, key in found):
+def _check_analyses(run: Run[CppConfig], indications: Indications) -> None:
+    for key in dict.fromkeys(key for _, key in indications):
         if analysis := run.config.coverages[key].analysis:
-            for name in ("cells", "state_cells", "yearly_cells"):
-                if analysis.fit != "one-way" and (table := run.optional_table(f"coverages.{key}.analysis.{name}")):
-                    _cells(run, table, is_fitted=not analysis.carried and analysis.fit != "marginal")
-            _relativities(run, key, "" if analysis.carried or analysis.is_tempered else _NO_CREDIBILITY)
-    for (top, key), (change, _, uncapped) in found.items():
-        if uncapped:
+            if analysis.fit != "one-way":
+                _check_cells(run, key, is_fitted=not analysis.carried and analysis.fit != "marginal")
+            _check_relativities(run, key, "" if analysis.carried or analysis.applies_credibility else _NO_CREDIBILITY)
+    for (top, key), indication in indications.items():
+        if indication.uncapped:
             coverage = run.config.coverages[key]
             whose = "the packages" if coverage.analysis and coverage.analysis.pooled else f"type of policy {top}"
-            indicated = FACTOR.shown(uncapped.value)
-            run.warn(
-                f"{coverage.name}: the implicit PMF of {whose} would be {indicated}, and is set to its limit.", change
-            )
+            indicated = FACTOR.shown(indication.uncapped.value)
+            message = f"{coverage.name}: the implicit PMF of {whose} would be {indicated}, and is set to its limit."
+            run.warn(message, indication.change)
 
 
-def _cells(run: Run[CppConfig], table: Table, is_fitted: bool) -> None:
+def _check_cells(run: Run[CppConfig], key: str, is_fitted: bool) -> None:
+    for name in ("cells", "state_cells", "yearly_cells"):
+        table = run.optional_table(f"coverages.{key}.analysis.{name}")
+        if table and name != "yearly_cells":
+            too_large = [record for record in table if record[LATEST].value > record[VOLUME].value]
+            if too_large:
+                message = f"{too_large[0].place(LATEST)}: is more than {VOLUME}, as in {len(too_large)} of the rows."
+                run.warn(message, *(record[LATEST] for record in too_large))
+        if table and is_fitted:
+            _check_latest_year(run, table)
+
+
+def _check_latest_year(run: Run[CppConfig], table: Table) -> None:
+    """Warns of levels that have loss costs, but none in the latest year, on which the fit is weighted."""
     if "year" in table.key_names:
         year = max(table.levels("year"))
-        amounts = [
-            (each.key[:-1], each["loss_costs"].value if each.key[-1] == year else 0, each["loss_costs"].value)
-            for each in table
-        ]
+        in_any_year = [record.key for record in table if record["loss_costs"].value]
+        in_latest_year = [key for key in in_any_year if key[-1] == year]
     else:
-        amounts = [(each.key, each[LATEST].value, each[VOLUME].value) for each in table]
-        if odd := [each for each in table if each[LATEST].value > each[VOLUME].value]:
-            message = f"{odd[0].place(LATEST)}: is more than {VOLUME}, as in {len(odd)} of the rows."
-            run.warn(message, *(each[LATEST] for each in odd))
-    for at, variable in enumerate(table.key_names[: len(amounts[0][0])] if is_fitted else ()):
-        current = {key[at] for key, latest, _ in amounts if latest}
-        if gone := dict.fromkeys(key[at] for key, _, volume in amounts if volume and key[at] not in current):
+        in_any_year = [record.key for record in table if record[VOLUME].value]
+        in_latest_year = [record.key for record in table if record[LATEST].value]
+    for at, variable in enumerate(table.key_names):
+        current = {key[at] for key in in_latest_year}
+        gone = dict.fromkeys(key[at] for key in in_any_year if key[at] not in current)
+        if gone and variable != "year":
             cause = "no loss costs in the latest year, so the fit gives a relativity of 1"
             run.warn(f"{table.file}: {variable} {listing(gone)} has {cause}.")
 
 
-def _relativities(run: Run[CppConfig], key: str, remedy: str) -> None:
-    own = [f"{key.replace('_', '-')}-{suffix}" for suffix in ("relativities", "states")]
-    for exhibit in (each for name, each in run.exhibits.items() if name.partition("_")[2] in own):
-        for row in exhibit.rows.values():
-            judge_relativity(run, row, "balanced_relativity", remedy)
+def _check_relativities(run: Run[CppConfig], key: str, remedy: str) -> None:
+    names = [f"{key.replace('_', '-')}-{suffix}" for suffix in ("relativities", "states")]
+    for name, exhibit in run.exhibits.items():
+        if name.partition("_")[2] in names:
+            for row in exhibit.rows.values():
+                judge_relativity(run, row, "balanced_relativity", remedy)
 
 
-def _pmfs(run: Run[CppConfig], found: Pmfs) -> None:
+def _check_pmfs(run: Run[CppConfig], found: Pmfs) -> None:
     for rows in found.packages.values():
-        _current(run, rows)
-        _capped(run, rows)
+        _check_current(run, rows)
+        _check_capped(run, rows)
 
 
-def _current(run: Run[CppConfig], rows: PackageRows) -> None:
+def _check_current(run: Run[CppConfig], rows: PackageRows) -> None:
     caps, current = run.config.caps, rows.total[CURRENT]
     for row in rows.coverages:
         top, _, coverage = row.key
         if not caps.implicit_min.value <= row[CURRENT].value <= caps.implicit_max.value:
-            run.warn(
-                f"{row[CURRENT].source}: {row[CURRENT].value:g} lies outside the limits on an implicit PMF.",
-                row[CURRENT],
-            )
+            message = f"{row[CURRENT].source}: {row[CURRENT].value:g} lies outside the limits on an implicit PMF."
+            run.warn(message, row[CURRENT])
         if not row[LOSS_COSTS].value:
-            run.warn(
-                f"{coverage} has no loss costs for type of policy {top}, so it has no weight in the PMF.",
-                row[LOSS_COSTS],
-            )
+            message = f"{coverage} has no loss costs for type of policy {top}, so it has no weight in the PMF."
+            run.warn(message, row[LOSS_COSTS])
     mean = weighted_average([row[CURRENT] for row in rows.coverages], rows.weights).value
     if abs(mean - current.value) > _USUAL_DRIFT:
-        run.warn(
-            f"{current.source}: is {current.value:.2f}, though the current implicit PMFs average {mean:.2f}.", current
-        )
+        message = f"{current.source}: is {current.value:.2f}, though the current implicit PMFs average {mean:.2f}."
+        run.warn(message, current)
 
 
-def _capped(run: Run[CppConfig], rows: PackageRows) -> None:
+def _check_capped(run: Run[CppConfig], rows: PackageRows) -> None:
     caps, name = run.config.caps, rows.package.name
     for row in rows.coverages:
         capped = row[CAPPED].value
@@ -101,12 +105,11 @@ def _capped(run: Run[CppConfig], rows: PackageRows) -> None:
             run.warn(f"{name}: the {row.labels[2]} implicit PMF, indicated at {was}, is set to its limit.", row[CAPPED])
     average = weighted_average([row[CAPPED] for row in rows.coverages], rows.weights).value
     if average > caps.pmf.value + 1e-9:
-        run.warn(
-            f"{name}: the implicit PMFs cannot come down to the cap, and average {average:.3f}.", rows.total[CAPPED]
-        )
+        message = f"{name}: the implicit PMFs cannot come down to the cap, and average {average:.3f}."
+        run.warn(message, rows.total[CAPPED])
 
 
-def _revenue(run: Run[CppConfig], _: None) -> None:
+def _check_redistribution(run: Run[CppConfig], _: None) -> None:
     for side, unplaced in run.result(pmfs).unplaced.items():
         amount = f"{WHOLE.shown(abs(unplaced.value))} of {side} revenue"
         if unplaced.value >= 0.5:
@@ -115,18 +118,19 @@ def _revenue(run: Run[CppConfig], _: None) -> None:
             run.warn(f"The lower limit on implicit PMFs adds {amount}.", unplaced)
 
 
-def _manual_page(run: Run[CppConfig], _: None) -> None:
+def _check_manual_page(run: Run[CppConfig], _: None) -> None:
     for (top,), row in run.exhibits[PAGE.name].rows.items():
-        for side in (side for side in SIDES if side in row.cells and row[side].value > run.config.caps.pmf.value):
-            is_reviewed = (top, side) in run.result(pmfs).packages
-            why = "is overridden" if is_reviewed else "has no coverage to review, and stays as it is"
-            run.warn(f"The {side} PMF of type of policy {top} is above the cap: it {why}.", row[side])
+        for side in SIDES:
+            if side in row.cells and row[side].value > run.config.caps.pmf.value:
+                is_reviewed = (top, side) in run.result(pmfs).packages
+                why = "is overridden" if is_reviewed else "has no coverage to review, and stays as it is"
+                run.warn(f"The {side} PMF of type of policy {top} is above the cap: it {why}.", row[side])
 
 
 JUDGES: dict[Stage[Run[CppConfig], Any], Callable[[Run[CppConfig], Any], None]] = {
-    property_analyses: _analyses,
-    liability_analyses: _analyses,
-    pmfs: _pmfs,
-    revenue: _revenue,
-    manual_page: _manual_page,
+    property_analyses: _check_analyses,
+    liability_analyses: _check_analyses,
+    pmfs: _check_pmfs,
+    revenue: _check_redistribution,
+    manual_page: _check_manual_page,
 }

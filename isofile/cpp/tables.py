@@ -1,6 +1,6 @@
 """The package policy input tables. Their columns follow the config's coverages and variables.
 
-Each is a pattern for words in small letters and without punctuation.
+A field's `printed` is a pattern for its heading in the circular, in small letters and without punctuation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,16 +14,16 @@ from isofile.reading.fields import Field, TableSpec, words_of
 
 _SPAN = r"(?:(?:5|five) year|.*\b[0-9]{4} [0-9]{4})"
 _AGGREGATE = r"agg(?:r|regate)? loss costs?(?: (?:at )?current (?:level|implicit pmf))?"
-LATEST = rf"(?!{_SPAN} ).*[0-9] {_AGGREGATE}|latest year (?:aggregate )?loss costs"
-FIVE_YEAR = rf"{_SPAN} {_AGGREGATE}"
-RATIO = rf"{_SPAN} exp(?:er|erience)? ratio(?: at current pmf)?"
-FORMULA = "(?:lst sq |bailey )?formula relativ(?:ity)?"
-CREDIBILITY = "credibility z(?: c)?"
-CLASS = "category|class(?: group)?|rating group"
-ASSIGNMENT = "package modification assignment(?: pma)?"
+_LATEST_HEADING = rf"(?!{_SPAN} ).*[0-9] {_AGGREGATE}|latest year (?:aggregate )?loss costs"
+_FIVE_YEAR_HEADING = rf"{_SPAN} {_AGGREGATE}"
+_RATIO_HEADING = rf"{_SPAN} exp(?:er|erience)? ratio(?: at current pmf)?"
+_FORMULA_HEADING = "(?:lst sq |bailey )?formula relativ(?:ity)?"
+_CREDIBILITY_HEADING = "credibility z(?: c)?"
+_CLASS_HEADING = "category|class(?: group)?|rating group"
+_ASSIGNMENT_HEADING = "package modification assignment(?: pma)?"
 _SIDE_HEADINGS = {"property": "three four five eight property", "liability": "four six liability"}
 
-_COVERAGES = {
+_SHORT_COVERAGE_NAMES = {
     "basic group i": "basic grp i",
     "basic group ii": "basic grp ii",
     "special causes of loss": "sp cause loss",
@@ -31,28 +31,22 @@ _COVERAGES = {
     "local products": "local product",
     "products": "multi product",
 }
-_TYPES_OF_POLICY = {"institutional": "institution", "industrial": "ind(?:ust)? proc(?:ess)?"}
-
-
-def _pattern(short_forms: dict[str, str], *names: str | None) -> str:
-    words = [words_of(name) for name in names if name]
-    return "|".join([*words, *(short_forms[each] for each in words if each in short_forms)])
-
-
-def type_of_policy_labels(config: CppConfig) -> dict[str, str]:
-    return {config.monoline: "monoline"} | {
-        code: f"(?:mult(?:iline)? )?(?:{_pattern(_TYPES_OF_POLICY, each.name, each.assignment)})"
-        for code, each in config.types_of_policy.items()
-    }
-
-
-def coverage_labels(config: CppConfig) -> dict[str, str]:
-    return {key: _pattern(_COVERAGES, each.name) for key, each in config.coverages.items()}
-
+_SHORT_POLICY_NAMES = {"institutional": "institution", "industrial": "ind(?:ust)? proc(?:ess)?"}
 
 _NAME = Field("name", "text", "the class's name", optional=True)
-_LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF", printed=LATEST)
-_RATIO = Field("experience_ratio", "factor", "adjusted losses over loss costs, for all the years", printed=RATIO)
+_LATEST = Field("latest_loss_costs", "amount", "the latest year's, at current implicit PMF", printed=_LATEST_HEADING)
+_FIVE_YEAR = Field("five_year_loss_costs", "amount", "for all the years", printed=_FIVE_YEAR_HEADING)
+_RATIO = Field(
+    "experience_ratio", "factor", "adjusted losses over loss costs, for all the years", printed=_RATIO_HEADING
+)
+_WEIGHTED_RATIO = Field(
+    "weighted_experience_ratio",
+    "factor",
+    "after cell credibility",
+    "carried",
+    optional=True,
+    printed="z weighted experience ratio",
+)
 _OCCURRENCES = Field(
     "occurrences",
     "amount",
@@ -60,23 +54,26 @@ _OCCURRENCES = Field(
     optional=True,
     printed="number of occurrences",
 )
-_FORMULA = Field("formula_relativity", "factor", "the fitted relativity", "carried", most=100, printed=FORMULA)
-_Z = Field(
+_FORMULA = Field("formula_relativity", "factor", "the fitted relativity", "carried", most=100, printed=_FORMULA_HEADING)
+_CREDIBILITY = Field(
     "credibility",
     "factor",
     "where the cells cannot give it",
     "carried",
     optional=True,
     most=1,
-    printed=CREDIBILITY,
+    printed=_CREDIBILITY_HEADING,
 )
 
 
 def _top(codes: Sequence[str]) -> Field:
-    return Field(TOP, "code", "the type of policy", choices=codes, aliases=("type_of_policy",), printed=ASSIGNMENT)
+    return Field(
+        TOP, "code", "the type of policy", choices=codes, aliases=("type_of_policy",), printed=_ASSIGNMENT_HEADING
+    )
 
 
 def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, TableSpec]:
+    """The tables that belong to no one analysis, by their key under `tables`."""
     current = Field("", "factor", "the PMF now in force", optional=True, sign="positive", most=10, exact=True)
     return {
         "implicit_pmfs": TableSpec(
@@ -119,27 +116,12 @@ def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, Tab
 
 
 def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple[str, int]]) -> dict[str, TableSpec]:
-    """`variables` are the cells' keys after the type of policy, each with its digits."""
-    keys = [
-        _top(tops)._replace(domain=f"{coverage}.{TOP}"),
-        *(Field(name, "code", "a level", domain=f"{coverage}.{name}", digits=digits) for name, digits in variables),
-    ]
-    keys[1:2] = [key._replace(printed=CLASS) for key in keys[1:2]]
-    cells = [
-        _NAME,
-        _LATEST,
-        Field("five_year_loss_costs", "amount", "for all the years", printed=FIVE_YEAR),
-        _RATIO,
-        _OCCURRENCES,
-        Field(
-            "weighted_experience_ratio",
-            "factor",
-            "after cell credibility",
-            "carried",
-            optional=True,
-            printed="z weighted experience ratio",
-        ),
-    ]
+    """An analysis's tables. `variables` are the cells' keys after the type of policy, each with its digits."""
+    keys = [_top(tops)._replace(domain=f"{coverage}.{TOP}")]
+    for at, (name, digits) in enumerate(variables):
+        heading = _CLASS_HEADING if at == 0 else ""
+        keys.append(Field(name, "code", "a level", domain=f"{coverage}.{name}", digits=digits, printed=heading))
+    cells = [_NAME, _LATEST, _FIVE_YEAR, _RATIO, _OCCURRENCES]
     yearly = [
         _NAME,
         Field("loss_costs", "amount", "at current implicit PMF"),
@@ -148,7 +130,10 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
     ]
     return {
         "cells": TableSpec(
-            "One row for each combination of the variables that has experience.", keys, cells, False, ["all"]
+            "One row for each combination of the variables that has experience.",
+            keys,
+            [*cells, _WEIGHTED_RATIO],
+            alike=["all"],
         ),
         "yearly_cells": TableSpec("The same by year, for cell credibility.", [*keys, Field("year", "year")], yearly),
         "one_way_cells": TableSpec(
@@ -158,7 +143,7 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
                 _LATEST._replace(blank=True),
                 _RATIO._replace(blank=True),
                 Field("ten_year_loss_costs", "amount", "with these, credibility is computed", optional=True),
-                _Z,
+                _CREDIBILITY,
             ],
             printed_beside="coverage",
         ),
@@ -168,16 +153,14 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
                 Field("variable", "code", "a variable's name"),
                 Field("level", "code", "its level", domain=f"{coverage}.{{0}}"),
             ],
-            [_FORMULA, _Z],
+            [_FORMULA, _CREDIBILITY],
         ),
         "carried_states": TableSpec(
             "The states' carried relativities. Only this state need be named.",
             [Field("rank", "code", "the row's number")],
-            [Field(STATE, "text", "as the config's `state` has it", blank=True), _FORMULA, _Z],
+            [Field(STATE, "text", "as the config's `state` has it", blank=True), _FORMULA, _CREDIBILITY],
         ),
-        "state_cells": TableSpec(
-            "This state's part of carried multistate cells.", keys[:2], cells[:-1], False, ["all"]
-        ),
+        "state_cells": TableSpec("This state's part of carried multistate cells.", keys[:2], cells, alike=["all"]),
         "differentials": TableSpec(
             "Factors on a multistate change.",
             [_top(tops)],
@@ -186,27 +169,15 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
     }
 
 
-def _of_analysis(config: CppConfig, coverage: str, analysis: Analysis) -> Iterator[Supplied]:
-    variables = [(name, analysis.variable(name).digits) for name in analysis.in_cells[1:]]
-    specs = analysis_specs(coverage, config.tops_of(analysis), variables)
-    one_way = specs.pop("one_way_cells")
-    for name, spec in specs.items():
-        if file := getattr(analysis, name):
-            if name == "carried":
-                spec = spec._replace(keys=[spec.keys[0]._replace(choices=list(analysis.variables)), spec.keys[1]])
-            is_one_way = name == "cells" and analysis.fit == "one-way"
-            yield Supplied(f"coverages.{coverage}.analysis.{name}", file, one_way if is_one_way else spec)
-
-
 def tables(config: CppConfig) -> Iterator[Supplied]:
     """A type of policy or a coverage may go by the name that the config gives it."""
     labels: dict[str, dict[str, str]] = {}
     with suppress(UnusableSettingError):
-        labels[TOP] = type_of_policy_labels(config)
-        labels["coverage"] = coverage_labels(config)
-    for each in _tables(config):
-        keys = [key._replace(labels=labels.get(key.name, {})) for key in each.spec.keys]
-        yield each._replace(spec=each.spec._replace(keys=keys))
+        labels[TOP] = _type_of_policy_labels(config)
+        labels["coverage"] = _coverage_labels(config)
+    for table in _tables(config):
+        keys = [key._replace(labels=labels.get(key.name, {})) for key in table.spec.keys]
+        yield table._replace(spec=table.spec._replace(keys=keys))
 
 
 def _tables(config: CppConfig) -> Iterator[Supplied]:
@@ -216,4 +187,33 @@ def _tables(config: CppConfig) -> Iterator[Supplied]:
     for key, coverage in config.coverages.items():
         with suppress(UnusableSettingError):  # `check` goes on to the other coverages' tables
             if coverage.analysis:
-                yield from _of_analysis(config, key, coverage.analysis)
+                yield from _analysis_tables(config, key, coverage.analysis)
+
+
+def _analysis_tables(config: CppConfig, coverage: str, analysis: Analysis) -> Iterator[Supplied]:
+    variables = [(name, analysis.variable(name).digits) for name in analysis.in_cells[1:]]
+    specs = analysis_specs(coverage, config.tops_of(analysis), variables)
+    one_way = specs.pop("one_way_cells")
+    if analysis.cells and analysis.fit == "one-way":
+        specs["cells"] = one_way
+    variable, level = specs["carried"].keys
+    specs["carried"] = specs["carried"]._replace(keys=[variable._replace(choices=list(analysis.variables)), level])
+    for name, spec in specs.items():
+        if file := getattr(analysis, name):
+            yield Supplied(f"coverages.{coverage}.analysis.{name}", file, spec)
+
+
+def _type_of_policy_labels(config: CppConfig) -> dict[str, str]:
+    return {config.monoline: "monoline"} | {
+        code: f"(?:mult(?:iline)? )?(?:{_label_pattern(_SHORT_POLICY_NAMES, policy.name, policy.assignment)})"
+        for code, policy in config.types_of_policy.items()
+    }
+
+
+def _coverage_labels(config: CppConfig) -> dict[str, str]:
+    return {key: _label_pattern(_SHORT_COVERAGE_NAMES, coverage.name) for key, coverage in config.coverages.items()}
+
+
+def _label_pattern(short_forms: dict[str, str], *names: str | None) -> str:
+    words = [words_of(name) for name in names if name]
+    return "|".join([*words, *(short_forms[name] for name in words if name in short_forms)])

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell, Subject, keys_of
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO, VOLUME, WEIGHTED, ExperienceCell
+from isofile.cpp.analysis.coverage import CoverageAnalysis, key_columns
 from isofile.figures.exhibit import Exhibit, Key, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
@@ -42,17 +43,21 @@ CELLS = Layout(
 
 
 class ExperienceExhibit(NamedTuple):
+    """An experience exhibit, with its rows by kind."""
+
     exhibit: Exhibit
     cells: dict[Key, Row]
     """By type of policy and class."""
-    margins: tuple[dict[str, Row], dict[str, Row]]
-    """The totals by type of policy, and by class."""
+    top_totals: dict[str, Row]
+    class_totals: dict[str, Row]
     overall: Row
 
 
-def columns_for(subject: Subject, cells: Sequence[ExperienceCell], with_credibility: bool = False) -> list[Column]:
+def columns_for(
+    analysis: CoverageAnalysis, cells: Sequence[ExperienceCell], with_credibility: bool = False
+) -> list[Column]:
     """Of all the columns that an experience exhibit can have, those that these cells call for."""
-    has_weighted = WEIGHTED in cells[0].figures or subject.settings.cell_credibility is not None
+    has_weighted = WEIGHTED in cells[0].figures or analysis.settings.cell_credibility is not None
     has_occurrences = OCCURRENCES in cells[0].figures
     is_shown = {
         "credibility": with_credibility,
@@ -62,7 +67,7 @@ def columns_for(subject: Subject, cells: Sequence[ExperienceCell], with_credibil
         OCCURRENCES: has_occurrences,
         BALANCED_CELL: has_occurrences,
     }
-    columns = numbered(*(each for each in _COLUMNS if is_shown.get(each.name, True)))
+    columns = numbered(*(column for column in _COLUMNS if is_shown.get(column.name, True)))
     return [Column("name", "Name", None), *columns] if any(cell.name for cell in cells) else columns
 
 
@@ -71,24 +76,28 @@ def relativity_column(exhibit: Exhibit) -> str:
 
 
 def fitted_ratio(row: Row) -> Figure:
+    """The ratio that goes into the fit: after cell credibility, where there is any."""
     return row[WEIGHTED if WEIGHTED in row.cells else RATIO]
 
 
 def show_cell(row: Row, cell: ExperienceCell) -> Row:
-    """What the row shows is what the cell carries forward."""
+    """Puts a cell in its row. The cell then carries forward what the row shows, with any override."""
     row.texts["name"] = cell.name
     cell.figures = {column: row.put(column, figure) for column, figure in cell.figures.items()}
     return row
 
 
 def _put_totals(row: Row, parts: Sequence[dict[str, Figure]]) -> Row:
+    """Amounts are added, and ratios are averaged on the latest year's loss costs."""
     weights = [part[LATEST] for part in parts]
     for column in parts[0]:
         figures = [part[column] for part in parts]
         if column in AMOUNTS:
             row.put(column, total(figures))
         else:
-            row.put(column, weighted_average(figures, weights) if any(each.value for each in weights) else constant(0))
+            row.put(
+                column, weighted_average(figures, weights) if any(weight.value for weight in weights) else constant(0)
+            )
     return row
 
 
@@ -96,31 +105,33 @@ def _figures(row: Row) -> dict[str, Figure]:
     return {column: cell.figure for column, cell in row.cells.items()}
 
 
-def summarise(
-    subject: Subject, role: str, layout: Layout, cells: Sequence[ExperienceCell], add_up: bool
+def summarize(
+    analysis: CoverageAnalysis, role: str, layout: Layout, cells: Sequence[ExperienceCell], add_up: bool
 ) -> ExperienceExhibit:
-    """The cells by type of policy and class. With `add_up`, they are shown elsewhere and are totalled here."""
-    layout = layout._replace(keys=keys_of(*subject.settings.in_cells[:2]))
-    exhibit = subject.open(role, layout, columns_for(subject, cells), state=subject.run.config.state)
+    """The cells by type of policy and class. With `add_up`, they are shown elsewhere and are totaled here."""
+    layout = layout._replace(keys=key_columns(*analysis.settings.in_cells[:2]))
+    exhibit = analysis.open(role, layout, columns_for(analysis, cells), state=analysis.run.config.state)
     nested: dict[str, dict[str, list[ExperienceCell]]] = {}
     for cell in cells:
         nested.setdefault(cell.key[0], {}).setdefault(cell.key[1], []).append(cell)
     rows: dict[Key, Row] = {}
-    by_top: dict[str, Row] = {}
+    top_totals: dict[str, Row] = {}
     classes: dict[str, list[Row]] = {}
     for top, by_class in nested.items():
         for level, members in by_class.items():
             row = rows[top, level] = exhibit.row(top, level)
             row.texts["name"] = members[0].name
-            _put_totals(row, [each.figures for each in members]) if add_up else show_cell(row, members[0])
+            if add_up:
+                _put_totals(row, [cell.figures for cell in members])
+            else:
+                show_cell(row, members[0])
             classes.setdefault(level, []).append(row)
         parts = [_figures(rows[top, level]) for level in by_class]
-        by_top[top] = _put_totals(exhibit.row(top, "total", label="Total", total=True), parts)
-    by_level = {}
+        top_totals[top] = _put_totals(exhibit.row(top, "total", label="Total", total=True), parts)
+    class_totals = {}
     for level in sorted(classes, key=lambda code: code.zfill(12) if code.isdigit() else code):
-        by_level[level] = _put_totals(exhibit.row("all", level), [_figures(row) for row in classes[level]])
-        by_level[level].texts["name"] = classes[level][0].texts["name"]
-    overall = _put_totals(
-        exhibit.row("all", "total", label="Total", total=True), list(map(_figures, by_level.values()))
-    )
-    return ExperienceExhibit(exhibit, rows, (by_top, by_level), overall)
+        class_totals[level] = _put_totals(exhibit.row("all", level), [_figures(row) for row in classes[level]])
+        class_totals[level].texts["name"] = classes[level][0].texts["name"]
+    overall = exhibit.row("all", "total", label="Total", total=True)
+    _put_totals(overall, [_figures(row) for row in class_totals.values()])
+    return ExperienceExhibit(exhibit, rows, top_totals, class_totals, overall)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME, Subject, keys_of, words
+from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, VOLUME
+from isofile.cpp.analysis.coverage import CoverageAnalysis, heading_of, key_columns
 from isofile.cpp.config import STATE, TOP
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
@@ -15,41 +16,42 @@ from isofile.methods.relativities import METHOD_NAMES, fileable, off_balance
 from isofile.reading.tables.table import Record
 
 _FORMULA, _BALANCED = "formula_relativity", "balanced_relativity"
-_COLUMNS = numbered(
+_BALANCED_COLUMN = Column(_BALANCED, "Balanced relativity")
+_CHANGE_COLUMN = Column("indicated_change_pct", "Indicated change", CHANGE)
+_COLUMNS = [
     Column(_FORMULA, "Formula relativity"),
     Column("credibility", "Credibility"),
     Column("weighted_relativity", "Weighted relativity"),
-    Column(_BALANCED, "Balanced relativity"),
-    Column("indicated_change_pct", "Indicated change", CHANGE),
-)
+    _BALANCED_COLUMN,
+]
 _IMPLICIT = [
-    Column(f"{each}_ipmf", f"{each.capitalize()} implicit PMF") for each in ("current", "indicated", "selected")
+    Column(f"{name}_ipmf", f"{name.capitalize()} implicit PMF") for name in ("current", "indicated", "selected")
 ]
 _RULES = {
     "loss-costs": "(2) is P / (P + K) on the five-year loss costs.",
     "occurrences": "(2) is the square root of the occurrences over the full standard, cut to three places.",
 }
 _CHANGE = "The change is a type of policy's balanced relativity over the monoline one."
-TEMPERED = Layout(
+_WITH_CREDIBILITY = Layout(
     "relativities",
     "relativities",
-    keys_of("variable", "level"),
-    _COLUMNS[:4],
+    key_columns("variable", "level"),
+    _COLUMNS,
     [
         f"The relativities in (1) {{source}}. {{rule}} (3) = (1) ^ (2). (4) balances (3) to 1 on the latest "
         f"year's loss costs. {_CHANGE}"
     ],
 )
-FULLY_CREDIBLE = TEMPERED._replace(
-    columns=[_COLUMNS[3]], notes=[f"The relativities {{source}}, and have full credibility. {_CHANGE}"]
+_FULLY_CREDIBLE = _WITH_CREDIBILITY._replace(
+    columns=[_BALANCED_COLUMN], notes=[f"The relativities {{source}}, and have full credibility. {_CHANGE}"]
 )
-ALREADY_BALANCED = FULLY_CREDIBLE._replace(
+_ALREADY_BALANCED = _FULLY_CREDIBLE._replace(
     notes=[f"The relativities are carried as the filing prints them, after credibility and balancing. {_CHANGE}"]
 )
-STATES = Layout(
+_STATES = Layout(
     "states",
     "relativities by state",
-    keys_of("rank"),
+    key_columns("rank"),
     notes=["The states' relativities, worked out as the other variables' are, with the highest first."],
 )
 _SOURCES = {
@@ -64,18 +66,9 @@ _NO_WEIGHTS = "The weights that would give it are not supplied."
 _OTHER_FACTOR = "Balancing on the latest year's loss costs gives {:.4f}."
 
 
-def _exhibit(subject: Subject, variables: Iterable[str]) -> tuple[Exhibit, Sequence[Column]]:
-    """Also returns the columns that every level has."""
-    settings = subject.settings
-    layout = TEMPERED if settings.is_tempered else ALREADY_BALANCED if settings.carried else FULLY_CREDIBLE
-    columns = numbered(*layout.columns, *(_IMPLICIT if settings.pooled else ()), _COLUMNS[4])
-    source = "are carried" if settings.carried else _SOURCES[settings.fit]
-    exhibit = subject.open("relativities", layout, columns, source=source, rule=_RULES.get(settings.credibility))
-    exhibit.wording = {f"variable:{variable}": words(variable) for variable in variables}
-    return exhibit, layout.columns
-
-
 class Level(NamedTuple):
+    """One level of a variable, such as a territory, with its relativity before credibility."""
+
     name: str
     relativity: Figure
     amounts: dict[str, Figure] | None
@@ -85,27 +78,43 @@ class Level(NamedTuple):
 
 Levels = dict[str, dict[str, Level]]
 """By variable and level."""
+Relativities = dict[str, dict[str, Figure]]
+"""Likewise."""
 
 
-def relativity_exhibits(subject: Subject, levels: Levels) -> tuple[dict[str, Figure], dict[str, dict[str, Figure]]]:
+def relativity_exhibits(analysis: CoverageAnalysis, levels: Levels) -> tuple[dict[str, Figure], Relativities]:
     """Each type of policy's change, and every level's balanced relativity before rounding."""
-    exhibit, columns = _exhibit(subject, levels)
+    exhibit, columns = _open_exhibit(analysis, levels)
     balanced = {}
     for variable, by_level in levels.items():
         if variable == STATE:
-            rows = _state_rows(subject, by_level, columns)
+            rows = _state_rows(analysis, by_level, columns)
         else:
-            labels = subject.run.wording if variable == TOP else {}
+            labels = analysis.run.wording if variable == TOP else {}
             rows = {code: exhibit.row(variable, code, label=labels.get(f"{TOP}:{code}", "")) for code in by_level}
-        balanced[variable] = _balance(subject, variable, by_level, rows)
-    return _changes(subject, exhibit, list(levels[TOP])), balanced
+        balanced[variable] = _balance(analysis, variable, by_level, rows)
+    return _changes(analysis, exhibit, list(levels[TOP])), balanced
 
 
-def _state_rows(subject: Subject, states: dict[str, Level], columns: Sequence[Column]) -> dict[str, Row]:
-    exhibit = subject.open("states", STATES, [Column(STATE, "State", None), *numbered(*columns)])
+def _open_exhibit(analysis: CoverageAnalysis, variables: Iterable[str]) -> tuple[Exhibit, Sequence[Column]]:
+    """Also returns the columns that every level has."""
+    settings = analysis.settings
+    if settings.applies_credibility:
+        layout = _WITH_CREDIBILITY
+    else:
+        layout = _ALREADY_BALANCED if settings.carried else _FULLY_CREDIBLE
+    columns = numbered(*layout.columns, *(_IMPLICIT if settings.pooled else ()), _CHANGE_COLUMN)
+    source = "are carried" if settings.carried else _SOURCES[settings.fit]
+    exhibit = analysis.open("relativities", layout, columns, source=source, rule=_RULES.get(settings.credibility))
+    exhibit.wording = {f"variable:{variable}": heading_of(variable) for variable in variables}
+    return exhibit, layout.columns
+
+
+def _state_rows(analysis: CoverageAnalysis, states: dict[str, Level], columns: Sequence[Column]) -> dict[str, Row]:
+    exhibit = analysis.open("states", _STATES, [Column(STATE, "State", None), *numbered(*columns)])
     ranks = {code: code for code in states}
-    if not subject.settings.carried:
-        ordered = sorted(states, key=lambda code: -_tempered(subject, STATE, states[code], None).value)
+    if not analysis.settings.carried:
+        ordered = sorted(states, key=lambda code: -_weighted_relativity(analysis, STATE, states[code], None).value)
         ranks = {code: str(rank) for rank, code in enumerate(ordered, 1)}
     rows = {code: exhibit.row(rank) for code, rank in ranks.items()}
     for code, row in rows.items():
@@ -113,63 +122,66 @@ def _state_rows(subject: Subject, states: dict[str, Level], columns: Sequence[Co
     return rows
 
 
-def _credibility(subject: Subject, variable: str, level: Level) -> Figure:
-    k = subject.settings.variable(variable).k
+def _credibility(analysis: CoverageAnalysis, variable: str, level: Level) -> Figure:
+    k = analysis.settings.variable(variable).k
     if level.amounts is None and level.carried:
         return level.carried["credibility"]
     if level.carried and "credibility" in level.carried.figures:
-        subject.run.warn(f"{level.carried.place('credibility')}: is not used, because the cells give it.")
+        analysis.run.warn(f"{level.carried.place('credibility')}: is not used, because the cells give it.")
     assert level.amounts and k
-    if subject.settings.credibility == "occurrences":
+    if analysis.settings.credibility == "occurrences":
         return rounded_down(square_root_rule(level.amounts[OCCURRENCES], k), 3)
     return r3(buhlmann_rule(level.amounts[VOLUME], k))
 
 
-def _tempered(subject: Subject, variable: str, level: Level, row: Row | None) -> Figure:
+def _weighted_relativity(analysis: CoverageAnalysis, variable: str, level: Level, row: Row | None) -> Figure:
     """The relativity after credibility, which is shown at three places but carried forward whole."""
     relativity = fileable(level.relativity)
-    if not subject.settings.is_tempered:
+    if not analysis.settings.applies_credibility:
         return relativity
-    z = _credibility(subject, variable, level)
+    z = _credibility(analysis, variable, level)
     if row is None:
         return geometric_blend(relativity, z)
     return row.put("weighted_relativity", geometric_blend(row.put(_FORMULA, relativity), row.put("credibility", z)))
 
 
-def _balance(subject: Subject, variable: str, levels: dict[str, Level], rows: dict[str, Row]) -> dict[str, Figure]:
-    settings = subject.settings
-    weighted = {code: _tempered(subject, variable, levels[code], row) for code, row in rows.items()}
-    if settings.carried and not settings.is_tempered:
+def _balance(
+    analysis: CoverageAnalysis, variable: str, levels: dict[str, Level], rows: dict[str, Row]
+) -> dict[str, Figure]:
+    """Fills one variable's rows, and returns its balanced relativities before rounding."""
+    settings = analysis.settings
+    weighted = {code: _weighted_relativity(analysis, variable, levels[code], row) for code, row in rows.items()}
+    if settings.carried and not settings.applies_credibility:
         return {code: rows[code].put(_BALANCED, figure) for code, figure in weighted.items()}
     factor = settings.variable(variable).balancing_factor
     weights = {code: level.amounts[LATEST] for code, level in levels.items() if level.amounts}
     if factor:
         has_weights = len(weights) == len(levels)
         why = _OTHER_FACTOR.format(1 / off_balance(weighted, weights, "").value) if has_weights else _NO_WEIGHTS
-        note = _INFERRED_FACTOR.format(variable=words(variable).lower(), factor=factor.value, why=why)
+        note = _INFERRED_FACTOR.format(variable=heading_of(variable).lower(), factor=factor.value, why=why)
         next(iter(rows.values())).exhibit.notes.append(note)
     elif len(weights) < len(levels):
-        raise subject.error(
+        raise analysis.error(
             f"variables.{variable}.balancing_factor", "is missing, and the cells cannot give it. Add it."
         )
-    divisor = factor or off_balance(weighted, weights, words(variable).lower())
+    divisor = factor or off_balance(weighted, weights, heading_of(variable).lower())
     balanced = {}
     for code, figure in weighted.items():
-        exact = (figure * factor if factor else figure / divisor).named(
-            f"Balanced relativity before rounding, {variable} {code}"
-        )
+        exact = figure * factor if factor else figure / divisor
+        exact = exact.named(f"Balanced relativity before rounding, {variable} {code}")
         shown = rows[code].put(_BALANCED, r3(exact))
         balanced[code] = shown if shown.kind == "override" else exact
     return balanced
 
 
-def _changes(subject: Subject, exhibit: Exhibit, tops: list[str]) -> dict[str, Figure]:
-    monoline, changes = exhibit.rows[TOP, subject.monoline], {}
+def _changes(analysis: CoverageAnalysis, exhibit: Exhibit, tops: list[str]) -> dict[str, Figure]:
+    """Each package's change: its balanced relativity over the monoline one, which `tops` has first."""
+    monoline, changes = exhibit.rows[TOP, analysis.monoline], {}
     for top in tops[1:]:
         row = exhibit.rows[TOP, top]
-        factor = subject.capped.get(top) or r3(row[_BALANCED] / monoline[_BALANCED])
-        if subject.settings.pooled:
-            caps, current = subject.run.config.caps, monoline.put("current_ipmf", subject.current[top])
+        factor = analysis.capped_changes.get(top) or r3(row[_BALANCED] / monoline[_BALANCED])
+        if analysis.settings.pooled:
+            caps, current = analysis.run.config.caps, monoline.put("current_ipmf", analysis.current[top])
             indicated = monoline.put("indicated_ipmf", r3(current * factor.named("Multiline over monoline")))
             selected = monoline.put("selected_ipmf", limited(indicated, caps.implicit_min, caps.implicit_max))
             factor = selected / current if "override" in (indicated.kind, selected.kind) else factor

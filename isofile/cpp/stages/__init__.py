@@ -1,1 +1,1 @@
-"""The stages of the package policy review, one to a file."""
+"""The stages of the package policy review."""

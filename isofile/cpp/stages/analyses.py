@@ -3,7 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
-from isofile.cpp.analysis.cells import Subject, keys_of
+from isofile.cpp.analysis.coverage import AnalysisResult, CoverageAnalysis, key_columns
 from isofile.cpp.analysis.one_way import one_way
 from isofile.cpp.analysis.simultaneous import simultaneous
 from isofile.cpp.config import MULTILINE, TOP, Analysis, CppConfig
@@ -17,10 +17,10 @@ from isofile.figures.functions import greater, rounded, total, weighted_or_plain
 from isofile.figures.layout import Column, Layout
 from isofile.reading.tables.table import Record
 
-DIFFERENTIALS = Layout(
+_DIFFERENTIALS = Layout(
     "differentials",
     "state differentials",
-    keys_of(TOP),
+    key_columns(TOP),
     [Column("differential", "Differential")],
     ["Each multiplies the multistate change on its way to Table 2."],
 )
@@ -31,6 +31,8 @@ _RERUN = (
 
 
 class CoverageIndication(NamedTuple):
+    """What an analysis gives Table 2 for one coverage of one type of policy."""
+
     change: Figure
     """As a fraction: -0.033 is -3.3%."""
     loss_costs: Figure
@@ -44,17 +46,20 @@ Indications = dict[tuple[str, str], CoverageIndication]
 
 @stage("property", "Property relativity analyses (3-9)")
 def property_analyses(run: Run[CppConfig]) -> Indications:
-    return _side(run, "property")
+    return _analyze_coverages(run, "property")
 
 
 @stage("liability", "Liability relativity analyses (10-18)")
 def liability_analyses(run: Run[CppConfig]) -> Indications:
-    return _side(run, "liability")
+    return _analyze_coverages(run, "liability")
 
 
-def _side(run: Run[CppConfig], side: str) -> Indications:
+def _analyze_coverages(run: Run[CppConfig], side: str) -> Indications:
     keys = [key for key, coverage in run.config.coverages.items() if coverage.side == side]
-    return {pair: each for own in each_of(partial(_indications, run), keys).values() for pair, each in own.items()}
+    indications: Indications = {}
+    for of_coverage in each_of(partial(_indications, run), keys).values():
+        indications |= of_coverage
+    return indications
 
 
 def _indications(run: Run[CppConfig], key: str) -> Indications:
@@ -64,7 +69,7 @@ def _indications(run: Run[CppConfig], key: str) -> Indications:
         raise IsofileError(f"{table.file}: has no rows for coverage {key}. Add them, or take it out of the config.")
     if coverage.analysis is None:
         return {(top, key): CoverageIndication(constant(0), record["loss_costs"]) for top, record in records.items()}
-    changes, totals, uncapped = _analyse(run, key, coverage.analysis, records)
+    (changes, totals), uncapped = _analyze_within_limits(run, key, coverage.analysis, records)
     if not (coverage.multistate or coverage.analysis.pooled):
         table.rows(((top, key) for top in changes if totals[top].value), "though the analysis has that type of policy")
     found = {}
@@ -77,52 +82,68 @@ def _indications(run: Run[CppConfig], key: str) -> Indications:
     return found
 
 
-def _analyse(
+def _analyze_within_limits(
     run: Run[CppConfig], key: str, settings: Analysis, records: dict[str, Record]
-) -> tuple[dict[str, Figure], dict[str, Figure], dict[str, Figure]]:
-    """The change in each current implicit PMF, the loss costs at that PMF's level, and what passed the limits."""
+) -> tuple[AnalysisResult, dict[str, Figure]]:
+    """Caps and reruns until no implicit PMF passes its limits. Also returns those that did, as first indicated."""
     current = {top: record["current_ipmf"] for top, record in records.items()}
     if settings.pooled:
         weights = [record["loss_costs"] / record["current_ipmf"] for record in records.values()]
         current = {MULTILINE: weighted_or_plain_average(current.values(), weights)}
-    subject, caps = Subject(run, key, settings, current), run.config.caps
+    analysis, caps = CoverageAnalysis(run, key, settings, current), run.config.caps
     notes, uncapped = [], {}
     while True:
-        changes, totals = (one_way if settings.fit == "one-way" else simultaneous)(subject)
-        for top in (top for top in current if top not in changes):
-            record = records.get(top) or next(iter(records.values()))
-            raise record.error(TOP, f"the cells of {key} have no experience for type of policy {top}.")
-        differentials = _differentials(subject, list(current))
-        changes |= {top: (1 + changes[top]) * each - 1 for top, each in differentials.items()}
-        free = {top: each * (1 + changes[top]) for top, each in current.items() if top not in subject.capped}
-        beyond = {
-            top: rounded(greater(each - caps.implicit_max, caps.implicit_min - each), 9) for top, each in free.items()
+        result = _analyze_once(analysis, records)
+        indicated = {top: current[top] * (1 + result.changes[top]) for top in current if top not in uncapped}
+        excess = {
+            top: rounded(greater(pmf - caps.implicit_max, caps.implicit_min - pmf), 9) for top, pmf in indicated.items()
         }
-        if settings.carried or all(each.value <= 0 for each in beyond.values()):
+        beyond_limits = [top for top in excess if excess[top].value > 0]
+        if settings.carried or not beyond_limits:
             break
-        for top in (top for top, each in beyond.items() if each.value > 0):
-            uncapped[top] = free[top]
-            limit = caps.implicit_max if free[top].value > caps.implicit_max.value else caps.implicit_min
-            level = subject.levels[top] = (limit / current[top]).named(f"Capped over current implicit PMF, {top}")
-            subject.capped[top] = (
-                level / subject.table("differentials").row(top)["differential"] if differentials else level
-            )
-            notes.append(_RERUN.format(top, FACTOR.shown(free[top].value), FACTOR.shown(limit.value)))
-        run.withdraw(subject.exhibits)
-        subject.exhibits.clear()
-    branches = list(subject.levels.values())
-    for exhibit in subject.exhibits:
+        for top in beyond_limits:
+            uncapped[top] = indicated[top]
+            notes.append(_cap(analysis, top, indicated[top]))
+        run.withdraw(analysis.exhibits)
+        analysis.exhibits.clear()
+    _annotate(analysis, notes, list(excess.values()))
+    return result, uncapped
+
+
+def _analyze_once(analysis: CoverageAnalysis, records: dict[str, Record]) -> AnalysisResult:
+    """The changes include any state differentials."""
+    result = one_way(analysis) if analysis.settings.fit == "one-way" else simultaneous(analysis)
+    for top in analysis.current:
+        if top not in result.changes:
+            record = records.get(top) or next(iter(records.values()))
+            raise record.error(TOP, f"the cells of {analysis.key} have no experience for type of policy {top}.")
+    if analysis.settings.differentials:
+        exhibit = analysis.open("relativities", _DIFFERENTIALS)
+        for record in analysis.table("differentials").rows((top,) for top in analysis.current):
+            (top,) = record.key
+            differential = exhibit.row(top).put("differential", record["differential"])
+            result.changes[top] = (1 + result.changes[top]) * differential - 1
+    return result
+
+
+def _cap(analysis: CoverageAnalysis, top: str, indicated: Figure) -> str:
+    """Holds a type of policy at its limit from the next run on, and returns the note that says so."""
+    caps = analysis.run.config.caps
+    limit = caps.implicit_max if indicated.value > caps.implicit_max.value else caps.implicit_min
+    factor = (limit / analysis.current[top]).named(f"Capped over current implicit PMF, {top}")
+    analysis.restatements[top] = factor
+    if analysis.settings.differentials:
+        factor = factor / analysis.table("differentials").row(top)["differential"]
+    analysis.capped_changes[top] = factor
+    return _RERUN.format(top, FACTOR.shown(indicated.value), FACTOR.shown(limit.value))
+
+
+def _annotate(analysis: CoverageAnalysis, notes: list[str], excesses: list[Figure]) -> None:
+    """Records on the exhibits what was capped, and the check that nothing else should have been."""
+    branches = list(analysis.restatements.values())
+    for exhibit in analysis.exhibits:
         exhibit.notes += notes
         exhibit.branches = branches
-        if exhibit.name.endswith("-relativities") and not settings.carried:
-            passed = total(greater(each, 0) for each in beyond.values())
+        if exhibit.name.endswith("-relativities") and not analysis.settings.carried:
+            passed = total(greater(excess, 0) for excess in excesses)
             exhibit.conditions.append(Condition("No other implicit PMF passes its limits", passed, constant(0)))
-    return changes, totals, uncapped
-
-
-def _differentials(subject: Subject, tops: list[str]) -> dict[str, Figure]:
-    if not subject.settings.differentials:
-        return {}
-    exhibit = subject.open("relativities", DIFFERENTIALS)
-    records = subject.table("differentials").rows((top,) for top in tops)
-    return {record.key[0]: exhibit.row(*record.key).put("differential", record["differential"]) for record in records}

@@ -28,12 +28,13 @@ def manual_page(run: Run[CppConfig]) -> None:
     config, packages = run.config, run.result(pmfs).packages
     page = run.open(PAGE)
     page.wording = {}
-    names = {top: each.assignment or each.name for top, each in config.types_of_policy.items()}
+    names = {top: policy.assignment or policy.name for top, policy in config.types_of_policy.items()}
     for top in sorted(names, key=lambda top: names[top].casefold()):
         row, current = page.row(top), run.table("tables.current_pmfs").row(top).figures
         row.texts["assignment"] = names[top]
         row.put_all({"division_two": config.manual.division_two, "other_divisions": config.manual.other_divisions})
-        for side in (side for side in SIDES if side in current):
-            row.put(side, packages[top, side].total[CAPPED] if (top, side) in packages else current[side])
-            page.present[row.key, side] = current[side]
+        for side in SIDES:
+            if side in current:
+                row.put(side, packages[top, side].total[CAPPED] if (top, side) in packages else current[side])
+                page.present[row.key, side] = current[side]
     prior_revisions(run)

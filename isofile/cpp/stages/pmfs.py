@@ -16,17 +16,12 @@ from isofile.figures.functions import lesser, rounded, total, weighted_average, 
 from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods import capping
 
-LOSS_COSTS, CURRENT, CHANGE_PCT, INDICATED, CAPPED = (
-    "loss_costs",
-    "current_ipmf",
-    "net_indication_pct",
-    "indicated_pmf",
-    "capped_pmf",
-)
-WEIGHT = "monoline_loss_costs"
+LOSS_COSTS, CURRENT, CHANGE_PCT = "loss_costs", "current_ipmf", "net_indication_pct"
+INDICATED, CAPPED = "indicated_pmf", "capped_pmf"
+_WEIGHT = "monoline_loss_costs"
 _KEYS = [(TOP, "Type of policy"), ("side", "Side"), ("coverage", "Coverage")]
 
-PMFS = Layout(
+_PMFS = Layout(
     "02_revised-pmfs",
     "Revised package modification factors",
     _KEYS,
@@ -44,145 +39,15 @@ PMFS = Layout(
     ],
 )
 
-WEIGHTS = Layout(
+_WEIGHTS = Layout(
     "02_weights",
     "Loss costs at monoline level",
     _KEYS,
-    [Column(WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
+    [Column(_WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
     ["These are the weights of every average PMF in Table 2."],
 )
 
-
-@dataclass
-class PackageRows:
-    """One side of one type of policy."""
-
-    coverages: list[Row]
-    weights: list[Figure]
-    total: Row
-    package: capping.Package
-    unrounded: Figure | None = None
-    """The capped PMF before it is rounded for the manual."""
-
-
-class Pmfs(NamedTuple):
-    exhibit: Exhibit
-    packages: dict[tuple[str, str], PackageRows]
-    """By type of policy and side."""
-    unplaced: dict[str, Figure]
-
-
-@stage("pmfs", "Indicated and capped PMFs (2)")
-def pmfs(run: Run[CppConfig]) -> Pmfs:
-    config = run.config
-    indications = run.result(property_analyses) | run.result(liability_analyses)
-    exhibit, weights = run.open(PMFS), run.open(WEIGHTS)
-    packages = {}
-    for top in config.types_of_policy:
-        for side in SIDES:
-            keys = [key for key, each in config.coverages.items() if each.side == side and (top, key) in indications]
-            if keys:
-                packages[top, side] = _indicated(
-                    run, exhibit, weights, top, side, {key: indications[top, key] for key in keys}
-                )
-        if not (sides := [packages[top, side].total for side in SIDES if (top, side) in packages]):
-            raise IsofileError(f"{run.table('tables.implicit_pmfs').file}: has no rows for type of policy {top}.")
-        _both_sides(exhibit.row(top, "both", "total", total=True), sides)
-    capped = capping.cap_factors({key: each.package for key, each in packages.items()})
-    exhibit.conditions += capped.conditions
-    for each in packages.values():
-        _put_capped(run, each)
-    statewide = [_statewide(run, exhibit, side, own) for side in SIDES if (own := of_side(packages, side))]
-    _both_sides(exhibit.row("statewide", "both", "total", total=True), statewide)
-    return Pmfs(exhibit, packages, capped.unplaced)
-
-
-def of_side(packages: dict[tuple[str, str], PackageRows], side: str) -> list[PackageRows]:
-    return [each for key, each in packages.items() if key[1] == side]
-
-
-def _indicated(
-    run: Run[CppConfig], exhibit: Exhibit, weights: Exhibit, top: str, side: str, own: dict[str, CoverageIndication]
-) -> PackageRows:
-    config, table = run.config, run.table("tables.implicit_pmfs")
-    rows, coverages = [], []
-    for key, indication in own.items():
-        row = exhibit.row(top, side, key).put_all(
-            {LOSS_COSTS: indication.loss_costs, CURRENT: table.row(top, key)[CURRENT]}
-        )
-        indicated = row.put(INDICATED, row[CURRENT] * (1 + row.put(CHANGE_PCT, indication.change)))
-        weight = weights.row(*row.key).put(WEIGHT, row[LOSS_COSTS] / row[CURRENT])
-        rows.append(row)
-        coverages.append(capping.PackageCoverage(weight, indicated, config.coverages[key].multistate))
-    footing, volumes = exhibit.row(top, side, "total", total=True), [each.weight for each in coverages]
-    footing.put(LOSS_COSTS, total(row[LOSS_COSTS] for row in rows))
-    current = footing.put(CURRENT, run.table("tables.current_pmfs").row(top)[side], TWO_PLACES)
-    pmf = footing.put(INDICATED, weighted_average([each.indicated for each in coverages], volumes))
-    footing.put(CHANGE_PCT, pmf / current - 1)
-    limits = capping.PmfLimits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
-    return PackageRows(
-        rows, volumes, footing, capping.Package(f"{config.types_of_policy[top].name} {side}", coverages, pmf, limits)
-    )
-
-
-def _both_sides(row: Row, sides: Sequence[Row]) -> None:
-    volumes = [side[LOSS_COSTS] for side in sides]
-    row.put_all(
-        {LOSS_COSTS: total(volumes), CHANGE_PCT: weighted_average([side[CHANGE_PCT] for side in sides], volumes)}
-    )
-
-
-def _put_capped(run: Run[CppConfig], rows: PackageRows) -> None:
-    cap = run.config.caps.pmf
-    implicit = [row.put(CAPPED, each) for row, each in zip(rows.coverages, rows.package.capped, strict=True)]
-    exact = lesser(weighted_average(implicit, rows.weights), cap)
-    filed = rows.total.put(CAPPED, rounded(exact, 2), TWO_PLACES)
-    rows.total.exhibit.remarks[rows.total.key, CAPPED] = _story(rows.package)
-    rows.unrounded = filed if filed.kind == "override" else exact
-
-
-def _story(package: capping.Package) -> str:
-    moves = {
-        "loses {} to the cap": package.lost,
-        "takes {} that the cap removes from the other side of the same type of policy": package.from_other_side,
-        "takes {} that the cap removes from other types of policy": package.from_other_policies,
-    }
-    told = [words.format(WHOLE.shown(amount.value)) for words, amount in moves.items() if amount.value >= 0.5]
-    revenue = f"Of revenue, it {' and '.join(told)}." if told else "The cap moves none of its revenue."
-    return f"Its indicated PMF is {package.pmf.value:.3f}. {revenue}"
-
-
-def _statewide(run: Run[CppConfig], exhibit: Exhibit, side: str, packages: Sequence[PackageRows]) -> Row:
-    by_coverage: dict[str, list[tuple[Row, Figure]]] = {key: [] for key in run.config.coverages}
-    for each in packages:
-        for row, weight in zip(each.coverages, each.weights, strict=True):
-            by_coverage[row.key[2]].append((row, weight))
-    for key, pairs in by_coverage.items():
-        if pairs:
-            row, (rows, weights) = exhibit.row("statewide", side, key), zip(*pairs, strict=True)
-            row.put(LOSS_COSTS, total(each[LOSS_COSTS] for each in rows))
-            row.put_all(
-                {
-                    name: weighted_or_plain_average((each[name] for each in rows), weights)
-                    for name in (CURRENT, INDICATED, CAPPED)
-                }
-            )
-            row.put(CHANGE_PCT, row[INDICATED] / row[CURRENT] - 1)
-    footing, weights = (
-        exhibit.row("statewide", side, "total", total=True),
-        tuple(each.package.weight for each in packages),
-    )
-    footing.put(LOSS_COSTS, total(each.total[LOSS_COSTS] for each in packages))
-    current = run.config.statewide_current_pmf.get(side) or weighted_average(
-        (each.total[CURRENT] for each in packages), weights
-    )
-    indicated = footing.put(INDICATED, weighted_average((each.total[INDICATED] for each in packages), weights))
-    footing.put(CHANGE_PCT, indicated / footing.put(CURRENT, current) - 1)
-    footing.put(CAPPED, weighted_average((each.unrounded for each in packages if each.unrounded), weights))
-    return footing
-
-
-COMBINED = Layout(
+_COMBINED = Layout(
     "02_combined-pmfs",
     "Combined PMFs",
     [(TOP, "Type of policy")],
@@ -194,33 +59,17 @@ COMBINED = Layout(
     ["The two sides averaged on their loss costs at monoline level. These are not filed."],
 )
 
-
-@stage("combined", "Combined PMFs (2)")
-def combined(run: Run[CppConfig]) -> None:
-    packages = run.result(pmfs).packages
-    exhibit = run.open(COMBINED)
-    for top in run.config.types_of_policy:
-        sides = [packages[top, side] for side in SIDES if (top, side) in packages]
-        row, weights = exhibit.row(top), [each.package.weight for each in sides]
-        carried = run.table("tables.current_pmfs").row(top).figures.get("combined")
-        row.put("current", carried or weighted_average((each.total[CURRENT] for each in sides), weights))
-        row.put("indicated", weighted_average((each.total[INDICATED] for each in sides), weights))
-        row.put("capped", weighted_average((each.unrounded for each in sides if each.unrounded), weights))
-
-
-_COLUMNS = numbered(
-    Column("indicated", "Indicated revenue", WHOLE),
-    Column("over_cap", "Lost to the cap", WHOLE),
-    Column("from_other_side", "From the other side", WHOLE),
-    Column("from_other_policies", "From other types of policy", WHOLE),
-    Column("capped", "Capped revenue", WHOLE),
-)
-
-REVENUE = Layout(
+_REVENUE = Layout(
     "02_capped-revenue",
     "Where the capped revenue went",
     [("side", "Side"), (TOP, "Type of policy")],
-    [column._replace(is_internal=True) for column in _COLUMNS],
+    numbered(
+        Column("indicated", "Indicated revenue", WHOLE, is_internal=True),
+        Column("over_cap", "Lost to the cap", WHOLE, is_internal=True),
+        Column("from_other_side", "From the other side", WHOLE, is_internal=True),
+        Column("from_other_policies", "From other types of policy", WHOLE, is_internal=True),
+        Column("capped", "Capped revenue", WHOLE, is_internal=True),
+    ),
     [
         "Revenue is loss costs at monoline level times the PMF before rounding. (2) goes first to the other side of "
         "the same type of policy, and the rest to the untouched types of policy on its own side. "
@@ -229,25 +78,182 @@ REVENUE = Layout(
 )
 
 
+@dataclass
+class PackageRows:
+    """Table 2's rows for the property or the liability PMF of one type of policy."""
+
+    coverages: list[Row]
+    weights: list[Figure]
+    total: Row
+    package: capping.Package
+    unrounded: Figure | None = None
+    """The capped PMF before it is rounded for the manual."""
+
+
+class Pmfs(NamedTuple):
+    """Table 2, for the stages that follow it."""
+
+    exhibit: Exhibit
+    packages: dict[tuple[str, str], PackageRows]
+    """By type of policy and side."""
+    unplaced: dict[str, Figure]
+    """By side, the aggregate loss costs that the cap removed and no other PMF could take."""
+
+
+@stage("pmfs", "Indicated and capped PMFs (2)")
+def pmfs(run: Run[CppConfig]) -> Pmfs:
+    config = run.config
+    indications = run.result(property_analyses) | run.result(liability_analyses)
+    exhibit, weights = run.open(_PMFS), run.open(_WEIGHTS)
+    packages = {}
+    for top in config.types_of_policy:
+        for side in SIDES:
+            by_coverage = {
+                key: indications[top, key]
+                for key, coverage in config.coverages.items()
+                if coverage.side == side and (top, key) in indications
+            }
+            if by_coverage:
+                packages[top, side] = _indicated(run, exhibit, weights, top, side, by_coverage)
+        totals = [packages[top, side].total for side in SIDES if (top, side) in packages]
+        if not totals:
+            raise IsofileError(f"{run.table('tables.implicit_pmfs').file}: has no rows for type of policy {top}.")
+        _put_overall(exhibit.row(top, "both", "total", total=True), totals)
+    capped = capping.cap_factors({key: rows.package for key, rows in packages.items()})
+    exhibit.conditions += capped.conditions
+    for rows in packages.values():
+        _put_capped(run, rows)
+    statewide = [_statewide(run, exhibit, side, of_side(packages, side)) for side in SIDES if of_side(packages, side)]
+    _put_overall(exhibit.row("statewide", "both", "total", total=True), statewide)
+    return Pmfs(exhibit, packages, capped.unplaced)
+
+
+def of_side(packages: dict[tuple[str, str], PackageRows], side: str) -> list[PackageRows]:
+    return [rows for (_, row_side), rows in packages.items() if row_side == side]
+
+
+def _indicated(
+    run: Run[CppConfig],
+    exhibit: Exhibit,
+    weights: Exhibit,
+    top: str,
+    side: str,
+    indications: dict[str, CoverageIndication],
+) -> PackageRows:
+    """Columns 1 to 4, for each coverage of one PMF and in total."""
+    config, table = run.config, run.table("tables.implicit_pmfs")
+    rows, coverages = [], []
+    for key, indication in indications.items():
+        row = exhibit.row(top, side, key)
+        row.put_all({LOSS_COSTS: indication.loss_costs, CURRENT: table.row(top, key)[CURRENT]})
+        change = row.put(CHANGE_PCT, indication.change)
+        indicated = row.put(INDICATED, row[CURRENT] * (1 + change))
+        weight = weights.row(*row.key).put(_WEIGHT, row[LOSS_COSTS] / row[CURRENT])
+        rows.append(row)
+        coverages.append(capping.PackageCoverage(weight, indicated, config.coverages[key].multistate))
+    volumes = [coverage.weight for coverage in coverages]
+    total_row = exhibit.row(top, side, "total", total=True)
+    total_row.put(LOSS_COSTS, total(row[LOSS_COSTS] for row in rows))
+    current = total_row.put(CURRENT, run.table("tables.current_pmfs").row(top)[side], TWO_PLACES)
+    pmf = total_row.put(INDICATED, weighted_average([row[INDICATED] for row in rows], volumes))
+    total_row.put(CHANGE_PCT, pmf / current - 1)
+    limits = capping.PmfLimits(config.caps.pmf, config.caps.implicit_min, config.caps.implicit_max)
+    package = capping.Package(f"{config.types_of_policy[top].name} {side}", coverages, pmf, limits)
+    return PackageRows(rows, volumes, total_row, package)
+
+
+def _put_overall(row: Row, sides: Sequence[Row]) -> None:
+    """The loss costs and the change for property and liability together."""
+    volumes = [side[LOSS_COSTS] for side in sides]
+    row.put(LOSS_COSTS, total(volumes))
+    row.put(CHANGE_PCT, weighted_average([side[CHANGE_PCT] for side in sides], volumes))
+
+
+def _put_capped(run: Run[CppConfig], rows: PackageRows) -> None:
+    cap = run.config.caps.pmf
+    implicit = [row.put(CAPPED, pmf) for row, pmf in zip(rows.coverages, rows.package.capped, strict=True)]
+    exact = lesser(weighted_average(implicit, rows.weights), cap)
+    filed = rows.total.put(CAPPED, rounded(exact, 2), TWO_PLACES)
+    rows.total.exhibit.remarks[rows.total.key, CAPPED] = _capping_remark(rows.package)
+    rows.unrounded = filed if filed.kind == "override" else exact
+
+
+def _capping_remark(package: capping.Package) -> str:
+    moves = {
+        "loses {} to the cap": package.lost,
+        "takes {} that the cap removes from the other side of the same type of policy": package.from_other_side,
+        "takes {} that the cap removes from other types of policy": package.from_other_policies,
+    }
+    told = [words.format(WHOLE.shown(amount.value)) for words, amount in moves.items() if amount.value >= 0.5]
+    revenue = f"Of revenue, it {' and '.join(told)}." if told else "The cap moves none of its revenue."
+    return f"Its indicated PMF is {package.pmf.value:.3f}. {revenue}"
+
+
+def _statewide(run: Run[CppConfig], exhibit: Exhibit, side: str, packages: Sequence[PackageRows]) -> Row:
+    """The statewide rows for property or for liability. Returns their total."""
+    by_coverage: dict[str, dict[Row, Figure]] = {key: {} for key in run.config.coverages}
+    for rows in packages:
+        for row, weight in zip(rows.coverages, rows.weights, strict=True):
+            _, _, key = row.key
+            by_coverage[key][row] = weight
+    for key, weight_of in by_coverage.items():
+        if weight_of:
+            _put_statewide_coverage(exhibit.row("statewide", side, key), weight_of)
+    row = exhibit.row("statewide", side, "total", total=True)
+    weights = [rows.package.weight for rows in packages]
+    row.put(LOSS_COSTS, total(rows.total[LOSS_COSTS] for rows in packages))
+    current = run.config.statewide_current_pmf.get(side) or _average(packages, CURRENT, weights)
+    indicated = row.put(INDICATED, _average(packages, INDICATED, weights))
+    row.put(CHANGE_PCT, indicated / row.put(CURRENT, current) - 1)
+    row.put(CAPPED, _average(packages, CAPPED, weights))
+    return row
+
+
+def _put_statewide_coverage(row: Row, weight_of: dict[Row, Figure]) -> None:
+    row.put(LOSS_COSTS, total(part[LOSS_COSTS] for part in weight_of))
+    for column in (CURRENT, INDICATED, CAPPED):
+        row.put(column, weighted_or_plain_average((part[column] for part in weight_of), list(weight_of.values())))
+    row.put(CHANGE_PCT, row[INDICATED] / row[CURRENT] - 1)
+
+
+def _average(packages: Sequence[PackageRows], column: str, weights: Sequence[Figure]) -> Figure:
+    """The average of some PMFs. Capped ones are taken before they are rounded."""
+    if column == CAPPED:
+        return weighted_average((rows.unrounded for rows in packages if rows.unrounded), weights)
+    return weighted_average((rows.total[column] for rows in packages), weights)
+
+
+@stage("combined", "Combined PMFs (2)")
+def combined(run: Run[CppConfig]) -> None:
+    packages = run.result(pmfs).packages
+    exhibit = run.open(_COMBINED)
+    for top in run.config.types_of_policy:
+        sides = [packages[top, side] for side in SIDES if (top, side) in packages]
+        row, weights = exhibit.row(top), [rows.package.weight for rows in sides]
+        carried = run.table("tables.current_pmfs").row(top).figures.get("combined")
+        row.put("current", carried or _average(sides, CURRENT, weights))
+        row.put("indicated", _average(sides, INDICATED, weights))
+        row.put("capped", _average(sides, CAPPED, weights))
+
+
 @stage("revenue", "Revenue moved by the cap (2)")
 def revenue(run: Run[CppConfig]) -> None:
     found = run.result(pmfs)
-    exhibit = run.open(REVENUE)
-    for side in (side for side in SIDES if side in found.unplaced):
-        rows = [
-            exhibit.row(side, top).put_all(
-                {
-                    "indicated": each.package.indicated,
-                    "over_cap": each.package.lost,
-                    "from_other_side": each.package.from_other_side,
-                    "from_other_policies": each.package.from_other_policies,
-                    "capped": each.package.revenue,
-                }
-            )
-            for (top, own), each in found.packages.items()
-            if own == side
-        ]
-        exhibit.row(side, "total", total=True).put_all(
-            {name: total(row[name] for row in rows) for name in exhibit.columns}
-        )
+    exhibit = run.open(_REVENUE)
+    for side in SIDES:
+        if side not in found.unplaced:
+            continue
+        tops = [top for top, row_side in found.packages if row_side == side]
+        rows = [_put_revenue(exhibit.row(side, top), found.packages[top, side].package) for top in tops]
+        totals = {name: total(row[name] for row in rows) for name in exhibit.columns}
+        exhibit.row(side, "total", total=True).put_all(totals)
         exhibit.row(side, "unplaced").put("capped", found.unplaced[side])
+
+
+def _put_revenue(row: Row, package: capping.Package) -> Row:
+    row.put("indicated", package.indicated)
+    row.put("over_cap", package.lost)
+    row.put("from_other_side", package.from_other_side)
+    row.put("from_other_policies", package.from_other_policies)
+    row.put("capped", package.revenue)
+    return row

@@ -10,7 +10,7 @@ from isofile.figures.formats import CHANGE, TWO_PLACES
 from isofile.figures.functions import weighted_average
 from isofile.figures.layout import Column, Layout, numbered
 
-SUMMARY = Layout(
+_SUMMARY = Layout(
     "01_summary",
     "Summary of package modification factors",
     [(TOP, "Type of policy")],
@@ -22,32 +22,39 @@ SUMMARY = Layout(
 
 
 def _columns(sides: list[str]) -> list[Column]:
-    by_side = (
-        Column(f"{side}_{name}", f"{side.capitalize()} {name.removesuffix('_pct')}", format)
-        for side in sides
-        for name, format in (("current", TWO_PLACES), ("capped", TWO_PLACES), ("change_pct", CHANGE))
-    )
-    return numbered(*by_side, Column("total_change_pct", "Total change", CHANGE))
+    columns = []
+    for side in sides:
+        columns += [
+            Column(f"{side}_current", f"{side.capitalize()} current", TWO_PLACES),
+            Column(f"{side}_capped", f"{side.capitalize()} capped", TWO_PLACES),
+            Column(f"{side}_change_pct", f"{side.capitalize()} change", CHANGE),
+        ]
+    return numbered(*columns, Column("total_change_pct", "Total change", CHANGE))
 
 
 @stage("summary", "Summary (1)")
 def summary(run: Run[CppConfig]) -> None:
-    table, packages, _ = run.result(pmfs)
+    table_2, packages = run.result(pmfs).exhibit, run.result(pmfs).packages
     sides = [side for side in SIDES if of_side(packages, side)]
-    exhibit = run.open(SUMMARY, _columns(sides))
+    exhibit = run.open(_SUMMARY, _columns(sides))
     for top in run.config.types_of_policy:
-        row, own = exhibit.row(top), {side: packages[top, side].total for side in sides if (top, side) in packages}
-        for side, source in own.items():
+        row = exhibit.row(top)
+        totals = {side: packages[top, side].total for side in sides if (top, side) in packages}
+        for side, source in totals.items():
             row.put_all({f"{side}_current": source[CURRENT], f"{side}_capped": source[CAPPED]})
-        _put_changes(row, {side: source[CAPPED] / source[CURRENT] - 1 for side, source in own.items()}, own)
-    totals = {side: table.rows["statewide", side, "total"] for side in sides}
-    changes = {side: source[CAPPED] / source[CURRENT] - 1 for side, source in totals.items()}
-    _put_changes(exhibit.row("statewide", total=True), changes, totals)
+        _put_changes(row, _capped_changes(totals), totals)
+    totals = {side: table_2.rows["statewide", side, "total"] for side in sides}
+    _put_changes(exhibit.row("statewide", total=True), _capped_changes(totals), totals)
+    changes = {}
     for side in sides:
-        sources = [each.total for each in of_side(packages, side)]
+        sources = [rows.total for rows in of_side(packages, side)]
         filed = [exhibit.row(source.key[0])[f"{side}_change_pct"] for source in sources]
         changes[side] = weighted_average(filed, [source[LOSS_COSTS] for source in sources])
     _put_changes(exhibit.row("statewide_as_filed", label="As filed"), changes, totals)
+
+
+def _capped_changes(totals: dict[str, Row]) -> dict[str, Figure]:
+    return {side: row[CAPPED] / row[CURRENT] - 1 for side, row in totals.items()}
 
 
 def _put_changes(row: Row, changes: dict[str, Figure], sources: dict[str, Row]) -> None:
