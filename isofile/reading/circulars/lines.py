@@ -27,9 +27,10 @@ _AMOUNT = re.compile(AMOUNT)
 _FIGURE = re.compile(rf"[-+]?{NUMBER}|{PERCENT}|{DATE}|{BLANK}")
 _MARKUP = re.compile(
     r"</?(?:[abipu]|br|del|div|em|font|h\d|ins|li|span|strong|su[bp]|t[dhr]|table|tbody|thead)\b[^<>]*>"
-    r"|\]\([^()\s]*\)|\\(?:underline|textbf|mathbf|text)\b|[\u00ad\u00b2\u00b3\u00b9\u0332\u2070-\u2079]",
+    r"|\]\([^()\s]*\)|\\(?:underline|textbf|mathbf|text)\b|[\u00b2\u00b3\u00b9\u0332\u2070-\u2079]",
     re.IGNORECASE,
 )
+_SOFT_HYPHEN_IN_A_WORD = re.compile(r"(?<=[^\W\d_])\u00ad+(?=[^\W\d_])")
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 _DECORATION = re.compile(
     r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])(?![A-Z]+$)"
@@ -108,10 +109,15 @@ def line_of(page: int | str, number: int, raw_cells: Iterable[TextCell]) -> Circ
     cells = []
     for cell in raw_cells:
         unmarked = html.unescape(_MARKUP.sub(_in_place_of_markup, cell.text))
-        if text := clean(unmarked):
+        if text := clean(without_soft_hyphens(unmarked)):
             cells.append(TextCell(text, cell.left, cell.right))
     text = text_of(cells)
     return CircularLine(page, number, tuple(cells), text) if any(map(str.isalnum, text)) else None
+
+
+def without_soft_hyphens(text: str) -> str:
+    """Some fonts' minus signs extract as soft hyphens. Only between letters is one a place to break a word."""
+    return _SOFT_HYPHEN_IN_A_WORD.sub("", text).replace("\u00ad", "-") if "\u00ad" in text else text
 
 
 def text_of(cells: Iterable[TextCell]) -> str:

@@ -11,7 +11,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from isofile.errors import IsofileError
-from isofile.reading.circulars.lines import RawLine, TextCell, is_amount, joined
+from isofile.reading.circulars.lines import RawLine, TextCell, is_amount, joined, without_soft_hyphens
 
 MAX_PAGES = 2000
 
@@ -85,7 +85,7 @@ def _words(page: pypdfium2.PdfTextPage) -> Iterator[_Phrase]:
                 across.append(x * cos + y * sin)
                 down.append(x * sin - y * cos)
         top, bottom = sorted(down[:2])  # of the first character
-        word = text[first : last + 1].translate(_HYPHENS)
+        word = without_soft_hyphens(text[first : last + 1]).translate(_HYPHENS)
         yield _Phrase(word, min(across), max(across), (top + bottom) / 2, bottom - top)
 
 

@@ -6,6 +6,8 @@ import pytest
 import xlsxwriter
 from PIL import Image
 from reportlab.lib.pdfencrypt import StandardEncryption
+from reportlab.pdfbase.pdfmetrics import registerFont
+from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from support import refusal, write
 
@@ -68,6 +70,21 @@ def test_a_pdf_tells_its_progress_and_its_pages():
 )
 def test_a_converters_marks_are_dropped(written):
     assert texts(write("marks.txt", f"-----\r\n{written}\r\n")) == TEXTS[:1]
+
+
+def test_a_soft_hyphen_is_a_minus_except_between_letters():
+    cells = ["BP\u00ad2031", "Build\u00adings", "\u00ad4.0%", "\u00ad 0.5%", "&shy;1.2%"]
+    assert texts(write("soft.txt", "\t".join(cells))) == ["BP-2031 Buildings -4.0% -0.5% -1.2%"]
+
+
+def test_a_soft_hyphen_is_a_minus_in_a_pdf_that_was_drawn_by_columns():
+    registerFont(TTFont("Vera", "Vera.ttf"))  # the standard fonts give back an ordinary hyphen
+    canvas = Canvas("soft.pdf", initialFontName="Vera")
+    for left, cell in ((100, "Build\u00adings"), (200, "\u00ad4.0%"), (300, "\u00ad0.{}%")):
+        for row in range(4):
+            canvas.drawString(left, 700 - 20 * row, cell.format(row))
+    canvas.save()
+    assert texts("soft.pdf") == [f"Buildings -4.0% -0.{row}%" for row in range(4)]
 
 
 def test_a_workbooks_numbers_read_as_they_show_but_lose_no_printed_digit():
