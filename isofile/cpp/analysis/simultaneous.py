@@ -1,6 +1,6 @@
 """The simultaneous review of type of policy, class and territory or state: from cells to indicated changes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from isofile.cpp.analysis import experience
 from isofile.cpp.analysis.cell_credibility import weigh_cells
@@ -21,6 +21,7 @@ _Amounts = dict[str, dict[str, dict[str, Figure]]]
 
 
 def simultaneous(analysis: CoverageAnalysis) -> AnalysisResult:
+    """Shows the experience, fits or carries the relativities, and balances them."""
     settings = analysis.settings
     cells = read_cells(analysis, settings.source)
     # The experience exhibit has only two variables, and no room for the working of cell credibility.
@@ -38,9 +39,10 @@ def simultaneous(analysis: CoverageAnalysis) -> AnalysisResult:
     in_state = _state_experience(analysis, cells, mean) if has_states else None
 
     amounts = _level_totals(analysis, summary, cells)
-    levels = (
-        _carried_levels(analysis, amounts, in_state) if settings.carried else _fitted_levels(analysis, rows, amounts)
-    )
+    if settings.carried:
+        levels = _carried_levels(analysis, amounts, in_state)
+    else:
+        levels = _fitted_levels(analysis, rows, amounts)
     changes, balanced = relativity_exhibits(analysis, levels)
     if not settings.carried:
         _put_balanced_cells(rows, balanced)
@@ -63,9 +65,8 @@ def _show_cells(analysis: CoverageAnalysis, cells: Sequence[ExperienceCell]) -> 
     """Opens the exhibit of every cell, applies any cell credibility, and returns the rows."""
     rule = analysis.settings.cell_credibility
     columns = experience.columns_for(analysis, cells, with_credibility=rule is not None)
-    exhibit = analysis.open(
-        "experience", experience.CELLS._replace(keys=key_columns(*analysis.settings.in_cells)), columns
-    )
+    layout = experience.CELLS._replace(keys=key_columns(*analysis.settings.in_cells))
+    exhibit = analysis.open("experience", layout, columns)
     for cell in cells:
         experience.show_cell(exhibit.row(*cell.key), cell)
     if rule:
@@ -107,9 +108,8 @@ def _state_experience(analysis: CoverageAnalysis, cells: Sequence[ExperienceCell
         if not in_state:
             file, states = analysis.table(settings.source).file, listing(dict.fromkeys(cell.key[at] for cell in cells))
             raise IsofileError(f"{file}, column state: has no cell for {state}, the config's state. It has {states}.")
-    summary = experience.summarize(
-        analysis, "state_experience", experience.STATE_EXPERIENCE, in_state, not settings.carried
-    )
+    layout = experience.STATE_EXPERIENCE
+    summary = experience.summarize(analysis, "state_experience", layout, in_state, add_up=not settings.carried)
     _put_relativities(summary.cells.values(), mean)
     return summary
 
@@ -158,9 +158,7 @@ def _fit(analysis: CoverageAnalysis, cells: Mapping[Key, Row]) -> Relativities:
 
 def _marginal(analysis: CoverageAnalysis, cells: Mapping[Key, Row]) -> Relativities:
     """Table 8: a one-way analysis of each variable. The relativities are carried forward unrounded."""
-    base = analysis.settings.base_ratio or _five_year_ratio(list(cells.values())).named(
-        "Ratio on all five-year loss costs"
-    )
+    base = analysis.settings.base_ratio or _five_year_ratio(cells.values()).named("Ratio on all five-year loss costs")
     found: Relativities = {}
     for at, variable in enumerate(analysis.settings.variables):
         members: dict[str, list[Row]] = {}
@@ -173,7 +171,7 @@ def _marginal(analysis: CoverageAnalysis, cells: Mapping[Key, Row]) -> Relativit
     return found
 
 
-def _five_year_ratio(rows: Sequence[Row]) -> Figure:
+def _five_year_ratio(rows: Collection[Row]) -> Figure:
     return weighted_average(map(fitted_ratio, rows), [row[VOLUME] for row in rows])
 
 

@@ -36,7 +36,7 @@ _NOT_A_STATE = re.compile(
 )
 _SMALL_WORDS = ("And", "Of", "The")
 _PAGE_BREAK_LINES = 6
-"""How many lines on a heading may continue, with a footer and a running head between."""
+"""How far below its start a heading may continue, with a footer and a running head between."""
 
 
 def titled(capitals: str) -> str:
