@@ -36,9 +36,9 @@ def each_of(function: Callable[[K], V], keys: Iterable[K]) -> dict[K, V]:
     return results
 
 
-def listing(items: Iterable[object], most: int = 12) -> str:
-    """The items with commas between them, cut short after `most`."""
-    names = [str(item) for item in items]
+def listing(things: Iterable[object], most: int = 12) -> str:
+    """The things with commas between them, cut short after `most`."""
+    names = [str(thing) for thing in things]
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return (", ".join(names[:most]) or "none") + rest
 
@@ -60,6 +60,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def sentence(text: str) -> str:
+    """The text, ending in a period unless it is a question."""
     return text if text.endswith((".", "?")) else f"{text}."
 
 
@@ -70,4 +71,5 @@ def quoted(text: str, most: int = 60) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 table, 2 tables."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

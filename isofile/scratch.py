@@ -12,7 +12,9 @@ from pathlib import Path
 
 from isofile.errors import cannot_write
 
-_LOCK, _MARK = ".isofile-lock", ".isofile-scratch"
+_LOCK = ".isofile-lock"
+_MARK = ".isofile-scratch"
+"""An empty file, which says that the folder is isofile's and that its lock has been taken."""
 _DAY = 24 * 60 * 60
 
 
@@ -49,16 +51,17 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def sweep() -> None:
-    """Removes the temporary folders of this user's dead runs, as far as it can."""
+    """Removes the temporary folders of this user's runs that were killed, as far as it can."""
     with suppress(OSError):
         for folder in Path(tempfile.gettempdir()).resolve().glob("isofile-" + "[a-z0-9_]" * 8):
             with suppress(OSError, RuntimeError):  # the second is a loop of links, or a lock that cannot be tried
-                is_own = sys.platform == "win32" or folder.lstat().st_uid == os.getuid()
-                if is_own and folder.resolve() == folder and _is_dead(folder):
+                is_this_users = sys.platform == "win32" or folder.lstat().st_uid == os.getuid()
+                if is_this_users and folder.resolve() == folder and _is_abandoned(folder):
                     _remove(folder)
 
 
-def _is_dead(folder: Path) -> bool:
+def _is_abandoned(folder: Path) -> bool:
+    """Whether the run that made a folder has ended, which frees its lock."""
     from filelock import FileLock, Timeout
 
     if not (folder / _MARK).exists():

@@ -17,25 +17,31 @@ def as_text(text: str) -> str:
 
 
 def override_marks(row: Row) -> str:
-    return " ".join([f"{name}: {source.note}" for name, cell in row.cells.items() if (source := cell.override)])
+    """Each overridden column of a row, with the reason."""
+    return " ".join([f"{name}: {cell.override.note}" for name, cell in row.cells.items() if cell.override])
 
 
 def exhibit_rows(exhibit: Exhibit, synthetic: bool = False, has_overrides: bool = True) -> list[list[str]]:
-    """The header, then each row at its printed precision."""
+    """The header, then each row at its printed precision. Without `has_overrides`, none are looked for."""
     lines = [[*(key.name for key in exhibit.keys), *exhibit.columns]]
     for key, row in exhibit.rows.items():
-        cells, texts = row.cells, row.texts
-        figures = [
-            cell.format.plain(cell.figure.value) if (cell := cells.get(name)) else as_text(texts.get(name, ""))
-            for name in exhibit.columns
-        ]
-        lines.append([*map(as_text, key), *figures])
-    marks = [override_marks(row) for row in exhibit.rows.values()] if has_overrides else []
-    for name, texts_down in ((OVERRIDDEN, marks), (DATA, ["synthetic" if synthetic else ""] * len(exhibit.rows))):
-        if any(texts_down):
-            for line, text in zip(lines, [name, *texts_down], strict=True):
-                line.append(text)
+        line = [*map(as_text, key)]
+        for name in exhibit.columns:
+            cell = row.cells.get(name)
+            line.append(cell.format.plain(cell.figure.value) if cell else as_text(row.texts.get(name, "")))
+        lines.append(line)
+    if has_overrides:
+        _add_column(lines, OVERRIDDEN, [override_marks(row) for row in exhibit.rows.values()])
+    if synthetic:
+        _add_column(lines, DATA, ["synthetic"] * len(exhibit.rows))
     return lines
+
+
+def _add_column(lines: list[list[str]], name: str, texts: list[str]) -> None:
+    """Adds a last column, unless it would be blank."""
+    if any(texts):
+        for line, text in zip(lines, [name, *texts], strict=True):
+            line.append(text)
 
 
 def csv_text(rows: Iterable[Sequence[str]]) -> str:

@@ -33,5 +33,6 @@ def is_quarter_end(day: date) -> bool:
 
 
 def a_year_on(day: date) -> date:
+    """The same day a year later. A month's last day stays its last day."""
     end = month_end(day, 12)
     return end if day == month_end(day) else end.replace(day=min(day.day, end.day))

@@ -14,6 +14,8 @@ from isofile.figures.layout import Column, ExhibitLine
 from isofile.figures.notice import Notice
 
 Key = tuple[str, ...]
+MANUAL_PREFIX = "manual_"
+"""Stands in place of a table number in the name of a manual page."""
 
 
 def key_text(key: Sequence[str]) -> str:
@@ -38,10 +40,13 @@ class Condition(NamedTuple):
     smaller: Figure
     larger: Figure
     is_of_caps: bool = True
+    """Whether the branch is a choice of which caps bind."""
 
 
 @dataclass(eq=False)
 class Override:
+    """A value that the config puts in place of one cell's formula. `cell` is set once it has been applied."""
+
     table: str
     row: str
     column: str
@@ -60,6 +65,8 @@ class Override:
 
 @dataclass(slots=True, eq=False)
 class Cell:
+    """A figure as one exhibit shows it, at a row and a column."""
+
     exhibit: Exhibit
     row: Row
     column: Column
@@ -70,6 +77,7 @@ class Cell:
 
     @property
     def address(self) -> str:
+        """The table, row and column, as `explain` takes them."""
         return f"{self.exhibit.name} {key_text(self.row.key)} {self.column.name}"
 
     @property
@@ -104,6 +112,8 @@ def home_of(figure: Figure) -> Cell | None:
 
 
 class Row:
+    """An exhibit's row: its figures in `cells` and its words in `texts`, both by column."""
+
     __slots__ = ("cells", "exhibit", "format", "is_total", "key", "label", "texts")
 
     def __init__(self, exhibit: Exhibit, key: Key, label: str, is_total: bool, format: Format | None) -> None:
@@ -151,28 +161,39 @@ class Row:
         return self
 
     def _overridden(self, override: Override, column: Column, figure: Figure, format: Format) -> Figure:
-        if figure.kind in INPUT_KINDS:
-            raise IsofileError(f"{override.source}: that figure is an input. Change it at {figure.source}.")
-        if figure.kind == "override" and figure.home is None:
-            raise IsofileError(f"{override.source}: that figure is already overridden at {figure.source}.")
-        if figure.home is not None:
-            raise IsofileError(f"{override.source}: that cell restates {figure.home.address}. Override it there.")
-        if column.is_internal:
-            raise IsofileError(f"{override.source}: that figure is a step inside a method. Override its result.")
-        if override.cell is not None:
-            raise IsofileError(f"{override.source}: '{override.table}' fits more than one table. Give its whole name.")
-        scale = 100 if override.has_percent_sign else format.scale
-        if "credibility" in (column.name, self.key[-1]) and not 0 <= override.value / scale <= 1:
+        """The figure that replaces `figure`, which it keeps as its one operand."""
+        _require_overridable(override, column, figure)
+        value = override.value / (100 if override.has_percent_sign else format.scale)
+        line = self.exhibit.line_labels.get(self.key[-1])
+        is_credibility = column.is_credibility or (line is not None and line.is_credibility)
+        is_credibility = is_credibility or "credibility" in (column.name, self.key[-1])
+        if is_credibility and not 0 <= value <= 1:
             raise IsofileError(f"{override.source}: a credibility must be from 0 to 1.")
         if override.value < 0 <= figure.value and not format.percent and format.decimals:
             raise IsofileError(f"{override.source}: that figure cannot be below zero.")
-        replacement = Figure(override.value / scale, None, (figure,), override.source)
-        override.cell = Cell(self.exhibit, self, column, replacement, format.widened_for(replacement.value))
+        replacement = Figure(value, None, (figure,), override.source)
+        override.cell = Cell(self.exhibit, self, column, replacement, format.widened_for(value))
         return replacement
+
+
+def _require_overridable(override: Override, column: Column, figure: Figure) -> None:
+    """Only a computed figure can be overridden, only once, and only in the cell that first shows it."""
+    if figure.kind in INPUT_KINDS:
+        raise IsofileError(f"{override.source}: that figure is an input. Change it at {figure.source}.")
+    if figure.kind == "override" and figure.home is None:
+        raise IsofileError(f"{override.source}: that figure is already overridden at {figure.source}.")
+    if figure.home is not None:
+        raise IsofileError(f"{override.source}: that cell restates {figure.home.address}. Override it there.")
+    if column.is_internal:
+        raise IsofileError(f"{override.source}: that figure is a step inside a method. Override its result.")
+    if override.cell is not None:
+        raise IsofileError(f"{override.source}: '{override.table}' fits more than one table. Give its whole name.")
 
 
 @dataclass(eq=False)
 class Exhibit:
+    """One table or manual page of a filing, with its rows in the order in which they were added."""
+
     name: str
     """The CSV file's name, which starts with the filing's table number."""
     title: str
@@ -187,7 +208,7 @@ class Exhibit:
     remarks: dict[tuple[Key, str], str] = field(default_factory=dict)
     """What an explanation should say of a cell before its formula, by row and column."""
     present: dict[tuple[Key, str], Figure] = field(default_factory=dict)
-    """On a manual page, the figure now in force, by row and column."""
+    """On a manual page, the current figure, by row and column."""
     branches: Sequence[Figure] = ()
     """Figures that exist only because the method took a branch, such as a rerun under a cap."""
     line_labels: Mapping[str, ExhibitLine] = field(default_factory=dict)
@@ -204,7 +225,7 @@ class Exhibit:
 
     @property
     def is_manual_page(self) -> bool:
-        return self.name.startswith("manual_")
+        return self.name.startswith(MANUAL_PREFIX)
 
     def row(self, *key: str, label: str = "", total: bool = False, format: Format | None = None) -> Row:
         """The row with this key, added at the end if it is new. `label` words the key's last part."""
@@ -217,8 +238,8 @@ class Exhibit:
         """For an exhibit of numbered lines: a function that puts one column's figure on a line of the layout."""
 
         def put(key: str, figure: Figure) -> Figure:
-            label, format = self.line_labels[key]
-            return self.row(key, label=label, format=format).put(column, figure)
+            line = self.line_labels[key]
+            return self.row(key, label=line.label, format=line.format).put(column, figure)
 
         return put
 

@@ -139,6 +139,7 @@ def result(value: float, note: str, operands: Iterable[Figure] = (), file: str =
 
 
 def apply(operation: Operation, *operands: Figure) -> Figure:
+    """The figure that an operation gives. Where it has no finite value, the error names the input to look at."""
     try:
         if len(operands) == 2:  # most are, and this spares a list
             value = operation.evaluate(operands[0].value, operands[1].value)
@@ -165,9 +166,9 @@ def restated(figure: Figure) -> Figure:
     """The figure that this one only restates: as a change (x - 1), as a factor (1 + x), or rounded again."""
     while figure.operation in (ops.ADD, ops.SUBTRACT, ops.ROUND):
         first, second = figure.operands
-        inner, unit = (second, first) if figure.operation is ops.ADD else (first, second)
-        is_same = figure.value == inner.value if figure.operation is ops.ROUND else unit.value == 1
-        if unit.source is not _CONSTANT or not is_same:
+        inner, other = (second, first) if figure.operation is ops.ADD else (first, second)
+        is_same = figure.value == inner.value if figure.operation is ops.ROUND else other.value == 1
+        if other.source is not _CONSTANT or not is_same:
             break
         figure = inner
     return figure
@@ -177,10 +178,12 @@ def whereabouts(figure: Figure) -> str:
     """The place to look for a figure: its file and line, or else its cell and the input behind it."""
     if figure.source and figure.source.kind != "constant":
         return str(figure.source)
-    inputs = [each for each in precedents([figure]) if each.source and each.source.file]
-    culprit = next((each for each in inputs if each.value <= 0), inputs[0] if inputs else None)
     name = figure.home.address if figure.home else figure.name or "a figure"
-    return f"{name} (from {culprit.source})" if culprit else name
+    inputs = [precedent for precedent in precedents([figure]) if precedent.source and precedent.source.file]
+    if not inputs:
+        return name
+    culprit = next((given for given in inputs if given.value <= 0), inputs[0])
+    return f"{name} (from {culprit.source})"
 
 
 def precedents(figures: Iterable[Figure], stop: Callable[[Figure], bool] | None = None) -> Iterator[Figure]:

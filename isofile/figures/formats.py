@@ -6,7 +6,7 @@ from isofile.figures.rounding import decimal_value, round_half_up
 
 
 class Format(NamedTuple):
-    """A percent figure holds its fraction: 0.044 prints as 4.4."""
+    """The decimal places and style of a printed figure. A percent figure holds its fraction: 0.044 prints as 4.4."""
 
     decimals: int
     percent: bool = False
@@ -25,13 +25,10 @@ class Format(NamedTuple):
     def plain(self, value: float) -> str:
         """For CSV: digits, a point and a minus sign only."""
         decimals, percent, _, blank_zero = self
-        if (
-            not (percent or blank_zero)
-            and decimals <= 6
-            and 0 < (scaled := value * 10**decimals) < 1e9
-            and abs(scaled % 1 - 0.5) > 1e-5
-        ):
-            return f"{value:.{decimals}f}"  # far from a tie, which is nearly every figure
+        if not (percent or blank_zero) and decimals <= 6:
+            scaled = value * 10**decimals
+            if 0 < scaled < 1e9 and abs(scaled % 1 - 0.5) > 1e-5:  # far from a tie, as nearly every figure is
+                return f"{value:.{decimals}f}"
         number = round_half_up(value, self.places) * self.scale
         return "" if blank_zero and not number else f"{number:.{decimals}f}"
 
@@ -44,6 +41,7 @@ class Format(NamedTuple):
         return f"{sign}{number:,.{self.decimals}f}{'%' if self.percent else ''}"
 
     def hides_part_of(self, value: float) -> bool:
+        """Whether the value has more digits than this format prints."""
         return decimal_value(round_half_up(value, self.places)) != decimal_value(value)
 
     def widened_for(self, value: float) -> "Format":

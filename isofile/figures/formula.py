@@ -11,6 +11,8 @@ from isofile.figures.rounding import shortest
 
 
 class Notation(NamedTuple):
+    """How to write a formula: for a spreadsheet or in words, and how to refer to its operands."""
+
     excel: bool
     term: Callable[[Figure], str | None]
     """How to refer to an operand. None writes its own formula out in place."""
@@ -28,6 +30,7 @@ def operand_lists(figure: Figure) -> list[tuple[Figure, ...]]:
 
 
 def formula(figure: Figure, notation: Notation) -> str:
+    """The figure's operation on its operands, or its value if it has no operation."""
     operation = figure.operation
     if operation is None:
         return shortest(figure.value)
@@ -38,10 +41,10 @@ def formula(figure: Figure, notation: Notation) -> str:
         return template.format(*notation.terms(operand_lists(figure)))
     if operation.infix:
         # The right operand is bracketed at its own level too, so that a spreadsheet works in the same order.
-        left = operation.level + (operation is ops.POWER)
+        left_level = operation.level + (operation is ops.POWER)
         first, second = figure.operands
-        return template.format(operand(first, notation, left), operand(second, notation, operation.level + 1))
-    parts = [operand(each, notation) for each in figure.operands]
+        return template.format(operand(first, notation, left_level), operand(second, notation, operation.level + 1))
+    parts = [operand(argument, notation) for argument in figure.operands]
     if notation.excel and operation is ops.ROUND and figure.operands[0].operation is ops.SUBTRACT:
         parts[0] = f"ROUND({parts[0]},14)"  # or a spreadsheet misses the tie in 0.081 / 0.080 - 1
     return template.format(*parts)
@@ -64,7 +67,8 @@ def full_value(figure: Figure) -> str:
     """A figure as it enters a formula: every digit that it carries, up to six places."""
     if figure.source and figure.source.unit == "date":
         return from_serial(figure.value).isoformat()
-    least = figure.home.format.places if figure.home and figure.home.format else 0
+    least_places = figure.home.format.places if figure.home and figure.home.format else 0
+    format = Format(least_places).widened_for(figure.value)
     if abs(figure.value) >= 1000:
-        return Format(min(Format(least).widened_for(figure.value).decimals, 2)).shown(figure.value)
-    return Format(least).widened_for(figure.value).shown(figure.value)
+        format = Format(min(format.decimals, 2))
+    return format.shown(figure.value)

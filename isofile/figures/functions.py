@@ -47,6 +47,7 @@ def trimmed_mean(figures: Iterable[Figure]) -> Figure:
 
 
 def _paired(operation: ops.Operation, first: Iterable[Figure], second: Iterable[Figure]) -> Figure:
+    """Applies a function of two lists, whose operands are the first list and then the second."""
     left, right = tuple(first), tuple(second)
     if len(left) != len(right):
         raise ValueError(f"{len(left)} figures are paired with {len(right)}")
@@ -84,6 +85,7 @@ def greater(first: Number, second: Number) -> Figure:
 
 
 def limited(figure: Figure, least: Figure | None, most: Figure | None) -> Figure:
+    """The figure, held within whichever limits are given."""
     figure = figure if least is None else greater(figure, least)
     return figure if most is None else lesser(figure, most)
 

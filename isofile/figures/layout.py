@@ -7,6 +7,8 @@ from isofile.figures.formats import FACTOR, Format
 
 
 class Column(NamedTuple):
+    """An exhibit's column. `name` heads it in the CSV file, and `heading` in print."""
+
     name: str
     heading: str
     format: Format | None = FACTOR
@@ -15,6 +17,8 @@ class Column(NamedTuple):
     """The column's number in the filing."""
     is_internal: bool = False
     """It shows a step inside a method, which has already been used and so cannot be overridden."""
+    is_credibility: bool = False
+    """An override of it must be from 0 to 1."""
 
 
 def numbered(*columns: Column, start: int = 1) -> list[Column]:
@@ -22,12 +26,16 @@ def numbered(*columns: Column, start: int = 1) -> list[Column]:
 
 
 class ExhibitLine(NamedTuple):
+    """A row of an exhibit of numbered lines. With no format, it takes its column's."""
+
     label: str
     format: Format | None = None
+    is_credibility: bool = False
+    """An override of it must be from 0 to 1."""
 
 
 class Layout(NamedTuple):
-    """The name, the title, the notes and the lines' labels may hold {words}, which a stage fills in."""
+    """An exhibit's look. The name, title, notes and lines' labels may hold {words}, which a stage fills in."""
 
     name: str
     """The CSV file's name, which starts with the filing's table number."""
@@ -40,8 +48,12 @@ class Layout(NamedTuple):
     """For an exhibit of numbered lines: each one's label by its key."""
 
     def labels(self, words: Mapping[str, object]) -> dict[str, ExhibitLine]:
-        lines = {key: ExhibitLine(each) if isinstance(each, str) else each for key, each in self.lines.items()}
-        return {key: ExhibitLine(label.format_map(words), format) for key, (label, format) in lines.items()}
+        """The lines, with the words filled into their labels."""
+        lines = {}
+        for key, declared in self.lines.items():
+            line = ExhibitLine(declared) if isinstance(declared, str) else declared
+            lines[key] = line._replace(label=line.label.format_map(words))
+        return lines
 
 
 LINE = [("line", "")]

@@ -19,10 +19,12 @@ TITLES: dict[NoticeKind, str] = {
     "inferred": "Inferred",
     "note": "Note",
 }
-"""In the order in which a document lists them."""
+"""Each kind's title, in the order in which a document lists the kinds."""
 
 
 class Notice(NamedTuple):
+    """A warning or a disclosure, with the figures that it concerns."""
+
     kind: NoticeKind
     text: str
     about: tuple[Figure, ...] = ()

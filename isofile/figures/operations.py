@@ -13,7 +13,11 @@ SUM_LEVEL, PRODUCT_LEVEL, POWER_LEVEL, CALL_LEVEL = 1, 2, 3, 4
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """In `words` and `excel`, {0} and {1} are the operands, or lists of operands where `lists` is not zero."""
+    """One arithmetic step or function.
+
+    In `words` and `excel`, {0} and {1} are the operands. A function of lists has their number in `lists`, and {0} and
+    {1} are then whole lists. `level` and `excel_level` say how tightly each of the two forms binds.
+    """
 
     evaluate: Callable[..., float]
     words: str
@@ -41,7 +45,7 @@ def _trimmed_mean(*values: float) -> float:
 
 
 def _moments(values: tuple[float, ...]) -> tuple[float, float, float]:
-    """Centred sums of y×y, x×y and x×x."""
+    """Centered sums of y×y, x×y and x×x."""
     ys, xs = _halves(values)
     mean_y, mean_x = math.fsum(ys) / len(ys), math.fsum(xs) / len(xs)
     dy, dx = [y - mean_y for y in ys], [x - mean_x for x in xs]
