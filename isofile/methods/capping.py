@@ -19,12 +19,16 @@ PackageKey = tuple[str, str]
 
 
 class PmfLimits(NamedTuple):
+    """The cap on a package's PMF, and the limits on each coverage's implicit PMF."""
+
     cap: Figure
     implicit_least: Figure
     implicit_most: Figure
 
 
 class PackageCoverage(NamedTuple):
+    """A coverage's loss costs at monoline level (`weight`) and its indicated implicit PMF."""
+
     weight: Figure
     indicated: Figure
     is_multistate: bool
@@ -32,10 +36,12 @@ class PackageCoverage(NamedTuple):
 
 @dataclass
 class Package:
+    """The property or the liability coverages of one type of policy. `cap_factors` fills in the results."""
+
     name: str
     coverages: Sequence[PackageCoverage]
     pmf: Figure
-    """The indicated one."""
+    """The indicated PMF."""
     limits: PmfLimits
     from_other_side: Figure = field(default_factory=lambda: constant(0))
     from_other_policies: Figure = field(default_factory=lambda: constant(0))
@@ -44,16 +50,16 @@ class Package:
 
     def __post_init__(self) -> None:
         cap, least, most = self.limits
-        self.state = [each for each in self.coverages if not each.is_multistate]
+        self.state = [coverage for coverage in self.coverages if not coverage.is_multistate]
         self.multistate = [
-            each._replace(indicated=limited(each.indicated, least, most))
-            for each in self.coverages
-            if each.is_multistate
+            coverage._replace(indicated=limited(coverage.indicated, least, most))
+            for coverage in self.coverages
+            if coverage.is_multistate
         ]
-        self.weight = total(each.weight for each in self.coverages).named(f"{self.name}: loss costs at monoline level")
+        self.weight = _weight(self.coverages).named(f"{self.name}: loss costs at monoline level")
         self.indicated = (self.pmf * self.weight).named(f"{self.name}: indicated revenue")
         self.fixed = _revenue(self.multistate).named(f"{self.name}: multistate revenue")
-        state_weight = total(each.weight for each in self.state).named(f"{self.name}: state-reviewed loss costs")
+        state_weight = _weight(self.state).named(f"{self.name}: state-reviewed loss costs")
         self.ceiling = lesser(cap * self.weight, self.fixed + most * state_weight).named(f"{self.name}: most revenue")
         self.floor = lesser(cap * self.weight, self.fixed + least * state_weight).named(f"{self.name}: least revenue")
         self.room = greater(self.ceiling - self.indicated, 0).named(f"{self.name}: room under the cap")
@@ -62,13 +68,9 @@ class Package:
         self.revenue = self.indicated
 
 
-def _revenue(coverages: Sequence[PackageCoverage]) -> Figure:
-    if not coverages:
-        return constant(0)
-    return sum_product([each.indicated for each in coverages], [each.weight for each in coverages])
-
-
 class Capping(NamedTuple):
+    """The capped packages, and the conditions under which their formulas hold."""
+
     packages: dict[PackageKey, Package]
     unplaced: dict[str, Figure]
     """By side, indicated revenue that the capped factors do not collect. Below zero, the lower limit collects more."""
@@ -76,56 +78,78 @@ class Capping(NamedTuple):
 
 
 def cap_factors(packages: Mapping[PackageKey, Package]) -> Capping:
+    """Caps every package, in place, and redistributes the revenue over the cap."""
     by_policy: dict[str, list[Package]] = {}
-    for (policy, _), package in packages.items():
+    by_side: dict[str, dict[str, Package]] = {}
+    for (policy, side), package in packages.items():
         by_policy.setdefault(policy, []).append(package)
+        by_side.setdefault(side, {})[policy] = package
     left_over = {}
-    for key, package in packages.items():
-        left_over[key] = package.lost
-        for other in by_policy[key[0]]:
-            if other is not package:
-                other.from_other_side = lesser(package.lost, other.room).named(f"{other.name}: from the other side")
-                left_over[key] = package.lost - other.from_other_side
-    touched = {policy: total(each.lost for each in sides) for policy, sides in by_policy.items()}
+    for (policy, side), package in packages.items():
+        left_over[policy, side] = _move_to_other_side(package, by_policy[policy])
+    over_cap = {policy: total(package.lost for package in pair) for policy, pair in by_policy.items()}
+
     conditions, unplaced = [], {}
-    for side in dict.fromkeys(side for _, side in packages):
-        keys = [key for key in packages if key[1] == side]
-        amount = total(left_over[key] for key in keys).named(f"Revenue left over on the {side} side")
-        conditions.append(_spread([(packages[key], touched[key[0]]) for key in keys], amount, side))
-        for key in keys:
-            conditions += _reach_target(packages[key])
+    for side, of_side in by_side.items():
+        amount = total(left_over[policy, side] for policy in of_side).named(f"Revenue left over on the {side} side")
+        conditions.append(_spread(of_side, over_cap, amount, side))
+        for package in of_side.values():
+            conditions += _scale_implicit_pmfs(package)
         unplaced[side] = amount - total(
-            packages[key].revenue - packages[key].indicated + packages[key].lost - packages[key].from_other_side
-            for key in keys
+            package.revenue - package.indicated + package.lost - package.from_other_side for package in of_side.values()
         )
     return Capping(dict(packages), unplaced, conditions)
 
 
-def _spread(packages: Sequence[tuple[Package, Figure]], amount: Figure, side: str) -> Condition:
-    """Raises the state-reviewed coverages of untouched types of policy by one factor, as far as their cap allows."""
-    items = []
-    for package, touched in packages:
-        base = unless(_revenue(package.state), touched).named(f"{package.name}: revenue that can rise")
-        most = (base + unless(package.room, touched)).named(f"{package.name}: most that it can rise to")
-        items.append(Item(base, constant(1), base, most))
-    target = (total(item.value for item in items) + amount).named(f"Revenue for untouched {side} policies")
-    raised = build_back(items, target, f"Common factor for untouched {side} policies")
-    for (package, _), item, value in zip(packages, items, raised.values, strict=True):
+def _move_to_other_side(package: Package, same_policy: Sequence[Package]) -> Figure:
+    """Gives a package's revenue over the cap to the other side, as far as it has room. Returns what is left."""
+    left_over = package.lost
+    for other in same_policy:
+        if other is not package:
+            other.from_other_side = lesser(package.lost, other.room).named(f"{other.name}: from the other side")
+            left_over = package.lost - other.from_other_side
+    return left_over
+
+
+def _spread(packages: Mapping[str, Package], over_cap: Mapping[str, Figure], amount: Figure, side: str) -> Condition:
+    """Raises the state-reviewed coverages of uncapped types of policy by one factor, as far as their cap allows.
+
+    `packages` and `over_cap` are both by type of policy.
+    """
+    terms = []
+    for policy, package in packages.items():
+        base = unless(_revenue(package.state), over_cap[policy]).named(f"{package.name}: revenue that can rise")
+        most = (base + unless(package.room, over_cap[policy])).named(f"{package.name}: most that it can rise to")
+        terms.append(Item(base, constant(1), base, most))
+    target = (total(term.value for term in terms) + amount).named(f"Revenue for untouched {side} policies")
+    raised = build_back(terms, target, f"Common factor for untouched {side} policies")
+    for package, term, value in zip(packages.values(), terms, raised.values, strict=True):
         value.named(f"{package.name}: after the common factor")
-        package.from_other_policies = (value - item.value).named(f"{package.name}: from other types of policy")
+        package.from_other_policies = (value - term.value).named(f"{package.name}: from other types of policy")
     return raised.condition
 
 
-def _reach_target(package: Package) -> list[Condition]:
+def _scale_implicit_pmfs(package: Package) -> list[Condition]:
     """Scales the state-reviewed implicit PMFs until the package collects its revenue. Multistate ones never move."""
     _, least, most = package.limits
     placed = package.indicated - package.lost + package.from_other_side + package.from_other_policies
     package.revenue = greater(placed, package.floor).named(f"{package.name}: capped revenue")
-    scaled, conditions = [], []
-    if package.state:
-        items = [Item(each.indicated, each.weight, least, most) for each in package.state]
-        built = build_back(items, package.revenue - package.fixed, f"{package.name}: scaling factor")
-        scaled, conditions = built.values[::-1], [built.condition]
-    unmoved = [each.indicated for each in reversed(package.multistate)]
-    package.capped = [(unmoved if each.is_multistate else scaled).pop() for each in package.coverages]
-    return conditions
+    multistate_pmfs = (coverage.indicated for coverage in package.multistate)
+    if not package.state:
+        package.capped = list(multistate_pmfs)
+        return []
+    terms = [Item(coverage.indicated, coverage.weight, least, most) for coverage in package.state]
+    scaled = build_back(terms, package.revenue - package.fixed, f"{package.name}: scaling factor")
+    state_pmfs = iter(scaled.values)
+    package.capped = [next(multistate_pmfs if coverage.is_multistate else state_pmfs) for coverage in package.coverages]
+    return [scaled.condition]
+
+
+def _weight(coverages: Sequence[PackageCoverage]) -> Figure:
+    return total(coverage.weight for coverage in coverages)
+
+
+def _revenue(coverages: Sequence[PackageCoverage]) -> Figure:
+    if not coverages:
+        return constant(0)
+    return sum_product([coverage.indicated for coverage in coverages], [coverage.weight for coverage in coverages])

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Layers(NamedTuple):
+    """The three parts of a month's losses."""
+
     normal: float
     state_excess: float
     regional_excess: float

@@ -9,9 +9,9 @@ from isofile.figures.functions import average, sqrt, sum_product, total
 
 
 def standard_deviation(figures: Sequence[Figure]) -> Figure:
-    """The sample's, on n - 1."""
+    """The sample standard deviation, with n - 1 as its divisor."""
     mean = average(figures)
-    return sqrt(total((each - mean) ** 2 for each in figures) / (len(figures) - 1))
+    return sqrt(total((figure - mean) ** 2 for figure in figures) / (len(figures) - 1))
 
 
 def effective_count(weights: Sequence[Figure]) -> Figure:
@@ -25,14 +25,19 @@ def student_multiple(coverage: float, freedom: int) -> float:
     low, high = 0.0, math.pi / 2
     for _ in range(52):
         angle = (low + high) / 2
-        low, high = (angle, high) if _coverage(angle, freedom) < coverage else (low, angle)
+        if _coverage(angle, freedom) < coverage:
+            low = angle
+        else:
+            high = angle
     return math.sqrt(freedom) * math.tan(low)
 
 
 def _coverage(angle: float, freedom: int) -> float:
     """With t = √freedom × tan(angle), the density is a power of the cosine, which integrates by a recurrence."""
-    is_odd, cosine = freedom % 2 == 1, math.cos(angle)
-    term, series = cosine if is_odd else 1.0, 0.0
+    is_odd = freedom % 2 == 1
+    cosine = math.cos(angle)
+    term = cosine if is_odd else 1.0
+    series = 0.0
     for power in range(freedom % 2, freedom - 1, 2):
         series += term
         term *= cosine**2 * (power + 1) / (power + 2)

@@ -5,7 +5,7 @@ the scale that this path reaches, so the solver follows it exactly and gains its
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, compress
 from math import prod
 from typing import Literal, NamedTuple
 
@@ -17,14 +17,17 @@ from isofile.errors import IsofileError, listing
 Method = Literal["bailey", "least-squares"]
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
-TOLERANCE = 1e-11
-MAX_SWEEPS = 20_000
-_SWEEPS_A_CHECK = 3
+_TOLERANCE = 1e-11
+_MAX_SWEEPS = 20_000
+_SWEEPS_PER_CHECK = 3
 _TINY = 1e-300
 
 
 class Variable(NamedTuple):
+    """A rating variable, such as territory."""
+
     name: str
     levels: Sequence[str]
     codes: Codes
@@ -36,59 +39,80 @@ def solve(
     values: Floats,
     weights: Floats,
     method: Method = "bailey",
-    tolerance: float = TOLERANCE,
-    max_sweeps: int = MAX_SWEEPS,
+    tolerance: float = _TOLERANCE,
+    max_sweeps: int = _MAX_SWEEPS,
 ) -> list[Floats]:
     """Each variable's relativities, whose product fits `values`.
 
-    Bailey balances weight × value on every level. Least squares minimises the sum of weight × error².
+    Bailey balances weight × value on every level. Least squares minimizes the sum of weight × error².
     A level with no weight gets 1, and a level with no losses gets 0.
     """
-    if not (np.isfinite(values).all() and np.isfinite(weights).all()) or min(values.min(), weights.min()) < 0:
-        raise IsofileError("minimum bias needs values and weights that are zero or more.")
-    losses = weights * values
-    level_losses = [_sums(each.codes, losses, len(each.levels)) for each in variables]
-    if not level_losses[0].any():
-        raise IsofileError("no cell has both weight and losses, so there are no relativities to fit.")
-    fitted = [each > 0 for each in level_losses]
-    relativities = [np.ones(len(each.levels)) for each in variables]
-    exposure = _Margins(variables, weights)
-    weightless = [margin == 0 for margin in exposure.all(relativities)]
+    losses = _losses(values, weights)
+    level_losses = [_sums(variable.codes, losses, len(variable.levels)) for variable in variables]
+    fitted = [amounts > 0 for amounts in level_losses]
+    relativities = [np.ones(len(variable.levels)) for variable in variables]
+    exposure = _LevelTotals(variables, weights)
+    weightless = [exposure.of(index, relativities) == 0 for index in range(len(variables))]
     _require_identified(variables, fitted, weights)
-    response = _Margins(variables, losses) if method == "least-squares" else None
+    response = _LevelTotals(variables, losses) if method == "least-squares" else None
     last_step = np.inf
-    for _ in range(0, max_sweeps, _SWEEPS_A_CHECK):
+    for _ in range(0, max_sweeps, _SWEEPS_PER_CHECK):
         before = list(relativities)
-        for index in [*range(len(variables))] * _SWEEPS_A_CHECK:
-            if response:
-                top, bottom = response.of(index, relativities), exposure.of(index, [each**2 for each in relativities])
-            else:
-                top, bottom = level_losses[index], exposure.of(index, relativities)
-            relativities[index] = top / np.maximum(bottom, _TINY)
-        steps = [np.abs(new - old) / np.maximum(new, _TINY) for new, old in zip(relativities, before, strict=True)]
-        steps = [each * mask for each, mask in zip(steps, fitted, strict=True)]
-        step = max(each.max() for each in steps)
+        for _ in range(_SWEEPS_PER_CHECK):
+            _sweep(relativities, level_losses, exposure, response)
+        steps = list(map(_relative_steps, before, relativities, fitted))
+        step = max(map(np.ndarray.max, steps))
         # Steps shrink by a steady rate, so those still to come add up to step × rate / (1 - rate).
         if step < 1e-14 or (step < tolerance and step * step < tolerance * (last_step - step)):
-            return [np.where(empty, 1.0, each) for empty, each in zip(weightless, relativities, strict=True)]
-        if max(each.max() for each in relativities) > 1e100:
+            return [np.where(empty, 1.0, factors) for empty, factors in zip(weightless, relativities, strict=True)]
+        if max(map(np.ndarray.max, relativities)) > 1e100:
             break
         last_step = step
-    moving = _named(variables, [each > step / 10 for each in steps])
+    moving = _level_names(variables, [level_steps > step / 10 for level_steps in steps])
     raise IsofileError(
         f"the fit did not converge in {max_sweeps:,} rounds. Still moving: {moving}. "
         "Their losses lie in too few shared cells; combine those levels with others."
     )
 
 
-def _named(variables: Sequence[Variable], chosen: Sequence[NDArray[np.bool_]]) -> str:
-    pairs = zip(variables, chosen, strict=True)
-    return listing(
-        (f"{each.name} {each.levels[index]}" for each, mask in pairs for index in np.flatnonzero(mask).tolist()), 20
-    )
+def _losses(values: Floats, weights: Floats) -> Floats:
+    """Each cell's weight × value. Refuses data that cannot be fitted."""
+    if not (np.isfinite(values).all() and np.isfinite(weights).all()) or min(values.min(), weights.min()) < 0:
+        raise IsofileError("minimum bias needs values and weights that are zero or more.")
+    losses = weights * values
+    if not losses.any():
+        raise IsofileError("no cell has both weight and losses, so there are no relativities to fit.")
+    return losses
 
 
-class _Margins:
+def _sweep(
+    relativities: list[Floats], level_losses: list[Floats], exposure: "_LevelTotals", response: "_LevelTotals | None"
+) -> None:
+    """Updates each variable's relativities in turn: by least squares with a `response`, and otherwise by Bailey."""
+    for index in range(len(relativities)):
+        if response:
+            numerator = response.of(index, relativities)
+            denominator = exposure.of(index, [factors**2 for factors in relativities])
+        else:
+            numerator = level_losses[index]
+            denominator = exposure.of(index, relativities)
+        relativities[index] = numerator / np.maximum(denominator, _TINY)
+
+
+def _relative_steps(old: Floats, new: Floats, fitted: Mask) -> Floats:
+    """How far each fitted level of a variable has moved, as a share of its relativity."""
+    steps: Floats = np.abs(new - old) / np.maximum(new, _TINY)
+    return steps * fitted
+
+
+def _level_names(variables: Sequence[Variable], chosen: Sequence[Mask]) -> str:
+    names = []
+    for variable, mask in zip(variables, chosen, strict=True):
+        names += [f"{variable.name} {level}" for level in compress(variable.levels, mask)]
+    return listing(names, 20)
+
+
+class _LevelTotals:
     """For each level of a variable, the sum over its cells of an amount times the other variables' factors.
 
     The variables are split into two blocks, and the cells laid out as a matrix of one block's combinations against
@@ -96,40 +120,46 @@ class _Margins:
     """
 
     def __init__(self, variables: Sequence[Variable], amounts: Floats) -> None:
-        self.sizes = [len(each.levels) for each in variables]
-        count = len(variables)
-        self.split = min(range(1, count + 1), key=lambda at: max(prod(self.sizes[:at]), prod(self.sizes[at:])))
-        rows, self.row_levels = _combinations(variables[: self.split], len(amounts))
-        columns, self.column_levels = _combinations(variables[self.split :], len(amounts))
+        sizes = self.sizes = [len(variable.levels) for variable in variables]
+        self.split = min(range(1, len(sizes) + 1), key=lambda split: max(prod(sizes[:split]), prod(sizes[split:])))
+        self.rows, self.row_levels = _combinations(variables[: self.split], len(amounts))
+        self.columns, self.column_levels = _combinations(variables[self.split :], len(amounts))
         self.shape = (len(self.row_levels[0]), len(self.column_levels[0]) if self.column_levels else 1)
         self.matrix: Floats | None = None
+        """None where it would be mostly empty, and a pass over the cells is quicker."""
         if prod(self.shape) <= 6 * len(amounts) + 10_000:
-            self.matrix = _sums(rows * self.shape[1] + columns, amounts, prod(self.shape)).reshape(self.shape)
-        self.rows, self.columns, self.amounts = rows, columns, amounts
-        self.folded = amounts
-
-    def all(self, factors: Sequence[Floats]) -> list[Floats]:
-        return [self.of(index, factors) for index in range(len(factors))]
+            positions = self.rows * self.shape[1] + self.columns
+            self.matrix = _sums(positions, amounts, prod(self.shape)).reshape(self.shape)
+        self.amounts = amounts
+        self.block_totals = amounts
+        """For the block in hand, each combination's total with the other block's factors applied."""
 
     def of(self, index: int, factors: Sequence[Floats]) -> Floats:
+        """The totals by level of the variable at `index`."""
         if len(factors) == 2 and self.matrix is not None and list(self.shape) == self.sizes:
-            return self._fold(factors[1 - index], self.rows, self.columns, transposed=bool(index))
+            return self._column_totals(factors[0]) if index else self._row_totals(factors[1])
         row_factors, column_factors = factors[: self.split], factors[self.split :]
         if index == 0:
-            other = _product(self.column_levels, column_factors, np.ones(self.shape[1]))
-            self.folded = self._fold(other, self.rows, self.columns, transposed=False)
+            self.block_totals = self._row_totals(_product(self.column_levels, column_factors, np.ones(self.shape[1])))
         elif index == self.split:
-            other = _product(self.row_levels, row_factors, np.ones(self.shape[0]))
-            self.folded = self._fold(other, self.columns, self.rows, transposed=True)
-        levels, own = (self.row_levels, row_factors) if index < self.split else (self.column_levels, column_factors)
-        at = index if index < self.split else index - self.split
-        rest = _product([*levels[:at], *levels[at + 1 :]], [*own[:at], *own[at + 1 :]], self.folded)
-        return _sums(levels[at], rest, self.sizes[index])
+            self.block_totals = self._column_totals(_product(self.row_levels, row_factors, np.ones(self.shape[0])))
+        if index < self.split:
+            other_levels, other_factors, position = list(self.row_levels), list(row_factors), index
+        else:
+            other_levels, other_factors, position = list(self.column_levels), list(column_factors), index - self.split
+        levels = other_levels.pop(position)
+        del other_factors[position]
+        return _sums(levels, _product(other_levels, other_factors, self.block_totals), self.sizes[index])
 
-    def _fold(self, other: Floats, kept: Codes, gone: Codes, transposed: bool) -> Floats:
+    def _row_totals(self, column_factors: Floats) -> Floats:
         if self.matrix is not None:
-            return other @ self.matrix if transposed else self.matrix @ other
-        return _sums(kept, self.amounts * other[gone], self.shape[transposed])
+            return self.matrix @ column_factors
+        return _sums(self.rows, self.amounts * column_factors[self.columns], self.shape[0])
+
+    def _column_totals(self, row_factors: Floats) -> Floats:
+        if self.matrix is not None:
+            return row_factors @ self.matrix
+        return _sums(self.columns, self.amounts * row_factors[self.rows], self.shape[1])
 
 
 def _sums(codes: Codes, amounts: Floats, size: int) -> Floats:
@@ -154,11 +184,11 @@ def _combinations(variables: Sequence[Variable], cells: int) -> tuple[Codes, lis
             kinds, combined = np.unique(combined, return_inverse=True)
         else:
             kinds = np.arange(len(kinds) * size)
-        levels = [*(each[kinds // size] for each in levels), kinds % size]
+        levels = [*(codes[kinds // size] for codes in levels), kinds % size]
     return combined, levels
 
 
-def _require_identified(variables: Sequence[Variable], fitted: Sequence[NDArray[np.bool_]], weights: Floats) -> None:
+def _require_identified(variables: Sequence[Variable], fitted: Sequence[Mask], weights: Floats) -> None:
     """Refuses data in which some levels' relativities can be traded against others' with no change in the fit."""
     if len(variables) < 2:
         return
@@ -168,23 +198,24 @@ def _require_identified(variables: Sequence[Variable], fitted: Sequence[NDArray[
             live &= mask[variable.codes]
     cells = np.flatnonzero(live)
     # More cells never undo identification, so a sample that identifies every level settles the matter.
-    for chosen in ([cells[:: len(cells) // 50_000]] if len(cells) > 200_000 else []) + [cells]:
+    samples = [cells[:: len(cells) // 50_000]] if len(cells) > 200_000 else []
+    for chosen in [*samples, cells]:
         loose = _unidentified([variable.codes[chosen] for variable in variables], fitted)
         if not any(mask.any() for mask in loose):
             return
     raise IsofileError(
-        f"the data cannot separate the relativities of {_named(variables, loose)}. "
+        f"the data cannot separate the relativities of {_level_names(variables, loose)}. "
         "They share no cells with the other levels, or only ever occur together; combine or remove them."
     )
 
 
-def _unidentified(codes: Sequence[Codes], fitted: Sequence[NDArray[np.bool_]]) -> list[NDArray[np.bool_]]:
+def _unidentified(codes: Sequence[Codes], fitted: Sequence[Mask]) -> list[Mask]:
     """The levels in the null space of the design, with each variable's commonest level as its base.
 
     The variable with the most levels is eliminated first, since its own block of the Gram matrix is diagonal.
     """
     sizes = [len(mask) for mask in fitted]
-    counts = [np.bincount(each, minlength=size) for each, size in zip(codes, sizes, strict=True)]
+    counts = [np.bincount(cell_levels, minlength=size) for cell_levels, size in zip(codes, sizes, strict=True)]
     unseen = [mask & (count == 0) for mask, count in zip(fitted, counts, strict=True)]
     if any(mask.any() for mask in unseen):
         return unseen
@@ -202,8 +233,11 @@ def _unidentified(codes: Sequence[Codes], fitted: Sequence[NDArray[np.bool_]]) -
     solved = cross / counts[largest][free[largest], None]
     eigenvalues, vectors = np.linalg.eigh(gram - cross.T @ solved)
     null = vectors[:, eigenvalues < 1e-11 * max(gram.max(initial=0), 1)]
-    moves = np.abs(np.vstack([-solved @ null, null])).max(axis=1, initial=0) > 1e-6
+    is_loose = np.abs(np.vstack([-solved @ null, null])).max(axis=1, initial=0) > 1e-6
     loose = [np.zeros(size, dtype=bool) for size in sizes]
+    start = 0
     for index in (largest, *others):
-        loose[index][free[index]], moves = np.split(moves, [free[index].sum()])
+        end = start + free[index].sum()
+        loose[index][free[index]] = is_loose[start:end]
+        start = end
     return loose

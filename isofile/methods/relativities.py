@@ -11,7 +11,7 @@ Method = Literal["bailey", "least-squares"]
 METHOD_NAMES = {"bailey": "Bailey's minimum bias", "least-squares": "least squares"}
 
 NO_LOSSES = Source("constant", note="taken as 1, because the level has no losses")
-FIT_SLACK = 0.001
+_FIT_SLACK = 0.001
 """The fit's own tolerance in `verify`. The filings fit unrounded ratios, print them rounded, and stop at an unstated
 point, which moves a relativity by up to one unit in its last place."""
 
@@ -46,18 +46,18 @@ def fit_relativities(
         raise IsofileError(f"{place}: {error}") from None
     if balance_on is not None:
         balance = np.array([weight.value for weight in balance_on])
-        for variable, found in zip(variables, solution, strict=True):
-            has_weight = np.bincount(variable.codes, volume, len(found)) > 0
+        for variable, fitted in zip(variables, solution, strict=True):
+            has_weight = np.bincount(variable.codes, volume, len(fitted)) > 0
             counted = balance * has_weight[variable.codes]
-            found[has_weight] /= np.average(found[variable.codes], weights=counted if counted.any() else volume)
+            fitted[has_weight] /= np.average(fitted[variable.codes], weights=counted if counted.any() else volume)
     note = f"iterative fit by {METHOD_NAMES[method]}"
     cells_fitted = result(len(values), note, [*values, *weights, *(balance_on or ())]).named("Cells in the fit")
     return {
         variable.name: {
-            level: result(value, note, [cells_fitted], slack=FIT_SLACK).named(f"Fitted {variable.name} {level}")
-            for level, value in zip(variable.levels, found.tolist(), strict=True)
+            level: result(value, note, [cells_fitted], slack=_FIT_SLACK).named(f"Fitted {variable.name} {level}")
+            for level, value in zip(variable.levels, fitted.tolist(), strict=True)
         }
-        for variable, found in zip(variables, solution, strict=True)
+        for variable, fitted in zip(variables, solution, strict=True)
     }
 
 

@@ -8,6 +8,8 @@ from isofile.figures.functions import exp, log, r_squared, slope
 
 
 class Fit(NamedTuple):
+    """A fitted exponential trend."""
+
     annual_change: Figure
     r_squared: Figure
 
@@ -22,9 +24,11 @@ class Series:
         self.per_year = per_year
 
     def fit(self, latest: int) -> Fit:
+        """The trend through the `latest` points."""
         logs, periods = self.logs[-latest:], self.periods[-latest:]
         per_period = slope(logs, periods)
-        return Fit(exp(per_period * self.per_year if self.per_year != 1 else per_period) - 1, r_squared(logs, periods))
+        per_year = per_period if self.per_year == 1 else per_period * self.per_year
+        return Fit(exp(per_year) - 1, r_squared(logs, periods))
 
 
 def projected(annual_factor: Figure, months: Figure) -> Figure:

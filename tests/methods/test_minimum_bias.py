@@ -17,8 +17,10 @@ def fit(keys, values, weights, method="bailey", **options):
         levels, codes = np.unique(np.array(own, str), return_inverse=True)
         variables.append(Variable("abcde"[at], levels.tolist(), codes))
     found = solve(variables, np.array(values, float), np.array(weights, float), method, **options)
-    fitted = np.prod([own[each.codes] for own, each in zip(found, variables, strict=True)], axis=0)
-    return [dict(zip(each.levels, own, strict=True)) for each, own in zip(variables, found, strict=True)], fitted
+    fitted = np.prod([factors[variable.codes] for factors, variable in zip(found, variables, strict=True)], axis=0)
+    return [
+        dict(zip(variable.levels, factors, strict=True)) for variable, factors in zip(variables, found, strict=True)
+    ], fitted
 
 
 def random_cells(sizes, seed, kept=0.8):
