@@ -59,14 +59,19 @@ class Result(Mapping[str, "pd.DataFrame"]):
             raise IsofileError(f"'{name}' could be any of: {listing(names)}.")
         exhibit = self._run.exhibits[names[0]]
         rows = list(exhibit.rows.values())
-        data: dict[str, Any] = {key.name: [row.key[at] for row in rows] for at, key in enumerate(exhibit.keys)}
-        for column, each in exhibit.columns.items():
-            if each.format is None:
-                data[column] = [row.texts.get(column, "") for row in rows]
+        data: dict[str, Any] = {}
+        for index, key in enumerate(exhibit.keys):
+            data[key.name] = [row.key[index] for row in rows]
+        for column_name, column in exhibit.columns.items():
+            if column.format is None:
+                data[column_name] = [row.texts.get(column_name, "") for row in rows]
             else:
-                data[column] = pd.array([_number(row.cells.get(column), rounded) for row in rows], dtype="float64")
+                numbers = [_number(row.cells.get(column_name), rounded) for row in rows]
+                data[column_name] = pd.array(numbers, dtype="float64")
         marks = [override_marks(row) for row in rows]
-        return pd.DataFrame(data | ({OVERRIDDEN: marks} if any(marks) else {}))
+        if any(marks):
+            data[OVERRIDDEN] = marks
+        return pd.DataFrame(data)
 
     @property
     def headlines(self) -> dict[str, float]:
@@ -80,7 +85,7 @@ class Result(Mapping[str, "pd.DataFrame"]):
     @property
     def notices(self) -> list[tuple[str, str]]:
         """All that the first page of an output says, each with its kind: warnings, sample data, what-ifs and more."""
-        return [(each.kind, each.text) for each in notices_of(self._run)]
+        return [(notice.kind, notice.text) for notice in notices_of(self._run)]
 
     def policies(self) -> pd.DataFrame:
         """Of an adoption: every policy's current and proposed premium, as in impact_policies.csv."""
@@ -89,7 +94,8 @@ class Result(Mapping[str, "pd.DataFrame"]):
         if _POLICIES not in self._run.streams:
             raise IsofileError("Only an adoption has policies.")
         with scratch_folder() as scratch:
-            self._run.streams[_POLICIES](path := scratch / _POLICIES)
+            path = scratch / _POLICIES
+            self._run.streams[_POLICIES](path)
             return pd.read_csv(path, converters={"policy": parse_text}, encoding="utf-8-sig")
 
     def write(self, folder: str | Path, formats: Sequence[str] = ("csv",)) -> list[Path]:
@@ -99,6 +105,7 @@ class Result(Mapping[str, "pd.DataFrame"]):
 
 
 def _number(cell: Cell | None, rounded: bool) -> float:
+    """A cell's figure in its printed unit, so 4.4 for 4.4%."""
     if cell is None:
         return float("nan")
     value = round_half_up(cell.figure.value, cell.format.places) if rounded else cell.figure.value
@@ -126,24 +133,17 @@ class Verified:
         """Every printed figure that the run has, with its verdict."""
         import pandas as pd
 
-        columns = ["table", "row", "column", "kind", "status", "printed", "computed"]
-        rows = [
-            (
-                cell.exhibit.name,
-                key_text(cell.row.key),
-                cell.column.name,
-                self._found.judge.standing(each),
-                each.status,
-                float(each.printed),
-                float(each.computed),
-            )
-            for each in self._found.comparisons
-            for cell in (each.cell,)
-        ]
-        return pd.DataFrame(rows, columns=columns)
+        rows = []
+        for comparison in self._found.comparisons:
+            cell = comparison.cell
+            place = cell.exhibit.name, key_text(cell.row.key), cell.column.name
+            verdict = self._found.reconciler.category(comparison), comparison.status
+            rows.append((*place, *verdict, float(comparison.printed), float(comparison.computed)))
+        return pd.DataFrame(rows, columns=["table", "row", "column", "kind", "status", "printed", "computed"])
 
 
 def _as_text(settings: Mapping[str, object] | None) -> list[tuple[str, str]]:
+    """The settings as `--set` would give them."""
     return [(key, json.dumps(value, default=str, ensure_ascii=False)) for key, value in (settings or {}).items()]
 
 

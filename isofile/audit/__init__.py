@@ -1,1 +1,1 @@
-"""Audits of a filing: verify, explain, diff and batch. They only read exhibits."""
+"""Audits of a filing: verify, explain, diff, sensitivity and batch. They only read exhibits."""

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from isofile.audit.verify import ERRATA, published_folder, verify
 from isofile.engine.filing import load_filing
@@ -21,43 +21,49 @@ from isofile.reviews import REVIEWS, find_filing
 from isofile.writing.folder import swapping
 from isofile.writing.outputs import default_folder, write_outputs
 
-SUMMARY = "batch-summary.csv"
-_WORTH_A_PROCESS, _MOST_PROCESSES = 12, 4
-"""Starting a process costs about six filings. Each may need the memory that a file of raw records does."""
+_SUMMARY = "batch-summary.csv"
+_WORTH_A_PROCESS = 12
+"""The filings that it takes to justify a worker process. Starting one costs about six."""
+_MOST_PROCESSES = 4
+"""Each may need the memory that a file of raw records does."""
 _USUAL_HEADLINES = ("property", "liability", "overall")
 """The summary always has a column for these. Any others follow its last column."""
 
 
 @dataclass
 class Outcome:
+    """How one filing of a batch went. `reference` is the filing as the user named it."""
+
     reference: str
     config: Path | None = None
     review: str = ""
     name: str = ""
     state: str = ""
-    status: str = "ok"
-    """ok, different (from the printed figures) or failed."""
-    changes: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """By headline: as CSV has it, and as people read it."""
+    status: Literal["ok", "different", "failed"] = "ok"
+    """A filing is different when it does not verify."""
+    plain_changes: dict[str, str] = field(default_factory=dict)
+    """By headline, as CSV has them."""
+    shown_changes: dict[str, str] = field(default_factory=dict)
+    """By headline, as people read them."""
     verified: str = ""
     message: str = ""
     warnings: list[str] = field(default_factory=list)
 
 
-Work = Callable[[Sequence[str]], list[Outcome]]
+_Work = Callable[[Sequence[str]], list[Outcome]]
 
 
 def configs_of(references: Sequence[str]) -> list[str]:
-    """Each config once. With no references: the project's, or else the shipped filings."""
-    own = project() / "configs"
-    if not references and not own.is_dir():
+    """Each config that the references name, once. With no references: the project's, or else the shipped filings."""
+    project_configs = project() / "configs"
+    if not references and not project_configs.is_dir():
         return [f"{review}/{name}" for review in REVIEWS for name in filings_of(review)]
-    found: dict[Path, str] = {}
-    for reference in references or [str(own)]:
+    by_path: dict[Path, str] = {}
+    for reference in references or [str(project_configs)]:
         inside = sorted(map(str, _configs_under(Path(reference)))) if Path(reference).is_dir() else []
-        for each in inside or [reference]:
-            found.setdefault(Path(each).resolve(), each)
-    return list(found.values())
+        for config in inside or [reference]:
+            by_path.setdefault(Path(config).resolve(), config)
+    return list(by_path.values())
 
 
 def _configs_under(folder: Path) -> Iterator[Path]:
@@ -68,34 +74,39 @@ def _configs_under(folder: Path) -> Iterator[Path]:
 
 
 def run_batch(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> Iterator[Outcome]:
-    """Filings of one name come out together. They may claim the same folder, so one process takes them in turn."""
-    namesakes: dict[str, list[str]] = {}
+    """Runs the filings and writes their outputs under `root`. The outcomes come in the order in which they finish.
+
+    Filings of one name may claim the same folder, so they form a group that one process takes in turn.
+    """
+    by_name: dict[str, list[str]] = {}
     for reference in references:
-        namesakes.setdefault(Path(reference).stem.lower(), []).append(reference)
+        by_name.setdefault(Path(reference).stem.lower(), []).append(reference)
+    groups = list(by_name.values())
     work = partial(_run_in_turn, root=root, formats=formats, with_verify=with_verify)
-    processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(namesakes) // _WORTH_A_PROCESS)
-    groups = list(namesakes.values())
-    for outcomes in map(work, groups) if processes < 2 else _in_workers(work, groups, processes):
+    processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(groups) // _WORTH_A_PROCESS)
+    finished = map(work, groups) if processes < 2 else _in_workers(work, groups, processes)
+    for outcomes in finished:
         yield from outcomes
 
 
-def _in_workers(work: Work, waiting: list[list[str]], processes: int) -> Iterator[list[Outcome]]:
+def _in_workers(work: _Work, waiting: list[list[str]], processes: int) -> Iterator[list[Outcome]]:
     """A worker has its own pipe and one group at a time. If it is killed, only that group is lost."""
     from multiprocessing import connection, get_context
 
-    spawning, workers = get_context("spawn"), []
+    spawning = get_context("spawn")
+    workers = []
     idle: list[Any] = []
     busy: dict[Any, list[str]] = {}
     try:
         while waiting or busy:
             while waiting and len(busy) < processes:
                 if not idle:
-                    ours, theirs = spawning.Pipe()
-                    worker = spawning.Process(target=_serve, args=(work, theirs))
+                    our_end, worker_end = spawning.Pipe()
+                    worker = spawning.Process(target=_serve, args=(work, worker_end))
                     worker.start()
-                    theirs.close()
+                    worker_end.close()
                     workers.append(worker)
-                    idle.append(ours)
+                    idle.append(our_end)
                 pipe = idle.pop()
                 busy[pipe] = waiting.pop(0)
                 with suppress(OSError):  # a worker that has died is found when its pipe is read
@@ -106,7 +117,7 @@ def _in_workers(work: Work, waiting: list[list[str]], processes: int) -> Iterato
                     outcomes = pipe.recv()
                     idle.append(pipe)
                 except (EOFError, OSError):
-                    outcomes = [_lost(reference) for reference in busy[pipe]]
+                    outcomes = [_killed(reference) for reference in busy[pipe]]
                 del busy[pipe]
                 yield outcomes
     finally:
@@ -116,9 +127,9 @@ def _in_workers(work: Work, waiting: list[list[str]], processes: int) -> Iterato
             worker.join()  # a filing that has started is finished, so no folder is left half done
 
 
-def _serve(work: Work, pipe: Any) -> None:
-    """A worker's life. It ends when the first process closes the pipe, or dies."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # these are the first process's to handle
+def _serve(work: _Work, pipe: Any) -> None:
+    """Runs each group that comes down the pipe, until the parent process closes it or dies."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # these are the parent's to handle
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     collect_seldom()
@@ -127,13 +138,14 @@ def _serve(work: Work, pipe: Any) -> None:
             pipe.send(work(pipe.recv()))
 
 
-def _lost(reference: str) -> Outcome:
+def _killed(reference: str) -> Outcome:
     message = f"{reference}: its process was killed, perhaps for lack of memory. Run it again by itself."
     return Outcome(reference, name=Path(reference).stem, status="failed", message=message)
 
 
 def _run_in_turn(references: Sequence[str], root: Path, formats: Sequence[str], with_verify: bool) -> list[Outcome]:
-    outcomes, written = [Outcome(each, name=Path(each).stem) for each in references], dict[str, str]()
+    outcomes = [Outcome(reference, name=Path(reference).stem) for reference in references]
+    written: dict[str, str] = {}
     for outcome in outcomes:
         try:
             _run_one(outcome, root, formats, with_verify, written)
@@ -145,6 +157,7 @@ def _run_in_turn(references: Sequence[str], root: Path, formats: Sequence[str], 
 
 @without_collection()
 def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: bool, written: dict[str, str]) -> None:
+    """Fills in the outcome as far as the filing gets. `written` says which filing has claimed each folder."""
     if Path(outcome.reference).is_dir():
         raise IsofileError(f"{outcome.reference}: has no configs in it.")
     review, document = find_filing(outcome.reference)
@@ -152,61 +165,58 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
     run = Run(load_filing(review, document)).complete()
     outcome.state = f"{run.config.state} (synthetic)" if run.config.synthetic else run.config.state
     folder = default_folder(run, root)
-    if (earlier := written.setdefault(str(folder).lower(), outcome.reference)) != outcome.reference:
+    earlier = written.setdefault(str(folder).lower(), outcome.reference)
+    if earlier != outcome.reference:
         raise IsofileError(
             f"{outcome.reference}: would overwrite {earlier}'s outputs in {shown_path(folder)}. Rename one."
         )
     write_outputs(run, folder, formats)
-    outcome.changes = {label: (cell.plain, cell.shown) for label, cell in run.headlines()}
+    for label, cell in run.headlines():
+        outcome.plain_changes[label] = cell.plain
+        outcome.shown_changes[label] = cell.shown
     outcome.warnings = run.warnings
-    if with_verify and not published_folder(run).is_dir():
-        outcome.verified = "nothing published"
-    elif with_verify:
-        found = verify(run)
-        outcome.verified = f"{found.unexplained} unexplained" if found.unexplained else "yes"
-        if found.unexplained:
-            starts = [f"the first difference is {each.cell.address}." for each in found.first_differences]
-            outcome.status, outcome.message = "different", f"{outcome.reference}: {[*starts, *found.unmatched][0]}"
+    if with_verify:
+        _record_verification(outcome, run)
     for exhibit in run.exhibits.values():
         exhibit.withdraw()  # so that its memory goes at once, without a search for cycles
 
 
-def write_summary(outcomes: Sequence[Outcome], root: Path) -> Path:
-    with swapping(root) as swap:
-        swap.stage(SUMMARY, csv_bytes(_summary_rows(outcomes)))
-    return root / SUMMARY
+def _record_verification(outcome: Outcome, run: Run[Any]) -> None:
+    if not published_folder(run).is_dir():
+        outcome.verified = "nothing published"
+        return
+    verification = verify(run)
+    if not verification.unexplained:
+        outcome.verified = "yes"
+        return
+    firsts = verification.first_differences
+    cause = f"the first difference is {firsts[0].cell.address}." if firsts else verification.unmatched[0]
+    outcome.verified = f"{verification.unexplained} unexplained"
+    outcome.status, outcome.message = "different", f"{outcome.reference}: {cause}"
 
 
 def headlines_of(outcomes: Sequence[Outcome]) -> list[str]:
     """The label of every headline that a filing has, with the overall one last."""
-    labels = dict.fromkeys([*_USUAL_HEADLINES, *(label for each in outcomes for label in each.changes)])
+    labels = dict.fromkeys(_USUAL_HEADLINES)
+    for outcome in outcomes:
+        labels |= dict.fromkeys(outcome.plain_changes)
     return sorted(labels, key=lambda label: label == "overall")
 
 
-def _summary_rows(outcomes: Sequence[Outcome]) -> list[list[str]]:
+def write_summary(outcomes: Sequence[Outcome], root: Path) -> Path:
+    """Writes a CSV file with a line for each filing, and returns its path."""
     others = [label for label in headlines_of(outcomes) if label not in _USUAL_HEADLINES]
-    header = [
-        "review",
-        "filing",
-        "state",
-        "status",
-        *(f"{each}_pct" for each in _USUAL_HEADLINES),
-        "verified",
-        "warnings",
-        "message",
-        *(f"{each.replace(' ', '_')}_pct" for each in others),
-    ]
-    return [
-        header,
-        *(
-            [
-                *map(as_text, (each.review, each.name, each.state, each.status)),
-                *(each.changes.get(label, ("", ""))[0] for label in _USUAL_HEADLINES),
-                each.verified,
-                str(len(each.warnings)),
-                as_text(each.message),
-                *(each.changes.get(label, ("", ""))[0] for label in others),
-            ]
-            for each in outcomes
-        ),
-    ]
+    header = ["review", "filing", "state", "status"]
+    header += [f"{label}_pct" for label in _USUAL_HEADLINES]
+    header += ["verified", "warnings", "message"]
+    header += [f"{label.replace(' ', '_')}_pct" for label in others]
+    rows = [header]
+    for outcome in outcomes:
+        row = [as_text(text) for text in (outcome.review, outcome.name, outcome.state, outcome.status)]
+        row += [outcome.plain_changes.get(label, "") for label in _USUAL_HEADLINES]
+        row += [outcome.verified, str(len(outcome.warnings)), as_text(outcome.message)]
+        row += [outcome.plain_changes.get(label, "") for label in others]
+        rows.append(row)
+    with swapping(root) as swap:
+        swap.stage(_SUMMARY, csv_bytes(rows))
+    return root / _SUMMARY

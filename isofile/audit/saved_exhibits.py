@@ -31,20 +31,30 @@ from isofile.reading.values import (
     without_footnote,
 )
 
+_Lines = list[tuple[int, list[str]]]
+"""Each line's number and cells."""
+_Name = TypeVar("_Name")
+_Meaning = TypeVar("_Meaning")
+
 
 class SavedCell(NamedTuple):
+    """A cell's text, and its number to the printed places if it is one."""
+
     text: str
     number: Decimal | None
 
 
 class SavedRow(NamedTuple):
+    """A row's key as the file has it, its line, and by column the cells that are not blank."""
+
     key: Key
     line: int
-    entries: dict[str, SavedCell]
-    """Without the blanks."""
+    cells: dict[str, SavedCell]
 
 
 class SavedExhibit(NamedTuple):
+    """An exhibit as a file has it. `columns` leaves out the keys."""
+
     file: str
     columns: list[str]
     rows: dict[Key, SavedRow]
@@ -65,131 +75,151 @@ def _matching_part(part: str) -> str:
     return bare(parse_code(part))
 
 
-def read_sheet(path: Path, key_names: Sequence[str], known: Sequence[str] = ()) -> SavedExhibit:
-    """`known` gives columns their usual spelling."""
+def read_saved(path: Path, key_names: Sequence[str]) -> SavedExhibit:
+    """Reads a CSV file that a run wrote."""
     fields = [Field(name, "text") for name in key_names]
-    return sheet_of(read_grid(Location(path), header_test(fields)), key_names, known)
+    return from_grid(read_grid(Location(path), header_test(fields)), key_names)
 
 
-def sheet_of(grid: Grid, key_names: Sequence[str], known: Sequence[str] = ()) -> SavedExhibit:
-    keys = [index for index, _ in find_columns(grid, [Field(name, "text") for name in key_names])]
-    spelling = {squashed(name): name for name in known}
-    columns = {
-        at: spelling.get(squashed(name), str(name)) for at, name in enumerate(grid.header) if name and at not in keys
-    }
-    if len(set(columns.values())) < len(columns):
-        raise IsofileError(f"{grid.file}, line {grid.header_line}: two columns have the same name.")
+def from_grid(grid: Grid, key_names: Sequence[str], known_columns: Sequence[str] = ()) -> SavedExhibit:
+    """The exhibit that a grid holds. `known_columns` gives columns their usual spelling."""
+    key_indexes = [index for index, _ in find_columns(grid, [Field(name, "text") for name in key_names])]
+    columns = _figure_columns(grid, key_indexes, known_columns)
     width = len(grid.header)
-    lines = [(line, cells + [""] * (width - len(cells))) for line, cells in grid.lines if any(cells[1:])]
-    numbers = {at: InputColumn(grid, at, Field(name, "number")) for at, name in columns.items()}
-    note_cells(list(numbers.values()), lines)
-    settle([FileColumns(list(numbers.values()), Receipt(grid.file))])
+    lines = [(line, texts + [""] * (width - len(texts))) for line, texts in grid.lines if any(texts[1:])]
+    marks = _decimal_marks(grid, columns, lines)
     rows: dict[Key, SavedRow] = {}
-    for line, cells in lines:
-        if grid.delimiter and any(cells[width:]):
+    for line, texts in lines:
+        if grid.delimiter and any(texts[width:]):
             raise IsofileError(
                 f"{grid.file}, line {line}: has more cells than the header. A number with commas needs quotes."
             )
-        key = tuple(parse_text(cells[at]) for at in keys)
-        row = SavedRow(
-            key,
-            line,
-            {
-                name: _entry(cells[at], numbers[at].mark or ".")
-                for at, name in columns.items()
-                if not is_missing(cells[at])
-            },
-        )
+        key = tuple(parse_text(texts[index]) for index in key_indexes)
+        row = SavedRow(key, line, {})
+        for index, name in columns.items():
+            if not is_missing(texts[index]):
+                row.cells[name] = _parse_cell(texts[index], marks[index])
         earlier = rows.setdefault(matching_key(key), row)
-        if earlier is not row:
-            if earlier.key == key:
-                raise IsofileError(
-                    f"{grid.file}, line {line}: row {key_text(key)} is repeated from line {earlier.line}."
-                )
-            # Codes such as 01 and 001 differ by their zeros alone, so each is matched exactly.
-            rows[("", *key)] = row
+        if earlier is row:
+            continue
+        if earlier.key == key:
+            raise IsofileError(f"{grid.file}, line {line}: row {key_text(key)} is repeated from line {earlier.line}.")
+        # Codes such as 01 and 001 differ by their zeros alone, so each is matched exactly.
+        rows[("", *key)] = row
     return SavedExhibit(grid.file, list(columns.values()), rows)
 
 
-def _entry(text: str, mark: DecimalMark) -> SavedCell:
+def _figure_columns(grid: Grid, key_indexes: Sequence[int], known_columns: Sequence[str]) -> dict[int, str]:
+    """The name of each column that is not a key, by its index."""
+    spelling = {squashed(name): name for name in known_columns}
+    columns = {}
+    for index, name in enumerate(grid.header):
+        if name and index not in key_indexes:
+            columns[index] = spelling.get(squashed(name), str(name))
+    if len(set(columns.values())) < len(columns):
+        raise IsofileError(f"{grid.file}, line {grid.header_line}: two columns have the same name.")
+    return columns
+
+
+def _decimal_marks(grid: Grid, columns: Mapping[int, str], lines: _Lines) -> dict[int, DecimalMark]:
+    """Whether each column has decimal points or commas, decided as for an input table."""
+    inputs = [InputColumn(grid, index, Field(name, "number")) for index, name in columns.items()]
+    note_cells(inputs, lines)
+    settle([FileColumns(inputs, Receipt(grid.file))])
+    return {index: column.mark or "." for index, column in zip(columns, inputs, strict=True)}
+
+
+def _parse_cell(text: str, mark: DecimalMark) -> SavedCell:
     try:
         value, decimals, _ = parse_number(without_footnote(text), "." if isinstance(text, Typed) else mark)
     except ValueError:
         return SavedCell(parse_text(text), None)
-    number = Decimal(f"{Decimal(shortest(value)):.{min(max(decimals, 0), 15)}f}")
+    places = min(max(decimals, 0), 15)
+    number = Decimal(f"{Decimal(shortest(value)):.{places}f}")
     return SavedCell(f"{number:f}", number)
 
 
-Name = TypeVar("Name")
-Meant = TypeVar("Meant")
-
-
-def _unambiguous(pairs: Iterable[tuple[Name, Meant]]) -> dict[Name, Meant]:
-    meanings: dict[Name, set[Meant]] = {}
-    for name, meant in pairs:
-        meanings.setdefault(name, set()).add(meant)
-    return {name: meant.pop() for name, meant in meanings.items() if len(meant) == 1}
-
-
 def exhibit_of(path: Path, exhibits: Mapping[str, Exhibit]) -> Exhibit | None:
-    """The one that a file is named for: by its own file's name, its heading, its title, or its table number."""
+    """The exhibit that a file is named for: by its own file's name, its heading, its title, or its table number."""
     stem = squashed(path.stem)
-    found = [each for name, each in exhibits.items() if name.lower() == path.stem.lower()] or [
-        each
-        for name, each in exhibits.items()
-        if is_named(name, path.stem) or stem in (squashed(each.heading), squashed(each.title))
-    ]
+    found = [exhibit for name, exhibit in exhibits.items() if name.lower() == path.stem.lower()]
+    if not found:
+        for name, exhibit in exhibits.items():
+            if is_named(name, path.stem) or stem in (squashed(exhibit.heading), squashed(exhibit.title)):
+                found.append(exhibit)
     return found[0] if len(found) == 1 else None
 
 
-def _headings(column: Column) -> Iterator[tuple[str, str]]:
-    for heading in (column.heading, f"{column.number} {column.heading}", column.number):
-        if name := squashed(heading):
-            yield name, column.name
-
-
-def _row_names(exhibit: Exhibit) -> Iterator[tuple[Key, Key]]:
-    for key, row in exhibit.rows.items():
-        parts = [
-            {squashed(each) for each in (part, label, label.removeprefix(part), re.sub(r"^\(\w+\)", "", label)) if each}
-            for part, label in zip(key, row.labels, strict=True)
-        ]
-        yield from ((name, key) for name in product(*(each - {""} or {""} for each in parts)))
-
-
 def read_published(path: Path, exhibit: Exhibit) -> SavedExhibit:
+    """Reads an exhibit's printed figures. Its rows and columns may go by their keys or by their printed names."""
     columns = [*exhibit.keys, *exhibit.columns.values()]
-    names = _unambiguous(pair for each in columns for pair in _headings(each))
-    names |= {squashed(each.name): each.name for each in columns}
+    names = _unambiguous(_printed_headings(columns))
+    names |= {squashed(column.name): column.name for column in columns}
     key_names = [key.name for key in exhibit.keys]
 
-    def header_of(cells: list[str]) -> list[str]:
-        header = [names.get(squashed(cell), cell) for cell in cells]
-        is_unheaded = (
-            header[:1] == [""] and not exhibit.keys[0].heading and not exhibit.columns.keys().isdisjoint(header)
-        )
-        return [key_names[0], *header[1:]] if is_unheaded and key_names[0] not in header else header
+    def header_of(texts: list[str]) -> list[str]:
+        header = [names.get(squashed(text), text) for text in texts]
+        starts_blank = header[:1] == [""] and not exhibit.keys[0].heading  # as print has it
+        if starts_blank and key_names[0] not in header and not exhibit.columns.keys().isdisjoint(header):
+            header[0] = key_names[0]
+        return header
 
-    grid = read_grid(Location(path), lambda cells: len({*key_names} & {*header_of(cells)}) / len(key_names))
+    def share_of_keys(texts: list[str]) -> float:
+        return len(set(key_names).intersection(header_of(texts))) / len(key_names)
+
+    grid = read_grid(Location(path), share_of_keys)
     header = header_of(grid.header)
     lines = grid.lines
-    if {*key_names} <= {*header}:
-        lines = list(_keyed(exhibit, lines, [header.index(name) for name in key_names]))
-    return sheet_of(grid._replace(header=header, lines=lines), key_names, list(exhibit.columns))
+    if set(key_names) <= set(header):
+        lines = _with_keys(exhibit, lines, [header.index(name) for name in key_names])
+    return from_grid(grid._replace(header=header, lines=lines), key_names, list(exhibit.columns))
 
 
-def _keyed(exhibit: Exhibit, lines: list[tuple[int, list[str]]], places: list[int]) -> Iterator[tuple[int, list[str]]]:
-    """With keys in place of labels. As in print, a label that only repeats the row above may be left blank."""
-    keys, labelled = set(map(matching_key, exhibit.rows)), None
-    above = [""] * len(places)
-    for line, cells in lines:
-        if len(cells) > max(places) and any(cells[at] for at in places):
-            given = [parse_text(cells[at]) for at in places]
+def _with_keys(exhibit: Exhibit, lines: _Lines, key_indexes: list[int]) -> _Lines:
+    """The lines with keys in place of labels. As in print, a label that repeats the row above may be left blank."""
+    keys = set(map(matching_key, exhibit.rows))
+    by_labels = None
+    above = [""] * len(key_indexes)
+    keyed = []
+    for line, texts in lines:
+        if len(texts) > max(key_indexes) and any(texts[index] for index in key_indexes):
+            given = [parse_text(texts[index]) for index in key_indexes]
             if matching_key(given) not in keys:
-                labelled = labelled or _unambiguous(_row_names(exhibit))
-                blanks = next(at for at, part in enumerate(given) if part)
-                given = above[:blanks] + given[blanks:]
-                given = list(labelled.get(tuple(map(squashed, given)), given))
-                cells = [dict(zip(places, given, strict=True)).get(at, cell) for at, cell in enumerate(cells)]
+                by_labels = by_labels or _unambiguous(_printed_labels(exhibit))
+                blanks = next(position for position, part in enumerate(given) if part)
+                given[:blanks] = above[:blanks]
+                given = list(by_labels.get(tuple(map(squashed, given)), given))
+                texts = list(texts)
+                for index, part in zip(key_indexes, given, strict=True):
+                    texts[index] = part
             above = given
-        yield line, cells
+        keyed.append((line, texts))
+    return keyed
+
+
+def _printed_headings(columns: Iterable[Column]) -> Iterator[tuple[str, str]]:
+    """Every way in which print might head a column, with the column's name."""
+    for column in columns:
+        for heading in map(squashed, (column.heading, f"{column.number} {column.heading}", column.number)):
+            if heading:
+                yield heading, column.name
+
+
+def _printed_labels(exhibit: Exhibit) -> Iterator[tuple[Key, Key]]:
+    """Every way in which print might label a row, with the row's key."""
+    for key, row in exhibit.rows.items():
+        choices = []
+        for part, label in zip(key, row.labels, strict=True):
+            unnumbered = re.sub(r"^\(\w+\)", "", label)
+            spellings = set(map(squashed, (part, label, label.removeprefix(part), unnumbered)))
+            choices.append(spellings - {""} or {""})
+        for labels in product(*choices):
+            yield labels, key
+
+
+def _unambiguous(pairs: Iterable[tuple[_Name, _Meaning]]) -> dict[_Name, _Meaning]:
+    """The names that have only one meaning."""
+    by_name: dict[_Name, set[_Meaning]] = {}
+    for name, meaning in pairs:
+        by_name.setdefault(name, set()).add(meaning)
+    return {name: meanings.pop() for name, meanings in by_name.items() if len(meanings) == 1}

@@ -8,9 +8,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from isofile.audit.saved_exhibits import exhibit_of, matching_key, read_published
+from isofile.audit.saved_exhibits import SavedExhibit, exhibit_of, matching_key, read_published
 from isofile.audit.suspects import Suspect, suspects_of
-from isofile.audit.verdicts import STANDINGS, STATUSES, Comparison, Judge, Status
+from isofile.audit.verdicts import CATEGORIES, STATUSES, Comparison, Reconciler, Status
 from isofile.engine.citations import circular_of
 from isofile.engine.config import AsPrinted
 from isofile.engine.explanations import is_step, steps_of
@@ -18,17 +18,21 @@ from isofile.engine.notices import is_key_of
 from isofile.engine.run import Run, filing_order
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import DATA, OVERRIDDEN
-from isofile.figures.exhibit import Cell, is_named, key_text
-from isofile.reading.configs.document import Document, read_document
+from isofile.figures.exhibit import Cell, Exhibit, is_named, key_text
+from isofile.reading.configs.document import read_document
 from isofile.reading.configs.schema import Section, Text, setting
 from isofile.reading.configs.validation import validated
 from isofile.reading.files import shown_path
 from isofile.reading.values import Parsed
 
 ERRATA = "errata.yaml"
+Counts = Counter[tuple[str, Status]]
+"""Printed figures, by category and status."""
 
 
 class Erratum(Section):
+    """A known error in the printed filing."""
+
     table: Text = setting("The exhibit's name or table number.")
     row: Text | None = setting(
         "The row's key. Left out with the column, the entry is a remark and excuses nothing.", None
@@ -45,20 +49,14 @@ class Erratum(Section):
 
 
 class Errata(Section):
+    """The file errata.yaml."""
+
     errata: list[Erratum] = setting("The entries.", [])
 
 
-def read_errata(folder: Path) -> tuple[list[Erratum], Document | None]:
-    if not (folder / ERRATA).exists():
-        return [], None
-    document = read_document(folder / ERRATA)
-    if document.data is None or isinstance(document.data, list):  # the entries alone will do
-        document.data = {"errata": document.data}
-        document.lines = {("errata", *path): line for path, line in document.lines.items()}
-    return validated(Errata, document).errata, document
-
-
 class ListedErratum(NamedTuple):
+    """An erratum with the cell that it names, if any, and that cell's comparison, if it is printed."""
+
     erratum: Erratum
     cell: Cell | None
     comparison: Comparison | None
@@ -66,44 +64,59 @@ class ListedErratum(NamedTuple):
 
 @dataclass
 class Verification:
+    """A run against its filing's printed figures."""
+
     run: Run[Any]
     comparisons: list[Comparison]
-    """Each after those that it rests on."""
+    """Each comes after those that it rests on."""
     unmatched: list[str]
     """Printed figures that the run does not have."""
     errata: list[ListedErratum]
-    judge: Judge
+    reconciler: Reconciler
 
     @cached_property
     def suspects(self) -> list[Suspect]:
         """Inputs that would each account for differences, the one that accounts for most first."""
-        return suspects_of(self.judge, self.comparisons)
+        return suspects_of(self.reconciler, self.comparisons)
 
     @property
     def differences(self) -> list[Comparison]:
-        return [each for each in self.comparisons if each.status == "different"]
+        return [comparison for comparison in self.comparisons if comparison.status == "different"]
 
     @property
     def first_differences(self) -> list[Comparison]:
-        """Those that a suspect accounts for come first."""
-        ranks = {each: rank for rank, suspect in reversed(list(enumerate(self.suspects))) for each in suspect.explains}
-        firsts = [each for each in self.differences if not each.causes]
-        return sorted(firsts, key=lambda each: -1 if each.kind != "computed" else ranks.get(each, len(self.suspects)))
+        """The differences that follow from no other: inputs, then those that a suspect accounts for, then the rest."""
+        ranks: dict[Comparison, int] = {}
+        for rank, suspect in enumerate(self.suspects):
+            for difference in suspect.explains:
+                ranks.setdefault(difference, rank)
+        firsts = [difference for difference in self.differences if not difference.causes]
+        return sorted(firsts, key=lambda first: (first.kind == "computed", ranks.get(first, len(self.suspects))))
 
     @property
     def unexplained(self) -> int:
         return len(self.differences) + len(self.unmatched)
 
     @cached_property
-    def counts(self) -> dict[str, Counter[tuple[str, Status]]]:
-        """By table, then by standing and status."""
-        tables: dict[str, Counter[tuple[str, Status]]] = {}
-        for each in self.comparisons:
-            tables.setdefault(each.cell.exhibit.name, Counter())[self.judge.standing(each), each.status] += 1
-        return {name: tables[name] for name in self.run.exhibits if name in tables}
+    def counts(self) -> dict[str, Counts]:
+        """The counts of each exhibit that has printed figures."""
+        tables: dict[str, Counts] = {name: Counter() for name in self.run.exhibits}
+        for comparison in self.comparisons:
+            tables[comparison.cell.exhibit.name][self.reconciler.category(comparison), comparison.status] += 1
+        return {name: counts for name, counts in tables.items() if counts}
+
+    @property
+    def totals(self) -> Counts:
+        return sum(self.counts.values(), Counter())
 
     def followers(self, first: Comparison) -> int:
-        return sum(first in each.causes for each in self.comparisons)
+        """How many differences follow from this one."""
+        return sum(first in comparison.causes for comparison in self.comparisons)
+
+    def accounted_for(self, suspect: Suspect) -> int:
+        """How many differences a suspect explains, with those that follow from them."""
+        explained = set(suspect.explains)
+        return sum(not explained.isdisjoint([difference, *difference.causes]) for difference in self.differences)
 
     def first_uses(self, comparison: Comparison) -> list[Cell]:
         """The cells whose own formulas take this figure."""
@@ -117,25 +130,33 @@ def published_folder(run: Run[Any]) -> Path:
 
 
 def verify(run: Run[Any]) -> Verification:
+    """Compares a run with every figure in its published/ folder."""
     folder = published_folder(run)
-    comparisons, unmatched = _pair(run, folder)
+    comparisons, unmatched = _pair_with_run(run, folder)
     if not comparisons and not unmatched:
         raise IsofileError(
             f"{shown_path(folder)}: has no printed figures. Put them there, in CSV files named as the outputs are."
         )
-    errata = list(_errata(run, folder, comparisons))
-    entries = [(erratum, each) for erratum, _, each in errata if each and _allows(erratum.printed, each.printed)]
-    excused = {each for erratum, each in entries if _allows(erratum.correct, each.computed)}
-    inferred = ["*.balancing_factor", *run.config.inferred]
-    judge = Judge(
-        comparisons, excused, {each for _, each in entries}, lambda key: any(is_key_of(key, each) for each in inferred)
-    )
-    return Verification(run, judge.judge_all(), unmatched, errata, judge)
+    errata = list(_read_errata(run, folder / ERRATA, comparisons))
+    misprints, excused = set(), set()
+    for erratum, _, comparison in errata:
+        if comparison and _allows(erratum.printed, comparison.printed):
+            misprints.add(comparison)
+            if _allows(erratum.correct, comparison.computed):
+                excused.add(comparison)
+
+    def is_inferred(key: str) -> bool:
+        return any(is_key_of(key, pattern) for pattern in ("*.balancing_factor", *run.config.inferred))
+
+    reconciler = Reconciler(comparisons, excused, misprints, is_inferred)
+    return Verification(run, reconciler.reconcile(), unmatched, errata, reconciler)
 
 
-def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
+def _pair_with_run(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
+    """A comparison for each printed figure that the run has, and a message for each table or figure that it lacks."""
     comparisons, unmatched = [], []
-    circular, seen = circular_of(run.filing.inputs_folder), dict[str, Path]()
+    circular = circular_of(run.filing.inputs_folder)
+    seen: dict[str, Path] = {}
     paths = [path for path in folder.glob("[!.~]*") if path.suffix.lower() in (".csv", ".tsv", ".xlsx")]
     for path in sorted(paths):
         exhibit = exhibit_of(path, run.exhibits)
@@ -144,42 +165,49 @@ def _pair(run: Run[Any], folder: Path) -> tuple[list[Comparison], list[str]]:
             continue
         if seen.setdefault(exhibit.name, path) != path:
             raise IsofileError(f"{shown_path(path)}: holds the same table as {seen[exhibit.name].name}. Remove one.")
-        sheet = read_published(path, exhibit)
-        rows = {matching_key(key): row for key, row in exhibit.rows.items()}
-        for key, line, entries in sheet.rows.values():
-            row = exhibit.rows.get(key) or rows.get(matching_key(key))
-            for name, entry in entries.items():
-                place = f"{sheet.file}, line {line} ({key_text(key)}), column {name}"
-                if name in (OVERRIDDEN, DATA) or (name in exhibit.columns and exhibit.columns[name].format is None):
-                    continue
-                if entry.number is None and name in exhibit.columns:
-                    raise IsofileError(f"{place}: '{entry.text}' is not a number.")
-                if entry.number is not None and (
-                    cited := circular.at(f"published/{path.name}", key_text(key), name, float(entry.number))
-                ):
-                    place += f" ({cited})"
-                if entry.number is not None and row and name in row.cells:
-                    comparisons.append(Comparison(row.cells[name], entry.number, place))
-                elif entry.number is not None:
-                    unmatched.append(f"{place}: {entry.text} is printed, but the run has no such figure.")
+        for row, column, number, place, cell in _printed_figures(read_published(path, exhibit), exhibit):
+            if cited := circular.at(f"published/{path.name}", row, column, float(number)):
+                place += f" ({cited})"
+            if cell:
+                comparisons.append(Comparison(cell, number, place))
+            else:
+                unmatched.append(f"{place}: {number:f} is printed, but the run has no such figure.")
     order = cache(filing_order)
-    return sorted(comparisons, key=lambda each: order(each.cell.exhibit.name)), unmatched
+    return sorted(comparisons, key=lambda comparison: order(comparison.cell.exhibit.name)), unmatched
 
 
-def _errata(run: Run[Any], folder: Path, comparisons: list[Comparison]) -> Iterator[ListedErratum]:
-    errata, document = read_errata(folder)
-    by_cell = {each.cell: each for each in comparisons}
-    for index, erratum in enumerate(errata):
-        if erratum.row is None or document is None:
+def _printed_figures(published: SavedExhibit, exhibit: Exhibit) -> Iterator[tuple[str, str, Decimal, str, Cell | None]]:
+    """Each number of a published table: its row, column, value and place, and the run's cell if there is one."""
+    rows = {matching_key(key): row for key, row in exhibit.rows.items()}
+    text_columns = {OVERRIDDEN, DATA} | {name for name, column in exhibit.columns.items() if column.format is None}
+    for key, line, saved_cells in published.rows.values():
+        row = exhibit.rows.get(key) or rows.get(matching_key(key))
+        row_text = key_text(key)
+        for name, saved in saved_cells.items():
+            if name in text_columns:
+                continue
+            place = f"{published.file}, line {line} ({row_text}), column {name}"
+            if saved.number is not None:
+                yield row_text, name, saved.number, place, row.cells.get(name) if row else None
+            elif name in exhibit.columns:
+                raise IsofileError(f"{place}: '{saved.text}' is not a number.")
+
+
+def _read_errata(run: Run[Any], path: Path, comparisons: list[Comparison]) -> Iterator[ListedErratum]:
+    if not path.exists():
+        return
+    document = read_document(path)
+    if document.data is None or isinstance(document.data, list):  # the entries alone will do
+        document.data = {"errata": document.data}
+        document.lines = {("errata", *keys): line for keys, line in document.lines.items()}
+    by_cell = {comparison.cell: comparison for comparison in comparisons}
+    for index, erratum in enumerate(validated(Errata, document).errata):
+        if erratum.row is None:
             yield ListedErratum(erratum, None, None)
             continue
-        cells = [
-            row.cells[erratum.column]
-            for name, exhibit in run.exhibits.items()
-            if is_named(name, erratum.table)
-            for row in exhibit.rows.values()
-            if row.has_key(erratum.row) and erratum.column in row.cells
-        ]
+        exhibits = [exhibit for name, exhibit in run.exhibits.items() if is_named(name, erratum.table)]
+        rows = [row for exhibit in exhibits for row in exhibit.rows.values() if row.has_key(erratum.row)]
+        cells = [row.cells[erratum.column] for row in rows if erratum.column in row.cells]
         if len(cells) != 1:
             raise IsofileError(
                 f"{document.place(('errata', index))}: its table, row and column must name one figure of the run."
@@ -188,84 +216,85 @@ def _errata(run: Run[Any], folder: Path, comparisons: list[Comparison]) -> Itera
 
 
 def _allows(stated: Parsed | None, found: Decimal | str) -> bool:
+    """Whether an erratum covers a figure, by stating that one or none."""
     return stated is None or stated.value == float(found)
 
 
-def totals_of(found: Verification) -> Counter[tuple[str, Status]]:
-    return sum(found.counts.values(), Counter())
-
-
 def formula_value(cell: Cell) -> str:
+    """What a cell would have without any override."""
     figure = cell.figure.operands[0] if cell.figure.kind == "override" else cell.figure
     return cell.format._replace(blank_zero=False).plain(figure.value)
 
 
-def accounted_for(found: Verification, suspect: Suspect) -> int:
-    """Its own differences, and those that follow from them."""
-    own = set(suspect.explains)
-    return sum(each in own or not own.isdisjoint(each.causes) for each in found.differences)
-
-
 def unprinted_inputs(comparison: Comparison) -> list[str]:
-    """Config keys by name, and tables by file."""
-    sources = [each.source for each in comparison.unprinted if each.source]
-    return list(dict.fromkeys(each.file if each.row else each.field for each in sources))
+    """The inputs of a formula that are not printed: config keys by name, and tables by file."""
+    sources = [figure.source for figure in comparison.unprinted if figure.source]
+    return list(dict.fromkeys(source.file if source.row else source.field for source in sources))
 
 
-def _place(cell: Cell) -> dict[str, Any]:
+def report_of(verification: Verification) -> dict[str, Any]:
+    """What `verify --json` prints."""
+    run, comparisons = verification.run, verification.comparisons
+    return {
+        "review": run.filing.review.name,
+        "filing": run.filing.name,
+        "synthetic": run.config.synthetic,
+        "ok": not verification.unexplained,
+        "unexplained": verification.unexplained,
+        "totals": _counts_json(verification.totals),
+        "tables": {name: _counts_json(counts) for name, counts in verification.counts.items()},
+        "suspects": [_suspect_json(verification, suspect) for suspect in verification.suspects],
+        "first_differences": [_first_difference_json(verification, first) for first in verification.first_differences],
+        "following_differences": [_comparison_json(later) for later in verification.differences if later.causes],
+        "within_rounding": [_comparison_json(close) for close in comparisons if close.status == "within_rounding"],
+        "unmatched": verification.unmatched,
+        "overrides": [
+            _cell_json(cell) | {"value": cell.plain, "formula": formula_value(cell), "reason": override.source.note}
+            for cell, override in run.overridden()
+        ],
+        "errata": [_erratum_json(listed) for listed in verification.errata],
+    }
+
+
+def _counts_json(counts: Counts) -> dict[str, dict[str, int]]:
+    return {category: {status: counts[category, status] for status in STATUSES} for category in CATEGORIES}
+
+
+def _cell_json(cell: Cell) -> dict[str, Any]:
     return {"table": cell.exhibit.name, "row": key_text(cell.row.key), "column": cell.column.name}
 
 
-def _compared(each: Comparison) -> dict[str, Any]:
-    return _place(each.cell) | {"kind": each.kind, "printed": f"{each.printed:f}", "computed": each.computed}
+def _comparison_json(comparison: Comparison) -> dict[str, Any]:
+    figures = {"kind": comparison.kind, "printed": f"{comparison.printed:f}", "computed": comparison.computed}
+    return _cell_json(comparison.cell) | figures
 
 
-def report_of(found: Verification) -> dict[str, Any]:
-    def by_kind(counts: Counter[tuple[str, Status]]) -> dict[str, dict[str, int]]:
-        return {kind: {status: counts[kind, status] for status in STATUSES} for kind in STANDINGS}
-
+def _suspect_json(verification: Verification, suspect: Suspect) -> dict[str, Any]:
     return {
-        "review": found.run.filing.review.name,
-        "filing": found.run.filing.name,
-        "synthetic": found.run.config.synthetic,
-        "ok": not found.unexplained,
-        "unexplained": found.unexplained,
-        "totals": by_kind(totals_of(found)),
-        "tables": {name: by_kind(counts) for name, counts in found.counts.items()},
-        "suspects": [
-            {
-                "source": str(each.figure.source),
-                "cell": each.figure.home.address if each.figure.home else None,
-                "given": each.given,
-                "would_be": each.value,
-                "is_slip": each.is_slip,
-                "explains": [_place(other.cell) for other in each.explains],
-                "accounts_for": accounted_for(found, each),
-            }
-            for each in found.suspects
-        ],
-        "first_differences": [
-            _compared(each)
-            | {"followers": found.followers(each), "unprinted_inputs": unprinted_inputs(each), "printed_at": each.place}
-            | (
-                {"source": str(each.cell.figure.source), "used_in": [*map(_place, found.first_uses(each))]}
-                if each.kind != "computed"
-                else {}
-            )
-            for each in found.first_differences
-        ],
-        "following_differences": [_compared(each) for each in found.differences if each.causes],
-        "within_rounding": [_compared(each) for each in found.comparisons if each.status == "within_rounding"],
-        "unmatched": found.unmatched,
-        "overrides": [
-            _place(cell) | {"value": cell.plain, "formula": formula_value(cell), "reason": each.source.note}
-            for cell, each in found.run.overridden()
-        ],
-        "errata": [
-            {"table": erratum.table}
-            | (_place(cell) | {"formula": formula_value(cell)} if cell else {})
-            | ({"printed": f"{comparison.printed:f}", "status": comparison.status} if comparison else {})
-            | {"reason": erratum.reason}
-            for erratum, cell, comparison in found.errata
-        ],
+        "source": str(suspect.figure.source),
+        "cell": suspect.figure.home.address if suspect.figure.home else None,
+        "given": suspect.given,
+        "would_be": suspect.value,
+        "is_slip": suspect.is_slip,
+        "explains": [_cell_json(difference.cell) for difference in suspect.explains],
+        "accounts_for": verification.accounted_for(suspect),
     }
+
+
+def _first_difference_json(verification: Verification, first: Comparison) -> dict[str, Any]:
+    entry = _comparison_json(first)
+    entry.update(followers=verification.followers(first), unprinted_inputs=unprinted_inputs(first))
+    entry["printed_at"] = first.place
+    if first.kind != "computed":
+        entry["source"] = str(first.cell.figure.source)
+        entry["used_in"] = [_cell_json(cell) for cell in verification.first_uses(first)]
+    return entry
+
+
+def _erratum_json(listed: ListedErratum) -> dict[str, Any]:
+    entry = {"table": listed.erratum.table}
+    if listed.cell:
+        entry.update(_cell_json(listed.cell), formula=formula_value(listed.cell))
+    if listed.comparison:
+        entry.update(printed=f"{listed.comparison.printed:f}", status=listed.comparison.status)
+    return entry | {"reason": listed.erratum.reason}

@@ -37,5 +37,7 @@ def list_filings() -> None:
     show_filings()
 
 
-for _command in (*(review_group(name, each) for name, each in REVIEWS.items()), import_command, diff, batch, calc):
+for _name, _entry in REVIEWS.items():
+    main.add_command(review_group(_name, _entry))
+for _command in (import_command, diff, batch, calc):
     main.add_command(_command)

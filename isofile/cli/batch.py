@@ -14,7 +14,7 @@ from isofile.cli.process import DIFFERENT, TROUBLE, complain, warn_of
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write under DIR, not outputs/.")
 @options.format_option
 @click.option("--verify", is_flag=True, help="Also verify each filing that has published figures.")
-@click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+@options.quiet_option
 def batch(references: Sequence[str], out: Path | None, formats: list[str], verify: bool, quiet: bool) -> None:
     """Run many filings, and write one summary.
 
@@ -31,7 +31,8 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
     from isofile.engine.locate import project
 
     out = out or project() / "outputs"
-    configs, outcomes = configs_of(options.expanded(references)), []
+    configs = configs_of(options.expanded(references))
+    outcomes = []
     bar = None if quiet else Bar(f"Running {len(configs)} filings")
     try:
         for outcome in run_batch(configs, out, formats, verify):
@@ -41,7 +42,7 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
     finally:
         if bar:
             bar.close()
-    outcomes.sort(key=lambda each: configs.index(each.reference))
+    outcomes.sort(key=lambda outcome: configs.index(outcome.reference))
     for outcome in outcomes:
         if outcome.config:
             options.say_if_shipped(outcome.config)
@@ -52,4 +53,6 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
     if not quiet:
         show_batch(outcomes, summary)
     statuses = {outcome.status for outcome in outcomes}
-    click.get_current_context().exit(TROUBLE if "failed" in statuses else DIFFERENT if "different" in statuses else 0)
+    if "failed" in statuses:
+        click.get_current_context().exit(TROUBLE)
+    click.get_current_context().exit(DIFFERENT if "different" in statuses else 0)

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from isofile.cli import completion, options
 from isofile.cli.process import DIFFERENT, TROUBLE, emit
 from isofile.errors import listing
+
+if TYPE_CHECKING:
+    from decimal import Decimal
 
 
 @click.command()
@@ -44,26 +48,48 @@ def diff(
     """
     from decimal import Decimal
 
-    from isofile.audit.diff import are_trees, diff, diff_trees, load_side
-    from isofile.cli.views import diff as view
+    from isofile.audit.diff import are_trees
 
-    if as_csv + as_json + as_markdown > 1:
+    forms = [form for form, is_chosen in (("csv", as_csv), ("json", as_json), ("markdown", as_markdown)) if is_chosen]
+    if len(forms) > 1:
         raise click.UsageError("Choose one of --csv, --json and --markdown.")
     names = options.expanded([a] if b is None else [a, b])
     if len(names) != 2:
         raise click.UsageError(f"Give two things to compare, A and B. This names {len(names)}: {listing(names)}.")
     a, b = names
-    context, within = click.get_current_context(), None if tolerance is None else Decimal(repr(tolerance))
-    if are_trees(Path(a), Path(b)):
-        trees = diff_trees(Path(a), Path(b), tables, within)
-        of_trees = view.trees_csv if as_csv else view.trees_json if as_json else view.of_trees
-        emit(of_trees(trees)) if as_csv or as_json or as_markdown else view.show_trees(trees, a, b)
-        has_trouble = any(each.status == "unreadable" for each in trees.branches)
-        context.exit(TROUBLE if has_trouble else 0 if trees.is_same else DIFFERENT)
-    sides = load_side(a), load_side(b)
-    for config in dict.fromkeys(side.run.filing.document.path for side in sides if side.run):
+    compare = _compare_trees if are_trees(Path(a), Path(b)) else _compare_runs
+    exact_tolerance = None if tolerance is None else Decimal(repr(tolerance))
+    click.get_current_context().exit(compare(a, b, tables, exact_tolerance, forms[0] if forms else None))
+
+
+def _compare_runs(a: str, b: str, tables: Sequence[str], tolerance: "Decimal | None", form: str | None) -> int:
+    """Prints the diff in `form`, or else on the console, and returns the exit status."""
+    from isofile.audit.diff import diff, load_snapshot
+    from isofile.cli.views import diff as view
+
+    snapshots = load_snapshot(a), load_snapshot(b)
+    for config in dict.fromkeys(snapshot.run.filing.document.path for snapshot in snapshots if snapshot.run):
         options.say_if_shipped(config)
-    found = diff(*sides, tables, within)
-    of_one = view.diff_csv if as_csv else view.diff_json if as_json else view.of_diff
-    emit(of_one(found)) if as_csv or as_json or as_markdown else view.show_diff(found, a, b)
-    context.exit(0 if found.is_same else DIFFERENT)
+    found = diff(*snapshots, tables, tolerance)
+    if form:
+        writers = {"csv": view.diff_csv, "json": view.diff_json, "markdown": view.diff_markdown}
+        emit(writers[form](found))
+    else:
+        view.show_diff(found, a, b)
+    return 0 if found.is_same else DIFFERENT
+
+
+def _compare_trees(a: str, b: str, tables: Sequence[str], tolerance: "Decimal | None", form: str | None) -> int:
+    """As `_compare_runs`, for two trees of output folders."""
+    from isofile.audit.diff import diff_trees
+    from isofile.cli.views import diff as view
+
+    trees = diff_trees(Path(a), Path(b), tables, tolerance)
+    if form:
+        writers = {"csv": view.trees_csv, "json": view.trees_json, "markdown": view.trees_markdown}
+        emit(writers[form](trees))
+    else:
+        view.show_trees(trees, a, b)
+    if any(filing.status == "unreadable" for filing in trees.filings):
+        return TROUBLE
+    return 0 if trees.is_same else DIFFERENT

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from isofile.cli import options
-from isofile.cli.process import complain, warn_of
+from isofile.cli.process import complain
 from isofile.errors import IsofileError
 
 
@@ -15,7 +15,7 @@ from isofile.errors import IsofileError
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write the exhibits and policies into DIR.")
 @options.format_option
 @click.option("--all", "show_all", is_flag=True, help="Show every exhibit.")
-@click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
+@options.quiet_option
 @options.set_option
 def impact(
     words: Sequence[str], out: Path | None, formats: list[str], show_all: bool, quiet: bool, settings: options.Settings
@@ -36,23 +36,21 @@ def impact(
     from isofile.cli.views.receipt import show_briefly
     from isofile.cli.views.run import Progress, show_files
     from isofile.writing.console import Screen
-    from isofile.writing.outputs import default_folder, write_outputs
+    from isofile.writing.outputs import default_folder
 
-    filing, (first,) = options.optional_filing(words[:2], ["BOOK"])
+    filing, (first_book,) = options.optional_filing(words[:2], ["BOOK"])
     screen = None if quiet else Screen()
     try:
-        done = impact_run(filing, [first, *words[2:]], settings, options.current_review(), Progress(screen))
+        run = impact_run(filing, [first_book, *words[2:]], settings, options.current_review(), Progress(screen))
     except IsofileError as error:  # there is no config for `check` to list the other problems of
         for problem in error.problems[:-1]:
             complain("Error", problem)
         raise IsofileError(error.problems[-1]) from None
-    options.say_if_shipped(done.result(circular).run.filing.document.path)
-    options.report_notices(done, screen)
-    has_format = click.get_current_context().get_parameter_source("formats") is not click.core.ParameterSource.DEFAULT
-    folder, known = out or (default_folder(done) if has_format else None), len(done.warnings)
-    names = write_outputs(done, folder, formats) if folder else []
-    warn_of(done.warnings[known:])
+    options.say_if_shipped(run.result(circular).run.filing.document.path)
+    options.report_notices(run, screen)
+    folder = out or (default_folder(run) if options.has_format() else None)
+    names = options.write_run(run, folder, formats)
     if screen:
-        show_briefly(screen, done.inputs.receipts["book"])
-        show_impact(screen, done, show_all)
+        show_briefly(screen, run.inputs.receipts["book"])
+        show_impact(screen, run, show_all)
         show_files(screen, folder, names)

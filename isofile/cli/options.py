@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from isofile.cli import completion
-from isofile.cli.process import complain
+from isofile.cli.process import complain, warn_of
 from isofile.reviews import find_filing
 
 if TYPE_CHECKING:
@@ -21,18 +21,46 @@ if TYPE_CHECKING:
 Settings = Sequence[tuple[str, str]]
 
 
-def _pairs(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> Settings:
-    pairs = [each.partition("=") for each in given]
-    for key, sign, _ in pairs:
+def _parse_settings(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> Settings:
+    settings = []
+    for text in given:
+        key, sign, value = text.partition("=")
         if not (sign and key.strip()):
             raise click.BadParameter(f"'{key}' should read key=value, such as dates.effective=2019-06-01.")
-    return [(key.strip(), value) for key, _, value in pairs]
+        settings.append((key.strip(), value))
+    return settings
 
 
-def _formats(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[str]:
+def _parse_formats(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[str]:
     from isofile.writing.outputs import checked_formats
 
-    return checked_formats([name for each in given for name in each.split(",")])
+    return checked_formats([name for text in given for name in text.split(",")])
+
+
+filing_argument = click.argument("filing", required=False, shell_complete=completion.filings)
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_parse_settings,
+    help="Change a setting for this run. Repeatable.",
+)
+restate_option = click.option(
+    "--restate", is_flag=True, help="Carry changed trends, factors and dates into the supplied experience."
+)
+format_option = click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    default=["csv"],
+    metavar="csv,xlsx,html,pdf",
+    callback=_parse_formats,
+    help="What to write: any of CSV exhibits (the default), a workbook, a report and a PDF.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, for scripts.")
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show only warnings and errors.")
 
 
 def expanded(words: Sequence[str | Path]) -> list[str]:
@@ -53,36 +81,13 @@ def expanded(words: Sequence[str | Path]) -> list[str]:
     return names
 
 
-filing_argument = click.argument("filing", required=False, shell_complete=completion.filings)
-set_option = click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=_pairs,
-    help="Change a setting for this run. Repeatable.",
-)
-restate_option = click.option(
-    "--restate", is_flag=True, help="Carry changed trends, factors and dates into the supplied experience."
-)
-format_option = click.option(
-    "--format",
-    "formats",
-    multiple=True,
-    default=["csv"],
-    metavar="csv,xlsx,html,pdf",
-    callback=_formats,
-    help="What to write: any of CSV exhibits (the default), a workbook, a report and a PDF.",
-)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
-csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, for scripts.")
-
-
 def optional_filing(given: Sequence[str], names: Sequence[str]) -> tuple[str | None, list[str]]:
     """Splits [FILING] from the arguments that must follow it. The word Table may stand before the first of them."""
     from isofile.engine.locate import CONFIG_SUFFIXES, filings_of
 
-    words = [word for at, word in enumerate(given) if word.lower() != "table" or at != len(given) - len(names) - 1]
+    words = list(given)
+    if len(words) > len(names) and words[-len(names) - 1].lower() == "table":
+        del words[-len(names) - 1]
     first = words[0].lower().removeprefix(f"{current_review()}/") if words else ""
     is_filing = first.endswith(CONFIG_SUFFIXES) or first in map(str.lower, filings_of(current_review()))
     if is_filing and len(words) <= len(names):
@@ -90,23 +95,23 @@ def optional_filing(given: Sequence[str], names: Sequence[str]) -> tuple[str | N
     if len(words) - len(names) not in (0, 1):
         raise click.UsageError(f"Give {' '.join(names)}, after the filing if there is more than one.")
     filings = expanded(words[: -len(names)])
-    if filings[1:]:
+    if len(filings) > 1:
         raise click.UsageError(f"'{words[0]}' matches {len(filings)} names, and only one filing can be given.")
     return (filings[0] if filings else None), words[-len(names) :]
 
 
 def say_if_shipped(config: Path) -> None:
-    """So that nobody takes a shipped filing's figures for their own. Scripts' output stays clean."""
+    """Says that a filing is a shipped one, so that nobody takes its figures for their own. For scripts, on stderr."""
     from isofile.engine.locate import is_shipped
 
-    asked = click.get_current_context().params
-    if is_shipped(config) and not asked.get("quiet"):
-        is_for_scripts = any(asked.get(name) for name in ("as_csv", "as_json", "as_markdown"))
+    flags = click.get_current_context().params
+    if is_shipped(config) and not flags.get("quiet"):
+        is_for_scripts = any(flags.get(name) for name in ("as_csv", "as_json", "as_markdown"))
         click.echo(f"Using the {config.parent.name}/{config.stem} filing that ships with isofile.", err=is_for_scripts)
 
 
 def current_review() -> str:
-    """A review's commands find out which review they are for from their group's name."""
+    """The review that the running command is for, which is the name of its group."""
     parent = click.get_current_context().parent
     assert parent and parent.command.name
     return parent.command.name
@@ -124,15 +129,30 @@ def run_filing(
     from isofile.cli.views.run import Progress
     from isofile.engine.what_if import run_with
 
-    found, original = find_filing(filing, review)
-    run = run_with(found, original, settings, restate, stage, Progress(screen))
-    say_if_shipped(original.path)
+    definition, document = find_filing(filing, review)
+    run = run_with(definition, document, settings, restate, stage, Progress(screen))
+    say_if_shipped(document.path)
     report_notices(run, screen)
     return run
 
 
+def has_format() -> bool:
+    """Whether the user gave --format."""
+    return click.get_current_context().get_parameter_source("formats") is not click.core.ParameterSource.DEFAULT
+
+
+def write_run(run: Run[Any], folder: Path | None, formats: Sequence[str]) -> list[str]:
+    """Writes a run's outputs, if there is a folder, and reports any new warnings. Returns the files' names."""
+    from isofile.writing.outputs import write_outputs
+
+    reported = len(run.warnings)
+    names = write_outputs(run, folder, formats) if folder else []
+    warn_of(run.warnings[reported:])
+    return names
+
+
 def report_notices(run: Run[Any], screen: Screen | None = None) -> None:
-    """Tells the terminal what the run knows, and marks the cells for showing."""
+    """Shows a run's notices, and marks the cells that they are about."""
     from isofile.engine.notices import mark_cells
 
     show_notices(run.notices, screen)
@@ -148,4 +168,7 @@ def show_notices(notices: Sequence[Notice], screen: Screen | None) -> None:
             complain("Warning", notice.for_console)
     for notice in notices:
         if notice.kind in ("what-if", "estimate", "note"):
-            screen.paragraph(notice.for_console) if screen else complain("Note", notice.for_console)
+            if screen:
+                screen.paragraph(notice.for_console)
+            else:
+                complain("Note", notice.for_console)

@@ -1,4 +1,4 @@
-"""How every command ends: errors in a line or two on stderr, and the exit status."""
+"""What surrounds every command: the standard streams, signals, error messages and the exit status."""
 
 import errno
 import io
@@ -18,7 +18,7 @@ DIFFERENT, TROUBLE, INTERRUPTED = 1, 2, 130
 
 
 def complain(label: str, message: str) -> None:
-    """On one line, and without anything that a terminal would obey."""
+    """Prints a message on stderr: on one line, and without anything that a terminal would obey."""
     click.echo(f"{label}: " + re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), err=True)
 
 
@@ -28,7 +28,7 @@ def warn_of(messages: list[str]) -> None:
 
 
 def emit(text: str) -> None:
-    """CSV or JSON for a script: UTF-8, whatever the console's code page."""
+    """Prints CSV or JSON for a script: in UTF-8, whatever the console's code page."""
     click.echo(text.encode(), nl=False)
 
 
@@ -40,28 +40,32 @@ def _fail(message: str, more: str = "") -> NoReturn:
     sys.exit(TROUBLE)
 
 
-def _terminated(number: int, _: object) -> NoReturn:
+def _interrupt(number: int, _: object) -> NoReturn:
     if number != signal.SIGTERM:  # a terminal that closes may hang up twice, which would cut the clean-up short
         signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
-def _listen() -> None:
+def _handle_signals() -> None:
+    """Treats a termination or a hang-up as Ctrl-C, so that the command cleans up after itself."""
     with suppress(ValueError):  # only the main thread may listen
-        signal.signal(signal.SIGTERM, _terminated)
+        signal.signal(signal.SIGTERM, _interrupt)
         if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it
-            signal.signal(signal.SIGHUP, _terminated)
+            signal.signal(signal.SIGHUP, _interrupt)
 
 
 class _Stream(io.FileIO):
-    """A reader that has gone, such as `head` or a closed terminal, changes neither the files nor the exit status.
+    """Standard output or error, for which a failed write is handled once.
 
-    Any other failure is reported once. What follows it is dropped, since Python would try again as it exits.
+    A reader that has gone, such as `head` or a closed terminal, changes neither the files nor the exit status. Any
+    other failure is reported. What follows it is dropped, since Python would try again as it exits.
     """
 
     def __init__(self, descriptor: int, label: str) -> None:
         super().__init__(descriptor, "w", closefd=False)
-        self.label, self.is_terminal, self.has_failed = label, self.isatty(), False
+        self.label = label
+        self.is_terminal = self.isatty()
+        self.has_failed = False
 
     def write(self, content: Any) -> int:
         try:
@@ -74,6 +78,7 @@ class _Stream(io.FileIO):
 
 
 def _prepare_streams() -> None:
+    """Makes the standard streams replace characters that they cannot encode, and write through `_Stream`."""
     for name, label in (("stdout", "Standard output"), ("stderr", "Standard error")):
         stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
@@ -94,15 +99,17 @@ class CommandGroup(click.Group):
         if name not in self.commands and not context.resilient_parsing:
             root = context.find_root().command
             assert isinstance(root, click.Group)
-            groups = {"isofile": root} | {f"isofile {key}": each for key, each in root.commands.items()}
-            homes = [path for path, each in groups.items() if name in getattr(each, "commands", ())]
-            if homes:
-                meant = " or ".join(f"'{' '.join([path, name, *words[1:3]])}'" for path in homes)
+            groups = {"isofile": root} | {f"isofile {key}": command for key, command in root.commands.items()}
+            paths = [path for path, group in groups.items() if name in getattr(group, "commands", ())]
+            if paths:
+                meant = " or ".join(f"'{' '.join([path, name, *words[1:3]])}'" for path in paths)
                 raise click.UsageError(f"No such command '{words[0]}' here. Did you mean {meant}?", context)
         return super().resolve_command(context, [name if name in self.commands else words[0], *words[1:]])
 
 
 class Main(CommandGroup):
+    """The top command. It turns every error into a line or two on stderr and an exit status."""
+
     def main(self, *args: Any, **kwargs: Any) -> Any:
         _prepare_streams()
         if not args and "args" not in kwargs:
@@ -110,7 +117,7 @@ class Main(CommandGroup):
             os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them is slow
             if sys.platform == "win32":  # its shells leave ~ to the program
                 kwargs["args"] = [os.path.expanduser(word) for word in sys.argv[1:]]  # noqa: PTH111 (not all are paths)
-        _listen()
+        _handle_signals()
         # On Windows, click would take a name such as `book [2018].csv` for a pattern.
         kwargs.update(standalone_mode=False, windows_expand_args=False)
         try:

@@ -1,17 +1,19 @@
-"""`sensitivity`."""
+"""`isofile bop sensitivity` and `isofile cpp sensitivity`."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import click
-from click.core import ParameterSource
 
 from isofile.cli import options
 from isofile.cli.process import emit, warn_of
 
+_Target = tuple[str | None, float]
+"""The headline, if one is named, and the change in percent that it should have."""
 
-def _target(context: click.Context, parameter: click.Parameter, given: str | None) -> tuple[str | None, float] | None:
+
+def _parse_target(context: click.Context, parameter: click.Parameter, given: str | None) -> _Target | None:
     from isofile.reading.values import parse_number
 
     if given is None:
@@ -24,11 +26,15 @@ def _target(context: click.Context, parameter: click.Parameter, given: str | Non
 
 
 def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
+    """The values to try for each setting that --vary names."""
     from isofile.audit.sensitivity import values_of
 
     if has_target and (len(given) != 1 or "=" in given[0]):
         raise click.UsageError("With --target, name the one setting to search, with no values: --vary KEY --target 0.")
-    varied = {key.strip(): values_of(values) for key, _, values in (each.partition("=") for each in given)}
+    varied = {}
+    for text in given:
+        key, _, listed = text.partition("=")
+        varied[key.strip()] = values_of(listed)
     if len(given) > 2 or len(varied) < len(given):
         raise click.UsageError("Give --vary once, or twice for two different settings.")
     if not has_target and not all(key and all(values) for key, values in varied.items()):
@@ -44,7 +50,7 @@ def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
 @click.option(
     "--target",
     metavar="[HEADLINE=]PERCENT",
-    callback=_target,
+    callback=_parse_target,
     help="With --vary KEY, find the value that gives this overall, property or liability change.",
 )
 @click.option("--all", "show_all", is_flag=True, help="Show every step, not only the largest.")
@@ -56,7 +62,7 @@ def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
 def sensitivity(
     filing: str | None,
     vary: Sequence[str],
-    target: tuple[str | None, float] | None,
+    target: _Target | None,
     show_all: bool,
     as_csv: bool,
     out: Path | None,
@@ -79,9 +85,9 @@ def sensitivity(
     from isofile.figures.csv_text import csv_text, exhibit_rows
     from isofile.reviews import find_filing
     from isofile.writing.console import Screen
-    from isofile.writing.outputs import default_folder, write_outputs
+    from isofile.writing.outputs import default_folder
 
-    context, varied = click.get_current_context(), _varied(vary, target is not None)
+    varied = _varied(vary, target is not None)
     progress = Progress(Screen(stderr=True))
     study = begin(*find_filing(filing, options.current_review()), settings, restate, progress)
     run = study.base
@@ -89,24 +95,24 @@ def sensitivity(
     options.report_notices(run)
     if target:
         exhibit, outcomes = solve(study, next(iter(varied)), *target)
+    elif varied:
+        exhibit, outcomes = variations(study, varied)
     else:
-        exhibit, outcomes = variations(study, varied) if varied else ranking(study)
-    if out is None and context.get_parameter_source("formats") != ParameterSource.DEFAULT:
+        exhibit, outcomes = ranking(study)
+    if out is None and options.has_format():
         out = default_folder(run).with_name(f"{run.filing.name}-what-if")
-    known = len(run.warnings)
-    names = write_outputs(run, out, formats) if out else []
-    warn_of(run.warnings[known:])
+    names = options.write_run(run, out, formats)
     if as_csv:
         warn_of(study.caveats)
-        warn_of([f"Line {number}: {each.note}" for number, each in enumerate(outcomes, 1) if each.note])
+        warn_of([f"Line {number}: {outcome.note}" for number, outcome in enumerate(outcomes, 1) if outcome.note])
         emit(csv_text(exhibit_rows(exhibit, run.config.synthetic)))
+        return
+    screen = Screen()
+    if target:
+        view.show_target(screen, study, outcomes)
+    elif varied:
+        view.show_variations(screen, study, outcomes)
     else:
-        screen = Screen()
-        if target:
-            view.show_target(screen, study, outcomes)
-        elif varied:
-            view.show_variations(screen, study, outcomes)
-        else:
-            view.show_ranking(screen, study, outcomes, show_all)
-        if out:
-            show_files(screen, out, names)
+        view.show_ranking(screen, study, outcomes, show_all)
+    if out:
+        show_files(screen, out, names)

@@ -41,7 +41,7 @@ def test_several_processes_give_what_one_does(bop, cpp, monkeypatch):
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     cli("batch", "--out", "several", status=2)
     assert read_csv("several/batch-summary.csv") == read_csv("one/batch-summary.csv")
-    assert all(contents(f"several/{each}") == contents(f"one/{each}") for each in ("bop/other", "cpp/copy"))
+    assert all(contents(f"several/{filing}") == contents(f"one/{filing}") for filing in ("bop/other", "cpp/copy"))
 
 
 def killed_at_the_doomed(references, **options):

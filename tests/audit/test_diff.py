@@ -20,18 +20,18 @@ def test_diff_goes_from_headlines_to_cells_with_a_walk_that_adds_up(bop):
     bop.set("selected_change_pct: {}", "selected_change_pct: {sales: 20}")
     shown = cli("diff", "bop/oregon-2018", bop.config, status=1).stdout
     places = [
-        shown.index(each)
-        for each in ("Headline", "Walk", "year_weights.0: 0.1 -> 0.2", "tables.experience", "manual_base", "A1_summary")
+        shown.index(text)
+        for text in ("Headline", "Walk", "year_weights.0: 0.1 -> 0.2", "tables.experience", "manual_base", "A1_summary")
     ]
     assert places == sorted(places)
     report = json.loads(cli("diff", "bop/oregon-2018", bop.config, "--json", status=1).stdout, parse_float=Decimal)
-    assert [each["step"] for each in report["walk"]] == [
+    assert [line["step"] for line in report["walk"]] == [
         "Experience",
         "Year weights",
         "Selected changes and swing caps",
     ]
-    overall = next(each for each in report["differences"] if each["table"] == "overall")
-    assert sum(each["effect"] for each in report["walk"]) == Decimal(overall["b"]) - Decimal("2.0")
+    overall = next(difference for difference in report["differences"] if difference["table"] == "overall")
+    assert sum(line["effect"] for line in report["walk"]) == Decimal(overall["b"]) - Decimal("2.0")
     assert report["walk"][2]["effect"] == pytest.approx(
         Decimal("0.8"), abs=Decimal("0.1")
     )  # 16 points on 5% of the book
@@ -41,7 +41,7 @@ def test_a_walk_for_the_package_policy(cpp):
     cpp.edit("mc-cells.csv", "1.133", "2.133")
     cpp.set("pmf: 1.00", "pmf: 0.90")
     walk = json.loads(cli("diff", "cpp/oregon-2018", cpp.config, "--json", status=1).stdout)["walk"]
-    assert [(each["step"], each["effect"] > 0) for each in walk] == [
+    assert [(line["step"], line["effect"] > 0) for line in walk] == [
         ("Experience and carried relativities", True),
         ("Cap and limits", False),
     ]

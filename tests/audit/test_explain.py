@@ -12,8 +12,8 @@ from isofile.figures.figure import INPUT_KINDS
 def test_explain_shows_formulas_roundings_and_sources():
     shown = cli("bop", "explain", "A3", "buildings/701", "revised").stdout
     assert all(
-        each in shown
-        for each in (
+        text in shown
+        for text in (
             "round(0.168 × (1 + 0.044) × 1.041 × 0.993, 3)",
             "0.181305 rounds to 0.181",
             "present-loss-costs.csv, line 2",
@@ -42,10 +42,10 @@ def test_every_figure_can_be_explained_down_to_its_sources(review):
     stack, seen = [cell.figure for cell in run.cells()], set()
     while stack:
         figure = stack.pop()
-        stack += [each for each in figure.operands if each not in seen]
+        stack += [operand for operand in figure.operands if operand not in seen]
         seen.update(figure.operands)
         if figure.operation:
-            assert figure.operation.evaluate(*(each.value for each in figure.operands)) == figure.value
+            assert figure.operation.evaluate(*(operand.value for operand in figure.operands)) == figure.value
         elif not figure.operands and figure.kind != "constant":
             assert figure.kind in INPUT_KINDS
             sources.add(figure.source)

@@ -42,7 +42,7 @@ def test_trees_with_filings_changed_added_and_removed(plant):
     plant("b/bop/moved", "changed")
     report = json.loads(cli("diff", "a", "b", "--json", status=1).stdout)
     statuses = {"bop/moved": "changed", "bop/new": "added", "bop/old": "removed", "bop/same": "same"}
-    assert {each["filing"]: each["status"] for each in report["filings"]} == statuses
+    assert {filing["filing"]: filing["status"] for filing in report["filings"]} == statuses
     rows = parse_csv(cli("diff", "a", "b", "--csv", status=1).stdout)
     assert [row["filing"] for row in rows if row["section"] == "filing"] == list(statuses)[:3]
     assert "of 4 filings, 1 changed, 1 added, 1 removed, 1 same." in cli("diff", "a", "b", status=1).stdout
@@ -68,7 +68,7 @@ def test_markdown_folds_the_exhibits_and_keeps_text_as_text(runs):
         "<details>",
         "A1_summary",
     ]
-    assert [text.index(each) for each in order] == sorted(text.index(each) for each in order)
+    assert [text.index(heading) for heading in order] == sorted(text.index(heading) for heading in order)
     assert r"\<b>A\|\*B\*" in text
 
 

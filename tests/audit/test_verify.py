@@ -17,7 +17,7 @@ def verified(filing, status):
 
 
 def firsts(report):
-    return [(each["table"], each["row"], each["column"]) for each in report["first_differences"]]
+    return [(first["table"], first["row"], first["column"]) for first in report["first_differences"]]
 
 
 @pytest.mark.parametrize(("review", "printed"), [("bop", 2663), ("cpp", 3519)])
@@ -47,18 +47,18 @@ def test_each_corrupted_printed_figure_is_caught_where_it_is(review):
         cell = comparison.cell
         path = filing.published / f"{cell.exhibit.name}.csv"
         before = corrupted(path, list(cell.exhibit.rows).index(cell.row.key), cell.column.name, draw)
-        assert [each.cell.address for each in verify(run).differences] == [cell.address]
+        assert [difference.cell.address for difference in verify(run).differences] == [cell.address]
         write(path, before)
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
 def test_each_corrupted_input_is_caught_and_named_first(review):
     filing, draw = Copy(review), random.Random(2)
-    inputs = [each.cell.figure.source for each in verify(complete(filing.config)).comparisons]
+    inputs = [comparison.cell.figure.source for comparison in verify(complete(filing.config)).comparisons]
     inputs = [
-        each
-        for each in inputs
-        if each and each.file.endswith(".csv") and not each.field.endswith("_pct") and "excess" not in each.file
+        source
+        for source in inputs
+        if source and source.file.endswith(".csv") and not source.field.endswith("_pct") and "excess" not in source.file
     ]
     for source in draw.sample(inputs, 15):
         before = corrupted(Path(source.file), source.line - 2, source.field, draw)
@@ -84,7 +84,7 @@ def test_there_is_no_blanket_tolerance(bop):
     replace(bop.published / "C1-2_fire-buildings-history.csv", "67086", "67089")
     report = verified(bop, 1)
     assert firsts(report) == [("A3_present-and-revised", "buildings/701", "revised")]
-    assert "67089" in [each["printed"] for each in report["within_rounding"]]  # half an occurrence is worth 10
+    assert "67089" in [entry["printed"] for entry in report["within_rounding"]]  # half an occurrence is worth 10
 
 
 def test_a_partial_folder_as_excel_saves_it(bop):
@@ -122,7 +122,7 @@ def test_without_its_override_the_filings_error_is_acknowledged_with_what_follow
 
 def test_a_wrong_constant_is_named_as_a_suspect(cpp):
     cpp.set("top: {k: 100000000}", "top: {k: 10000000}")
-    suspects = {key for each in verified(cpp, 1)["first_differences"] for key in each["unprinted_inputs"]}
+    suspects = {key for first in verified(cpp, 1)["first_differences"] for key in first["unprinted_inputs"]}
     assert suspects == {"coverages.bg1.analysis.variables.top.k"}
 
 

@@ -18,7 +18,7 @@ OUT = Path("outputs/bop/oregon-2018")
 
 def test_a_run_shows_its_stages_summary_and_files():
     shown = cli("bop", "run").stdout
-    places = [shown.index(each) for each in ("Loss development (C8)", "14,584,281", "9.430", str(OUT))]
+    places = [shown.index(text) for text in ("Loss development (C8)", "14,584,281", "9.430", str(OUT))]
     assert places == sorted(places)
     assert "\x1b" not in shown
     assert cli("bop", "run", "--quiet").output == ""
@@ -49,7 +49,7 @@ def test_a_narrow_code_page_does_not_stop_the_output():
 def test_filings_are_found_by_name_or_path(bop):
     assert "copy, oregon-2018" in refusal("bop", "run")
     assert "Did you mean 'oregon-2018'?" in refusal("bop", "run", "oregon2018")
-    assert all(each in cli("list").stdout for each in ("bop/copy", "bop/oregon-2018", "cpp/oregon-2018"))
+    assert all(filing in cli("list").stdout for filing in ("bop/copy", "bop/oregon-2018", "cpp/oregon-2018"))
     bop.set("state: Oregon", "state: Local")
     bop.config.rename(bop.config.with_name("oregon-2018.yaml"))
     assert "Local Businessowners" in cli("bop", "run").stdout
@@ -68,7 +68,7 @@ def test_at_80_columns_no_digit_is_cut(review):
 
 def test_a_table_looks_like_the_filings():
     shown = cli("bop", "show", "B1-1").stdout
-    assert all(each in shown for each in ("Table B1-1", "(3a)", "15,147,951", "0.401c", "+4.4%", "c Carried"))
+    assert all(text in shown for text in ("Table B1-1", "(3a)", "15,147,951", "0.401c", "+4.4%", "c Carried"))
     assert "The tables are: A1_summary" in refusal("bop", "show", "Z1")
 
 
@@ -153,4 +153,4 @@ def test_a_slip_on_the_command_line_gets_the_right_command(words, advice):
 )
 def test_the_shell_completes_filings_stages_and_tables(bop, words, typed, offered):
     shell = ShellComplete(main, {}, "isofile", "_ISOFILE_COMPLETE")
-    assert [each.value for each in shell.get_completions(words, typed)] == offered
+    assert [choice.value for choice in shell.get_completions(words, typed)] == offered

@@ -9,18 +9,15 @@ from isofile.writing.console import Screen, Strip
 
 
 def show_batch(outcomes: Sequence[Outcome], summary: Path) -> None:
-    screen = Screen()
     columns = [
-        Strip("Filing", [f"{each.review}/{each.name}".lstrip("/") for each in outcomes]),
-        Strip("State", [each.state for each in outcomes]),
-        *(
-            Strip(label.capitalize(), [each.changes.get(label, ("", ""))[1] for each in outcomes], True)
-            for label in headlines_of(outcomes)
-        ),
-        Strip("Status", [each.status for each in outcomes]),
-        Strip("Verified", [each.verified for each in outcomes]),
+        Strip("Filing", [f"{outcome.review}/{outcome.name}".lstrip("/") for outcome in outcomes]),
+        Strip("State", [outcome.state for outcome in outcomes]),
     ]
-    screen.table([each for each in columns if any(each.texts)], 1)
-    screen.line(
-        f"{sum(each.status == 'ok' for each in outcomes)} of {len(outcomes)} ok. Summary: {shown_path(summary)}"
-    )
+    for label in headlines_of(outcomes):
+        columns.append(Strip(label.capitalize(), [outcome.shown_changes.get(label, "") for outcome in outcomes], True))
+    columns.append(Strip("Status", [outcome.status for outcome in outcomes]))
+    columns.append(Strip("Verified", [outcome.verified for outcome in outcomes]))
+    succeeded = sum(outcome.status == "ok" for outcome in outcomes)
+    screen = Screen()
+    screen.table([column for column in columns if any(column.texts)], 1)
+    screen.line(f"{succeeded} of {len(outcomes)} ok. Summary: {shown_path(summary)}")

@@ -3,283 +3,310 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from isofile.audit.diff import Diff, Difference, Trees
+from isofile.audit.diff import Diff, Difference, TreeDiff
+from isofile.errors import counted
 from isofile.figures.csv_text import as_text, csv_text
 from isofile.reading.values import PLAIN
 from isofile.writing.console import Screen, Strip, printable
 
-TITLES = {
+_TITLES = {
     "file": "Files that do not match their manifest",
     "assumption": "Assumptions",
     "input": "Inputs",
     "manual": "Manual pages",
     "exhibit": "Exhibits",
 }
-WALK_TITLE = "Walk from A's overall change to B's"
-WALK_NOTE = (
+_WALK_TITLE = "Walk from A's overall change to B's"
+_WALK_NOTE = (
     "Each line swaps in B's figures for one group, on top of the lines above. Another order would share the same "
     "total differently."
 )
+_MARKDOWN_ROOM = 60_000
+"""Characters. GitHub takes 65,536 in a comment."""
+_MOST_OPEN, _MOST_FOLDED, _MOST_FILINGS = 24, 20, 200
+"""The most lines of a Markdown list or table: in the open, in the folded part, and of filings."""
+_MARKUP = re.compile(r"[\\`*\[\]<|&#@~$]|(?<![^\W_])_|_(?![^\W_])")
+
+
+# On the console
+
+
+def show_diff(diff: Diff, a: str, b: str) -> None:
+    screen = Screen()
+    screen.line(f"A: {a}\nB: {b}\n")
+    _show_sections(screen, diff)
+    screen.line(_verdict(diff), "bold")
+
+
+def show_trees(trees: TreeDiff, a: str, b: str) -> None:
+    """Shows each filing that differs. The summary comes last, where a long log ends."""
+    screen = Screen()
+    screen.line(f"A: {a}\nB: {b}\n")
+    for filing, status, diff in trees.filings:
+        if status == "changed" or diff.notes or diff.of("file"):
+            screen.line(f"== {filing}: {status}\n", "bold")
+            _show_sections(screen, diff)
+    screen.line("Overall change by filing", "bold")
+    screen.table(_filings_table(trees, with_same=True), 1)
+    for note in trees.notes:
+        screen.paragraph(note)
+    screen.line(_trees_verdict(trees), "bold")
+
+
+def _show_sections(screen: Screen, diff: Diff) -> None:
+    if headlines := diff.of("headline"):
+        screen.line("Headline changes", "bold")
+        screen.table(_headline_table(headlines), 1)
+    if diff.walk:
+        screen.line(_WALK_TITLE, "bold")
+        screen.table(_walk_table(diff), 1, [True, *(False for _ in diff.walk), True])
+        screen.paragraph(_WALK_NOTE, "dim")
+        screen.line()
+    for section, title in _TITLES.items():
+        if differences := diff.of(section):
+            screen.line(title, "bold")
+            if section in ("manual", "exhibit"):
+                _show_exhibits(screen, differences)
+            else:
+                screen.line("\n".join(f"  {_in_words(difference)}" for difference in differences))
+            screen.line()
+    for note in diff.notes:
+        screen.paragraph(note)
+        screen.line()
+
+
+def _show_exhibits(screen: Screen, differences: Sequence[Difference]) -> None:
+    for table, in_table in _by_table(differences):
+        screen.line(f"\n{table if in_table[0].row else _in_words(in_table[0])}")
+        for difference in in_table:
+            if difference.row and not difference.column:
+                screen.line(f"  {_in_words(difference)}")
+        if cells := [difference for difference in in_table if difference.column]:
+            screen.table(_cell_table(cells), 2)
+
+
+# As CSV and JSON
+
+
+def diff_csv(diff: Diff) -> str:
+    return csv_text([Difference._fields, *map(_csv_row, _csv_lines(diff))])
+
+
+def trees_csv(trees: TreeDiff) -> str:
+    rows = [["filing", *Difference._fields]]
+    for filing, status, diff in trees.filings:
+        if status != "same":
+            first_line = Difference("filing", status, " ".join(diff.notes) if status == "unreadable" else "")
+            rows += [[as_text(filing), *_csv_row(line)] for line in (first_line, *_csv_lines(diff))]
+    return csv_text(rows)
+
+
+def _csv_lines(diff: Diff) -> list[Difference]:
+    """The differences, and then the walk's steps in the same form."""
+    lines = [difference for difference in diff.differences if difference.status != "same"]
+    for step, effect, overall in diff.walk:
+        lines.append(Difference("walk", "step", step, a=f"{overall - effect:f}", b=f"{overall:f}", change=effect))
+    return lines
+
+
+def _csv_row(line: Difference) -> list[str]:
+    texts = (line.table, line.row, line.column, line.a, line.b)
+    guarded = [text if PLAIN.fullmatch(text) else as_text(text) for text in texts]
+    return [line.section, line.status, *guarded, "" if line.change is None else f"{line.change:f}"]
+
+
+def diff_json(diff: Diff) -> str:
+    return json.dumps(_report(diff), indent=1, default=float) + "\n"
+
+
+def trees_json(trees: TreeDiff) -> str:
+    filings = [{"filing": filing, "status": status} | _report(diff) for filing, status, diff in trees.filings]
+    return json.dumps({"same": trees.is_same, "filings": filings, "notes": trees.notes}, indent=1, default=float) + "\n"
+
+
+def _report(diff: Diff) -> dict[str, Any]:
+    return {
+        "same": diff.is_same,
+        "differences": [difference._asdict() for difference in diff.differences],
+        "walk": [line._asdict() for line in diff.walk],
+        "notes": diff.notes,
+    }
+
+
+# As Markdown, for a comment on a pull request
+
+
+def diff_markdown(diff: Diff) -> str:
+    return f"### isofile diff\n\n{_verdict(diff)}\n\n{_markdown_body(diff, _MARKDOWN_ROOM)}".rstrip() + "\n"
+
+
+def trees_markdown(trees: TreeDiff) -> str:
+    blocks = ["### isofile diff", _trees_verdict(trees), *map(_escaped, trees.notes)]
+    if not trees.is_same:
+        blocks.append(_markdown_table(_filings_table(trees, with_same=False), _MOST_FILINGS))
+    shown = [filing for filing in trees.filings if filing.status in ("changed", "unreadable") or filing.diff.of("file")]
+    room = _MARKDOWN_ROOM - sum(map(len, blocks))
+    bodies = [f"#### {_escaped(name)}\n\n{_markdown_body(diff, room // len(shown) - 200)}" for name, _, diff in shown]
+    return "\n\n".join([*blocks, *_as_many_as_fit(bodies, room, "filing")]) + "\n"
+
+
+def _markdown_body(diff: Diff, room: int) -> str:
+    """Headlines, causes and manual pages, and then the other exhibits folded."""
+    blocks = []
+    if headlines := diff.of("headline"):
+        blocks.append(_markdown_table(_headline_table(headlines)))
+    if diff.walk:
+        blocks += [f"**{_WALK_TITLE}**", _markdown_table(_walk_table(diff))]
+    for section in ("file", "assumption", "input"):
+        if causes := diff.of(section):
+            blocks += [f"**{_TITLES[section]}**", _markdown_list(causes)]
+    if in_manual := diff.of("manual"):
+        blocks += [f"**{_TITLES['manual']}**", *_markdown_exhibits(in_manual, _MOST_OPEN)]
+    blocks += map(_escaped, diff.notes)
+    if others := diff.of("exhibit"):
+        count = counted(len({difference.table for difference in others}), "other exhibit")
+        summary = f"<details>\n<summary>{counted(len(others), 'difference')} in {count}</summary>"
+        room_left = room - sum(map(len, blocks)) - 500
+        folded = _as_many_as_fit(_markdown_exhibits(others, _MOST_FOLDED), room_left, "exhibit")
+        blocks += [summary, *folded, "</details>"]
+    return "\n\n".join(blocks)
+
+
+def _markdown_exhibits(differences: Sequence[Difference], most: int) -> list[str]:
+    """A block for each exhibit."""
+    blocks = []
+    for table, in_table in _by_table(differences):
+        parts = [f"*{_escaped(table)}*"] if in_table[0].row else []
+        if others := [difference for difference in in_table if not difference.column]:
+            parts.append(_markdown_list(others, most))
+        if cells := [difference for difference in in_table if difference.column]:
+            parts.append(_markdown_table(_cell_table(cells), most))
+        blocks.append("\n\n".join(parts))
+    return blocks
+
+
+def _markdown_list(differences: Iterable[Difference], most: int = _MOST_OPEN) -> str:
+    return _first_lines([f"- {_escaped(_in_words(difference))}" for difference in differences], most)
+
+
+def _markdown_table(columns: Sequence[Strip], most: int = _MOST_OPEN) -> str:
+    def line(cells: Iterable[str]) -> str:
+        return f"| {' | '.join(cells)} |"
+
+    header = line(column.heading for column in columns)
+    rule = line("---:" if column.is_number else "---" for column in columns)
+    rows = [line(map(_escaped, cells)) for cells in zip(*(column.texts for column in columns), strict=True)]
+    return "\n".join([header, rule, _first_lines(rows, most)])
+
+
+def _first_lines(lines: Sequence[str], most: int) -> str:
+    return "\n".join(lines[:most]) + (f"\n\nAnd {len(lines) - most:,} more." if len(lines) > most else "")
+
+
+def _as_many_as_fit(blocks: list[str], room: int, noun: str) -> list[str]:
+    """The blocks that fit in `room` characters, and a line that counts the rest."""
+    for index, block in enumerate(blocks):
+        room -= len(block) + 2
+        if room < 0:
+            return [*blocks[:index], f"{counted(len(blocks) - index, f'more {noun}')} left out: see `isofile diff`."]
+    return blocks
+
+
+def _escaped(text: str) -> str:
+    """Users' text, on one line and without markup."""
+    return _MARKUP.sub(r"\\\g<0>", printable(text).replace("\n", " "))
+
+
+# What the console and Markdown share
+
+
+def _verdict(diff: Diff) -> str:
+    count = len(diff.differences) - len(diff.of("headline"))
+    return "Same." if diff.is_same else f"Different: {counted(count, 'difference')}."
+
+
+def _trees_verdict(trees: TreeDiff) -> str:
+    counts = Counter(filing.status for filing in trees.filings)
+    statuses = ("changed", "added", "removed", "unreadable", "same")
+    parts = [f"{counts[status]} {status}" for status in statuses if counts[status]]
+    return "Same." if trees.is_same else f"Different: of {counted(len(trees.filings), 'filing')}, {', '.join(parts)}."
+
+
+def _headline_table(headlines: Sequence[Difference]) -> list[Strip]:
+    return [Strip("", [headline.table.capitalize() for headline in headlines]), *_change_columns(headlines)]
+
+
+def _filings_table(trees: TreeDiff, with_same: bool) -> list[Strip]:
+    """Each filing with its overall change, which is its last headline."""
+    names, statuses, overall = [], [], []
+    for name, status, diff in trees.filings:
+        if with_same or status != "same":
+            headlines = diff.of("headline")
+            names.append(name)
+            statuses.append(status)
+            overall.append(headlines[-1] if headlines else Difference("headline", "", ""))
+    return [Strip("Filing", names), Strip("Status", statuses), *_change_columns(overall)]
+
+
+def _change_columns(headlines: Sequence[Difference]) -> list[Strip]:
+    return [
+        Strip("A", [_percent(headline.a) for headline in headlines], True),
+        Strip("B", [_percent(headline.b) for headline in headlines], True),
+        Strip("Points", [_signed(headline.change) for headline in headlines], True),
+    ]
+
+
+def _walk_table(diff: Diff) -> list[Strip]:
+    lines = diff.walk
+    overall = [lines[0].overall - lines[0].effect, *(line.overall for line in lines), lines[-1].overall]
+    return [
+        Strip("Step", ["A", *(line.step for line in lines), "B"]),
+        Strip("Points", ["", *(_signed(line.effect) for line in lines), ""], True),
+        Strip("Overall", [_signed(change, "%") for change in overall], True),
+    ]
+
+
+def _cell_table(cells: Sequence[Difference]) -> list[Strip]:
+    are_numbers = all(PLAIN.fullmatch(text) for cell in cells for text in (cell.a, cell.b) if text)
+    return [
+        Strip("Row", [cell.row for cell in cells]),
+        Strip("Column", [cell.column for cell in cells]),
+        Strip("A", [_with_commas(cell.a) for cell in cells], are_numbers),
+        Strip("B", [_with_commas(cell.b) for cell in cells], are_numbers),
+        Strip("Change", [_signed(cell.change) or cell.status for cell in cells], True),
+    ]
+
+
+def _by_table(differences: Sequence[Difference]) -> list[tuple[str, list[Difference]]]:
+    return [(table, list(group)) for table, group in groupby(differences, key=lambda difference: difference.table)]
+
+
+def _in_words(difference: Difference) -> str:
+    """A line for any difference but a cell's."""
+    table, status, a, b = difference.table, difference.status, difference.a, difference.b
+    if difference.section == "file":
+        return f"{table} in {a or b}: {status}"
+    if difference.row:
+        return f"row {status}: {difference.row}  {a or b}"
+    if a or b:
+        return f"{table}: {a or '(none)'} -> {b or '(none)'}"
+    return f"{table}: {status}"
 
 
 def _signed(number: Decimal | None, unit: str = "") -> str:
-    return "" if number is None else f"{number:+,f}{unit}" if number else f"{abs(number):f}{unit}"
+    if number is None:
+        return ""
+    return f"{number:+,f}{unit}" if number else f"{abs(number):f}{unit}"
 
 
-def _shown(text: str) -> str:
+def _with_commas(text: str) -> str:
     return f"{Decimal(text):,f}" if PLAIN.fullmatch(text) else text
 
 
 def _percent(text: str) -> str:
     return _signed(Decimal(text), "%") if PLAIN.fullmatch(text) else text
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
-def verdict(found: Diff) -> str:
-    count = len(found.differences) - len(found.of("headline"))
-    return "Same." if found.is_same else f"Different: {counted(count, 'difference')}."
-
-
-def trees_verdict(trees: Trees) -> str:
-    counts = Counter(each.status for each in trees.branches)
-    parts = [f"{counts[each]} {each}" for each in ("changed", "added", "removed", "unreadable", "same") if counts[each]]
-    return "Same." if trees.is_same else f"Different: of {counted(len(trees.branches), 'filing')}, {', '.join(parts)}."
-
-
-def _changes(headlines: Sequence[Difference]) -> list[Strip]:
-    return [
-        Strip("A", [_percent(each.a) for each in headlines], True),
-        Strip("B", [_percent(each.b) for each in headlines], True),
-        Strip("Points", [_signed(each.change) for each in headlines], True),
-    ]
-
-
-def headline_table(headlines: Sequence[Difference]) -> list[Strip]:
-    return [Strip("", [each.table.capitalize() for each in headlines]), *_changes(headlines)]
-
-
-def filings_table(trees: Trees, with_same: bool) -> list[Strip]:
-    """Each filing with its overall change."""
-    branches = [each for each in trees.branches if with_same or each.status != "same"]
-    overall = [(each.found.of("headline") or [Difference("headline", "", "")])[-1] for each in branches]
-    names = Strip("Filing", [each.filing for each in branches])
-    return [names, Strip("Status", [each.status for each in branches]), *_changes(overall)]
-
-
-def walk_table(found: Diff) -> list[Strip]:
-    lines = found.walk
-    overall = [lines[0].overall - lines[0].effect, *(each.overall for each in lines), lines[-1].overall]
-    return [
-        Strip("Step", ["A", *(each.step for each in lines), "B"]),
-        Strip("Points", ["", *(_signed(each.effect) for each in lines), ""], True),
-        Strip("Overall", [_signed(each, "%") for each in overall], True),
-    ]
-
-
-def cell_table(cells: Sequence[Difference]) -> list[Strip]:
-    are_numbers = all(PLAIN.fullmatch(text) for each in cells for text in (each.a, each.b) if text)
-    return [
-        Strip("Row", [each.row for each in cells]),
-        Strip("Column", [each.column for each in cells]),
-        Strip("A", [_shown(each.a) for each in cells], are_numbers),
-        Strip("B", [_shown(each.b) for each in cells], are_numbers),
-        Strip("Change", [_signed(each.change) or each.status for each in cells], True),
-    ]
-
-
-def in_words(each: Difference) -> str:
-    """Any difference but a cell's."""
-    if each.section == "file":
-        return f"{each.table} in {each.a or each.b}: {each.status}"
-    if each.row:
-        return f"row {each.status}: {each.row}  {each.a or each.b}"
-    if each.a or each.b:
-        return f"{each.table}: {each.a or '(none)'} -> {each.b or '(none)'}"
-    return f"{each.table}: {each.status}"
-
-
-def show_diff(found: Diff, a: str, b: str) -> None:
-    screen = Screen()
-    screen.line(f"A: {a}\nB: {b}\n")
-    _show(screen, found)
-    screen.line(verdict(found), "bold")
-
-
-def show_trees(trees: Trees, a: str, b: str) -> None:
-    """The summary comes last, where a long log ends."""
-    screen = Screen()
-    screen.line(f"A: {a}\nB: {b}\n")
-    for filing, status, found in trees.branches:
-        if status == "changed" or found.notes or found.of("file"):
-            screen.line(f"== {filing}: {status}\n", "bold")
-            _show(screen, found)
-    screen.line("Overall change by filing", "bold")
-    screen.table(filings_table(trees, with_same=True), 1)
-    for note in trees.notes:
-        screen.paragraph(note)
-    screen.line(trees_verdict(trees), "bold")
-
-
-def _show(screen: Screen, found: Diff) -> None:
-    if headlines := found.of("headline"):
-        screen.line("Headline changes", "bold")
-        screen.table(headline_table(headlines), 1)
-    if found.walk:
-        screen.line(WALK_TITLE, "bold")
-        screen.table(walk_table(found), 1, [True, *(False for _ in found.walk), True])
-        screen.paragraph(WALK_NOTE, "dim")
-        screen.line()
-    for section, title in TITLES.items():
-        if differences := found.of(section):
-            screen.line(title, "bold")
-            if section in ("manual", "exhibit"):
-                _show_cells(screen, differences)
-            else:
-                screen.line("\n".join(f"  {in_words(each)}" for each in differences))
-            screen.line()
-    for note in found.notes:
-        screen.paragraph(note)
-        screen.line()
-
-
-def _show_cells(screen: Screen, differences: Sequence[Difference]) -> None:
-    for table, group in groupby(differences, key=lambda each: each.table):
-        own = list(group)
-        screen.line(f"\n{table if own[0].row else in_words(own[0])}")
-        for each in (each for each in own if each.row and not each.column):
-            screen.line(f"  {in_words(each)}")
-        if cells := [each for each in own if each.column]:
-            screen.table(cell_table(cells), 2)
-
-
-def _rows(found: Diff) -> Iterator[list[str]]:
-    walk = [
-        Difference("walk", "step", step, a=f"{overall - effect:f}", b=f"{overall:f}", change=effect)
-        for step, effect, overall in found.walk
-    ]
-    for each in (each for each in (*found.differences, *walk) if each.status != "same"):
-        texts = [
-            text if PLAIN.fullmatch(text) else as_text(text)
-            for text in (each.table, each.row, each.column, each.a, each.b)
-        ]
-        yield [each.section, each.status, *texts, "" if each.change is None else f"{each.change:f}"]
-
-
-def diff_csv(found: Diff) -> str:
-    return csv_text([Difference._fields, *_rows(found)])
-
-
-def trees_csv(trees: Trees) -> str:
-    rows = [["filing", *Difference._fields]]
-    for filing, status, found in (each for each in trees.branches if each.status != "same"):
-        own = Difference("filing", status, " ".join(found.notes) if status == "unreadable" else "")
-        rows += [[as_text(filing), *row] for row in _rows(found._replace(differences=[own, *found.differences]))]
-    return csv_text(rows)
-
-
-def _report(found: Diff) -> dict[str, Any]:
-    return {
-        "same": found.is_same,
-        "differences": [each._asdict() for each in found.differences],
-        "walk": [each._asdict() for each in found.walk],
-        "notes": found.notes,
-    }
-
-
-def diff_json(found: Diff) -> str:
-    return json.dumps(_report(found), indent=1, default=float) + "\n"
-
-
-def trees_json(trees: Trees) -> str:
-    filings = [{"filing": filing, "status": status} | _report(found) for filing, status, found in trees.branches]
-    return json.dumps({"same": trees.is_same, "filings": filings, "notes": trees.notes}, indent=1, default=float) + "\n"
-
-
-_ROOM = 60_000
-"""Characters. GitHub takes 65,536 in a comment."""
-_SHOWN, _FOLDED, _FILINGS = 24, 20, 200
-"""The most lines of a list or table: in the open, in the folded part, and of filings."""
-_MARKUP = re.compile(r"[\\`*\[\]<|&#@~$]|(?<![^\W_])_|_(?![^\W_])")
-
-
-def _text(text: str) -> str:
-    """Users' text, on one line and without markup."""
-    return _MARKUP.sub(r"\\\g<0>", printable(text).replace("\n", " "))
-
-
-def _cut(lines: Sequence[str], most: int) -> str:
-    return "\n".join(lines[:most]) + (f"\n\nAnd {len(lines) - most:,} more." if len(lines) > most else "")
-
-
-def _list(lines: Iterable[str], most: int = _SHOWN) -> str:
-    return _cut([f"- {_text(line)}" for line in lines], most)
-
-
-def _table(columns: Sequence[Strip], most: int = _SHOWN) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return f"| {' | '.join(cells)} |"
-
-    head = [line(each.heading for each in columns), line("---:" if each.is_number else "---" for each in columns)]
-    rows = [line(map(_text, cells)) for cells in zip(*(each.texts for each in columns), strict=True)]
-    return "\n".join([*head, _cut(rows, most)])
-
-
-def _exhibits(differences: Sequence[Difference], most: int) -> Iterator[str]:
-    for table, group in groupby(differences, key=lambda each: each.table):
-        own = list(group)
-        parts = [f"*{_text(table)}*"] if own[0].row else []
-        if others := [in_words(each) for each in own if not each.column]:
-            parts.append(_list(others, most))
-        if cells := [each for each in own if each.column]:
-            parts.append(_table(cell_table(cells), most))
-        yield "\n\n".join(parts)
-
-
-def _within(blocks: Iterable[str], room: int, thing: str) -> list[str]:
-    """As many as fit, and a line that counts the rest."""
-    every = list(blocks)
-    for at, block in enumerate(every):
-        if (room := room - len(block) - 2) < 0:
-            return [*every[:at], f"{counted(len(every) - at, f'more {thing}')} left out: see `isofile diff`."]
-    return every
-
-
-def _body(found: Diff, room: int) -> str:
-    """Headlines, causes and manual pages, and then the other exhibits folded."""
-    blocks = [_table(headline_table(headlines))] if (headlines := found.of("headline")) else []
-    if found.walk:
-        blocks += [f"**{WALK_TITLE}**", _table(walk_table(found))]
-    for section in ("file", "assumption", "input"):
-        if own := found.of(section):
-            blocks += [f"**{TITLES[section]}**", _list(map(in_words, own))]
-    if own := found.of("manual"):
-        blocks += [f"**{TITLES['manual']}**", *_exhibits(own, _SHOWN)]
-    blocks += map(_text, found.notes)
-    if own := found.of("exhibit"):
-        count = counted(len({each.table for each in own}), "other exhibit")
-        summary = f"<details>\n<summary>{counted(len(own), 'difference')} in {count}</summary>"
-        left = room - sum(map(len, blocks)) - 500
-        blocks += [summary, *_within(_exhibits(own, _FOLDED), left, "exhibit"), "</details>"]
-    return "\n\n".join(blocks)
-
-
-def of_diff(found: Diff) -> str:
-    return f"### isofile diff\n\n{verdict(found)}\n\n{_body(found, _ROOM)}".rstrip() + "\n"
-
-
-def of_trees(trees: Trees) -> str:
-    blocks = ["### isofile diff", trees_verdict(trees), *map(_text, trees.notes)]
-    if not trees.is_same:
-        blocks.append(_table(filings_table(trees, with_same=False), _FILINGS))
-    told = [each for each in trees.branches if each.status in ("changed", "unreadable") or each.found.of("file")]
-    room = _ROOM - sum(map(len, blocks))
-    bodies = (f"#### {_text(each.filing)}\n\n{_body(each.found, room // len(told) - 200)}" for each in told)
-    return "\n\n".join([*blocks, *_within(bodies, room, "filing")]) + "\n"

@@ -1,4 +1,4 @@
-"""The effect on a book, on the console."""
+"""The rate impact on a book of policies, on the console."""
 
 import math
 
@@ -24,7 +24,8 @@ def show_impact(screen: Screen, run: Run[AdoptConfig], show_all: bool) -> None:
 
 
 def _show_histogram(screen: Screen, exhibit: Exhibit) -> None:
-    rows, block = histogram_rows(exhibit), "#" if screen.console.options.ascii_only else "█"
+    rows = histogram_rows(exhibit)
+    block = "#" if screen.console.options.ascii_only else "█"
     most = max(1, *(row["policies"].value for row in rows))
     counts = [
         Strip(exhibit.columns[name].heading, [row.cells[name].shown for row in rows], True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,6 +49,8 @@ class Bar:
 
 
 class Progress:
+    """Shows a run's heading, its finished stages and a bar for long work. With no screen, it shows nothing."""
+
     def __init__(self, screen: Screen | None) -> None:
         self.screen = screen
         self.bar: Bar | None = None
@@ -61,6 +64,7 @@ class Progress:
             self.screen.line(f"  done  {stage.name:<18} {stage.title}")
 
     def working(self, task: str, fraction: float | None) -> None:
+        """Reports how much of a task is done. None ends the task."""
         if fraction is None:
             if self.bar:
                 self.bar.close()
@@ -74,47 +78,53 @@ class Progress:
 
 
 def show_filings() -> None:
+    """The table of `isofile list`."""
     rows = []
     for review in REVIEWS:
         for name, path in filings_of(review).items():
-            try:
-                data = review_named(review).completed(read_document(path)).data
-            except IsofileError:
-                data = None
-            stated = (
-                [str(data.get(key) or "") for key in ("state", "filing")]
-                if isinstance(data, dict)
-                else ["(unreadable)", ""]
-            )
-            rows.append([f"{review}/{name}", *stated, "shipped" if is_shipped(path) else shown_path(path)])
+            config = "shipped" if is_shipped(path) else shown_path(path)
+            rows.append([f"{review}/{name}", *_state_and_number(review, path), config])
     headings = ("Filing", "State", "Number", "Config")
-    Screen().table([Strip(heading, [row[at] for row in rows]) for at, heading in enumerate(headings)], 1)
+    Screen().table([Strip(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)], 1)
+
+
+def _state_and_number(review: str, config: Path) -> tuple[str, str]:
+    with suppress(IsofileError):
+        data = review_named(review).completed(read_document(config)).data
+        if isinstance(data, dict):
+            return str(data.get("state") or ""), str(data.get("filing") or "")
+    return "(unreadable)", ""
 
 
 def show_run(screen: Screen, run: Run[Any], show_all: bool) -> None:
-    own = [each.name for each in run.made_by.get(run.only_stage, [])] if run.only_stage else run.filing.review.summary
-    for name in run.exhibits if show_all else own:
+    """Shows the review's summary and headlines, or the exhibits of the one stage that was asked for."""
+    names = run.filing.review.summary
+    if run.only_stage:
+        names = [exhibit.name for exhibit in run.made_by.get(run.only_stage, [])]
+    for name in run.exhibits if show_all else names:
         screen.exhibit(run.exhibits[name], "Synthetic data" if run.config.synthetic else "")
-    if not own:
+    if not names:
         screen.line(f"The {run.only_stage} stage has nothing to do for this filing.")
     if not run.only_stage:
         show_headlines(screen, run)
 
 
 def show_headlines(screen: Screen, run: Run[Any]) -> None:
+    """Shows any overrides, and then the filed changes with the kinds of notice that bear on them."""
     screen.line()
-    for cell, each in run.overridden():
-        screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {each.formula_value}.")
+    for cell, override in run.overridden():
+        screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {override.formula_value}.")
     cells = run.headlines()
     changes = ", ".join(f"{label} {cell.shown}{OVERRIDE_MARK if cell.override else ''}" for label, cell in cells)
-    kinds = {each.kind for _, cell in cells for each in cell.notices} | (
-        {"synthetic"} if run.config.synthetic else set()
-    )
+    kinds = {notice.kind for _, cell in cells for notice in cell.notices}
+    if run.config.synthetic:
+        kinds.add("synthetic")
     caveats = ", ".join(title.lower() for kind, title in TITLES.items() if kind in kinds)
     screen.line(f"{run.filing.review.change}{f' ({caveats})' if caveats else ''}: {changes}", "bold")
 
 
 def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> None:
+    """Says what was written, and where."""
     if folder is None:
         screen.line("\nNothing was written. Add --out DIR to keep these exhibits.")
         return
@@ -124,21 +134,29 @@ def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> Non
 
 
 def show_explanation(run: Run[Any], root: Step) -> None:
+    """Draws the tree of `explain`."""
     screen = Screen()
     fork, last, rail = ("+- ", "`- ", "|  ") if screen.console.options.ascii_only else ("├─ ", "└─ ", "│  ")
     screen.paragraph(run.filing.heading, "dim")
-    stack, is_cut = [(root, "", "")], False
+    stack = [(root, "", "")]
+    is_cut = False
     while stack:
         step, lead, indent = stack.pop()
         is_cut |= step.is_cut
         screen.line(f"{lead}{step.title}", "bold")
         inner = indent + (rail if step.children else "   ")
         for line in step.lines:
-            screen.line(inner + line) if ", line " in line else screen.paragraph(line, indent=inner)
+            if ", line " in line:  # a place in a file is not wrapped, so that it can be copied
+                screen.line(inner + line)
+            else:
+                screen.paragraph(line, indent=inner)
         if step.is_cut:
             screen.line(f"{inner}... {step.address}".rstrip(), "dim")
-        for at, child in enumerate(reversed(step.children)):
-            stack.append((child, indent + (fork if at else last), indent + (rail if at else "   ")))
+        for child in reversed(step.children):
+            if child is step.children[-1]:
+                stack.append((child, indent + last, indent + "   "))
+            else:
+                stack.append((child, indent + fork, indent + rail))
     screen.line()
     more = " Where a step ends in ..., explain the table, row and column after the dots, or raise --depth."
     screen.paragraph("Each figure appears once, as near the top as it is used." + (more if is_cut else ""), "dim")

@@ -1,67 +1,73 @@
 """A verification on the console."""
 
 from collections import Counter
+from collections.abc import Sequence
+from itertools import product
 
-from isofile.audit.verdicts import STANDINGS, Status
-from isofile.audit.verify import ListedErratum, Verification, accounted_for, formula_value, totals_of, unprinted_inputs
+from isofile.audit.verdicts import CATEGORIES, Comparison, Status
+from isofile.audit.verify import Counts, ListedErratum, Verification, formula_value, unprinted_inputs
 from isofile.engine.citations import Citations
 from isofile.errors import counted, listing
 from isofile.writing.console import Screen, Strip
 
 _MOST_SHOWN = 20
-_AGREEING = ["exact", "within_rounding"]
+_AGREEING: list[Status] = ["exact", "within_rounding"]
+_COLUMNS: dict[str, tuple[Sequence[str], list[Status]]] = {
+    "Computed: exact": (["computed"], ["exact"]),
+    "Computed: within rounding": (["computed"], ["within_rounding"]),
+    "Repeated": (["repeated"], _AGREEING),
+    "From inferred": (["inferred"], _AGREEING),
+    "Inputs": (["input", "overridden"], _AGREEING),
+    "Carried": (["carried"], _AGREEING),
+    "In errata": (CATEGORIES, ["acknowledged"]),
+    "Different": (CATEGORIES, ["different"]),
+}
+"""Each heading of the table of counts, with the categories and the statuses that it adds up."""
 _LEGEND = (
     "Only the computed figures test the method. A repeated one restates one other figure, and one from an inferred "
     "setting agrees by construction. --json lists each figure that is within rounding."
 )
 
 
-def show_verification(found: Verification) -> None:
-    screen, totals = Screen(), totals_of(found)
-    screen.paragraph(f"{found.run.filing.heading}, against the printed figures", "bold")
-    tables: dict[str, Counter[tuple[str, Status]]] = {}
-    for name, counts in found.counts.items():
-        tables.setdefault(found.run.exhibits[name].number or name.partition("_")[0], Counter()).update(counts)
-    tables["Total"] = totals
-    groups = {
-        "Computed: exact": (["computed"], ["exact"]),
-        "Computed: within rounding": (["computed"], ["within_rounding"]),
-        "Repeated": (["repeated"], _AGREEING),
-        "From inferred": (["inferred"], _AGREEING),
-        "Inputs": (["input", "overridden"], _AGREEING),
-        "Carried": (["carried"], _AGREEING),
-        "In errata": (STANDINGS, ["acknowledged"]),
-        "Different": (STANDINGS, ["different"]),
-    }
+def show_verification(verification: Verification) -> None:
+    screen = Screen()
+    screen.paragraph(f"{verification.run.filing.heading}, against the printed figures", "bold")
+    _show_counts(screen, verification)
+    _show_overrides_and_errata(screen, verification)
+    _show_suspects(screen, verification)
+    _show_differences(screen, verification)
+    exact = sum(comparison.status == "exact" for comparison in verification.comparisons)
+    printed = len(verification.comparisons) + len(verification.unmatched)
+    verdict = f"{verification.unexplained:,} unexplained." if verification.unexplained else "Nothing is unexplained."
+    screen.line(f"{exact:,} of {printed:,} printed figures are exact. {verdict}", "bold")
+
+
+def _show_counts(screen: Screen, verification: Verification) -> None:
+    tables: dict[str, Counts] = {}
+    for name, counts in verification.counts.items():
+        number = verification.run.exhibits[name].number or name.partition("_")[0]
+        tables.setdefault(number, Counter()).update(counts)
+    tables["Total"] = verification.totals
     columns = [Strip("Table", list(tables))]
-    for heading, (kinds, statuses) in groups.items():
-        sums = [
-            sum(count for (kind, status), count in each.items() if kind in kinds and status in statuses)
-            for each in tables.values()
-        ]
+    for heading, (categories, statuses) in _COLUMNS.items():
+        sums = [sum(counts[pair] for pair in product(categories, statuses)) for counts in tables.values()]
         if any(sums):
-            columns.append(Strip(heading, [f"{each:,}" if each else "-" for each in sums], True))
+            columns.append(Strip(heading, [f"{count:,}" if count else "-" for count in sums], True))
     screen.table(columns, 1, [name == "Total" for name in tables])
     screen.paragraph(_LEGEND, "dim")
     screen.line()
-    _show_known(screen, found)
-    _show_suspects(screen, found)
-    _show_differences(screen, found)
-    exact = sum(count for (_, status), count in totals.items() if status == "exact")
-    verdict = f"{found.unexplained:,} unexplained." if found.unexplained else "Nothing is unexplained."
-    screen.line(f"{exact:,} of {totals.total() + len(found.unmatched):,} printed figures are exact. {verdict}", "bold")
 
 
-def _show_known(screen: Screen, found: Verification) -> None:
-    overrides = found.run.overridden()
+def _show_overrides_and_errata(screen: Screen, verification: Verification) -> None:
+    overrides = verification.run.overridden()
     if overrides:
         screen.line("Overrides", "bold")
-    for cell, each in overrides:
-        screen.line(f"  {cell.address}: {cell.shown}; the formula gives {each.formula_value}")
-        screen.paragraph(each.source.note, indent="    ")
-    if found.errata:
+    for cell, override in overrides:
+        screen.line(f"  {cell.address}: {cell.shown}; the formula gives {override.formula_value}")
+        screen.paragraph(override.source.note, indent="    ")
+    if verification.errata:
         screen.line("Errata", "bold")
-    for listed in found.errata:
+    for listed in verification.errata:
         screen.line(f"  {_erratum_title(listed)}")
         screen.paragraph(listed.erratum.reason, indent="    ")
     screen.line()
@@ -77,57 +83,60 @@ def _erratum_title(listed: ListedErratum) -> str:
     return f"{cell.address}: {printed}; {origin} {formula_value(cell)}{unused}"
 
 
-def _show_suspects(screen: Screen, found: Verification) -> None:
-    if found.suspects:
-        screen.line("What would account for the differences", "bold red")
-    citations, before = Citations(found.run.filing), None
-    for each in found.suspects[:_MOST_SHOWN]:
-        source, lead = each.figure.source, "  or " if before and each.explains == before.explains else "  "
+def _show_suspects(screen: Screen, verification: Verification) -> None:
+    if not verification.suspects:
+        return
+    screen.line("What would account for the differences", "bold red")
+    citations = Citations(verification.run.filing)
+    explained_above = None
+    for suspect in verification.suspects[:_MOST_SHOWN]:
+        source, home = suspect.figure.source, suspect.figure.home
         assert source
-        name = each.figure.home.address if each.figure.home else f"{source.field} {source.row}".strip()
-        value = each.value if each.is_slip else f"about {each.value}"
-        count = counted(accounted_for(found, each), "difference")
-        screen.line(f"{lead}{name} is {each.given}; {value} would account for {count}")
+        lead = "  or " if suspect.explains == explained_above else "  "
+        name = home.address if home else f"{source.field} {source.row}".strip()
+        value = suspect.value if suspect.is_slip else f"about {suspect.value}"
+        count = counted(verification.accounted_for(suspect), "difference")
+        screen.line(f"{lead}{name} is {suspect.given}; {value} would account for {count}")
         screen.line(f"    given at {source}")
-        if cited := citations.of(each.figure):
+        if cited := citations.of(suspect.figure):
             screen.line(f"    printed in {cited}")
-        for other, result in each.leaves[:3]:
+        for other, result in suspect.leaves[:3]:
             screen.line(f"    {other.cell.address} would then be {result}, where {other.printed:f} is printed")
-        before = each
-    if found.suspects:
-        screen.line()
+        explained_above = suspect.explains
+    screen.line()
 
 
-def _show_differences(screen: Screen, found: Verification) -> None:
-    firsts = found.first_differences
+def _show_differences(screen: Screen, verification: Verification) -> None:
+    firsts = verification.first_differences
     if firsts:
         screen.line("Where the differences start", "bold red")
-    for each in firsts[:_MOST_SHOWN]:
-        source = each.cell.figure.source
-        verb = "computed" if each.kind == "computed" else "given"
-        screen.line(f"  {each.cell.address}: printed {each.printed:f}, {verb} {each.computed}")
-        screen.line(f"    printed at {each.place}")
-        if each.kind == "computed":
-            if unprinted := unprinted_inputs(each):
-                screen.paragraph(
-                    f"It also rests on inputs that are not printed: {listing(unprinted, 6)}.", indent="    "
-                )
-            screen.line("    Its operands do not give it, however they were rounded. See them with:")
-            filing = found.run.filing
-            screen.line(f"    isofile {filing.review.name} explain {filing.document.file} {each.cell.address}")
-        else:
-            screen.line(f"    given at {source}")
-            if cited := Citations(found.run.filing).of(each.cell.figure):
-                screen.line(f"    imported from {cited}")
-            for use in found.first_uses(each)[:4]:
-                screen.line(f"    used first in {use.address} ({use.plain})")
-        if count := found.followers(each):
-            screen.line(f"    {count} later difference{'s follow' if count > 1 else ' follows'} from it.")
-    if found.unmatched:
+    for first in firsts[:_MOST_SHOWN]:
+        _show_first_difference(screen, verification, first)
+    if verification.unmatched:
         screen.line("Printed, but not in the run", "bold red")
-    for message in found.unmatched[:_MOST_SHOWN]:
+    for message in verification.unmatched[:_MOST_SHOWN]:
         screen.line(f"  {message}")
-    if max(len(firsts), len(found.unmatched)) > _MOST_SHOWN:
+    if max(len(firsts), len(verification.unmatched)) > _MOST_SHOWN:
         screen.line("  ... --json lists them all.")
-    if found.unexplained:
+    if verification.unexplained:
         screen.line()
+
+
+def _show_first_difference(screen: Screen, verification: Verification, first: Comparison) -> None:
+    filing, cell = verification.run.filing, first.cell
+    verb = "computed" if first.kind == "computed" else "given"
+    screen.line(f"  {cell.address}: printed {first.printed:f}, {verb} {first.computed}")
+    screen.line(f"    printed at {first.place}")
+    if first.kind == "computed":
+        if unprinted := unprinted_inputs(first):
+            screen.paragraph(f"It also rests on inputs that are not printed: {listing(unprinted, 6)}.", indent="    ")
+        screen.line("    Its operands do not give it, however they were rounded. See them with:")
+        screen.line(f"    isofile {filing.review.name} explain {filing.document.file} {cell.address}")
+    else:
+        screen.line(f"    given at {cell.figure.source}")
+        if cited := Citations(filing).of(cell.figure):
+            screen.line(f"    imported from {cited}")
+        for use in verification.first_uses(first)[:4]:
+            screen.line(f"    used first in {use.address} ({use.plain})")
+    if count := verification.followers(first):
+        screen.line(f"    {count} later difference{'s follow' if count > 1 else ' follows'} from it.")
