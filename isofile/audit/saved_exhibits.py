@@ -182,8 +182,8 @@ def _with_keys(exhibit: Exhibit, lines: _Lines, key_indexes: list[int]) -> _Line
     above = [""] * len(key_indexes)
     keyed = []
     for line, texts in lines:
-        if len(texts) > max(key_indexes) and any(texts[index] for index in key_indexes):
-            given = [parse_text(texts[index]) for index in key_indexes]
+        given = [parse_text(texts[index]) for index in key_indexes] if len(texts) > max(key_indexes) else []
+        if any(given):
             if matching_key(given) not in keys:
                 by_labels = by_labels or _unambiguous(_printed_labels(exhibit))
                 blanks = next(position for position, part in enumerate(given) if part)

@@ -190,3 +190,10 @@ def test_the_printed_labels_are_valid_names(bop):
     assert not report["unmatched"]
     assert sum(count for kind in report["totals"].values() for count in kind.values()) == 7
     assert ("A1_summary", "total", "filed_pct") in firsts(report)
+
+
+def test_a_label_that_is_only_a_spreadsheet_guard_is_blank(bop):
+    shutil.rmtree(bop.published)
+    write(bop.published / "A1_summary.csv", 'Coverage,Filed\nLessors/occupants,-4.9%\n"=""""",9.9%\n')
+    (unmatched,) = verified(bop, 1)["unmatched"]
+    assert "line 3 (), column filed_pct: 9.9 is printed" in unmatched
