@@ -165,7 +165,8 @@ class _Trial:
 def _slips_near(given: str, center: float, margin: float) -> list[str]:
     """The numbers within `margin` of `center` that `given` could be a typing slip for, the nearest first."""
     near = [text for text in _slips(given) if abs(float(text) - center) <= margin]
-    near.sort(key=lambda text: abs(float(text) - center))
+    # 0.8 and 0.80 are equally near, so the one with as many digits as `given` goes first.
+    near.sort(key=lambda text: (abs(float(text) - center), len(text) != len(given), text))
     if len(near) > 1 and margin > 0.01 * abs(center - float(given)):  # most fit by chance, so only swaps are kept
         return [text for text in near if sorted(text) == sorted(given)]
     return near

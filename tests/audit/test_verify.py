@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from support import Copy, cli, complete, read_csv, refusal, replace, write, write_rows
 
+from isofile.audit.suspects import _slips_near
 from isofile.audit.verify import verify
 
 
@@ -197,3 +198,8 @@ def test_a_label_that_is_only_a_spreadsheet_guard_is_blank(bop):
     write(bop.published / "A1_summary.csv", 'Coverage,Filed\nLessors/occupants,-4.9%\n"=""""",9.9%\n')
     (unmatched,) = verified(bop, 1)["unmatched"]
     assert "line 3 (), column filed_pct: 9.9 is printed" in unmatched
+
+
+def test_slips_of_equal_value_come_in_a_fixed_order():
+    for digit in range(1, 10):
+        assert _slips_near(f"0.{digit}5", digit / 10, 0.0001) == [f"0.{digit}0", f"0.{digit}"]
