@@ -16,19 +16,21 @@ from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.rerating import rerating
 from isofile.adopt.stages.summary import summary
-from isofile.engine.review import Headline, Review, Supplied
+from isofile.engine.effects import COMMON_EFFECTS, OTHER_SETTINGS
+from isofile.engine.review import Effect, Headline, Review, Supplied
 from isofile.engine.run import Run
 
 STAGES = (circular, book, multiplier, rerating, summary, caps, effects, distribution, mix, rates)
-WALK = {
-    "The book": ("book", "book.*"),
-    "The adopted filing": ("adopts", "tables.*"),
-    "Expenses and the multiplier": ("expenses.*", "fixed_expenses.*", "multiplier.*"),
-    "Expense constant": ("expense_constant.*",),
-    "Minimum premium": ("minimum_premium.*",),
-    "Caps": ("caps.*",),
-    "Overrides": ("overrides",),
-}
+EFFECTS = [
+    Effect(["book"], "The book"),
+    Effect(["adopts", "tables"], "The adopted filing"),
+    Effect(["expenses", "fixed_expenses", "multiplier"], "Expenses and the multiplier"),
+    Effect(["expense_constant"], "Expense constant"),
+    Effect(["minimum_premium"], "Minimum premium"),
+    Effect(["caps"], "Caps"),
+    *COMMON_EFFECTS,
+    Effect(["company", "thresholds", "by", "change_bands_pct", "size_bands", "copied_book"], OTHER_SETTINGS),
+]
 
 
 def _tables(config: AdoptConfig) -> Iterator[Supplied]:
@@ -56,14 +58,12 @@ REVIEW = Review(
     schema=AdoptConfig,
     stages=STAGES,
     tables=_tables,
-    wording=lambda config: {},
     headlines=_headlines,
     documents=DOCUMENTS,
     summary=("multiplier_form", "impact_summary", "impact_components"),
     product="company rates",
-    reach=None,
-    walk=WALK,
-    judges=JUDGES,
+    effects=EFFECTS,
+    plausibility_checks=JUDGES,
     change="Change on the company's book",
     completed=completed,
     look_up=look_up,

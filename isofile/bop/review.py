@@ -6,6 +6,7 @@ from typing import Any
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
 from isofile.bop.documents import DOCUMENTS
+from isofile.bop.effects import EFFECTS
 from isofile.bop.plausibility import JUDGES
 from isofile.bop.records.monthly import monthly_experience
 from isofile.bop.records.stages import RECORD_JUDGES, RECORD_STAGES
@@ -27,9 +28,8 @@ from isofile.bop.stages.trend_fits import trend_fits
 from isofile.bop.stages.wind_hail import wind_hail
 from isofile.bop.supplied import checks
 from isofile.bop.tables import PRIOR_RUN, TABLES
-from isofile.bop.what_if.experience_walk import bridge
-from isofile.bop.what_if.reach import WALK, reach
-from isofile.bop.what_if.uncertainty import QUESTIONING_STAGES
+from isofile.bop.what_if.experience_walk import experience_steps
+from isofile.bop.what_if.uncertainty import ranges, rounding
 from isofile.engine.review import Headline, Review, Stage, Supplied
 from isofile.engine.run import Run
 from isofile.reading.configs.schema import TableFile
@@ -53,7 +53,8 @@ STAGES: tuple[Stage[Run[BopConfig], Any], ...] = (
     wind_hail,
     manual_pages,
     supplement,
-    *QUESTIONING_STAGES,
+    ranges,
+    rounding,
 )
 
 
@@ -62,14 +63,13 @@ def _tables(config: BopConfig) -> Iterator[Supplied]:
         if file := config.tables.get(name):
             yield Supplied(f"tables.{name}", file, spec)
     if config.prior_run:
-        yield Supplied("prior_run", TableFile(file=f"{config.prior_run}/supplement_factors.csv"), PRIOR_RUN, True)
+        factors = TableFile(file=f"{config.prior_run}/supplement_factors.csv")
+        yield Supplied("prior_run", factors, PRIOR_RUN, beside_config=True)
 
 
 def _headlines(run: Run[BopConfig]) -> list[Headline]:
-    rows, labels = (
-        run.exhibits["A1_summary"].rows,
-        {"property": "property", "liability": "liability", "total": "overall"},
-    )
+    rows = run.exhibits["A1_summary"].rows
+    labels = {"property": "property", "liability": "liability", "total": "overall"}
     return [Headline(label, rows[key,].cells["filed_pct"]) for key, label in labels.items() if (key,) in rows]
 
 
@@ -84,9 +84,8 @@ REVIEW = Review(
     documents=DOCUMENTS,
     summary=("A1_summary", "manual_base-loss-costs"),
     product="loss costs",
-    reach=reach,
-    walk=WALK,
+    effects=EFFECTS,
     checks=checks,
-    bridge=bridge,
-    judges=JUDGES | RECORD_JUDGES,
+    experience_steps=experience_steps,
+    plausibility_checks=JUDGES | RECORD_JUDGES,
 )

@@ -5,23 +5,22 @@ from contextlib import suppress
 
 from isofile.cpp.config import MULTILINE, SIDES, TOP, CppConfig
 from isofile.cpp.documents import DOCUMENTS
+from isofile.cpp.effects import EFFECTS
 from isofile.cpp.plausibility import JUDGES
 from isofile.cpp.stages.analyses import liability_analyses, property_analyses
 from isofile.cpp.stages.manual import manual_page
 from isofile.cpp.stages.pmfs import combined, pmfs, revenue
 from isofile.cpp.stages.summary import summary
 from isofile.cpp.tables import tables
-from isofile.cpp.what_if.reach import WALK, reach
 from isofile.engine.review import Headline, Review
 from isofile.engine.run import Run
 from isofile.reading.configs.schema import UnusableSettingError
 
-
-def checks(run: Run[CppConfig]) -> Iterator[Callable[[], object]]:
-    yield lambda: run.table("tables.current_pmfs").rows((top,) for top in run.config.types_of_policy)
-
-
 STAGES = (property_analyses, liability_analyses, pmfs, revenue, combined, summary, manual_page)
+
+
+def _checks(run: Run[CppConfig]) -> Iterator[Callable[[], object]]:
+    yield lambda: run.table("tables.current_pmfs").rows((top,) for top in run.config.types_of_policy)
 
 
 def _wording(config: CppConfig) -> dict[str, str]:
@@ -29,11 +28,11 @@ def _wording(config: CppConfig) -> dict[str, str]:
     coverages = {"total": "Total"}
     with suppress(UnusableSettingError):
         tops |= {config.monoline: f"{config.monoline} Monoline"}
-        tops |= {code: f"{code} {each.name}" for code, each in config.types_of_policy.items()}
-        coverages |= {key: each.name for key, each in config.coverages.items()}
+        tops |= {code: f"{code} {package.name}" for code, package in config.types_of_policy.items()}
+        coverages |= {key: coverage.name for key, coverage in config.coverages.items()}
     sides = {side: side.capitalize() for side in (*SIDES, "both")}
     by_column = {TOP: tops, "coverage": coverages, "side": sides}
-    return {f"{column}:{key}": words for column, own in by_column.items() for key, words in own.items()}
+    return {f"{column}:{key}": words for column, labels in by_column.items() for key, words in labels.items()}
 
 
 def _headlines(run: Run[CppConfig]) -> list[Headline]:
@@ -53,8 +52,7 @@ REVIEW = Review(
     documents=DOCUMENTS,
     summary=("01_summary", "manual_package-modification-factors"),
     product="PMFs",
-    reach=reach,
-    walk=WALK,
-    checks=checks,
-    judges=JUDGES,
+    effects=EFFECTS,
+    checks=_checks,
+    plausibility_checks=JUDGES,
 )

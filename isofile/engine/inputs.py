@@ -1,6 +1,5 @@
 """Reads all of a filing's tables, and keeps each one's problems until it is asked for."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +20,8 @@ from isofile.reading.tables.triangles import read_triangle
 
 @dataclass
 class Inputs:
+    """A filing's tables, and the problems of those that are faulty, by config key."""
+
     tables: dict[str, Table] = field(default_factory=dict)
     problems: dict[str, list[str]] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
@@ -32,37 +33,45 @@ class Inputs:
     notices: list[Notice] = field(default_factory=list)
     """What the tables' receipts have to tell."""
 
+    def all_problems(self) -> list[str]:
+        return [problem for problems in self.problems.values() for problem in problems]
+
 
 @without_collection()
 def read_inputs(filing: Filing[Any]) -> Inputs:
-    inputs, supplied = Inputs(), list(filing.review.tables(filing.config))
-    read: dict[str, Table] = {}
-    for each, location in zip(supplied, _locations(filing, supplied), strict=True):
+    inputs = Inputs()
+    all_supplied = list(filing.review.tables(filing.config))
+    read: list[tuple[Supplied, Table]] = []  # with the faulty tables, as far as they could be read
+    for supplied, location in zip(all_supplied, _locations(filing, all_supplied), strict=True):
+        reader = read_triangle if supplied.spec.is_triangle else read_table
         try:
-            table = (read_triangle if each.spec.is_triangle else read_table)(location, each.spec)
-            read[each.key] = inputs.tables[each.key] = table
-            inputs.checksums[each.key] = table.checksum
+            table = reader(location, supplied.spec)
         except LocationError as error:
-            inputs.problems[each.key] = [f"{filing.place(each.key)}: {error}"]
+            inputs.problems[supplied.key] = [f"{filing.place(supplied.key)}: {error}"]
         except IsofileError as error:
-            inputs.problems[each.key] = error.problems
+            inputs.problems[supplied.key] = error.problems
             if isinstance(error, FaultyTableError):
-                read[each.key] = error.table
-    _compare(inputs, [(each, read[each.key]) for each in supplied if each.key in read])
-    _check_meaning([(own, inputs.tables[own.key]) for own in supplied if own.key in inputs.tables])
+                read.append((supplied, error.table))
+        else:
+            read.append((supplied, table))
+            inputs.tables[supplied.key] = table
+            inputs.checksums[supplied.key] = table.checksum
+    _check_keys(inputs, read)
+    _check_meaning([(supplied, table) for supplied, table in read if supplied.key in inputs.tables])
     inputs.receipts = {key: [table.receipt] for key, table in inputs.tables.items()}
     inputs.notices = notices_in(table.receipt for table in inputs.tables.values())
     return inputs
 
 
-def _locations(filing: Filing[Any], supplied: list[Supplied]) -> Iterator[Location]:
-    """Each table lets NA through, to be judged once all the tables are read."""
-    workbooks = SharedWorkbooks()
-    locations = [filing.location(each.file, each.beside_config, each.key) for each in supplied]
-    for each, location in zip(supplied, locations, strict=True):
-        workbooks.reserved[location.path] |= {_sheet_name(each.key), *each.spec.alike}
-    for each, location in zip(supplied, locations, strict=True):
-        yield location._replace(codes=(*location.codes, "NA"), workbooks=workbooks, name=_sheet_name(each.key))
+def _locations(filing: Filing[Any], all_supplied: list[Supplied]) -> list[Location]:
+    """Each table lets NA through as a code. Whether it is one is decided once all the tables are read."""
+    workbooks, locations = SharedWorkbooks(), []
+    for supplied in all_supplied:
+        location = filing.location(supplied.file, supplied.beside_config, supplied.key)
+        name = _sheet_name(supplied.key)
+        workbooks.reserved[location.path] |= {name, *supplied.spec.alike}
+        locations.append(location._replace(codes=(*location.codes, "NA"), workbooks=workbooks, name=name))
+    return locations
 
 
 def _sheet_name(key: str) -> str:
@@ -70,29 +79,31 @@ def _sheet_name(key: str) -> str:
     return "_".join(key.split(".")[1::2]) or key
 
 
-def _compare(inputs: Inputs, read: list[tuple[Supplied, Table]]) -> None:
-    """Gives each code one spelling, and then refuses repeated rows. A faulty table is looked at too."""
-    found = unconfirmed((table, each.spec, each.file.real_codes) for each, table in read)
-    found += harmonize((table, each.spec) for each, table in read if not each.spec.is_triangle)
-    for each, table in read:
+def _check_keys(inputs: Inputs, read: list[tuple[Supplied, Table]]) -> None:
+    """Gives each code one spelling across the tables, and then refuses repeated rows."""
+    found = unconfirmed((table, supplied.spec, supplied.file.real_codes) for supplied, table in read)
+    found += harmonize((table, supplied.spec) for supplied, table in read if not supplied.spec.is_triangle)
+    for supplied, table in read:
         problems = [problem for owner, problem in found if owner is table]
         try:
             table.refuse_repeats()
         except IsofileError as error:
             problems += error.problems
         if problems:
-            inputs.problems.setdefault(each.key, []).extend(problems)
+            inputs.problems.setdefault(supplied.key, []).extend(problems)
 
 
 def _check_meaning(read: list[tuple[Supplied, Table]]) -> None:
-    taken: dict[tuple[str, tuple[int, ...]], str] = {}
+    """Warns of figures that look wrong for their table, and of a sheet that was chosen for two tables."""
+    first_keys: dict[tuple[str, tuple[int, ...]], str] = {}  # by the sheet, and the columns that were not read
     for supplied, table in read:
         if supplied.spec.is_triangle:
             check_triangle(table, "A filing's triangles must be cumulative.")
         else:
             check_series(table)
-        if table.file.endswith("]") and not supplied.file.sheet:
-            first = taken.setdefault((table.file, tuple(table.receipt.unread)), supplied.key)
+        is_sheet = table.file.endswith("]")
+        if is_sheet and not supplied.file.sheet:
+            first = first_keys.setdefault((table.file, tuple(table.receipt.unread)), supplied.key)
             if first != supplied.key:
                 text = f"is read for both {first} and {supplied.key}. If that is meant, state the sheet."
                 table.receipt.warn(None, text)

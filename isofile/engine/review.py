@@ -1,7 +1,7 @@
-"""What a review declares: its config, its tables, its stages and its headline figures."""
+"""What a review declares: its config, its tables, its stages, its headlines and what its settings affect."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from isofile.engine.config import FilingConfig
@@ -25,7 +25,11 @@ class Stage(Generic[RunOf, R]):
     function: Callable[[RunOf], R]
 
 
+AnyStage = Stage[Any, Any]
+
+
 def stage(name: str, title: str) -> Callable[[Callable[[RunOf], R]], Stage[RunOf, R]]:
+    """Makes a stage of the function that it decorates."""
     return lambda function: Stage(name, title, function)
 
 
@@ -41,18 +45,61 @@ class Supplied(NamedTuple):
 
 
 class Headline(NamedTuple):
+    """A change to quote, such as the overall one."""
+
     label: str
     cell: Cell
 
 
+class SettingChange(NamedTuple):
+    """A key that a user has changed, as a `Limitation` is asked about it."""
+
+    config: Any
+    key: str
+    groups: Collection[str]
+    """Those of the key's row."""
+
+
+class Limitation(NamedTuple):
+    """A reason why changing a setting may do less than a user expects."""
+
+    text: str | Callable[[SettingChange], str]
+    applies: Callable[[SettingChange], bool] = lambda change: True
+
+
+class Effect(NamedTuple):
+    """A row of a review's table of what its settings affect. Every config key falls under exactly one row."""
+
+    keys: Sequence[str]
+    """Patterns, each of which also covers the keys under it. * stands for any text within one part."""
+    walk_line: str
+    """Their line in the walk between two filings. The lines come in the order of their first rows."""
+    groups: Collection[str] = ()
+    """The groups of coverages whose experience they are for."""
+    stages: Collection[AnyStage] | None = None
+    """Of the stages that the review's trials can share, those that they move. None if they may move any."""
+    limitation: Limitation | None = None
+    is_restated: bool = False
+    """--restate carries them into supplied experience, and so lifts the limitation."""
+
+
+class ExperienceStep(NamedTuple):
+    """A line of a walk that changes the experience alone, such as the dropping of the oldest year."""
+
+    walk_line: str
+    tables: Mapping[str, Table]
+    """Added to the inputs of this step's run, and of the runs for the settings that follow."""
+
+
 @dataclass(frozen=True)
 class Review(Generic[C, RunOf]):
+    """All that the commands need to know of one kind of filing."""
+
     name: str
     title: str
     schema: type[C]
     stages: Sequence[Stage[RunOf, Any]]
     tables: Callable[[C], Iterable[Supplied]]
-    wording: Callable[[C], Mapping[str, str]]
     headlines: Callable[[RunOf], list[Headline]]
     """The changes to quote, with the overall one last."""
     documents: Documents[RunOf]
@@ -60,20 +107,20 @@ class Review(Generic[C, RunOf]):
     """The exhibits that a run shows when it ends."""
     product: str
     """What the manual pages hold, for messages."""
-    reach: Callable[[C, str], str | None] | None
-    """Why a config key does less than a user may expect. With None, no run is repeated to find that out."""
-    walk: Mapping[str, Sequence[str]]
-    """The lines of the walk between two filings, in order, each with patterns for its config keys."""
-    judges: Mapping[Stage[RunOf, Any], Callable[[RunOf, Any], None]] = field(default_factory=dict)
+    effects: Sequence[Effect]
+    """What each setting affects. If no row has a limitation, no run is repeated to see what a --set did."""
+    plausibility_checks: Mapping[Stage[RunOf, Any], Callable[[RunOf, Any], None]]
     """By stage: a function that takes the stage's result, and warns of what is implausible in it."""
+    wording: Callable[[C], Mapping[str, str]] = lambda config: {}
+    """What the exhibits call the keys of their rows."""
+    change: str = "Statewide change"
+    """What the headlines are called."""
     checks: Callable[[RunOf], Iterable[Callable[[], object]]] = lambda run: ()
     """What `check` tries besides the stages: readings of the tables that an earlier stage's fault would hide."""
     completed: Callable[[Document], Document] = lambda document: document
     """Fills in keys that follow from others, before the config is checked."""
-    bridge: Callable[[RunOf, RunOf], Sequence[tuple[str, Table]]] = lambda first, second: ()
-    """The first steps of a walk between two years, each with the experience that stands in for the first run's."""
-    change: str = "Statewide change"
-    """What the headlines are called."""
+    experience_steps: Callable[[RunOf, RunOf], Sequence[ExperienceStep]] = lambda old, new: ()
+    """The first lines of a walk between two years' filings."""
     look_up: Callable[[RunOf, str, str], None] = lambda run, table, row: None
     """Opens an exhibit that is made only when `explain` asks for its table and row, such as one policy's."""
 

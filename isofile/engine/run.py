@@ -35,7 +35,10 @@ class Observer(Protocol):
 
 
 def filing_order(name: str) -> tuple[bool, list[str | int]]:
-    """Numbered tables first, with C2 before C10. The manual pages, the supplement and the history come last."""
+    """The sort key of an exhibit: numbered tables first, with C2 before C10.
+
+    The manual pages, the supplement and the history come last.
+    """
     prefix = name.partition("_")[0]
     if prefix.islower():
         last = ("manual", "supplement", "history")
@@ -44,6 +47,8 @@ def filing_order(name: str) -> tuple[bool, list[str | int]]:
 
 
 class Run(Generic[C]):
+    """What a stage works with: the config, the tables, other stages' results, the exhibits and the notices."""
+
     def __init__(
         self,
         filing: Filing[C],
@@ -59,7 +64,9 @@ class Run(Generic[C]):
         self.inputs = inputs or read_inputs(filing)
         self.exhibits: dict[str, Exhibit] = {}
         self.made_by: dict[str, list[Exhibit]] = {}
+        """The exhibits, by the name of the stage that opened them."""
         self.warnings: list[str] = []
+        """For the terminal: the texts of the notices that warn, and any trouble in writing the outputs."""
         self.notices: list[Notice] = []
         self.charts: list[Chart] = []
         """Charts that come with an exhibit, beside those that the review's documents draw."""
@@ -74,16 +81,16 @@ class Run(Generic[C]):
         self._told: set[tuple[str, str]] = set()
         for warning in self.config.cautions:
             self.warn(warning)
-        for notice in self.inputs.notices:
-            self.give(notice)
-        for notice in (*copied_notices(filing, self.inputs.tables), *doubtful_percents(self.config, filing.document)):
+        copied = copied_notices(filing, self.inputs.tables)
+        for notice in (*self.inputs.notices, *copied, *doubtful_percents(self.config, filing.document)):
             self.give(notice)
 
     def _overrides(self) -> Iterator[Override]:
-        for index, each in enumerate(self.config.overrides):
+        for index, setting in enumerate(self.config.overrides):
             file, line = self.filing.document.origin(("overrides", index))
-            source = Source("override", file, line, f"overrides.{index}", note=each.reason)
-            yield Override(each.table, each.row, each.column, each.value.value, source, each.value.has_percent_sign)
+            source = Source("override", file, line, f"overrides.{index}", note=setting.reason)
+            number = setting.value
+            yield Override(setting.table, setting.row, setting.column, number.value, source, number.has_percent_sign)
 
     @without_collection()
     def complete(self, only_stage: str | None = None) -> Run[C]:
@@ -95,25 +102,36 @@ class Run(Generic[C]):
         self.only_stage = only_stage
         if self.observer:
             self.observer.started(self.filing.heading)
-        if not only_stage and self.inputs.problems:
-            raise IsofileError(*(problem for each in self.inputs.problems.values() for problem in each))
-        for stage in [stages[only_stage]] if only_stage else stages.values():
-            self.result(stage)
-        if not only_stage and (problems := self.unused_overrides()):
-            raise IsofileError(*problems)
+        if only_stage:
+            self.result(stages[only_stage])
+        else:
+            self._run_all(stages.values())
         self.warn_of_missing_reasons()
-        self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
+        self.sort_exhibits()
         return self
 
+    def _run_all(self, stages: Iterable[Stage[Run[C], Any]]) -> None:
+        """A whole run also refuses a faulty table that no stage needs, and an override that meets no cell."""
+        if self.inputs.problems:
+            raise IsofileError(*self.inputs.all_problems())
+        for stage in stages:
+            self.result(stage)
+        if problems := self.unused_overrides():
+            raise IsofileError(*problems)
+
+    def sort_exhibits(self) -> None:
+        self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
+
     def result(self, stage: Stage[Run[C], R]) -> R:
+        """Runs a stage and its plausibility check, the first time. After that, gives the same result or error."""
         if stage in self._failures:
             raise self._failures[stage]
         if stage not in self._results:
             self._running.append(stage.name)
             try:
                 self._results[stage] = stage.function(self)
-                if judge := self.filing.review.judges.get(stage):
-                    judge(self, self._results[stage])
+                if check := self.filing.review.plausibility_checks.get(stage):
+                    check(self, self._results[stage])
             except Exception as error:
                 self._failures[stage] = error
                 raise
@@ -123,7 +141,7 @@ class Run(Generic[C]):
                 self.observer.stage_done(stage, self.made_by.get(stage.name, []))
         return cast(R, self._results[stage])
 
-    def take_over(self, other: Run[C], stages: Iterable[Stage[Run[C], Any]]) -> None:
+    def reuse_results(self, other: Run[C], stages: Iterable[Stage[Run[C], Any]]) -> None:
         """Uses another run's results, without their exhibits, for stages that a trial cannot move."""
         self._results |= {stage: other.result(stage) for stage in stages}
 
@@ -151,7 +169,7 @@ class Run(Generic[C]):
             {column.name: column for column in (layout.columns if columns is None else columns)},
             notes,
             self.wording,
-            [each for each in self.overrides if is_named(name, each.table)],
+            [override for override in self.overrides if is_named(name, override.table)],
             line_labels=layout.labels(words),
         )
         self.made_by.setdefault(self._running[-1], []).append(exhibit)
@@ -171,6 +189,7 @@ class Run(Generic[C]):
             self.made_by[self._running[-1]].remove(exhibit)
 
     def error(self, key: str, cause: str) -> IsofileError:
+        """An error that points to a config key's line."""
         return IsofileError(f"{self.filing.place(key)}: {cause}")
 
     def warn(self, message: str, *about: Figure) -> None:
@@ -178,6 +197,7 @@ class Run(Generic[C]):
         self.tell("warning", message, *about)
 
     def tell(self, kind: NoticeKind, text: str, *about: Figure) -> None:
+        """Gives a notice of any kind."""
         self.give(Notice(kind, text, about))
 
     def give(self, notice: Notice) -> None:
@@ -198,21 +218,23 @@ class Run(Generic[C]):
 
     def overridden(self) -> list[tuple[Cell, Override]]:
         """The overrides that met a cell."""
-        return [(each.cell, each) for each in self.overrides if each.cell]
+        return [(override.cell, override) for override in self.overrides if override.cell]
 
     def warn_of_missing_reasons(self) -> None:
-        for cell, each in self.overridden():
-            if each.source.note.startswith(REASON_NEEDED):
-                self.warn(f"{each.source}: the override of {cell.title} has no reason yet. Give one.", cell.figure)
+        for cell, override in self.overridden():
+            if override.source.note.startswith(REASON_NEEDED):
+                self.warn(f"{override.source}: the override of {cell.title} has no reason yet. Give one.", cell.figure)
 
     def unused_overrides(self) -> list[str]:
         """A problem for each override that met no cell, unless its coverage is just not under review."""
         problems = []
-        for each in (each for each in self.overrides if each.cell is None):
-            if self.config.left_out().isdisjoint([*each.row.split("/"), each.column]):
-                problems.append(f"{each.source}: {self._why_unused(each)}")
+        for override in self.overrides:
+            if override.cell:
+                continue
+            if self.config.left_out().isdisjoint([*override.row.split("/"), override.column]):
+                problems.append(f"{override.source}: {self._why_unused(override)}")
             else:
-                self.warn(f"{each.source}: is not used, because its coverage is not under review.")
+                self.warn(f"{override.source}: is not used, because its coverage is not under review.")
         return problems
 
     def _why_unused(self, override: Override) -> str:

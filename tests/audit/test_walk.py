@@ -16,8 +16,8 @@ def test_the_rate_change_the_dropped_year_and_the_new_year_are_separate_steps(bo
     write(path, path.read_text() + "sales,2018-09-30,110000000,132000000,,,,\n")
     replace("configs/bop/next.yaml", "severity_pct: 8.5", "severity_pct: 8.6")
     old, new = (
-        [int(row["losses"]) / int(row["loss_costs"]) for row in read_csv(each) if row["group"] == "sales"]
-        for each in (bop.inputs / "experience.csv", path)
+        [int(row["losses"]) / int(row["loss_costs"]) for row in read_csv(file) if row["group"] == "sales"]
+        for file in (bop.inputs / "experience.csv", path)
     )
     expected = {
         "Last year's rate change": np.average(old, weights=WEIGHTS) / 1.024,
@@ -26,8 +26,8 @@ def test_the_rate_change_the_dropped_year_and_the_new_year_are_separate_steps(bo
         "New year": np.average(new, weights=WEIGHTS),
     }
     report = json.loads(cli("diff", bop.config, "bop/next", "--json", status=1).stdout)
-    reached = {each["step"]: 1 + each["overall"] / 100 for each in report["walk"][:4]}
+    reached = {line["step"]: 1 + line["overall"] / 100 for line in report["walk"][:4]}
     assert reached == pytest.approx(expected, abs=0.0011)
-    assert [each["effect"] for each in report["walk"] if each["step"] == "Other experience"] == [0]
-    (overall,) = [each for each in report["differences"] if each["table"] == "overall"]
-    assert sum(each["effect"] for each in report["walk"]) == pytest.approx(overall["change"])
+    assert [line["effect"] for line in report["walk"] if line["step"] == "Other experience"] == [0]
+    (overall,) = [line for line in report["differences"] if line["table"] == "overall"]
+    assert sum(line["effect"] for line in report["walk"]) == pytest.approx(overall["change"])

@@ -1,1 +1,1 @@
-"""What changing a setting does to this review."""
+"""Restating, uncertainty, sensitivity and the walk between two years, for Businessowners."""

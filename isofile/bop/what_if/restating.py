@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from isofile.bop.config import BopConfig
-from isofile.bop.coverages import EXPOSURE_BASE, GROUPS, INDEXED_TYPES, PROPERTY_TYPES
+from isofile.bop.coverages import EXPOSURE_BASE, GROUPS, PROPERTY_TYPES
 from isofile.bop.experience import latest_loss_costs, supplied
 from isofile.bop.records import loss_factors
 from isofile.bop.stages.development import development
@@ -14,7 +14,6 @@ from isofile.bop.stages.exposure_trend import exposure_trend
 from isofile.bop.supplied import experience
 from isofile.engine.review import Stage, stage
 from isofile.engine.run import Run
-from isofile.engine.what_if import STAND_IN
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant, result
@@ -24,84 +23,8 @@ from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.trend import projected
 from isofile.reading.tables.table import Record
 
-
-class Factors:
-    """One run's. Each method gives None where the config has no such factor."""
-
-    def __init__(self, run: Run[BopConfig]) -> None:
-        self.run, self.years, self.months = run, run.config.years, loss_factors.trend_months(run.config)
-        self._as_filed: dict[tuple[str, ...], Figure | None] = {}
-
-    def loss_trend(self, coverage: str, kind: str, year: str) -> Figure | None:
-        """From the middle of the accident year to the average accident date."""
-        if kind == "burglary" and kind not in self.run.config.trend:
-            return None
-        severity, frequency = loss_factors.trends(self.run, coverage, kind, year, self.months[year])
-        return severity * frequency
-
-    def development_factor(self, group: str, year: str) -> Figure:
-        """The latest year is taken to be at the triangle's first age of twelve months or more."""
-        factors = self.run.result(development).get(group)
-        if not factors:
-            return self.run.config.development.tail
-        latest = min((age for age in factors if age >= 12), default=max(factors))
-        age = min(latest + 12 * self.years[::-1].index(year), max(factors))
-        if age not in factors:
-            raise IsofileError(
-                f"--restate: the year ending {year} is {age} months old, but the {group} triangle has ages "
-                f"{listing(factors)}."
-            )
-        return factors[age]
-
-    def excess_multiplier(self, kind: str) -> Figure | None:
-        smoothing = self.run.result(excess_multipliers).get(kind)
-        return smoothing.multiplier if smoothing else None
-
-    def expense_factor(self, kind: str) -> Figure | None:
-        return self.run.config.expense_factors.get(kind)
-
-    def exposure_trend(self, coverage: str, year: str) -> Figure:
-        """Table C9's. Without the yearly increases, only its projection is known, and only that can change."""
-        base, dates = EXPOSURE_BASE[coverage], self.run.config.dates
-        if factors := self.run.result(exposure_trend).get(base):
-            return factors[year]
-        months = months_between(dates.experience_ending, dates.effective) + 6 + dates.months_to_average_writing
-        return projected(1 + self.run.config.exposure_trend_pct[base], months)
-
-    def as_filed(self, factor: "Factor", *of: str) -> Figure | None:
-        """The factor for another run to use, cut off from this run's formulas."""
-        key = (factor.__name__, *of)
-        if key not in self._as_filed:
-            own = factor(self, *of)
-            self._as_filed[key] = own and result(own.value, "the filing as it stands").named(
-                f"Filed {_name(factor, of)}"
-            )
-        return self._as_filed[key]
-
-
-Factor = Callable[..., Figure | None]
-"""A method of `Factors`."""
-
-
-@stage("factors", "Factors in the experience")
-def _factors(run: Run[BopConfig]) -> Factors:
-    return Factors(run)
-
-
-def _name(factor: Factor, of: tuple[str, ...]) -> str:
-    return f"{factor.__name__.replace('_', ' ')} ({', '.join(of)})"
-
-
-def new_over_filed(run: Run[BopConfig], factor: Factor, *of: str) -> Figure:
-    assert run.filed
-    new, filed = factor(run.result(_factors), *of), run.filed.result(_factors).as_filed(factor, *of)
-    if new is None and filed is None:
-        return constant(1)
-    if new is None or filed is None:
-        lacking = "this run" if new is None else run.filing.document.file
-        raise IsofileError(f"--restate: {lacking} gives no {_name(factor, of)}. It is needed both as filed and as new.")
-    return new / filed
-
+STAND_IN = "stand_in"
+"""Among a run's tables: experience that a walk puts in place of the run's own, while it is for the same years."""
 
 _YEARS = [("group", "Group"), ("year_ending", "Year ending")]
 RESTATED = Layout(
@@ -147,34 +70,97 @@ _ESTIMATE = (
 )
 
 
+class _Factors:
+    """The factors that one run would apply to experience. Each is None where the config has no such factor."""
+
+    def __init__(self, run: Run[BopConfig]) -> None:
+        self.run, self.years = run, run.config.years
+        self.months = loss_factors.trend_months(run.config)
+        self._as_filed: dict[tuple[str, ...], Figure | None] = {}
+
+    def loss_trend(self, coverage: str, kind: str, year: str) -> Figure | None:
+        """From the middle of the accident year to the average accident date."""
+        if kind == "burglary" and kind not in self.run.config.trend:
+            return None
+        severity, frequency = loss_factors.trends(self.run, coverage, kind, year, self.months[year])
+        return severity * frequency
+
+    def development_factor(self, group: str, year: str) -> Figure:
+        """The latest year is taken to be at the triangle's first age of twelve months or more."""
+        factors = self.run.result(development).get(group)
+        if not factors:
+            return self.run.config.development.tail
+        latest = min((age for age in factors if age >= 12), default=max(factors))
+        age = min(latest + 12 * self.years[::-1].index(year), max(factors))
+        if age not in factors:
+            raise IsofileError(
+                f"--restate: the year ending {year} is {age} months old, but the {group} triangle has ages "
+                f"{listing(factors)}."
+            )
+        return factors[age]
+
+    def excess_multiplier(self, kind: str) -> Figure | None:
+        smoothing = self.run.result(excess_multipliers).get(kind)
+        return smoothing.multiplier if smoothing else None
+
+    def expense_factor(self, kind: str) -> Figure | None:
+        return self.run.config.expense_factors.get(kind)
+
+    def exposure_trend(self, coverage: str, year: str) -> Figure:
+        """Table C9's. Without the yearly increases, only its projection is known, and only that can change."""
+        base, dates = EXPOSURE_BASE[coverage], self.run.config.dates
+        if factors := self.run.result(exposure_trend).get(base):
+            return factors[year]
+        months = months_between(dates.experience_ending, dates.effective) + 6 + dates.months_to_average_writing
+        return projected(1 + self.run.config.exposure_trend_pct[base], months)
+
+    def as_filed(self, factor: "_Factor", *arguments: str) -> Figure | None:
+        """The factor for another run to use, cut off from this run's formulas."""
+        key = (factor.__name__, *arguments)
+        if key not in self._as_filed:
+            figure = factor(self, *arguments)
+            if figure is not None:
+                figure = result(figure.value, "the filing as it stands").named(f"Filed {_name(factor, arguments)}")
+            self._as_filed[key] = figure
+        return self._as_filed[key]
+
+
+_Factor = Callable[..., Figure | None]
+"""A method of `_Factors`."""
+
+
+@stage("factors", "Factors in the experience")
+def _factors(run: Run[BopConfig]) -> _Factors:
+    return _Factors(run)
+
+
 def restated(run: Run[BopConfig], group: str, years: list[Record]) -> list[Record]:
     """A group's experience as Table B1 takes it: as supplied, unless the run restates it."""
-    stand_in = run.optional_table(STAND_IN)
-    if stand_in and [each.key for each in stand_in.where("group", group)] == [each.key for each in years]:
-        return stand_in.where("group", group)
+    if stand_in := run.optional_table(STAND_IN):
+        substitutes = stand_in.where("group", group)
+        if [year.key for year in substitutes] == [year.key for year in years]:
+            return substitutes
     return run.result(RESTATING[group]) if run.filed else years
 
 
-def _restating(group: str, run: Run[BopConfig]) -> list[Record]:
+def _restate(group: str, run: Run[BopConfig]) -> list[Record]:
     years = experience(run, group)
     if run.filed is None or group in run.config.record_groups:
         return years
     _require_filed(run, run.filed.config, group)
-    volumes = {each: total(latest_loss_costs(run, each).values()) for each in run.config.covered(group)}
-    records = [_year(run, record, _exposure_ratio(run, record, volumes)) for record in years]
+    volumes = {coverage: total(latest_loss_costs(run, coverage).values()) for coverage in run.config.covered(group)}
+    restated_years = [_restate_year(run, year, _exposure_ratio(run, year, volumes)) for year in years]
     if group == "property":
-        pairs = [(new[name], old[name]) for new, old in zip(records, years, strict=True) for name in old.figures]
-        if moved := [new for new, old in pairs if abs(new.value - old.value) > 1e-12 * old.value]:
-            run.tell("estimate", _ESTIMATE, *moved)
-    return records
+        _mark_as_estimates(run, years, restated_years)
+    return restated_years
 
 
-RESTATING = {group: Stage("indications", "Restated experience (Q3)", partial(_restating, group)) for group in GROUPS}
-"""Parts of the stage of Table B1, one for each group, so that a trial works only the groups that it reaches."""
+RESTATING = {group: Stage("indications", "Restated experience (Q3)", partial(_restate, group)) for group in GROUPS}
+"""Parts of the stage of Table B1, one for each group, so that a trial restates only the groups that it affects."""
 
 
 def _require_filed(run: Run[BopConfig], filed: BopConfig, group: str) -> None:
-    missing = [each for each in run.config.covered(group) if each not in filed.coverages]
+    missing = [coverage for coverage in run.config.covered(group) if coverage not in filed.coverages]
     missing += [f"the year ending {year}" for year in sorted(set(run.config.years) - set(filed.years))]
     if missing:
         raise IsofileError(
@@ -183,75 +169,114 @@ def _require_filed(run: Run[BopConfig], filed: BopConfig, group: str) -> None:
         )
 
 
+def _mark_as_estimates(run: Run[BopConfig], years: list[Record], restated_years: list[Record]) -> None:
+    """Gives a notice about the figures that restating has moved, if there are any."""
+    moved = []
+    for year, restated_year in zip(years, restated_years, strict=True):
+        for name, filed in year.figures.items():
+            if abs(restated_year[name].value - filed.value) > 1e-12 * filed.value:
+                moved.append(restated_year[name])
+    if moved:
+        run.tell("estimate", _ESTIMATE, *moved)
+
+
 def _exhibit(run: Run[BopConfig], layout: Layout) -> Exhibit:
     return run.exhibits.get(layout.name) or run.open(layout)
 
 
-def _year(run: Run[BopConfig], record: Record, exposure: Figure) -> Record:
-    (group, year), row = record.key, _exhibit(run, RESTATED).row(*record.key)
+def _restate_year(run: Run[BopConfig], record: Record, exposure: Figure) -> Record:
+    """Fills a row of Table Q3-1. `exposure` is the new exposure trend over the filed one."""
+    group, year = record.key
+    row = _exhibit(run, RESTATED).row(group, year)
     exposure = row.put("exposure_trend_ratio", exposure)
     loss_costs = row.put("loss_costs", row.put("filed_loss_costs", record["loss_costs"]) * exposure)
-    ratio, by_type = _property_ratios(run, record) if group == "property" else (_liability_ratio(run, group, year), {})
+    if group == "property":
+        ratio, by_type = _property_ratios(run, record)
+    else:
+        ratio, by_type = _liability_ratio(run, group, year), {}
     losses = row.put("losses", row.put("filed_losses", record["losses"]) * row.put("loss_factor_ratio", ratio))
     row.put("filed_experience_ratio", r3(record["losses"] / record["loss_costs"]))
     row.put("experience_ratio", r3(losses / loss_costs))
-    partials = {name: record[name] * each / exposure for name, each in by_type.items() if name in record.figures}
+    partials = {name: record[name] * by_type[name] / exposure for name in by_type if name in record.figures}
     return replace(record, figures=record.figures | partials | {"loss_costs": loss_costs, "losses": losses})
+
+
+def _new_over_filed(run: Run[BopConfig], factor: _Factor, *arguments: str) -> Figure:
+    assert run.filed
+    new = factor(run.result(_factors), *arguments)
+    filed = run.filed.result(_factors).as_filed(factor, *arguments)
+    if new is None and filed is None:
+        return constant(1)
+    if new is None or filed is None:
+        lacking = "this run" if new is None else run.filing.document.file
+        name = _name(factor, arguments)
+        raise IsofileError(f"--restate: {lacking} gives no {name}. It is needed both as filed and as new.")
+    return new / filed
+
+
+def _name(factor: _Factor, arguments: tuple[str, ...]) -> str:
+    """What explanations and messages call a factor: its method's name, as words."""
+    return f"{factor.__name__.replace('_', ' ')} ({', '.join(arguments)})"
 
 
 def _exposure_ratio(run: Run[BopConfig], record: Record, volumes: dict[str, Figure]) -> Figure:
     """`volumes` are the latest year's loss costs, by coverage. Lessors and occupants have one factor."""
     group, year = record.key
     if group != "property":
-        return new_over_filed(run, Factors.exposure_trend, next(iter(volumes)), year)
-    ratios = [new_over_filed(run, Factors.exposure_trend, each, year) for each in volumes]
+        return _new_over_filed(run, _Factors.exposure_trend, next(iter(volumes)), year)
+    ratios = [_new_over_filed(run, _Factors.exposure_trend, coverage, year) for coverage in volumes]
     return weighted_or_plain_average(ratios, volumes.values())
 
 
-def _together(run: Run[BopConfig], row: Row, kind: str, **ratios: Figure) -> Figure:
-    ratios["expense_ratio"] = new_over_filed(run, Factors.expense_factor, kind)
-    return row.put("loss_factor_ratio", product(row.put(name, each) for name, each in ratios.items()))
+def _put_ratios(run: Run[BopConfig], row: Row, kind: str, **ratios: Figure) -> Figure:
+    """Fills a row of Table Q3-2 with these ratios and that for expense, and returns their product."""
+    ratios["expense_ratio"] = _new_over_filed(run, _Factors.expense_factor, kind)
+    return row.put("loss_factor_ratio", product(row.put(name, ratio) for name, ratio in ratios.items()))
 
 
 def _liability_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
     coverage = run.config.covered(group)[0]
-    return _together(
+    return _put_ratios(
         run,
         _exhibit(run, RATIOS).row(group, year, "liability"),
         "liability",
-        trend_ratio=new_over_filed(run, Factors.loss_trend, coverage, "liability", year),
-        development_ratio=new_over_filed(run, Factors.development_factor, group, year),
+        trend_ratio=_new_over_filed(run, _Factors.loss_trend, coverage, "liability", year),
+        development_ratio=_new_over_filed(run, _Factors.development_factor, group, year),
     )
 
 
 def _property_ratios(run: Run[BopConfig], record: Record) -> tuple[Figure, dict[str, Figure]]:
-    """The year's ratio, and each type's by the name of its partial ratio."""
-    exhibit, year, losses = _exhibit(run, RATIOS), record.key[1], _losses_by_type(run)
-    weights = _weights(record, losses)
-    whole, shares, by_type = total(weights.values()), [], {}
+    """The year's ratio, and each type of loss's by the name of its partial ratio."""
+    _, year = record.key
+    exhibit, losses = _exhibit(run, RATIOS), _losses_by_type(run)
+    weights = _type_weights(record, losses)
+    total_weight = total(weights.values())
+    shares, by_type = [], {}
     for kind, weight in weights.items():
-        row, own = exhibit.row("property", year, kind), losses.get(kind) or {run.config.covered("property")[-1]: weight}
-        shares.append(row.put("share_pct", weight / whole))
-        trends = [new_over_filed(run, Factors.loss_trend, coverage, kind, year) for coverage in own]
-        ratios = {"trend_ratio": weighted_or_plain_average(trends, own.values())}
-        if kind in INDEXED_TYPES[1:]:
-            ratios["excess_ratio"] = new_over_filed(run, Factors.excess_multiplier, kind)
-        by_type[f"{kind}_ratio"] = _together(run, row, kind, **ratios)
+        row = exhibit.row("property", year, kind)
+        shares.append(row.put("share_pct", weight / total_weight))
+        by_coverage = losses.get(kind) or {run.config.covered("property")[-1]: weight}
+        trends = [_new_over_filed(run, _Factors.loss_trend, coverage, kind, year) for coverage in by_coverage]
+        ratios = {"trend_ratio": weighted_or_plain_average(trends, by_coverage.values())}
+        if kind in ("ec", "aop"):
+            ratios["excess_ratio"] = _new_over_filed(run, _Factors.excess_multiplier, kind)
+        by_type[f"{kind}_ratio"] = _put_ratios(run, row, kind, **ratios)
     totals = exhibit.row("property", year, "total", total=True)
     return totals.put("loss_factor_ratio", weighted_average(by_type.values(), shares)), by_type
 
 
 def _losses_by_type(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
     """Table B3's losses, by type and coverage."""
-    found: dict[str, dict[str, Figure]] = {}
+    losses: dict[str, dict[str, Figure]] = {}
     for record in supplied(run, "losses_by_type").where("coverage", *run.config.covered("property")):
-        found.setdefault(record.key[1], {})[record.key[0]] = record["losses"]
-    return found
+        coverage, kind = record.key
+        losses.setdefault(kind, {})[coverage] = record["losses"]
+    return losses
 
 
-def _weights(record: Record, losses: dict[str, dict[str, Figure]]) -> dict[str, Figure]:
-    """The year's partial ratios, if it has one for every type that has losses."""
+def _type_weights(record: Record, losses: dict[str, dict[str, Figure]]) -> dict[str, Figure]:
+    """The year's partial ratios, if it has one for every type that has losses. Otherwise, Table B3's losses."""
     partials = {kind: record[f"{kind}_ratio"] for kind in PROPERTY_TYPES if f"{kind}_ratio" in record.figures}
     totals = {kind: total(losses[kind].values()) for kind in PROPERTY_TYPES if kind in losses}
-    is_whole = all(kind in partials for kind, each in totals.items() if each.value)
-    return partials if is_whole and any(each.value for each in partials.values()) else totals
+    is_complete = all(kind in partials for kind, amount in totals.items() if amount.value)
+    return partials if is_complete and any(ratio.value for ratio in partials.values()) else totals

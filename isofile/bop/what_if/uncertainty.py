@@ -1,8 +1,5 @@
 """Tables Q1 and Q2: the confidence interval of each indication, and the effect of rounding the loss costs."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUPS, WHOLE_STATE, WORDING, slug
 from isofile.bop.experience import latest_loss_costs
@@ -11,7 +8,7 @@ from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.level_changes import level_changes
 from isofile.bop.stages.loss_costs import LossCost, loss_costs
-from isofile.engine.review import Stage, stage
+from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
@@ -21,8 +18,11 @@ from isofile.figures.layout import Column, Layout, numbered
 from isofile.figures.operations import ROUND
 from isofile.methods.intervals import effective_count, standard_deviation, student_multiple
 
-COVERAGE = 0.90
-RANGES = Layout(
+_CONFIDENCE = 0.90
+_GREATEST_MISS = 0.005
+"""How far from the selected change a build-back may end without a warning."""
+
+_RANGES = Layout(
     "Q1_indication-ranges",
     "Standard errors and 90% intervals of the indications",
     [("group", "Group")],
@@ -43,33 +43,7 @@ RANGES = Layout(
         "development, excess and expense factors, and in the expected ratio that takes the rest of the weight.",
     ],
 )
-
-
-@stage("ranges", "Ranges of the indications (Q1)")
-def ranges(run: Run[BopConfig]) -> None:
-    """One year alone shows no variation, and gets no range."""
-    weights = {year: each for year, each in zip(run.config.years, run.config.year_weights, strict=True) if each.value}
-    if len(weights) < 2:
-        return
-    indicated, exhibit = run.result(indications), run.open(RANGES)
-    for group, indication in indicated.items():
-        row = exhibit.row(group)
-        change = row.put("indicated_pct", indication.factor - 1)
-        spread = row.put("standard_deviation", standard_deviation([_ratio(run, group, year) for year in weights]))
-        years = row.put("effective_years", effective_count(run.config.year_weights))
-        z = row.put("credibility", run.result(credibility)[group].z)
-        error = row.put("standard_error_pct", z * spread / sqrt(years))
-        margin = error * row.put("t", constant(round(student_multiple(COVERAGE, len(weights) - 1), 3)))
-        row.put_all({"low_pct": greater(change - margin, -1), "high_pct": change + margin})
-
-
-def _ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
-    name = f"B1-{list(GROUPS).index(group) + 1}_{slug(group)}-experience"
-    return run.exhibits[name].rows[year,]["experience_ratio"]
-
-
-_GREATEST_MISS = 0.005
-ROUNDING = Layout(
+_ROUNDING = Layout(
     "Q2_rounding-effects",
     "From the selected changes to the filed ones",
     [("coverage", "Coverage")],
@@ -89,21 +63,48 @@ ROUNDING = Layout(
 )
 
 
+@stage("ranges", "Ranges of the indications (Q1)")
+def ranges(run: Run[BopConfig]) -> None:
+    """One year alone shows no variation, and gets no range."""
+    years = [year for year, weight in zip(run.config.years, run.config.year_weights, strict=True) if weight.value]
+    if len(years) < 2:
+        return
+    indicated, exhibit = run.result(indications), run.open(_RANGES)
+    for group, indication in indicated.items():
+        row = exhibit.row(group)
+        change = row.put("indicated_pct", indication.factor - 1)
+        ratios = [_experience_ratio(run, group, year) for year in years]
+        spread = row.put("standard_deviation", standard_deviation(ratios))
+        effective_years = row.put("effective_years", effective_count(run.config.year_weights))
+        z = row.put("credibility", run.result(credibility)[group].z)
+        error = row.put("standard_error_pct", z * spread / sqrt(effective_years))
+        margin = error * row.put("t", constant(round(student_multiple(_CONFIDENCE, len(years) - 1), 3)))
+        row.put_all({"low_pct": greater(change - margin, -1), "high_pct": change + margin})
+
+
+def _experience_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
+    name = f"B1-{list(GROUPS).index(group) + 1}_{slug(group)}-experience"
+    return run.exhibits[name].rows[year,]["experience_ratio"]
+
+
 @stage("rounding", "Effects of rounding (Q2)")
 def rounding(run: Run[BopConfig]) -> Exhibit:
     run.result(level_changes)
-    exhibit, summary = run.open(ROUNDING), run.exhibits["A1_summary"].rows
+    exhibit, summary = run.open(_ROUNDING), run.exhibits["A1_summary"].rows
+    groups = run.config.groups
     for group, indication in run.result(indications).items():
         _put(exhibit.row(group), summary[group,], indication.selected_change, _unrounded_change(run, group))
-    for name, filed in ((key[0], row) for key, row in summary.items() if key[0] not in run.config.groups):
-        groups = [group for group in run.config.groups if name == "total" or group != "property"]
-        weights = [summary[group,]["loss_costs"] for group in groups]
-        selected, unrounded = (
-            weighted_or_plain_average((exhibit.row(group)[column] for group in groups), weights)
-            for column in ("selected_pct", "unrounded_pct")
-        )
+    for (name,), filed in summary.items():
+        if name in groups:
+            continue
+        members = groups if name == "total" else [group for group in groups if group != "property"]
+        weights = [summary[group,]["loss_costs"] for group in members]
+        rows = [exhibit.row(group) for group in members]
+        selected = weighted_or_plain_average((row["selected_pct"] for row in rows), weights)
+        unrounded = weighted_or_plain_average((row["unrounded_pct"] for row in rows), weights)
         _put(exhibit.row(name, label=filed.label, total=True), filed, selected, unrounded)
-    _warn_of_missed_build_backs(run, [exhibit.row(group) for group in run.config.groups])
+    for group in groups:
+        _warn_of_missed_build_back(run, group, exhibit.row(group))
     return exhibit
 
 
@@ -116,6 +117,7 @@ def _put(row: Row, summary: Row, selected: Figure, unrounded: Figure) -> None:
 
 
 def _change(cost: LossCost) -> Figure:
+    """The change in one loss cost, before any override and before rounding."""
     revised = cost.revised.operands[0] if cost.revised.kind == "override" else cost.revised
     return (revised.operands[0] if revised.operation is ROUND else revised) / cost.present - 1
 
@@ -125,25 +127,21 @@ def _unrounded_change(run: Run[BopConfig], group: str) -> Figure:
     for coverage in run.config.covered(group):
         for territory, weight in latest_loss_costs(run, coverage).items():
             if territory == WHOLE_STATE:
-                return average(_change(costs[coverage, each]) for each in territories(run))
+                return average(_change(costs[coverage, code]) for code in territories(run))
             changes.append(_change(costs[coverage, territory]))
             weights.append(weight)
     return weighted_or_plain_average(changes, weights)
 
 
-def _warn_of_missed_build_backs(run: Run[BopConfig], rows: Sequence[Row]) -> None:
-    for row in rows:
-        capping = run.exhibits.get(f"A3_{slug(row.key[0])}-build-back")
-        is_built_back = capping and any(
-            each["capped"].value != each["uncapped"].value for each in capping.rows.values()
+def _warn_of_missed_build_back(run: Run[BopConfig], group: str, row: Row) -> None:
+    build_back = run.exhibits.get(f"A3_{slug(group)}-build-back")
+    if build_back is None:
+        return
+    is_capped = any(line["capped"].value != line["uncapped"].value for line in build_back.rows.values())
+    if is_capped and abs(row["difference_pct"].value) > _GREATEST_MISS + 1e-9:
+        run.warn(
+            f"{WORDING[group]}: the build-back gives {CHANGE.shown(row['filed_pct'].value)} for a selected "
+            f"{CHANGE.shown(row['selected_pct'].value)}, because the loss costs are then rounded to three places. "
+            "See Table Q2, and try other swing_caps or another selected_change_pct.",
+            row["filed_pct"],
         )
-        if is_built_back and abs(row["difference_pct"].value) > _GREATEST_MISS + 1e-9:
-            run.warn(
-                f"{WORDING[row.key[0]]}: the build-back gives {CHANGE.shown(row['filed_pct'].value)} for a selected "
-                f"{CHANGE.shown(row['selected_pct'].value)}, because the loss costs are then rounded to three places. "
-                f"See Table Q2, and try other swing_caps or another selected_change_pct.",
-                row["filed_pct"],
-            )
-
-
-QUESTIONING_STAGES: tuple[Stage[Run[BopConfig], Any], ...] = (ranges, rounding)

@@ -1,1 +1,1 @@
-"""What changing a setting does to this review."""
+"""Sensitivity, for the package policy."""

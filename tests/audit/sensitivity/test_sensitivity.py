@@ -6,7 +6,7 @@ import pytest
 from made_up import PackagePolicy
 from support import ROOT, cli, complete, half_up, parse_csv, read_csv, refusal, write
 
-from isofile.cpp.what_if.questions import QUESTIONS
+from isofile.cpp.what_if.sensitivity_steps import PLAN
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
 
@@ -20,7 +20,7 @@ def lines(review, *words):
 
 def rerun(review, line):
     """The headlines of a whole run, which takes no stage from another."""
-    settings = [each.partition("=")[::2] for each in shlex.split(line["set"])]
+    settings = [setting.partition("=")[::2] for setting in shlex.split(line["set"])]
     run = OREGON[review].start(settings, bool(line["restate"])).complete()
     unrounded = run.exhibits["Q2_rounding-effects"].rows["total",].cells["unrounded_pct"] if review == "bop" else None
     found = {f"{label}_pct": cell.plain for label, cell in run.headlines()}
@@ -30,23 +30,23 @@ def rerun(review, line):
 def largest_of_each_kind(ranked):
     """Trials of one kind of key share the same stages of the base run."""
     kinds = r"trend.(sales|fire)|tables.\w+|coverages.(mc|scl)|[a-z_]+"
-    return {re.search(kinds, each["set"])[0]: each for each in reversed(ranked)}.values()
+    return {re.search(kinds, line["set"])[0]: line for line in reversed(ranked)}.values()
 
 
 @pytest.mark.parametrize("review", ["bop", "cpp"])
 def test_each_line_is_a_real_run_and_the_largest_come_first(review):
     base, *ranked = lines(review)
     assert base["overall_pct"] == {"bop": "2.0", "cpp": "-0.1"}[review]
-    moves = [abs(float(each["unrounded_move_pts"])) for each in ranked]
+    moves = [abs(float(line["unrounded_move_pts"])) for line in ranked]
     assert moves == sorted(moves, reverse=True)
     for line in largest_of_each_kind(ranked):
         assert rerun(review, line).items() <= line.items()
     if review == "bop":
-        assert sorted(each["step"] for each in ranked if each["subject"] == "Leaving out a year") == [
+        assert sorted(line["step"] for line in ranked if line["subject"] == "Leaving out a year") == [
             str(year) for year in range(2013, 2018)
         ]
         fits = read_csv(ROOT / "inputs/bop/oregon-2018/published/C6_burglary-fits.csv")[:-1]
-        tried = {each["set"] for each in ranked}
+        tried = {line["set"] for line in ranked}
         assert {
             f"trend.burglary.{name}={fit[name]}" for fit in fits for name in ("severity_pct", "frequency_pct")
         } <= tried
@@ -65,8 +65,8 @@ def test_the_console_has_bars_and_settings_and_the_report_a_tornado():
 def test_yearly_cells_are_left_out_a_year_at_a_time():
     config = PackagePolicy().config
     trials = Trials(*find_filing(config))
-    steps = [each for each in QUESTIONS.steps(trials.start([]).complete()) if "leaving out" in each.subject]
-    assert [each.change for each in steps] == ["2019", "2020", "2021", "2022"]
+    steps = [step for step in PLAN.steps(trials.start([]).complete()) if "leaving out" in step.subject]
+    assert [step.change for step in steps] == ["2019", "2020", "2021", "2022"]
     tried = trials.start(steps[0].settings).complete().headlines()[-1].cell.figure.value
     path = Path("made-up/bg1.csv")
     write(path, "".join(line for line in path.read_text().splitlines(True) if ",2019," not in line))
@@ -78,11 +78,11 @@ def test_two_settings_vary_together():
     _, *found = lines("bop", "--set", "coverages=[sales]", "--vary", f"{SALES}=8.5,12", "--vary", weights)
     ratios = {35: 100658225 / 100771852, 47: 85407871 / 86849794}
     expected = [
-        half_up(each * (trend / 1.085) ** (months / 12)) - 1
+        half_up(ratio * (trend / 1.085) ** (months / 12)) - 1
         for trend in (1.085, 1.12)
-        for months, each in ratios.items()
+        for months, ratio in ratios.items()
     ]
-    assert [float(each["unrounded_pct"]) / 100 for each in found if each["overall_pct"]] == pytest.approx(expected)
+    assert [float(line["unrounded_pct"]) / 100 for line in found if line["overall_pct"]] == pytest.approx(expected)
     assert found[2]["mark"] == "see note"
 
 

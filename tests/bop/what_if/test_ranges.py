@@ -6,7 +6,7 @@ from scipy import stats
 from support import ROOT, cli, complete, figure, half_up
 
 import isofile
-from isofile.bop.what_if.sharing import untouched
+from isofile.bop.effects import shared_stages
 from isofile.bop.what_if.uncertainty import ranges
 from isofile.engine.run import Run
 from isofile.engine.what_if import Trials
@@ -35,7 +35,7 @@ def test_nine_intervals_in_ten_cover_the_indication_that_endless_years_would_giv
     filed = trials.start([]).complete()
     for _ in range(120):
         run = Run(filed.filing, inputs=filed.inputs)
-        run.take_over(filed, untouched(filed.config, "tables.experience"))
+        run.reuse_results(filed, shared_stages(filed.config, "tables.experience"))
         for record in run.table("tables.experience"):
             record.figures["losses"].value = record["loss_costs"].value * random.gamma(50, 1.1 / 50)
         run.result(ranges)

@@ -9,9 +9,10 @@ from made_up import Businessowners
 from support import ROOT, cli, contents, half_up, read_csv, refusal, write, write_rows
 
 from isofile.audit.sensitivity import Study
-from isofile.bop.what_if.reach import reach
+from isofile.bop.effects import EFFECTS
+from isofile.engine.effects import limitation_of
 from isofile.engine.notices import mark_cells
-from isofile.engine.questions import SensitivityStep
+from isofile.engine.sensitivity_steps import SensitivityStep
 from isofile.engine.what_if import Trials
 from isofile.reviews import find_filing
 
@@ -30,9 +31,9 @@ GROUPS = {
 }
 SEVERITIES = {"fire": (6, 6), "ec": (6.5, 3), "aop": (4, 4.5)}
 TWO_POINTS = {"trend.burglary.severity_pct": 6} | {
-    f"trend.{kind}_{coverage}.severity_pct": each + 2
+    f"trend.{kind}_{coverage}.severity_pct": severity + 2
     for kind, pair in SEVERITIES.items()
-    for coverage, each in zip(("buildings", "contents"), pair, strict=True)
+    for coverage, severity in zip(("buildings", "contents"), pair, strict=True)
 }
 
 
@@ -58,7 +59,7 @@ def test_with_nothing_changed_nothing_moves_and_the_filings_outputs_are_left_alo
     assert [name for name in filed if again[name] != filed[name]] == ["manifest.json"]
     manifest = json.loads(again["manifest.json"])
     assert manifest["config"]["restate"] == "true"
-    assert "estimate" not in [each["kind"] for each in manifest["notices"]]
+    assert "estimate" not in [notice["kind"] for notice in manifest["notices"]]
 
 
 def test_liability_takes_trend_tail_expense_and_exposure_trend():
@@ -103,12 +104,12 @@ def test_property_is_split_by_partial_ratio_and_by_coverage_and_is_an_estimate()
 
     expected = {year: float(FILED["property", year]["losses"]) * ratio(year) for year in MONTHS}
     assert years(done, "property", "losses") == pytest.approx(expected, rel=1e-4)  # the multipliers are rounded
-    (estimate,) = [each for each in done.notices if each.kind == "estimate"]
+    (estimate,) = [notice for notice in done.notices if notice.kind == "estimate"]
     assert done.exhibits["Q3-1_restated-experience"].rows["property", "2017-09-30"]["losses"] in estimate.about
     assert not done.warnings
     mark_cells(done)
     page = done.exhibits["manual_base-loss-costs"].rows["701",].cells
-    marked = [name for name, cell in page.items() if any(each.kind == "estimate" for each in cell.notices)]
+    marked = [name for name, cell in page.items() if any(notice.kind == "estimate" for notice in cell.notices)]
     assert marked == ["buildings", "contents"]
 
 
@@ -126,7 +127,8 @@ def test_the_note_points_to_the_flag_until_it_is_given():
 def test_the_note_is_for_the_groups_that_a_table_reaches():
     config = Trials(*find_filing(OREGON)).start([("coverages", "[lessors]")]).config
     tables = ("exposure_increases", "state_triangle", "sales_triangle", "indices")
-    assert [each for each in tables if reach(config, f"tables.{each}")] == ["exposure_increases", "state_triangle"]
+    limited = [table for table in tables if limitation_of(EFFECTS, config, f"tables.{table}")]
+    assert limited == ["exposure_increases", "state_triangle"]
 
 
 def test_without_partial_ratios_or_yearly_increases_it_still_restates(bop):
@@ -162,7 +164,7 @@ def test_rolling_forward_brings_the_older_years_to_the_new_level_and_dates():
     *_, volume, losses, fire, ec, burglary, aop = rows["property", "2016-09-30"].values()
     assert sum(map(float, (fire, ec, burglary, aop))) == pytest.approx(int(losses) / int(volume), abs=0.002)
     margins = {(row["group"], row["level"]): row for row in read_csv("inputs/bop/next/margins.csv")}
-    lessors, occupants = (margins["lessors_occupants", each] for each in ("lessors", "occupants"))
+    lessors, occupants = (margins["lessors_occupants", coverage] for coverage in ("lessors", "occupants"))
     made = (1 + FILED_CHANGES["lessors/total"]) / (1 + FILED_CHANGES["occupants/total"])
     assert float(lessors["minimum_bias"]) / float(occupants["minimum_bias"]) == pytest.approx(
         1.646 / 0.715 / made, rel=0.005
@@ -182,7 +184,7 @@ def test_rolled_cells_stand_at_the_revised_loss_costs_and_the_new_year_alone_mak
         {key: cell[0] * revised[key]["revised"].value / filing.present[key] for key, cell in filing.cells.items()},
         abs=1,
     )
-    assert any("no row later than the last review's: cells.csv" in each for each in rolled.warnings)
+    assert any("no row later than the last review's: cells.csv" in warning for warning in rolled.warnings)
 
 
 @pytest.fixture(scope="module")
@@ -200,7 +202,7 @@ def book(tmp_path_factory):
         "experience": (
             f"group,year_ending,{','.join(columns)}",
             [
-                (group, *key, *(row.cells[each].plain if each in row.cells else "" for each in columns))
+                (group, *key, *(row.cells[column].plain if column in row.cells else "" for column in columns))
                 for group, name in GROUPS.items()
                 for key, row in rows[f"B1-{name}-experience"].items()
             ],
@@ -238,7 +240,11 @@ def book(tmp_path_factory):
         "margins": (
             "group,variable,level,loss_costs,losses,earned_risks,minimum_bias",
             [
-                (group, *key, *(row[each].value for each in ("loss_costs", "losses", "earned_risks", "minimum_bias")))
+                (
+                    group,
+                    *key,
+                    *(row[name].value for name in ("loss_costs", "losses", "earned_risks", "minimum_bias")),
+                )
                 for group, name in (("property", "B2-1_property"), ("lessors_occupants", "B2-2_liability"))
                 for key, row in rows[f"{name}-relative-changes"].items()
                 if not row.is_total
@@ -271,8 +277,8 @@ def test_restating_a_books_summaries_gives_what_its_records_give(book):
             near = {"rel": 0.03} if group == "property" else {"abs": 1}
             assert years(restated, group, column) == pytest.approx(years(full, group, column), **near)
         ours, theirs = (
-            {key[0]: row["value"].value for key, row in each.exhibits[f"B1-{GROUPS[group]}-indication"].rows.items()}
-            for each in (restated, full)
+            {key[0]: row["value"].value for key, row in done.exhibits[f"B1-{GROUPS[group]}-indication"].rows.items()}
+            for done in (restated, full)
         )
         if group != "property":
             assert all(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from isofile.engine.review import Stage
+from isofile.engine.review import AnyStage
 from isofile.engine.run import Run
 from isofile.engine.what_if import Settings
 from isofile.figures.figure import Figure
@@ -11,25 +11,30 @@ from isofile.figures.rounding import shortest
 
 
 class SensitivityStep(NamedTuple):
+    """One trial: what it changes, in words and as settings."""
+
     subject: str
     """What is changed. Steps with one subject share a bar of the tornado."""
     change: str
     settings: Settings
 
 
-class Questions(NamedTuple):
+class SensitivityPlan(NamedTuple):
+    """A review declares one as PLAN, in its what_if/sensitivity_steps.py."""
+
     steps: Callable[[Run[Any]], Iterable[SensitivityStep]]
-    stage: Stage[Any, Any]
+    stage: AnyStage
     """The stage that gives the headlines. A trial runs no further."""
     unrounded: Callable[[Run[Any]], Figure]
     """The overall change before the manual's figures are rounded."""
-    untouched: Callable[[Any, str], set[Stage[Any, Any]]]
+    shared_stages: Callable[[Any, str], set[AnyStage]]
     """For a config and a key: stages that a change in the key cannot move, and which its trials therefore share."""
     caveats: Callable[[Any], Iterable[str]] = lambda config: ()
     """What in a config keeps steps from moving the headlines."""
 
 
-def written(value: float) -> str:
+def setting_text(value: float) -> str:
+    """A number as a setting has it, without floating-point noise."""
     return shortest(round(value, 9))
 
 
@@ -39,16 +44,19 @@ def shifted(
     """Down and up by an amount, which for a percent is in points."""
     is_percent = figure.source is not None and figure.source.unit == "percent"
     now = figure.value * (100 if is_percent else 1)
-    amount, unit = (f"{by:g} point{'' if by == 1 else 's'}", "%") if is_percent else (f"{by:g}", "")
+    amount, unit = f"{by:g}", ""
+    if is_percent:
+        amount, unit = f"{by:g} point" if by == 1 else f"{by:g} points", "%"
     for word, value in (("down", now - by), ("up", now + by)):
         if round(value, 9) >= least:
-            yield SensitivityStep(subject, f"{word} {amount}, to {written(value)}{unit}", [(key, written(value))])
+            text = setting_text(value)
+            yield SensitivityStep(subject, f"{word} {amount}, to {text}{unit}", [(key, text)])
 
 
 def multiplied(subject: str, key: str, figure: Figure, by: float) -> Iterator[SensitivityStep]:
-    """For a K or a standard, which is known only to within a multiple."""
+    """Down and up by a multiple. For a K or a standard, which is known only to within a multiple."""
     for word, value in (("divided", figure.value / by), ("multiplied", figure.value * by)):
-        text = written(float(f"{value:.4g}"))
+        text = setting_text(float(f"{value:.4g}"))
         yield SensitivityStep(subject, f"{word} by {by:g}, to {float(text):,.10g}", [(key, text)])
 
 

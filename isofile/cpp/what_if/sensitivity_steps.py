@@ -1,14 +1,13 @@
 """The steps that `sensitivity` takes in a package policy filing."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from isofile.cpp.config import TOP, Analysis, CppConfig
-from isofile.cpp.stages.analyses import liability_analyses, property_analyses
+from isofile.cpp.effects import shared_stages
 from isofile.cpp.stages.summary import summary
-from isofile.engine.questions import Questions, SensitivityStep, multiplied, scaled, shifted
-from isofile.engine.review import Stage
 from isofile.engine.run import Run
+from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, multiplied, scaled, shifted
+from isofile.figures.figure import Figure
 
 
 def _steps(run: Run[CppConfig]) -> Iterator[SensitivityStep]:
@@ -58,22 +57,18 @@ def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Ite
 
 
 def _years(run: Run[CppConfig], name: str, key: str) -> Iterator[SensitivityStep]:
-    """The latest year also weights the changes, so it stays."""
+    """Leaves out each year in turn. The latest also weights the changes, so it stays."""
     table = run.table(key)
     columns = dict.fromkeys(column for record in table for column in record.figures)
     for year in sorted(table.levels("year"))[:-1]:
-        row = "/".join(year if each == "year" else "*" for each in table.key_names)
+        row = "/".join(year if key_name == "year" else "*" for key_name in table.key_names)
         yield SensitivityStep(
             f"{name}, leaving out a year", year, [(f"{key}.{row}.{column}", "x0") for column in columns]
         )
 
 
-def _untouched(config: CppConfig, key: str) -> set[Stage[Any, Any]]:
-    """An analysis leaves those of the other side alone, and the cap comes after them all."""
-    section, name, part, *_ = f"{key}..".split(".")
-    if section == "coverages" and part == "analysis":
-        return {liability_analyses if config.coverages[name].side == "property" else property_analyses}
-    return {property_analyses, liability_analyses} if key == "caps.pmf" or section == "statewide_current_pmf" else set()
+def _overall_change(run: Run[CppConfig]) -> Figure:
+    return run.headlines()[-1].cell.figure
 
 
-QUESTIONS = Questions(_steps, summary, lambda run: run.headlines()[-1].cell.figure, _untouched)
+PLAN = SensitivityPlan(_steps, summary, _overall_change, shared_stages)

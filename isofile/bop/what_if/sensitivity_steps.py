@@ -5,38 +5,41 @@ from typing import get_args
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
+from isofile.bop.effects import shared_stages
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expenses import expenses
 from isofile.bop.stages.trend_fits import NUMBERS
-from isofile.bop.what_if.sharing import untouched
 from isofile.bop.what_if.uncertainty import rounding
-from isofile.engine.questions import Questions, SensitivityStep, multiplied, scaled, shifted, written
 from isofile.engine.run import Run
+from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, multiplied, scaled, setting_text, shifted
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.methods.development import Average
 
 
 def _steps(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
-    for steps in (_years, _experience, _trends, _trend_methods, _loads, _development, _credibility, _judgements):
+    for steps in (_years, _experience, _trends, _trend_methods, _loads, _development, _credibility, _selections):
         yield from steps(run)
 
 
 def _years(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
-    weights = [each.value for each in run.config.year_weights]
-    for at, year in enumerate(run.config.years):
-        if weights[at] and (rest := sum(weights) - weights[at]) > 1e-9:
-            others = ["0" if index == at else f"{written(each)}/{written(rest)}" for index, each in enumerate(weights)]
-            yield SensitivityStep("Leaving out a year", year[:4], [("year_weights", f"[{','.join(others)}]")])
+    weights = [weight.value for weight in run.config.year_weights]
+    for left_out, year in enumerate(run.config.years):
+        rest = sum(weights) - weights[left_out]
+        if weights[left_out] and rest > 1e-9:
+            rescaled = [f"{setting_text(weight)}/{setting_text(rest)}" for weight in weights]
+            rescaled[left_out] = "0"
+            yield SensitivityStep("Leaving out a year", year[:4], [("year_weights", f"[{','.join(rescaled)}]")])
     if len(set(weights)) > 1:
-        yield SensitivityStep(
-            "Year weights", "all equal", [("year_weights", f"[{','.join(f'1/{len(weights)}' for _ in weights)}]")]
-        )
+        equal = [f"1/{len(weights)}"] * len(weights)
+        yield SensitivityStep("Year weights", "all equal", [("year_weights", f"[{','.join(equal)}]")])
 
 
 def _experience(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     latest = run.config.years[-1][:4]
-    for group in (each for each in run.config.groups if each not in run.config.record_groups):
+    for group in run.config.groups:
+        if group in run.config.record_groups:
+            continue
         name, table = WORDING[group], f"tables.experience.{group}"
         yield from scaled(f"{name} losses, all years", f"{table}/*.losses", 5)
         yield from scaled(f"{name} losses, {latest}", f"{table}/{latest}.losses", 10)
@@ -61,8 +64,13 @@ def _trends(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
 
 def _fitted(rows: list[Row], measure: str) -> dict[str, str]:
     """Each fit as it is printed. Frequency is the same for total and normal losses."""
-    words = "{1}-year fit to {0} losses" if measure == "severity" else "{1}-year fit"
-    return {words.format(*row.key): row.cells[f"{measure}_pct"].plain for row in rows if f"{measure}_pct" in row.cells}
+    column, fits = f"{measure}_pct", {}
+    for row in rows:
+        if column in row.cells:
+            losses, years = row.key
+            name = f"{years}-year fit to {losses} losses" if measure == "severity" else f"{years}-year fit"
+            fits[name] = row.cells[column].plain
+    return fits
 
 
 def _trend_methods(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
@@ -71,7 +79,7 @@ def _trend_methods(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
         key = f"exposure_trend_pct.{base}"
         yield from shifted(f"{WORDING[base]} exposure trend", key, config.exposure_trend_pct[base], 1)
     months = config.dates.months_to_average_accident
-    yield from shifted("Months to the average accident", "dates.months_to_average_accident", months, 3, 0)
+    yield from shifted("Months to the average accident", "dates.months_to_average_accident", months, 3, least=0)
     if "property" in config.groups:
         for weight in ("1/2", "1"):
             key = "trend_adjustments.internal_weight"
@@ -81,16 +89,18 @@ def _trend_methods(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
 def _loads(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     config = run.config
     for kind, load in run.result(expenses).items():
-        yield from shifted(f"{WORDING[kind]} expense factor", f"expense_factors.{kind}", load, 0.02, 1)
-    if (regional := config.excess.regional_component) and "property" in config.groups:
-        yield from shifted("Regional excess component", "excess.regional_component", regional, 0.1, 0)
-    for kind, given in config.records.excess_factors.items() if config.records else ():
+        yield from shifted(f"{WORDING[kind]} expense factor", f"expense_factors.{kind}", load, 0.02, least=1)
+    regional = config.excess.regional_component
+    if regional and "property" in config.groups:
+        yield from shifted("Regional excess component", "excess.regional_component", regional, 0.1, least=0)
+    excess_factors = config.records.excess_factors if config.records else {}
+    for kind, given in excess_factors.items():
         subject, key = f"{WORDING[kind]} excess factor", f"records.excess_factors.{kind}"
         if isinstance(given, dict):
             for year, factor in given.items():
-                yield from shifted(f"{subject}, {year}", f"{key}.{year}", factor, 0.05, 1)
+                yield from shifted(f"{subject}, {year}", f"{key}.{year}", factor, 0.05, least=1)
         else:
-            yield from shifted(subject, key, given, 0.05, 1)
+            yield from shifted(subject, key, given, 0.05, least=1)
 
 
 def _development(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
@@ -98,8 +108,9 @@ def _development(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     if run.config.groups != ["property"]:
         yield from shifted("Tail factor", "development.tail", settings.tail, 0.02)
     if run.result(development):
-        for average in (each for each in get_args(Average) if each != settings.average):
-            yield SensitivityStep("Average of link ratios", average, [("development.average", average)])
+        for average in get_args(Average):
+            if average != settings.average:
+                yield SensitivityStep("Average of link ratios", average, [("development.average", average)])
         for age, k in settings.k.items():
             yield from multiplied(f"K of the state's link ratio at {age} months", f"development.k.{age}", k, 2)
 
@@ -111,28 +122,28 @@ def _credibility(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
         yield from multiplied(f"{WORDING[group]} credibility standard", key, standards[group], 1.25)
 
 
-def _judgements(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
+def _selections(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     for group in run.config.groups:
         if selected := run.config.selected_change_pct.get(group):
             yield from shifted(f"{WORDING[group]} selected change", f"selected_change_pct.{group}", selected, 1)
         cap = run.config.swing_caps.get(group)
-        for side in ("increase", "decrease"):
-            if limit := getattr(cap, f"max_{side}_pct", None):
-                yield from shifted(
-                    f"{WORDING[group]} greatest {side}", f"swing_caps.{group}.max_{side}_pct", limit, 5, 0
-                )
+        for direction in ("increase", "decrease"):
+            if limit := getattr(cap, f"max_{direction}_pct", None):
+                key = f"swing_caps.{group}.max_{direction}_pct"
+                yield from shifted(f"{WORDING[group]} greatest {direction}", key, limit, 5, least=0)
 
 
 def _caveats(config: BopConfig) -> Iterator[str]:
-    for group in (each for each in config.groups if config.selected_change_pct.get(each)):
-        yield (
-            f"{WORDING[group]} has a selected change, which its experience and trends do not move. To see their "
-            f"effect on the indicated change, add --set selected_change_pct.{group}="
-        )
+    for group in config.groups:
+        if config.selected_change_pct.get(group):
+            yield (
+                f"{WORDING[group]} has a selected change, which its experience and trends do not move. To see their "
+                f"effect on the indicated change, add --set selected_change_pct.{group}="
+            )
 
 
 def _unrounded(run: Run[BopConfig]) -> Figure:
     return run.result(rounding).rows["total",]["unrounded_pct"]
 
 
-QUESTIONS = Questions(_steps, rounding, _unrounded, untouched, _caveats)
+PLAN = SensitivityPlan(_steps, rounding, _unrounded, shared_stages, _caveats)
