@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 
 class ReviewEntry(NamedTuple):
+    """What the command line needs to know of a review without importing it."""
+
     title: str
     sample: str
     """The filing that ships with the review."""
@@ -43,7 +45,7 @@ REVIEWS = {
 
 
 def review_module(name: str, module: str) -> ModuleType:
-    """One of the two modules that every review's folder has, review and starter. Each is loaded when needed."""
+    """A module in a review's folder, such as review or starter, which is imported only when it is needed."""
     return import_module(f"isofile.{name}.{module}")
 
 
@@ -56,16 +58,14 @@ def review_named(name: str) -> AnyReview:
 
 def find_filing(reference: str | Path | None, review: str | None = None) -> tuple[AnyReview, Document]:
     """A filing's review and config. Without `review`, the reference is review/name or the path of a config."""
-    from isofile.engine.locate import filings_of, find_config
+    from isofile.engine.locate import find_config
     from isofile.reading.configs.document import read_document
 
-    path = Path(reference or "")
-    if review is None and path.parts and path.parts[0] in REVIEWS and len(path.parts) <= 2 and not path.is_file():
-        review, reference = path.parts[0], path.parts[1] if path.parts[1:] else None
-    elif review is None and len(owners := [each for each in REVIEWS if str(reference) in filings_of(each)]) == 1:
-        review = owners[0]
+    if review is None:
+        review, reference = _split_reference(reference)
     if review is not None:
         return review_named(review), read_document(find_config(review, reference))
+    path = Path(reference or "")
     if not path.exists() and not path.suffix:
         raise IsofileError(
             f"'{reference}' does not name one filing. Give the path of a config, or review/name: bop/oregon-2018."
@@ -75,3 +75,14 @@ def find_filing(reference: str | Path | None, review: str | None = None) -> tupl
     if not isinstance(stated, str) or stated.lower() not in REVIEWS:
         raise IsofileError(f"{document.place(('review',))}: must say which review this is: {' or '.join(REVIEWS)}.")
     return review_named(stated.lower()), document
+
+
+def _split_reference(reference: str | Path | None) -> tuple[str | None, str | Path | None]:
+    """The review and the filing in review/name, or in a name that only one review has. A path gives no review."""
+    from isofile.engine.locate import filings_of
+
+    path = Path(reference or "")
+    if len(path.parts) in (1, 2) and path.parts[0] in REVIEWS and not path.is_file():
+        return path.parts[0], path.name if len(path.parts) == 2 else None
+    owners = [review for review in REVIEWS if str(reference) in filings_of(review)]
+    return owners[0] if len(owners) == 1 else None, reference

@@ -1,6 +1,7 @@
 """One policy, row by row, as figures that `explain` can follow. premiums.py has the same steps for the whole book."""
 
 from functools import partial
+from typing import NamedTuple
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.premiums import Rating, Terms
@@ -19,7 +20,15 @@ from isofile.figures.layout import Layout
 from isofile.reading.records.sql import literal
 from isofile.reading.values import parse_text
 
-POLICY = Layout("{name}", "Policy", [("policy", "Policy")], PREMIUMS)
+_POLICY = Layout("{name}", "Policy", [("policy", "Policy")], PREMIUMS)
+
+
+class _BookRow(NamedTuple):
+    """One row of a policy: its current premium, and the factor by which the circular changes it."""
+
+    label: str
+    premium: Figure
+    factor: Figure
 
 
 def look_up(run: Run[AdoptConfig], table: str, row: str) -> None:
@@ -32,44 +41,47 @@ def look_up(run: Run[AdoptConfig], table: str, row: str) -> None:
         find_exhibits(list(run.exhibits), table)
     except IsofileError:
         adopted = run.result(circular).run
-        run.exhibits |= {name: each for name, each in adopted.exhibits.items() if name not in run.exhibits}
+        run.exhibits |= {name: exhibit for name, exhibit in adopted.exhibits.items() if name not in run.exhibits}
 
 
 def _open_policy(name: str, policy: str, run: Run[AdoptConfig]) -> None:
     rating, rows = run.result(multiplier).rating, _rows(run, parse_text(policy))
     ratio = rating.proposed.multiplier / rating.current.multiplier
-    premium = total(premium for _, premium, _ in rows)
-    rerated = total((premium * factor * ratio).named(f"{label}, proposed") for label, premium, factor in rows)
+    premium = total(row.premium for row in rows)
+    rerated = total((row.premium * row.factor * ratio).named(f"{row.label}, proposed") for row in rows)
     current, proposed = rounded(premium, 2), rounded(rerated, 2)
     has_premium = current.value > 0
     if has_premium:
         current = _charged(rating.current, premium)
         proposed = _capped(rating, _charged(rating.proposed, rerated), current)
-    put_premiums(run.open(POLICY, name=name).row(policy), current, proposed)
+    put_premiums(run.open(_POLICY, name=name).row(policy), current, proposed)
 
 
-def _rows(run: Run[AdoptConfig], policy: str) -> list[tuple[str, Figure, Figure]]:
-    """Each row's label, premium and factor."""
-    own = run.result(book)
-    found = own.query(f"SELECT record, cell, premium / 100 FROM book WHERE policy = {literal(policy)} ORDER BY record")
+def _rows(run: Run[AdoptConfig], policy: str) -> list[_BookRow]:
+    company_book = run.result(book)
+    query = f"SELECT record, cell, premium / 100 FROM book WHERE policy = {literal(policy)} ORDER BY record"
+    found = company_book.query(query)
     if not found:
-        raise IsofileError(f"{own.records.file}: has no policy {quoted(policy)}. Write it as the book does.")
-    cells, rows = list(own.cells.values()), []
-    for at, (record, cell, dollars) in enumerate(found, 1):
-        label = f"Row {at} ({', '.join(cells[cell].labels)})"
-        premium = Figure(dollars, source=Source("data", *own.records.source(record), "premium", policy))
+        raise IsofileError(f"{company_book.records.file}: has no policy {quoted(policy)}. Write it as the book does.")
+    cells, rows = list(company_book.cells.values()), []
+    for number, (record, cell, dollars) in enumerate(found, 1):
+        label = f"Row {number} ({', '.join(cells[cell].labels)})"
+        premium = Figure(dollars, source=Source("data", *company_book.records.source(record), "premium", policy))
         premium.name = f"{label}, current"
-        rows.append((label, premium, cells[cell]["factor"]))
+        rows.append(_BookRow(label, premium, cells[cell]["factor"]))
     return rows
 
 
-def _charged(terms: Terms, rows: Figure) -> Figure:
-    premium = rounded(rows + terms.expense_constant if terms.expense_constant else rows, 2)
+def _charged(terms: Terms, rated: Figure) -> Figure:
+    """What a policy pays: the premium of its rows with any expense constant, and at least the minimum."""
+    premium = rounded(rated + terms.expense_constant if terms.expense_constant else rated, 2)
     return greater(premium, rounded(terms.minimum, 2)) if terms.minimum and terms.minimum.value else premium
 
 
 def _capped(rating: Rating, premium: Figure, current: Figure) -> Figure:
-    rise, fall = rating.max_increase, rating.max_decrease
-    least = (current - rounded_down(current * fall, 2)).named("The least that the cap allows") if fall else None
-    most = (current + rounded_down(current * rise, 2)).named("The most that the cap allows") if rise else None
+    least = most = None
+    if rating.max_decrease:
+        least = (current - rounded_down(current * rating.max_decrease, 2)).named("The least that the cap allows")
+    if rating.max_increase:
+        most = (current + rounded_down(current * rating.max_increase, 2)).named("The most that the cap allows")
     return limited(premium.named("Premium before caps") if rating.has_caps else premium, least, most)

@@ -22,8 +22,8 @@ def review_group(review: str, listed: ReviewEntry) -> click.Group:
         "the path of a config. It may be left out where `isofile list` shows only one."
         f"\n\n\b\nExample:\n  isofile {review} run {listed.sample}",
     )
-    own = [getattr(import_module(f"isofile.cli.{name}"), name) for name in listed.commands]
-    for command in (run, show, check, verify, explain, init, *own):
+    extra = [getattr(import_module(f"isofile.cli.{name}"), name) for name in listed.commands]
+    for command in (run, show, check, verify, explain, init, *extra):
         text = (command.help or "").format(review=review, **listed._asdict())
         group.add_command(click.Command(command.name, callback=command.callback, params=command.params, help=text))
     return group
@@ -69,9 +69,10 @@ def run(
 
     screen = None if quiet else Screen()
     done = run_filing(current_review(), filing, settings, restate, stage, screen)
-    folder, known = out or (None if stage else default_folder(done)), len(done.warnings)
+    folder = out or (None if stage else default_folder(done))
+    already_shown = len(done.warnings)
     names = write_outputs(done, folder, formats) if folder else []
-    warn_of(done.warnings[known:])
+    warn_of(done.warnings[already_shown:])
     if screen:
         show_run(screen, done, show_all)
         show_files(screen, folder, names)
@@ -95,12 +96,14 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) 
 
     filing, (table,) = optional_filing(words, ["TABLE"])
     done = run_filing(current_review(), filing, settings, restate)
-    if (stream := f"{table.lower().removesuffix('.csv')}.csv") in done.streams:
+    stream = f"{table.lower().removesuffix('.csv')}.csv"
+    if stream in done.streams:
         raise IsofileError(f"{stream} can be too long to show. `run` writes it, and `explain` shows any one row.")
     names = find_exhibits(list(done.exhibits), table)
     if as_csv and len(names) > 1:
         raise IsofileError(f"--csv prints one exhibit, and '{table}' could be any of: {listing(names)}.")
-    for exhibit in (done.exhibits[name] for name in names):
+    for name in names:
+        exhibit = done.exhibits[name]
         if as_csv:
             emit(csv_text(exhibit_rows(exhibit, done.config.synthetic)))
         else:
@@ -155,7 +158,10 @@ def verify(filing: str | None, as_json: bool) -> None:
     from isofile.cli.views.verify import show_verification
 
     found = verify(run_filing(current_review(), filing))
-    emit(json.dumps(report_of(found), indent=1) + "\n") if as_json else show_verification(found)
+    if as_json:
+        emit(json.dumps(report_of(found), indent=1) + "\n")
+    else:
+        show_verification(found)
     click.get_current_context().exit(DIFFERENT if found.unexplained else 0)
 
 

@@ -19,11 +19,13 @@ as the file has it, and a date is a spreadsheet's day number. A workbook has the
 
 
 class CitedCircular(NamedTuple):
+    """The contents of a citations file."""
+
     name: str
     figures: dict[str, Any]
 
     def at(self, file: str, row: str, column: str, value: float) -> str:
-        """Nothing for a figure that was not imported, or has been changed since."""
+        """Where a figure is printed. Empty if it was not imported, or has been changed since."""
         try:
             printed, page, line = self.figures[file][row][column]
             is_same = math.isclose(printed, value, rel_tol=1e-9)
@@ -34,7 +36,7 @@ class CitedCircular(NamedTuple):
 
 
 def circular_of(folder: Path) -> CitedCircular:
-    """That of an inputs folder. It has no figures where the filing was not imported."""
+    """Reads an inputs folder's citations. There are none where the filing was not imported."""
     path = folder / CITATIONS
     if not path.is_file():
         return CitedCircular("", {})
@@ -49,10 +51,12 @@ class Citations:
     """Cites a run's inputs, and those of any filing on which it rests."""
 
     def __init__(self, filing: Filing[Any]) -> None:
-        self.filing, self._circular = filing, cache(circular_of)
+        self.filing = filing
+        self._circular = cache(circular_of)
         self._place_of = cache(self._place)
 
     def _place(self, file: str) -> tuple[Path, str]:
+        """The inputs folder that has a file's citations, and the file's name in them."""
         path = Path(file)
         if file == self.filing.document.file:
             return self.filing.inputs_folder, CONFIG

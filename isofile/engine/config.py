@@ -1,4 +1,4 @@
-"""The keys that every review's config has."""
+"""The keys that every review's config has, and the headings of the manual pages, which some of them change."""
 
 from collections.abc import Iterable, Mapping
 from typing import Annotated, NamedTuple
@@ -6,6 +6,10 @@ from typing import Annotated, NamedTuple
 from isofile.reading.configs.schema import Date, Reads, Section, Text, Whole, setting
 from isofile.reading.values import Parsed, parse_number
 
+FORMAT = 1
+"""The version of the config and the manifest. A release reads every earlier version."""
+REASON_NEEDED = "REASON NEEDED"
+"""Starts the reason of an override that was typed into a workbook."""
 UNCHANGED_PAGE = "This review does not change this page."
 """A note that an adoption drops, since a new multiplier changes every page."""
 
@@ -49,13 +53,9 @@ class Manual(NamedTuple):
     """By the page's name, in the manual's order."""
 
 
-FORMAT = 1
-"""The version of the config and the manifest. A release reads every earlier version."""
-REASON_NEEDED = "REASON NEEDED"
-"""Starts the reason of an override that was typed into a workbook."""
-
-
 class AsPrinted(Reads):
+    """Reads a number as it is written, keeping its decimals and any percent sign."""
+
     def __str__(self) -> str:
         return "a number"
 
@@ -72,6 +72,8 @@ class OverrideSetting(Section):
 
 
 class FilingConfig(Section):
+    """The base of each review's config."""
+
     format: Annotated[int, Whole(1, 9999)] = setting("The version of the config's layout.", str(FORMAT))
     review: Text = setting("Which review this is: bop, cpp or adopt.")
     state: Text = setting("The state, as headings should show it.")

@@ -12,9 +12,13 @@ from isofile.figures.rounding import round_half_up
 from isofile.reading.configs.schema import day_of
 
 Style = Literal["points", "hollow", "dropped", "line", "dashed", "tick", "bars"]
+RunOf = TypeVar("RunOf")
+_MONTHS = "January February March April May June July August September October November December"
 
 
 class ChartSeries(NamedTuple):
+    """One set of points, line or bars in a panel."""
+
     name: str
     style: Style
     points: Sequence[tuple[int, float]]
@@ -22,6 +26,8 @@ class ChartSeries(NamedTuple):
 
 
 class Panel(NamedTuple):
+    """One pair of axes in a chart."""
+
     title: str
     categories: Sequence[str]
     series: Sequence[ChartSeries]
@@ -40,83 +46,24 @@ class Panel(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """One or more panels under a caption."""
+
     exhibit: str
     """The exhibit that it follows."""
     caption: str
     panels: Sequence[Panel]
 
 
-def column_series(name: str, style: Style, rows: Sequence[Row], column: str) -> ChartSeries:
-    return ChartSeries(name, style, [(at, row[column].value) for at, row in enumerate(rows) if column in row.cells])
-
-
-def level_series(name: str, style: Style, value: float, count: int) -> ChartSeries:
-    return ChartSeries(name, style, [(at, value) for at in range(count)])
-
-
-def credibility_chart(rows: Sequence[Row], before: str, after: str) -> Chart:
-    """For an exhibit keyed by variable and level."""
-    variables: dict[str, list[Row]] = {}
-    for row in (row for row in rows if before in row.cells):
-        variables.setdefault(row.labels[0], []).append(row)
-    panels = [
-        Panel(
-            name,
-            [row.key[1] if row.key[1].isdigit() else row.labels[1] for row in own],
-            [
-                column_series("Before credibility", "bars", own, before),
-                column_series("After, balanced", "bars", own, after),
-            ],
-            1.0,
-        )
-        for name, own in variables.items()
-    ]
-    return Chart(rows[0].exhibit.name, "Relativities before and after credibility.", panels)
-
-
-_MONTHS = "January February March April May June July August September October November December"
-
-
-def long_date(setting: Figure) -> str:
-    """April 1, 2019, whatever the machine's language."""
-    day = day_of(setting)
-    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
-
-
-def movement(change: Cell) -> str:
-    """rise by 4.5%, fall by 0.1%, or do not change."""
-    value = round_half_up(change.figure.value, PERCENT.places)
-    return f"{'rise' if value > 0 else 'fall'} by {PERCENT.shown(abs(value))}" if value else "do not change"
-
-
-def spread(what: str, changes: Sequence[tuple[float, str]]) -> str:
-    """How many figures move each way, and which move most. Each change comes with words for it."""
-    rises, falls = sum(each > 0 for each, _ in changes), sum(each < 0 for each, _ in changes)
-    up, down, same = (count or "none" for count in (rises, falls, len(changes) - rises - falls))
-    sentences = [f"Of the {what}, the revision raises {up}, lowers {down} and leaves {same} unchanged."]
-    if rises:
-        sentences.append(f"The largest rise is {max(changes)[1]}.")
-    if falls:
-        sentences.append(f"The largest fall is {min(changes)[1]}.")
-    return " ".join(sentences)
-
-
-def in_series(phrases: Sequence[str]) -> str:
-    """a, b and c."""
-    return " and ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 2 else phrases)
-
-
-RunOf = TypeVar("RunOf")
-
-
 class Passage(NamedTuple):
+    """A section of prose."""
+
     heading: str
     paragraphs: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Documents(Generic[RunOf]):
-    """Of these, only `charts`, `cover` and `manual` are asked about a run of one stage."""
+    """A review's part in the documents. Only `charts`, `cover` and `manual` are asked about a run of one stage."""
 
     charts: Callable[[RunOf], Iterable[Chart]]
     in_brief: Callable[[RunOf], Sequence[str]] = lambda run: ()
@@ -131,3 +78,60 @@ class Documents(Generic[RunOf]):
     """Lines for the PDF's cover, such as the company's name, above the filing's number and date."""
     manual: Callable[[RunOf], Manual] = lambda run: Manual()
     """How the manual pages are headed and numbered, where the config does not say."""
+
+
+def column_series(name: str, style: Style, rows: Sequence[Row], column: str) -> ChartSeries:
+    """A column of an exhibit, with one category for each row."""
+    return ChartSeries(name, style, [(at, row[column].value) for at, row in enumerate(rows) if column in row.cells])
+
+
+def level_series(name: str, style: Style, value: float, count: int) -> ChartSeries:
+    """The same value in every category."""
+    return ChartSeries(name, style, [(at, value) for at in range(count)])
+
+
+def credibility_chart(rows: Sequence[Row], before: str, after: str) -> Chart:
+    """A panel for each variable of an exhibit that is keyed by variable and level."""
+    variables: dict[str, list[Row]] = {}
+    for row in rows:
+        if before in row.cells:
+            variables.setdefault(row.labels[0], []).append(row)
+    panels = []
+    for name, levels in variables.items():
+        categories = [row.key[1] if row.key[1].isdigit() else row.labels[1] for row in levels]
+        series = [
+            column_series("Before credibility", "bars", levels, before),
+            column_series("After, balanced", "bars", levels, after),
+        ]
+        panels.append(Panel(name, categories, series, baseline=1.0))
+    return Chart(rows[0].exhibit.name, "Relativities before and after credibility.", panels)
+
+
+def long_date(setting: Figure) -> str:
+    """April 1, 2019, whatever the machine's language."""
+    day = day_of(setting)
+    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
+
+
+def movement(change: Cell) -> str:
+    """A change in words: rise by 4.5%, fall by 0.1%, or do not change."""
+    value = round_half_up(change.figure.value, PERCENT.places)
+    return f"{'rise' if value > 0 else 'fall'} by {PERCENT.shown(abs(value))}" if value else "do not change"
+
+
+def spread(what: str, changes: Sequence[tuple[float, str]]) -> str:
+    """How many figures move each way, and which move most. Each change comes with words for it."""
+    rises = sum(change > 0 for change, _ in changes)
+    falls = sum(change < 0 for change, _ in changes)
+    up, down, same = (count or "none" for count in (rises, falls, len(changes) - rises - falls))
+    sentences = [f"Of the {what}, the revision raises {up}, lowers {down} and leaves {same} unchanged."]
+    if rises:
+        sentences.append(f"The largest rise is {max(changes)[1]}.")
+    if falls:
+        sentences.append(f"The largest fall is {min(changes)[1]}.")
+    return " ".join(sentences)
+
+
+def in_series(phrases: Sequence[str]) -> str:
+    """Joins phrases as in "a, b and c"."""
+    return " and ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 2 else phrases)

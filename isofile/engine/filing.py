@@ -26,6 +26,8 @@ PATH_KEYS = ("inputs", "file", "prior_run", "adopts")
 
 @dataclass(frozen=True)
 class Filing(Generic[C]):
+    """A config, both as written (`document`) and as checked and typed (`config`), with its review."""
+
     review: Review[C, Any]
     document: Document
     config: C
@@ -44,6 +46,7 @@ class Filing(Generic[C]):
         return _joined(self.document.path.parent, self.config.inputs)
 
     def location(self, table: TableFile, beside_config: bool = False, key: str = "") -> Location:
+        """Where a table is, and how the config says to read it."""
         folder = self.document.path.parent if beside_config else self.inputs_folder
         path = self.path_of(table.file, folder)
         return Location(path, table.sheet, table.decimal, table.dates, table.real_codes, key=key)
@@ -66,6 +69,7 @@ class Filing(Generic[C]):
         return text
 
     def place(self, key: str) -> str:
+        """A key's file and line, for the start of a message."""
         return self.document.place(tuple(key.split(".")))
 
     def settings(self) -> dict[str, str]:
@@ -75,7 +79,7 @@ class Filing(Generic[C]):
     @cached_property
     def figures(self) -> dict[str, Figure]:
         """The settings that are numbers or dates, by key."""
-        return {dotted(path): each for path, each in self._leaves if isinstance(each, Figure)}
+        return {dotted(path): value for path, value in self._leaves if isinstance(value, Figure)}
 
     @cached_property
     def _leaves(self) -> list[tuple[KeyPath, Any]]:
@@ -83,30 +87,12 @@ class Filing(Generic[C]):
 
     @cached_property
     def _settings(self) -> dict[str, str]:
-        return {
-            dotted(path): _as_text(value, (path[-2] if isinstance(path[-1], int) else path[-1]) in PATH_KEYS)
-            for path, value in self._leaves
-            if value is not None and not isinstance(value, Section)
-        } | self.document.beyond
-
-
-def _joined(folder: Path, written: str) -> Path:
-    """A config written on Windows has backslashes."""
-    return Path(os.path.normpath(folder / written.replace("\\", "/")))
-
-
-def _as_text(value: Any, is_path: bool) -> str:
-    if isinstance(value, Figure) and value.source:
-        unit = value.source.unit
-        return (
-            day_of(value).isoformat() if unit == "date" else shortest(value.value * (100 if unit == "percent" else 1))
-        )
-    if isinstance(value, Parsed):
-        return shortest(value.value) + ("%" if value.has_percent_sign else "")
-    if is_path:
-        path = PureWindowsPath(value)
-        return path.name if path.root or path.drive else path.as_posix()
-    return str(value).lower() if isinstance(value, bool) else str(value)
+        settings = {}
+        for path, value in self._leaves:
+            if value is not None and not isinstance(value, Section):
+                name = path[-2] if isinstance(path[-1], int) else path[-1]  # an item of a list goes by the list's name
+                settings[dotted(path)] = _as_text(value, is_path=name in PATH_KEYS)
+        return settings | self.document.beyond
 
 
 def with_settings(document: Document, settings: Iterable[tuple[str, str]]) -> Document:
@@ -116,6 +102,7 @@ def with_settings(document: Document, settings: Iterable[tuple[str, str]]) -> Do
 
 
 def require_review(review: Review[C, Any], document: Document) -> None:
+    """Refuses a config that says it is for another review."""
     stated = document.data.get("review") if isinstance(document.data, dict) else None
     if isinstance(stated, str) and stated.lower() != review.name:
         raise IsofileError(f"{document.place(('review',))}: says '{stated}', but this command is for '{review.name}'.")
@@ -125,3 +112,21 @@ def load_filing(review: Review[C, Any], document: Document) -> Filing[C]:
     require_review(review, document)
     document = review.completed(document)
     return Filing(review, document, validated(review.schema, document))
+
+
+def _joined(folder: Path, written: str) -> Path:
+    """A config written on Windows has backslashes."""
+    return Path(os.path.normpath(folder / written.replace("\\", "/")))
+
+
+def _as_text(value: Any, is_path: bool) -> str:
+    if isinstance(value, Figure) and value.source:
+        if value.source.unit == "date":
+            return day_of(value).isoformat()
+        return shortest(value.value * (100 if value.source.unit == "percent" else 1))
+    if isinstance(value, Parsed):
+        return shortest(value.value) + ("%" if value.has_percent_sign else "")
+    if is_path:
+        path = PureWindowsPath(value)
+        return path.name if path.root or path.drive else path.as_posix()
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -19,9 +19,7 @@ HISTORY = TableSpec(
         ),
     ],
 )
-
-
-REVISIONS = Layout(
+_REVISIONS = Layout(
     "history_prior-revisions",
     "Prior revisions",
     [("filing", "Filing")],
@@ -34,4 +32,4 @@ REVISIONS = Layout(
 
 
 def prior_revisions(run: Run[Any]) -> None:
-    run.pass_through(REVISIONS, run.optional_table("tables.history") or ())
+    run.pass_through(_REVISIONS, run.optional_table("tables.history") or ())

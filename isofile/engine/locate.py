@@ -13,7 +13,7 @@ SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.
 """A wheel carries its filings inside the package. A checkout has them beside it."""
 
 
-def configs_in(folder: Path) -> list[Path]:
+def _configs_in(folder: Path) -> list[Path]:
     found = folder.iterdir() if folder.is_dir() else ()
     return sorted(path for path in found if path.suffix.lower() in CONFIG_SUFFIXES and not path.name.startswith("."))
 
@@ -33,25 +33,27 @@ def project() -> Path:
 def _has_filings(folder: Path) -> bool:
     """Other programs have folders called configs too. Ours have a folder of tables, or say their review."""
     for review in (folder / "configs").glob("*/"):
-        configs = configs_in(review)
+        configs = _configs_in(review)
         if configs and (folder / "inputs" / review.name).is_dir():
             return True
-        said = re.compile(rb"^review: *.?" + re.escape(review.name.encode()), re.MULTILINE | re.IGNORECASE)
-        if any(said.search(path.read_bytes().replace(b"\0", b"")) for path in configs[:5]):
+        review_line = re.compile(rb"^review: *.?" + re.escape(review.name.encode()), re.MULTILINE | re.IGNORECASE)
+        if any(review_line.search(path.read_bytes().replace(b"\0", b"")) for path in configs[:5]):
             return True
     return False
 
 
 def is_shipped(path: Path) -> bool:
-    """In isofile's own checkout, its filings are the project's."""
+    """Whether a config is one that was installed with isofile. In its own checkout, its filings are the project's."""
     return path.absolute().is_relative_to(SHIPPED / "configs") and project().resolve() != SHIPPED
 
 
 def advice_on_shipped(message: str) -> str:
     """For a message that points into an installed filing, which nobody should edit."""
-    found = re.search(
-        r"(?:configs|inputs)[/\\](\w+)[/\\]([\w-]+)", message.partition(shown_path(SHIPPED / "_")[:-1] or "\0")[2]
-    )
+    shipped_prefix = shown_path(SHIPPED / "_").removesuffix("_")
+    if not shipped_prefix:
+        return ""
+    _, _, within = message.partition(shipped_prefix)
+    found = re.search(r"(?:configs|inputs)[/\\](\w+)[/\\]([\w-]+)", within)
     if found is None or project().resolve() == SHIPPED:
         return ""
     review, name = found.groups()
@@ -62,12 +64,13 @@ def filings_of(review: str) -> dict[str, Path]:
     """Each filing's config by name: the project's, then the shipped ones that they do not hide."""
     found: dict[str, Path] = {}
     for root in (project(), SHIPPED):
-        for path in configs_in(root / "configs" / review):
+        for path in _configs_in(root / "configs" / review):
             found.setdefault(path.stem, path)
     return found
 
 
 def find_config(review: str, filing: str | Path | None) -> Path:
+    """The config for a name, review/name or a path. With none, that of the review's only filing."""
     known = filings_of(review)
     if filing is None:
         if len(known) == 1:
@@ -79,7 +82,8 @@ def find_config(review: str, filing: str | Path | None) -> Path:
         return known[name]
     if path.is_file() or path.suffix.lower() in CONFIG_SUFFIXES:
         return path
-    if len(alike := [each for each in known if each.casefold() == name.casefold()]) == 1:
+    alike = [known_name for known_name in known if known_name.casefold() == name.casefold()]
+    if len(alike) == 1:
         return known[alike[0]]
     near = closest(name, known)
     hint = f"Did you mean '{near}'? " if near else ""

@@ -1,4 +1,4 @@
-"""Tests of plausibility that every review can use."""
+"""Plausibility checks that every review can use."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,26 +14,28 @@ _IMPLAUSIBLE_RELATIVITY = 3
 
 
 def warn_unless_equal(run: Run[Any], what: str, first: Sequence[Figure], second: Sequence[Figure]) -> None:
-    """Two tables state the same total. Each side is a list of inputs, which may differ by their rounding."""
-    sources = [figure.source for figure in (*first, *second)]
-    if not (first and second and all(source and source.kind in ("data", "carried") for source in sources)):
+    """Warns where two lists of inputs should have the same total, and differ by more than their rounding."""
+    figures = [*first, *second]
+    sources = [figure.source for figure in figures if figure.source and figure.source.kind in ("data", "carried")]
+    if not first or not second or len(sources) < len(figures):
         return
-    totals = [sum(figure.value for figure in side) for side in (first, second)]
-    if abs(totals[0] - totals[1]) > sum(source.slack for source in sources if source) + 1e-9 * totals[0]:
-        format = WHOLE if max(totals) > 100 else FACTOR
-        one, other = (
-            f"{format.shown(added)} in {source.file}"
-            for added, source in zip(totals, (sources[0], sources[-1]), strict=True)
-            if source
+    first_total = sum(figure.value for figure in first)
+    second_total = sum(figure.value for figure in second)
+    if abs(first_total - second_total) > sum(source.slack for source in sources) + 1e-9 * first_total:
+        format = WHOLE if max(first_total, second_total) > 100 else FACTOR
+        run.warn(
+            f"{what} add up to {format.shown(first_total)} in {sources[0].file}, "
+            f"but to {format.shown(second_total)} in {sources[-1].file}.",
+            *figures,
         )
-        run.warn(f"{what} add up to {one}, but to {other}.", *first, *second)
 
 
 def judge_relativity(run: Run[Any], row: Row, balanced: str, remedy: str = "") -> None:
     """`balanced` is the column that has a level's relativity after credibility and balancing."""
     if balanced not in row.cells:
         return
-    figure, level = row[balanced], f"{row.exhibit.heading}: {' '.join((*row.labels, *row.texts.values()))}"
+    figure = row[balanced]
+    level = f"{row.exhibit.heading}: {' '.join((*row.labels, *row.texts.values()))}"
     if taken := _taken_as_one(figure):
         run.warn(
             f"{level} has no losses, or next to none, so its relativity is taken as 1 in place of 0.", *taken, figure

@@ -34,7 +34,8 @@ def records_of(
 
     With `keep`, they can still be queried after the block, for as long as they are held.
     """
-    paths, fields = _paths(run, key, file), _mapped(run, key, file, fields)
+    paths = _paths(run, key, file)
+    fields = _mapped(run, key, file, fields)
 
     def progress(fraction: float | None) -> None:
         if run.observer:
@@ -67,10 +68,12 @@ def _paths(run: Run[Any], key: str, file: RecordFile) -> list[Path]:
 
 
 def _keep_checksums(run: Run[Any], key: str, paths: Sequence[Path], checksums: Sequence[Checksums]) -> None:
+    """Also warns of a file that is a copy of another."""
     run.inputs.checksums[key], run.inputs.digests[key] = combined(checksums)
     firsts: dict[str, Path] = {}
-    for path, (_, plain) in zip(paths, checksums, strict=True):
-        if (first := firsts.setdefault(plain, path)) != path:
+    for path, checksum in zip(paths, checksums, strict=True):
+        first = firsts.setdefault(checksum.plain, path)
+        if first != path:
             run.warn(f"{path.name}: is a copy of {first.name}, so any records in it count twice.")
 
 
@@ -83,35 +86,19 @@ def _keep_receipts(run: Run[Any], key: str, records: Records) -> None:
 
 def _mapped(run: Run[Any], key: str, file: RecordFile, fields: Sequence[Field]) -> list[Field]:
     """The fields with the user's own headings, codes and constants."""
-
-    def by_field(setting: str, values: dict[str, Any], among: Sequence[Field]) -> dict[str, Any]:
-        names = {squashed(name): field.name for field in among for name in (*field.aliases, field.name)}
-        for name in values:
-            if squashed(name) not in names:
-                cause = f"{quoted(name)} is not a column that this can be set for."
-                raise run.error(f"{key}.{setting}", f"{cause} {suggestion(name, (field.name for field in among))}")
-        return {names[squashed(name)]: value for name, value in values.items()}
-
-    columns = by_field("columns", file.columns, fields)
+    columns = _by_field(run, f"{key}.columns", file.columns, fields)
     if file.column_table:
         listed = _pairs(run, f"{key}.column_table", file.column_table, ["column", "field"], ["heading"])
-        columns = by_field("column_table", listed, fields) | columns
-    coded = [field for field in fields if field.is_label]
-    codes = by_field("codes", file.codes, coded)
-    for written, table in file.code_tables.items():
-        (name,) = by_field("code_tables", {written: table}, coded)
-        own = [columns.get(name, "code"), "code", "from"]
-        codes[name] = _pairs(run, f"{key}.code_tables.{written}", table, own, [name, "to"]) | codes.get(name, {})
-    constants, taken = (
-        by_field("constants", file.constants, fields),
-        set(map(squashed, (*columns.values(), *file.ignore))),
-    )
+        columns = _by_field(run, f"{key}.column_table", listed, fields) | columns
+    codes = _codes(run, key, file, [field for field in fields if field.is_label], columns)
+    constants = _by_field(run, f"{key}.constants", file.constants, fields)
+    taken = {squashed(heading) for heading in (*columns.values(), *file.ignore)}
     mapped = []
     for field in fields:
-        own = [heading for heading in (field.name, *field.aliases) if squashed(heading) not in taken]
+        usual = [heading for heading in (field.name, *field.aliases) if squashed(heading) not in taken]
         mapped.append(
             field._replace(
-                headings=[columns[field.name], *own] if field.name in columns else own,
+                headings=[columns[field.name], *usual] if field.name in columns else usual,
                 is_mapped=field.name in columns,
                 meanings=codes.get(field.name, {}),
                 constant=constants.get(field.name),
@@ -120,10 +107,35 @@ def _mapped(run: Run[Any], key: str, file: RecordFile, fields: Sequence[Field]) 
     return mapped
 
 
-def _pairs(run: Run[Any], key: str, table: TableFile, own: Sequence[str], meant: Sequence[str]) -> dict[str, str]:
+def _codes(
+    run: Run[Any], key: str, file: RecordFile, fields: Sequence[Field], columns: dict[str, str]
+) -> dict[str, dict[str, str]]:
+    """By field: what each of the file's codes means. The config's own entries win over those of a table."""
+    codes = _by_field(run, f"{key}.codes", file.codes, fields)
+    for written, table in file.code_tables.items():
+        (name,) = _by_field(run, f"{key}.code_tables", {written: table}, fields)
+        headings = [columns.get(name, "code"), "code", "from"]
+        codes[name] = _pairs(run, f"{key}.code_tables.{written}", table, headings, [name, "to"]) | codes.get(name, {})
+    return codes
+
+
+def _by_field(run: Run[Any], key: str, values: dict[str, Any], fields: Sequence[Field]) -> dict[str, Any]:
+    """A setting's values under their fields' names, however the user spelled them."""
+    names = {squashed(name): field.name for field in fields for name in (*field.aliases, field.name)}
+    for name in values:
+        if squashed(name) not in names:
+            cause = f"{quoted(name)} is not a column that this can be set for."
+            raise run.error(key, f"{cause} {suggestion(name, (field.name for field in fields))}")
+    return {names[squashed(name)]: value for name, value in values.items()}
+
+
+def _pairs(
+    run: Run[Any], key: str, table: TableFile, from_headings: Sequence[str], to_headings: Sequence[str]
+) -> dict[str, str]:
+    """A table of two columns, each of which is known by any of its headings."""
     location = run.filing.location(table, key=key)
     try:
-        pairs = read_pairs(location, own, meant)
+        pairs = read_pairs(location, from_headings, to_headings)
     except LocationError as error:
         raise run.error(key, str(error)) from None
     _keep_checksums(run, key, [location.path], checksums_of([location.path], Event()))

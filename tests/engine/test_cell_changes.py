@@ -17,8 +17,8 @@ def test_a_changed_cell_gives_what_an_edited_file_gives_and_every_output_says_so
         "manifest.json"
     ]
     notices = json.loads(changed["manifest.json"])["notices"]
-    assert any(f"{LOSSES} = +10%" in each["text"] for each in notices)
-    assert "warning" not in [each["kind"] for each in notices]
+    assert any(f"{LOSSES} = +10%" in notice["text"] for notice in notices)
+    assert "warning" not in [notice["kind"] for notice in notices]
     assert (
         f"{LOSSES}: (none) -> +10%"
         in cli("diff", "bop/oregon-2018", "outputs/bop/oregon-2018-what-if", status=1).stdout

@@ -16,7 +16,7 @@ def test_a_wrong_territory_is_reported_beside_a_missing_year(bop):
     bop.edit("trend-history.csv", "burglary,2012", "burglary,2007")
     bop.edit("trend-history.csv", "sales,2013", "sales,2007")
     said = cli("bop", "check", "copy", status=2).stderr
-    assert all(each in said for each in ("2015-09-30", "703", "709", "705", "2012 is missing", "2013 is missing"))
+    assert all(text in said for text in ("2015-09-30", "703", "709", "705", "2012 is missing", "2013 is missing"))
 
 
 def keys_of(data, path=()):

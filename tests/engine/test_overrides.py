@@ -42,10 +42,10 @@ def test_no_formula_goes_round_an_override(filing):
     ]
     document.data["overrides"] = entries
     run = Run(load_filing(review, document)).complete()
-    used = set(precedents((cell.figure for cell in run.cells()), lambda each: each.kind == "override"))
+    used = set(precedents((cell.figure for cell in run.cells()), lambda figure: figure.kind == "override"))
     assert len(run.overrides) > 40
     # A figure that two cells share lives on in the one that is not overridden.
-    replaced = {each.cell.figure.operands[0]: each.cell.address for each in run.overrides}
+    replaced = {override.cell.figure.operands[0]: override.cell.address for override in run.overrides}
     assert [address for figure, address in replaced.items() if figure in used and not figure.home] == []
 
 

@@ -41,7 +41,7 @@ def test_tables_map_columns_and_codes_and_count_among_the_inputs(run):
     for key, name in zip(("book", "book.column_table", "book.code_tables.territory"), files, strict=True):
         assert run.inputs.checksums[key] == hashlib.sha256(files[name].encode()).hexdigest()
     assert run.inputs.digests["book"] == hashlib.sha256(BOOK.encode()).hexdigest()
-    assert "book.csv, line 4: set aside as a total that adds up." in [each.text for each in run.notices]
+    assert "book.csv, line 4: set aside as a total that adds up." in [notice.text for notice in run.notices]
 
 
 def test_a_copy_that_a_pattern_takes_in_is_warned_of(run):
