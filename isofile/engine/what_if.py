@@ -15,6 +15,7 @@ from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, precedents
 from isofile.reading.configs.document import Document
+from isofile.reading.tables.table import Table
 
 Settings = Sequence[tuple[str, str]]
 """Keys and values, as --set takes them."""
@@ -22,6 +23,7 @@ Settings = Sequence[tuple[str, str]]
 _NOTHING_TO_RESTATE = "--restate changes nothing here: this review has no experience of its own to restate."
 _TRY_RESTATE = "Add --restate to carry it into the experience."
 _ABSORBED = "It feeds them, but rounding, full credibility or a limit takes up the difference."
+_SAME_FIGURES = "The tables hold the same figures with it as without it."
 _NO_FORMULA = "No formula leads from it to them."
 
 
@@ -131,7 +133,7 @@ def _notes_on_settings(run: Run[Any], trials: Trials, settings: Settings) -> Ite
             if reason:
                 yield f"--set {key}: {reason}"
             continue
-        reason = reason or (_ABSORBED if feeds_manual else _NO_FORMULA)
+        reason = reason or (_why_no_effect(without, run, key) if feeds_manual else _NO_FORMULA)
         tables = dict.fromkeys(exhibit.number or exhibit.name for exhibit in changed)
         effect = f"It changes {listing(tables)}." if tables else "It changes no exhibit."
         yield f"--set {key} does not move the {run.filing.review.product}. {reason} {effect}"
@@ -141,8 +143,25 @@ def _is_among(run: Run[Any], key: str, text: str, inputs: set[Figure]) -> bool:
     """Whether a setting gives any of these input figures."""
     if change := cell_change(run.filing.review.schema, key, text):
         return not inputs.isdisjoint(changed_figures(run, change))
+    if tables := _tables_set_by(run, key):
+        return any(not inputs.isdisjoint(record.figures.values()) for table in tables.values() for record in table)
     fields = (figure.source.field for figure in inputs if figure.source and figure.kind != "data")
     return any(f"{field}.".startswith(f"{key}.") for field in fields)
+
+
+def _tables_set_by(run: Run[Any], key: str) -> dict[str, Table]:
+    """The tables whose file a key names, or says where or how to read."""
+    tables = run.inputs.tables
+    if key in ("inputs", "tables"):
+        return tables
+    return {name: table for name, table in tables.items() if f"{key}.".startswith(f"{name}.")}
+
+
+def _why_no_effect(before: Run[Any], after: Run[Any], key: str) -> str:
+    """For a setting that feeds the manual pages, and yet leaves them as they were."""
+    old = {name: table.digest() for name, table in _tables_set_by(before, key).items()}
+    new = {name: table.digest() for name, table in _tables_set_by(after, key).items()}
+    return _SAME_FIGURES if new and new == old else _ABSORBED
 
 
 def _rerun(run: Run[Any], trials: Trials, settings: Settings) -> Run[Any] | None:

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,18 @@ def test_set_leaves_the_filings_outputs_alone():
 )
 def test_a_setting_that_cannot_reach_the_loss_costs_says_why(setting, note):
     assert note in " ".join(cli("bop", "run", "--set", setting).stdout.split())
+
+
+def test_another_file_for_a_table_is_known_to_feed_the_loss_costs(bop):
+    def note(setting):
+        return " ".join(cli("bop", "run", "copy", "--set", setting).stdout.split())
+
+    shutil.copytree(bop.inputs, bop.inputs.with_name("same"))
+    assert "hold the same figures" in note("inputs=../../inputs/bop/same")
+    assert "hold the same figures" in note("tables.experience=../same/experience.csv")
+    assert "No formula leads" in note("tables.history=../same/history.csv")
+    bop.edit("experience.csv", "100658225", "100658226")
+    assert "It feeds them, but rounding" in note("tables.experience=../same/experience.csv")
 
 
 @pytest.mark.parametrize(
