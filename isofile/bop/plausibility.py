@@ -90,7 +90,7 @@ def _relative_changes(run: Run[BopConfig], _: object) -> None:
                 what = f"The {group} {name.replace('_', ' ')}{how}"
                 warn_unless_equal(run, what, [row[name] for row in rows], figures)
         for row in (row for row in run.exhibits[NAMES[group]].rows.values() if not row.is_total):
-            judge_relativity(run, row, "final_change")
+            judge_relativity(run, row, row["minimum_bias"], "final_change")
 
 
 def _loss_costs(run: Run[BopConfig], found: dict[CellKey, LossCost]) -> None:

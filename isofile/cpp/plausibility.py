@@ -61,7 +61,7 @@ def _relativities(run: Run[CppConfig], key: str, remedy: str) -> None:
     own = [f"{key.replace('_', '-')}-{suffix}" for suffix in ("relativities", "states")]
     for exhibit in (each for name, each in run.exhibits.items() if name.partition("_")[2] in own):
         for row in exhibit.rows.values():
-            judge_relativity(run, row, "balanced_relativity", remedy)
+            judge_relativity(run, row, row.basis, "balanced_relativity", remedy)
 
 
 def _pmfs(run: Run[CppConfig], found: Pmfs) -> None:

@@ -30,24 +30,18 @@ def warn_unless_equal(run: Run[Any], what: str, first: Sequence[Figure], second:
         )
 
 
-def judge_relativity(run: Run[Any], row: Row, balanced: str, remedy: str = "") -> None:
-    """`balanced` is the column that has a level's relativity after credibility and balancing."""
+def judge_relativity(run: Run[Any], row: Row, relativity: Figure | None, balanced: str, remedy: str = "") -> None:
+    """`relativity` is a level's before credibility, and `balanced` the column that has it after balancing."""
     if balanced not in row.cells:
         return
     figure = row[balanced]
     level = f"{row.exhibit.heading}: {' '.join((*row.labels, *row.texts.values()))}"
-    if taken := _taken_as_one(figure):
+    if relativity is not None and relativity.source is NO_LOSSES:
         run.warn(
-            f"{level} has no losses, or next to none, so its relativity is taken as 1 in place of 0.", *taken, figure
+            f"{level} has no losses, or next to none, so its relativity is taken as 1 in place of 0.",
+            relativity,
+            figure,
         )
     if not 1 / _IMPLAUSIBLE_RELATIVITY <= figure.value <= _IMPLAUSIBLE_RELATIVITY:
         shown = row.cells[balanced].shown
         run.warn(f"{level} has an implausible relativity of {shown}. Check its experience.{remedy}", figure)
-
-
-def _taken_as_one(balanced: Figure) -> list[Figure]:
-    """Credibility, balancing and rounding each take the level's own relativity as their first operand."""
-    first = balanced
-    while first.operands:
-        first = first.operands[0]
-    return [first] if first.source is NO_LOSSES else []

@@ -104,7 +104,7 @@ def home_of(figure: Figure) -> Cell | None:
 
 
 class Row:
-    __slots__ = ("cells", "exhibit", "format", "is_total", "key", "label", "texts")
+    __slots__ = ("basis", "cells", "exhibit", "format", "is_total", "key", "label", "texts")
 
     def __init__(self, exhibit: Exhibit, key: Key, label: str, is_total: bool, format: Format | None) -> None:
         self.exhibit = exhibit
@@ -114,6 +114,8 @@ class Row:
         self.format = format
         self.cells: dict[str, Cell] = {}
         self.texts: dict[str, str] = {}
+        self.basis: Figure | None = None
+        """The figure that the row's arithmetic starts from, for a check that needs it where no cell shows it."""
 
     @property
     def labels(self) -> Key:

@@ -128,6 +128,8 @@ def _credibility(subject: Subject, variable: str, level: Level) -> Figure:
 def _tempered(subject: Subject, variable: str, level: Level, row: Row | None) -> Figure:
     """The relativity after credibility, which is shown at three places but carried forward whole."""
     relativity = fileable(level.relativity)
+    if row is not None:
+        row.basis = relativity
     if not subject.settings.is_tempered:
         return relativity
     z = _credibility(subject, variable, level)
