@@ -84,7 +84,7 @@ def _relative_changes(run: Run[BopConfig], _: object) -> None:
         _statewide_totals(run, group)
         for row in run.exhibits[EXHIBIT_NAMES[group]].rows.values():
             if not row.is_total:
-                judge_relativity(run, row, "final_change")
+                judge_relativity(run, row, row["minimum_bias"], "final_change")
 
 
 def _statewide_totals(run: Run[BopConfig], group: str) -> None:

@@ -70,7 +70,7 @@ def _check_relativities(run: Run[CppConfig], key: str, remedy: str) -> None:
     for name, exhibit in run.exhibits.items():
         if name.partition("_")[2] in names:
             for row in exhibit.rows.values():
-                judge_relativity(run, row, "balanced_relativity", remedy)
+                judge_relativity(run, row, row.basis, "balanced_relativity", remedy)
 
 
 def _check_pmfs(run: Run[CppConfig], found: Pmfs) -> None:

@@ -137,6 +137,8 @@ def _credibility(analysis: CoverageAnalysis, variable: str, level: Level) -> Fig
 def _weighted_relativity(analysis: CoverageAnalysis, variable: str, level: Level, row: Row | None) -> Figure:
     """The relativity after credibility, which is shown at three places but carried forward whole."""
     relativity = fileable(level.relativity)
+    if row is not None:
+        row.basis = relativity
     if not analysis.settings.applies_credibility:
         return relativity
     z = _credibility(analysis, variable, level)
