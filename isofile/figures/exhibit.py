@@ -168,7 +168,6 @@ class Row:
         value = override.value / (100 if override.has_percent_sign else format.scale)
         line = self.exhibit.line_labels.get(self.key[-1])
         is_credibility = column.is_credibility or (line is not None and line.is_credibility)
-        is_credibility = is_credibility or "credibility" in (column.name, self.key[-1])
         if is_credibility and not 0 <= value <= 1:
             raise IsofileError(f"{override.source}: a credibility must be from 0 to 1.")
         if override.value < 0 <= figure.value and not format.percent and format.decimals:

@@ -141,7 +141,7 @@ def _provisions(run: Run[AdoptConfig], expenses: Expenses) -> dict[str, Figure]:
 
 def _put_in_full(form: Exhibit, line: str, ratio: Figure) -> Figure:
     """Shows a ratio with all its decimals, so that the form can be checked from what it prints."""
-    label, _ = form.line_labels[line]
+    label = form.line_labels[line].label
     return form.row(line, label=label).put("value", ratio, FACTOR.widened_for(ratio.value))
 
 

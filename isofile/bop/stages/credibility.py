@@ -28,7 +28,7 @@ CREDIBILITY = Layout(
         "risks_per_occurrence": ExhibitLine("(5) Earned risks per occurrence", ONE_PLACE),
         "risk_standard": ExhibitLine("(6) Risks for full credibility, (4) × (5)", WHOLE),
         "earned_risks": ExhibitLine("(7) Earned risks", WHOLE),
-        "credibility": "(8) Credibility, square root of (7) / (6)",
+        "credibility": ExhibitLine("(8) Credibility, square root of (7) / (6)", is_credibility=True),
     },
 )
 

@@ -14,7 +14,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import r3, total
-from isofile.figures.layout import Column, Layout
+from isofile.figures.layout import Column, ExhibitLine, Layout
 from isofile.methods.credibility import blend, buhlmann_rule
 from isofile.methods.development import Link, Triangle, ages_of, average_link, describe, links_of
 from isofile.reading.tables.table import Table
@@ -35,7 +35,7 @@ LINKS = Layout(
     notes=["{method}."],
     lines={
         "multistate_average": "Multistate average",
-        "credibility": "Credibility",
+        "credibility": ExhibitLine("Credibility", is_credibility=True),
         "weighted_average": "Weighted average",
     },
 )

@@ -53,7 +53,7 @@ INDICATION = Layout(
     ],
     {
         "weighted_experience_ratio": "(4) Weighted experience ratio",
-        "credibility": "(5) Credibility",
+        "credibility": ExhibitLine("(5) Credibility", is_credibility=True),
         "expected_experience_ratio": "(6) Expected experience ratio",
         "credibility_weighted_ratio": "(7) Credibility-weighted ratio",
         "indicated_factor": "(8) Indicated change, as a factor",

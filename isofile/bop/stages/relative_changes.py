@@ -31,7 +31,7 @@ RELATIVE_CHANGES = Layout(
         Column("experience_relativity", "Experience relativity"),
         Column("minimum_bias", "Minimum bias change"),
         Column("earned_risks", "Earned risks", WHOLE),
-        Column("credibility", "Credibility"),
+        Column("credibility", "Credibility", is_credibility=True),
         Column("weighted_change", "Credibility-weighted change"),
         Column("balanced_change", "Balanced change"),
         Column("final_change", "Final change"),

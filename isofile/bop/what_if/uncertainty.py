@@ -30,7 +30,7 @@ _RANGES = Layout(
         Column("indicated_pct", "Indicated", CHANGE),
         Column("standard_deviation", "Standard deviation of the years"),
         Column("effective_years", "Effective years", TWO_PLACES),
-        Column("credibility", "Credibility"),
+        Column("credibility", "Credibility", is_credibility=True),
         Column("standard_error_pct", "Standard error", PERCENT),
         Column("t", "Student's t"),
         Column("low_pct", "Low", CHANGE),

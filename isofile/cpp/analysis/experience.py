@@ -17,7 +17,7 @@ _COLUMNS = [
     Column(LATEST, "Latest-year loss costs", WHOLE),
     Column(VOLUME, "Five-year loss costs", WHOLE),
     Column(RATIO, "Experience ratio"),
-    Column("credibility", "Cell credibility"),
+    Column("credibility", "Cell credibility", is_credibility=True),
     Column(WEIGHTED, "Weighted experience ratio"),
     Column("weighted_relativity", "Weighted relativity"),
     Column("relativity", "Relativity"),

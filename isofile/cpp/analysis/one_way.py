@@ -25,7 +25,7 @@ _RELATIVITIES = Layout(
         Column(LATEST, "Latest-year loss costs", WHOLE),
         Column(RATIO, "Experience ratio"),
         Column(_FORMULA, "Formula relativity"),
-        Column("credibility", "Credibility"),
+        Column("credibility", "Credibility", is_credibility=True),
         Column(_WEIGHTED, "Weighted relativity"),
         Column(_BALANCED, "Balanced relativity"),
         Column(_NORMALIZED, "Normalized relativity", FOUR_PLACES),

@@ -20,7 +20,7 @@ _BALANCED_COLUMN = Column(_BALANCED, "Balanced relativity")
 _CHANGE_COLUMN = Column("indicated_change_pct", "Indicated change", CHANGE)
 _COLUMNS = [
     Column(_FORMULA, "Formula relativity"),
-    Column("credibility", "Credibility"),
+    Column("credibility", "Credibility", is_credibility=True),
     Column("weighted_relativity", "Weighted relativity"),
     _BALANCED_COLUMN,
 ]

@@ -32,7 +32,7 @@ def missing_letters(text: str) -> list[str]:
 
 
 def with_codes(text: str) -> str:
-    """The text, with a code such as [U+6771] in place of letter letter that the font cannot show."""
+    """The text, with a code such as [U+6771] in place of each letter that the font cannot show."""
     if text.isascii() and text.isprintable():
         return text
     return "".join(letter if letter in _widths(False) else f"[U+{ord(letter):04X}]" for letter in _normalized(text))
