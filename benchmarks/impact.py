@@ -58,7 +58,7 @@ def _book(scratch: Path, count: int, kind: str) -> str:
 
 
 def _impact(book: str, out: str, *settings: str) -> list[str]:
-    return [ISOFILE, "bop", "impact", "oregon-2018", book, "--out", out, *(f"--set={each}" for each in settings)]
+    return [ISOFILE, "bop", "impact", "oregon-2018", book, "--out", out, *(f"--set={setting}" for setting in settings)]
 
 
 def _require_same(ours: Path, theirs: Path) -> None:
@@ -100,5 +100,5 @@ def against_ratingmodels(scratch: Path, policies: int = 10**6) -> Iterator[str]:
     _require_same(scratch / "own-1/impact_policies.csv", scratch / "theirs-1.csv")
     ratio, measured = theirs.seconds / own.seconds, f"{own.seconds:.2f} s against {theirs.seconds:.2f} s"
     yield line(
-        f"`impact` on {policies:,} policies from CSV, against ratingmodels", measured, ratio, "3× faster", ratio >= 3
+        f"`impact` on {policies:,} policies from CSV, against ratingmodels", measured, ratio, "5× faster", ratio >= 5
     )

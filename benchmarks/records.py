@@ -31,7 +31,7 @@ _GIVEN = "{fire: 1.425, burglary: 1.07, lessors_occupants: 1.9, sales: 1.6, payr
 
 def _write_untidy(query: str, amounts: Sequence[str], path: Path) -> None:
     """As a report writer prints it: Windows-1252, a title, dollar signs, mixed line ends, page headers and a total."""
-    dressed = ", ".join(f"'$' || format('{{:,.2f}}', {each}) AS {each}" for each in amounts)
+    dressed = ", ".join(f"'$' || format('{{:,.2f}}', {amount}) AS {amount}" for amount in amounts)
     tidy = path.with_suffix(".tidy")
     duckdb.sql(f"COPY (SELECT * REPLACE ({dressed}) FROM ({query})) TO '{tidy}' (FORMAT csv)")
     ((total,),) = duckdb.sql(f"SELECT sum({amounts[0]}::DECIMAL(18, 2)) FROM ({query})").fetchall()
@@ -59,7 +59,7 @@ def _prepare(scratch: Path, count: int, kind: str) -> tuple[Callable[[int], Comm
             else:
                 duckdb.sql(f"COPY ({rows}) TO '{pattern % name}'")
     config = (scratch / "configs/bop/book.yaml").read_text().replace("excess_factors: {}", f"excess_factors: {_GIVEN}")
-    config = "".join(each for each in config.splitlines(keepends=True) if "multistate_losses:" not in each)
+    config = "".join(line for line in config.splitlines(keepends=True) if "multistate_losses:" not in line)
     for name in ("premiums", "losses"):
         config = config.replace(f"synthetic-{name}.csv", pattern % name)
     (scratch / f"configs/bop/{kind}-{count}.yaml").write_text(config)
@@ -77,21 +77,24 @@ def _require_all_counted(scratch: Path, count: int, kind: str) -> None:
 
 
 def ten_million(scratch: Path, count: int = 10**7) -> Iterator[str]:
-    for kind, name in (("parquet", "Parquet"), ("csv", "CSV")):
-        review, bare = _prepare(scratch, count, kind)
-        own, base = interleaved([review, lambda turn, bare=bare: bare], scratch, rounds=5)
-        _require_all_counted(scratch, count, kind)
-        yield against(f"10 million {name} records, against a bare group-by", own, base, 4, 1500)
-    untidy, clean = interleaved([_prepare(scratch, count, kind)[0] for kind in ("txt", "csv")], scratch, rounds=3)
-    yield against("the same as untidy CSV, against clean CSV", untidy, clean, 2, 1500)
+    review, bare = _prepare(scratch, count, "parquet")
+    own, base = interleaved([review, lambda turn: bare], scratch, rounds=5)
+    _require_all_counted(scratch, count, "parquet")
+    yield against("10 million Parquet records, against a bare group-by", own, base, 5, 1500)
+    review, bare = _prepare(scratch, count, "csv")
+    untidy_review, _ = _prepare(scratch, count, "txt")
+    clean, untidy, base = interleaved([review, untidy_review, lambda turn: bare], scratch, rounds=3)
+    _require_all_counted(scratch, count, "csv")
+    yield against("10 million CSV records, against a bare group-by", clean, base, 3, 1500)
+    yield against("the same as untidy CSV, against that bare group-by", untidy, base, 7, 1500)
     exhibits = (scratch / f"out-parquet-{count}-1").glob("*.csv")
-    for path in (each for each in exhibits if "data-quality" not in each.name):  # that one names the files
+    for path in (path for path in exhibits if "data-quality" not in path.name):  # that one names the files
         for kind in ("csv", "txt"):
             require(filecmp.cmp(path, scratch / f"out-{kind}-{count}-1" / path.name, False), f"{path.name} from {kind}")
 
 
 def hundred_million(scratch: Path, count: int = 10**8) -> Iterator[str]:
-    reviews = [_prepare(scratch, each, "parquet")[0] for each in (count // 10, count)]
+    reviews = [_prepare(scratch, size, "parquet")[0] for size in (count // 10, count)]
     small, large = interleaved(reviews, scratch, rounds=3)
     _require_all_counted(scratch, count, "parquet")
     yield against("100 million Parquet records, against 10 million", large, small, 12, 4000)

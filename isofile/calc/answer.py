@@ -48,9 +48,11 @@ def new_exhibit(
     title: str, keys: Sequence[str], columns: Sequence[Column], decimals: int | None, *notes: str
 ) -> Exhibit:
     if decimals is not None:
-        columns = [each._replace(format=each.format._replace(decimals=decimals)) for each in columns if each.format]
+        columns = [
+            column._replace(format=column.format._replace(decimals=decimals)) for column in columns if column.format
+        ]
     headings = [Column(key, key.capitalize(), None) for key in keys]
-    return Exhibit("calc", title, headings, {each.name: each for each in columns}, list(notes))
+    return Exhibit("calc", title, headings, {column.name: column for column in columns}, list(notes))
 
 
 def answer_from(table: Table, exhibit: Exhibit, remarks: Sequence[str], warnings: Sequence[str] = ()) -> Answer:

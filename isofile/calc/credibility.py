@@ -25,7 +25,7 @@ def credibility(location: Location, group: str, measure: ValueColumns, decimals:
         if weight.value:
             history[record.key[0]].append(Observation(value, weight))
     groups, k = buhlmann_straub(history, table.file)
-    credibilities = {name: buhlmann_rule(each.weight, k) if k else constant(0) for name, each in groups.items()}
+    credibilities = {name: buhlmann_rule(risk.weight, k) if k else constant(0) for name, risk in groups.items()}
     means, weights = zip(*groups.values(), strict=True)
     complement = complement_of(means, list(credibilities.values()), weights)
     exhibit = new_exhibit(

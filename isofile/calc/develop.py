@@ -66,7 +66,7 @@ def develop(
     links = links_of(cells)
     if not links:
         raise IsofileError(f"{table.file}: has figures at fewer than two ages, so there is nothing to develop.")
-    remarks += [_exclude(links, each, table.file) for each in judgment.exclusions]
+    remarks += [_exclude(links, exclusion, table.file) for exclusion in judgment.exclusions]
     ratios = _link_ratios(links, decimals)
     factors, more = _factors(links, ratios, judgment, decimals, table.file)
     ultimates = _ultimates(cells, factors, decimals)
@@ -79,7 +79,7 @@ def develop(
 def _read(location: Location, names: Sequence[str | None], is_all_actual: bool) -> Table:
     given = {squashed(name) for name in names if name}
     choices = [
-        [name] if name else [each for each in usual if squashed(each) not in given]
+        [name] if name else [heading for heading in usual if squashed(heading) not in given]
         for name, usual in zip(names, (ORIGIN_NAMES, AGE_NAMES, VALUE_NAMES), strict=True)
     ]
     origin, age, value = (Field(first, "text", aliases=others) for first, *others in choices)
@@ -134,9 +134,9 @@ def _accumulated(cells: dict[str, dict[int, Figure]], table: Table) -> dict[str,
 
 def _exclude(links: Sequence[Link], exclusion: Exclusion, file: str) -> str:
     asked = f"--exclude {exclusion.origin}:{exclusion.start}"
-    link = next((each for each in links if each.start == exclusion.start and exclusion.end in (None, each.end)), None)
+    link = next((link for link in links if link.start == exclusion.start and exclusion.end in (None, link.end)), None)
     if link is None:
-        raise IsofileError(f"{asked}: {file} has no such link. Its links are {listing(each.name for each in links)}.")
+        raise IsofileError(f"{asked}: {file} has no such link. Its links are {listing(link.name for link in links)}.")
     found = [name for name in link.pairs if bare(squashed(name)) == bare(squashed(exclusion.origin))]
     found = found or [name for name in link.pairs if _is_same_period(name, exclusion.origin)]
     if len(found) != 1:

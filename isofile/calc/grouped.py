@@ -42,7 +42,7 @@ def read_grouped(
     if problems := [problem for _, problem in harmonize([(table, spec)])]:
         raise IsofileError(*problems)
     values = each_of(lambda at: _value(table.records[at], measure), range(len(table.records)))
-    lost = (each.line for each in table if not each[measure.weight].value and _has(each, measure.value))
+    lost = (record.line for record in table if not record[measure.weight].value and _has(record, measure.value))
     if measure.per:
         table.receipt.warn(lost, f"has {measure.value} but no {measure.weight}, so it counts for nothing.")
     else:

@@ -30,12 +30,14 @@ def minimum_bias(
         )
     levels = {name: [record.key[at] for record in table] for at, name in enumerate(by)}
     scale = weights if method == "least-squares" else None
-    fitted = fit_relativities(levels, [each / mean for each in values], weights, method, table.file, scale)
+    fitted = fit_relativities(levels, [value / mean for value in values], weights, method, table.file, scale)
     base, remarks = mean.value, []
     if method == "least-squares":  # scaling each variable has moved the base
         fits = [prod(fitted[name][level].value for name, level in zip(by, record.key, strict=True)) for record in table]
-        terms = [(each.value**2 * fit, own.value, fit) for each, own, fit in zip(weights, values, fits, strict=True)]
-        base = sum(each * own for each, own, _ in terms) / sum(each * fit for each, _, fit in terms)
+        terms = [
+            (weight.value**2 * fit, own.value, fit) for weight, own, fit in zip(weights, values, fits, strict=True)
+        ]
+        base = sum(weight * own for weight, own, _ in terms) / sum(weight * fit for weight, _, fit in terms)
     for name in by:
         weighted = {level for level, weight in zip(levels[name], weights, strict=True) if weight.value}
         if empty := [level for level in fitted[name] if level not in weighted]:

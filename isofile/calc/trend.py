@@ -39,7 +39,7 @@ def trend(
     decimals: int | None,
 ) -> Answer:
     table = _read(location, [name for name in (value, per) if name], period)
-    spans = list(points) or [len(table.records), *(each for each in USUAL_POINTS if each < len(table.records))]
+    spans = list(points) or [len(table.records), *(span for span in USUAL_POINTS if span < len(table.records))]
     if max(*spans, 2) > len(table.records):
         raise IsofileError(f"{table.file}: has {len(table.records)} points, and the fit needs {max(*spans, 2)}.")
     line = timeline(table, per_year, location.dates)
@@ -47,7 +47,7 @@ def trend(
     spacing = min(later - earlier for earlier, later in pairwise(line.places))
     in_a_year, remarks, warnings = _points_in_a_year(line, spacing, per_year, bool(table.key_names))
     series = Series(
-        [each[value] / each[per] if per else each[value] for each in line.records[-max(spans) :]],
+        [row[value] / row[per] if per else row[value] for row in line.records[-max(spans) :]],
         in_a_year,
         [(place - line.places[0]) / spacing for place in line.places[-max(spans) :]],
     )
@@ -81,24 +81,25 @@ def _read(location: Location, names: Sequence[str], period: Sequence[str]) -> Ta
         raise IsofileError(f"{grid.file}, line {grid.header_line}: {cause}")
     receipt = Receipt(grid.file)
     if not keys:
-        found, *rivals = _find_time(grid, columns) or [()]
-        for rival in rivals:
-            used, other = (" and ".join(quoted(grid.header[at]) for at in each) for each in (found, rival))
-            receipt.warn(None, f"is dated by {used}, and not by {other}. Settle it with --period.")
-        keys = [Field(grid.header[at] or f"column {at + 1}", "period", blank=True) for at in found]
-        columns = [*zip(found, keys, strict=True), *columns]
+        time = _time_columns(grid, columns, receipt)
+        keys, columns = [field for _, field in time], [*time, *columns]
     table = table_from(grid, TableSpec("", keys, fields), columns, receipt)
-    averages = {each.line for each in table if any(map(_ANNUAL_AVERAGE.fullmatch, each.key[1:]))}
-    table.receipt.set_aside(averages, "a year's average")
-    blanks = {each.line for each in table if len(each.figures) < len(fields)} - averages
-    if blanks and not keys:
-        raise next(each for each in table if each.line in blanks).error(" or ".join(names), "is blank.")
-    table.receipt.set_aside(
-        blanks, f"having no {' or no '.join(names)}, which leaves a gap in the series", is_warning=True
-    )
-    table.receipt.rows_used -= len(averages | blanks)
-    table.records = [each for each in table if each.line not in averages and each.line not in blanks]
+    _keep_points(table, names)
     return table
+
+
+def _keep_points(table: Table, names: Sequence[str]) -> None:
+    """Sets aside the years' averages, and the periods that lack a figure."""
+    averages = {row.line for row in table if any(map(_ANNUAL_AVERAGE.fullmatch, row.key[1:]))}
+    blanks = [row for row in table if len(row.figures) < len(names) and row.line not in averages]
+    if blanks and not table.key_names:
+        raise blanks[0].error(" or ".join(names), "is blank.")
+    gap = f"having no {' or no '.join(names)}, which leaves a gap in the series"
+    table.receipt.set_aside(averages, "a year's average")
+    table.receipt.set_aside({row.line for row in blanks}, gap, is_warning=True)
+    left_out = averages | {row.line for row in blanks}
+    table.receipt.rows_used -= len(left_out)
+    table.records = [row for row in table if row.line not in left_out]
 
 
 def _runs_across(grid: Grid, at: int) -> bool:
@@ -122,11 +123,17 @@ def _from_calendar(grid: Grid, value: Field) -> Table:
     return table
 
 
-def _find_time(grid: Grid, columns: list[tuple[int, Field]]) -> list[tuple[int, ...]]:
+def _time_columns(grid: Grid, columns: list[tuple[int, Field]], receipt: Receipt) -> list[tuple[int, Field]]:
+    """The columns that date the rows, where the user has named none. Any other that could is a warning."""
     lines = rows_under(grid, [InputColumn(grid, *column) for column in columns], [], Receipt(grid.file), [])
     rows = [cells for _, cells in lines if is_figure(cells[columns[0][0]])]
     plain = [cells for cells in rows if total_of(cells[0]) is None and not is_average(cells[0])]
-    return time_columns(grid.header, [at for at in range(len(grid.header)) if at not in dict(columns)], plain or rows)
+    unread = [at for at in range(len(grid.header)) if at not in dict(columns)]
+    found, *rivals = time_columns(grid.header, unread, plain or rows) or [()]
+    for rival in rivals:
+        used, other = (" and ".join(quoted(grid.header[at]) for at in positions) for positions in (found, rival))
+        receipt.warn(None, f"is dated by {used}, and not by {other}. Settle it with --period.")
+    return [(at, Field(grid.header[at] or f"column {at + 1}", "period", blank=True)) for at in found]
 
 
 def _points_in_a_year(

@@ -38,7 +38,7 @@ def calc() -> None:
 
 
 def _conditions(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[tuple[str, str]]:
-    parts = [each.partition("=") for each in given]
+    parts = [text.partition("=") for text in given]
     if not all(column.strip() and equals for column, equals, _ in parts):
         raise click.BadParameter("give a column and a value, such as lob=GL.")
     return [(column.strip(), value.removeprefix("=").strip().strip("'\"")) for column, _, value in parts]
@@ -106,10 +106,10 @@ def _points(context: click.Context, parameter: click.Parameter, given: str | Non
 def _exclusions(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[Exclusion]:
     from isofile.calc.develop import Exclusion
 
-    matches = [re.fullmatch(r"(.+?) *[:=,/] *([0-9]+)(?:-([0-9]+))?", each.strip()) for each in given]
+    matches = [re.fullmatch(r"(.+?) *[:=,/] *([0-9]+)(?:-([0-9]+))?", text.strip()) for text in given]
     if not all(matches):
         raise click.BadParameter("give an origin and the age that its link starts from, such as 2020:12.")
-    return [Exclusion(each[1], int(each[2]), int(each[3]) if each[3] else None) for each in matches if each]
+    return [Exclusion(match[1], int(match[2]), int(match[3]) if match[3] else None) for match in matches if match]
 
 
 def _measure(value: str, per: str | None, weight: str | None) -> ValueColumns:

@@ -39,7 +39,7 @@ def require_file(path: Path) -> None:
         return
     if path.exists():
         raise LocationError(f"{shown_path(path)}: is not a file.")
-    near = closest(path.name, [each.name for each in path.parent.iterdir()], 0.8) if path.parent.is_dir() else None
+    near = closest(path.name, [entry.name for entry in path.parent.iterdir()], 0.8) if path.parent.is_dir() else None
     raise LocationError(f"{shown_path(path)}: no such file." + (f" Did you mean '{near}'?" if near else ""))
 
 

@@ -150,9 +150,14 @@ def _check_diagonal(table: Table, rows: Rows, is_filings: bool) -> None:
         way = "" if is_filings else ", or else give --all-actual"
         cause = "even the latest origin has developed, so some figures may be past the latest diagonal"
         table.receipt.warn(None, f"{cause}. All are read as actual. Delete any that are projections{way}.")
+    _check_ages_reached(table, rows, is_square)
+
+
+def _check_ages_reached(table: Table, rows: Rows, is_square: bool) -> None:
+    reached = [max(row) for row in rows]
     for (older, newer), row in zip(pairwise(reached), rows[1:], strict=True):
         source = row[newer].source
-        if source and (older < newer or (is_square and older == newer < max(ages))):
+        if source and (older < newer or (is_square and older == newer < max(reached))):
             cause = "has reached as late an age as the origin before it"
             table.receipt.warn([source.line], f"{cause}. A figure may be past the latest diagonal, or missing from it.")
 

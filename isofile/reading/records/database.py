@@ -47,7 +47,7 @@ class Database:
             self.scratch = scratch.path
             self.close = weakref.finalize(self, _remove, self.connection, scratch)
             known = self.connection.execute("SELECT name FROM duckdb_optimizers()").fetchall()
-            unwanted = ",".join(each for (each,) in known if each in _UNWANTED_OPTIMIZERS)
+            unwanted = ",".join(optimizer for (optimizer,) in known if optimizer in _UNWANTED_OPTIMIZERS)
             self.connection.execute(f"SET disabled_optimizers = {literal(unwanted)}")
             self.connection.execute(f"SET temp_directory = {literal(self.scratch / 'spill')}")
             self.connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
@@ -120,7 +120,7 @@ class Database:
         """Makes a table, with columns of the given types."""
         path = self.scratch / "loading.csv"
         with self.worded(), path.open("w", encoding="utf-8", newline="") as file:
-            written = (["\x01" if each is None else each for each in row] for row in rows)
+            written = (["\x01" if cell is None else cell for cell in row] for row in rows)
             csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(written)
         self.query(f"CREATE OR REPLACE TEMP TABLE {name(table)} AS FROM {csv_source(path, columns, is_parallel=False)}")
 

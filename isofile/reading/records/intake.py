@@ -3,9 +3,9 @@
 It makes two views. `kept` has the staged rows that are records, and `accepted` has their values, by field.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from isofile.errors import IsofileError, sentence
 from isofile.reading.columns import OPEN_END, InputColumn, Measure, Value
@@ -170,18 +170,7 @@ class Intake:
         sorters = [RowSorter(source.grid, source.all_columns, source.receipt, self.problems) for source in self.sources]
         for sorter in sorters:
             sorter.account_for_titles()
-        doubts, staged = [], []
-        if self._has_doubtful_rows:
-            doubts.append("is_doubtful AND trim(array_to_string(cells, '')) <> ''")
-        for at, field in enumerate(self.fields):
-            doubts += self._suspicions(at)
-            staged.append(f"[text{at}, {'NULL' if field.is_label else f'value{at}::VARCHAR'}]")
-        for at, heading in enumerate(self.spare):
-            if labels := total_labels(self.sources, heading):
-                doubts.append(f"trim(spare{at}) IN ({literals(labels)})")
-            staged.append(f"[spare{at}, NULL]")
-        select = f"SELECT record, file, is_doubtful, cells, [{', '.join(staged)}] FROM staged WHERE {any_of(doubts)}"
-        for record, file, is_doubtful, kept, own in self.database.rows(f"{select} ORDER BY record") if doubts else ():
+        for record, file, is_doubtful, kept, own in self._rows_in_doubt():
             source, line = self.sources.locate(record)
             cells = [clean(cell) for cell in kept if cell is not None] if kept else self._rebuilt(source, own)
             data = sorters[file].data_lines([(line, cells)])
@@ -193,6 +182,21 @@ class Intake:
                 self._incomplete[record] = cells
             if len(self._incomplete) + len(self.problems) > _MOST_FAULTY_ROWS:
                 break
+
+    def _rows_in_doubt(self) -> Iterable[tuple[Any, ...]]:
+        """Each with its number, its file, whether it is out of shape, any cells kept, and its fields as staged."""
+        doubts, staged = [], []
+        if self._has_doubtful_rows:
+            doubts.append("is_doubtful AND trim(array_to_string(cells, '')) <> ''")
+        for at, field in enumerate(self.fields):
+            doubts += self._suspicions(at)
+            staged.append(f"[text{at}, {'NULL' if field.is_label else f'value{at}::VARCHAR'}]")
+        for at, heading in enumerate(self.spare):
+            if labels := total_labels(self.sources, heading):
+                doubts.append(f"trim(spare{at}) IN ({literals(labels)})")
+            staged.append(f"[spare{at}, NULL]")
+        select = f"SELECT record, file, is_doubtful, cells, [{', '.join(staged)}] FROM staged WHERE {any_of(doubts)}"
+        return self.database.rows(f"{select} ORDER BY record") if doubts else ()
 
     def _rebuilt(self, source: RecordSource, staged: Sequence[Sequence[str | None]]) -> list[str]:
         """The cells of a row that did not keep them, from each field's text or value."""

@@ -48,14 +48,14 @@ class RecordFile(TableFile):
 
 def read_pairs(location: Location, own: Sequence[str], meant: Sequence[str]) -> dict[str, str]:
     """Two columns of a table. Each is known by one of its headings, or as the other of two."""
-    sides = [[squashed(each) for each in side] for side in (own, meant)]
-    grid = read_grid(location, lambda cells: sum(any(squashed(c) in side for c in cells) for side in sides) / 2)
-    names = {squashed(cell): at for at, cell in reversed(list(enumerate(grid.header))) if cell}
-    right = next((names[each] for each in sides[1] if each in names), None)
-    left = next((names[each] for each in sides[0] if names.get(each, right) != right), None)
-    others = [at for at in names.values() if at not in (left, right)]
-    if len(others) == 1 and (left is None) != (right is None):
-        left, right = (others[0] if at is None else at for at in (left, right))
+    own_names, meant_names = [squashed(name) for name in own], [squashed(name) for name in meant]
+
+    def likeness(cells: list[str]) -> float:
+        headings = {squashed(cell) for cell in cells}
+        return sum(not headings.isdisjoint(names) for names in (own_names, meant_names)) / 2
+
+    grid = read_grid(location, likeness)
+    left, right = _two_columns(grid.header, own_names, meant_names)
     if left is None or right is None:
         raise IsofileError(
             f"{grid.file}, line {grid.header_line}: needs the columns {quoted(own[0])} and {quoted(meant[0])}. "
@@ -70,3 +70,13 @@ def read_pairs(location: Location, own: Sequence[str], meant: Sequence[str]) -> 
             both = f"{quoted(pairs[key])} and {quoted(value)}"
             raise IsofileError(f"{grid.file}, line {line}: {quoted(key)} is given two meanings, {both}.")
     return pairs
+
+
+def _two_columns(header: list[str], own_names: list[str], meant_names: list[str]) -> tuple[int | None, int | None]:
+    positions = {squashed(cell): at for at, cell in reversed(list(enumerate(header))) if cell}
+    right = next((positions[name] for name in meant_names if name in positions), None)
+    left = next((positions[name] for name in own_names if positions.get(name, right) != right), None)
+    others = [at for at in positions.values() if at not in (left, right)]
+    if len(others) != 1 or (left is None) == (right is None):
+        return left, right
+    return (others[0], right) if left is None else (left, others[0])

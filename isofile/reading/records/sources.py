@@ -31,7 +31,7 @@ class Checksums(NamedTuple):
 def matching(folder: Path, names: Sequence[str]) -> list[Path]:
     """The files that names and patterns mean, in the order given. A name that exists is never a pattern."""
     paths: dict[Path, Path] = {}
-    for written in (each.replace("\\", "/") for each in names):
+    for written in (name.replace("\\", "/") for name in names):
         path = Path(os.path.normpath(folder / written))
         if path.exists() or not re.search(r"[*?]|\[.*\]", written):
             if path.is_dir():
@@ -40,9 +40,9 @@ def matching(folder: Path, names: Sequence[str]) -> list[Path]:
             found = [path]
         elif not (found := _matches(folder, written)):
             raise LocationError(f"{shown_path(path)}: no file has this name, or matches it as a pattern.")
-        for each in found:
-            if paths.setdefault(each.resolve(), each) is not each:
-                raise LocationError(f"{shown_path(each)}: is named twice, so its records would count twice.")
+        for file in found:
+            if paths.setdefault(file.resolve(), file) is not file:
+                raise LocationError(f"{shown_path(file)}: is named twice, so its records would count twice.")
     return list(paths.values())
 
 
@@ -52,7 +52,7 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
     for brackets in ("[", "[[]"):  # they may belong to the name of a folder
         caseless = "/".join(part.replace("[", brackets) if "[" in part else _caseless(part) for part in parts)
         names = glob.glob(caseless, root_dir=folder, recursive=True)  # noqa: PTH207 (absolute patterns)
-        paths = [Path(os.path.normpath(folder / each)) for each in names]
+        paths = [Path(os.path.normpath(folder / name)) for name in names]
         if files := [path for path in paths if path.is_file() and not path.name.startswith("~$")]:
             return sorted(files, key=_natural)
     return []
@@ -96,7 +96,7 @@ def unpacked(path: Path) -> Iterator[BufferedIOBase]:
 
 
 def _only_member(archive: zipfile.ZipFile, path: Path) -> BufferedIOBase:
-    names = [each for each in archive.namelist() if not each.endswith("/") and not each.startswith("__MACOSX/")]
+    names = [member for member in archive.namelist() if not member.endswith("/") and not member.startswith("__MACOSX/")]
     if len(names) != 1:
         raise IsofileError(f"{shown_path(path)}: holds {listing(names)}. Unpack it, and name the files to read.")
     try:
@@ -109,11 +109,11 @@ def checksums_of(paths: Sequence[Path], stop: Event) -> list[Checksums]:
     return [_checksums(path, stop) for path in paths]
 
 
-def combined(each: Sequence[Checksums]) -> Checksums:
+def combined(checksums: Sequence[Checksums]) -> Checksums:
     """One file's are its own. Those of several files are the checksums of theirs, in order."""
-    if len(each) == 1:
-        return each[0]
-    return Checksums(*(hashlib.sha256(" ".join(kind).encode()).hexdigest() for kind in zip(*each, strict=True)))
+    if len(checksums) == 1:
+        return checksums[0]
+    return Checksums(*(hashlib.sha256(" ".join(kind).encode()).hexdigest() for kind in zip(*checksums, strict=True)))
 
 
 def _checksums(path: Path, stop: Event) -> Checksums:

@@ -34,7 +34,7 @@ def values_of(rows: Sequence[Sequence[object]], alias: str) -> str:
 
 
 def any_of(conditions: Iterable[str]) -> str:
-    return "(" + (" OR ".join(f"({each})" for each in conditions) or "false") + ")"
+    return "(" + (" OR ".join(f"({condition})" for condition in conditions) or "false") + ")"
 
 
 def path_to_read(path: Path) -> str:
@@ -44,5 +44,5 @@ def path_to_read(path: Path) -> str:
 
 def guarded(text: str) -> str:
     """A user's text for a CSV file, which a spreadsheet must not take for a formula."""
-    starts = ", ".join(str(ord(each)) for each in FORMULA_STARTS)
+    starts = ", ".join(str(ord(sign)) for sign in FORMULA_STARTS)
     return f"CASE WHEN unicode({text}) IN ({starts}) THEN '''' || {text} ELSE {text} END"

@@ -39,9 +39,9 @@ def unconfirmed(tables: Iterable[tuple[Table, TableSpec, Sequence[str]]]) -> lis
     problems = []
     for table, record, field, domain, is_stated in found:
         others = [
-            each.file
-            for each, _, _, own, is_sure in found
-            if domain and own == domain and (is_sure or each is not table)
+            holder.file
+            for holder, _, _, own, is_sure in found
+            if domain and own == domain and (is_sure or holder is not table)
         ]
         if not is_stated and not others:
             problems.append((table, f"{record.place(field.name)}: 'NA' is a missing value. {_HOW_TO_KEEP}"))
@@ -62,7 +62,7 @@ def harmonize(tables: Iterable[tuple[Table, TableSpec]]) -> list[tuple[Table, st
         known = list(spellings[domain, bare(code)])
         if len(known) == 1 or (code.isdigit() and code != bare(code)):
             continue
-        meant = [each for each in known if each != code] if code.isdigit() else known[:1]
+        meant = [other for other in known if other != code] if code.isdigit() else known[:1]
         if len(meant) > 1:
             cause = f"{code} could be any of {listing(meant)}. Write it with its leading zeros."
             problems.append((table, f"{record.place(table.key_names[index])}: {cause}"))

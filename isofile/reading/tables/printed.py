@@ -23,14 +23,23 @@ _NUMBERED_LINE = re.compile(r"\([0-9A-Za-z]{1,2}\) ")
 _CODES = re.compile(r"[0-9]+(?:, [0-9]+)+")
 
 
+class KeyLabel(NamedTuple):
+    """A key's name, and one of its codes."""
+
+    key: str
+    code: str
+
+
 class ColumnHeading(NamedTuple):
+    """What the words above a column say of it."""
+
     text: str
     """Empty over a column of labels that has no heading of its own."""
     key: Field | None = None
     """The column has this key's labels."""
     field: Field | None = None
     """It has this field's figures."""
-    label: tuple[str, str] | None = None
+    label: KeyLabel | None = None
     """Its figures belong to this key and code."""
 
     @property
@@ -64,30 +73,35 @@ def columns_beside(stack: Sequence[list[str]], spec: TableSpec) -> dict[int, str
 
 
 def read_headings(stack: Sequence[list[str]], spec: TableSpec, beside: dict[int, str]) -> dict[int, ColumnHeading]:
-    texts = {
-        at: [cells[at] for cells in reversed(stack) if any(cells[at : at + 1])] for at in range(max(map(len, stack)))
-    }
-    headings = {
-        at: ColumnHeading(beside[at]) if at in beside else _named(own, spec) for at, own in texts.items() if own
-    }
-    open_keys = [key for key in spec.keys if all(each.key != key for each in headings.values())]
-    is_bare = not any(each.field for each in headings.values())
+    """By column, the meaning of some lines of headings."""
+    texts, headings = {}, {}
+    for at in range(max(map(len, stack))):
+        texts[at] = [cells[at] for cells in reversed(stack) if any(cells[at : at + 1])]
+        if texts[at]:
+            headings[at] = ColumnHeading(beside[at]) if at in beside else _named(texts[at], spec)
+    open_keys = [key for key in spec.keys if all(heading.key != key for heading in headings.values())]
     for at, heading in headings.items():
         if not heading.key and at not in beside:
             headings[at] = heading._replace(label=_label(texts[at], open_keys, spec))
-    corner, *others = headings.values()
-    if corner.label and not corner.field and all((each.label or "_")[0] != corner.label[0] for each in others):
-        headings[min(headings)] = ColumnHeading("")  # it speaks for the whole table, and stands over its labels
-    named = [at for at, each in headings.items() if each.key]
-    if is_bare and len(spec.fields) > 1 and len(named) == 1 and not any(each.label for each in headings.values()):
-        # The table lies on its side: the corner names the key whose labels run across.
-        key = headings[named[0]].key
-        return {
-            at: ColumnHeading(each.text, label=(key.name, each.text))
-            for at, each in headings.items()
-            if key and at > named[0]
-        }
-    return headings
+    if _has_label_in_corner(*headings.values()):
+        headings[min(headings)] = ColumnHeading("")
+    return _on_its_side(headings, spec)
+
+
+def _has_label_in_corner(corner: ColumnHeading, *others: ColumnHeading) -> bool:
+    """A label in the corner, of a key that no other heading has, speaks for the whole table."""
+    across = {heading.label.key for heading in others if heading.label}
+    return corner.label is not None and not corner.field and corner.label.key not in across
+
+
+def _on_its_side(headings: dict[int, ColumnHeading], spec: TableSpec) -> dict[int, ColumnHeading]:
+    """Where no heading names a field, the corner may name a key whose labels run across. The rows are then fields."""
+    keys = {at: heading.key for at, heading in headings.items() if heading.key}
+    if len(spec.fields) < 2 or len(keys) != 1 or any(heading.has_figures for heading in headings.values()):
+        return headings
+    ((corner, key),) = keys.items()
+    texts = {at: heading.text for at, heading in headings.items() if at > corner}
+    return {at: ColumnHeading(text, label=KeyLabel(key.name, text)) for at, text in texts.items()}
 
 
 def _named(texts: list[str], spec: TableSpec) -> ColumnHeading:
@@ -100,16 +114,16 @@ def _named(texts: list[str], spec: TableSpec) -> ColumnHeading:
     return ColumnHeading(texts[0])
 
 
-def _label(texts: list[str], keys: Sequence[Field], spec: TableSpec) -> tuple[str, str] | None:
+def _label(texts: list[str], keys: Sequence[Field], spec: TableSpec) -> KeyLabel | None:
     for text in (*texts, " ".join(reversed(texts))):
         for key in keys:
             if len(found := choices_for(text, key)) == 1:
-                return key.name, found[0]
+                return KeyLabel(key.name, found[0])
             if key.type in ("year", "date") and is_time(text) and len(text.split()) < 3:
-                return key.name, text
+                return KeyLabel(key.name, text)
     free = [key for key in keys if key.type == "code" and not key.choices]
     is_code = re.fullmatch(r"[0-9][0-9A-Za-z-]*", texts[0]) is not None
-    return (free[0].name, texts[0]) if is_code and len(free) == 1 and len(spec.fields) == 1 else None
+    return KeyLabel(free[0].name, texts[0]) if is_code and len(free) == 1 and len(spec.fields) == 1 else None
 
 
 def choice_in_title(title: str, field: Field) -> str | None:
@@ -130,7 +144,9 @@ def filled(cells: list[str]) -> dict[int, str]:
     return {at: cell for at, cell in enumerate(cells) if cell.strip("-=:_* ")}
 
 
-class Surroundings:
+class HeadingsAbove:
+    """The titles, headings and row labels that stand above the row being read."""
+
     def __init__(self, spec: TableSpec) -> None:
         self.spec = spec
         self.headings: dict[int, ColumnHeading] = {}
@@ -150,12 +166,12 @@ class Surroundings:
 
     @property
     def first_figure(self) -> int:
-        return min((at for at, each in self.headings.items() if each.has_figures), default=0)
+        return min((at for at, heading in self.headings.items() if heading.has_figures), default=0)
 
     def heading(self, at: int) -> ColumnHeading:
         return self.headings.get(at, ColumnHeading(""))
 
-    def hear(self, cells: list[str]) -> None:
+    def add(self, cells: list[str]) -> None:
         """Takes a line of words: headings, a title, or prose that says nothing of the rows."""
         words = filled(cells)
         if len(words) > 1 or (words and self._stack and min(words) > min(filled(self._stack[0]))):
@@ -179,7 +195,7 @@ class Surroundings:
         """The first key's label may stand alone over its rows, and so may Total."""
         lines = [" ".join(filled(cells).values()) for cells in self._stack]
         corners = [cells[min(filled(cells))] for cells in self._stack]
-        for at, key in [(at, each.key) for at, each in self.headings.items() if each.key][:1]:
+        for at, key in [(at, heading.key) for at, heading in self.headings.items() if heading.key][:1]:
             for text in (*corners, *lines[-1:], *self._titles[-1:]):
                 if total_of(text) == "" or choices_for(text, key):
                     self.labels_above[at] = text
@@ -204,8 +220,8 @@ class Surroundings:
         self._in_corner = {
             key.name: found[0]
             for key in self.spec.keys
-            for each in corners
-            if len(found := choices_for(each, key)) == 1
+            for corner in corners
+            if len(found := choices_for(corner, key)) == 1
         }
         self._in_title = {name: code for name, code in self._in_title.items() if name not in self._in_corner}
 
@@ -221,10 +237,12 @@ class Surroundings:
 
 
 class PastedTable:
+    """Reads the lines when it is made. `rows` then have the keys and the fields, in the order of the spec."""
+
     def __init__(self, spec: TableSpec, file: str, lines: Sequence[Line]) -> None:
         self.spec, self.receipt = spec, Receipt(file)
         self.rows: list[Line] = []
-        self._over = Surroundings(spec)
+        self._above = HeadingsAbove(spec)
         self._name = next((field for field in spec.fields if field.name == "name"), None)
         self._keys_above: dict[str, str] = {}
         self._passed_over: dict[str, None] = {}
@@ -234,13 +252,13 @@ class PastedTable:
         for line, marked in lines:
             cells = unmarked([cell[2:] if cell.startswith("= ") else cell for cell in marked])
             if self._is_data(list(filled(cells).values())):
-                if self._over.settle():
+                if self._above.settle():
                     self._keys_above = {}
-                    self._name_idle(headed)
+                    self._note_stray_figures(headed)
                     headed.clear()
-                self._place(line, cells + [""] * (max(self._over.headings, default=0) + 1 - len(cells)))
+                self._place(line, cells + [""] * (max(self._above.headings, default=0) + 1 - len(cells)))
             else:
-                self._over.hear(cells)
+                self._above.add(cells)
                 headed.append((line, cells))
         self._unplaced += [line for line, cells in headed if any(map(is_figure, cells))]
         self.receipt.set_aside(self._unplaced, "figures that no heading, label or title places", is_warning=True)
@@ -266,11 +284,13 @@ class PastedTable:
         is_corner = any(is_heading_of(cells[0], key) for key in self.spec.keys)
         return bool(figures) and not (is_corner and all(map(str.isdigit, figures)))
 
-    def _name_idle(self, headed: list[Line]) -> None:
+    def _note_stray_figures(self, headed: list[Line]) -> None:
         """A line that was taken for headings, but has figures that head no column."""
-        for line, cells in (each for each in headed if not is_numbering(each[1])):
-            labels = {at: (self._over.heading(at).label or ("", ""))[1] for at in range(len(cells))}
-            if any(is_figure(cell) and labels[at] != cell for at, cell in enumerate(cells)):
+        codes = {at: heading.label.code for at, heading in self._above.headings.items() if heading.label}
+        for line, cells in headed:
+            if not is_numbering(cells) and any(
+                is_figure(cell) and codes.get(at) != cell for at, cell in enumerate(cells)
+            ):
                 self._unplaced.append(line)
 
     def _fields(self, labels: list[str]) -> list[Field]:
@@ -279,33 +299,46 @@ class PastedTable:
         return [field for field in self.spec.fields if any(is_heading_of(text, field) for text in texts)]
 
     def _place(self, line: int, cells: list[str]) -> None:
-        over, cells = self._over, self._aligned(cells)
-        had_labels, labels = any(over.labels_above.values()), over.labels(cells)
-        loose = [text for at, text in labels.items() if text and not over.heading(at).key]
+        above, cells = self._above, self._aligned(cells)
+        had_labels, labels = any(above.labels_above.values()), above.labels(cells)
+        loose = [text for at, text in labels.items() if text and not above.heading(at).key]
         named, first = self._fields(loose), next(filter(None, cells))
-        if over.is_beside or is_beside(first, self.spec) or (_NUMBERED_LINE.match(first) and not named):
+        if above.is_beside or is_beside(first, self.spec) or (_NUMBERED_LINE.match(first) and not named):
             self._others.append(line)
             return
-        if not over.first_figure or (had_labels and not any(labels.values())):
+        if not above.first_figure or (had_labels and not any(labels.values())):
             self._unplaced.append(line)
             return
-        keys = self._keys(labels, bool(named))
+        self._place_figures(line, cells, labels, named, has_loose_labels=bool(loose))
+
+    def _place_figures(
+        self, line: int, cells: list[str], labels: dict[int, str], named: list[Field], has_loose_labels: bool
+    ) -> None:
+        """Gives each figure of a row its keys and its field, or else notes that it was not read."""
+        row_keys = self._keys(labels, bool(named))
         rows: dict[Key, list[str]] = {}
         for at, text in enumerate(cells):
-            heading = over.heading(at)
-            field = self._field(heading, named, text) if heading.has_figures else None
-            own = keys | dict([heading.label] if heading.label else [])
-            if field and (text or not heading.label) and all(key.name in own for key in self.spec.keys):
-                self._put(line, rows, tuple(own[key.name] for key in self.spec.keys), field, text)
-            elif heading.has_figures and text:
-                (self._others if loose and not field else self._unplaced).append(line)
-            elif is_figure(text) and not heading.key and not (at in labels and text in keys.values()):
-                self._passed_over[quoted(heading.text) if heading.text else f"column {at + 1}"] = None
+            heading = self._above.heading(at)
+            if not heading.has_figures:
+                if is_figure(text) and not heading.key and not (at in labels and text in row_keys.values()):
+                    self._passed_over[quoted(heading.text) if heading.text else f"column {at + 1}"] = None
+                continue
+            field, key = self._field(heading, named, text), self._whole_key(row_keys, heading)
+            if field and key is not None and (text or not heading.label):
+                self._put(line, rows, key, field, text)
+            elif text:
+                (self._others if has_loose_labels and not field else self._unplaced).append(line)
+
+    def _whole_key(self, row_keys: dict[str, str], heading: ColumnHeading) -> Key | None:
+        """None where the row and the column leave a key unknown."""
+        codes = row_keys | dict([heading.label] if heading.label else [])
+        is_whole = all(key.name in codes for key in self.spec.keys)
+        return tuple(codes[key.name] for key in self.spec.keys) if is_whole else None
 
     def _aligned(self, cells: list[str]) -> list[str]:
         """Where classes have names, the label before the figures is the class, in whatever cell it has landed."""
-        start = self._over.first_figure
-        above = self._over.labels_above.get(start - 1, "")
+        start = self._above.first_figure
+        above = self._above.labels_above.get(start - 1, "")
         figure = next((at for at, cell in enumerate(cells) if is_figure(cell)), 0)
         labels = list(filter(None, cells[:figure]))
         if not (self._name and labels and len(labels) <= start and above and not is_figure(above)):
@@ -316,22 +349,30 @@ class PastedTable:
 
     def _keys(self, labels: dict[int, str], names_field: bool) -> dict[str, str]:
         """From the key columns, then from labels that are a key's choices, then from the titles."""
-        over = self._over
-        keys = {heading.key.name: labels[at] for at, heading in over.headings.items() if heading.key}
-        across = {heading.label[0] for heading in over.headings.values() if heading.label}
-        loose = [text for at, text in labels.items() if text and not over.heading(at).text and not names_field]
-        usable = [*loose, *keys.values()]
-        for key in (key for key in self.spec.keys if key.name not in keys and key.name not in across):
-            if label := next((text for text in usable if choices_for(text, key)), None):
-                keys[key.name], loose = label, [text for text in loose if text != label]
+        across = {heading.label.key for heading in self._above.headings.values() if heading.label}
+        down = [key for key in self.spec.keys if key.name not in across]
+        keys, loose = self._keys_in_row(labels, down, names_field)
         is_total = any(total_of(text) is not None for text in labels.values())
         above = {name: code for name, code in self._keys_above.items() if keys and is_total and total_of(code) is None}
-        keys = over.codes | above | keys
-        unknown = [key.name for key in self.spec.keys if key.name not in keys and key.name not in across]
+        keys = self._above.codes | above | keys
+        unknown = [key.name for key in down if key.name not in keys]
         if len(unknown) == len(loose) or is_total:
             keys |= zip(unknown[::-1], loose[::-1], strict=False)
         self._keys_above = keys
         return keys
+
+    def _keys_in_row(
+        self, labels: dict[int, str], wanted: list[Field], names_field: bool
+    ) -> tuple[dict[str, str], list[str]]:
+        """The keys that a row's own labels give, and the labels that are left over."""
+        above = self._above
+        keys = {heading.key.name: labels[at] for at, heading in above.headings.items() if heading.key}
+        loose = [text for at, text in labels.items() if text and not above.heading(at).text and not names_field]
+        usable = [*loose, *keys.values()]
+        for key in wanted:
+            if key.name not in keys and (label := next((text for text in usable if choices_for(text, key)), None)):
+                keys[key.name], loose = label, [text for text in loose if text != label]
+        return keys, loose
 
     def _field(self, heading: ColumnHeading, named: list[Field], text: str) -> Field | None:
         if heading.field or len(self.spec.fields) == 1:
@@ -342,11 +383,11 @@ class PastedTable:
     def _put(self, line: int, rows: dict[Key, list[str]], key: Key, field: Field, text: str) -> None:
         """A second figure for one place gets a row of its own, to be reported as a repeat."""
         index = len(key) + self.spec.fields.index(field)
-        for each in _each_key(key):
-            if each not in rows or rows[each][index]:
-                rows[each] = self._new_row(each)
-                self.rows.append((line, rows[each]))
-            rows[each][index] = text
+        for single in _single_keys(key):
+            if single not in rows or rows[single][index]:
+                rows[single] = self._new_row(single)
+                self.rows.append((line, rows[single]))
+            rows[single][index] = text
 
     def _new_row(self, key: Key) -> list[str]:
         row = [*key, *[""] * len(self.spec.fields)]
@@ -356,7 +397,7 @@ class PastedTable:
         return row
 
 
-def _each_key(key: Key) -> Iterator[Key]:
+def _single_keys(key: Key) -> Iterator[Key]:
     """A manual page has one row for territories 701, 702."""
     at = next((at for at, label in enumerate(key) if _CODES.fullmatch(label)), None)
     if at is None:

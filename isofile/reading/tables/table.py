@@ -73,7 +73,7 @@ class Table:
     def digest(self) -> str:
         """A checksum of the figures alone, which stays the same however the file is saved or sorted."""
         rows = sorted(
-            "\t".join([*record.key, *[f"{name}={each.value.hex()}" for name, each in record.figures.items()]])
+            "\t".join([*record.key, *[f"{name}={figure.value.hex()}" for name, figure in record.figures.items()]])
             for record in self
             if record.figures
         )

@@ -131,9 +131,9 @@ def _to_ages(table: Table, order: DateOrder | None) -> None:
     column = table.key_names[1]
     labels = table.levels(column)
     plain = zip(labels, with_plain_ages(labels), strict=True)
-    ages = {label: str(age[1]) for label, each in plain if (age := age_of(each))}
+    ages = {label: str(age[1]) for label, text in plain if (age := age_of(text))}
     valued = (
-        dict(zip(labels, valuations_of(labels, order), strict=True)) if any(len(each) > 3 for each in labels) else {}
+        dict(zip(labels, valuations_of(labels, order), strict=True)) if any(len(label) > 3 for label in labels) else {}
     )
     moments = {label: moment for label, moment in valued.items() if moment is not None}
     if len(moments) == len(labels):
@@ -144,7 +144,7 @@ def _to_ages(table: Table, order: DateOrder | None) -> None:
         strays = [label for label in labels if label not in (ages if are_ages else moments)]
         cause = "is not an age in whole periods" if are_ages else "is not a valuation date"
         raise IsofileError(
-            *(f"{table.where(column, each)[0].place(column)}: {quoted(each)} {cause}." for each in strays)
+            *(f"{table.where(column, label)[0].place(column)}: {quoted(label)} {cause}." for label in strays)
         )
     for record in table:
         record.key = (record.key[0], ages[record.key[1]])
@@ -190,9 +190,7 @@ def _to_years(table: Table, location: Location) -> None:
 def _clear_future_cells(table: Table, is_all_actual: bool, location: Location) -> None:
     """A pivot or a formula fills the cells past the latest diagonal with zeros, or carries the diagonal across."""
     cells = triangle_cells(table)
-    newest = oldest_first({origin: max(row, default=0) for origin, row in cells.items()})[0][-1]
-    amounts = [figure for _, figure in sorted(cells[newest].items()) if figure.value]
-    is_carried = not is_all_actual and len(cells) > 1 and len(amounts) > 1 and _repeats(amounts[-1], amounts[-2].value)
+    is_carried = not is_all_actual and _is_carried_across(cells)
     if not is_carried and all(figure.value for row in cells.values() for figure in row.values()):
         return
     latest = diagonal(cells, is_carried)
@@ -207,6 +205,13 @@ def _clear_future_cells(table: Table, is_all_actual: bool, location: Location) -
         )
     for record in future:
         record.figures = {}
+
+
+def _is_carried_across(cells: dict[str, dict[int, Figure]]) -> bool:
+    """Whether the newest origin's last amount only repeats the one before it."""
+    newest = oldest_first({origin: max(row, default=0) for origin, row in cells.items()})[0][-1]
+    amounts = [figure for _, figure in sorted(cells[newest].items()) if figure.value]
+    return len(cells) > 1 and len(amounts) > 1 and _repeats(amounts[-1], amounts[-2].value)
 
 
 def _repeats(figure: Figure, before: float) -> bool:

@@ -46,21 +46,28 @@ def _is_corner(cell: str) -> bool:
 
 def header_by_shape(grid: Grid, receipt: Receipt) -> Grid | None:
     """Where no row reads as a header, the first that is wide enough may be one: rising ages over a row as full."""
-    lines = [each for each in (*grid.above, (grid.header_line, grid.header), *grid.lines) if any(each[1])]
+    all_lines = (*grid.above, (grid.header_line, grid.header), *grid.lines)
+    lines = [(line, cells) for line, cells in all_lines if any(cells)]
     at = next((at for at, (_, cells) in enumerate(lines[:-1]) if any(cells[2:]) and cells[1]), None)
     if at is None:
         return None
     (line, header), rows = lines[at], [cells for _, cells in lines[at + 1 :]]
     corner, labels = header[0], [cell for cell in header[1:] if cell]
-    ages = [age[1] for label in labels if (age := age_of(label))]
+    ages = _rising_ages(labels)
     is_as_full = sum(map(is_figure, rows[0][1:])) >= len(labels)
-    if len(ages) < len(labels) or ages != sorted(set(ages)) or not is_as_full or PRIOR.search(corner):
+    if not ages or not is_as_full or PRIOR.search(corner):
         return None
     if periods_of([corner]) or not periods_of([cells[0] for cells in rows]):  # the label could be an origin's
         if any(age % 3 for age in ages) and not are_regular(labels):
             return None
         receipt.warn([line], "is taken as the header, since it runs as ages do. To settle it, start it with 'origin'.")
     return grid._replace(header_line=line, header=["origin", *header[1:]], lines=lines[at + 1 :], above=lines[:at])
+
+
+def _rising_ages(labels: list[str]) -> list[int]:
+    """The ages that the labels give, if every one is an age and later than the one before."""
+    ages = [age[1] for label in labels if (age := age_of(label))]
+    return ages if len(ages) == len(labels) and ages == sorted(set(ages)) else []
 
 
 def _under_numbering(grid: Grid, receipt: Receipt) -> Grid:
@@ -83,16 +90,8 @@ def _under_numbering(grid: Grid, receipt: Receipt) -> Grid:
 def from_wide(grid: Grid, spec: TableSpec, receipt: Receipt) -> Table:
     """`spec` describes the long layout. Each record's age is still its column's heading."""
     origin, value = spec.keys[0], spec.fields[0]
-    lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
-    grid = _under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), receipt)
-    header, lines = grid.header, grid.lines
-    if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
-        header.insert(0, "")  # R's write.table has no heading over the row names
-    width = len(header)
-    grid = grid._replace(header=header, lines=[(line, cells + [""] * (width - len(cells))) for line, cells in lines])
-    ages = age_columns(header)
-    for at, under in enumerate(grid.lines[0][1][:width] if lines else ()):  # the links have a second row of headings
-        header[at] = header[at] or (under if _LINK.fullmatch(under) else "")
+    grid = _squared_up(grid, receipt)
+    header, ages = grid.header, age_columns(grid.header)
     at_origin = _origin_column(grid, ages, squashed_names(origin))
     _require_ages(grid, ages, at_origin)
     grid = grid._replace(lines=_origin_rows(grid, ages, at_origin, receipt))
@@ -111,6 +110,20 @@ def from_wide(grid: Grid, spec: TableSpec, receipt: Receipt) -> Table:
                 Record(row.file, row.line, key, {value.name: row[heading]} if heading in row.figures else {})
             )
     return Table(grid.file, [field.name for field in spec.keys], records, grid.checksum, receipt)
+
+
+def _squared_up(grid: Grid, receipt: Receipt) -> Grid:
+    """The grid without footnote marks, with one row of headings, and with every row as wide as that."""
+    lines = [(line, unmarked(cells)) for line, cells in grid.lines if any(cells)]
+    grid = _under_numbering(grid._replace(header=with_plain_ages(unmarked(grid.header)), lines=lines), receipt)
+    header, lines = grid.header, grid.lines
+    if age_columns(header)[0] == 0 and max((len(cells) for _, cells in lines), default=0) == len(header) + 1:
+        header.insert(0, "")  # R's write.table has no heading over the row names
+    lines = [(line, cells + [""] * (len(header) - len(cells))) for line, cells in lines]
+    for at, under in enumerate(lines[0][1][: len(header)] if lines else ()):
+        if not header[at] and _LINK.fullmatch(under):  # the links have a second row of headings
+            header[at] = under
+    return grid._replace(header=header, lines=lines)
 
 
 def _doubt_neighbors(grid: Grid, ages: list[int], receipt: Receipt) -> None:
@@ -205,7 +218,7 @@ def _are_factors(cells: list[str], rows: list[Line], ages: list[int], at_origin:
         return True
     is_longer = sum(is_figure(cells[at]) - is_figure(rows[-1][1][at]) for at in ages) > 0
     is_odd = is_longer and not size(cells).is_integer() and 10 * size(cells) < size(rows[-1][1])
-    return (is_past or is_odd) and size(cells) < _LARGEST_FACTOR <= max(size(each) for _, each in rows)
+    return (is_past or is_odd) and size(cells) < _LARGEST_FACTOR <= max(size(above) for _, above in rows)
 
 
 def _is_heading(cell: str, age: str) -> bool:

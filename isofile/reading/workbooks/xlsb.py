@@ -76,13 +76,8 @@ class Xlsb:
                 line, column, filled = row + 1, -1, {}
                 if flags & 0x10 or not height:
                     hiding.rows.add(line)
-            elif kind == _COLUMNS:
-                first, last, width, flags = unpack_from("<III4xH", data)
-                if flags & 1 or not width:
-                    hiding.hide_columns(first, last)
-            elif kind == _MERGE:
-                top, bottom, left, right = unpack_from("<4I", data)
-                hiding.merges.append(Merge(top + 1, bottom + 1, left, right))
+            else:
+                _note_hiding(kind, data, hiding)
         yield line, filled
 
     def _text(self, kind: int, style: int, value: bytes) -> str:
@@ -104,6 +99,16 @@ class Xlsb:
         text, rest = _string(data[1:])
         count = unpack_from("<I", rest)[0] if data[0] & 1 else 0
         return text_in_fonts(text, list(iter_unpack("<HH", rest[4 : 4 + 4 * count])), self._raised_fonts)
+
+
+def _note_hiding(kind: int, data: bytes, hiding: Hiding) -> None:
+    if kind == _COLUMNS:
+        first, last, width, flags = unpack_from("<III4xH", data)
+        if flags & 1 or not width:
+            hiding.hide_columns(first, last)
+    elif kind == _MERGE:
+        top, bottom, left, right = unpack_from("<4I", data)
+        hiding.merges.append(Merge(top + 1, bottom + 1, left, right))
 
 
 def _header_number(content: bytes, start: int) -> tuple[int, int]:
