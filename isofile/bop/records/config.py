@@ -10,23 +10,27 @@ from isofile.reading.records.mapping import RecordFile
 
 Group = Annotated[str, OneOf(tuple(GROUPS))]
 ExcessType = Annotated[str, OneOf(("fire", "burglary", *LIABILITY_GROUPS))]
-_LOAD = Number(1, 10, carried=True)
+_FACTOR = Number(1, 10, carried=True)
 
 
-class LoadOrLoads(Reads):
+class _OneOrYearly(Reads):
+    """Reads one factor for all the years, or one for each."""
+
     def __str__(self) -> str:
-        return f"{_LOAD}, or one for each year"
+        return f"{_FACTOR}, or one for each year"
 
     def _validate(self, value: Any) -> Any:
         if not isinstance(value, dict):
-            return _LOAD._validate(value)
-        return {str(year): _LOAD._validate(each) for year, each in value.items()}
+            return _FACTOR._validate(value)
+        return {str(year): _FACTOR._validate(factor) for year, factor in value.items()}
 
 
-ExcessFactor = Annotated[Figure | dict[str, Figure], LoadOrLoads()]
+ExcessFactor = Annotated[Figure | dict[str, Figure], _OneOrYearly()]
 
 
 class FireLimits(Section):
+    """The curve that splits a large fire loss into normal and excess."""
+
     normal_breakpoint: Positive = setting("An occurrence up to this is all normal.", "50000")
     maximum_normal: Positive = setting("The normal part of a large occurrence approaches this.", "250000")
     cost_level_date: Date = setting("The date of the cost level at which the two limits are stated.", "2008-07-01")
@@ -38,21 +42,29 @@ class FireLimits(Section):
 
 
 class BurglaryLimit(Section):
+    """The amount above which a burglary loss is excess."""
+
     cutoff: Positive = setting("An occurrence is normal up to this.", "20000")
     cost_level_date: Date = setting("The date of the cost level at which the cutoff is stated.", "1989-07-01")
 
 
 class LiabilityLimits(Section):
+    """The basic limit, and the amount above which a liability loss is excess."""
+
     limit: Positive = setting("Indemnity above this, for one occurrence, is left out.", "300000")
     normal_limit: Positive = setting("Limited indemnity plus defence is normal up to this.", "50000")
 
 
 class ControlTotal(Section):
+    """What one file should add up to, from a source other than the file."""
+
     records: NotNegative | None = setting("How many records the file should have.", None)
     amount: NotNegative | None = setting("Its exposure, or its losses with expense as valued at `evaluated`.", None)
 
 
-class Records(Section):
+class RecordSettings(Section):
+    """The record files, how their rows are read, and the limits that are applied to them."""
+
     premiums: RecordFile = setting("The premium records.")
     losses: RecordFile = setting("The loss records.")
     multistate_premiums: RecordFile | None = setting("Many states' premiums, for trend, sales and payroll.", None)
@@ -91,3 +103,6 @@ class Records(Section):
         "Totals from the ledger, which Table R5 sets against the files.", {}
     )
     to_confirm: list[Text] = setting("What init guessed from the files. A run warns until each is deleted.", [])
+
+
+Records = RecordSettings

@@ -1,4 +1,4 @@
-"""The columns of the record files, and the codes that they take."""
+"""The columns of the record files, the codes that they take, and SQL for what their values mean."""
 
 from functools import partial
 
@@ -10,10 +10,22 @@ TIME_ELEMENT = ("time_element", "business_income", "business_interruption", "ext
 """Coverage codes whose losses count with `records.time_element_with`."""
 TIME_ELEMENT_OF = {f"{coverage}_time_element": coverage for coverage in GROUPS["property"]}
 
+UNITS = 10_000
+"""Losses are added up as whole hundredths of a cent, so that sums come out the same in any order."""
+INCURRED = f"(indemnity + expense) / {UNITS}"
+"""A row of the ledger, in dollars."""
+NEVER = "DATE '9999-12-31'"
+IS_PERCENT = "(coalesce(deductible_is_percent, false) OR deductible > 0 AND deductible < 1)"
+"""Whether a deductible is a percent of the limit. A spreadsheet stores 2% as 0.02."""
+IS_AUDIT = (
+    "(effective = expiration AND exposure <> 0 AND coalesce(risks, 0) = 0 AND lower(coverage) IN ('sales', 'payroll'))"
+)
+"""A premium row that starts and ends on one day, with an amount and no risk, is an audit of its policy's term."""
+
 _LENIENT = partial(Field, optional=True, is_lenient=True)
 """Exports hold all manner of things under these headings. A fault in one is refused only where it is needed."""
 
-STATE = Field("state", "code", "other states' records are left out, or are the multistate ones", optional=True)
+_STATE = Field("state", "code", "other states' records are left out, or are the multistate ones", optional=True)
 _TERRITORY = Field("territory", "code", "one of those in `present_loss_costs`")
 _COVERAGE = Field("coverage", "code", "a coverage, time element, or one of `records.excluded_coverages`")
 _POLICY = _LENIENT("policy", "text", "the policy's number", aliases=("policy_number", "policy_id"))
@@ -29,7 +41,7 @@ LAYOUTS = {
         "`rating_factors`. `multistate_premiums` has the same columns.",
         [],
         [
-            STATE,
+            _STATE,
             _TERRITORY,
             _COVERAGE,
             Field("effective", "date", "the first day of cover", aliases=("effective_date",), in_year="start"),
@@ -57,7 +69,7 @@ LAYOUTS = {
         "One row for each transaction, or for each claim at each valuation. `multistate_losses` has the same columns.",
         [],
         [
-            STATE,
+            _STATE,
             _TERRITORY,
             _COVERAGE,
             Field("occurrence", "text", "with the accident date, it ties one event's rows together"),
@@ -86,7 +98,7 @@ LAYOUTS = {
         "Unadjusted experience over many years. Rows of one state and month are added together.",
         [],
         [
-            STATE,
+            _STATE,
             Field("month", "month", "such as 1992-10, Oct-92, 199210 or any day in it"),
             Field("earned_premium", "amount", "for all coverages", sign="any"),
             Field("total_losses", "amount", "of all types", sign="any"),
@@ -97,6 +109,6 @@ LAYOUTS = {
 }
 
 
-def type_of_loss(kind: str) -> str:
+def type_of_loss(loss_type: str) -> str:
     """Wind and hail are kept apart only for their credits. They are adjusted as extended coverage."""
-    return "ec" if kind == "wind_hail" else kind
+    return "ec" if loss_type == "wind_hail" else loss_type

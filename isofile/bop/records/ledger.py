@@ -1,101 +1,159 @@
-"""Brings loss records of any shape to one, the view `ledger`: rows that count from `since` up to `until`.
+"""Brings loss records of any shape to one, the ledger: rows that count from `since` up to `until`.
 
 A transaction counts from the day it was booked. A snapshot counts until its claim's next one. So the losses as valued
-on any day are the sum of the rows that count on it.
+on any day are the sum of the rows that count on it. `read_ledger` makes two views or tables from `records`:
+
+    loss_rows  each record with its `indemnity` and `expense`, which take in any reserves and recoveries
+    ledger     the same, with `since` and `until` if the records are dated; `claims` nets these
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from datetime import date
+from math import fsum
 from typing import Literal, NamedTuple
 
-from isofile.bop.records.findings import Finding
-from isofile.bop.records.sorting import Sorter, words_of
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import GROUP_OF
+from isofile.bop.records import checks
+from isofile.bop.records.codes import EXCLUDED_COVERAGE, OTHER_VALUATION, OUTSIDE_PERIOD, USED, Codes, plain, words_of
+from isofile.bop.records.files import Findings, OpenedFile, Reading
+from isofile.bop.records.layout import LOSS_TYPES, NEVER, UNITS
+from isofile.bop.records.loss_factors import LossKind
+from isofile.bop.records.period import year_sql
+from isofile.engine.run import Run
 from isofile.errors import IsofileError, quoted
-from isofile.reading.configs.schema import day_of
 from isofile.reading.receipt import UnreadColumn
+from isofile.reading.records.sql import literals, values_of
 from isofile.reading.values import is_missing, number_or_none
 
-UNITS = 10_000
-"""Money is added up as whole hundredths of a cent, so that sums come out the same in any order."""
-MONEY = f"(indemnity + expense) / {UNITS}"
-_NEVER = "DATE '9999-12-31'"
-_VALUATION = re.compile(r"valuation|valued|evaluated|snap|\be?valn?( ?(d|mo|q|y|per)|$)|\bas ?(of|at)")
+VALUATION_DAYS = 15
+"""A valuation up to this many days before a date serves for that date."""
+_VALUATION_HEADING = re.compile(r"valuation|valued|evaluated|snap|\be?valn?( ?(d|mo|q|y|per)|$)|\bas ?(of|at)")
 _ADJUSTMENTS = ("case_reserve", "alae_reserve", "recovery")
 _DATES = ("valuation_date", "transaction_date")
+_LEAST_SHARE = 0.25
+"""An old year with fewer records than this share of the next year's holds only the claims that stayed open."""
+_REPORTING_DAYS = 61
+"""An extract that starts at a booking date is taken to be whole for accidents up to this long before it."""
+
+_Shape = Literal["undated", "transactions", "snapshots"]
 
 
 class Ledger(NamedTuple):
-    shape: Literal["undated", "transactions", "snapshots"]
-    counts: str
+    """How to query one file's ledger."""
+
+    shape: _Shape
+    is_valued: str
     """SQL that holds for the rows that count at `records.evaluated`."""
-    amounts: set[str]
-    """Among these columns are those that make up the losses."""
+    used: str
+    """SQL to follow FROM: those rows, for the states, coverages and accident years under review."""
+    joins: str
+    """SQL to follow `FROM ledger`. It keeps the rows in use, and adds state_id, territory_id, is_time_element, and
+    `place` and `kind`, which are positions in the two lists below."""
+    places: list[str]
+    """This state's territories, or the states of multistate records."""
+    kinds: list[LossKind]
+    first_year: int
+    """The first accident year that the records cover whole."""
 
 
-def looks_like_valuation(heading: str) -> bool:
-    return bool(_VALUATION.search(" ".join(words_of(heading))))
+class _Group(NamedTuple):
+    """A row from SQL: the ledger's rows that have the same codes and accident year. A blank code is ''."""
+
+    state: str
+    territory: str
+    coverage: str
+    loss_type: str
+    year: int
+    is_valued: bool
+    records: int
+    units: int
+    first_day: date
+    last_day: date
+    has_faults: bool
+    has_tiny_deductibles: bool
+
+
+class _Meanings(NamedTuple):
+    """What the codes in use mean, by the file's own spelling of them."""
+
+    places: dict[tuple[str, str], str]
+    """By state and territory. It is '' for a territory that is found only outside the experience."""
+    kinds: dict[tuple[str, str], LossKind]
+    """By coverage and type of loss."""
+
+
+def read_ledger(run: Run[BopConfig], reading: Reading, kinds: list[LossKind]) -> Ledger:
+    """Makes the ledger, and counts and checks its rows."""
+    file, codes, counts, findings = reading
+    _refuse_doubtful_columns(file)
+    columns = file.records.present - _columns_of_other_things(file)
+    dated = _date_column(run, file, columns)
+    columns -= _adjustments_left_out(file, findings, columns, dated)
+    _add_up_amounts(file, findings, columns, dated)
+    shape, is_valued = _date_rows(file, findings, dated)
+
+    groups = _tally(file, findings, is_valued)
+    if shape != "undated":
+        counts.records[OTHER_VALUATION] = 0
+    wanted, meanings = _count(reading, groups)
+    _find_excluded_time_element(codes, findings, groups, file.period.years)
+    first_year = _first_whole_year(file, shape, wanted, meanings, file.period.gap_by_chance(counts.used))
+
+    in_period = _rows_in_period(file, meanings)
+    used = f"{in_period} AND {is_valued}"
+    if "recovery" in columns:
+        _refuse_negative_recoveries(file, used)
+    if shape != "undated":
+        _find_stale_valuation(file, findings, used, file.period.gap_by_chance(counts.used))
+    if shape == "snapshots":
+        _check_snapshots(file, findings, in_period, used)
+    elif "case_reserve" in columns:
+        findings.search(checks.RESERVES_NEVER_DECREASE, used=used)
+    places = list(dict.fromkeys(meanings.places.values()))
+    return Ledger(shape, is_valued, used, _joins(codes, meanings, places, kinds), places, kinds, first_year)
+
+
+# Which columns are read.
+
+
+def _refuse_doubtful_columns(file: OpenedFile) -> None:
+    """Refuses columns whose headings suggest that a loss would be counted more than once."""
+    records, key = file.records, f"records.{file.key}"
+    if not file.has("valuation_date"):
+        for heading, column in records.unread.items():
+            if _VALUATION_HEADING.search(" ".join(words_of(heading))) and _may_be_times(column.cells):
+                raise IsofileError(
+                    f"{file.name}: the column {quoted(heading)} looks like a valuation date, and snapshots must not "
+                    f"be added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."
+                )
+    for paid, reserve in (("loss", "case_reserve"), ("alae", "alae_reserve")):
+        if file.has(paid) and file.has(reserve) and "incurred" in records.headings.get(paid, "").lower():
+            raise IsofileError(
+                f"{file.name}: {quoted(records.headings[paid])} would already hold the reserve that is added to it. "
+                f"Name the paid amount as {key}.columns.{paid}, or list the reserve under {key}.ignore."
+            )
 
 
 def _may_be_times(cells: Sequence[str]) -> bool:
     """Dates, periods or ages, as against a basis of valuation, such as RC and ACV, or a building's value."""
-    numbers = [abs(number) for cell in cells if (number := number_or_none(cell, ".")) is not None]
-    are_values = 2 * sum(number >= 10_000 and number % 100 == 0 for number in numbers) > len(cells)
-    return not cells or (any(re.search("[0-9]", cell) for cell in cells) and not are_values)
+    filled = [cell for cell in cells if not is_missing(cell)]
+    if not filled:
+        return True
+    numbers = [abs(number_or_none(cell, ".") or 0) for cell in filled]
+    round_values = sum(number >= 10_000 and number % 100 == 0 for number in numbers)
+    return any(re.search("[0-9]", cell) for cell in filled) and 2 * round_values <= len(filled)
 
 
-def open_ledger(sorter: Sorter) -> Ledger:
-    records, evaluated = sorter.records, day_of(sorter.settings.evaluated)
-    _refuse_doubtful_columns(sorter)
-    present = records.present - _find_other_contents(sorter)
-    dated = _date_column(sorter, present)
-    amounts = present - _amounts_left_alone(sorter, present, dated)
-    records.require(*(each for each in _ADJUSTMENTS if each in amounts))
-
-    def added(*columns: str) -> str:
-        terms = [f"coalesce(TRY_CAST({each} * {UNITS} AS BIGINT), 0)" for each in columns if each in amounts]
-        return f"({' + '.join(terms) or 0})"
-
-    rows = f"SELECT {_with_occurrences(sorter, dated)}, "
-    rows += f"{added('loss', 'case_reserve')} - {added('recovery')} AS indemnity, "
-    rows += f"{added('alae', 'alae_reserve')} AS expense"
-    if dated is None:
-        records.query(f"CREATE TEMP VIEW ledger AS {rows} FROM records")
-        return Ledger("undated", "true", amounts)
-    records.check()
-    if dated == "valuation_date" or sorter.is_named(dated) or sorter.settings.loss_rows:
-        records.require(dated)
-        early = f"({rows} FROM records) WHERE {_is_early(dated)} AND (indemnity <> 0 OR expense <> 0)"
-        sorter.refuse(early, dated, "is before the accident date")
-    if dated == "transaction_date" or sorter.settings.loss_rows == "transactions":
-        _follow_transactions(sorter, rows, dated)
-        return Ledger("transactions", f"since <= '{evaluated}'", amounts)
-    sorter.refuse(f"records WHERE {dated} IS NULL", dated, "is blank")
-    _follow_snapshots(sorter, f"{rows}, {dated} AS since")
-    return Ledger("snapshots", f"(since <= '{evaluated}' AND until > '{evaluated}')", amounts)
-
-
-def _with_occurrences(sorter: Sorter, dated: str | None) -> str:
-    """SQL for every column. Under `row_per_claim`, a row with no occurrence code is given one of its own."""
-    if not sorter.settings.row_per_claim:
-        return "*"
-    uncoded = "records WHERE occurrence IS NULL"
-    if dated:
-        sorter.refuse(uncoded, "occurrence", f"is needed to follow a claim from one {dated} to the next")
-    text = "has no occurrence code on {rows}, with losses of {amount}. Each is assumed to be an occurrence by itself."
-    sorter.find("shape", uncoded, "loss", text, is_warning=False)
-    return "* REPLACE (coalesce(occurrence, 'record ' || (record + 1)) AS occurrence)"
-
-
-def _is_early(dated: str) -> str:
-    """An accounting month is often written as its first day."""
-    return f"{dated} < date_trunc('month', accident_date)"
-
-
-def _find_other_contents(sorter: Sorter) -> set[str]:
+def _columns_of_other_things(file: OpenedFile) -> set[str]:
     """The columns that have one of isofile's headings and none of its values, such as a `recovery` of Y or N."""
-    records, found = sorter.records, set()
-    for column in (each for each in (*_ADJUSTMENTS, *_DATES) if each in records.headings):
-        if not sorter.is_named(column) and not records.query(f"FROM records WHERE {column} IS NOT NULL LIMIT 1"):
+    records, found = file.records, set()
+    for column in (*_ADJUSTMENTS, *_DATES):
+        if column not in records.headings or file.is_named(column):
+            continue
+        if not file.has_any(f"records WHERE {column} IS NOT NULL"):
             found.add(column)
             if column in records.waived:
                 heading = records.headings[column]
@@ -103,78 +161,95 @@ def _find_other_contents(sorter: Sorter) -> set[str]:
     return found
 
 
-def _amounts_left_alone(sorter: Sorter, present: set[str], dated: str | None) -> set[str]:
-    """`loss` may be incurred and net already. The config settles it by naming `loss`, or the other column."""
-    if sorter.is_named("loss") or dated == "valuation_date" or (dated and sorter.settings.loss_rows):
-        return set()
-    doubtful = [each for each in _ADJUSTMENTS if each in present and not sorter.is_named(each)]
-    for column in doubtful:
-        reading = "not yet in the losses, and so counted" if dated else "in the losses already"
-        text = f"has {column} of {{amount}} on {{rows}}, taken to be {reading}. To count it, name it under "
-        text += f"records.{sorter.key}.columns; to leave it out, list it under `ignore`."
-        sorter.find("shape", f"records WHERE abs({column}) BETWEEN 0.005 AND 1e11", column, text)
-    return set() if dated else set(doubtful)
-
-
-def _refuse_doubtful_columns(sorter: Sorter) -> None:
-    records, key = sorter.records, f"records.{sorter.key}"
-    if "valuation_date" not in records.present:
-        for heading in filter(looks_like_valuation, records.unread):
-            if _may_be_times([cell for cell in records.unread[heading].cells if not is_missing(cell)]):
-                raise IsofileError(
-                    f"{records.file}: the column {quoted(heading)} looks like a valuation date, and snapshots must not "
-                    f"be added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."
-                )
-    for paid, reserve in (("loss", "case_reserve"), ("alae", "alae_reserve")):
-        if {paid, reserve} <= records.present and "incurred" in records.headings.get(paid, "").lower():
-            raise IsofileError(
-                f"{records.file}: {quoted(records.headings[paid])} would already hold the reserve that is added to it. "
-                f"Name the paid amount as {key}.columns.{paid}, or list the reserve under {key}.ignore."
-            )
-
-
-def _date_column(sorter: Sorter, columns: set[str]) -> str | None:
-    """The column that says when a row starts to count."""
-    records, shape = sorter.records, sorter.settings.loss_rows
-    present = [each for each in _DATES if each in columns]
-    if "valuation_date" not in present and shape == "snapshots":
-        raise IsofileError(f"{records.file}: there is no column 'valuation_date', which snapshots need.")
-    if len(present) < 2:
-        return present[0] if present else None
-    if shape is None:
-        first, last = records.query("SELECT min(valuation_date), max(valuation_date) FROM records")[0]
-        if first and first == last <= day_of(sorter.settings.evaluated):
-            return "valuation_date"  # every row counts, whichever shape it is
-        cause = (
-            f"is missing, and {records.file} has both valuation and transaction dates. Say transactions or snapshots."
-        )
-        raise sorter.run.error("records.loss_rows", cause)
-    if shape == "snapshots":
+def _date_column(run: Run[BopConfig], file: OpenedFile, columns: set[str]) -> str | None:
+    """The column that says when a row starts to count, if there is one."""
+    shape = file.settings.loss_rows
+    if "valuation_date" not in columns:
+        if shape == "snapshots":
+            raise IsofileError(f"{file.name}: there is no column 'valuation_date', which snapshots need.")
+        return "transaction_date" if "transaction_date" in columns else None
+    if "transaction_date" not in columns or shape == "snapshots":
         return "valuation_date"
-    sorter.refuse(
-        "records WHERE valuation_date <> (SELECT max(valuation_date) FROM records)",
-        "valuation_date",
-        "is not the latest, so these transactions come from more than one extract. Keep only the latest",
-    )
-    return "transaction_date"
+    if shape == "transactions":
+        file.refuse(checks.SEVERAL_EXTRACTS)
+        return "transaction_date"
+    ((first, last),) = file.query("SELECT min(valuation_date), max(valuation_date) FROM records")
+    if first and first == last <= file.evaluated:
+        return "valuation_date"  # every row counts, whichever shape it is
+    cause = f"is missing, and {file.name} has both valuation and transaction dates. Say transactions or snapshots."
+    raise run.error("records.loss_rows", cause)
 
 
-def _follow_transactions(sorter: Sorter, rows: str, dated: str) -> None:
-    is_undated = f"({dated} IS NULL OR {_is_early(dated)} OR year({dated}) > 2199)"
-    text = "has no possible date of booking on {rows}, with losses of {amount}. They count from the accident date."
-    sorter.find("dates", f"({rows} FROM records) WHERE {is_undated}", MONEY, text)
-    since = f"CASE WHEN {is_undated} THEN accident_date ELSE greatest({dated}, accident_date) END AS since"
-    sorter.records.query(f"CREATE TEMP VIEW ledger AS {rows}, {since}, {_NEVER} AS until FROM records")
+def _adjustments_left_out(file: OpenedFile, findings: Findings, columns: set[str], dated: str | None) -> set[str]:
+    """The reserves and recoveries that `loss` is assumed to include already.
+
+    The config settles the question by naming `loss`, or the other column.
+    """
+    if file.is_named("loss") or dated == "valuation_date" or (dated and file.settings.loss_rows):
+        return set()
+    unnamed = [column for column in _ADJUSTMENTS if column in columns and not file.is_named(column)]
+    assumption = "not yet in the losses, and so counted" if dated else "in the losses already"
+    for column in unnamed:
+        findings.search(checks.UNNAMED_ADJUSTMENT, column=column, assumption=assumption)
+    return set() if dated else set(unnamed)
 
 
-def _follow_snapshots(sorter: Sorter, rows: str) -> None:
+# What each row amounts to, and when it counts.
+
+
+def _add_up_amounts(file: OpenedFile, findings: Findings, columns: set[str], dated: str | None) -> None:
+    """Makes `loss_rows`. Under `row_per_claim`, a row with no occurrence code is given one of its own."""
+    file.records.require(*(column for column in _ADJUSTMENTS if column in columns))
+    all_columns = "*"
+    if file.settings.row_per_claim:
+        if dated:
+            file.refuse(checks.DATED_WITHOUT_OCCURRENCE, dated=dated)
+        findings.search(checks.NO_OCCURRENCE_CODE)
+        all_columns = "* REPLACE (coalesce(occurrence, 'record ' || (record + 1)) AS occurrence)"
+
+    def added(*parts: str) -> str:
+        terms = [f"coalesce(TRY_CAST({part} * {UNITS} AS BIGINT), 0)" for part in parts if part in columns]
+        return f"({' + '.join(terms) or 0})"
+
+    file.query(f"""CREATE TEMP VIEW loss_rows AS
+        SELECT {all_columns}, {added("loss", "case_reserve")} - {added("recovery")} AS indemnity,
+            {added("alae", "alae_reserve")} AS expense
+        FROM records""")
+
+
+def _date_rows(file: OpenedFile, findings: Findings, dated: str | None) -> tuple[_Shape, str]:
+    """Makes `ledger`. Gives its shape, and SQL that holds for the rows that count at the evaluation date."""
+    if dated is None:
+        file.query("CREATE TEMP VIEW ledger AS FROM loss_rows")
+        return "undated", "true"
+    file.records.check()
+    if dated == "valuation_date" or file.is_named(dated) or file.settings.loss_rows:
+        file.records.require(dated)
+        file.refuse(checks.DATED_BEFORE_ACCIDENT, dated=dated)
+    if dated == "transaction_date" or file.settings.loss_rows == "transactions":
+        _date_transactions(file, findings, dated)
+        return "transactions", f"since <= '{file.evaluated}'"
+    _date_snapshots(file)
+    return "snapshots", f"(since <= '{file.evaluated}' AND until > '{file.evaluated}')"
+
+
+def _date_transactions(file: OpenedFile, findings: Findings, dated: str) -> None:
+    findings.search(checks.NO_BOOKING_DATE, dated=dated)
+    is_undated = checks.IS_UNDATED.format(dated=dated)
+    since = f"CASE WHEN {is_undated} THEN accident_date ELSE greatest({dated}, accident_date) END"
+    file.query(f"CREATE TEMP VIEW ledger AS SELECT *, {since} AS since, {NEVER} AS until FROM loss_rows")
+
+
+def _date_snapshots(file: OpenedFile) -> None:
     """A claim whose date, territory or type of loss is corrected ends where the corrected one first appears."""
-    sorter.records.require("claim", "policy")
-    sorter.records.query(f"""CREATE TEMP TABLE ledger AS
+    file.refuse(checks.BLANK, column="valuation_date")
+    file.records.require("claim", "policy")
+    file.query(f"""CREATE TEMP TABLE ledger AS
         WITH snapshots AS (
-            {rows}, hash(lower(state), occurrence, claim, policy, lower(coverage)) AS claim_id,
+            SELECT *, valuation_date AS since,
+                hash(lower(state), occurrence, claim, policy, lower(coverage)) AS claim_id,
                 hash(claim_id, accident_date, territory, loss_type) AS coding
-            FROM records
+            FROM loss_rows
         ), valuations AS (
             SELECT *, lead(since) OVER (PARTITION BY coding ORDER BY since) AS next
             FROM (SELECT DISTINCT coding, since FROM snapshots)
@@ -185,73 +260,166 @@ def _follow_snapshots(sorter: Sorter, rows: str) -> None:
             SELECT was.coding, min(now.first_seen) AS corrected FROM codings was JOIN codings now USING (claim_id)
             WHERE now.first_seen > was.last_seen AND now.accident_date <= was.last_seen GROUP BY ALL
         )
-        SELECT *, coalesce(next, corrected, {_NEVER}) AS until
+        SELECT *, coalesce(next, corrected, {NEVER}) AS until
         FROM snapshots JOIN valuations USING (coding, since) LEFT JOIN corrections USING (coding)""")
 
 
-def check_ledger(sorter: Sorter, ledger: Ledger, is_wanted: str) -> None:
-    """Finds what leaves the reading of the rows in doubt. `is_wanted` holds for the states and coverages in use."""
-    period, records = sorter.period, sorter.records
-    rows = f"ledger WHERE {is_wanted} AND accident_date >= '{period.start}' AND accident_date < '{period.end}'"
-    used = f"{rows} AND {ledger.counts}"
-    if "recovery" in ledger.amounts and records.query(f"SELECT sum(recovery) < 0 FROM {used}")[0][0]:
-        sorter.refuse(f"{used} AND recovery < 0", "recovery", "is below zero, though recoveries are taken off the loss")
-    if ledger.shape != "undated":
-        _find_stale_valuation(sorter, used)
-    if ledger.shape == "snapshots":
-        _check_snapshots(sorter, rows, used)
-    elif "case_reserve" in ledger.amounts:
-        _check_reserves(sorter, used)
+# Which rows are used.
 
 
-def _find_stale_valuation(sorter: Sorter, used: str) -> None:
-    evaluated, has_extract_date = day_of(sorter.settings.evaluated), "valuation_date" in sorter.records.present
-    column = "valuation_date" if has_extract_date else "since"
-    ((latest,),) = sorter.records.query(f"SELECT coalesce(max({column}), max(since)) FROM {used}")
-    allowed = 15 if has_extract_date else sorter.gap_by_chance
-    if (evaluated - latest).days > allowed:
-        text = f"values the losses at {latest}, but they are developed from records.evaluated, {evaluated}."
-        sorter.findings.append(Finding("dates", text))
-
-
-def _check_snapshots(sorter: Sorter, rows: str, used: str) -> None:
-    evaluated = day_of(sorter.settings.evaluated)
-    valued = f"SELECT claim_id FROM ledger WHERE since <= '{evaluated}'"
-    for where, text in (
-        (
-            f"{used} AND since < (SELECT max(since) FROM {used})",
-            "has claims that the latest valuation lacks. They count as last valued: {rows}, {amount}.",
-        ),
-        (
-            f"{rows} AND next IS NULL AND until <= '{evaluated}'",
-            "has claims whose date, territory or type of loss changes between valuations. The new coding replaces "
-            "the old: {rows}, {amount}.",
-        ),
-        (
-            f"{rows} AND until = {_NEVER} AND claim_id NOT IN ({valued})",
-            f"has claims first valued after {evaluated}. They are left out: {{rows}}, {{amount}}.",
-        ),
-    ):
-        sorter.find("shape", f"{where} AND {MONEY} <> 0", MONEY, text)
-    paid = f"SELECT coding, since, sum(({UNITS} * loss)::BIGINT) AS paid FROM {rows} GROUP BY ALL"
-    steps = f"SELECT paid - lag(paid) OVER (PARTITION BY coding ORDER BY since) AS step FROM ({paid})"
-    if (
-        sorter.settings.loss_rows is None
-        and sorter.records.query(f"SELECT 3 * count_if(step < 0) > count_if(step <> 0) FROM ({steps})")[0][0]
-    ):
-        text = "is read as snapshots, but its losses often fall between valuations, and {rows} of {amount} are "
-        text += "superseded. If they are changes, set records.loss_rows to transactions; if not, to snapshots."
-        sorter.find("shape", f"{rows} AND until <= '{evaluated}'", MONEY, text)
-
-
-def _check_reserves(sorter: Sorter, used: str) -> None:
-    """A reserve that only ever rises, row after row, is a balance and not a change."""
-    claim = "state, occurrence, claim, accident_date, coverage, loss_type"
-    sorter.find(
-        "shape",
-        f"(SELECT * FROM {used} AND NOT EXISTS (FROM ledger WHERE case_reserve < 0) "
-        f"QUALIFY count(*) OVER (PARTITION BY {claim}) > 1) WHERE case_reserve > 0",
-        "case_reserve",
-        "never takes a case reserve down, yet adds up reserves of {amount} on {rows} as changes. If they are "
-        "balances, give snapshots by valuation date instead.",
+def _tally(file: OpenedFile, findings: Findings, is_valued: str) -> list[_Group]:
+    """Adds up the ledger by its codes and accident years. The same pass finds any record that breaks a rule."""
+    year = year_sql(file.period.month_sql("accident_date"))
+    rows = file.query(
+        f"SELECT state, territory, coverage, loss_type, {year}, {is_valued}, count(*), sum(indemnity + expense), "
+        f"min(accident_date), max(accident_date), bool_or(faulty), bool_or({checks.IS_TINY_DEDUCTIBLE}) "
+        "FROM ledger GROUP BY ALL ORDER BY ALL"
     )
+    groups = [
+        _Group(state or "", territory or "", coverage or "", loss_type or "", *figures)
+        for state, territory, coverage, loss_type, *figures in rows
+    ]
+    if not groups or any(group.has_faults for group in groups):
+        file.records.check()
+    if any(group.has_tiny_deductibles for group in groups):
+        findings.search(checks.TINY_DEDUCTIBLES, is_valued=is_valued)
+    return groups
+
+
+def _count(reading: Reading, groups: Sequence[_Group]) -> tuple[list[_Group], _Meanings]:
+    """Counts every record. Gives the groups of the states and coverages in use, and what their codes mean.
+
+    Unknown codes are refused within the experience. Before it, they only cut the history short.
+    """
+    file, codes, counts, _ = reading
+    wanted, meanings = [], _Meanings({}, {})
+    for group in groups:
+        outcome, coverage = codes.classify(group.state, group.coverage, with_time_element=True)
+        if outcome == USED:
+            wanted.append(group)
+            if not 0 <= group.year < file.period.years:
+                outcome = OUTSIDE_PERIOD
+            elif not group.is_valued:
+                outcome = OTHER_VALUATION
+            spelling = group.state, group.territory
+            place = _place(codes, group, file.is_multistate, is_used=outcome == USED)
+            meanings.places[spelling] = place or meanings.places.get(spelling, "")
+            loss_type = _loss_type(codes, group, coverage, is_used=outcome == USED)
+            if loss_type:
+                meanings.kinds[group.coverage, group.loss_type] = LossKind(coverage, loss_type)
+        counts.add(outcome, group.records, group.first_day, group.last_day)
+        counts.amounts[outcome] += group.units / UNITS
+    reading.refuse_if_unusable()
+    counts.not_valued = sum(group.units for group in groups if not group.is_valued) / UNITS
+    return wanted, meanings
+
+
+def _place(codes: Codes, group: _Group, is_multistate: bool, is_used: bool) -> str | None:
+    if is_multistate:
+        return codes.state_of(group.state)
+    return codes.territory(group.territory) if is_used else None
+
+
+def _loss_type(codes: Codes, group: _Group, coverage: str, is_used: bool) -> str | None:
+    if GROUP_OF[coverage] != "property":
+        return "liability"
+    if is_used:
+        return codes.match("loss_type", group.loss_type or None, LOSS_TYPES)
+    return next((loss_type for loss_type in LOSS_TYPES if plain(loss_type) == plain(group.loss_type)), None)
+
+
+def _first_whole_year(
+    file: OpenedFile, shape: _Shape, groups: Sequence[_Group], meanings: _Meanings, gap_by_chance: float
+) -> int:
+    """Goes back from the experience for as long as a year's records are all there, and their codes are known."""
+    records, years_with_unknown_codes = Counter[int](), set()
+    for group in groups:
+        if group.is_valued:
+            records[group.year] += group.records
+            if (group.coverage, group.loss_type) not in meanings.kinds:
+                years_with_unknown_codes.add(group.year)
+    first_day = min(group.first_day for group in groups)
+    if file.records.has_only_years("accident_date"):
+        first_day = first_day.replace(month=1, day=1)
+    if shape == "transactions":  # an extract that starts at a booking date lacks the early part of old claims
+        ((whole_from,),) = file.query(f"SELECT min(since) - {_REPORTING_DAYS} FROM ledger")
+        first_day = max(first_day, whole_from)
+    year = 0
+    while (
+        records[year - 1] > _LEAST_SHARE * records[year]
+        and year - 1 not in years_with_unknown_codes
+        and (first_day - file.period.year_start(year - 1)).days <= gap_by_chance
+    ):
+        year -= 1
+    return year
+
+
+def _rows_in_period(file: OpenedFile, meanings: _Meanings) -> str:
+    """SQL to follow FROM: the ledger's rows for the states, coverages and accident years under review."""
+    states = literals(sorted({state for state, _ in meanings.places}))
+    coverages = literals(sorted({coverage for coverage, _ in meanings.kinds}))
+    return (
+        f"ledger WHERE coalesce(state, '') IN ({states}) AND coverage IN ({coverages}) "
+        f"AND accident_date >= '{file.period.start}' AND accident_date < '{file.period.end}'"
+    )
+
+
+def _joins(codes: Codes, meanings: _Meanings, places: list[str], kinds: list[LossKind]) -> str:
+    """SQL that gives each code a number, which is the same for all its spellings."""
+    ids: dict[str, int] = {}
+    place_rows = []
+    for (state, territory), place in meanings.places.items():
+        state_id = ids.setdefault(codes.state_of(state), len(ids))
+        territory_id = ids.setdefault(plain(territory), len(ids))
+        place_rows.append((state, territory, state_id, territory_id, places.index(place)))
+    kind_rows = [
+        (coverage, loss_type, kinds.index(kind), codes.is_time_element(coverage))
+        for (coverage, loss_type), kind in meanings.kinds.items()
+    ]
+    return f"""JOIN {values_of(place_rows, "places(state_code, territory_code, state_id, territory_id, place)")}
+            ON coalesce(state, '') = state_code AND territory = territory_code
+        JOIN {values_of(kind_rows, "codes(coverage_code, type_code, kind, is_time_element)")}
+            ON coverage = coverage_code AND coalesce(loss_type, '') = type_code"""
+
+
+# What leaves the reading of the rows in doubt.
+
+
+def _find_excluded_time_element(codes: Codes, findings: Findings, groups: Sequence[_Group], years: int) -> None:
+    excluded = []
+    for group in groups:
+        if codes.is_time_element(group.coverage) and group.is_valued and 0 <= group.year < years:
+            outcome, _ = codes.classify(group.state, group.coverage)
+            if outcome == EXCLUDED_COVERAGE:
+                excluded.append(group)
+    if excluded:
+        amount = fsum(group.units for group in excluded) / UNITS
+        findings.add(checks.TIME_ELEMENT_EXCLUDED, sum(group.records for group in excluded), amount)
+
+
+def _refuse_negative_recoveries(file: OpenedFile, used: str) -> None:
+    """One may be a reversal. If they are below zero in all, the column has the other sign."""
+    ((are_negative,),) = file.query(f"SELECT sum(recovery) < 0 FROM {used}")
+    if are_negative:
+        file.refuse(checks.NEGATIVE_RECOVERIES, used=used)
+
+
+def _find_stale_valuation(file: OpenedFile, findings: Findings, used: str, gap_by_chance: float) -> None:
+    column, days_allowed = (
+        ("valuation_date", VALUATION_DAYS) if file.has("valuation_date") else ("since", gap_by_chance)
+    )
+    ((latest,),) = file.query(f"SELECT coalesce(max({column}), max(since)) FROM {used}")
+    if (file.evaluated - latest).days > days_allowed:
+        findings.add(checks.STALE_VALUATION, latest=latest)
+
+
+def _check_snapshots(file: OpenedFile, findings: Findings, in_period: str, used: str) -> None:
+    findings.search(checks.NOT_IN_LATEST_VALUATION, used=used)
+    findings.search(checks.RECODED_CLAIMS, in_period=in_period)
+    findings.search(checks.FIRST_VALUED_LATER, in_period=in_period)
+    if file.settings.loss_rows is None:
+        paid = f"SELECT coding, since, sum(({UNITS} * loss)::BIGINT) AS paid FROM {in_period} GROUP BY ALL"
+        steps = f"SELECT paid - lag(paid) OVER (PARTITION BY coding ORDER BY since) AS step FROM ({paid})"
+        ((often_decrease,),) = file.query(f"SELECT 3 * count_if(step < 0) > count_if(step <> 0) FROM ({steps})")
+        if often_decrease:
+            findings.search(checks.SNAPSHOTS_LOOK_LIKE_CHANGES, in_period=in_period)

@@ -1,17 +1,17 @@
-"""Tables R2 and R3: loss records, trended, smoothed, developed and loaded for expense."""
+"""Tables R2 and R3: trended claims, smoothed, trended for frequency, developed and loaded for expense."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Mapping
 from math import fsum
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
 from isofile.bop.present_loss_costs import territories
-from isofile.bop.records.claims import LOSS_KEYS, YEAR, Pass, claims
-from isofile.bop.records.config import Records
+from isofile.bop.records.claims import ClaimTotals, LossAmounts, LossCell, claims
+from isofile.bop.records.config import RecordSettings
 from isofile.bop.records.layout import type_of_loss
-from isofile.bop.records.loss_query import Amounts
-from isofile.bop.records.other_states import other_loss_costs
+from isofile.bop.records.loss_factors import LOSS_KEYS, YEAR, LossKind, loss_kinds
+from isofile.bop.records.premiums import other_loss_costs, state_name
 from isofile.bop.stages.development import development
 from isofile.bop.stages.excess import excess_multipliers
 from isofile.bop.stages.expenses import expenses
@@ -19,7 +19,7 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import each_of, listing
 from isofile.figures.dates import month_end
-from isofile.figures.exhibit import Exhibit, Key, Row
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE
 from isofile.figures.functions import months_between, r3
@@ -65,79 +65,89 @@ OTHER_LOSSES = Layout(
 )
 
 
-class Losses(NamedTuple):
+class AdjustedLosses(NamedTuple):
+    """Table R3, the claims behind it, Table R6 for other states, and any excess factors made from the records."""
+
     exhibit: Exhibit
-    state: Pass
-    multistate: Pass | None
+    state: ClaimTotals
+    multistate: ClaimTotals | None
     other_states: Exhibit | None
     excess_factors: Exhibit | None
 
 
 @stage("loss-records", "Loss records (R2, R3)")
-def loss_records(run: Run[BopConfig]) -> Losses | None:
-    settings, read = run.config.records, run.result(claims)
-    if settings is None or read is None:
+def loss_records(run: Run[BopConfig]) -> AdjustedLosses | None:
+    settings, netted = run.config.records, run.result(claims)
+    if settings is None or netted is None:
         return None
-    factors, state, multistate = read
+    factors, state, multistate = netted
     each_of(lambda key: _fill_factors(run, settings, factors.rows[key], multistate), factors.rows)
-    exhibit = _adjusted(
-        run.open(ADJUSTED), factors, state, sorted(state.summary.amounts.items(), key=_order(run, factors))
-    )
-    others, names = None, {key: next(iter(each.values())).key[0] for key, each in other_loss_costs(run).items()}
-    if multistate and names:
-        amounts = [
-            ((coverage, kind, names[place, coverage], year), each)
-            for (coverage, kind, place, year), each in multistate.summary.amounts.items()
-            if (place, coverage) in names
-        ]
-        others = _adjusted(run.open(OTHER_LOSSES), factors, multistate, amounts)
-    return Losses(exhibit, state, multistate, others, run.exhibits.get(EXCESS_FACTORS.name))
+    exhibit = _adjust(run.open(ADJUSTED), factors, state, _in_order(run, state.amounts))
+    other_states = _other_states(run, factors, multistate) if multistate else None
+    return AdjustedLosses(exhibit, state, multistate, other_states, run.exhibits.get(EXCESS_FACTORS.name))
 
 
-def _order(run: Run[BopConfig], factors: Exhibit) -> Callable[[tuple[Key, Amounts]], tuple[int, int]]:
-    kinds = {key[:2]: at for at, key in enumerate(factors.rows)}
-    places = {name: at for at, name in enumerate(territories(run))}
-    return lambda item: (kinds[item[0][:2]], places[item[0][2]])
-
-
-def _adjusted(exhibit: Exhibit, factors: Exhibit, read: Pass, cells: Iterable[tuple[Key, Amounts]]) -> Exhibit:
-    for (coverage, kind, place, year), amounts in cells:
-        row, factor = exhibit.row(coverage, kind, place, year), factors.rows[coverage, kind, year]
-        row.put("reported", read.sorter.result(amounts.reported, "loss records, added up"))
-        row.put("limited", read.result(amounts.limited, "claims netted, and liability limited by occurrence"))
-        trended = row.put("trended", read.result(amounts.trended, "claims trended one by one"))
-        is_by_month = "normal_share" in factor.cells
-        amount = trended * factor["normal_share"] if is_by_month else read.result(amounts.normal, "occurrences, split")
-        amount = row.put("smoothed", row.put("normal", amount) * factor["excess_factor"])
-        for column, name in (("projected", "frequency_trend"), ("developed", "development"), ("adjusted", "expense")):
-            amount = row.put(column, amount * factor[name])
+def _adjust(exhibit: Exhibit, factors: Exhibit, totals: ClaimTotals, cells: Mapping[LossCell, LossAmounts]) -> Exhibit:
+    """Takes each cell's losses from reported to adjusted."""
+    for cell, amounts in cells.items():
+        row, factor = exhibit.row(*cell), factors.rows[cell.coverage, cell.loss_type, cell.year]
+        row.put("reported", totals.file.result(amounts.reported, "loss records, added up"))
+        row.put("limited", totals.result(amounts.limited, "claims netted, and liability limited by occurrence"))
+        trended = row.put("trended", totals.result(amounts.trended, "claims trended one by one"))
+        if "normal_share" in factor.cells:
+            normal = row.put("normal", trended * factor["normal_share"])
+        else:
+            normal = row.put("normal", totals.result(amounts.normal, "occurrences, split"))
+        smoothed = row.put("smoothed", normal * factor["excess_factor"])
+        projected = row.put("projected", smoothed * factor["frequency_trend"])
+        developed = row.put("developed", projected * factor["development"])
+        row.put("adjusted", developed * factor["expense"])
     return exhibit
 
 
-def _fill_factors(run: Run[BopConfig], settings: Records, row: Row, multistate: Pass | None) -> None:
+def _in_order(run: Run[BopConfig], amounts: Mapping[LossCell, LossAmounts]) -> dict[LossCell, LossAmounts]:
+    """By kind of loss, and then by territory in the order of the present loss costs."""
+    kinds = loss_kinds(run.config)
+    places = {territory: position for position, territory in enumerate(territories(run))}
+    cells = sorted(amounts, key=lambda cell: (kinds.index(LossKind(cell.coverage, cell.loss_type)), places[cell.place]))
+    return {cell: amounts[cell] for cell in cells}
+
+
+def _other_states(run: Run[BopConfig], factors: Exhibit, multistate: ClaimTotals) -> Exhibit | None:
+    loss_costs = other_loss_costs(run)
+    if not loss_costs:
+        return None
+    cells = {}
+    for cell, amounts in multistate.amounts.items():
+        if (cell.place, cell.coverage) in loss_costs:
+            cells[cell._replace(place=state_name(loss_costs[cell.place, cell.coverage]))] = amounts
+    return _adjust(run.open(OTHER_LOSSES), factors, multistate, cells)
+
+
+def _fill_factors(run: Run[BopConfig], settings: RecordSettings, row: Row, multistate: ClaimTotals | None) -> None:
+    """Completes a row of Table R2, which has its trends already."""
     coverage, cause, year = row.key
-    kind, loads = type_of_loss(cause), run.result(expenses)
-    if kind not in loads:
-        raise run.error(f"expense_factors.{kind}", "is missing. Loss records need it.")
+    loss_type, lae_factors = type_of_loss(cause), run.result(expenses)
+    if loss_type not in lae_factors:
+        raise run.error(f"expense_factors.{loss_type}", "is missing. Loss records need it.")
     row.put("development", _to_ultimate(run, settings, GROUP_OF[coverage], year))
-    row.put("expense", loads[kind])
-    name = GROUP_OF[coverage] if kind == "liability" else kind
-    if kind in ("ec", "aop"):
-        row.put_all(_long_term_smoothing(run, kind, year))
+    row.put("expense", lae_factors[loss_type])
+    name = GROUP_OF[coverage] if loss_type == "liability" else loss_type
+    if loss_type in ("ec", "aop"):
+        row.put_all(_long_term_smoothing(run, loss_type, year))
     elif name in settings.excess_factors:
         row.put("excess_factor", _given_excess_factor(run, name, settings.excess_factors[name], year))
     elif multistate:
-        row.put(
-            "excess_factor", _multistate_excess_factor(run, multistate, name, year if kind == "liability" else "all")
-        )
+        period = year if loss_type == "liability" else "all"
+        row.put("excess_factor", _multistate_excess_factor(run, multistate, name, period))
     else:
         raise run.error(f"records.excess_factors.{name}", "is missing. Give it, or multistate_losses.")
 
 
-def _long_term_smoothing(run: Run[BopConfig], kind: str, year: str) -> dict[str, Figure]:
-    smoothing = run.result(excess_multipliers).get(kind)
+def _long_term_smoothing(run: Run[BopConfig], loss_type: str, year: str) -> dict[str, Figure]:
+    smoothing = run.result(excess_multipliers).get(loss_type)
     if smoothing is None:
-        raise run.error(f"tables.{kind}_excess", "is missing. Property records need it, or records.monthly.")
+        raise run.error(f"tables.{loss_type}_excess", "is missing. Property records need it, or records.monthly.")
     record = smoothing.history.row(year)
     has_losses = record["incurred_losses"].value > 0
     share = record["normal_losses"] / record["incurred_losses"] if has_losses else constant(1)
@@ -155,23 +165,24 @@ def _given_excess_factor(run: Run[BopConfig], name: str, given: Figure | dict[st
     return found[0]
 
 
-def _multistate_excess_factor(run: Run[BopConfig], multistate: Pass, name: str, period: str) -> Figure:
+def _multistate_excess_factor(run: Run[BopConfig], multistate: ClaimTotals, name: str, period: str) -> Figure:
     """Fire and burglary have one factor for all the years. Liability has one for each."""
     exhibit = run.exhibits.get(EXCESS_FACTORS.name) or run.open(EXCESS_FACTORS)
     row = exhibit.row(name, period, label="All years" if period == "all" else "")
     if not row.cells:
-        amounts = [
-            each
-            for (coverage, kind, _, year), each in multistate.summary.amounts.items()
-            if name in (kind, GROUP_OF[coverage]) and period in ("all", year)
+        cells = [
+            amounts
+            for cell, amounts in multistate.amounts.items()
+            if name in (cell.loss_type, GROUP_OF[cell.coverage]) and period in ("all", cell.year)
         ]
-        trended = row.put("trended", multistate.result(fsum(each.trended for each in amounts), "records, trended"))
-        normal = row.put("normal", multistate.result(fsum(each.normal for each in amounts), "occurrences, split"))
+        trended = row.put("trended", multistate.result(fsum(cell.trended for cell in cells), "records, trended"))
+        normal = row.put("normal", multistate.result(fsum(cell.normal for cell in cells), "occurrences, split"))
         row.put("factor", r3(trended / normal) if normal.value > 0 else constant(1))
     return row["factor"]
 
 
-def _to_ultimate(run: Run[BopConfig], settings: Records, group: str, year: str) -> Figure:
+def _to_ultimate(run: Run[BopConfig], settings: RecordSettings, group: str, year: str) -> Figure:
+    """The development factor for an accident year's age at the evaluation date."""
     if group == "property":
         return constant(1)
     if group not in run.result(development):

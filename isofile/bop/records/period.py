@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
-from itertools import groupby
 
 from isofile.bop.config import BopConfig
 from isofile.figures.dates import month_end
@@ -10,13 +9,15 @@ from isofile.reading.configs.schema import day_of
 
 
 class Period:
+    """The experience period, which runs from `start` up to the day before `end`."""
+
     def __init__(self, config: BopConfig) -> None:
         self.years = len(config.years)
         self.months = 12 * self.years
         self.last_day = day_of(config.dates.experience_ending)
         self.start, self.end = self.year_start(0), self.year_start(self.years)
-        self.wants_history = not config.tables.get("trend_history")
-        self.older = max([self.years, *config.trend_fit_years]) - self.years if self.wants_history else 0
+        longest_fit = max([self.years, *config.trend_fit_years])
+        self.older_years = 0 if config.tables.get("trend_history") else longest_fit - self.years
         """How many years before the experience the trend history could use."""
 
     def month_start(self, month: int) -> date:
@@ -33,17 +34,32 @@ class Period:
 
     def spans(self, months: Iterable[int]) -> list[str]:
         """Months in words, with each unbroken run as its first and last."""
-        return [" to ".join(dict.fromkeys(map(self.month_name, (run[0], run[-1])))) for run in runs_of(months)]
+        spans = []
+        for run in runs_of(months):
+            first, last = self.month_name(run[0]), self.month_name(run[-1])
+            spans.append(first if first == last else f"{first} to {last}")
+        return spans
+
+    def gap_by_chance(self, records: int) -> float:
+        """In days. Among records that fall at random, a gap of eight times the average has a chance of 1 in 3,000."""
+        return max(31, 8 * (self.end - self.start).days / records)
 
     def month_sql(self, day: str) -> str:
+        """SQL for the number of the month that a date is in."""
         return f"(12 * year({day}) + month({day}) - {12 * self.start.year + self.start.month})"
 
 
 def year_sql(month: str) -> str:
-    """SQL's division rounds toward zero, so the month is first moved up by a thousand years."""
+    """SQL for a month's accident year. Division rounds toward zero, so a thousand years are added first."""
     return f"(({month} + 12000) // 12 - 1000)"
 
 
 def runs_of(numbers: Iterable[int]) -> list[list[int]]:
-    runs = groupby(enumerate(sorted(numbers)), lambda each: each[1] - each[0])
-    return [[number for _, number in run] for _, run in runs]
+    """The numbers in order, in runs of consecutive ones."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return runs

@@ -124,7 +124,7 @@ def test_a_record_without_a_state_is_refused_among_several():
 
 
 def test_a_doubled_file_is_warned_of_however_large(monkeypatch):
-    monkeypatch.setattr("isofile.bop.records.premium_rows._MOST_WITHOUT_POLICY", 0)
+    monkeypatch.setattr("isofile.bop.records.policies._MOST_WITHOUT_POLICY", 0)
     header, *lines = lines_of("p.csv")
     warnings = premiums(saved("p.csv", [header, *lines, *lines])).warnings
     assert "12 repeated rows" in warnings
