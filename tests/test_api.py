@@ -1,6 +1,9 @@
+import re
 from pathlib import Path
 
+import openpyxl
 import pytest
+from circulars.package_policy import PackagePolicy
 from support import ROOT, read_csv, replace, write
 
 import isofile
@@ -38,3 +41,34 @@ def test_a_what_if_is_among_the_notices():
     result = isofile.run("bop/oregon-2018", {"trend.fire_buildings.severity_pct": 9}, restate=True)
     assert result.headlines["property"] > 4.5
     assert {"what-if", "override"} <= {kind for kind, _ in result.notices}
+
+
+def test_an_imported_circular_says_what_it_lacks(tmp_path_factory):
+    text = PackagePolicy(tmp_path_factory.mktemp("printed")).text()
+    imported = isofile.import_circular(write("half.txt", text[: len(text) // 2]), "half")
+    assert imported.config == Path("configs/cpp/half.yaml")
+    assert imported.config.is_file()
+    assert not imported.is_explained
+    assert imported.missing
+    assert not imported.missing.keys() & imported.found.keys()
+    assert any("was not found" in gap for gap in imported.gaps)
+    assert imported.problems
+
+
+def test_an_imported_circular_quotes_a_line_that_it_cannot_place(tmp_path_factory):
+    lines = PackagePolicy(tmp_path_factory.mktemp("printed")).text().splitlines()
+    sound = isofile.import_circular(write("sound.txt", "\n".join(lines)), "sound")
+    first_row = int(re.search(r"line (\d+)", next(iter(sound.found.values())))[1])
+    lines.insert(first_row, "Stray\t1.111\t2.222\t3.333\t4.444\t5.555\t6.666\t7.777\t8.888\t9.999")
+    (unplaced,) = isofile.import_circular(write("stray.txt", "\n".join(lines)), "stray").unplaced
+    assert "Stray" in unplaced
+
+
+def test_an_imported_workbook_is_incomplete_if_an_edit_was_not_carried():
+    (path,) = [path for path in isofile.run("cpp/oregon-2018").write("out", ["xlsx"]) if path.suffix == ".xlsx"]
+    book = openpyxl.load_workbook(path)
+    book.create_sheet("Mine")["A1"] = "A note"
+    book.save(path)
+    imported = isofile.import_workbook(path)
+    assert imported.config == Path("configs/cpp/oregon-2018-edited.yaml")
+    assert not imported.is_complete

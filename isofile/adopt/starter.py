@@ -7,21 +7,25 @@ from isofile.adopt.config import FORMULA, AdoptConfig
 from isofile.adopt.review import REVIEW
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.multiplier import multiplier
-from isofile.engine.copying import relative
 from isofile.engine.locate import CONFIG_SUFFIXES
+from isofile.engine.new_filing import relative_path
 from isofile.engine.run import Run
-from isofile.engine.starter import Draft, shipped_run
+from isofile.engine.starter import Draft, mapping_tables, shipped_run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text
 from isofile.figures.dates import a_year_on
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, WHOLE, Format
+from isofile.reading.configs.editing import as_yaml
 from isofile.reading.configs.schema import day_of
 
-_COPIED = "# Every output says so while the book is still the one that init copied. Delete this line to accept it.\n"
+_COPIED_COMMENT = (
+    "# Every output says so while the book is still the one that init copied. Delete this line to accept it.\n"
+)
 
 
 def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
+    """The example adoption, with its synthetic book."""
     if records is not None:
         raise IsofileError("--records is for bop. Start the adoption without it, and name your book in its config.")
     draft = Draft(shipped_run(REVIEW, "example"), name)
@@ -35,6 +39,7 @@ def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
 
 
 def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> Draft:
+    """The next adoption, in which this one's selections are in force."""
     if restate:
         raise IsofileError("--restate is for a review of experience. An adoption needs a book at the new rates.")
     draft, config, proposed = Draft(run, name), run.config, run.result(multiplier).rating.proposed
@@ -42,7 +47,8 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
     if config.takes_effect:
         draft.config.set("takes_effect", a_year_on(day_of(config.takes_effect)).isoformat())
     if Path(config.adopts).suffix.lower() in CONFIG_SUFFIXES:
-        draft.config.set("adopts", relative(run.result(circular).run.filing.document.path, draft.config_path.parent))
+        adopted_config = run.result(circular).run.filing.document.path
+        draft.config.set("adopts", relative_path(adopted_config, draft.config_path.parent))
     _put_in_force(draft, "multiplier", proposed.multiplier if config.multiplier.current else None, FACTOR)
     _put_in_force(draft, "expense_constant", proposed.expense_constant, WHOLE)
     _put_in_force(draft, "minimum_premium", proposed.minimum, WHOLE)
@@ -51,7 +57,8 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
     _write_present(draft, run)
     _copy_book(draft)
     draft.config.remove("copied_book")
-    draft.config.append(f'{_COPIED}copied_book: "{run.inputs.digests["book"][:12]}"\n')
+    digest = as_yaml(run.inputs.digests["book"][:12], quote=True)
+    draft.config.append(f"{_COPIED_COMMENT}copied_book: {digest}\n")
     draft.notes.append(
         f"The selections are now in force, and the revised {run.result(circular).program.product} are the company's "
         "present ones, so that skipping a circular does no harm. Set `adopts` to the next circular's filing, and put "
@@ -63,48 +70,47 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
 
 
 def _put_in_force(draft: Draft, section: str, selected: Figure | None, format: Format) -> None:
-    """A way of selecting stays, but a selected number does not."""
+    """Makes the selected figure the current one. A way of selecting stays, but a number does not."""
     if selected:
-        _open_section(draft, section)
+        _ensure_section(draft, section)
         draft.config.set(f"{section}.current", format.widened_for(selected.value).plain(selected.value))
     if isinstance(getattr(draft.source.config, section).selected, Figure):
         draft.config.remove(f"{section}.selected")
 
 
-def _open_section(draft: Draft, key: str) -> None:
+def _ensure_section(draft: Draft, key: str) -> None:
     if not draft.config.get(key):
         draft.config.set(key, {})
 
 
 def _write_present(draft: Draft, run: Run[AdoptConfig]) -> None:
+    """Writes the circular's revised figures as the company's present ones."""
     adopted = run.result(circular)
     revised = {
         (as_text(segment), coverage): row.cells["revised"].plain for (segment, coverage), row in adopted.rows.items()
     }
     key = adopted.program.own_table
-    _open_section(draft, "tables")
+    _ensure_section(draft, "tables")
     draft.write_table(key, adopted.program.own_rows(revised))
-    if any(each.kind == "sample" for each in run.notices):
-        draft.copied[key] = "sample"
+    if any(notice.kind == "sample" for notice in run.notices):
+        draft.table_kinds[key] = "sample"
 
 
 def _copy_book(draft: Draft) -> None:
-    """With the tables that map its columns and codes."""
+    """Copies the book's files, and the tables that map its columns and codes."""
     from isofile.reading.records.sources import matching
 
-    filing, config = draft.source.filing, draft.config
+    filing = draft.source.filing
     book = filing.config.book
     names = [_copy(draft, path) for path in matching(filing.inputs_folder, book.names)]
-    config.set("book.file" if isinstance(config.get("book"), dict) else "book", names if names[1:] else names[0])
-    draft.needs_data |= {f"book.{at}": name for at, name in enumerate(names)}
-    tables = {f"book.code_tables.{column}": table for column, table in book.code_tables.items()}
-    for key, table in (tables | ({"book.column_table": book.column_table} if book.column_table else {})).items():
-        config.set(
-            key if isinstance(config.get(key), str) else f"{key}.file", _copy(draft, filing.location(table).path)
-        )
+    draft.set_files("book", names)
+    draft.needs_data |= {f"book.{index}": name for index, name in enumerate(names)}
+    for key, path in mapping_tables(filing, "book", book).items():
+        draft.set_files(key, [_copy(draft, path)])
 
 
 def _copy(draft: Draft, path: Path) -> str:
+    """Returns the copy's name. Unlike `Draft.add_file`, it keeps two identical files as two."""
     name = path.name
     while name in draft.files:
         name = f"new-{name}"

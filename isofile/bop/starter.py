@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from isofile.bop.config import BopConfig
-from isofile.bop.records.starter import add_records, roll_records
+from isofile.bop.init_records.drafting import RECORD_FILES, add_records
 from isofile.bop.review import REVIEW
 from isofile.bop.what_if.roll_forward import restate_rows
 from isofile.engine.run import Run
-from isofile.engine.starter import Draft, shipped_run
+from isofile.engine.starter import Draft, mapping_tables, shipped_run
+from isofile.errors import listing
 from isofile.figures.csv_text import as_text
 from isofile.figures.dates import a_year_on
 from isofile.reading.configs.schema import day_of
 
-_ADJUSTED = (
+_ADJUSTED_TABLES = (
     "latest_loss_costs",
     "experience",
     "margins",
@@ -25,7 +26,7 @@ _ADJUSTED = (
 )
 """Each review has these afresh, at its own loss cost level and dates. The other tables only gain rows."""
 _STATE_TABLES = (
-    *_ADJUSTED,
+    *_ADJUSTED_TABLES,
     "ec_excess",
     "aop_excess",
     "present_loss_costs",
@@ -33,7 +34,8 @@ _STATE_TABLES = (
     "permanent_yards",
     "employment_practices",
 )
-_LASTING = (
+"""The tables that hold one state's data."""
+_LASTING_TABLES = (
     "present_loss_costs",
     "index_averages",
     "permanent_yards",
@@ -42,23 +44,21 @@ _LASTING = (
     "prior_factors",
     "history",
 )
-
-
-def _use_own_cost_factors(draft: Draft) -> None:
-    for key in ("trend_adjustments.carried", "tables.carried_cost_factors", "prior_run"):
-        draft.config.remove(key)
+"""The tables that need no new data in a filing that is rolled forward."""
 
 
 def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
+    """The sample filing. With `records`, it starts from those files, or from synthetic ones."""
     source = shipped_run(REVIEW, "oregon-2018")
     draft = Draft(source, name)
-    draft.as_sample()
+    draft.make_sample()
     _use_own_cost_factors(draft)
     draft.config.remove("tables.prior_factors")
     origin = f"ISO's filing {source.config.filing}"
     if records is not None:
-        for table in (each for each in _STATE_TABLES if each != "present_loss_costs"):
-            draft.config.remove(f"tables.{table}")
+        for table in _STATE_TABLES:
+            if table != "present_loss_costs":
+                draft.config.remove(f"tables.{table}")
         add_records(draft, records)
     else:
         draft.notes.append(
@@ -71,6 +71,7 @@ def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
 
 
 def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Draft:
+    """Next year's filing, in which the revised loss costs are the present ones."""
     draft, dates = Draft(run, name), run.config.dates
     _use_own_cost_factors(draft)
     draft.config.set("dates.last_approval", day_of(run.config.takes_effect or dates.effective).isoformat())
@@ -83,13 +84,16 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
         ("present_loss_costs", ["coverage", "territory", "loss_cost"], "A3_present-and-revised", "revised"),
         ("prior_factors", ["factor", "item", "prior"], "supplement_factors", "current"),
     ):
-        rows = [[*map(as_text, row.key), row.cells[column].plain] for row in run.exhibits[exhibit].rows.values()]
-        draft.write_table(f"tables.{key}", [header, *rows])
-        draft.derive(f"tables.{key}", {row.key: [row.cells[column]] for row in run.exhibits[exhibit].rows.values()})
+        rows = run.exhibits[exhibit].rows.values()
+        texts = [[*map(as_text, row.key), row.cells[column].plain] for row in rows]
+        draft.write_table(f"tables.{key}", [header, *texts])
+        draft.derive(f"tables.{key}", {row.key: [row.cells[column]] for row in rows})
     if restate:
         restate_rows(draft, run)
-    draft.copy_tables(lambda key: key.removeprefix("tables.") not in _LASTING)
-    draft.copied |= {key: "short" for key in draft.needs_data if key.removeprefix("tables.") not in _ADJUSTED}
+    draft.copy_tables(lambda key: key.removeprefix("tables.") not in _LASTING_TABLES)
+    for key in draft.needs_data:
+        if key.removeprefix("tables.") not in _ADJUSTED_TABLES:
+            draft.table_kinds[key] = "short"
     draft.notes.append(
         "The revised loss costs are now the present ones, the dates have moved on a year, and the history and the "
         "prior factors are up to date. Review the selections. Table C5 now follows Table C4."
@@ -99,5 +103,31 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
             "The older years still stand at last year's loss cost level and trend date, and every run says so until "
             "they change. Replace them, or start again with --restate to have them brought up to date."
         )
-    roll_records(draft)
+    _roll_records(draft)
     return draft
+
+
+def _use_own_cost_factors(draft: Draft) -> None:
+    """Has Table C5 follow Table C4, in place of carried factors or a prior run's."""
+    for key in ("trend_adjustments.carried", "tables.carried_cost_factors", "prior_run"):
+        draft.config.remove(key)
+
+
+def _roll_records(draft: Draft) -> None:
+    """Moves the `records` section on a year. The mappings go along, and the records do not."""
+    filing, records = draft.source.filing, draft.source.config.records
+    if records is None:
+        return
+    draft.config.set("records.evaluated", a_year_on(day_of(records.evaluated)).isoformat())
+    draft.config.remove("records.control_totals")
+    for kind in RECORD_FILES:
+        key, file = f"records.{kind}", getattr(records, kind)
+        if not file:
+            continue
+        names = [filing.path_of(name).name for name in file.names]
+        draft.needs_data[key] = listing(names)
+        draft.set_files(key, names)
+        for table_key, path in mapping_tables(filing, key, file).items():
+            draft.files[path.name] = path.read_bytes()
+            draft.set_files(table_key, [path.name])
+    draft.notes.append("The record files were not copied.")

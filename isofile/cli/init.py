@@ -1,4 +1,4 @@
-"""`isofile REVIEW init`."""
+"""`isofile REVIEW init`: starts a filing from a sample, from records, or from another filing."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from isofile.cli.options import current_review, expanded, run_filing
 from isofile.reviews import find_filing, review_module
 
 if TYPE_CHECKING:
+    from isofile.engine.new_filing import NewFiling
     from isofile.engine.starter import Draft
 
 
@@ -55,12 +56,15 @@ def init(
     """
     from isofile.engine.new_filing import require_free
 
-    named = [f"--{kind}" for kind, words in by_kind.items() if words]
-    records = records or bool(named)
-    flags = {"--from": source, "--copy": original, named[0] if named else "--records": records}
-    starts = [flag for flag, given in flags.items() if given]
-    if starts[1:] or (original and workbook):
-        raise click.UsageError(f"{' and '.join([*starts, '--workbook'][:2])} cannot be used together.")
+    kind_flags = [f"--{kind}" for kind, words in by_kind.items() if words]
+    records = records or bool(kind_flags)
+    records_flag = kind_flags[0] if kind_flags else "--records"
+    ways_to_start = {"--from": source, "--copy": original, records_flag: records}
+    given = [flag for flag, value in ways_to_start.items() if value]
+    if original and workbook:
+        given.append("--workbook")
+    if len(given) > 1:
+        raise click.UsageError(f"{given[0]} and {given[1]} cannot be used together.")
     if files and not records:
         raise click.UsageError(f"'{files[0]}' is one word too many. Files go with --records.")
     if restate and not source:
@@ -82,33 +86,36 @@ def init(
 
 
 def _copy(review: str, original: str, name: str) -> None:
-    from isofile.engine.copying import copy_filing
+    from isofile.engine.copying import copy_of
     from isofile.engine.filing import load_filing
 
-    config, count = copy_filing(load_filing(*find_filing(original, review)), name)
-    _show(review, config, count)
+    copy = copy_of(load_filing(*find_filing(original, review)), name)
+    copy.write()
+    _show(copy, len(copy.files))
 
 
-def _create(draft: Draft, as_workbook: bool, keeps_form: bool) -> None:
-    from isofile.engine.starter import create
+def _create(draft: Draft, as_workbook: bool, is_rolled_forward: bool) -> None:
+    """A filing that is rolled forward keeps its tables in one workbook if its source did."""
     from isofile.writing.workbook.inputs import gather_in_workbook, is_one_workbook
 
-    if as_workbook or (keeps_form and is_one_workbook(draft.source)):
+    if as_workbook or (is_rolled_forward and is_one_workbook(draft.source)):
         gather_in_workbook(draft)
-    config = create(draft)
-    _show(draft.review, config, len(draft.files), draft.notes, list(dict.fromkeys(draft.needs_data.values())))
+    file_count = len(draft.files)  # without the list of copied rows, which is not for the user to edit
+    draft.finish()
+    draft.write()
+    _show(draft, file_count, draft.notes, list(dict.fromkeys(draft.needs_data.values())))
 
 
-def _show(review: str, config: Path, count: int, notes: Sequence[str] = (), needed: Sequence[str] = ()) -> None:
-    from isofile.engine.new_filing import paths_of
+def _show(filing: NewFiling, file_count: int, notes: Sequence[str] = (), needs_data: Sequence[str] = ()) -> None:
     from isofile.errors import counted
     from isofile.reading.files import shown_path
     from isofile.writing.console import Screen
 
-    screen, name = Screen(), config.stem
-    screen.line(f"Wrote {shown_path(config)} and {counted(count, 'file')} in {shown_path(paths_of(review, name)[1])}")
+    screen, review, name = Screen(), filing.review, filing.name
+    files = f"{counted(file_count, 'file')} in {shown_path(filing.inputs_folder)}"
+    screen.line(f"Wrote {shown_path(filing.config_path)} and {files}")
     for note in notes:
         screen.line()
         screen.paragraph(note)
-    screen.items("These tables need your data", needed)
+    screen.items("These tables need your data", needs_data)
     screen.line(f"\nThen: isofile {review} check {name}\n      isofile {review} run {name}")

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from isofile.engine.filing import Filing
 from isofile.errors import IsofileError
@@ -21,11 +21,11 @@ BY_ROW = "by row"
 """What `copied_tables` says of a table. Without its rows' fingerprints, every row counts as copied. Release 1.0 gave
 the checksum of the whole table instead."""
 
-Kind = Literal["sample", "stale", "short"]
+CopyKind = Literal["sample", "stale", "short"]
 """Another filing's; last year's, to be replaced; or last year's and still good, in a table that needs new rows."""
-_TELLING_DIGITS = 6
+_DISTINCTIVE_DIGITS = 6
 """Figures with this many digits among them do not turn up in another row by chance."""
-_WORDS: dict[Kind, str] = {
+_MESSAGES: dict[CopyKind, str] = {
     "sample": "These still hold sample figures that init copied, which are not your own: {}. Put in your own data",
     "stale": "These still hold the last review's figures, at its loss cost level and its trend date, which misstates "
     "the indication: {}. Bring them to this review's level and dates",
@@ -33,96 +33,119 @@ _WORDS: dict[Kind, str] = {
 }
 
 
+class _OriginalRow(NamedTuple):
+    """A row as `init` copied it."""
+
+    kind: CopyKind
+    fingerprint: str
+
+
 def fingerprint(record: Record) -> str:
-    figures = sorted(f"{name}={shortest(each.value)}" for name, each in record.figures.items())
+    """A short checksum of a row's figures, without its key."""
+    figures = sorted(f"{name}={shortest(figure.value)}" for name, figure in record.figures.items())
     return hashlib.sha256(" ".join(figures).encode()).hexdigest()[:10]
 
 
-def copied_rows(filing: Filing[Any], tables: Mapping[str, Table]) -> dict[str, list[tuple[Record, Kind]]]:
-    """By table. One that the config does not list under `copied_tables` has been accepted as it is."""
+def copied_rows(filing: Filing[Any], tables: Mapping[str, Table]) -> dict[str, list[tuple[Record, CopyKind]]]:
+    """The rows that are still as copied, by table. One not under `copied_tables` has been accepted."""
     listed = {key: tables[key] for key in filing.config.copied_tables if key in tables}
-    noted, found = _noted(filing) if listed else {}, {}
+    originals = _read_originals(filing) if listed else {}
+    copied = {}
     for key, table in listed.items():
-        records = [record for record in table if record.figures]
-        if key in noted:
-            found[key] = list(_unchanged(records, noted[key]))
-        elif (said := filing.config.copied_tables[key]) == BY_ROW or table.digest().startswith(said):
-            found[key] = [(record, "sample") for record in records]
-    return {key: rows for key, rows in found.items() if rows}
+        records, stated = [record for record in table if record.figures], filing.config.copied_tables[key]
+        if key in originals:
+            copied[key] = list(_unchanged(records, originals[key]))
+        elif stated == BY_ROW or table.digest().startswith(stated):
+            copied[key] = [(record, "sample") for record in records]
+    return {key: rows for key, rows in copied.items() if rows}
 
 
-def _noted(filing: Filing[Any]) -> dict[str, dict[str, tuple[Kind, str]]]:
-    path, kinds = filing.inputs_folder / COPIED_ROWS, {str(kind): kind for kind in _WORDS}
+def copied_settings(filing: Filing[Any]) -> dict[str, tuple[Figure, CopyKind]]:
+    """The carried settings that still have the value that was copied, by key."""
+    copied: dict[str, tuple[Figure, CopyKind]] = {}
+    for key, text in filing.config.copied_settings.items():
+        kind, _, value = text.partition(" ")
+        figure = filing.figures.get(key)
+        if figure and value == shortest(figure.value):
+            copied[key] = figure, "stale" if kind == "stale" else "sample"
+    return copied
+
+
+def copied_notices(filing: Filing[Any], tables: Mapping[str, Table]) -> Iterator[Notice]:
+    """What every run says while copied figures remain."""
+    rows, settings = copied_rows(filing, tables), copied_settings(filing)
+    config, file = filing.config, filing.document.file
+    if config.copied_from and config.copied_from.casefold() != config.state.casefold():
+        yield Notice(
+            "sample",
+            f"The tables were copied from a filing for {config.copied_from}, but the state is {config.state}. Once "
+            f"they are all this state's, delete copied_from in {file}.",
+            tuple(figure for table in tables.values() for figure in _figures_of(table)),
+        )
+    for kind, message in _MESSAGES.items():
+        names, figures = [], []
+        for key, table_rows in rows.items():
+            records = [record for record, row_kind in table_rows if row_kind == kind]
+            if records:
+                names.append(_table_name(tables[key], len(records), kind))
+                figures += _figures_of(records)
+        for key, (figure, setting_kind) in settings.items():
+            if setting_kind == kind:
+                names.append(f"the setting {key}")
+                figures.append(figure)
+        if names:
+            accept = f"or accept one by deleting its line under copied_tables or copied_settings in {file}"
+            text = f"{message.format(', '.join(names))}, {accept}."
+            yield Notice("warning", text) if kind == "short" else Notice(kind, text, tuple(figures))
+
+
+def _figures_of(records: Iterable[Record]) -> list[Figure]:
+    return [figure for record in records for figure in record.figures.values()]
+
+
+def _table_name(table: Table, copied: int, kind: CopyKind) -> str:
+    """The file's name, with a count of the copied rows if they are not all."""
+    name, total = PurePath(table.file).name, sum(bool(record.figures) for record in table)
+    return f"{name} ({copied} of {total} rows)" if copied < total and kind != "short" else name
+
+
+def _read_originals(filing: Filing[Any]) -> dict[str, dict[str, _OriginalRow]]:
+    path = filing.inputs_folder / COPIED_ROWS
     if not path.exists():
         return {}
+    kinds = {str(kind): kind for kind in _MESSAGES}
+    originals: dict[str, dict[str, _OriginalRow]] = {}
     try:
-        return {
-            key: {row: (kinds[text.split()[0]], text.split()[1]) for row, text in rows.items()}
-            for key, rows in json.loads(read_bytes(path, 100 * MEGABYTE)).items()
-        }
+        for key, rows in json.loads(read_bytes(path, 100 * MEGABYTE)).items():
+            originals[key] = {}
+            for row, text in rows.items():
+                kind, checksum, *_ = text.split()
+                originals[key][row] = _OriginalRow(kinds[kind], checksum)
     except (ValueError, LookupError, AttributeError):
         raise IsofileError(
             f"{shown_path(path)}: is damaged. Restore it, or delete it: every row then counts as copied."
         ) from None
+    return originals
 
 
-def _unchanged(records: list[Record], noted: Mapping[str, tuple[Kind, str]]) -> Iterator[tuple[Record, Kind]]:
-    """A row that has only been given another code or date is still the copied one."""
+def _unchanged(records: list[Record], originals: Mapping[str, _OriginalRow]) -> Iterator[tuple[Record, CopyKind]]:
+    """The copied rows among these. One that has only been given another code or date still counts."""
     keys = {key_text(record.key) for record in records}
-    anywhere = {figures: kind for kind, figures in noted.values()}
-    renamed = {figures for row, (_, figures) in noted.items() if row not in keys}
-    has_grown = not keys <= noted.keys()
+    kinds = {original.fingerprint: original.kind for original in originals.values()}
+    renamed = {original.fingerprint for row, original in originals.items() if row not in keys}
+    has_grown = not keys <= originals.keys()
     for record in records:
-        figures, own = fingerprint(record), noted.get(key_text(record.key))
-        if own and own[1] == figures:
-            kind = own[0]
-        elif figures in anywhere and (_is_telling(record) or (not own and figures in renamed)):
-            kind = anywhere[figures]
+        checksum, original = fingerprint(record), originals.get(key_text(record.key))
+        if original and original.fingerprint == checksum:
+            kind = original.kind
+        elif checksum in kinds and (_is_distinctive(record) or (not original and checksum in renamed)):
+            kind = kinds[checksum]
         else:
             continue
         if not (kind == "short" and has_grown):
             yield record, kind
 
 
-def _is_telling(record: Record) -> bool:
-    return (
-        sum(len(shortest(each.value).replace(".", "").strip("-0")) for each in record.figures.values())
-        >= _TELLING_DIGITS
-    )
-
-
-def copied_settings(filing: Filing[Any]) -> dict[str, tuple[Figure, Kind]]:
-    found: dict[str, tuple[Figure, Kind]] = {}
-    for key, text in filing.config.copied_settings.items():
-        kind, _, value = text.partition(" ")
-        if (figure := filing.figures.get(key)) and value == shortest(figure.value):
-            found[key] = figure, "stale" if kind == "stale" else "sample"
-    return found
-
-
-def copied_notices(filing: Filing[Any], tables: Mapping[str, Table]) -> Iterator[Notice]:
-    rows, settings, config = copied_rows(filing, tables), copied_settings(filing), filing.config
-    if config.copied_from and config.copied_from.casefold() != config.state.casefold():
-        yield Notice(
-            "sample",
-            f"The tables were copied from a filing for {config.copied_from}, but the state is {config.state}. Once "
-            f"they are all this state's, delete copied_from in {filing.document.file}.",
-            tuple(figure for table in tables.values() for record in table for figure in record.figures.values()),
-        )
-    for kind, words in _WORDS.items():
-        names, figures = [], []
-        for key, marked in rows.items():
-            if own := [record for record, each in marked if each == kind]:
-                count = sum(bool(record.figures) for record in tables[key])
-                part = f" ({len(own)} of {count} rows)" if len(own) < count and kind != "short" else ""
-                names.append(PurePath(tables[key].file).name + part)
-                figures += [figure for record in own for figure in record.figures.values()]
-        for key, (figure, _) in (each for each in settings.items() if each[1][1] == kind):
-            names.append(f"the setting {key}")
-            figures.append(figure)
-        if names:
-            accept = (
-                f"or accept one by deleting its line under copied_tables or copied_settings in {filing.document.file}"
-            )
-            text = f"{words.format(', '.join(names))}, {accept}."
-            yield Notice("warning", text) if kind == "short" else Notice(kind, text, tuple(figures))
+def _is_distinctive(record: Record) -> bool:
+    digits = (shortest(figure.value).replace(".", "").strip("-0") for figure in record.figures.values())
+    return sum(map(len, digits)) >= _DISTINCTIVE_DIGITS

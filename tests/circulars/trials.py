@@ -2,7 +2,7 @@
 
 from support import write
 
-from isofile.importing.circular import import_circular, recognise, transcribe
+from isofile.importing.circular import import_circular, recognize, transcribe
 from isofile.reading.circulars.source import read_lines
 
 
@@ -12,7 +12,7 @@ def imported(text, name="trial"):
 
 def transcribed(text):
     """What is read, before any file is written or run."""
-    review, transcript = recognise(read_lines(write("trial.txt", text), lambda fraction: None), "trial.txt")
+    review, transcript = recognize(read_lines(write("trial.txt", text), lambda fraction: None), "trial.txt")
     transcribe(review, transcript)
     return transcript
 

@@ -1,6 +1,5 @@
 """All that was read from a circular: its tables, its notes, and the config and inputs drawn up from them."""
 
-import json
 import math
 import re
 from bisect import bisect_right
@@ -10,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from isofile.reading.circulars.lines import DATE, NUMBER, CircularLine, PrintedValue, commonest, plain, text_of
 from isofile.reading.circulars.matcher import Key, Reading, Rows, best_reading, find_regions
@@ -20,62 +19,60 @@ from isofile.reading.fields import TableSpec
 
 _NUMBER = rf"(?<![\w.,])({NUMBER})(?!\w|[.,]\d)"
 _DATE = rf"({DATE}|[A-Z][a-z]{{2,8}}\.? \d\d?, ?\d{{4}})(?!\w)"
-_RUNNING = 5
+_RUNNING_HEAD_COUNT = 5
 """A line in capitals that is printed this often is a running head."""
+
+Span = tuple[float, float]
+"""The least and the greatest value that would give a printed figure."""
 
 
 class Notes:
-    """In a pattern, # stands for a number and @ for a date. They and any other groups are what is found."""
+    """A circular's prose as one text to search. In a pattern, # stands for a number and @ for a date."""
 
     def __init__(self, lines: Sequence[CircularLine]) -> None:
         heads = Counter(line.text for line in lines if line.text.isupper())
-        breaks = {at for at, line in enumerate(lines) if line.is_furniture or heads[line.text] >= _RUNNING}
-        page_numbers = {at + step for at in breaks for step in (-1, 1)}
-        self.lines = [
-            line
-            for at, line in enumerate(lines)
-            if at not in breaks and not (at in page_numbers and re.fullmatch(r"\d{1,4}", line.text))
-        ]
-        texts = [_without_side_head(line) + " " for line in self.lines]
+        breaks = {
+            index for index, line in enumerate(lines) if line.is_furniture or heads[line.text] >= _RUNNING_HEAD_COUNT
+        }
+        beside_breaks = {index + step for index in breaks for step in (-1, 1)} & set(range(len(lines)))
+        page_numbers = {index for index in beside_breaks if re.fullmatch(r"\d{1,4}", lines[index].text)}
+        self.lines = [line for index, line in enumerate(lines) if index not in breaks and index not in page_numbers]
+        texts = [_without_margin_heading(line) + " " for line in self.lines]
         self.starts = [0, *accumulate(map(len, texts))]
         self.text = "".join(texts)
 
     def find(self, pattern: str) -> Iterator[list[PrintedValue]]:
-        """Each place where the pattern is, in any case."""
+        """Each match, in any case, as its numbers, dates and other groups."""
         for found in re.finditer(pattern.replace("#", _NUMBER).replace("@", _DATE), self.text, re.IGNORECASE):
-            groups = [at for at, text in enumerate(found.groups(), 1) if text]
-            yield [self._entry(found[at], found.start(at)) for at in groups]
+            yield [self._value_at(text, found.start(group)) for group, text in enumerate(found.groups(), 1) if text]
 
     def first(self, pattern: str) -> list[PrintedValue]:
         return next(self.find(pattern), [])
 
-    def _entry(self, text: str, start: int) -> PrintedValue:
+    def _value_at(self, text: str, start: int) -> PrintedValue:
         with suppress(ValueError):
             text = plain(text) if re.fullmatch(f"{_NUMBER}|{_DATE}", text, re.IGNORECASE) else text
         return PrintedValue(text, self.lines[bisect_right(self.starts, start) - 1])
 
 
-def _without_side_head(line: CircularLine) -> str:
+def _without_margin_heading(line: CircularLine) -> str:
     """A heading in the margin shares its lines with the paragraph beside it."""
     head, *rest = line.cells
     is_beside = (head.text.isupper() or head.text.startswith("(Cont")) and rest and not rest[0].text.isupper()
     return text_of(rest) if is_beside else line.text
 
 
-_PLAIN = re.compile(r"(?!null$)[\w./-]+( [\w./&-]+)*", re.IGNORECASE)
-_COMMENT_COLUMN = 44
-
-
 class CitedSetting(NamedTuple):
+    """A value, and the comment that says where it is from."""
+
     value: str | list[str]
     comment: str = ""
 
 
 class Settings:
-    """By dotted key. The first value that a key is given stands, so the best source is tried first."""
+    """The config being drawn up, by dotted key. A key keeps its first value, so try the best source first."""
 
-    def __init__(self, schema: type[Section]) -> None:
-        self.schema = schema
+    def __init__(self) -> None:
         self.values: dict[str, CitedSetting] = {}
         self.cited: dict[str, PrintedValue] = {}
         self.inferred: dict[str, str] = {}
@@ -101,8 +98,8 @@ class Settings:
             self.give(key, found.text, found.line.place)
             self.cited[key] = found
         else:
-            self.give(key, [each.text for each in found], found[0].line.place)
-            self.cited |= {f"{key}.{at}": each for at, each in enumerate(found)}
+            self.give(key, [value.text for value in found], found[0].line.place)
+            self.cited |= {f"{key}.{index}": value for index, value in enumerate(found)}
 
     def infer(self, key: str, value: str, how: str) -> None:
         if key not in self:
@@ -110,7 +107,7 @@ class Settings:
             self.inferred[key] = how
 
     def default(self, key: str, section: type[Section]) -> None:
-        """`section` is the one that declares the key."""
+        """Falls back on the schema's default. `section` is the one that declares the key."""
         if key not in self:
             self.method(key, section.model_fields[key.rpartition(".")[2]].default)
             self.defaulted.append(key)
@@ -119,48 +116,10 @@ class Settings:
         self.give(key, value, "default of the method")
 
     def require(self, key: str, what: str, stand_in: str = "") -> None:
+        """Leaves the user to type a setting that has not been found."""
         if key not in self:
             self.give(key, stand_in, f"NOT FOUND: type {what}")
             self.lacking[key] = what
-
-    def yaml(self, remarks: Sequence[str]) -> str:
-        tree: dict[str, Any] = {}
-        for key, setting in self.values.items():
-            *parents, name = key.split(".")
-            branch = tree
-            for parent in parents:
-                branch = branch.setdefault(parent, {})
-            branch[name] = setting
-        if self.inferred:
-            tree["inferred"] = {key: CitedSetting(how) for key, how in self.inferred.items()}
-        lines = [f"# {' '.join(remark.split())}" for remark in remarks]
-        for name, value in tree.items():
-            if isinstance(value, dict) or isinstance(value.value, list):
-                lines += ["", f"# {self.schema.model_fields[name].description}"]
-            elif lines and lines[-1].startswith(" "):
-                lines.append("")
-            lines += _written(name, value, "")
-        return "\n".join(lines) + "\n"
-
-
-def _written(name: str, value: CitedSetting | dict[str, Any], indent: str) -> Iterator[str]:
-    if isinstance(value, dict):
-        yield f"{indent}{_scalar(name)}:"
-        for key, each in value.items():
-            yield from _written(key, each, indent + "  ")
-        return
-    text = f"[{', '.join(map(_scalar, value.value))}]" if isinstance(value.value, list) else _scalar(value.value)
-    line = f"{indent}{_scalar(name)}: {text}"
-    yield f"{line:<{_COMMENT_COLUMN}} # {' '.join(value.comment.split())}" if value.comment else line
-
-
-def _scalar(text: str) -> str:
-    is_plain = not text or (_PLAIN.fullmatch(text) and not text.startswith("- ") and text != "-")
-    return text if is_plain else json.dumps(text, ensure_ascii=False)
-
-
-Span = tuple[float, float]
-"""The least and the greatest value that would give a printed figure."""
 
 
 def shifted(entry: PrintedValue, plus: int, power: int) -> PrintedValue:
@@ -184,7 +143,7 @@ def roundest(spans: Sequence[Span], least_digits: int = 1) -> str:
     if not 0 < low <= high < math.inf:
         return ""
     candidates = (Decimal(f"{(low + high) / 2:.{digits}e}") for digits in range(least_digits - 1, 16))
-    return next((f"{each:f}" for each in candidates if low <= each <= high), "")
+    return next((f"{number:f}" for number in candidates if low <= number <= high), "")
 
 
 class CircularFormat(NamedTuple):
@@ -203,6 +162,8 @@ class CircularFormat(NamedTuple):
 
 @dataclass
 class InputTable:
+    """One of the new filing's input tables, as it is filled from the printed ones."""
+
     setting: str
     """The config key that names its file."""
     file: str
@@ -213,8 +174,8 @@ class InputTable:
     """The printed tables whose figures it lacks."""
 
     def add(self, key: Key, cells: Mapping[str, PrintedValue], **renamed: str) -> None:
-        """Takes its own columns from a printed row. `renamed` gives their names there, where those differ."""
-        sources = {each.name: renamed.get(each.name, each.name) for each in self.spec.fields}
+        """Takes its region columns from a printed row. `renamed` gives their names there, where those differ."""
+        sources = {column.name: renamed.get(column.name, column.name) for column in self.spec.fields}
         found = {name: cells[source] for name, source in sources.items() if source in cells}
         if found:
             self.rows.setdefault(key, {}).update(found)
@@ -231,9 +192,11 @@ class InputTable:
 
 
 class Transcript:
+    """A circular's tables as they were read. A review's `transcribe` adds the settings and the inputs."""
+
     def __init__(self, circular: CircularFormat, lines: Sequence[CircularLine]) -> None:
         self.circular, self.lines, self.notes = circular, lines, Notes(lines)
-        self.settings = Settings(circular.schema)
+        self.settings = Settings()
         self.readings: dict[PrintedTable, Reading] = {}
         self.sheets: dict[TargetTable, Rows] = {}
         self.inputs: list[InputTable] = []
@@ -241,11 +204,10 @@ class Transcript:
         self.remarks: list[str] = []
         self.quoted: set[CircularLine] = set()
         """Lines whose figures were read as notes."""
-        for table, own in find_regions(lines, circular.tables, circular.ends).items():
-            self.readings[table], slipped = best_reading(table, own)
-            self.remarks += [
-                f"{table.caption}, {line.place}: labels had slipped a row, and were put back." for line in slipped
-            ]
+        for table, region in find_regions(lines, circular.tables, circular.ends).items():
+            self.readings[table], slipped = best_reading(table, region)
+            for line in slipped:
+                self.remarks.append(f"{table.caption}, {line.place}: labels had slipped a row, and were put back.")
             for sheet, rows in self.readings[table].sheets.items():
                 self.sheets.setdefault(sheet, {}).update(rows)
 
@@ -267,12 +229,11 @@ class Transcript:
     def agreed(self, what: str, entries: Iterable[PrintedValue]) -> PrintedValue | None:
         """What a circular says most often of one thing. Any place that says otherwise is a gap."""
         found = list(entries)
-        self.quoted.update(each.line for each in found)
+        self.quoted.update(entry.line for entry in found)
         if chosen := commonest(found):
             taken = f"{what} is {chosen.text} at {chosen.line.place}, which was taken"
-            self.gaps += [
-                f"{taken}, but {each.text} at {each.line.place}." for each in found if not chosen.says(each.text)
-            ]
+            differing = [entry for entry in found if not chosen.says(entry.text)]
+            self.gaps += [f"{taken}, but {entry.text} at {entry.line.place}." for entry in differing]
         return chosen
 
     def stated(self, key: str, *patterns: str) -> None:

@@ -25,6 +25,8 @@ class UnusableSettingError(Exception):
 
 
 class Section(BaseModel):
+    """A group of keys. Asking for one that failed its check raises `UnusableSettingError`."""
+
     model_config = ConfigDict(extra="forbid", validate_default=True, arbitrary_types_allowed=True, defer_build=True)
 
     @model_validator(mode="before")
@@ -69,6 +71,8 @@ class Reads:
 
 @dataclass(frozen=True)
 class Number(Reads):
+    """A number or a fraction such as 1/3. A `carried` one may be off by its rounding."""
+
     least: float
     most: float = math.inf
     strict: bool = False
@@ -80,20 +84,17 @@ class Number(Reads):
         what, least = "a percent" if self.percent else "a number", f"{self.least:,g}"
         if math.isinf(self.most):
             return f"{what} above {least}" if self.strict else f"{what} of {least} or more"
-        return (
-            f"{what} above {least} and below {self.most:,g}"
-            if self.strict
-            else f"{what} from {least} to {self.most:,g}"
-        )
+        most = f"{self.most:,g}"
+        return f"{what} above {least} and below {most}" if self.strict else f"{what} from {least} to {most}"
 
     def read(self, text: str) -> Figure:
         top, slash, bottom = _without_underscores(text).partition("/")
         try:
-            value, decimals, has_sign = parse_number(top.strip())
+            value, decimals, has_percent_sign = parse_number(top.strip())
             value /= parse_number(bottom.strip()).value if slash else 1
         except (ValueError, ZeroDivisionError):
             raise ValueError(f"{quoted(text)} is not a number. Write {self}, with a point for decimals") from None
-        if has_sign and not self.percent:
+        if has_percent_sign and not self.percent:
             value = float(shortest(value / 100))
         if not self.least <= value <= self.most or (self.strict and value in (self.least, self.most)):
             raise ValueError(f"{text} is out of range. Write {self}")
@@ -103,7 +104,7 @@ class Number(Reads):
 
 
 @dataclass(frozen=True)
-class Day(Reads):
+class _Day(Reads):
     quarter_end: bool = False
 
     def __str__(self) -> str:
@@ -112,9 +113,8 @@ class Day(Reads):
     def read(self, text: str) -> Figure:
         day = parse_lone_date(text)
         if self.quarter_end and not is_quarter_end(day):
-            raise ValueError(
-                f"{text} is not the end of a quarter. Write March 31, June 30, September 30 or December 31"
-            )
+            quarter_ends = "March 31, June 30, September 30 or December 31"
+            raise ValueError(f"{text} is not the end of a quarter. Write {quarter_ends}")
         return Figure(to_serial(day), source=Source("selection", unit="date"))
 
 
@@ -164,8 +164,8 @@ def _adds_to_one(weights: list[Figure]) -> list[Figure]:
 
 
 Text = Annotated[str, Field(min_length=1)]
-Date = Annotated[Figure, Day()]
-QuarterEnd = Annotated[Figure, Day(quarter_end=True)]
+Date = Annotated[Figure, _Day()]
+QuarterEnd = Annotated[Figure, _Day(quarter_end=True)]
 Positive = Annotated[Figure, Number(0, strict=True)]
 NotNegative = Annotated[Figure, Number(0)]
 Factor = Annotated[Figure, Number(0, 10, strict=True)]
@@ -186,7 +186,6 @@ class TableFile(Section):
     dates: Annotated[DateOrder, OneOf(tuple(ORDERS))] | None = setting(
         "Month, day or year first, where the file leaves it in doubt.", None
     )
-
     real_codes: list[Text] = setting("Labels such as NA or Total that are real codes in this table.", [])
 
     @model_validator(mode="before")
@@ -204,7 +203,7 @@ def leaves(value: Any, path: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple
             yield path, value
             value = value.__dict__
         if isinstance(value, dict | list):
-            items = value.items() if isinstance(value, dict) else enumerate(value)
-            stack += reversed([((*path, key), item) for key, item in items])
+            children = value.items() if isinstance(value, dict) else enumerate(value)
+            stack += reversed([((*path, key), child) for key, child in children])
         else:
             yield path, value

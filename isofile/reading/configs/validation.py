@@ -1,7 +1,5 @@
 """Checks a YAML document against a schema, and words what is wrong with its file, line and a suggestion."""
 
-from __future__ import annotations
-
 import types
 import typing
 from collections.abc import Iterator
@@ -33,6 +31,7 @@ _EXPECTED = {
 
 
 def validated(schema: type[S], document: Document) -> S:
+    """The config, or else an error with all its problems."""
     config, problems = validate(schema, document)
     if problems:
         raise IsofileError(*problems)
@@ -47,8 +46,8 @@ def validate(schema: type[S], document: Document) -> tuple[S, list[str]]:
     try:
         config = schema.model_validate(document.data)
     except ValidationError as error:
-        problems += _worded(schema, document, error.errors())
-        config = _salvaged(schema, document.data)
+        problems += _messages(schema, document, error.errors())
+        config = _valid_part(schema, document.data)
     parts = list(leaves(config))
     for path, value in parts:
         if isinstance(value, Figure) and value.source:
@@ -86,8 +85,8 @@ def doubtful_percents(config: Section, document: Document) -> Iterator[Notice]:
     while stack:
         path, value, written = stack.pop()
         if isinstance(written, dict) and isinstance(value, Section | dict):
-            own = value.__dict__ if isinstance(value, Section) else value
-            stack += [((*path, key), own.get(key), text) for key, text in reversed(written.items())]
+            settings = value.__dict__ if isinstance(value, Section) else value
+            stack += [((*path, key), settings.get(key), text) for key, text in reversed(written.items())]
         elif written and isinstance(value, Figure) and value.source and value.source.unit == "percent":
             points = round(value.value * 100, 9)
             is_limit = str(path[-1]).startswith(("max_", "min_", "step_"))
@@ -117,54 +116,52 @@ def _type_at(schema: type[Section], path: KeyPath) -> Any:
     return current
 
 
-def _worded(schema: type[Section], document: Document, errors: list[ErrorDetails]) -> list[str]:
+def _messages(schema: type[Section], document: Document, errors: list[ErrorDetails]) -> list[str]:
+    """One for each key at fault. A key that is only misspelled is not also said to be missing."""
     problems: dict[KeyPath, str] = {}
-    misspelt = set()
+    misspelled, missing = set(), set()
     for error in errors:
         path, kind = error["loc"], error["type"]
         if kind == "extra_forbidden":
             known = list(_type_at(schema, path[:-1]).model_fields)
-            misspelt.add((*path[:-1], closest(str(path[-1]), known)))
+            misspelled.add((*path[:-1], closest(str(path[-1]), known)))
             cause = f"unknown key. {suggestion(str(path[-1]), known)}"
         elif kind == "missing":
             about = _type_at(schema, path[:-1]).model_fields[path[-1]].description
             cause = f"is missing. Add it: {about[0].lower()}{about[1:]}"
+            missing.add(path)
         elif kind == "value_error":
             cause = sentence(str(error["ctx"]["error"]))
         else:
             cause = f"needs {_EXPECTED[kind]}." if kind in _EXPECTED else f"{error['msg']}."
         problems[tuple(step for step in path if step != "[key]")] = cause
-    return [
-        f"{document.place(path)}: {cause}"
-        for path, cause in problems.items()
-        if not (path in misspelt and cause.startswith("is missing"))
-    ]
+    return [f"{document.place(path)}: {cause}" for path, cause in problems.items() if path not in misspelled & missing]
 
 
-def _salvaged(schema: type[S], data: dict[str, Any]) -> S:
+def _valid_part(schema: type[S], data: dict[str, Any]) -> S:
     """A section with only its valid keys set, so that `check` can go on to the tables."""
     section = schema.model_construct()
     section.__dict__.clear()
-    misspelt = {closest(key, schema.model_fields) for key in data if key not in schema.model_fields}
+    misspelled = {closest(key, schema.model_fields) for key in data if key not in schema.model_fields}
     for name, field in schema.model_fields.items():
         given = data.get(name)
-        if given is None and (field.is_required() or name in misspelt):
+        if given is None and (field.is_required() or name in misspelled):
             continue
         given = field.default if given is None else given
-        inner = bare_type(field.annotation)
         try:
-            adapter = TypeAdapter(field.rebuild_annotation())
-            section.__dict__[name] = adapter.validate_python(given)
+            section.__dict__[name] = TypeAdapter(field.rebuild_annotation()).validate_python(given)
         except ValidationError:
-            if is_section(inner) and isinstance(given, dict):
-                section.__dict__[name] = _salvaged(inner, given)
-            elif isinstance(given, dict) and is_section(item := bare_type((typing.get_args(inner) or [None])[-1])):
-                section.__dict__[name] = {key: _salvaged_item(item, each) for key, each in given.items()}
+            inner = bare_type(field.annotation)
+            entry_type = bare_type((typing.get_args(inner) or [None])[-1])
+            if isinstance(given, dict) and is_section(inner):
+                section.__dict__[name] = _valid_part(inner, given)
+            elif isinstance(given, dict) and is_section(entry_type):
+                section.__dict__[name] = {key: _valid_entry(entry_type, entry) for key, entry in given.items()}
     return section
 
 
-def _salvaged_item(schema: type[S], data: Any) -> S:
+def _valid_entry(schema: type[S], data: Any) -> S:
     try:
         return schema.model_validate(data)
     except ValidationError:
-        return _salvaged(schema, data if isinstance(data, dict) else {})
+        return _valid_part(schema, data if isinstance(data, dict) else {})

@@ -32,112 +32,29 @@ from isofile.version import __version__
 from isofile.writing.workbook.formulas import FIRST_ROW
 from isofile.writing.workbook.sheet import Sheet
 
-
-def rewritten(text: str, data: dict[str, Any]) -> str:
-    config = ConfigText(text)
-    for key in [key for key in config.data if key not in data]:
-        config.remove(key)
-    for key, value in list(_differences(config.data, data, "")):
-        config.set(key, value)
-    return config.text
-
-
-def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    for key, value in new.items():
-        before = old.get(key)
-        if key in old and before == value:
-            continue
-        is_nested = isinstance(before, dict) and isinstance(value, dict) and before and before.keys() <= value.keys()
-        if is_nested and not any("." in each for each in value):
-            yield from _differences(old[key], value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
-
-
-class Plain(NamedTuple):
-    columns: list[Field]
-    rows: list[list[Figure | str]]
-
-    def texts(self) -> list[list[str]]:
-        """For a CSV file, with its header."""
-        rows = [
-            [
-                as_text(cell) if isinstance(cell, str) else written(cell, column)
-                for cell, column in zip(row, self.columns, strict=True)
-            ]
-            for row in self.rows
-        ]
-        return [[column.name for column in self.columns], *rows]
-
-
-def laid_out(table: Table, spec: TableSpec) -> Plain:
-    keys = [field for name in table.key_names for field in spec.keys if field.name == name]
-    if spec.is_triangle and not _is_long(table, spec.fields[0].name):
-        return _wide(table, keys[0], spec.fields[0])
-    fields = [
-        field
-        for field in spec.fields
-        if not field.optional or any(field.name in each.figures or field.name in each.texts for each in table)
-    ]
-    rows: list[list[Figure | str]] = [
-        [*record.key, *[record.figures.get(each.name) or record.texts.get(each.name, "") for each in fields]]
-        for record in table
-    ]
-    return Plain([*keys, *fields], rows)
-
-
-def _is_long(triangle: Table, value: str) -> bool:
-    """A triangle keeps its shape, since citations name a figure by its row and its column."""
-    return any(each.source and each.source.field == value for record in triangle for each in record.figures.values())
-
-
-def _wide(triangle: Table, origin: Field, value: Field) -> Plain:
-    ages = sorted(triangle.levels(triangle.key_names[1]), key=float)
-    figures = {record.key: record.figures.get(value.name) for record in triangle}
-    rows: list[list[Figure | str]] = [
-        [year, *[figures.get((year, age)) or "" for age in ages]] for year in triangle.levels(origin.name)
-    ]
-    return Plain([origin, *(value._replace(name=age, about=f"{value.about}, at age {age}") for age in ages)], rows)
-
-
-def written(figure: Figure, column: Field) -> str:
-    """With its trailing zeros, which tell how far it was rounded."""
-    source = figure.source
-    assert source
-    is_percent = source.unit == "percent"
-    text = shortest(figure.value * 100 if is_percent else figure.value)
-    if not is_percent and float(text) != figure.value:
-        return repr(figure.value)
-    places = round(-math.log10(2 * source.slack)) if source.slack else 3 if column.type == "factor" else 0
-    whole, _, fraction = text.partition(".")
-    text = f"{whole}.{fraction.ljust(places - 2 if is_percent else places, '0')}".removesuffix(".")
-    return f"{text}%" if is_percent and column.type != "percent" else text
-
-
-def name_of(key: str) -> str:
-    """A table's name from its config key: experience, or bg1_cells."""
-    return key.removeprefix("coverages.").removeprefix("tables.").replace(".analysis.", "_").replace(".", "_")
-
-
 ORIGIN = "isofile"
 SIGNATURE = "Written by isofile"
 LAYOUT = 1
 """The version of what the sheet holds. A release reads every earlier one."""
 SIDE_FILES = (CITATIONS, COPIED_ROWS)
 SETTING, INPUT, SHOWN = "setting", "input", "shown"
-_CHUNK = 8_000
+_CHARACTERS_PER_CELL = 8_000
 
 Role = tuple[str | int, ...]
 """(SETTING, *the key's path), (INPUT, the table's key, row, column), or (SHOWN, exhibit, column, *the row's key)."""
 
 
 class KeptTable(NamedTuple):
+    """An input table, as the rows of a CSV file."""
+
     file: str
     rows: list[list[str]]
     beside_config: bool
 
 
 class KeptCell(NamedTuple):
+    """A cell as it was written: text, a number, or a formula with its value."""
+
     row: int
     column: int
     text: str
@@ -147,11 +64,15 @@ class KeptCell(NamedTuple):
 
 
 class KeptSheet(NamedTuple):
+    """A sheet's cells, and how many of its columns label the rows."""
+
     label_columns: int
     cells: list[KeptCell]
 
 
 class Origin(NamedTuple):
+    """All that the hidden sheet holds. These tuples are stored, so their fields keep their order."""
+
     isofile: str
     review: str
     name: str
@@ -164,72 +85,178 @@ class Origin(NamedTuple):
     sheets: dict[str, KeptSheet]
 
 
+class PlainTable(NamedTuple):
+    """An input table in isofile's own layout, whatever the layout of its file."""
+
+    columns: list[Field]
+    rows: list[list[Figure | str]]
+
+    def texts(self) -> list[list[str]]:
+        """For a CSV file, with its header."""
+        lines = [[column.name for column in self.columns]]
+        for row in self.rows:
+            cells = zip(row, self.columns, strict=True)
+            lines.append(
+                [as_text(cell) if isinstance(cell, str) else figure_text(cell, field) for cell, field in cells]
+            )
+        return lines
+
+    def figures(self) -> Iterator[tuple[int, int, Figure]]:
+        """Each figure, after its row and column in `texts`."""
+        for row, cells in enumerate(self.rows, 1):
+            for column, cell in enumerate(cells):
+                if isinstance(cell, Figure):
+                    yield row, column, cell
+
+
 def write_origin(book: Workbook, run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]) -> None:
+    """Adds the hidden sheet. `names` has the sheet that each exhibit is on."""
     text = base64.b64encode(zlib.compress(json.dumps(_origin(run, sheets, names)).encode(), 3)).decode()
     sheet = book.add_worksheet(ORIGIN)
     sheet.write_string(0, 0, "`isofile import` needs this sheet. Leave it as it is.")
     sheet.write_string(1, 0, f"layout {LAYOUT}")
-    for row, start in enumerate(range(0, len(text), _CHUNK), 2):
-        sheet.write_string(row, 0, "z" + text[start : start + _CHUNK])  # no program takes this for a formula
+    for row, start in enumerate(range(0, len(text), _CHARACTERS_PER_CELL), 2):
+        sheet.write_string(
+            row, 0, "z" + text[start : start + _CHARACTERS_PER_CELL]
+        )  # no program takes this for a formula
     sheet.hide()
 
 
 def _origin(run: Run[Any], sheets: Iterable[Sheet], names: Mapping[Exhibit, str]) -> Origin:
     filing, tables = run.filing, {}
-    inputs: dict[Figure, Role] = {
-        each: (SETTING, *path) for path, each in leaves(run.config) if isinstance(each, Figure)
+    roles: dict[Figure, Role] = {
+        value: (SETTING, *path) for path, value in leaves(run.config) if isinstance(value, Figure)
     }
     for key, file, spec, beside_config in filing.review.tables(run.config):
         if key in run.inputs.tables:
             plain = laid_out(run.inputs.tables[key], spec)
             tables[key] = KeptTable(PureWindowsPath(file.file).name, plain.texts(), beside_config)
-            for at, row in enumerate(plain.rows, 1):
-                inputs |= {
-                    each: (INPUT, key, at, column) for column, each in enumerate(row) if isinstance(each, Figure)
-                }
+            roles |= {figure: (INPUT, key, row, column) for row, column, figure in plain.figures()}
     paths = [filing.inputs_folder / name for name in SIDE_FILES]
     return Origin(
-        __version__,
-        filing.review.name,
-        filing.name,
-        _config(filing),
-        [dotted(path) for path in filing.document.changed],
-        run.filed is not None,
-        tables,
-        {path.name: decode(read_bytes(path, 100 * MEGABYTE), path.name) for path in paths if path.is_file()},
-        {sheet.name: _kept(sheet, names, inputs) for sheet in sheets},
+        isofile=__version__,
+        review=filing.review.name,
+        name=filing.name,
+        config=_portable_config(filing),
+        what_if=[dotted(path) for path in filing.document.changed],
+        is_restated=run.filed is not None,
+        tables=tables,
+        files={path.name: decode(read_bytes(path, 100 * MEGABYTE), path.name) for path in paths if path.is_file()},
+        sheets={sheet.name: _kept_sheet(sheet, names, roles) for sheet in sheets},
     )
 
 
-def _kept(sheet: Sheet, names: Mapping[Exhibit, str], inputs: Mapping[Figure, Role]) -> KeptSheet:
+def _kept_sheet(sheet: Sheet, names: Mapping[Exhibit, str], input_roles: Mapping[Figure, Role]) -> KeptSheet:
+    """`names` has each exhibit's sheet."""
     shown: dict[tuple[int, int], Cell] = {}
-    for exhibit in (each for each, name in names.items() if name == sheet.name):
-        columns = {name: column for column, name in enumerate(exhibit.columns, len(exhibit.keys))}
-        for at, row in enumerate(exhibit.rows.values(), FIRST_ROW):
-            shown |= {(at, columns[name]): cell for name, cell in row.cells.items()}
+    for exhibit, sheet_name in names.items():
+        if sheet_name == sheet.name:
+            columns = {name: column for column, name in enumerate(exhibit.columns, len(exhibit.keys))}
+            for number, row in enumerate(exhibit.rows.values(), FIRST_ROW):
+                shown |= {(number, columns[name]): cell for name, cell in row.cells.items()}
     cells = [KeptCell(*place, text, "", None, ()) for place, text in sheet.texts.items()]
-    cells += [
-        KeptCell(*place, "", text, None, ()) for place, text in sheet.formulas.items() if place not in sheet.figures
-    ]
+    for place, formula in sheet.formulas.items():
+        if place not in sheet.figures:
+            cells.append(KeptCell(*place, "", formula, None, ()))
     for place, figure in sheet.figures.items():
-        formula, role = sheet.formulas.get(place, ""), inputs.get(figure, ())
-        if not role and (cell := shown.get(place) or home_of(figure)) and cell.exhibit in names:
+        role = input_roles.get(figure, ())
+        cell = None if role else shown.get(place) or home_of(figure)
+        if cell and cell.exhibit in names:
             role = (SHOWN, cell.exhibit.name, cell.column.name, *cell.row.key)
-        cells.append(KeptCell(*place, "", formula, float(f"{figure.value:.15g}"), role))
+        cells.append(KeptCell(*place, "", sheet.formulas.get(place, ""), float(f"{figure.value:.15g}"), role))
     return KeptSheet(sheet.label_columns, cells)
 
 
-def _config(filing: Filing[Any]) -> str:
+def _portable_config(filing: Filing[Any]) -> str:
+    """The config's text as it was run, with each absolute path cut to its last part."""
     try:
         text = read_text(filing.document.path)
     except IsofileError:  # `impact` makes its config from the command line
         text = f"review: {filing.review.name}\n"
     paths = [value for path, value in leaves(filing.config) if isinstance(value, str) and set(path[-2:]) & {*PATH_KEYS}]
-    names = {each: PureWindowsPath(each).name for each in paths if PureWindowsPath(each).anchor}
+    names = {path: PureWindowsPath(path).name for path in paths if PureWindowsPath(path).anchor}
     return rewritten(text, _replaced(filing.document.data, names))
 
 
 def _replaced(data: Any, texts: Mapping[str, str]) -> Any:
     if isinstance(data, dict):
-        return {key: _replaced(each, texts) for key, each in data.items()}
-    return [_replaced(each, texts) for each in data] if isinstance(data, list) else texts.get(data, data)
+        return {key: _replaced(value, texts) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_replaced(value, texts) for value in data]
+    return texts.get(data, data)
+
+
+def rewritten(text: str, data: dict[str, Any]) -> str:
+    """A config's text, edited only where it differs from `data`."""
+    config = ConfigText(text)
+    for key in [key for key in config.data if key not in data]:
+        config.remove(key)
+    for key, value in list(_differences(config.data, data, "")):
+        config.set(key, value)
+    return config.text
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    """The dotted keys to set, and their values. A section that loses a key is set as a whole."""
+    for key, value in new.items():
+        before = old.get(key)
+        if key in old and before == value:
+            continue
+        is_nested = isinstance(before, dict) and isinstance(value, dict) and before and before.keys() <= value.keys()
+        if is_nested and not any("." in name for name in value):
+            yield from _differences(old[key], value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def laid_out(table: Table, spec: TableSpec) -> PlainTable:
+    """A table with its keys first, and without the optional columns that it leaves empty."""
+    keys = [field for name in table.key_names for field in spec.keys if field.name == name]
+    if spec.is_triangle and not _is_long(table, spec.fields[0].name):
+        return _wide(table, keys[0], spec.fields[0])
+    fields = [
+        field
+        for field in spec.fields
+        if not field.optional or any(field.name in record.figures or field.name in record.texts for record in table)
+    ]
+    rows: list[list[Figure | str]] = [
+        [*record.key, *[record.figures.get(field.name) or record.texts.get(field.name, "") for field in fields]]
+        for record in table
+    ]
+    return PlainTable([*keys, *fields], rows)
+
+
+def _is_long(triangle: Table, value: str) -> bool:
+    """Whether a triangle came with a row for each age. It keeps that shape, by which citations know it."""
+    figures = (figure for record in triangle for figure in record.figures.values())
+    return any(figure.source and figure.source.field == value for figure in figures)
+
+
+def _wide(triangle: Table, origin: Field, value: Field) -> PlainTable:
+    ages = sorted(triangle.levels(triangle.key_names[1]), key=float)
+    figures = {record.key: record.figures.get(value.name) for record in triangle}
+    rows: list[list[Figure | str]] = [
+        [year, *[figures.get((year, age)) or "" for age in ages]] for year in triangle.levels(origin.name)
+    ]
+    return PlainTable([origin, *(value._replace(name=age, about=f"{value.about}, at age {age}") for age in ages)], rows)
+
+
+def figure_text(figure: Figure, column: Field) -> str:
+    """An input as its table would have it, with the trailing zeros that tell how far it was rounded."""
+    source = figure.source
+    assert source
+    is_percent = source.unit == "percent"
+    text = shortest(figure.value * 100 if is_percent else figure.value)
+    if not is_percent and float(text) != figure.value:
+        return repr(figure.value)
+    places = 3 if column.type == "factor" else 0
+    if source.slack:
+        places = round(-math.log10(2 * source.slack))
+    whole, _, fraction = text.partition(".")
+    text = f"{whole}.{fraction.ljust(places - 2 if is_percent else places, '0')}".removesuffix(".")
+    return f"{text}%" if is_percent and column.type != "percent" else text
+
+
+def table_name(key: str) -> str:
+    """A table's name from its config key: experience, or bg1_cells."""
+    return key.removeprefix("coverages.").removeprefix("tables.").replace(".analysis.", "_").replace(".", "_")

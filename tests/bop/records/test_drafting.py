@@ -11,9 +11,9 @@ import pytest
 from support import cli, refusal, replace, write, write_rows
 
 import isofile
-from isofile.bop.records.column_matching import Sample, match_columns
+from isofile.bop.init_records.column_matching import ColumnSample, match_columns
+from isofile.bop.init_records.user_files import UserFiles
 from isofile.bop.records.layout import LAYOUTS
-from isofile.bop.records.user_files import Files
 
 CONFIG = "configs/bop/own.yaml"
 EXPORT = """Claims, all years
@@ -67,12 +67,12 @@ VALUES = {
     ],
 )
 def test_a_column_is_judged_by_its_values_too(kind, heading, values, fields):
-    assert list(match_columns([Sample(heading, VALUES[values])], LAYOUTS[kind].fields)) == fields
+    assert list(match_columns([ColumnSample(heading, VALUES[values])], LAYOUTS[kind].fields)) == fields
 
 
 def test_headings_and_codes_are_found_in_all_the_files():
     later = write("b.csv", EXPORT.replace("BLDG", "Glass").replace("1/2/2017", "9/30/2017"))
-    files = Files([write("a.csv", EXPORT), later], "losses")
+    files = UserFiles([write("a.csv", EXPORT), later], "losses")
     assert files.headings == {
         "territory": "TERR_CD",
         "coverage": "Section",
@@ -86,7 +86,7 @@ def test_headings_and_codes_are_found_in_all_the_files():
 
 
 def test_a_file_with_faults_is_drafted_as_far_as_it_goes():
-    files = Files([write("a.csv", "territory;claim;AY\n1;C1;2009\n#REF!;C2;2010\n2;;2011\n")], "losses")
+    files = UserFiles([write("a.csv", "territory;claim;AY\n1;C1;2009\n#REF!;C2;2010\n2;;2011\n")], "losses")
     assert files.headings == {"territory": "territory", "occurrence": "claim", "accident_date": "AY"}
     assert files.spans["accident_date"][1].year == 2011
 

@@ -15,7 +15,8 @@ from isofile.bop.records.period import Period
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.dates import a_year_on, month_end
 
-STATE, OTHER_STATES = "XA", ("XB", "XC", "XD")
+STATE = "XA"
+_OTHER_STATES = ("XB", "XC", "XD")
 _PREMIUM_COLUMNS = "state policy territory coverage effective expiration exposure risks construction"
 _LOSS_COLUMNS = "state territory coverage occurrence accident_date loss_type loss alae deductible"
 _TERRITORIES = {"001": 1.2, "002": 1.0, "003": 0.85}
@@ -37,6 +38,7 @@ _CAUSES = {
 }
 """Each type's share of property claims, and its mean size."""
 _CAUSE_EDGES = list(accumulate(share for share, _ in _CAUSES.values()))[:-1]
+_MONTHLY_GROUPS = {"wind_hail": "ec", "ec": "ec", "aop": "aop"}
 _LIABILITY_CLAIM = 7_000
 _POLICIES_A_YEAR = 450
 _MONTHLY_PREMIUM = 800_000
@@ -44,86 +46,92 @@ _HISTORY_YEARS = 25
 _ADJUSTMENTS = 1.45
 """About what trend, development and expense add, so that the indications come out near zero."""
 
-Rows = Iterator[list[str]]
+_Rows = Iterator[list[str]]
 
 
-class Book:
+class SyntheticBook:
+    """Policies and claims over a config's experience period. The order of the draws fixes every figure."""
+
     def __init__(self, config: BopConfig) -> None:
         self.random = random.Random(2018).random  # the one method whose sequence Python promises to keep
         self.period = Period(config)
-        self.end = self.period.last_day
-        self.evaluated = month_end(self.end, 3)
+        self.evaluated = month_end(self.period.last_day, 3)
         self.claims = 0
 
-    def present_loss_costs(self) -> Rows:
+    def present_loss_costs(self) -> _Rows:
         yield ["coverage", "territory", "loss_cost", "data"]
         for coverage, (loss_cost, _, _) in _COVERAGES.items():
-            yield from (
-                [coverage, name, f"{loss_cost * factor:.3f}", "synthetic"] for name, factor in _TERRITORIES.items()
-            )
+            for territory, factor in _TERRITORIES.items():
+                yield [coverage, territory, f"{loss_cost * factor:.3f}", "synthetic"]
 
-    def rating_factors(self) -> Rows:
+    def rating_factors(self) -> _Rows:
         yield ["coverage", "variable", "level", "factor", "data"]
         for coverage in ("buildings", "contents"):
-            yield from (
-                [coverage, "construction", level, f"{factor:.3f}", "synthetic"]
-                for level, factor in _CONSTRUCTION.items()
-            )
+            for level, factor in _CONSTRUCTION.items():
+                yield [coverage, "construction", level, f"{factor:.3f}", "synthetic"]
 
     def record_files(self) -> dict[str, bytes]:
+        """The content of each CSV file, by its kind."""
         premiums = [_PREMIUM_COLUMNS.split()]
         losses = [_LOSS_COLUMNS.split()]
-        others: list[list[str]] = []
+        other_losses: list[list[str]] = []
         first = self.period.year_start(-1)
         for coverage, (loss_cost, typical, unit) in _COVERAGES.items():
             for _ in range(_POLICIES_A_YEAR * (self.period.years + 1)):
                 territory, construction = self._pick(list(_TERRITORIES)), self._pick(list(_CONSTRUCTION))
                 start = first + timedelta(days=int(self.random() * (self.period.end - first).days))
-                end, exposure = a_year_on(start), round(self._size(typical, 0.6), -3)
+                end, exposure = a_year_on(start), round(self._lognormal(typical, 0.6), -3)
                 policy = [STATE, f"P{len(premiums)}", territory, coverage]
                 premiums.append([*policy, str(start), str(end), f"{exposure:.0f}", "1", construction])
-                if self.random() < 0.03:  # cancelled half way
+                if self.random() < 0.03:  # canceled halfway
                     expiry, end = end, start + timedelta(days=182)
                     premiums.append([*policy, str(end), str(expiry), f"{-exposure:.0f}", "-1", construction])
                 factor = _CONSTRUCTION[construction] if GROUP_OF[coverage] == "property" else 1
                 expected = exposure / unit * loss_cost * _TERRITORIES[territory] * factor * (end - start).days / 365
                 losses += self._losses(STATE, territory, coverage, start, end, expected)
-                others += self._losses(self._pick(list(OTHER_STATES)), territory, coverage, start, end, 2 * expected)
+                other_losses += self._losses(
+                    self._pick(list(_OTHER_STATES)), territory, coverage, start, end, 2 * expected
+                )
         losses += self._rare_losses()
         files = {
             "premiums": premiums,
             "losses": losses,
-            "multistate-losses": losses + others,
-            "monthly": list(self._monthly([*losses[1:], *others])),
+            "multistate-losses": losses + other_losses,
+            "monthly": list(self._monthly([*losses[1:], *other_losses])),
         }
         return {
-            name: csv_bytes([*row, "synthetic" if at else "data"] for at, row in enumerate(rows))
-            for name, rows in files.items()
+            kind: csv_bytes([[*header, "data"], *([*row, "synthetic"] for row in rows)])
+            for kind, (header, *rows) in files.items()
         }
 
     def _pick(self, choices: list[str]) -> str:
         return choices[int(self.random() * len(choices))]
 
-    def _size(self, mean: float, spread: float) -> float:
+    def _lognormal(self, mean: float, spread: float) -> float:
         return mean * math.exp(spread * NormalDist().inv_cdf(self.random() or 0.5) - spread**2 / 2)
 
-    def _losses(self, state: str, territory: str, coverage: str, start: date, end: date, expected: float) -> Rows:
+    def _losses(self, state: str, territory: str, coverage: str, start: date, end: date, expected: float) -> _Rows:
+        """One policy's claims. Their number is Poisson, drawn as a sum of exponential waits."""
         is_property = GROUP_OF[coverage] == "property"
         mean = sum(share * size for share, size in _CAUSES.values()) if is_property else _LIABILITY_CLAIM * 1.2
-        room = expected / _ADJUSTMENTS / mean
-        while (room := room + math.log(1 - self.random())) > 0:
+        time_left = expected / _ADJUSTMENTS / mean
+        while True:
+            time_left += math.log(1 - self.random())
+            if time_left <= 0:
+                return
             self.claims += 1
             day = start + timedelta(days=int(self.random() * (end - start).days))
             kind = list(_CAUSES)[bisect(_CAUSE_EDGES, self.random())]
-            loss = self._size(_CAUSES[kind][1] if is_property else _LIABILITY_CLAIM, 1.3)
+            loss = self._lognormal(_CAUSES[kind][1] if is_property else _LIABILITY_CLAIM, 1.3)
             claim = [state, territory, coverage, f"C{self.claims}", str(day), kind if is_property else ""]
-            extras = ["", self._pick(["250", "500", "1000"])] if is_property else [f"{loss * 0.2:.0f}", ""]
+            alae = "" if is_property else f"{loss * 0.2:.0f}"
+            deductible = self._pick(["250", "500", "1000"]) if is_property else ""
             if day <= self.evaluated:
-                yield [*claim, f"{loss:.0f}", *extras]
+                yield [*claim, f"{loss:.0f}", alae, deductible]
                 if self.random() < 0.04:  # a recovery
-                    yield [*claim, f"{-loss * 0.3:.0f}", "", extras[1]]
+                    yield [*claim, f"{-loss * 0.3:.0f}", "", deductible]
 
-    def _rare_losses(self) -> Rows:
+    def _rare_losses(self) -> _Rows:
         """An excluded coverage, losses beyond the liability limit and the burglary cutoff, time element and a storm."""
         days = [str(self.period.month_start(self.period.months * part // 6)) for part in range(1, 6)]
         yield [STATE, "001", "glass", "G1", days[0], "", "850", "", ""]
@@ -132,36 +140,23 @@ class Book:
         for coverage, loss in (("buildings", "180000"), ("contents", "40000"), ("business_income", "35000")):
             yield [STATE, "003", coverage, "F1", days[3], "fire", loss, "", "1000"]
         for claim in range(30):
-            yield [
-                STATE,
-                "002",
-                "buildings",
-                f"W{claim}",
-                days[4],
-                "wind_hail",
-                f"{self._size(9000, 0.8):.0f}",
-                "",
-                "500",
-            ]
+            loss = f"{self._lognormal(9000, 0.8):.0f}"
+            yield [STATE, "002", "buildings", f"W{claim}", days[4], "wind_hail", loss, "", "500"]
 
-    def _monthly(self, losses: list[list[str]]) -> Rows:
+    def _monthly(self, losses: list[list[str]]) -> _Rows:
         """The loss records added up. An earlier month is one of those again, scaled down, and now and then a storm."""
-        totals: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
+        totals: dict[tuple[str, str, str], float] = defaultdict(float)
         for state, _, _, _, day, kind, loss, *_ in losses:
-            for at, has_it in enumerate(
-                (kind not in ("wind_hail", "ec", "aop"), kind in ("wind_hail", "ec"), kind == "aop")
-            ):
-                totals[state, day[:7]][at] += float(loss) if has_it else 0
+            totals[state, day[:7], _MONTHLY_GROUPS.get(kind, "rest")] += float(loss)
         yield ["state", "month", "earned_premium", "total_losses", "ec_losses", "aop_losses"]
         recent = [self.period.month_name(month) for month in range(self.period.months)]
-        for state in (STATE, *OTHER_STATES):
+        for state in (STATE, *_OTHER_STATES):
             for month in range(self.period.months - 12 * _HISTORY_YEARS, self.period.months):
                 scale = 0.997 ** max(-month, 0)
-                rest, ec, aop = (
-                    scale * each for each in totals[state, self._pick(recent) if month < 0 else recent[month]]
-                )
+                model = self._pick(recent) if month < 0 else recent[month]
+                rest, ec, aop = (scale * totals[state, model, group] for group in ("rest", "ec", "aop"))
                 if month < 0 and self.random() < 0.02:
-                    ec += scale * self._size(300_000, 0.8)
-                premium = _MONTHLY_PREMIUM * scale * (1 if state == STATE else 2 / len(OTHER_STATES))
+                    ec += scale * self._lognormal(300_000, 0.8)
+                premium = _MONTHLY_PREMIUM * scale * (1 if state == STATE else 2 / len(_OTHER_STATES))
                 amounts = premium, rest + ec + aop, ec, aop
-                yield [state, self.period.month_name(month), *(f"{each:.0f}" for each in amounts)]
+                yield [state, self.period.month_name(month), *(f"{amount:.0f}" for amount in amounts)]
