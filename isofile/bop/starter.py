@@ -128,6 +128,5 @@ def _roll_records(draft: Draft) -> None:
         draft.needs_data[key] = listing(names)
         draft.set_files(key, names)
         for table_key, path in mapping_tables(filing, key, file).items():
-            draft.files[path.name] = path.read_bytes()
-            draft.set_files(table_key, [path.name])
+            draft.set_files(table_key, [draft.add_file(path.name, path.read_bytes())])
     draft.notes.append("The record files were not copied.")

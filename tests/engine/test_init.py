@@ -106,3 +106,16 @@ def test_a_copy_takes_in_a_table_from_outside_its_folder(bop):
     cli("bop", "init", "mine", "--copy", "copy")
     Path("elsewhere.csv").unlink()
     assert isofile.run("bop/mine").headlines["overall"] == 2.0
+
+
+def test_code_tables_of_the_same_name_stay_apart_when_rolled_forward():
+    cli("bop", "init", "mine", "--records")
+    config = Path("configs/bop/mine.yaml")
+    for kind in ("premiums", "losses"):
+        write(f"inputs/bop/mine/{kind}/codes.csv", f"code,territory\n001,001\n002,002\n003,003\n{kind},001\n")
+        mapped = f"  {kind}:\n    file: synthetic-{kind}.csv\n    code_tables: {{territory: {kind}/codes.csv}}"
+        write(config, config.read_text().replace(f"  {kind}: synthetic-{kind}.csv", mapped))
+    cli("bop", "init", "next", "--from", "mine")
+    records = yaml.safe_load(Path("configs/bop/next.yaml").read_text())["records"]
+    for kind in ("premiums", "losses"):
+        assert kind in Path("inputs/bop/next", records[kind]["code_tables"]["territory"]).read_text()
