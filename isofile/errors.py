@@ -23,7 +23,7 @@ def cannot_write(place: str, error: OSError, advice: str = "Nothing was changed.
     return IsofileError(f"{place}: cannot be written ({error.strerror}). {advice}")
 
 
-def each_of(function: Callable[[K], V], keys: Iterable[K]) -> dict[K, V]:
+def map_collecting_errors(function: Callable[[K], V], keys: Iterable[K]) -> dict[K, V]:
     """The function's result for each key. It goes on past an error, so that all the problems are reported together."""
     results, problems = {}, []
     for key in keys:

@@ -157,7 +157,7 @@ def _overrides(run: Run[AdoptConfig], _: None) -> None:
             )
 
 
-JUDGES: dict[Stage[Run[AdoptConfig], Any], Callable[[Run[AdoptConfig], Any], None]] = {
+PLAUSIBILITY_CHECKS: dict[Stage[Run[AdoptConfig], Any], Callable[[Run[AdoptConfig], Any], None]] = {
     circular: _circular,
     book: _book,
     multiplier: _multiplier,

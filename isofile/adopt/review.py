@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.documents import DOCUMENTS
 from isofile.adopt.one_policy import look_up
-from isofile.adopt.plausibility import JUDGES
+from isofile.adopt.plausibility import PLAUSIBILITY_CHECKS
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.caps import caps
 from isofile.adopt.stages.circular import circular, completed
@@ -63,7 +63,7 @@ REVIEW = Review(
     summary=("multiplier_form", "impact_summary", "impact_components"),
     product="company rates",
     effects=EFFECTS,
-    plausibility_checks=JUDGES,
+    plausibility_checks=PLAUSIBILITY_CHECKS,
     change="Change on the company's book",
     completed=completed,
     look_up=look_up,

@@ -14,7 +14,7 @@ from isofile.bop.coverages import (
     PROPERTY_TYPES,
     SERIES,
 )
-from isofile.bop.records.config import Group, Records
+from isofile.bop.records.config import Group, RecordSettings
 from isofile.bop.tables import TABLES
 from isofile.engine.config import FilingConfig
 from isofile.figures.dates import month_end
@@ -180,7 +180,7 @@ class BopConfig(FilingConfig):
     selected_change_pct: dict[Group, Change | None] = setting("Statewide changes. Left out, the indicated ones.", {})
     swing_caps: dict[Group, SwingCap] = setting("Limits on the change in any one loss cost.", {})
     wind_hail: WindHail = setting("The windstorm or hail exclusion credits.", {})
-    records: Records | None = setting("Raw records, in place of the experience tables.", None)
+    records: RecordSettings | None = setting("Raw records, in place of the experience tables.", None)
     prior_run: Text | None = setting("An earlier run's output folder, from this file's, for the supplement.", None)
     tables: dict[TableName, TableFile | None] = setting("The input tables.")
 

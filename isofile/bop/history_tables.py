@@ -2,13 +2,12 @@
 
 from isofile.bop.config import BopConfig
 from isofile.bop.records.claims import missing_histories
-from isofile.bop.records.trend_history import record_histories
-from isofile.bop.records.triangles import Built, record_triangles
+from isofile.bop.records.loss_history import HistoryTable, record_histories, record_triangles
 from isofile.engine.run import Run
 from isofile.reading.tables.table import Table
 
 
-def _from_records(run: Run[BopConfig], name: str) -> Built | None:
+def _from_records(run: Run[BopConfig], name: str) -> HistoryTable | None:
     if name not in missing_histories(run.config):
         return None
     return run.result(record_histories) if name == "trend_history" else run.result(record_triangles).get(name)
@@ -16,17 +15,17 @@ def _from_records(run: Run[BopConfig], name: str) -> Built | None:
 
 def history_table(run: Run[BopConfig], name: str) -> Table | None:
     """A triangle or the trend history. One that the user gives is preferred to one from records."""
-    built = _from_records(run, name)
-    return built.table if built else run.optional_table(f"tables.{name}")
+    history = _from_records(run, name)
+    return history.table if history else run.optional_table(f"tables.{name}")
 
 
 def is_multistate_history(run: Run[BopConfig], name: str) -> bool:
     """Whether a triangle or the trend history is of many states together."""
-    built = _from_records(run, name)
-    return built.is_multistate if built else name != "state_triangle"
+    history = _from_records(run, name)
+    return history.is_multistate if history else name != "state_triangle"
 
 
 def history_notes(run: Run[BopConfig], name: str) -> list[str]:
     """A note on how the table was made from the records, if it was."""
-    built = _from_records(run, name)
-    return [built.note] if built else []
+    history = _from_records(run, name)
+    return [history.note] if history else []

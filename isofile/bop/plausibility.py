@@ -5,7 +5,7 @@ from typing import Any
 
 from isofile.bop import supplied
 from isofile.bop.config import BopConfig
-from isofile.bop.experience import optional_table
+from isofile.bop.experience_tables import optional_table
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.development import development
 from isofile.bop.stages.indications import PARTIAL_RATIOS, Indication, indications
@@ -13,7 +13,7 @@ from isofile.bop.stages.level_changes import level_changes
 from isofile.bop.stages.loss_costs import CellKey, LossCost, loss_costs
 from isofile.bop.stages.relative_changes import EXHIBIT_NAMES, relative_changes
 from isofile.bop.stages.trend_fits import trend_fits
-from isofile.engine.plausibility import judge_relativity, warn_unless_equal
+from isofile.engine.plausibility import check_relativity, warn_unless_equal
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import listing
@@ -84,7 +84,7 @@ def _relative_changes(run: Run[BopConfig], _: object) -> None:
         _statewide_totals(run, group)
         for row in run.exhibits[EXHIBIT_NAMES[group]].rows.values():
             if not row.is_total:
-                judge_relativity(run, row, row["minimum_bias"], "final_change")
+                check_relativity(run, row, row["minimum_bias"], "final_change")
 
 
 def _statewide_totals(run: Run[BopConfig], group: str) -> None:
@@ -118,7 +118,7 @@ def _level_changes(run: Run[BopConfig], _: None) -> None:
         warn_unless_equal(run, f"The latest year's {group} loss costs", list(weights.values()), [latest["loss_costs"]])
 
 
-JUDGES: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] = {
+PLAUSIBILITY_CHECKS: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] = {
     trend_fits: _selected_trends,
     development: _triangles,
     indications: _indications,

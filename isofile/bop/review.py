@@ -7,9 +7,9 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
 from isofile.bop.documents import DOCUMENTS
 from isofile.bop.effects import EFFECTS
-from isofile.bop.plausibility import JUDGES
+from isofile.bop.plausibility import PLAUSIBILITY_CHECKS
 from isofile.bop.records.monthly import monthly_experience
-from isofile.bop.records.stages import RECORD_JUDGES, RECORD_STAGES
+from isofile.bop.records.stages import RECORD_PLAUSIBILITY_CHECKS, RECORD_STAGES
 from isofile.bop.stages.cost_factors import cost_factors
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.development import development
@@ -87,5 +87,5 @@ REVIEW = Review(
     effects=EFFECTS,
     checks=checks,
     experience_steps=experience_steps,
-    plausibility_checks=JUDGES | RECORD_JUDGES,
+    plausibility_checks=PLAUSIBILITY_CHECKS | RECORD_PLAUSIBILITY_CHECKS,
 )

@@ -6,7 +6,7 @@ from itertools import product
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
-from isofile.bop.experience import latest_loss_costs, optional_table, supplied
+from isofile.bop.experience_tables import latest_loss_costs, optional_table, required_table
 from isofile.bop.present_loss_costs import present_loss_costs, refuse_other_territories, territories
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
@@ -16,7 +16,7 @@ from isofile.reading.tables.table import Record, Table
 
 def experience(run: Run[BopConfig], group: str) -> list[Record]:
     """Table B1's years, oldest first."""
-    table, years = supplied(run, "experience"), run.config.years
+    table, years = required_table(run, "experience"), run.config.years
     keys = [(group, year) for year in years]
     unexpected = [
         f"{record.place('year_ending')}: is not one of the config's accident years: {listing(years)}."
@@ -30,11 +30,11 @@ def experience(run: Run[BopConfig], group: str) -> list[Record]:
 
 
 def credibility(run: Run[BopConfig]) -> list[Record]:
-    return supplied(run, "credibility").rows((group,) for group in run.config.groups)
+    return required_table(run, "credibility").rows((group,) for group in run.config.groups)
 
 
 def losses_by_type(run: Run[BopConfig]) -> Table:
-    table = supplied(run, "losses_by_type")
+    table = required_table(run, "losses_by_type")
     kinds = {"buildings": INDEXED_TYPES, "contents": PROPERTY_TYPES}
     table.rows((coverage, kind) for coverage in run.config.covered("property") for kind in kinds[coverage])
     has_burglary = any(table.get(coverage, "burglary") for coverage in run.config.coverages)
@@ -74,7 +74,7 @@ def latest_by_cell(run: Run[BopConfig], group: str) -> dict[tuple[str, ...], Fig
 
 def margins(run: Run[BopConfig], group: str) -> dict[str, dict[str, dict[str, Figure]]]:
     """Table B2's territory and coverage totals as supplied, by variable, level and column."""
-    table, wanted = supplied(run, "margins"), levels(run, group)
+    table, wanted = required_table(run, "margins"), levels(run, group)
     by_territory = [record for record in table.where("group", group) if record.key[1] == "territory"]
     refuse_other_territories(run, table, by_territory, "level")
     table.rows((group, variable, level) for variable, names in wanted.items() for level in names)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from isofile.calc.answer import require_distinct
-from isofile.errors import IsofileError, each_of
+from isofile.errors import IsofileError, map_collecting_errors
 from isofile.figures.figure import Figure, constant
 from isofile.reading.fields import Field, TableSpec
 from isofile.reading.grid import Location
@@ -41,7 +41,7 @@ def read_grouped(
     table = read_table(location, spec)
     if problems := [problem for _, problem in harmonize([(table, spec)])]:
         raise IsofileError(*problems)
-    values = each_of(lambda at: _value(table.records[at], measure), range(len(table.records)))
+    values = map_collecting_errors(lambda at: _value(table.records[at], measure), range(len(table.records)))
     lost = (record.line for record in table if not record[measure.weight].value and _has(record, measure.value))
     if measure.per:
         table.receipt.warn(lost, f"has {measure.value} but no {measure.weight}, so it counts for nothing.")

@@ -8,7 +8,7 @@ from isofile.cpp.config import SIDES, CppConfig
 from isofile.cpp.stages.analyses import Indications, liability_analyses, property_analyses
 from isofile.cpp.stages.manual import PAGE, manual_page
 from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED, LOSS_COSTS, PackageRows, Pmfs, pmfs, revenue
-from isofile.engine.plausibility import judge_relativity
+from isofile.engine.plausibility import check_relativity
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import listing
@@ -70,7 +70,7 @@ def _check_relativities(run: Run[CppConfig], key: str, remedy: str) -> None:
     for name, exhibit in run.exhibits.items():
         if name.partition("_")[2] in names:
             for row in exhibit.rows.values():
-                judge_relativity(run, row, row.basis, "balanced_relativity", remedy)
+                check_relativity(run, row, row.basis, "balanced_relativity", remedy)
 
 
 def _check_pmfs(run: Run[CppConfig], found: Pmfs) -> None:
@@ -127,7 +127,7 @@ def _check_manual_page(run: Run[CppConfig], _: None) -> None:
                 run.warn(f"The {side} PMF of type of policy {top} is above the cap: it {why}.", row[side])
 
 
-JUDGES: dict[Stage[Run[CppConfig], Any], Callable[[Run[CppConfig], Any], None]] = {
+PLAUSIBILITY_CHECKS: dict[Stage[Run[CppConfig], Any], Callable[[Run[CppConfig], Any], None]] = {
     property_analyses: _check_analyses,
     liability_analyses: _check_analyses,
     pmfs: _check_pmfs,

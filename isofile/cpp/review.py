@@ -6,7 +6,7 @@ from contextlib import suppress
 from isofile.cpp.config import MULTILINE, SIDES, TOP, CppConfig
 from isofile.cpp.documents import DOCUMENTS
 from isofile.cpp.effects import EFFECTS
-from isofile.cpp.plausibility import JUDGES
+from isofile.cpp.plausibility import PLAUSIBILITY_CHECKS
 from isofile.cpp.stages.analyses import liability_analyses, property_analyses
 from isofile.cpp.stages.manual import manual_page
 from isofile.cpp.stages.pmfs import combined, pmfs, revenue
@@ -54,5 +54,5 @@ REVIEW = Review(
     product="PMFs",
     effects=EFFECTS,
     checks=_checks,
-    plausibility_checks=JUDGES,
+    plausibility_checks=PLAUSIBILITY_CHECKS,
 )

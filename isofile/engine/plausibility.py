@@ -30,7 +30,7 @@ def warn_unless_equal(run: Run[Any], what: str, first: Sequence[Figure], second:
         )
 
 
-def judge_relativity(run: Run[Any], row: Row, relativity: Figure | None, balanced: str, remedy: str = "") -> None:
+def check_relativity(run: Run[Any], row: Row, relativity: Figure | None, balanced: str, remedy: str = "") -> None:
     """`relativity` is a level's before credibility, and `balanced` the column that has it after balancing."""
     if balanced not in row.cells:
         return

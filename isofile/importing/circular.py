@@ -15,6 +15,7 @@ from typing import Any
 from isofile.audit.saved_exhibits import matching_key
 from isofile.audit.verify import Verification, verify
 from isofile.engine.check import check
+from isofile.engine.circular_cover import CIRCULAR_NUMBER, FILING_NUMBER, read_cover
 from isofile.engine.citations import CITATIONS, CONFIG
 from isofile.engine.config import FORMAT
 from isofile.engine.locate import filings_of
@@ -25,10 +26,9 @@ from isofile.errors import IsofileError, counted, listing, quoted
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.dates import to_serial
 from isofile.figures.exhibit import key_text
-from isofile.reading.circulars.cover import CIRCULAR_NUMBER, FILING_NUMBER, read_cover
 from isofile.reading.circulars.lines import CircularLine, PrintedValue, are_scattered
 from isofile.reading.circulars.matcher import Rows
-from isofile.reading.circulars.printed import PrintedTable, Slot, TargetTable, settings_in
+from isofile.reading.circulars.printed import PrintedTable, Slot, TargetTable, context_of
 from isofile.reading.circulars.source import read_lines
 from isofile.reading.circulars.transcript import CircularFormat, CitedSetting, InputTable, Transcript
 from isofile.reading.configs.editing import as_yaml
@@ -137,7 +137,7 @@ def recognize(lines: Sequence[CircularLine], file: str) -> tuple[str, Transcript
     transcripts = {name: Transcript(circular, lines) for name, circular in (named or formats).items()}
     review = max(transcripts, key=lambda name: _row_count(transcripts[name]))
     if _row_count(transcripts[review]) < _LEAST_ROWS:
-        start = next((line.text for line in lines if not line.is_furniture), "")[:60]
+        start = next((line.text for line in lines if not line.is_header_or_footer), "")[:60]
         what = next((number for _, number in numbers), f"it starts '{start}'")
         raise IsofileError(
             f"{file}: is another kind of filing or document ({what}), with none of the tables of a review of {titles}."
@@ -410,6 +410,6 @@ def _key_pattern(table: PrintedTable, part: str) -> str:
     if not part.startswith("{"):
         return re.escape(part)
     declarations = (table.context, *(heading.sets for heading in table.headings), *(row.sets for row in table.rows))
-    words = [settings_in(declaration).get(part.strip("{}")) for declaration in declarations]
+    words = [context_of(declaration).get(part.strip("{}")) for declaration in declarations]
     choices = sorted({word for word in words if word})
     return f"(?:{'|'.join(['[^a-z].*?', *choices])})"

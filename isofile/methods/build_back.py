@@ -12,7 +12,7 @@ _HUGE_FACTOR = 1e12
 """Takes every figure to its upper limit."""
 
 
-class Item(NamedTuple):
+class BoundedTerm(NamedTuple):
     """A term of a weighted sum, with the limits on its value."""
 
     value: Figure
@@ -36,7 +36,7 @@ class BuildBack(NamedTuple):
     condition: Condition
 
 
-def build_back(terms: Sequence[Item], target: Figure, name: str) -> BuildBack:
+def build_back(terms: Sequence[BoundedTerm], target: Figure, name: str) -> BuildBack:
     """Comes as near to a weighted sum of `target` as the limits allow.
 
     Whatever a figure at its limit cannot take is spread over the rest, which may take more of them to a limit. Once
@@ -64,20 +64,22 @@ def build_back(terms: Sequence[Item], target: Figure, name: str) -> BuildBack:
         remainder -= sum_product([_binding_limit(term, trial) for term in held], [term.weight for term in held])
     factor = (remainder / sum_product([term.value for term in free], [term.weight for term in free])).named(name)
     values = [limited(term.value * factor, term.least, term.most) for term in terms]
-    return BuildBack(values, factor, meets(f"{name}: the same limits bind", sum_product(values, weights), target))
+    return BuildBack(
+        values, factor, equality_condition(f"{name}: the same limits bind", sum_product(values, weights), target)
+    )
 
 
-def reachable(terms: Sequence[Item]) -> tuple[float, float]:
+def attainable_range(terms: Sequence[BoundedTerm]) -> tuple[float, float]:
     """The least and the most that the weighted sum can be."""
     return _weighted_sum(terms, 0), _weighted_sum(terms, _HUGE_FACTOR)
 
 
-def meets(text: str, actual: Figure, target: Figure) -> Condition:
+def equality_condition(text: str, actual: Figure, target: Figure) -> Condition:
     """The condition that a figure equals its target, but for binary noise."""
     return Condition(text, absolute(actual - target), target * 1e-9)
 
 
-def _trial_factor(terms: Sequence[Item], target: float) -> float | None:
+def _trial_factor(terms: Sequence[BoundedTerm], target: float) -> float | None:
     """A factor at which the same limits bind as at the answer. None if even the least sum is above the target.
 
     The sum increases with the factor, so a search among the factors at which a limit is met brackets the answer.
@@ -94,11 +96,11 @@ def _trial_factor(terms: Sequence[Item], target: float) -> float | None:
     return (breakpoints[passed - 1] + breakpoints[passed]) / 2
 
 
-def _weighted_sum(terms: Sequence[Item], factor: float) -> float:
+def _weighted_sum(terms: Sequence[BoundedTerm], factor: float) -> float:
     return sum(term.at(factor) * term.weight.value for term in terms)
 
 
-def _binding_limit(term: Item, factor: float) -> Figure:
+def _binding_limit(term: BoundedTerm, factor: float) -> Figure:
     """The limit at which a term stands at this factor, or else its unscaled value."""
     scaled = term.at(factor)
     return next((limit for limit in (term.most, term.least) if limit and limit.value == scaled), term.value)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from isofile.figures.exhibit import Condition
 from isofile.figures.figure import Figure, constant
 from isofile.figures.functions import greater, lesser, limited, rounded, sum_product, total, unless
-from isofile.methods.build_back import Item, build_back
+from isofile.methods.build_back import BoundedTerm, build_back
 
 PackageKey = tuple[str, str]
 """Type of policy and side."""
@@ -120,7 +120,7 @@ def _spread(packages: Mapping[str, Package], over_cap: Mapping[str, Figure], amo
     for policy, package in packages.items():
         base = unless(_revenue(package.state), over_cap[policy]).named(f"{package.name}: revenue that can rise")
         most = (base + unless(package.room, over_cap[policy])).named(f"{package.name}: most that it can rise to")
-        terms.append(Item(base, constant(1), base, most))
+        terms.append(BoundedTerm(base, constant(1), base, most))
     target = (total(term.value for term in terms) + amount).named(f"Revenue for untouched {side} policies")
     raised = build_back(terms, target, f"Common factor for untouched {side} policies")
     for package, term, value in zip(packages.values(), terms, raised.values, strict=True):
@@ -138,7 +138,7 @@ def _scale_implicit_pmfs(package: Package) -> list[Condition]:
     if not package.state:
         package.capped = list(multistate_pmfs)
         return []
-    terms = [Item(coverage.indicated, coverage.weight, least, most) for coverage in package.state]
+    terms = [BoundedTerm(coverage.indicated, coverage.weight, least, most) for coverage in package.state]
     scaled = build_back(terms, package.revenue - package.fixed, f"{package.name}: scaling factor")
     state_pmfs = iter(scaled.values)
     package.capped = [next(multistate_pmfs if coverage.is_multistate else state_pmfs) for coverage in package.coverages]

@@ -19,7 +19,7 @@ from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-class Strip(NamedTuple):
+class ConsoleColumn(NamedTuple):
     """One column of a table, as text."""
 
     heading: str
@@ -40,7 +40,7 @@ class Strip(NamedTuple):
 class _ConsolePanel(NamedTuple):
     """The columns that are printed side by side, with their widths and the gap between them."""
 
-    columns: list[Strip]
+    columns: list[ConsoleColumn]
     widths: list[int]
     gap: int
 
@@ -82,7 +82,7 @@ class Screen:
         rows, all_labels = list(exhibit.rows.values()), row_labels(exhibit)
         columns = []
         for index, key in enumerate(exhibit.keys):
-            columns.append(Strip(key.heading, [labels[index] for labels in all_labels]))
+            columns.append(ConsoleColumn(key.heading, [labels[index] for labels in all_labels]))
         columns += [_column_as_text(column, rows) for column in filled_columns(exhibit).values()]
         self.line()
         self.paragraph(exhibit.heading, "bold")
@@ -92,7 +92,7 @@ class Screen:
         for note in footnotes(exhibit):
             self.paragraph(str(note), "dim")
 
-    def table(self, columns: Sequence[Strip], keys: int, totals: Sequence[bool] = ()) -> None:
+    def table(self, columns: Sequence[ConsoleColumn], keys: int, totals: Sequence[bool] = ()) -> None:
         """The first `keys` columns are repeated in every panel. A later panel ends at its last figure."""
         for number, panel in enumerate(_panels(columns, keys, self.console.width)):
             row_count = _last_filled_row(panel.columns[keys:]) if number else None
@@ -102,14 +102,14 @@ class Screen:
         self.line()
 
 
-def _column_as_text(column: Column, rows: Sequence[Row]) -> Strip:
+def _column_as_text(column: Column, rows: Sequence[Row]) -> ConsoleColumn:
     """Marks are padded to one length, so that the digits line up."""
     if column.format is None:
-        return Strip(column.heading, [row.texts.get(column.name, "") for row in rows])
+        return ConsoleColumn(column.heading, [row.texts.get(column.name, "") for row in rows])
     cells = [row.cells.get(column.name) for row in rows]
     mark_width = max((len(mark(cell)) for cell in cells if cell), default=0)
     texts = [cell.shown + mark(cell).ljust(mark_width) if cell else "" for cell in cells]
-    return Strip(column.heading, texts, is_number=True, number=column.number)
+    return ConsoleColumn(column.heading, texts, is_number=True, number=column.number)
 
 
 def _rich_table(panel: _ConsolePanel, row_count: int | None, totals: Sequence[bool]) -> Table:
@@ -129,13 +129,13 @@ def _rich_table(panel: _ConsolePanel, row_count: int | None, totals: Sequence[bo
     return table
 
 
-def _last_filled_row(columns: Sequence[Strip]) -> int:
+def _last_filled_row(columns: Sequence[ConsoleColumn]) -> int:
     """Counted from 1, or 0 if every row is blank."""
     filled = [number for column in columns for number, text in enumerate(column.texts, 1) if text.strip()]
     return max(filled, default=0)
 
 
-def _panels(columns: Sequence[Strip], keys: int, room: int) -> list[_ConsolePanel]:
+def _panels(columns: Sequence[ConsoleColumn], keys: int, room: int) -> list[_ConsolePanel]:
     """The fewest panels that fit, as loosely spaced as they can be. Failing that, the most and the tightest."""
     key_columns, others = list(columns[:keys]), list(columns[keys:])
     narrowest = max(room // (2 * max(keys, 1)), 12)

@@ -1,13 +1,13 @@
 """Puts a run's files into a folder, all together or not at all, and loses nothing there that isofile did not write."""
 
 import json
-import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from isofile.engine.folder_lock import locked
 from isofile.errors import IsofileError, cannot_write
 from isofile.reading.files import checksum_of, shown_path
 from isofile.writing.manifest import (
@@ -20,8 +20,7 @@ from isofile.writing.manifest import (
     read_manifest,
 )
 
-_LOCK, _SCRATCH = ".isofile-lock", ".isofile-swap"
-_LOCK_TIMEOUT_SECONDS = 120
+_SCRATCH = ".isofile-swap"
 _PROGRAMS = {".xlsx": "Excel", ".csv": "Excel", ".html": "a viewer", ".pdf": "a viewer"}
 
 
@@ -111,7 +110,7 @@ def swapping(folder: Path) -> Iterator[Swap]:
     try:
         if not (is_new or folder.is_dir()):
             raise IsofileError(f"{shown_path(folder)}: is a file, and the outputs need a folder.")
-        with _locked(folder):
+        with locked(folder):
             swap.clear()
             try:
                 yield swap
@@ -124,37 +123,6 @@ def swapping(folder: Path) -> Iterator[Swap]:
         if is_new:
             with suppress(OSError):  # it goes only if it is still empty
                 folder.rmdir()
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The lock file is deleted on release, so a run that waited must check that it locked the file now there."""
-    from filelock import FileLock, Timeout
-
-    path = folder / _LOCK
-    lock = FileLock(path, timeout=_LOCK_TIMEOUT_SECONDS)
-    while not lock.is_locked:
-        folder.mkdir(parents=True, exist_ok=True)
-        with path.open("ab") as waited_for:
-            try:
-                lock.acquire()
-            except Timeout:
-                raise IsofileError(f"{shown_path(folder)}: another run is still writing there. Try again.") from None
-            if not _is_same_file(path, waited_for.fileno()):
-                lock.release()
-    try:
-        yield
-    finally:
-        with suppress(OSError):  # Windows refuses, and there the release removes it
-            path.unlink()
-        lock.release()
-
-
-def _is_same_file(path: Path, descriptor: int) -> bool:
-    try:
-        return os.path.samestat(path.stat(), os.fstat(descriptor))
-    except FileNotFoundError:
-        return False
 
 
 def _write_error(error: OSError, folder: Path) -> IsofileError:

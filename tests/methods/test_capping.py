@@ -3,7 +3,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from support import data
 
-from isofile.methods.build_back import Item, build_back, reachable
+from isofile.methods.build_back import BoundedTerm, attainable_range, build_back
 from isofile.methods.capping import Package, PackageCoverage, PmfLimits, cap_factors
 
 SIDES = ("property", "liability")
@@ -83,10 +83,10 @@ def test_with_every_policy_over_the_cap_all_of_the_excess_is_reported():
 
 @given(st.lists(st.tuples(st.floats(0.5, 1.5), st.integers(1, 100)), min_size=1, max_size=8), st.floats(0.901, 1.099))
 def test_the_build_back_meets_its_target_with_one_factor(cells, mean):
-    terms = [Item(*data(value, weight, 0.9, 1.1)) for value, weight in cells]
+    terms = [BoundedTerm(*data(value, weight, 0.9, 1.1)) for value, weight in cells]
     volume = sum(weight for _, weight in cells)
     values, factor, _ = build_back(terms, *data(mean * volume), "factor")
-    assert reachable(terms) == pytest.approx((0.9 * volume, 1.1 * volume))
+    assert attainable_range(terms) == pytest.approx((0.9 * volume, 1.1 * volume))
     assert sum(figure.value * weight for figure, (_, weight) in zip(values, cells, strict=True)) == pytest.approx(
         mean * volume
     )

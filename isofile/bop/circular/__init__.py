@@ -4,7 +4,7 @@ from isofile.bop.circular.inputs import read_inputs
 from isofile.bop.circular.printed import changes, manual, supporting, trends
 from isofile.bop.circular.settings import read_settings
 from isofile.bop.config import BopConfig
-from isofile.reading.circulars.cover import PRIOR_REVISIONS, PROSE
+from isofile.engine.circular_cover import PRIOR_REVISIONS, PROSE
 from isofile.reading.circulars.transcript import CircularFormat, Transcript
 
 

@@ -9,9 +9,9 @@ from isofile.bop.circular.settings import reviewed_coverages
 from isofile.bop.circular.trend_settings import CARRIED
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, GROUP_OF, GROUPS, INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.tables import TABLES
+from isofile.engine.circular_cover import HISTORY
 from isofile.errors import listing
 from isofile.figures.dates import month_end
-from isofile.reading.circulars.cover import HISTORY
 from isofile.reading.circulars.transcript import InputTable, Transcript
 from isofile.reading.values import bare
 

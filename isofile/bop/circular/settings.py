@@ -9,7 +9,7 @@ from isofile.bop.circular.printed.labels import LABELS
 from isofile.bop.circular.trend_settings import read_trend_settings
 from isofile.bop.config import CredibilitySettings, Dates, Development, WindHail
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS
-from isofile.reading.circulars.cover import HISTORY, read_manual_headings, titled
+from isofile.engine.circular_cover import HISTORY, read_manual_headings, titled
 from isofile.reading.circulars.lines import PrintedValue, commonest
 from isofile.reading.circulars.transcript import Transcript, roundest, shifted
 

@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 
-from isofile.bop.records.config import Records
+from isofile.bop.records.codes import plain
+from isofile.bop.records.config import RecordSettings
 from isofile.bop.records.layout import TIME_ELEMENT, TIME_ELEMENT_OF
-from isofile.bop.records.sorting import plain
 from isofile.reading.columns import YEAR
 from isofile.reading.dates import parse_end
 from isofile.reading.fields import DATED, NUMERIC, Field
@@ -93,7 +93,7 @@ _USUAL_LOSS_TYPES = _lists(
     burglary="theft, robbery",
 )
 
-_UNMAPPED_COVERAGES = (*TIME_ELEMENT, *TIME_ELEMENT_OF, *Records.model_fields["excluded_coverages"].default)
+_UNMAPPED_COVERAGES = (*TIME_ELEMENT, *TIME_ELEMENT_OF, *RecordSettings.model_fields["excluded_coverages"].default)
 USUAL_CODES = {
     "coverage": {code: [code] for code in _UNMAPPED_COVERAGES} | USUAL_COVERAGES,
     "loss_type": _USUAL_LOSS_TYPES,

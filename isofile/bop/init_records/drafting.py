@@ -9,7 +9,7 @@ from isofile.bop.coverages import COVERAGES
 from isofile.bop.init_records import synthetic
 from isofile.bop.init_records.column_matching import USUAL_CODES, USUAL_COVERAGES, answers_to, match_code
 from isofile.bop.init_records.user_files import UserFiles, sort_files
-from isofile.bop.records.sorting import plain
+from isofile.bop.records.codes import plain
 from isofile.engine.new_filing import relative_path
 from isofile.engine.starter import Draft
 from isofile.errors import listing, quoted

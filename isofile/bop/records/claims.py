@@ -12,7 +12,7 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
 from isofile.bop.records import checks
 from isofile.bop.records.config import RecordSettings
-from isofile.bop.records.files import OpenedFile, Reading, opened, record_file
+from isofile.bop.records.files import OpenedFile, RecordPass, opened, record_file
 from isofile.bop.records.layout import IS_PERCENT, LAYOUTS, UNITS
 from isofile.bop.records.ledger import VALUATION_DAYS, Ledger, read_ledger
 from isofile.bop.records.loss_factors import (
@@ -26,7 +26,7 @@ from isofile.bop.records.loss_factors import (
 from isofile.bop.records.period import Period, year_sql
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of
+from isofile.errors import map_collecting_errors
 from isofile.figures.dates import month_end, months_between
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
@@ -174,7 +174,7 @@ Valuations = dict[int, dict[int, YearLosses]]
 class ClaimTotals(NamedTuple):
     """One loss file's claims, added up in each way that a later stage needs."""
 
-    reading: Reading
+    reading: RecordPass
     amounts: dict[LossCell, LossAmounts]
     severities: dict[tuple[str, str], Severity]
     """By group and place."""
@@ -218,7 +218,7 @@ def claims(run: Run[BopConfig]) -> Claims | None:
     if record_file(config, "multistate_losses") is settings.losses:  # its faults are reported once, under `losses`
         totals = {key: _read(run, settings, key, factors, limits) for key in keys}
     else:
-        totals = each_of(lambda key: _read(run, settings, key, factors, limits), keys)
+        totals = map_collecting_errors(lambda key: _read(run, settings, key, factors, limits), keys)
     return Claims(factors, totals["losses"], totals.get("multistate_losses"))
 
 

@@ -44,12 +44,12 @@ def plain(code: str | None) -> str:
     return bare(text) if text.isdigit() else squashed(text)
 
 
-def words_of(heading: str) -> list[str]:
+def heading_words(heading: str) -> list[str]:
     """The words of a heading, whether spaces, punctuation or capitals part them."""
     return [squashed(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", heading) if word]
 
 
-class Codes:
+class RecordCodes:
     """What one file's codes mean. One that is not known is an error, never a silent exclusion."""
 
     def __init__(self, run: Run[BopConfig], settings: RecordSettings, key: str, keeps_other_states: bool) -> None:

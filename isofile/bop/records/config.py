@@ -103,6 +103,3 @@ class RecordSettings(Section):
         "Totals from the ledger, which Table R5 sets against the files.", {}
     )
     to_confirm: list[Text] = setting("What init guessed from the files. A run warns until each is deleted.", [])
-
-
-Records = RecordSettings

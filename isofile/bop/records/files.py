@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from isofile.bop.config import BopConfig
 from isofile.bop.records import checks
 from isofile.bop.records.checks import Check, Refusal
-from isofile.bop.records.codes import OTHER_STATE, OTHER_VALUATION, REASONS, USED, Codes
+from isofile.bop.records.codes import OTHER_STATE, OTHER_VALUATION, REASONS, USED, RecordCodes
 from isofile.bop.records.config import RecordSettings
 from isofile.bop.records.period import Period
 from isofile.engine.run import Run
@@ -90,7 +90,7 @@ class Finding(NamedTuple):
     is_warning: bool
 
 
-class Findings:
+class FileFindings:
     """Applies checks to one file, and keeps what they find, in order."""
 
     def __init__(self, file: OpenedFile) -> None:
@@ -150,13 +150,13 @@ class RecordCounts:
             self.days.update((first_day, last_day))
 
 
-class Reading(NamedTuple):
+class RecordPass(NamedTuple):
     """One file, with all that a pass over it learns."""
 
     file: OpenedFile
-    codes: Codes
+    codes: RecordCodes
     counts: RecordCounts
-    findings: Findings
+    findings: FileFindings
 
     def refuse_if_unusable(self) -> None:
         """Once every record is counted, refuses unknown codes, and a file of which nothing is used."""
@@ -198,7 +198,7 @@ def opened(
     key: str,
     fields: Sequence[Field],
     rules: Iterable[tuple[str, str, str]] = (),
-) -> Iterator[Reading]:
+) -> Iterator[RecordPass]:
     """Opens the files under `records.<key>` for one pass. DuckDB is first imported here."""
     from isofile.engine.records import records_of
     from isofile.reading.records.reader import Rule
@@ -210,14 +210,14 @@ def opened(
         run, f"records.{key}", mapping, fields, row_rules, is_watched=lambda column: column.has_figures
     ) as records:
         file = OpenedFile(key, mapping, records, settings, Period(run.config))
-        findings = Findings(file)
-        yield Reading(file, Codes(run, settings, key, file.is_multistate), RecordCounts(), findings)
+        findings = FileFindings(file)
+        yield RecordPass(file, RecordCodes(run, settings, key, file.is_multistate), RecordCounts(), findings)
         is_read_twice = file.is_multistate and mapping is record_file(run.config, key.removeprefix("multistate_"))
         if not is_read_twice:
             _find_unread_columns(records, findings)
 
 
-def _find_unread_columns(records: Records, findings: Findings) -> None:
+def _find_unread_columns(records: Records, findings: FileFindings) -> None:
     columns = []
     for column in records.unread.values():
         if column.heading != _SYNTHETIC_MARK:

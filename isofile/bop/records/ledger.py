@@ -17,8 +17,16 @@ from typing import Literal, NamedTuple
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUP_OF
 from isofile.bop.records import checks
-from isofile.bop.records.codes import EXCLUDED_COVERAGE, OTHER_VALUATION, OUTSIDE_PERIOD, USED, Codes, plain, words_of
-from isofile.bop.records.files import Findings, OpenedFile, Reading
+from isofile.bop.records.codes import (
+    EXCLUDED_COVERAGE,
+    OTHER_VALUATION,
+    OUTSIDE_PERIOD,
+    USED,
+    RecordCodes,
+    heading_words,
+    plain,
+)
+from isofile.bop.records.files import FileFindings, OpenedFile, RecordPass
 from isofile.bop.records.layout import LOSS_TYPES, NEVER, UNITS
 from isofile.bop.records.loss_factors import LossKind
 from isofile.bop.records.period import year_sql
@@ -85,7 +93,7 @@ class _Meanings(NamedTuple):
     """By coverage and type of loss."""
 
 
-def read_ledger(run: Run[BopConfig], reading: Reading, kinds: list[LossKind]) -> Ledger:
+def read_ledger(run: Run[BopConfig], reading: RecordPass, kinds: list[LossKind]) -> Ledger:
     """Makes the ledger, and counts and checks its rows."""
     file, codes, counts, findings = reading
     _refuse_doubtful_columns(file)
@@ -124,7 +132,7 @@ def _refuse_doubtful_columns(file: OpenedFile) -> None:
     records, key = file.records, f"records.{file.key}"
     if not file.has("valuation_date"):
         for heading, column in records.unread.items():
-            if _VALUATION_HEADING.search(" ".join(words_of(heading))) and _may_be_times(column.cells):
+            if _VALUATION_HEADING.search(" ".join(heading_words(heading))) and _may_be_times(column.cells):
                 raise IsofileError(
                     f"{file.name}: the column {quoted(heading)} looks like a valuation date, and snapshots must not "
                     f"be added up. Name it as {key}.columns.valuation_date, or list it under {key}.ignore."
@@ -180,7 +188,7 @@ def _date_column(run: Run[BopConfig], file: OpenedFile, columns: set[str]) -> st
     raise run.error("records.loss_rows", cause)
 
 
-def _adjustments_left_out(file: OpenedFile, findings: Findings, columns: set[str], dated: str | None) -> set[str]:
+def _adjustments_left_out(file: OpenedFile, findings: FileFindings, columns: set[str], dated: str | None) -> set[str]:
     """The reserves and recoveries that `loss` is assumed to include already.
 
     The config settles the question by naming `loss`, or the other column.
@@ -197,7 +205,7 @@ def _adjustments_left_out(file: OpenedFile, findings: Findings, columns: set[str
 # What each row amounts to, and when it counts.
 
 
-def _add_up_amounts(file: OpenedFile, findings: Findings, columns: set[str], dated: str | None) -> None:
+def _add_up_amounts(file: OpenedFile, findings: FileFindings, columns: set[str], dated: str | None) -> None:
     """Makes `loss_rows`. Under `row_per_claim`, a row with no occurrence code is given one of its own."""
     file.records.require(*(column for column in _ADJUSTMENTS if column in columns))
     all_columns = "*"
@@ -217,7 +225,7 @@ def _add_up_amounts(file: OpenedFile, findings: Findings, columns: set[str], dat
         FROM records""")
 
 
-def _date_rows(file: OpenedFile, findings: Findings, dated: str | None) -> tuple[_Shape, str]:
+def _date_rows(file: OpenedFile, findings: FileFindings, dated: str | None) -> tuple[_Shape, str]:
     """Makes `ledger`. Gives its shape, and SQL that holds for the rows that count at the evaluation date."""
     if dated is None:
         file.query("CREATE TEMP VIEW ledger AS FROM loss_rows")
@@ -233,7 +241,7 @@ def _date_rows(file: OpenedFile, findings: Findings, dated: str | None) -> tuple
     return "snapshots", f"(since <= '{file.evaluated}' AND until > '{file.evaluated}')"
 
 
-def _date_transactions(file: OpenedFile, findings: Findings, dated: str) -> None:
+def _date_transactions(file: OpenedFile, findings: FileFindings, dated: str) -> None:
     findings.search(checks.NO_BOOKING_DATE, dated=dated)
     is_undated = checks.IS_UNDATED.format(dated=dated)
     since = f"CASE WHEN {is_undated} THEN accident_date ELSE greatest({dated}, accident_date) END"
@@ -267,7 +275,7 @@ def _date_snapshots(file: OpenedFile) -> None:
 # Which rows are used.
 
 
-def _tally(file: OpenedFile, findings: Findings, is_valued: str) -> list[_Group]:
+def _tally(file: OpenedFile, findings: FileFindings, is_valued: str) -> list[_Group]:
     """Adds up the ledger by its codes and accident years. The same pass finds any record that breaks a rule."""
     year = year_sql(file.period.month_sql("accident_date"))
     rows = file.query(
@@ -286,7 +294,7 @@ def _tally(file: OpenedFile, findings: Findings, is_valued: str) -> list[_Group]
     return groups
 
 
-def _count(reading: Reading, groups: Sequence[_Group]) -> tuple[list[_Group], _Meanings]:
+def _count(reading: RecordPass, groups: Sequence[_Group]) -> tuple[list[_Group], _Meanings]:
     """Counts every record. Gives the groups of the states and coverages in use, and what their codes mean.
 
     Unknown codes are refused within the experience. Before it, they only cut the history short.
@@ -314,13 +322,13 @@ def _count(reading: Reading, groups: Sequence[_Group]) -> tuple[list[_Group], _M
     return wanted, meanings
 
 
-def _place(codes: Codes, group: _Group, is_multistate: bool, is_used: bool) -> str | None:
+def _place(codes: RecordCodes, group: _Group, is_multistate: bool, is_used: bool) -> str | None:
     if is_multistate:
         return codes.state_of(group.state)
     return codes.territory(group.territory) if is_used else None
 
 
-def _loss_type(codes: Codes, group: _Group, coverage: str, is_used: bool) -> str | None:
+def _loss_type(codes: RecordCodes, group: _Group, coverage: str, is_used: bool) -> str | None:
     if GROUP_OF[coverage] != "property":
         return "liability"
     if is_used:
@@ -364,7 +372,7 @@ def _rows_in_period(file: OpenedFile, meanings: _Meanings) -> str:
     )
 
 
-def _joins(codes: Codes, meanings: _Meanings, places: list[str], kinds: list[LossKind]) -> str:
+def _joins(codes: RecordCodes, meanings: _Meanings, places: list[str], kinds: list[LossKind]) -> str:
     """SQL that gives each code a number, which is the same for all its spellings."""
     ids: dict[str, int] = {}
     place_rows = []
@@ -385,7 +393,9 @@ def _joins(codes: Codes, meanings: _Meanings, places: list[str], kinds: list[Los
 # What leaves the reading of the rows in doubt.
 
 
-def _find_excluded_time_element(codes: Codes, findings: Findings, groups: Sequence[_Group], years: int) -> None:
+def _find_excluded_time_element(
+    codes: RecordCodes, findings: FileFindings, groups: Sequence[_Group], years: int
+) -> None:
     excluded = []
     for group in groups:
         if codes.is_time_element(group.coverage) and group.is_valued and 0 <= group.year < years:
@@ -404,7 +414,7 @@ def _refuse_negative_recoveries(file: OpenedFile, used: str) -> None:
         file.refuse(checks.NEGATIVE_RECOVERIES, used=used)
 
 
-def _find_stale_valuation(file: OpenedFile, findings: Findings, used: str, gap_by_chance: float) -> None:
+def _find_stale_valuation(file: OpenedFile, findings: FileFindings, used: str, gap_by_chance: float) -> None:
     column, days_allowed = (
         ("valuation_date", VALUATION_DAYS) if file.has("valuation_date") else ("since", gap_by_chance)
     )
@@ -413,7 +423,7 @@ def _find_stale_valuation(file: OpenedFile, findings: Findings, used: str, gap_b
         findings.add(checks.STALE_VALUATION, latest=latest)
 
 
-def _check_snapshots(file: OpenedFile, findings: Findings, in_period: str, used: str) -> None:
+def _check_snapshots(file: OpenedFile, findings: FileFindings, in_period: str, used: str) -> None:
     findings.search(checks.NOT_IN_LATEST_VALUATION, used=used)
     findings.search(checks.RECODED_CLAIMS, in_period=in_period)
     findings.search(checks.FIRST_VALUED_LATER, in_period=in_period)

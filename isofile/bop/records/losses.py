@@ -17,7 +17,7 @@ from isofile.bop.stages.excess import excess_multipliers
 from isofile.bop.stages.expenses import expenses
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of, listing
+from isofile.errors import listing, map_collecting_errors
 from isofile.figures.dates import month_end
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
@@ -81,7 +81,7 @@ def loss_records(run: Run[BopConfig]) -> AdjustedLosses | None:
     if settings is None or netted is None:
         return None
     factors, state, multistate = netted
-    each_of(lambda key: _fill_factors(run, settings, factors.rows[key], multistate), factors.rows)
+    map_collecting_errors(lambda key: _fill_factors(run, settings, factors.rows[key], multistate), factors.rows)
     exhibit = _adjust(run.open(ADJUSTED), factors, state, _in_order(run, state.amounts))
     other_states = _other_states(run, factors, multistate) if multistate else None
     return AdjustedLosses(exhibit, state, multistate, other_states, run.exhibits.get(EXCESS_FACTORS.name))

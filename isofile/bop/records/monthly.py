@@ -8,7 +8,7 @@ from isofile.bop.config import BopConfig
 from isofile.bop.records import checks
 from isofile.bop.records.codes import plain
 from isofile.bop.records.config import RecordSettings
-from isofile.bop.records.files import Findings, OpenedFile, Reading, opened
+from isofile.bop.records.files import FileFindings, OpenedFile, RecordPass, opened
 from isofile.bop.records.layout import LAYOUTS
 from isofile.engine.review import stage
 from isofile.engine.run import Run
@@ -48,7 +48,7 @@ class Monthly(NamedTuple):
     tables: dict[str, Table]
     regional_component: Figure | None
     """There is one only if the file has other states."""
-    reading: Reading
+    reading: RecordPass
 
 
 class _Year(NamedTuple):
@@ -74,7 +74,7 @@ def monthly_experience(run: Run[BopConfig]) -> Monthly | None:
     return Monthly(tables, _regional_component(run, file, by_state) if len(by_state) > 1 else None, reading)
 
 
-def _read(reading: Reading) -> dict[str, _Months]:
+def _read(reading: RecordPass) -> dict[str, _Months]:
     """Each state's months. Another state is named by the first spelling of its code."""
     file, codes, _, findings = reading
     end = file.period.last_day
@@ -91,7 +91,7 @@ def _read(reading: Reading) -> dict[str, _Months]:
     return by_state
 
 
-def _whole_years(file: OpenedFile, findings: Findings, state: str, months: _Months) -> _Months:
+def _whole_years(file: OpenedFile, findings: FileFindings, state: str, months: _Months) -> _Months:
     """The months that make up whole accident years. Refuses a gap, or a history that the procedure cannot divide by."""
     end = file.period.last_day
     wanted = range(12 * max((max(months) + 1) // 12, 1))

@@ -17,8 +17,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from isofile.bop.records import checks
-from isofile.bop.records.codes import OUTSIDE_PERIOD, USED, Codes, plain
-from isofile.bop.records.files import Findings, OpenedFile, Reading, RecordCounts
+from isofile.bop.records.codes import OUTSIDE_PERIOD, USED, RecordCodes, plain
+from isofile.bop.records.files import FileFindings, OpenedFile, RecordCounts, RecordPass
 from isofile.bop.records.layout import IS_AUDIT
 from isofile.bop.records.period import Period
 from isofile.errors import IsofileError
@@ -76,7 +76,7 @@ class _MonthOfRecords(NamedTuple):
     last_day: date
 
 
-def read_policies(reading: Reading, variables: Sequence[str]) -> Policies:
+def read_policies(reading: RecordPass, variables: Sequence[str]) -> Policies:
     """Makes the table `earning`, and counts and checks the records. `variables` are the rating variables' columns."""
     file, codes, counts, findings = reading
     _require_columns(file)
@@ -138,7 +138,7 @@ def _tally(period: Period, variables: Sequence[str]) -> _Tally:
     )
 
 
-def _choose_wanted(reading: Reading) -> str:
+def _choose_wanted(reading: RecordPass) -> str:
     """Makes the view `wanted`, and gives the same choice as a condition. A code takes its first spelling."""
     file, codes = reading.file, reading.codes
     states: dict[str, str] = {}
@@ -170,7 +170,7 @@ def _choose_wanted(reading: Reading) -> str:
 
 
 def _policies_in_force(
-    file: OpenedFile, findings: Findings, tally: _Tally, variables: Sequence[str], has_fractional_risks: bool
+    file: OpenedFile, findings: FileFindings, tally: _Tally, variables: Sequence[str], has_fractional_risks: bool
 ) -> list[str]:
     """The queries that make up `earning`, apart from audits."""
     annual = _annual_amounts(file, has_fractional_risks)
@@ -225,7 +225,7 @@ def _images_in_force(file: OpenedFile, annual: str) -> str:
         FROM ({annual}) LEFT JOIN ({replaced}) USING (record)"""
 
 
-def _follow_changes(file: OpenedFile, findings: Findings, annual: str) -> None:
+def _follow_changes(file: OpenedFile, findings: FileFindings, annual: str) -> None:
     """Makes `stretches`, and refuses one that is below zero.
 
     Where the file has its own count of risks, only the policies with a cancellation or an audit are followed, and a
@@ -271,7 +271,7 @@ def _has_audits(file: OpenedFile) -> bool:
     return file.has_any(f"wanted WHERE {IS_AUDIT}")
 
 
-def _place_audits(file: OpenedFile, findings: Findings) -> None:
+def _place_audits(file: OpenedFile, findings: FileFindings) -> None:
     """Makes `audits` and `audits_in_force`. An audit's term is its policy's last to have ended, or the one in force."""
     file.records.require("policy")
     file.query(f"""CREATE TEMP TABLE audits AS
@@ -311,7 +311,7 @@ def _with_audits_in_their_terms(tally: _Tally, is_wanted: str) -> str:
     return f"FROM written WHERE NOT (is_one_day AND {is_wanted}) UNION ALL BY NAME {one_day_rows}"
 
 
-def _count(file: OpenedFile, codes: Codes, counts: RecordCounts, tallied: str) -> tuple[date, Starts]:
+def _count(file: OpenedFile, codes: RecordCodes, counts: RecordCounts, tallied: str) -> tuple[date, Starts]:
     """Counts every record. Gives the earliest effective date, and the records that take effect in each month."""
     rows = file.query(
         f"SELECT state, coverage, start_month, start_month < {file.period.months} AND end_month >= 0, sum(records), "
@@ -341,7 +341,7 @@ def _has_common_term(starts: Starts) -> bool:
     return max(by_month) > _COMMON_TERM * sum(by_month)
 
 
-def _check_terms(file: OpenedFile, counts: RecordCounts, findings: Findings, has_fractional_risks: bool) -> None:
+def _check_terms(file: OpenedFile, counts: RecordCounts, findings: FileFindings, has_fractional_risks: bool) -> None:
     """Looks for signs that the dates and amounts mean something other than the config says."""
     period = file.period
     if file.has_any(f"written WHERE start_month < {period.months - 12} AND end_month >= {period.months}"):
@@ -356,7 +356,7 @@ def _check_terms(file: OpenedFile, counts: RecordCounts, findings: Findings, has
         findings.add(checks.TERMS_A_DAY_SHORT, amount=counts.amounts[USED] / 365)
 
 
-def _check_overlaps(file: OpenedFile, counts: RecordCounts, findings: Findings) -> None:
+def _check_overlaps(file: OpenedFile, counts: RecordCounts, findings: FileFindings) -> None:
     """Looks for exposure that is counted twice: images that are read as changes, and repeated rows."""
     if file.settings.premium_rows == "images":
         return

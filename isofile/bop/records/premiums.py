@@ -16,9 +16,9 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, GROUP_OF
 from isofile.bop.present_loss_costs import present_loss_costs
 from isofile.bop.records import checks
-from isofile.bop.records.codes import USED, Codes, plain
+from isofile.bop.records.codes import USED, RecordCodes, plain
 from isofile.bop.records.config import RecordSettings
-from isofile.bop.records.files import OpenedFile, Reading, opened, record_file
+from isofile.bop.records.files import OpenedFile, RecordPass, opened, record_file
 from isofile.bop.records.layout import IMAGE_ORDER, LAYOUTS
 from isofile.bop.records.period import year_sql
 from isofile.bop.records.policies import EXPOSURE_UNITS, RISK_UNITS, Policies, read_policies
@@ -79,7 +79,7 @@ class RatingCell(NamedTuple):
 class Earned(NamedTuple):
     """One premium file, earned."""
 
-    reading: Reading
+    reading: RecordPass
     policies: Policies
     rated: dict[RatingCell, list[list[float]]]
     """Exposures times their rating factors: lists to add up, each with a figure for each year."""
@@ -222,7 +222,7 @@ def _read(run: Run[BopConfig], settings: RecordSettings, key: str, factors: _Rat
 
 
 def _earn(
-    reading: Reading,
+    reading: RecordPass,
     policies: Policies,
     factors: _RatingFactors,
     other_states: Mapping[tuple[str, str], Mapping[str, Record]],
@@ -281,7 +281,7 @@ def _terms(file: OpenedFile, variables: Sequence[str]) -> Iterator[tuple[_Term, 
         yield _Term._make(row[:width]), row[width:]
 
 
-def _other_territory(codes: Codes, loss_costs: Mapping[str, Record], coverage: str, code: str) -> str | None:
+def _other_territory(codes: RecordCodes, loss_costs: Mapping[str, Record], coverage: str, code: str) -> str | None:
     """A code's territory among another state's loss costs. A `statewide` row serves every territory that has none."""
     if not loss_costs:
         return None
@@ -293,7 +293,7 @@ def _other_territory(codes: Codes, loss_costs: Mapping[str, Record], coverage: s
     return codes.match("territory", code, loss_costs, f" among {state_name(loss_costs)}'s {coverage} loss costs")
 
 
-def _rating_factor(codes: Codes, factors: _RatingFactors, coverage: str, levels: Sequence[str | None]) -> float:
+def _rating_factor(codes: RecordCodes, factors: _RatingFactors, coverage: str, levels: Sequence[str | None]) -> float:
     """The product of a record's factors. A variable that has no rows for the coverage takes 1."""
     product = 1.0
     for (variable, by_coverage), code in zip(factors.items(), levels, strict=True):
@@ -304,7 +304,7 @@ def _rating_factor(codes: Codes, factors: _RatingFactors, coverage: str, levels:
     return product
 
 
-def _in_force_by_month(file: OpenedFile, codes: Codes, is_wanted: str) -> dict[tuple[str, str], list[float]]:
+def _in_force_by_month(file: OpenedFile, codes: RecordCodes, is_wanted: str) -> dict[tuple[str, str], list[float]]:
     """The average exposure in each month, by coverage and territory. Refuses one that is below zero."""
     period = file.period
     edges = [(period.month_start(month) - period.start).days for month in range(period.months + 1)]

@@ -17,8 +17,8 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
 from isofile.bop.records import checks
 from isofile.bop.records.claims import ClaimTotals, claims
-from isofile.bop.records.codes import Codes, plain
-from isofile.bop.records.files import Finding, OpenedFile, Reading, RecordCounts, dollars
+from isofile.bop.records.codes import RecordCodes, plain
+from isofile.bop.records.files import Finding, OpenedFile, RecordCounts, RecordPass, dollars
 from isofile.bop.records.layout import type_of_loss
 from isofile.bop.records.monthly import monthly_experience
 from isofile.bop.records.period import runs_of
@@ -134,7 +134,7 @@ def data_quality(run: Run[BopConfig]) -> list[Finding]:
     return findings
 
 
-def findings_of(run: Run[BopConfig], reading: Reading) -> list[Finding]:
+def findings_of(run: Run[BopConfig], reading: RecordPass) -> list[Finding]:
     """What one premium or loss file shows by itself."""
     file, codes, counts, findings = reading
     return [*findings.found, *_short_dates(file, counts), *_state_misnamed(file, codes, run.config.state)]
@@ -167,7 +167,7 @@ def _usual_step(days: Collection[date]) -> int:
     return _HALF_YEAR if keeps_to_quarters else 0
 
 
-def _state_misnamed(file: OpenedFile, codes: Codes, review_state: str) -> Iterator[Finding]:
+def _state_misnamed(file: OpenedFile, codes: RecordCodes, review_state: str) -> Iterator[Finding]:
     """Codes that were taken for another state's, and look like this one's."""
     for code in sorted(codes.other_states):
         words = [plain(word) for word in re.split(r"\W+", code)]
@@ -312,7 +312,7 @@ def _against_history(run: Run[BopConfig], netted: ClaimTotals) -> Iterator[Findi
             )
 
 
-def _against_control_totals(run: Run[BopConfig], premiums: Reading, losses: Reading) -> Iterator[Finding]:
+def _against_control_totals(run: Run[BopConfig], premiums: RecordPass, losses: RecordPass) -> Iterator[Finding]:
     """Table R5-6."""
     controls = premiums.file.settings.control_totals
     if not controls:

@@ -12,7 +12,7 @@ from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, PROPERTY_TYPES, WORDIN
 from isofile.bop.present_loss_costs import territories
 from isofile.bop.records.claims import ClaimTotals, LossCell, Severity
 from isofile.bop.records.codes import REASONS, USED
-from isofile.bop.records.files import Reading
+from isofile.bop.records.files import RecordPass
 from isofile.bop.records.layout import type_of_loss
 from isofile.bop.records.losses import AdjustedLosses, loss_records
 from isofile.bop.records.premiums import Premiums, coverages_of, other_loss_costs, premium_records
@@ -80,7 +80,7 @@ def summaries(run: Run[BopConfig]) -> dict[str, list[Record]]:
     return {name: [Record(file, 0, key, figures) for key, figures in rows.items()] for name, rows in tables.items()}
 
 
-def _record_counts(run: Run[BopConfig], readings: Sequence[Reading]) -> Exhibit:
+def _record_counts(run: Run[BopConfig], readings: Sequence[RecordPass]) -> Exhibit:
     exhibit = run.open(COUNTS)
     keys = [reading.file.key for reading in readings]
     exhibit.wording = {key: key.replace("_", " ").capitalize() for key in (*keys, USED, "total")} | REASONS

@@ -98,7 +98,7 @@ def _warn_of_short_triangles(run: Run[BopConfig], triangles: dict[str, HistoryTa
             )
 
 
-RECORD_JUDGES: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] = {
+RECORD_PLAUSIBILITY_CHECKS: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] = {
     monthly_experience: _warn_of_monthly,
     premium_records: _warn_of_records,
     claims: _warn_of_records,

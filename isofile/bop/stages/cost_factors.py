@@ -10,7 +10,7 @@ from isofile.bop.config import BopConfig, Dates
 from isofile.bop.coverages import WORDING
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, each_of
+from isofile.errors import IsofileError, map_collecting_errors
 from isofile.figures.dates import is_quarter_end, month_end
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
@@ -118,7 +118,7 @@ def _factors(
     latest = weighted_average(points[-len(weights) :], weights) if weights else points[-1]
     latest = put("latest_index", rounded(latest, 1))
     current = {}
-    for year, mean in each_of(partial(_year_average, run, coverage, indices), run.config.years).items():
+    for year, mean in map_collecting_errors(partial(_year_average, run, coverage, indices), run.config.years).items():
         row = factors.row(year)
         mean = row.put(f"{coverage}_average", mean)
         current[year] = row.put(f"{coverage}_ccf", r3(latest / mean))

@@ -9,7 +9,7 @@ from isofile.bop.coverages import WORDING, slug
 from isofile.bop.history_tables import history_notes, history_table, is_multistate_history
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, each_of, listing
+from isofile.errors import IsofileError, listing, map_collecting_errors
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
@@ -64,7 +64,9 @@ class _Names(NamedTuple):
 @stage("development", "Loss development (C8)")
 def development(run: Run[BopConfig]) -> dict[str, dict[int, Figure]]:
     """Each group's factors to ultimate, by age."""
-    found = each_of(partial(_factors, run), [group for group in run.config.groups if group in _TABLE_NUMBERS])
+    found = map_collecting_errors(
+        partial(_factors, run), [group for group in run.config.groups if group in _TABLE_NUMBERS]
+    )
     return {group: factors for group, factors in found.items() if factors}
 
 

@@ -8,7 +8,7 @@ from isofile.bop.coverages import WORDING
 from isofile.bop.records.monthly import monthly_experience
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of
+from isofile.errors import map_collecting_errors
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import WHOLE, Format
@@ -16,7 +16,7 @@ from isofile.figures.functions import greater, r3, total
 from isofile.figures.layout import LINE, VALUE, Column, Layout, numbered
 from isofile.reading.tables.table import Record, Table, consecutive_years
 
-NUMBERS = {"ec": "C2-4", "aop": "C3-4"}
+TABLE_NUMBERS = {"ec": "C2-4", "aop": "C3-4"}
 _EXCESS_RATIO = Format(3, blank_zero=True)
 _COLUMNS = numbered(
     Column("earned_premium", "Earned premium", WHOLE),
@@ -73,7 +73,7 @@ class Smoothing(NamedTuple):
 @stage("excess", "Excess multipliers (C2-4, C3-4)")
 def excess_multipliers(run: Run[BopConfig]) -> dict[str, Smoothing]:
     """By type of loss, for those that have a history."""
-    found = each_of(partial(_smoothing, run), NUMBERS if run.config.covered("property") else ())
+    found = map_collecting_errors(partial(_smoothing, run), TABLE_NUMBERS if run.config.covered("property") else ())
     return {kind: smoothing for kind, smoothing in found.items() if smoothing}
 
 
@@ -82,7 +82,7 @@ def _smoothing(run: Run[BopConfig], kind: str) -> Smoothing | None:
     table = monthly.tables[kind] if monthly else run.optional_table(f"tables.{kind}_excess")
     if table is None:
         return None
-    words = {"number": NUMBERS[kind], "kind": kind, "Kind": WORDING[kind], "rule": _RULES[kind]}
+    words = {"number": TABLE_NUMBERS[kind], "kind": kind, "Kind": WORDING[kind], "rule": _RULES[kind]}
     history, lines = (run.open(layout, **words) for layout in LAYOUTS[kind])
     totals, put = _long_term_ratios(history, kind, table), lines.lines()
     state = put("state_excess_component", r3(totals["state_excess_ratio"] / totals["normal_ratio"]))

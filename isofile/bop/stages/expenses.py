@@ -4,7 +4,7 @@ from isofile.bop.config import BopConfig
 from isofile.bop.coverages import PROPERTY_TYPES
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of
+from isofile.errors import map_collecting_errors
 from isofile.figures.figure import Figure
 from isofile.figures.formats import PERCENT, WHOLE
 from isofile.figures.layout import Column, Layout, numbered
@@ -65,7 +65,7 @@ def expenses(run: Run[BopConfig]) -> dict[str, Figure]:
     if "property" in config.groups:
         kinds += PROPERTY_TYPES
         studies += [_fire_and_allied, _burglary]
-    each_of(lambda study: study(run), studies)
+    map_collecting_errors(lambda study: study(run), studies)
     selected = {kind: config.expense_factors[kind] for kind in kinds if kind in config.expense_factors}
     if selected:
         exhibit = run.open(SELECTED)

@@ -7,20 +7,20 @@ from typing import NamedTuple
 from isofile.bop import supplied
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUPS, WORDING, slug
-from isofile.bop.experience import is_multistate
+from isofile.bop.experience_tables import is_multistate
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.what_if.restating import restated
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of, listing
+from isofile.errors import listing, map_collecting_errors
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, WHOLE
 from isofile.figures.functions import r3, total, weighted_average
 from isofile.figures.layout import LINE, VALUE, Column, ExhibitLine, Layout, numbered
 from isofile.figures.rounding import shortest
-from isofile.methods.build_back import meets
+from isofile.methods.build_back import equality_condition
 from isofile.methods.credibility import blend
 from isofile.reading.configs.schema import day_of
 from isofile.reading.tables.table import Record
@@ -73,7 +73,7 @@ class Indication(NamedTuple):
 
 @stage("indications", "Statewide indications (B1)")
 def indications(run: Run[BopConfig]) -> dict[str, Indication]:
-    return each_of(partial(_indication, run), run.config.groups)
+    return map_collecting_errors(partial(_indication, run), run.config.groups)
 
 
 def _indication(run: Run[BopConfig], group: str) -> Indication:
@@ -108,7 +108,7 @@ def _exhibits(run: Run[BopConfig], group: str, years: Sequence[Record]) -> tuple
     experience = run.open(EXPERIENCE, [*EXPERIENCE.columns, *partials], **words)
     lines = run.open(INDICATION, **words)
     if group == config.groups[0]:
-        adds_up = meets("The year weights add up to 1", total(config.year_weights), constant(1))
+        adds_up = equality_condition("The year weights add up to 1", total(config.year_weights), constant(1))
         lines.conditions.append(adds_up._replace(is_of_caps=False))
     return experience, lines
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE
-from isofile.bop.experience import latest_loss_costs
+from isofile.bop.experience_tables import latest_loss_costs
 from isofile.bop.present_loss_costs import territories
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.loss_costs import loss_costs

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from isofile.bop.config import BopConfig, SwingCap
 from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE, WORDING, slug
-from isofile.bop.experience import latest_loss_costs
+from isofile.bop.experience_tables import latest_loss_costs
 from isofile.bop.present_loss_costs import present_loss_costs
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.relative_changes import relative_changes
@@ -15,7 +15,7 @@ from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FINE_CHANGE, FOUR_PLACES
 from isofile.figures.functions import absolute, limited, r3, rounded_down, rounded_up, total
 from isofile.figures.layout import Column, Layout, numbered
-from isofile.methods.build_back import Item, build_back, reachable
+from isofile.methods.build_back import BoundedTerm, attainable_range, build_back
 
 _KEYS = [("coverage", "Coverage"), ("territory", "Territory")]
 LOSS_COSTS = Layout(
@@ -98,7 +98,7 @@ def _within_caps(
         lowest = row.put("lowest", rounded_up(loss_cost * (1 - decrease), 3)) if decrease else None
         highest = row.put("highest", rounded_down(loss_cost * (1 + increase), 3)) if increase else None
         uncapped = row.put("uncapped", indicated[coverage, territory])
-        cells.append(Item(uncapped, volume / loss_cost, lowest, highest))
+        cells.append(BoundedTerm(uncapped, volume / loss_cost, lowest, highest))
         volumes.append(volume)
     if all(cell.at(1) == cell.value.value for cell in cells):
         values = _no_cap_binds(exhibit, cells)
@@ -107,7 +107,7 @@ def _within_caps(
     return {key: exhibit.row(*key).put("capped", value) for key, value in zip(present, values, strict=True)}
 
 
-def _no_cap_binds(exhibit: Exhibit, cells: list[Item]) -> list[Figure]:
+def _no_cap_binds(exhibit: Exhibit, cells: list[BoundedTerm]) -> list[Figure]:
     """The loss costs as they are, with a workbook check that they are still within the caps."""
     moved = total(absolute(limited(cell.value, cell.least, cell.most) - cell.value) for cell in cells)
     exhibit.conditions.append(Condition("No swing cap binds", moved, constant(0)))
@@ -116,7 +116,7 @@ def _no_cap_binds(exhibit: Exhibit, cells: list[Item]) -> list[Figure]:
 
 
 def _built_back(
-    run: Run[BopConfig], exhibit: Exhibit, group: str, cells: list[Item], selected: Figure, volume: Figure
+    run: Run[BopConfig], exhibit: Exhibit, group: str, cells: list[BoundedTerm], selected: Figure, volume: Figure
 ) -> list[Figure]:
     _require_reachable(run, group, cells, selected.value, volume.value)
     values, factor, condition = build_back(cells, selected * volume, f"{WORDING[group]} build-back factor")
@@ -129,13 +129,15 @@ def _built_back(
     return values
 
 
-def _require_reachable(run: Run[BopConfig], group: str, cells: list[Item], selected: float, volume: float) -> None:
+def _require_reachable(
+    run: Run[BopConfig], group: str, cells: list[BoundedTerm], selected: float, volume: float
+) -> None:
     """Refuses caps under which no build-back factor gives the selected statewide change."""
     if volume == 0:
         raise run.error(
             f"swing_caps.{group}", "a build-back needs loss costs in the latest year, and these are all zero."
         )
-    least, most = (end / volume for end in reachable(cells))
+    least, most = (end / volume for end in attainable_range(cells))
     if not least - 1e-12 <= selected <= most + 1e-12:
         low, high = FINE_CHANGE.shown(least - 1), FINE_CHANGE.shown(most - 1)
         span = f"{low} to {high}" if most < 1e6 else f"{low} or more"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, WORDING
-from isofile.bop.experience import loss_shares
+from isofile.bop.experience_tables import loss_shares
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.stages.expenses import expenses

@@ -7,7 +7,7 @@ from isofile.bop.coverages import WORDING, slug
 from isofile.bop.history_tables import history_notes, history_table
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import each_of
+from isofile.errors import map_collecting_errors
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FOUR_PLACES, WHOLE
@@ -15,7 +15,7 @@ from isofile.figures.layout import Column, Layout, numbered
 from isofile.methods.trend import Fit, Series
 from isofile.reading.tables.table import Table, consecutive_years
 
-NUMBERS = {
+TABLE_NUMBERS = {
     "fire_buildings": "C1-2",
     "fire_contents": "C1-3",
     "ec_buildings": "C2-2",
@@ -67,14 +67,19 @@ _TOO_SHORT = "The history has {} years, so longer fits are left out."
 def trend_fits(run: Run[BopConfig]) -> None:
     if table := history_table(run, "trend_history"):
         with_history = [series for series in run.config.series if table.where("series", series)]
-        each_of(partial(_series, run, table), with_history)
+        map_collecting_errors(partial(_series, run, table), with_history)
 
 
 def _series(run: Run[BopConfig], table: Table, series: str) -> None:
     """One trend's history and fits."""
     records, selection = consecutive_years(table.where("series", series), "accident year"), run.config.trend[series]
     per = selection.frequency_per
-    words = {"number": NUMBERS[series], "slug": slug(series), "Series": WORDING[series], "per": WHOLE.shown(per.value)}
+    words = {
+        "number": TABLE_NUMBERS[series],
+        "slug": slug(series),
+        "Series": WORDING[series],
+        "per": WHOLE.shown(per.value),
+    }
     layout = HISTORY_WITH_FREQUENCY if any("exposures" in record.figures for record in records) else HISTORY
     history, fits = run.open(layout, **words), run.open(FITS, **words)
     history.notes += history_notes(run, "trend_history")

@@ -6,7 +6,7 @@ from itertools import compress
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WHOLE_STATE
-from isofile.bop.experience import latest_loss_costs
+from isofile.bop.experience_tables import latest_loss_costs
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.loss_costs import loss_costs
 from isofile.bop.what_if.restating import STAND_IN

@@ -6,7 +6,7 @@ from functools import partial
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import EXPOSURE_BASE, GROUPS, PROPERTY_TYPES
-from isofile.bop.experience import latest_loss_costs, supplied
+from isofile.bop.experience_tables import latest_loss_costs, required_table
 from isofile.bop.records import loss_factors
 from isofile.bop.stages.development import development
 from isofile.bop.stages.excess import excess_multipliers
@@ -268,7 +268,7 @@ def _property_ratios(run: Run[BopConfig], record: Record) -> tuple[Figure, dict[
 def _losses_by_type(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
     """Table B3's losses, by type and coverage."""
     losses: dict[str, dict[str, Figure]] = {}
-    for record in supplied(run, "losses_by_type").where("coverage", *run.config.covered("property")):
+    for record in required_table(run, "losses_by_type").where("coverage", *run.config.covered("property")):
         coverage, kind = record.key
         losses.setdefault(kind, {})[coverage] = record["losses"]
     return losses

@@ -8,7 +8,7 @@ from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
 from isofile.bop.effects import shared_stages
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expenses import expenses
-from isofile.bop.stages.trend_fits import NUMBERS
+from isofile.bop.stages.trend_fits import TABLE_NUMBERS
 from isofile.bop.what_if.uncertainty import rounding
 from isofile.engine.run import Run
 from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, multiplied, scaled, setting_text, shifted
@@ -52,7 +52,7 @@ def _experience(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
 
 def _trends(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     for series in run.config.series:
-        fits = run.exhibits.get(f"{NUMBERS[series]}_{slug(series)}-fits")
+        fits = run.exhibits.get(f"{TABLE_NUMBERS[series]}_{slug(series)}-fits")
         rows = [row for row in fits.rows.values() if not row.is_total] if fits else []
         for measure in ("severity", "frequency"):
             if selected := getattr(run.config.trend[series], f"{measure}_pct"):

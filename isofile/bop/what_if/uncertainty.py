@@ -2,7 +2,7 @@
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUPS, WHOLE_STATE, WORDING, slug
-from isofile.bop.experience import latest_loss_costs
+from isofile.bop.experience_tables import latest_loss_costs
 from isofile.bop.present_loss_costs import territories
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.indications import indications

@@ -12,7 +12,7 @@ from isofile.audit.diff import Diff, Difference, TreeDiff
 from isofile.errors import counted
 from isofile.figures.csv_text import as_text, csv_text
 from isofile.reading.values import PLAIN
-from isofile.writing.console import Screen, Strip, printable
+from isofile.writing.console import ConsoleColumn, Screen, printable
 
 _TITLES = {
     "file": "Files that do not match their manifest",
@@ -194,7 +194,7 @@ def _markdown_list(differences: Iterable[Difference], most: int = _MOST_OPEN) ->
     return _first_lines([f"- {_escaped(_in_words(difference))}" for difference in differences], most)
 
 
-def _markdown_table(columns: Sequence[Strip], most: int = _MOST_OPEN) -> str:
+def _markdown_table(columns: Sequence[ConsoleColumn], most: int = _MOST_OPEN) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
@@ -237,11 +237,11 @@ def _trees_verdict(trees: TreeDiff) -> str:
     return "Same." if trees.is_same else f"Different: of {counted(len(trees.filings), 'filing')}, {', '.join(parts)}."
 
 
-def _headline_table(headlines: Sequence[Difference]) -> list[Strip]:
-    return [Strip("", [headline.table.capitalize() for headline in headlines]), *_change_columns(headlines)]
+def _headline_table(headlines: Sequence[Difference]) -> list[ConsoleColumn]:
+    return [ConsoleColumn("", [headline.table.capitalize() for headline in headlines]), *_change_columns(headlines)]
 
 
-def _filings_table(trees: TreeDiff, with_same: bool) -> list[Strip]:
+def _filings_table(trees: TreeDiff, with_same: bool) -> list[ConsoleColumn]:
     """Each filing with its overall change, which is its last headline."""
     names, statuses, overall = [], [], []
     for name, status, diff in trees.filings:
@@ -250,35 +250,35 @@ def _filings_table(trees: TreeDiff, with_same: bool) -> list[Strip]:
             names.append(name)
             statuses.append(status)
             overall.append(headlines[-1] if headlines else Difference("headline", "", ""))
-    return [Strip("Filing", names), Strip("Status", statuses), *_change_columns(overall)]
+    return [ConsoleColumn("Filing", names), ConsoleColumn("Status", statuses), *_change_columns(overall)]
 
 
-def _change_columns(headlines: Sequence[Difference]) -> list[Strip]:
+def _change_columns(headlines: Sequence[Difference]) -> list[ConsoleColumn]:
     return [
-        Strip("A", [_percent(headline.a) for headline in headlines], True),
-        Strip("B", [_percent(headline.b) for headline in headlines], True),
-        Strip("Points", [_signed(headline.change) for headline in headlines], True),
+        ConsoleColumn("A", [_percent(headline.a) for headline in headlines], True),
+        ConsoleColumn("B", [_percent(headline.b) for headline in headlines], True),
+        ConsoleColumn("Points", [_signed(headline.change) for headline in headlines], True),
     ]
 
 
-def _walk_table(diff: Diff) -> list[Strip]:
+def _walk_table(diff: Diff) -> list[ConsoleColumn]:
     lines = diff.walk
     overall = [lines[0].overall - lines[0].effect, *(line.overall for line in lines), lines[-1].overall]
     return [
-        Strip("Step", ["A", *(line.step for line in lines), "B"]),
-        Strip("Points", ["", *(_signed(line.effect) for line in lines), ""], True),
-        Strip("Overall", [_signed(change, "%") for change in overall], True),
+        ConsoleColumn("Step", ["A", *(line.step for line in lines), "B"]),
+        ConsoleColumn("Points", ["", *(_signed(line.effect) for line in lines), ""], True),
+        ConsoleColumn("Overall", [_signed(change, "%") for change in overall], True),
     ]
 
 
-def _cell_table(cells: Sequence[Difference]) -> list[Strip]:
+def _cell_table(cells: Sequence[Difference]) -> list[ConsoleColumn]:
     are_numbers = all(PLAIN.fullmatch(text) for cell in cells for text in (cell.a, cell.b) if text)
     return [
-        Strip("Row", [cell.row for cell in cells]),
-        Strip("Column", [cell.column for cell in cells]),
-        Strip("A", [_with_commas(cell.a) for cell in cells], are_numbers),
-        Strip("B", [_with_commas(cell.b) for cell in cells], are_numbers),
-        Strip("Change", [_signed(cell.change) or cell.status for cell in cells], True),
+        ConsoleColumn("Row", [cell.row for cell in cells]),
+        ConsoleColumn("Column", [cell.column for cell in cells]),
+        ConsoleColumn("A", [_with_commas(cell.a) for cell in cells], are_numbers),
+        ConsoleColumn("B", [_with_commas(cell.b) for cell in cells], are_numbers),
+        ConsoleColumn("Change", [_signed(cell.change) or cell.status for cell in cells], True),
     ]
 
 

@@ -8,7 +8,7 @@ from isofile.adopt.stages.distribution import distribution
 from isofile.cli.views.run import show_headlines
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit
-from isofile.writing.console import Screen, Strip
+from isofile.writing.console import ConsoleColumn, Screen
 
 _LONGEST_BAR = 30
 _SHOWN = ("impact_summary", "impact_by-", "impact_histogram", "impact_largest-")
@@ -28,11 +28,11 @@ def _show_histogram(screen: Screen, exhibit: Exhibit) -> None:
     block = "#" if screen.console.options.ascii_only else "█"
     most = max(1, *(row["policies"].value for row in rows))
     counts = [
-        Strip(exhibit.columns[name].heading, [row.cells[name].shown for row in rows], True)
+        ConsoleColumn(exhibit.columns[name].heading, [row.cells[name].shown for row in rows], True)
         for name in ("policies_before_caps", "policies")
         if name in rows[0].cells
     ]
     bars = [block * math.ceil(_LONGEST_BAR * row["policies"].value / most) for row in rows]
     screen.line()
     screen.paragraph(exhibit.heading, "bold")
-    screen.table([Strip("Change", [row.label for row in rows]), *counts, Strip("", bars)], 1)
+    screen.table([ConsoleColumn("Change", [row.label for row in rows]), *counts, ConsoleColumn("", bars)], 1)

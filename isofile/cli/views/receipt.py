@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from isofile.errors import counted, listing
 from isofile.figures.formats import amount_shown
 from isofile.reading.receipt import Receipt
-from isofile.writing.console import Screen, Strip
+from isofile.writing.console import ConsoleColumn, Screen
 
 _MOST_TOTALS = 2
 _USUAL = ("codes", "text", "decimal point")
@@ -25,7 +25,14 @@ def show_receipts(screen: Screen, receipts: Sequence[Receipt]) -> None:
             for column in receipt.columns
         ]
         headings, conventions, totals = map(list, zip(*rows, strict=True))
-        screen.table([Strip("Column", headings), Strip("Read as", conventions), Strip("Total", totals, True)], 1)
+        screen.table(
+            [
+                ConsoleColumn("Column", headings),
+                ConsoleColumn("Read as", conventions),
+                ConsoleColumn("Total", totals, True),
+            ],
+            1,
+        )
         if receipt.unread:
             screen.paragraph(f"Columns not read: {_unread(receipt)}.")
 

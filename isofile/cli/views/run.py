@@ -16,7 +16,7 @@ from isofile.figures.notice import TITLES
 from isofile.reading.configs.document import read_document
 from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS, review_named
-from isofile.writing.console import Screen, Strip, printable
+from isofile.writing.console import ConsoleColumn, Screen, printable
 from isofile.writing.layout import OVERRIDE_MARK
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def show_filings() -> None:
             config = "shipped" if is_shipped(path) else shown_path(path)
             rows.append([f"{review}/{name}", *_state_and_number(review, path), config])
     headings = ("Filing", "State", "Number", "Config")
-    Screen().table([Strip(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)], 1)
+    Screen().table([ConsoleColumn(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)], 1)
 
 
 def _state_and_number(review: str, config: Path) -> tuple[str, str]:

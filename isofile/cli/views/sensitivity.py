@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from isofile.audit.sensitivity import POINTS, RANKING, Study, TrialResult, quoted_setting
 from isofile.figures.formats import CHANGE, FINE_CHANGE
-from isofile.writing.console import Screen, Strip
+from isofile.writing.console import ConsoleColumn, Screen
 
 _MOST_SHOWN = 25
 _HALF_BAR = 9
@@ -84,15 +84,15 @@ def _show_table(screen: Screen, study: Study, outcomes: Sequence[TrialResult]) -
     columns = []
     for index, name in enumerate(names):
         settings = [outcome.step.settings[index] for outcome in outcomes]
-        columns.append(Strip(name, [value for _, value in settings]))
+        columns.append(ConsoleColumn(name, [value for _, value in settings]))
     for label in study.start.headlines:
         texts = [CHANGE.shown(outcome.headlines[label]) if label in outcome.headlines else "" for outcome in outcomes]
-        columns.append(Strip(label.capitalize(), texts, True))
+        columns.append(ConsoleColumn(label.capitalize(), texts, True))
     unrounded = [
         FINE_CHANGE.shown(outcome.unrounded) + _estimate_mark(outcome) if outcome.headlines else ""
         for outcome in outcomes
     ]
-    screen.table([*columns, Strip("Overall before rounding", unrounded, True)], len(keys))
+    screen.table([*columns, ConsoleColumn("Overall before rounding", unrounded, True)], len(keys))
     _show_notes(screen, study, outcomes)
 
 

@@ -8,7 +8,7 @@ from isofile.audit.verdicts import CATEGORIES, Comparison, Status
 from isofile.audit.verify import Counts, ListedErratum, Verification, formula_value, unprinted_inputs
 from isofile.engine.citations import Citations
 from isofile.errors import counted, listing
-from isofile.writing.console import Screen, Strip
+from isofile.writing.console import ConsoleColumn, Screen
 
 _MOST_SHOWN = 20
 _AGREEING: list[Status] = ["exact", "within_rounding"]
@@ -48,11 +48,11 @@ def _show_counts(screen: Screen, verification: Verification) -> None:
         number = verification.run.exhibits[name].number or name.partition("_")[0]
         tables.setdefault(number, Counter()).update(counts)
     tables["Total"] = verification.totals
-    columns = [Strip("Table", list(tables))]
+    columns = [ConsoleColumn("Table", list(tables))]
     for heading, (categories, statuses) in _COLUMNS.items():
         sums = [sum(counts[pair] for pair in product(categories, statuses)) for counts in tables.values()]
         if any(sums):
-            columns.append(Strip(heading, [f"{count:,}" if count else "-" for count in sums], True))
+            columns.append(ConsoleColumn(heading, [f"{count:,}" if count else "-" for count in sums], True))
     screen.table(columns, 1, [name == "Total" for name in tables])
     screen.paragraph(_LEGEND, "dim")
     screen.line()

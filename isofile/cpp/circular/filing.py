@@ -7,8 +7,8 @@ from isofile.cpp.circular.analyses import read_analysis
 from isofile.cpp.circular.printed import COVERAGES
 from isofile.cpp.config import SIDES, CppConfig, ManualSettings, PmfCaps
 from isofile.cpp.tables import filing_specs
+from isofile.engine.circular_cover import HISTORY, read_manual_headings, titled
 from isofile.errors import listing
-from isofile.reading.circulars.cover import HISTORY, read_manual_headings, titled
 from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
 from isofile.reading.circulars.transcript import Transcript
 from isofile.reading.values import squashed

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from isofile.reading.circulars.cover import MANUAL
+from isofile.engine.circular_cover import MANUAL
 from isofile.reading.circulars.printed import PLACE, PrintedHeading, PrintedRow, PrintedTable, TargetTable
 
 

@@ -9,7 +9,7 @@ from isofile.cpp.analysis.simultaneous import simultaneous
 from isofile.cpp.config import MULTILINE, TOP, Analysis, CppConfig
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, each_of
+from isofile.errors import IsofileError, map_collecting_errors
 from isofile.figures.exhibit import Condition
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import FACTOR
@@ -57,7 +57,7 @@ def liability_analyses(run: Run[CppConfig]) -> Indications:
 def _analyze_coverages(run: Run[CppConfig], side: str) -> Indications:
     keys = [key for key, coverage in run.config.coverages.items() if coverage.side == side]
     indications: Indications = {}
-    for of_coverage in each_of(partial(_indications, run), keys).values():
+    for of_coverage in map_collecting_errors(partial(_indications, run), keys).values():
         indications |= of_coverage
     return indications
 

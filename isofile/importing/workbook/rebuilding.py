@@ -33,7 +33,7 @@ class OutsideFile(NamedTuple):
     key: KeyPath
     path: Path
     beside_config: bool
-    """The config names it from its stem folder, not the inputs folder."""
+    """The config names it from its own folder, not the inputs folder."""
 
     @property
     def is_shipped(self) -> bool:
@@ -174,7 +174,7 @@ def _outside_files(filing: Filing[Any], held: Collection[str], workbook: Path) -
     if missing:
         raise IsofileError(
             f"{shown_path(workbook)}: its filing reads {listing(dict.fromkeys(missing))}, which a workbook does not "
-            "hold. Import it in the filing's stem project, or put a copy of each beside the workbook."
+            "hold. Import it in the filing's own project, or put a copy of each beside the workbook."
         )
     return found
 

@@ -65,7 +65,7 @@ class CircularLine:
     cells: tuple[TextCell, ...]
     text: str
     """The cells' words and figures, one space apart, without currency signs, footnote marks and leaders."""
-    is_furniture: bool = False
+    is_header_or_footer: bool = False
     """A running head, a footer or a page number."""
 
     @property

@@ -28,7 +28,7 @@ from isofile.reading.circulars.printed import (
     PrintedTable,
     Slot,
     TargetTable,
-    settings_in,
+    context_of,
 )
 
 Key = tuple[str, ...]
@@ -65,7 +65,7 @@ def find_regions(
     regions: dict[PrintedTable, list[CircularLine]] = {}
     current, ending = None, re.compile(ends)
     for at, line in enumerate(lines):
-        if line.is_furniture:
+        if line.is_header_or_footer:
             continue
         if at in numbers:
             current = by_number[numbers[at]]
@@ -129,7 +129,7 @@ class _Match(NamedTuple):
     figures: list[tuple[Slot, str]]
 
 
-class Reading:
+class TableReading:
     """The figures that one table's lines give, and which of the lines were used."""
 
     def __init__(self, table: PrintedTable, lines: Sequence[CircularLine]) -> None:
@@ -138,7 +138,7 @@ class Reading:
         self.placed: list[CircularLine] = []
         self.unplaced: list[Unplaced] = []
         self._counts: Counter[PrintedRow] = Counter()
-        self._context = {HEADINGS: ""} | settings_in(table.context)
+        self._context = {HEADINGS: ""} | context_of(table.context)
         self._set_by_headings: set[tuple[str, str]] = set()
         self._above: list[CircularLine] = []  # the lines of words since the last row
         self._column_headings: set[str] = set()
@@ -161,7 +161,7 @@ class Reading:
             if not found and self._above and not heading.pattern.search(self._above[-1].text):
                 found = heading.pattern.search(f"{self._above[-1].text} {line.text}")
             if found:
-                values = settings_in(heading.sets) | found.groupdict()
+                values = context_of(heading.sets) | found.groupdict()
                 if not heading.once or self._set_by_headings.isdisjoint(values.items()):
                     self._set_by_headings.update(values.items())
                     self._context |= values
@@ -224,7 +224,7 @@ class Reading:
         label = {name: text for name, text in found.groupdict().items() if text and not name.startswith("_")}
         try:
             groups = {name: plain(text) if re.fullmatch(DATE, text) else text for name, text in label.items()}
-            context = self._context | settings_in(row.sets) | groups | {ORDINAL: str(self._counts[row] + 1)}
+            context = self._context | context_of(row.sets) | groups | {ORDINAL: str(self._counts[row] + 1)}
             if row.spread:
                 slots = row.spread(row.slots, figures, context)
             else:
@@ -237,7 +237,7 @@ class Reading:
 
     def _place(self, line: CircularLine, match: _Match) -> None:
         """Stores a row's figures. Where one is printed twice, the first stands, and a difference is reported."""
-        self._context |= settings_in(match.row.sets) | match.groups
+        self._context |= context_of(match.row.sets) | match.groups
         self._counts[match.row] += 1
         self.placed.append(line)
         conflicts = []
@@ -320,23 +320,23 @@ def _whole_name(name: str, row: Sequence[CircularLine], below: Sequence[Circular
     return name
 
 
-def best_reading(table: PrintedTable, lines: Sequence[CircularLine]) -> tuple[Reading, list[CircularLine]]:
+def best_reading(table: PrintedTable, lines: Sequence[CircularLine]) -> tuple[TableReading, list[CircularLine]]:
     """Reads a table, putting back labels that slipped a row where that leaves fewer faults.
 
     Also returns the lines at which labels had slipped. No digit is ever changed.
     """
-    best, slipped = Reading(table, lines), []
+    best, slipped = TableReading(table, lines), []
     unlabeled = [line for line, cause in best.unplaced if cause == _NO_FIT and is_unlabeled(line)]
     for line in unlabeled[:_MOST_SLIPS_TRIED]:
         repairs = _labels_put_back(best.lines, best.lines.index(line)) if line in best.lines else ()
-        repaired = min((Reading(table, repair) for repair in repairs), key=_fault_count, default=best)
+        repaired = min((TableReading(table, repair) for repair in repairs), key=_fault_count, default=best)
         if _fault_count(repaired) < _fault_count(best):
             best = repaired
             slipped.append(line)
     return best, slipped
 
 
-def _fault_count(reading: Reading) -> int:
+def _fault_count(reading: TableReading) -> int:
     return len(reading.unplaced) + len(reading.lacking)
 
 

@@ -26,7 +26,7 @@ def _compiled(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern.replace("~", _WORDS), re.IGNORECASE)
 
 
-def settings_in(text: str) -> dict[str, str]:
+def context_of(text: str) -> dict[str, str]:
     """'side=property part=1' as a mapping."""
     return dict(pair.split("=") for pair in text.split())
 
@@ -123,7 +123,7 @@ class PrintedRow:
 
     @cached_property
     def needs(self) -> dict[str, str]:
-        return settings_in(self.when)
+        return context_of(self.when)
 
     @property
     def has_variable_label(self) -> bool:

@@ -104,4 +104,4 @@ def _mark_headers_and_footers(lines: Sequence[CircularLine]) -> None:
     for line in lines:
         recurs = line in shapes and counts[shapes[line]] >= max(5, 0.4 * len(pages))
         if (recurs or _HEADER_OR_FOOTER.search(line.text)) and len(line.text) < 200:
-            line.is_furniture = "TABLE" not in line.text and sum(map(is_amount, line.text.split())) < 2
+            line.is_header_or_footer = "TABLE" not in line.text and sum(map(is_amount, line.text.split())) < 2

@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from isofile.reading.circulars.lines import DATE, NUMBER, CircularLine, PrintedValue, commonest, plain, text_of
-from isofile.reading.circulars.matcher import Key, Reading, Rows, best_reading, find_regions
+from isofile.reading.circulars.matcher import Key, Rows, TableReading, best_reading, find_regions
 from isofile.reading.circulars.printed import PrintedTable, TargetTable
 from isofile.reading.configs.schema import Section
 from isofile.reading.fields import TableSpec
@@ -32,7 +32,9 @@ class Notes:
     def __init__(self, lines: Sequence[CircularLine]) -> None:
         heads = Counter(line.text for line in lines if line.text.isupper())
         breaks = {
-            index for index, line in enumerate(lines) if line.is_furniture or heads[line.text] >= _RUNNING_HEAD_COUNT
+            index
+            for index, line in enumerate(lines)
+            if line.is_header_or_footer or heads[line.text] >= _RUNNING_HEAD_COUNT
         }
         beside_breaks = {index + step for index in breaks for step in (-1, 1)} & set(range(len(lines)))
         page_numbers = {index for index in beside_breaks if re.fullmatch(r"\d{1,4}", lines[index].text)}
@@ -174,7 +176,7 @@ class InputTable:
     """The printed tables whose figures it lacks."""
 
     def add(self, key: Key, cells: Mapping[str, PrintedValue], **renamed: str) -> None:
-        """Takes its region columns from a printed row. `renamed` gives their names there, where those differ."""
+        """Takes its own columns from a printed row. `renamed` gives their names there, where those differ."""
         sources = {column.name: renamed.get(column.name, column.name) for column in self.spec.fields}
         found = {name: cells[source] for name, source in sources.items() if source in cells}
         if found:
@@ -197,7 +199,7 @@ class Transcript:
     def __init__(self, circular: CircularFormat, lines: Sequence[CircularLine]) -> None:
         self.circular, self.lines, self.notes = circular, lines, Notes(lines)
         self.settings = Settings()
-        self.readings: dict[PrintedTable, Reading] = {}
+        self.readings: dict[PrintedTable, TableReading] = {}
         self.sheets: dict[TargetTable, Rows] = {}
         self.inputs: list[InputTable] = []
         self.gaps: list[str] = []

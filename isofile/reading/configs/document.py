@@ -1,6 +1,6 @@
 """A YAML file as plain text values that remember their lines.
 
-Nothing is typed here. YAML's stated rules would read the code 010 as 8 and the state NO as false.
+Nothing is typed here. YAML's own rules would read the code 010 as 8 and the state NO as false.
 """
 
 from __future__ import annotations
@@ -73,8 +73,8 @@ class Document:
         return f"{file}, line {line}" + (f", {dotted(path)}" if path else "")
 
     def with_setting(self, key: str, text: str) -> Document:
-        """A copy with one key changed. The value is YAML, so it may be a list."""
-        value = parse_document(text, self.path, f"--set {key}").data
+        """A copy with one key changed. The value is YAML, so it may be a list, but a lone comma is a decimal mark."""
+        value = text if text == "," else parse_document(text, self.path, f"--set {key}").data
         data = node = copy.deepcopy(self.data)
         path: list[str | int] = []
         parts = key.split(".")

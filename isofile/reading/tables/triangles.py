@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from itertools import accumulate, pairwise
 
-from isofile.errors import IsofileError, each_of, quoted
+from isofile.errors import IsofileError, map_collecting_errors, quoted
 from isofile.figures.dates import month_end
 from isofile.figures.figure import Figure
 from isofile.reading.dates import ORDERS, DateOrder
@@ -182,7 +182,7 @@ def _to_years(table: Table, location: Location) -> None:
         except ValueError as error:
             raise IsofileError(f"{table.file}, line {first[label].line}, column {column}: {error}.") from None
 
-    years = each_of(year, reversed(first))
+    years = map_collecting_errors(year, reversed(first))
     for record in table:
         record.key = (years[record.key[0]], record.key[1])
 

@@ -25,23 +25,23 @@ _COLOR_NOTES = {
 _CAPS_NOTE = "These formulas hold only while the same caps and limits bind. See the check at the top."
 
 
-class Check(NamedTuple):
+class WorkbookCheck(NamedTuple):
     """A condition that must hold for an exhibit's formulas to be right."""
 
     exhibit: Exhibit
     condition: Condition
 
 
-def checks_of(exhibits: Sequence[Exhibit]) -> list[Check]:
+def checks_of(exhibits: Sequence[Exhibit]) -> list[WorkbookCheck]:
     """The exhibits' own conditions, and that nothing has changed behind a result, which does not recalculate."""
-    checks = [Check(exhibit, condition) for exhibit in exhibits for condition in exhibit.conditions]
+    checks = [WorkbookCheck(exhibit, condition) for exhibit in exhibits for condition in exhibit.conditions]
     seen: set[tuple[Figure, ...]] = set()
     for exhibit in exhibits:
         for result in _results_made_in(exhibit):
             inputs = tuple(operand for operand in result.operands if operand.kind != "result" or operand.home)
             if inputs and inputs not in seen:
                 seen.add(inputs)
-                checks += [Check(exhibit, condition) for condition in _inputs_unchanged(result, inputs)]
+                checks += [WorkbookCheck(exhibit, condition) for condition in _inputs_unchanged(result, inputs)]
     return checks
 
 
@@ -87,7 +87,7 @@ def cell_kind(figure: Figure, position: Position, formulas: Formulas) -> str:
 
 
 def write_exhibit(
-    sheet: Sheet, exhibit: Exhibit, formulas: Formulas, checks: Sequence[Check], is_summary: bool
+    sheet: Sheet, exhibit: Exhibit, formulas: Formulas, checks: Sequence[WorkbookCheck], is_summary: bool
 ) -> None:
     labels = row_labels(exhibit)
     sheet.start(_headings(exhibit, labels, {}), len(exhibit.keys))

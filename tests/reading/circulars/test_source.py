@@ -151,4 +151,4 @@ def test_the_limits_are_stated(monkeypatch):
 def test_running_heads_are_known_in_text_without_form_feeds():
     pages = [["NEW AVALON REVIEW", *(letter * size for size in range(1, 8)), "© Synthetic"] for letter in "abcdefg"]
     lines = read_lines(write("circular.txt", "\n".join(map("\n".join, pages))), lambda fraction: None)
-    assert {line.text for line in lines if line.is_furniture} == {"NEW AVALON REVIEW", "© Synthetic"}
+    assert {line.text for line in lines if line.is_header_or_footer} == {"NEW AVALON REVIEW", "© Synthetic"}

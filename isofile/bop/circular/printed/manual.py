@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from isofile.bop.circular.printed.labels import LABELS, TERRITORY, in_turn
 from isofile.bop.circular.printed.supporting import EXPENSE_LABELS
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES
-from isofile.reading.circulars.cover import MANUAL
+from isofile.engine.circular_cover import MANUAL
 from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, across
 
 _PROPERTY = GROUPS["property"]

@@ -2,7 +2,7 @@
 
 from isofile.bop.circular.printed.labels import ACCIDENT_YEAR, LABELS, YEAR_ENDING, numbered_line
 from isofile.bop.coverages import GROUPS, INDEXED_TYPES, SERIES, WORDING, slug
-from isofile.bop.stages.excess import NUMBERS as EXCESS_NUMBERS
+from isofile.bop.stages.excess import TABLE_NUMBERS as EXCESS_NUMBERS
 from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable
 
 _NUMBERS = dict(

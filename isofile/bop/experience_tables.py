@@ -3,8 +3,8 @@
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, WHOLE_STATE
 from isofile.bop.present_loss_costs import refuse_other_territories, territories
-from isofile.bop.records.other_states import other_loss_costs
-from isofile.bop.records.summaries import summaries
+from isofile.bop.records.premiums import other_loss_costs
+from isofile.bop.records.reconciliation import summaries
 from isofile.bop.tables import TABLES
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure
@@ -31,14 +31,14 @@ def optional_table(run: Run[BopConfig], name: str) -> Table | None:
     return Table(given.file, keys, [*from_records, *others])
 
 
-def supplied(run: Run[BopConfig], name: str) -> Table:
+def required_table(run: Run[BopConfig], name: str) -> Table:
     """As `optional_table`, but a table that is missing is an error."""
     return optional_table(run, name) or run.table(f"tables.{name}")
 
 
 def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
     """The latest year's loss costs by territory; or, for sales and payroll, perhaps one figure for the state."""
-    table, names = supplied(run, "latest_loss_costs"), territories(run)
+    table, names = required_table(run, "latest_loss_costs"), territories(run)
     records = table.where("coverage", coverage)
     if GROUP_OF[coverage] not in BY_TERRITORY and [record.key[1].lower() for record in records] == ["statewide"]:
         return {WHOLE_STATE: records[0]["loss_costs"]}
