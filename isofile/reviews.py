@@ -1,4 +1,4 @@
-"""The reviews that isofile knows. A new one needs its folder and one line here."""
+"""The reviews that isofile knows. docs/architecture.md says how to add one."""
 
 from __future__ import annotations
 

@@ -169,8 +169,8 @@ def _factors(
     exhibit = new_exhibit("Development factors", ["age"], _FACTORS, decimals, describe(method, latest) + ".")
     remarks = []
     for link in links:
-        own = {name: row[link.name] for (name,), row in ratios.rows.items() if link.name in row.cells}
-        average, more = average_link(link, own, method, latest, decimals, file)
+        by_origin = {name: row[link.name] for (name,), row in ratios.rows.items() if link.name in row.cells}
+        average, more = average_link(link, by_origin, method, latest, decimals, file)
         exhibit.row(str(link.start)).put("link", average)
         remarks += more
     rows, factor = list(exhibit.rows.values()), constant(1 if tail is None else tail)

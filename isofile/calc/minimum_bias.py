@@ -35,9 +35,10 @@ def minimum_bias(
     if method == "least-squares":  # scaling each variable has moved the base
         fits = [prod(fitted[name][level].value for name, level in zip(by, record.key, strict=True)) for record in table]
         terms = [
-            (weight.value**2 * fit, own.value, fit) for weight, own, fit in zip(weights, values, fits, strict=True)
+            (weight.value**2 * fit, actual.value, fit)
+            for weight, actual, fit in zip(weights, values, fits, strict=True)
         ]
-        base = sum(weight * own for weight, own, _ in terms) / sum(weight * fit for weight, _, fit in terms)
+        base = sum(weight * actual for weight, actual, _ in terms) / sum(weight * fit for weight, _, fit in terms)
     for name in by:
         weighted = {level for level, weight in zip(levels[name], weights, strict=True) if weight.value}
         if empty := [level for level in fitted[name] if level not in weighted]:

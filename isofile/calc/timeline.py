@@ -131,7 +131,7 @@ def _through_fiscal_years(periods: Periods) -> list[float]:
         steps = [way * (later - earlier) % 12 for earlier, later in pairwise(known)]
         places = list(accumulate((way * step for step in steps), initial=known[0]))
         # Each month must move alike in every year, and the early months a year further than the late ones.
-        moves = sorted({(own % 12, place - own) for own, place in zip(known, places, strict=True)})
+        moves = sorted({(month % 12, place - month) for month, place in zip(known, places, strict=True)})
         turns = [earlier[1] - later[1] for earlier, later in pairwise(moves) if earlier[1] != later[1]]
         if turns == [12] and all(0 < step <= max(periods.spacing, 3) for step in steps):
             return places

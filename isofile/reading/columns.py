@@ -63,10 +63,10 @@ class InputColumn:
         self.has_only_years = False
         self.convention = "codes" if field.type == "code" else "text"
         """How it is read, in words for the receipt."""
-        self._meanings = {parse_code(values.clean(own)): meant for own, meant in field.meanings.items()}
+        self._meanings = {parse_code(values.clean(written)): meant for written, meant in field.meanings.items()}
         self._loose_meanings: dict[str, set[str]] = defaultdict(set)
-        for own, meant in self._meanings.items():
-            self._loose_meanings[_loose(own)].add(meant)
+        for written, meant in self._meanings.items():
+            self._loose_meanings[_loose(written)].add(meant)
         self._stated = {code.upper() for code in (*grid.location.codes, *field.choices, *field.meanings.values())}
 
     def cell(self, cells: list[str]) -> str:

@@ -105,23 +105,23 @@ def _best(cells: Iterable[Mapping[Option, object]], options: Sequence[Option]) -
     return [option for option in options if counts[option] == max(counts.values())]
 
 
-def _overturns(cells: Iterable[Mapping[Option, object]], own: Option) -> bool:
+def _overturns(cells: Iterable[Mapping[Option, object]], option: Option) -> bool:
     """Whether the cells that fit only this convention are too many to be slips, beside those that it would change."""
-    fitting = [values for values in cells if own in values]
+    fitting = [values for values in cells if option in values]
     proofs = sum(len(values) == 1 for values in fitting)
     return proofs > max(1, len(fitting) - proofs)
 
 
-def _narrowed(own: Readings[Option], of_file: list[Option], options: Sequence[Option]) -> list[Option]:
+def _narrowed(readings: Readings[Option], of_file: list[Option], options: Sequence[Option]) -> list[Option]:
     """A column's conventions, among those that fit its file. It has another only if its own cells insist."""
-    best = _best(own.values(), options)
+    best = _best(readings.values(), options)
     agreed = [option for option in best if option in of_file]
-    return agreed or (best if _overturns(own.values(), best[0]) else of_file)
+    return agreed or (best if _overturns(readings.values(), best[0]) else of_file)
 
 
-def _in_doubt(own: Readings[Option], options: Sequence[Option]) -> str | None:
+def _in_doubt(readings: Readings[Option], options: Sequence[Option]) -> str | None:
     """The first cell on which the conventions that are left disagree."""
-    return next((text for text, values in own.items() if len(options) > 1 and len(values) > 1), None)
+    return next((text for text, values in readings.items() if len(options) > 1 and len(values) > 1), None)
 
 
 def _refusal(column: InputColumn, text: str, cause: str) -> IsofileError:
@@ -145,14 +145,16 @@ def take_shown_marks(file: FileColumns) -> None:
     """Gives the columns the decimal mark and the thousands mark that their cells so far show, if they show any."""
     if not all(column.mark for column in file.numbers):
         readings = {column: _number_readings(column) for column in file.numbers}
-        cells = [values for own in readings.values() for values in own.values()]
+        cells = [values for of_column in readings.values() for values in of_column.values()]
         of_file = _best(cells, _MARKS)
-        has_small = any(own and column.field.type in ("factor", "percent") for column, own in readings.items())
+        has_small = any(
+            of_column and column.field.type in ("factor", "percent") for column, of_column in readings.items()
+        )
         is_american = file.numbers[0].grid.delimiter in (",", "")
         if of_file == [","] and is_american and not has_small and not _overturns(cells, ","):
             of_file = ["."]  # here a lone 12,34 is a slip of the finger
-        for column, own in readings.items():
-            if len(marks := _narrowed(own, of_file, _MARKS)) == 1:
+        for column, of_column in readings.items():
+            if len(marks := _narrowed(of_column, of_file, _MARKS)) == 1:
                 column.mark = column.mark or marks[0]
     usual = next((between for between, _, _ in _thousands(file) if between.strip()), "")
     for column in file.numbers:
@@ -241,8 +243,8 @@ def _shown_orders(file: FileColumns) -> dict[InputColumn, list[DateOrder]]:
             (order for order in ORDERS if stated and tuple(order) == stated.groups()), None
         )
     readings = {column: _readings(column, _USUAL_ORDERS, column.read_time) for column in file.times}
-    of_file = _best((values for own in readings.values() for values in own.values()), _USUAL_ORDERS)
-    return {column: _narrowed(own, of_file, _USUAL_ORDERS) for column, own in readings.items()}
+    of_file = _best((values for of_column in readings.values() for values in of_column.values()), _USUAL_ORDERS)
+    return {column: _narrowed(of_column, of_file, _USUAL_ORDERS) for column, of_column in readings.items()}
 
 
 def _chosen_order(

@@ -115,8 +115,8 @@ def grid_of(location: Location, file: str, delimiter: str, lines: list[Line], li
 def _find_sheet(book: Workbook, location: Location, likeness: HeaderTest, fits: LayoutTest | None) -> str:
     """The sheet that is named for the table, or else the only one that holds such a table and is not another's."""
     reserved = location.workbooks.reserved[location.path] if location.workbooks else set()
-    own = [sheet for sheet in book.names if location.name and _is_named(sheet, location.name)]
-    free = own or [sheet for sheet in book.names if not any(_is_named(sheet, name) for name in reserved)]
+    named = [sheet for sheet in book.names if location.name and _is_named(sheet, location.name)]
+    free = named or [sheet for sheet in book.names if not any(_is_named(sheet, name) for name in reserved)]
     if len(free) == 1:
         return free[0]
     way = f"call it {location.name}, or " if location.name else ""

@@ -99,11 +99,11 @@ def notices_in(receipts: Iterable[Receipt]) -> list[Notice]:
     for receipt in receipts:
         by_file[receipt.file].append(receipt)
     notices: list[Notice] = []
-    for file, own in by_file.items():
-        notices += [notice for receipt in own for notice in receipt.notices]
+    for file, of_file in by_file.items():
+        notices += [notice for receipt in of_file for notice in receipt.notices]
         by_doubt: dict[str, list[str]] = defaultdict(list)
-        for at, column in own[0].unread.items():
-            if column.has_figures and all(at in receipt.unread for receipt in own):
+        for at, column in of_file[0].unread.items():
+            if column.has_figures and all(at in receipt.unread for receipt in of_file):
                 by_doubt[column.doubt].append(quoted(column.heading) if column.heading else f"number {at + 1}")
         for doubt, names in by_doubt.items():
             text = f"{file}: the figures in {'columns' if names[1:] else 'column'} {listing(names, 100)} are not read"

@@ -1,1 +1,1 @@
-"""Writes a run as CSV, on the console, as a workbook and as a report. It only reads exhibits."""
+"""Writes a run as CSV, on the console, as a workbook and as a report. It calculates nothing."""

@@ -40,7 +40,11 @@ def test_the_file_of_policies_is_not_named_as_it_is_staged():
 
 @pytest.mark.parametrize(
     ("words", "place"),
-    [([], "inputs/bop/new"), (["--copy", "oregon-2018"], "inputs/bop/new"), (["--workbook"], "The temporary folder")],
+    [
+        ([], "The temporary folder"),
+        (["--copy", "oregon-2018"], "inputs/bop/new"),
+        (["--workbook"], "The temporary folder"),
+    ],
 )
 def test_a_new_filing_names_the_place_and_leaves_nothing(words, place):
     assert limited(lambda: refusal("bop", "init", "new", *words)).startswith(f"Error: {place}")

@@ -274,3 +274,8 @@ def test_a_date_in_a_config_is_never_guessed(bop):
     replace(bop.config, "effective: 2019-03-01", "effective: 3/1/2019")
     assert isofile.run(bop.config).headlines["overall"] == 2.0
     assert "not a number" in refusal("bop", "run", "copy", "--set", "development.tail=1_1")
+
+
+def test_a_decimal_comma_can_be_set_without_quotes():
+    book = write("book.csv", "policy;territory;coverage;premium\nA;701;buildings;1.234\nB;702;contents;500\n")
+    assert "total of premium 1,734" in cli("bop", "impact", "oregon-2018", book, "--set", "book.decimal=,").stdout

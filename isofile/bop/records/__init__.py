@@ -8,7 +8,7 @@ A claim, from reported to adjusted:
     ledger          rows of any shape become amounts that count between two days
     loss_factors    the trends and the large-loss limits (Table R2)
     claims          each claim is netted and trended, and each occurrence is split into normal and excess
-    losses          expected excess, frequency trend, development and expense are applied (Table R3)
+    losses          expected excess, frequency trend, development and expense are applied (Tables R2 and R3)
 
 Made from both:
     reconciliation  what became of every record (Table R4), and the experience tables

@@ -4,8 +4,9 @@ A `Refusal` stops the run at the first record that it finds. A `Check` is listed
 unless it says `warns=False`. A file that cannot be read at all, for want of a column or a code, is refused where it is
 read.
 
-`rows` is SQL to follow FROM, on the tables that `policies` and `ledger` describe. A check that has none is worked
-out by the pass that applies it. That pass also fills the blanks in braces, except for these, which are always there:
+`rows` is SQL to follow FROM, on the tables that `policies` and `ledger` describe, and must have the column `record`.
+A check that has none is worked out by the pass that applies it. That pass also fills the blanks in braces, except for
+these, which are always there:
 {key} of the file in the config, {start} and {end} of the experience, {evaluated}, and the {rows} and {amount} found.
 """
 

@@ -50,7 +50,10 @@ SELECT hash(state_id, occurrence, accident_date) AS event, * FROM (
     WHERE accident_date >= '{start}' AND accident_date < '{end}' AND {is_valued}
     GROUP BY ALL
 )"""
-"""A claim is an occurrence's rows for one territory, policy, coverage and type of loss, netted."""
+"""A claim is an occurrence's rows for one territory, policy, coverage and type of loss, netted.
+
+`event` stands for its occurrence. `loss` and `alae` are in `UNITS`, as are the amounts that follow from them.
+"""
 
 _TRENDED = """
 SELECT *, CASE WHEN is_liability THEN alae ELSE 0 END AS defense,
@@ -82,7 +85,10 @@ FROM (
         FROM ({trended})
     )
 )"""
-"""Each claim takes its share of its occurrence's limit and normal part. Other types are split by month instead."""
+"""Each claim takes its share of its occurrence's limit and normal part. Other types are split by month instead.
+
+`rule` is from `_SPLIT_RULES`. `size` is the occurrence's trended normal loss, in cents.
+"""
 _SPLIT_RULES = {"fire": 1, "burglary": 2, "liability": 3}
 
 _TALLY = """
@@ -94,7 +100,7 @@ SELECT kind, place, month, year, group_id, is_time_element, count(*) AS claims, 
     count(CASE WHEN is_first THEN size END) AS occurrences, sum(CASE WHEN is_first THEN size ELSE 0 END) AS sizes,
     sum(CASE WHEN is_first THEN size::HUGEINT * size ELSE 0 END) AS squares
 FROM ({split}) GROUP BY ALL"""
-"""An occurrence is counted once in its family (a group and type of loss), and once in each of its kinds."""
+"""An occurrence is counted once in its family (a group and type of loss), and once in each `LossKind` that it has."""
 
 _ALONE = {
     "among": "NOT IN",

@@ -67,7 +67,7 @@ class Ledger(NamedTuple):
     """The first accident year that the records cover whole."""
 
 
-class _Group(NamedTuple):
+class _LedgerTotal(NamedTuple):
     """A row from SQL: the ledger's rows that have the same codes and accident year. A blank code is ''."""
 
     state: str
@@ -275,7 +275,7 @@ def _date_snapshots(file: OpenedFile) -> None:
 # Which rows are used.
 
 
-def _tally(file: OpenedFile, findings: FileFindings, is_valued: str) -> list[_Group]:
+def _tally(file: OpenedFile, findings: FileFindings, is_valued: str) -> list[_LedgerTotal]:
     """Adds up the ledger by its codes and accident years. The same pass finds any record that breaks a rule."""
     year = year_sql(file.period.month_sql("accident_date"))
     rows = file.query(
@@ -284,7 +284,7 @@ def _tally(file: OpenedFile, findings: FileFindings, is_valued: str) -> list[_Gr
         "FROM ledger GROUP BY ALL ORDER BY ALL"
     )
     groups = [
-        _Group(state or "", territory or "", coverage or "", loss_type or "", *figures)
+        _LedgerTotal(state or "", territory or "", coverage or "", loss_type or "", *figures)
         for state, territory, coverage, loss_type, *figures in rows
     ]
     if not groups or any(group.has_faults for group in groups):
@@ -294,7 +294,7 @@ def _tally(file: OpenedFile, findings: FileFindings, is_valued: str) -> list[_Gr
     return groups
 
 
-def _count(reading: RecordPass, groups: Sequence[_Group]) -> tuple[list[_Group], _Meanings]:
+def _count(reading: RecordPass, groups: Sequence[_LedgerTotal]) -> tuple[list[_LedgerTotal], _Meanings]:
     """Counts every record. Gives the groups of the states and coverages in use, and what their codes mean.
 
     Unknown codes are refused within the experience. Before it, they only cut the history short.
@@ -322,13 +322,13 @@ def _count(reading: RecordPass, groups: Sequence[_Group]) -> tuple[list[_Group],
     return wanted, meanings
 
 
-def _place(codes: RecordCodes, group: _Group, is_multistate: bool, is_used: bool) -> str | None:
+def _place(codes: RecordCodes, group: _LedgerTotal, is_multistate: bool, is_used: bool) -> str | None:
     if is_multistate:
         return codes.state_of(group.state)
     return codes.territory(group.territory) if is_used else None
 
 
-def _loss_type(codes: RecordCodes, group: _Group, coverage: str, is_used: bool) -> str | None:
+def _loss_type(codes: RecordCodes, group: _LedgerTotal, coverage: str, is_used: bool) -> str | None:
     if GROUP_OF[coverage] != "property":
         return "liability"
     if is_used:
@@ -337,7 +337,7 @@ def _loss_type(codes: RecordCodes, group: _Group, coverage: str, is_used: bool) 
 
 
 def _first_whole_year(
-    file: OpenedFile, shape: _Shape, groups: Sequence[_Group], meanings: _Meanings, gap_by_chance: float
+    file: OpenedFile, shape: _Shape, groups: Sequence[_LedgerTotal], meanings: _Meanings, gap_by_chance: float
 ) -> int:
     """Goes back from the experience for as long as a year's records are all there, and their codes are known."""
     records, years_with_unknown_codes = Counter[int](), set()
@@ -394,7 +394,7 @@ def _joins(codes: RecordCodes, meanings: _Meanings, places: list[str], kinds: li
 
 
 def _find_excluded_time_element(
-    codes: RecordCodes, findings: FileFindings, groups: Sequence[_Group], years: int
+    codes: RecordCodes, findings: FileFindings, groups: Sequence[_LedgerTotal], years: int
 ) -> None:
     excluded = []
     for group in groups:

@@ -1,4 +1,4 @@
-"""Tables R2 and R3: trended claims, smoothed, trended for frequency, developed and loaded for expense."""
+"""Tables R2, R3 and R6: trended claims, smoothed, trended for frequency, developed and loaded for expense."""
 
 from collections.abc import Mapping
 from math import fsum

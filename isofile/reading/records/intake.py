@@ -71,8 +71,8 @@ class Intake:
         """Makes the views. Returns the first fault of each lenient field, and raises the faults of the others."""
         texts = [self._labels(at) if field.is_label else self._texts(at) for at, field in enumerate(self.fields)]
         settle([source.file_columns for source in self.sources])
-        for field, own in zip(self.fields, texts, strict=True):
-            self._spellings.append([self._read(field, spelling) for spelling in own])
+        for field, spellings in zip(self.fields, texts, strict=True):
+            self._spellings.append([self._read(field, spelling) for spelling in spellings])
         self._sort_rows()
         self._make_kept()
         self._make_accepted(wanted)
@@ -170,9 +170,9 @@ class Intake:
         sorters = [RowSorter(source.grid, source.all_columns, source.receipt, self.problems) for source in self.sources]
         for sorter in sorters:
             sorter.account_for_titles()
-        for record, file, is_doubtful, kept, own in self._rows_in_doubt():
+        for record, file, is_doubtful, kept, staged in self._rows_in_doubt():
             source, line = self.sources.locate(record)
-            cells = [clean(cell) for cell in kept if cell is not None] if kept else self._rebuilt(source, own)
+            cells = [clean(cell) for cell in kept if cell is not None] if kept else self._rebuilt(source, staged)
             data = sorters[file].data_lines([(line, cells)])
             if data and self._totals[file].holds(*data[0]):
                 self._held[file][line], data = record, []

@@ -116,7 +116,7 @@ class Records:
         for at, heading in enumerate(watched):
             column, cell = self.unread[heading], f"spare{at}"
             values = self.query(f"SELECT DISTINCT {cell} FROM kept WHERE {cell} <> '' LIMIT {_MOST_VALUES}")
-            mark: DecimalMark = next((own.mark for own in self._sources[0].all_columns if own.mark), ".")
+            mark: DecimalMark = next((number.mark for number in self._sources[0].all_columns if number.mark), ".")
             amount = amount_sql(cell, mark, "$ (),.")
             is_other = f"{amount} IS NULL AND upper(trim({cell})) NOT IN ({literals(sorted(MISSING))})"
             sums = f"SELECT CASE WHEN count(*) FILTER ({is_other}) = 0 THEN round(fsum({amount}), 2) END FROM kept"
@@ -136,8 +136,8 @@ class Records:
             source.receipt.rows_used, *totals = added.get(number, [0] * (len(amounts) + 1))
             by_name = dict(zip(amounts, totals, strict=True))
             source.receipt.columns = [
-                ReadColumn(column.heading, own, column.convention, by_name.get(own))
-                for own, column in source.columns.items()
+                ReadColumn(column.heading, field, column.convention, by_name.get(field))
+                for field, column in source.columns.items()
             ]
             aside = {line for rows in source.receipt.rows_aside.values() for line in rows.lines}
             sorter = RowSorter(source.grid, source.all_columns, source.receipt, [])

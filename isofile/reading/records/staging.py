@@ -122,7 +122,7 @@ class Stager:
         A row in which such a field is not plain keeps its `cells` instead.
         """
         if len(sources) == 1 and not sources[0].stored:
-            self.plain = {own.field.name: own.position for own in sources[0].all_columns if _is_plain(own)}
+            self.plain = {column.field.name: column.position for column in sources[0].all_columns if _is_plain(column)}
 
     def stage(self) -> None:
         in_place, first = [], 0
@@ -249,11 +249,11 @@ class Stager:
 
     def _doubts(self, source: RecordSource, cells: Sequence[str]) -> list[str]:
         """SQL for `is_doubtful` and `cells`. A cell that a short row lacks is NULL, and an empty one is ''."""
-        needed = [own for own in source.all_columns if own.field.is_required and own.lacks_value("")]
+        needed = [column for column in source.all_columns if column.field.is_required and column.lacks_value("")]
         doubts = [f"{cells[-1]} IS NOT NULL", *(f"trim({cell}) <> ''" for cell in cells[len(source.grid.header) : -1])]
         doubts += [f"{cells[column.position]} = ''" for column in needed]
         doubts += [f"{cells[max(column.position for column in needed)]} IS NULL"] if needed else []
-        headed = [own for own in needed if not own.field.is_label and not is_figure(own.heading)]
+        headed = [column for column in needed if not column.field.is_label and not is_figure(column.heading)]
         doubts += [f"{cells[column.position]} = {literal(column.heading)}" for column in headed[:1]]
         is_odd = ["is_doubtful"]
         for at, field in enumerate(self.fields):

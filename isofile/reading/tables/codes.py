@@ -40,8 +40,8 @@ def unconfirmed(tables: Iterable[tuple[Table, TableSpec, Sequence[str]]]) -> lis
     for table, record, field, domain, is_stated in found:
         others = [
             holder.file
-            for holder, _, _, own, is_sure in found
-            if domain and own == domain and (is_sure or holder is not table)
+            for holder, _, _, its_domain, is_sure in found
+            if domain and its_domain == domain and (is_sure or holder is not table)
         ]
         if not is_stated and not others:
             problems.append((table, f"{record.place(field.name)}: 'NA' is a missing value. {_HOW_TO_KEEP}"))

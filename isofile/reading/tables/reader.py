@@ -182,11 +182,11 @@ def _filled_down(lines: list[Line], labels: Sequence[int], receipt: Receipt) -> 
     written: list[tuple[str, ...]] = []
     above = [""] * len(labels)
     for line, cells in lines:
-        own = [cells[at] for at in labels]
-        start = next((at for at, label in enumerate(own) if label), 0)
-        if any(own) and total_of(own[start]) is None:
-            above = [*above[:start], *own[start:]]
-            written += [tuple(above[: at + 1]) for at in range(start, len(own))]
+        in_row = [cells[at] for at in labels]
+        start = next((at for at, label in enumerate(in_row) if label), 0)
+        if any(in_row) and total_of(in_row[start]) is None:
+            above = [*above[:start], *in_row[start:]]
+            written += [tuple(above[: at + 1]) for at in range(start, len(in_row))]
             if start and all(above[:start]):
                 changed.append(line)
                 cells = list(cells)

@@ -52,8 +52,8 @@ class Xlsx:
     def _formats(self) -> NumberFormats:
         part = self._package.shared.get("styles")
         styles = fromstring(self._package.read(part)) if part else Element("none")
-        own = styles.iterfind("{*}numFmts/{*}numFmt")
-        codes = {int(code.attrib["numFmtId"]): code.attrib["formatCode"] for code in own}
+        custom = styles.iterfind("{*}numFmts/{*}numFmt")
+        codes = {int(code.attrib["numFmtId"]): code.attrib["formatCode"] for code in custom}
         numbers = [int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/{*}xf")]
         return NumberFormats(codes, numbers, self.counts_from_1904, self._as_displayed)
 
