@@ -14,6 +14,12 @@ from isofile.writing.outputs import write_outputs
 resource = pytest.importorskip("resource")
 
 
+@pytest.fixture(autouse=True)
+def no_bytecode(monkeypatch):
+    """Python would cache a module that it imports under the limit, cut short."""
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+
 def limited(action):
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1000, before[1]))
