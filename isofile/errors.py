@@ -36,6 +36,17 @@ def map_collecting_errors(function: Callable[[K], V], keys: Iterable[K]) -> dict
     return results
 
 
+def runs_of(numbers: Iterable[int]) -> list[list[int]]:
+    """The numbers in order, in runs of consecutive ones."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return runs
+
+
 def listing(things: Iterable[object], most: int = 12) -> str:
     """The things with commas between them, cut short after `most`."""
     names = [str(thing) for thing in things]

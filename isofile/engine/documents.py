@@ -10,10 +10,10 @@ from isofile.figures.figure import Figure
 from isofile.figures.formats import PERCENT
 from isofile.figures.rounding import round_half_up
 from isofile.reading.configs.schema import day_of
+from isofile.reading.dates import MONTHS
 
 Style = Literal["points", "hollow", "dropped", "line", "dashed", "tick", "bars"]
 RunOf = TypeVar("RunOf")
-_MONTHS = "January February March April May June July August September October November December"
 
 
 class ChartSeries(NamedTuple):
@@ -110,7 +110,7 @@ def credibility_chart(rows: Sequence[Row], before: str, after: str) -> Chart:
 def long_date(setting: Figure) -> str:
     """April 1, 2019, whatever the machine's language."""
     day = day_of(setting)
-    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
+    return f"{MONTHS[day.month - 1].title()} {day.day}, {day.year}"
 
 
 def movement(change: Cell) -> str:

@@ -68,14 +68,14 @@ def _locations(filing: Filing[Any], all_supplied: list[Supplied]) -> list[Locati
     workbooks, locations = SharedWorkbooks(), []
     for supplied in all_supplied:
         location = filing.location(supplied.file, supplied.beside_config, supplied.key)
-        name = _sheet_name(supplied.key)
+        name = table_name(supplied.key)
         workbooks.reserved[location.path] |= {name, *supplied.spec.alike}
         locations.append(location._replace(codes=(*location.codes, "NA"), workbooks=workbooks, name=name))
     return locations
 
 
-def _sheet_name(key: str) -> str:
-    """tables.aop_excess is aop_excess, and coverages.mc.analysis.cells is mc_cells."""
+def table_name(key: str) -> str:
+    """From its config key: tables.aop_excess is aop_excess, and coverages.mc.analysis.cells is mc_cells."""
     return "_".join(key.split(".")[1::2]) or key
 
 

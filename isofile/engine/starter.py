@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from isofile.engine.filing import Filing, load_filing
 from isofile.engine.history import HISTORY
-from isofile.engine.inputs import Inputs, read_inputs
+from isofile.engine.inputs import Inputs, read_inputs, table_name
 from isofile.engine.locate import SHIPPED
 from isofile.engine.new_filing import NewFiling, write_files
 from isofile.engine.notices import is_key_of, mark_cells
@@ -96,7 +96,7 @@ class Draft(NewFiling):
 
     def write_table(self, key: str, rows: Iterable[Sequence[str]], prefix: str = "") -> str:
         """Gives a config key a CSV file of these rows, and returns the file's name."""
-        stem = re.sub(r"\.analysis\.|_", "-", key.removeprefix("coverages.").removeprefix("tables."))
+        stem = table_name(key).replace("_", "-")
         name = self._table_files[key] = self.add_file(f"{prefix}{stem}.csv", csv_bytes(rows))
         self.config.set(key, name)
         return name

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from isofile.errors import listing, quoted
+from isofile.errors import listing, quoted, runs_of
 from isofile.figures.notice import Notice, NoticeKind
 
 
@@ -73,16 +73,12 @@ class Receipt:
 
     def place(self, lines: Iterable[int]) -> str:
         """Such as 'book.csv, lines 4, 7-9'."""
-        runs: list[list[int]] = []
-        for line in sorted(set(lines)):
-            if runs and line == runs[-1][-1] + 1:
-                runs[-1][1:] = [line]
-            else:
-                runs.append([line])
+        runs = runs_of(set(lines))
         if not runs:
             return self.file
         unit = f"{self.unit}s" if runs[1:] or runs[0][1:] else self.unit
-        return f"{self.file}, {unit} {listing('-'.join(map(str, run)) for run in runs)}"
+        spans = (f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in runs)
+        return f"{self.file}, {unit} {listing(spans)}"
 
     @property
     def notices(self) -> list[Notice]:

@@ -11,7 +11,7 @@ from isofile.bop.config import CredibilitySettings, Dates, Development, WindHail
 from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS
 from isofile.engine.circular_cover import HISTORY, read_manual_headings, titled
 from isofile.reading.circulars.lines import PrintedValue, commonest
-from isofile.reading.circulars.transcript import Transcript, roundest, shifted
+from isofile.reading.circulars.transcript import PRINTED_ROUNDING, Transcript, roundest, shifted
 
 _CAPTIONS = {
     "base-loss-costs": "base loss",
@@ -21,8 +21,6 @@ _CAPTIONS = {
 }
 _RULE_CONTINUED = re.compile(r"(?!COMMERCIAL)[A-Z -]+")
 _COUNTS = {"two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "seven": "7", "eight": "8"}
-_ROUNDING = 0.0005
-"""How far a figure that is printed to three places may be from its value."""
 
 
 def read_settings(transcript: Transcript) -> None:
@@ -152,8 +150,8 @@ def _development_constants(transcript: Transcript) -> None:
     for age, z in zip(ages, credibilities.values(), strict=True):
         losses = [cells[age].value for cells in triangle.values() if age in cells]
         volume = sum(losses[:-1][-years:])  # the latest year has no link ratio yet
-        least_k = volume / (z.value + _ROUNDING) - volume
-        most_k = volume / max(z.value - _ROUNDING, 1e-9) - volume
+        least_k = volume / (z.value + PRINTED_ROUNDING) - volume
+        most_k = volume / max(z.value - PRINTED_ROUNDING, 1e-9) - volume
         if inferred := roundest([(least_k, most_k)]):
             settings.infer(f"development.k.{age}", inferred, "It gives the credibility in Table C8-1")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 
 from isofile.bop.config import BopConfig
+from isofile.errors import runs_of
 from isofile.figures.dates import month_end
 from isofile.reading.configs.schema import day_of
 
@@ -52,14 +53,3 @@ class Period:
 def year_sql(month: str) -> str:
     """SQL for a month's accident year. Division rounds toward zero, so a thousand years are added first."""
     return f"(({month} + 12000) // 12 - 1000)"
-
-
-def runs_of(numbers: Iterable[int]) -> list[list[int]]:
-    """The numbers in order, in runs of consecutive ones."""
-    runs: list[list[int]] = []
-    for number in sorted(numbers):
-        if runs and runs[-1][-1] == number - 1:
-            runs[-1].append(number)
-        else:
-            runs.append([number])
-    return runs

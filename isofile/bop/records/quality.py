@@ -21,7 +21,6 @@ from isofile.bop.records.codes import RecordCodes, plain
 from isofile.bop.records.files import Finding, OpenedFile, RecordCounts, RecordPass, dollars
 from isofile.bop.records.layout import type_of_loss
 from isofile.bop.records.monthly import monthly_experience
-from isofile.bop.records.period import runs_of
 from isofile.bop.records.premiums import (
     Earned,
     coverages_of,
@@ -34,7 +33,7 @@ from isofile.bop.stages.excess import excess_multipliers
 from isofile.engine.documents import Chart, Panel, column_series
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import counted, listing, quoted
+from isofile.errors import counted, listing, quoted, runs_of
 from isofile.figures.formats import WHOLE
 from isofile.figures.layout import Column, Layout, numbered
 

@@ -6,10 +6,8 @@ from typing import NamedTuple
 from isofile.cpp.circular import printed
 from isofile.cpp.config import STATE, TOP
 from isofile.reading.circulars.lines import PrintedValue
-from isofile.reading.circulars.transcript import Span, Transcript, most_agreed, roundest, within
+from isofile.reading.circulars.transcript import PRINTED_ROUNDING, Span, Transcript, most_agreed, roundest, within
 
-_ROUNDING = 0.0005
-"""How far a figure that is printed to three places may be from its value."""
 _WORDS = {TOP: "type of policy", "rating_group": "rating group", "class_group": "class group"}
 _STANDARD = r"P ?/ ?#\W* for "
 _STATED = {
@@ -83,8 +81,8 @@ def _check_for_lost_level(
 def _volumes_per_k(z: float, rule: str) -> Span:
     """P / K for the least and the greatest credibility that prints as z. A square root is truncated, not rounded."""
     if rule == "occurrences":
-        return z**2, (z + 2 * _ROUNDING) ** 2 if z < 1 else math.inf
-    low, high = max(z - _ROUNDING, 0), z + _ROUNDING
+        return z**2, (z + 2 * PRINTED_ROUNDING) ** 2 if z < 1 else math.inf
+    low, high = max(z - PRINTED_ROUNDING, 0), z + PRINTED_ROUNDING
     return low / (1 - low) if low < 1 else math.inf, high / (1 - high) if high < 1 else math.inf
 
 
@@ -104,7 +102,7 @@ def infer_balancing_factor(
         formula, z = cells["formula_relativity"].value, cells["credibility"].value
         if formula > 0 and 0 <= z <= 1:
             relativity, balanced = formula**z, cells["balanced_relativity"].value
-            spans.append(((balanced - _ROUNDING) / relativity, (balanced + _ROUNDING) / relativity))
+            spans.append(((balanced - PRINTED_ROUNDING) / relativity, (balanced + PRINTED_ROUNDING) / relativity))
             if totals:
                 weights.append(totals["latest_loss_costs"].value)
                 weighted.append(weights[-1] * relativity)

@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from isofile.engine.filing import PATH_KEYS, Filing, load_filing
+from isofile.engine.inputs import table_name
 from isofile.engine.locate import CONFIG_SUFFIXES, SHIPPED, project
 from isofile.engine.new_filing import NewFiling, paths_of, relative_path, write_files
 from isofile.engine.run import Run
@@ -21,7 +22,7 @@ from isofile.reading.configs.schema import Section, TableFile, leaves
 from isofile.reading.files import shown_path
 from isofile.reviews import review_named
 from isofile.scratch import scratch_folder
-from isofile.writing.workbook.origin import SIDE_FILES, Origin, rewritten, table_name
+from isofile.writing.workbook.origin import SIDE_FILES, Origin, rewritten
 
 _PLACE_IN_CONFIG = re.compile(r"the config, line 1, (overrides\.[0-9]+: )?")
 _OVERRIDES_COMMENT = "# Replaces a computed figure. Put the reason in place of each one that asks for it.\n"

@@ -22,6 +22,8 @@ _DATE = rf"({DATE}|[A-Z][a-z]{{2,8}}\.? \d\d?, ?\d{{4}})(?!\w)"
 _RUNNING_HEAD_COUNT = 5
 """A line in capitals that is printed this often is a running head."""
 
+PRINTED_ROUNDING = 0.0005
+"""How far a figure that is printed to three places may be from its value."""
 Span = tuple[float, float]
 """The least and the greatest value that would give a printed figure."""
 

@@ -4,6 +4,7 @@ import io
 from datetime import date
 from typing import Any, NamedTuple
 
+from isofile.engine.inputs import table_name
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft
 from isofile.errors import IsofileError, listing, sentence
@@ -13,7 +14,7 @@ from isofile.reading.configs.document import dotted
 from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.fields import NUMERIC, Field, TableSpec
 from isofile.reading.tables.table import Table
-from isofile.writing.workbook.origin import figure_text, laid_out, table_name
+from isofile.writing.workbook.origin import figure_text, laid_out
 from isofile.writing.workbook.sheet import DATE, Styles, count_lines, new_workbook, sheet_name
 
 _INPUTS_FILE = "inputs.xlsx"

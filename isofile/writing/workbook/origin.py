@@ -255,8 +255,3 @@ def figure_text(figure: Figure, column: Field) -> str:
     whole, _, fraction = text.partition(".")
     text = f"{whole}.{fraction.ljust(places - 2 if is_percent else places, '0')}".removesuffix(".")
     return f"{text}%" if is_percent and column.type != "percent" else text
-
-
-def table_name(key: str) -> str:
-    """A table's name from its config key: experience, or bg1_cells."""
-    return key.removeprefix("coverages.").removeprefix("tables.").replace(".analysis.", "_").replace(".", "_")
