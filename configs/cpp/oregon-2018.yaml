@@ -176,5 +176,5 @@ inferred:
   coverages.*.balancing_factor: Each is the factor between a table's weighted and balanced relativities.
 
 # Replaces a computed figure, which is then marked wherever it shows. For example:
-#   - {table: 02_revised-pmfs, row: 33/property/total, column: capped_pmf, value: 0.98, reason: Judgement}
+#   - {table: 02_revised-pmfs, row: 33/property/total, column: capped_pmf, value: 0.98, reason: Judgment}
 overrides: []

@@ -52,7 +52,7 @@ class LiabilityLimits(Section):
     """The basic limit, and the amount above which a liability loss is excess."""
 
     limit: Positive = setting("Indemnity above this, for one occurrence, is left out.", "300000")
-    normal_limit: Positive = setting("Limited indemnity plus defence is normal up to this.", "50000")
+    normal_limit: Positive = setting("Limited indemnity plus defense is normal up to this.", "50000")
 
 
 class ControlTotal(Section):

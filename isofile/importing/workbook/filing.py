@@ -195,7 +195,7 @@ def _is_shown(edit: Edit, run: Run[Any]) -> bool:
 
 
 def _unedited_differences(unedited: Run[Any], origin: Origin) -> Iterator[str]:
-    """Says so if the filing no longer gives the workbook's figures, edits aside."""
+    """Says so if the filing does not give the workbook's figures, edits aside."""
     if differences := list(_differences_from_written(unedited, origin)):
         cause = "The records or the filing that it reads are not the same as they were"
         if origin.isofile != __version__:

@@ -1,4 +1,4 @@
-// Shows the step behind a figure. explanations.py describes the data. Text is only ever set as text.
+// Shows the step behind a figure. page.py describes the data. Text is only ever set as text.
 "use strict";
 const { steps, phrases, lists } = JSON.parse(document.getElementById("steps").textContent);
 const panel = document.getElementById("explanation");
@@ -104,10 +104,10 @@ function focusOn(figure) {
 }
 
 function figuresIn(element) {
-  return [element, ...element.querySelectorAll(FIGURE)].filter((each) => each.matches(FIGURE) && each.offsetParent);
+  return [element, ...element.querySelectorAll(FIGURE)].filter((figure) => figure.matches(FIGURE) && figure.offsetParent);
 }
 
-function neighbour(figure, key) {
+function neighbor(figure, key) {
   const table = figure.closest("table");
   if (!table) return undefined;
   const by = key === "ArrowLeft" || key === "ArrowUp" ? -1 : 1;
@@ -128,7 +128,7 @@ document.addEventListener("keydown", (event) => {
   if (key === "Escape" && !panel.hidden) close();
   else if (key === "Backspace" && panel.contains(target) && trail.length > 1) back();
   else if (target.matches(FIGURE) && (key === "Enter" || key === " ")) explain(target);
-  else if (target.matches(FIGURE) && key.startsWith("Arrow")) focusOn(neighbour(target, key) ?? target);
+  else if (target.matches(FIGURE) && key.startsWith("Arrow")) focusOn(neighbor(target, key) ?? target);
   else return;
   event.preventDefault();
 });

@@ -35,7 +35,7 @@ class CellKind(NamedTuple):
 KINDS = {
     "data": CellKind("Data", "Experience that was supplied. Change it freely.", {"font_color": "#0000FF"}),
     "selection": CellKind(
-        "Selection", "A judgement or a constant from the config.", {"font_color": "#0000FF", "bg_color": "#FFF8DC"}
+        "Selection", "A judgment or a constant from the config.", {"font_color": "#0000FF", "bg_color": "#FFF8DC"}
     ),
     "carried": CellKind(
         "Carried",
