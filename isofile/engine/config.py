@@ -27,6 +27,9 @@ class ManualPages(Section):
         "The edition, as the footer should show it. Left out, the month of takes_effect.", None
     )
     legend: Text | None = setting("A line for every page's footer, such as the copyright notice of a licensee.", None)
+    credit_legend: Text | None = setting(
+        "The credit that a licensee must print on pages that use ISO's material.", None
+    )
     pages: dict[str, ManualPage] = setting("By the page's name, which is its CSV file's without manual_.", {})
 
 

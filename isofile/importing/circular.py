@@ -322,7 +322,7 @@ def _account(filing: NewFiling, transcript: Transcript) -> ImportedCircular:
         f"{key} was not found, so it is the method's default, {settings.text(key)}." for key in settings.defaulted
     ]
     found = _tables_found(transcript)
-    missing = [table for table in transcript.circular.tables if table.caption not in found]
+    missing = [table for table in transcript.circular.tables if table.caption not in found and not table.is_optional]
     return ImportedCircular(
         review=filing.review,
         name=filing.name,

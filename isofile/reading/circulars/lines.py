@@ -67,6 +67,8 @@ class CircularLine:
     """The cells' words and figures, one space apart, without currency signs, footnote marks and leaders."""
     is_header_or_footer: bool = False
     """A running head, a footer or a page number."""
+    file: str = ""
+    """Its file's name, where the circular came as several files."""
 
     @property
     def printed(self) -> str:
@@ -74,9 +76,10 @@ class CircularLine:
 
     @property
     def place(self) -> str:
+        file = f"{self.file}, " if self.file else ""
         if isinstance(self.page, str):
-            return f"sheet {self.page}, row {self.number}"
-        return f"page {self.page}, line {self.number}"
+            return f"{file}sheet {self.page}, row {self.number}"
+        return f"{file}page {self.page}, line {self.number}"
 
 
 class PrintedValue(NamedTuple):

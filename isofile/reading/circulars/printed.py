@@ -158,6 +158,8 @@ class PrintedTable:
     headings: Sequence[PrintedHeading] = ()
     context: str = ""
     """What the context has at the start of the table."""
+    is_optional: bool = False
+    """Some states' circulars do not have it."""
 
     @property
     def caption(self) -> str:

@@ -206,6 +206,8 @@ class Transcript:
         self.inputs: list[InputTable] = []
         self.gaps: list[str] = []
         self.remarks: list[str] = []
+        self.to_confirm: list[str] = []
+        """Notes whose reading no table's arithmetic confirms, each with its place and its sentence."""
         self.quoted: set[CircularLine] = set()
         """Lines whose figures were read as notes."""
         for table, region in find_regions(lines, circular.tables, circular.ends).items():
