@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from isofile.adopt.config import AdoptConfig
+from isofile.adopt.config import AdoptConfig, BookFile
 from isofile.audit.verify import Erratum
 from isofile.bop.config import BopConfig
 from isofile.bop.records.layout import LAYOUTS
@@ -38,7 +38,7 @@ def _value(annotation: Any) -> str:
         return f"a list, each {_value(typing.get_args(inner)[0])}"
     if inner is TableFile:
         return "a table's file"
-    if inner is RecordFile:
+    if is_section(inner) and issubclass(inner, RecordFile):
         return "a record file"
     return str(_reader(annotation) or {bool: "true or false", str: "text"}.get(inner, "keys"))
 
@@ -77,6 +77,7 @@ def config_page() -> Iterator[str]:
         ("Businessowners", _keys(BopConfig, skip=common)),
         ("Commercial Package Policy", _keys(CppConfig, skip=common)),
         ("An adoption", _keys(AdoptConfig, skip=[key for key in common if key != "inputs"])),
+        ("An adoption's `book`, besides a record file's keys", _keys(BookFile, "book.", RecordFile.model_fields)),
         ("A table's file", _keys(TableFile)),
         ("A record file, besides", _keys(RecordFile, skip=[key for key in TableFile.model_fields if key != "file"])),
         ("An entry under `errata:` in published/errata.yaml", _keys(Erratum)),

@@ -96,7 +96,7 @@ class Result(Mapping[str, "pd.DataFrame"]):
         with scratch_folder() as scratch:
             path = scratch / _POLICIES
             self._run.streams[_POLICIES](path)
-            return pd.read_csv(path, converters={"policy": parse_text}, encoding="utf-8-sig")
+            return pd.read_csv(path, converters={"policy": parse_text, "company": parse_text}, encoding="utf-8-sig")
 
     def write(self, folder: str | Path, formats: Sequence[str] = ("csv",)) -> list[Path]:
         """Writes what `isofile ... run --out FOLDER` writes. The formats are csv, xlsx, html and pdf."""

@@ -6,6 +6,8 @@ review: bop
 state: Oregon
 filing: BP-2018-RLA1
 takes_effect: 2019-04-01            # when it really does; trend runs to the assumed date below
+manual_pages:
+  credit_legend: Includes copyrighted material of Insurance Services Office, Inc., with its permission.
 
 # Any of the six will do.
 coverages: [buildings, contents, lessors, occupants, sales, payroll]

@@ -5,6 +5,8 @@ review: cpp
 state: Oregon
 filing: ML-2018-RLA1
 takes_effect: 2019-05-01
+manual_pages:
+  credit_legend: Includes copyrighted material of Insurance Services Office, Inc., with its permission.
 
 # The types of policy ("top" in the tables). `assignment` is the manual page's name, where it differs.
 monoline: 10

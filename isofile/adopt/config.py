@@ -9,12 +9,14 @@ from pydantic import BeforeValidator
 
 from isofile.engine.config import FilingConfig
 from isofile.errors import quoted
-from isofile.figures.figure import Figure
+from isofile.figures.figure import Figure, constant
 from isofile.reading.configs.schema import (
     Change,
+    Date,
     Factor,
     NotNegative,
     Number,
+    OneOf,
     Positive,
     Reads,
     Section,
@@ -22,17 +24,12 @@ from isofile.reading.configs.schema import (
     Text,
     setting,
 )
-from isofile.reading.fields import Field
 from isofile.reading.records.mapping import RecordFile
-from isofile.reading.values import squashed
+from isofile.reading.values import bare, squashed
 
 FORMULA, NEUTRAL, TARGET = "formula", "revenue-neutral", "target"
-EXPENSES = ("production", "general", "taxes", "profit", "other")
+OREGON, NAIC = "oregon", "naic"
 MAX_MULTIPLIER = 10
-POLICY = Field("policy", "text", "the policy number", aliases=("policy_number", "policy_no", "policy_id"))
-PREMIUM = Field("premium", "amount", "at current rates", sign="any", aliases=("current_premium", "written_premium"))
-_RESERVED_NAMES = ("", "size", "record", "faulty", POLICY.name, *POLICY.aliases, PREMIUM.name, *PREMIUM.aliases)
-"""Not allowed under `by`, because an exhibit, the reader or the book's columns already use them."""
 
 
 @dataclass(frozen=True)
@@ -62,17 +59,38 @@ SelectedMultiplier = Annotated[
 ]
 
 
+Texts = Annotated[list[Text], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+"""A list, of which a single item may stand alone."""
+
+
+class BookFile(RecordFile):
+    """A policy system's export, and which of its rows are rated."""
+
+    as_of: Date | None = setting("Only the terms that are in force on this day are rated.", None)
+    where: dict[str, Texts] = setting("By column: the values that a row must have to be rated.", {})
+    annualize: bool | None = setting(
+        "Whether to scale each term's premium to twelve months. Left out, other terms get a warning.", None
+    )
+    premium_columns: dict[str, Text] = setting(
+        "For a book with several columns of premium: the coverage of each, by its heading. The word `coverage` "
+        "(or `side`) means that of the row.",
+        {},
+    )
+
+
 class Expenses(Section):
     """Expense provisions, each a percent of premium."""
 
-    production_pct: Expense = setting("Commission and other acquisition expense.", "0")
+    production_pct: Expense = setting("Commission and brokerage, with any other acquisition expense.", "0")
+    other_acquisition_pct: Expense | None = setting("Other acquisition expense, where it is given apart.", None)
     general_pct: Expense = setting("General expense.", "0")
     taxes_pct: Expense = setting("Taxes, licenses and fees.", "0")
     profit_pct: Provision = setting("Underwriting profit and contingencies.", "0")
     other_pct: Provision = setting("Any other provision. It may be below zero, as for investment income.", "0")
 
     def by_name(self) -> dict[str, Figure]:
-        return {name: getattr(self, f"{name}_pct") for name in EXPENSES}
+        provisions = {key.removesuffix("_pct"): getattr(self, key) for key in type(self).model_fields}
+        return {name: provision for name, provision in provisions.items() if provision}
 
     def total(self) -> float:
         """The provisions together, as a fraction of premium."""
@@ -88,7 +106,15 @@ class Multiplier(Section):
     )
     target_change_pct: Change | None = setting("The overall change that a `target` multiplier comes nearest to.", None)
     modification: Factor = setting("The company's modification of the loss costs: 0.950 is 5% off.", "1.000")
+    form: Annotated[str, OneOf((OREGON, NAIC))] = setting("Whose loss cost multiplier form to follow.", OREGON)
+    loss_loading: Factor = setting("The NAIC's line 6A: a factor for LAE or assessments that loss costs omit.", "1")
+    expense_constant_factor: Factor | None = setting(
+        "The NAIC's line 6B: the effect of expense constants and minimum premiums. Left out, 1.000.", None
+    )
     reason: Text | None = setting("Why the selections differ from the formula's.", None)
+    modification_reason: Text | None = setting("What supports a modification other than 1.000.", None)
+    other_expenses_reason: Text | None = setting("What the provision for other expenses is for.", None)
+    investment_income: Text | None = setting("How investment income is taken into account.", None)
 
     @property
     def choice(self) -> Figure | str | None:
@@ -100,6 +126,8 @@ class Multiplier(Section):
             yield "selected", "a target needs multiplier.target_change_pct, the overall change to aim for."
         if not self.current and self.choice not in (None, NEUTRAL, TARGET):
             yield "selected", "needs multiplier.current, the multiplier that the book's premium is now written at."
+        if self.form != NAIC and (self.expense_constant_factor or self.loss_loading.value != 1):
+            yield "form", f"must be {NAIC}, since only that form has a loss_loading or an expense_constant_factor."
 
 
 class ExpenseConstant(Section):
@@ -136,10 +164,40 @@ class Thresholds(Section):
 
 
 class Tables(Section):
-    """The company's present figures, where they are not the circular's."""
+    """The company's deviations, and its present figures where they are not the circular's."""
 
     present_loss_costs: TableFile | None = setting("The company's own, if it skipped a Businessowners circular.", None)
     current_pmfs: TableFile | None = setting("The company's own, if it skipped a package policy circular.", None)
+    deviations: TableFile | None = setting(
+        "Factors on the multiplier, by company, tier or any column of the book.", None
+    )
+
+
+class Insurer(Section):
+    """One company of a group."""
+
+    name: Text | None = setting("Its name, where the book has only a code.", None)
+    naic: Text | None = setting("Its NAIC number.", None)
+
+
+class PriorChange(Section):
+    """The company's last rate change for this line and state."""
+
+    change_pct: Change = setting("The overall change.")
+    effective: Date = setting("When it took effect.")
+
+
+class Memorandum(Section):
+    """The actuary's own text. The memorandum marks each topic that is left out."""
+
+    actuary: Text | None = setting("The responsible actuary's name, title and qualifications.", None)
+    intended_users: Text | None = setting("Whom it is for. Left out, the state's insurance regulator.", None)
+    information_date: Date | None = setting("The date through which information was considered.", None)
+    data_review: Text | None = setting("Where the data came from, and how it was reviewed.", None)
+    reliance: Text | None = setting("Anyone relied on besides the advisory organization.", None)
+    assumptions: Text | None = setting("Any further assumptions.", None)
+    limitations: Text | None = setting("The actuary's view of the uncertainty and the limitations.", None)
+    later_events: Text | None = setting("Any events since the information date, or that there are none.", None)
 
 
 class AdoptConfig(FilingConfig):
@@ -148,9 +206,17 @@ class AdoptConfig(FilingConfig):
     state: Text = setting("The state, as headings should show it. Left out, the adopted filing's.")
     filing: Text = setting("The company's filing number. Left out, the adopted filing's.")
     inputs: Text = setting("The folder of the book and the tables, from this file's folder.", ".")
-    company: Text | None = setting("The insurer's name.", None)
+    company: Text | None = setting("The insurer's name, or the group's.", None)
+    naic: Text | None = setting("Its NAIC number.", None)
+    companies: dict[str, Insurer] = setting("A group's insurers, by their codes in the book's company column.", {})
     adopts: Text = setting("The filing to adopt: review/name, such as bop/oregon-2018, or the path of its config.")
-    book: RecordFile = setting("The company's current premium, by policy.")
+    advisory_organization: Text = setting("Whose filing it is.", "Insurance Services Office, Inc.")
+    applies_to_future_revisions: bool | None = setting(
+        "Whether the multiplier applies to later reference filings too, or to this one only.", None
+    )
+    renewals_take_effect: Date | None = setting("The date for renewal business. Left out, takes_effect.", None)
+    prior_change: PriorChange | None = setting("The last rate change.", None)
+    book: BookFile = setting("The company's current premium, by policy.")
     tables: Tables = setting("Optional tables.", {})
     expenses: Expenses | None = setting("The expense provisions, for the formula multiplier.", None)
     fixed_expenses: Expenses | None = setting("The part of each that is fixed, for an expense constant.", None)
@@ -159,9 +225,8 @@ class AdoptConfig(FilingConfig):
     minimum_premium: MinimumPremium = setting("The least premium for a policy.", {})
     caps: RenewalCaps = setting("Limits on the change in any one policy.", {})
     thresholds: Thresholds = setting("The company's own thresholds. isofile states no law.", {})
-    by: Annotated[list[Text], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)] = setting(
-        "Other columns of the book to show the effect by, such as agent.", []
-    )
+    memorandum: Memorandum = setting("Text for the actuarial memorandum.", {})
+    by: Texts = setting("Other columns of the book to show the effect by, such as agent.", [])
     change_bands_pct: list[Annotated[Figure, Number(0, 1000, strict=True, percent=True)]] = setting(
         "Where the histogram's bands end, on either side of no change.", ["5", "10", "15", "20", "25"]
     )
@@ -171,20 +236,28 @@ class AdoptConfig(FilingConfig):
 
     copied_book: Text | None = setting("Written by `init --from`: the checksum of the book that it copied.", None)
 
+    def insurer(self, code: str) -> Insurer:
+        """What the config says of a company in the book, which may be nothing."""
+        return next(
+            (insurer for key, insurer in self.companies.items() if bare(key) == bare(code)), Insurer.model_validate({})
+        )
+
+    def filer(self) -> str | None:
+        return self.company
+
     def problems(self) -> Iterable[tuple[str, str]]:
         yield from super().problems()
         yield from self._expense_problems()
         for key, edges in (("change_bands_pct", self.change_bands_pct), ("size_bands", self.size_bands)):
             if not edges or any(low.value >= high.value for low, high in pairwise(edges)):
                 yield key, "must be one or more numbers, each above the one before."
-        for name in self.by:
-            if squashed(name) in map(squashed, _RESERVED_NAMES):
-                yield "by", f"{quoted(name)} cannot group the policies. Map the column to another name in book.columns."
 
     def _expense_problems(self) -> Iterable[tuple[str, str]]:
         expenses, fixed = self.expenses, self.fixed_expenses
         if self.expense_constant.selected == FORMULA and not fixed:
             yield "expense_constant.selected", "the formula needs fixed_expenses."
+        if fixed and self.multiplier.form == NAIC:
+            yield "fixed_expenses", "have no place on the NAIC's form. Use multiplier.expense_constant_factor."
         if expenses is None:
             if self.multiplier.selected == FORMULA:
                 yield "multiplier.selected", "the formula needs expenses, such as expenses.production_pct."
@@ -201,7 +274,7 @@ class AdoptConfig(FilingConfig):
 
 def _fixed_expense_problems(fixed: Expenses, expenses: Expenses) -> Iterable[tuple[str, str]]:
     for name, part in fixed.by_name().items():
-        whole = expenses.by_name()[name].value
+        whole = expenses.by_name().get(name, constant(0)).value
         if not min(whole, 0) <= part.value <= max(whole, 0):
             yield f"fixed_expenses.{name}_pct", f"must be a part of expenses.{name}_pct."
     if fixed.total() < 0:

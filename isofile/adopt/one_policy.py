@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.premiums import Rating, Terms
-from isofile.adopt.stages.book import book
+from isofile.adopt.stages.book import BookPart, book
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.effects import PREMIUMS, put_premiums
 from isofile.adopt.stages.multiplier import multiplier
@@ -24,11 +24,11 @@ _POLICY = Layout("{name}", "Policy", [("policy", "Policy")], PREMIUMS)
 
 
 class _BookRow(NamedTuple):
-    """One row of a policy: its current premium, and the factor by which the circular changes it."""
+    """One row of a policy: its current premium, and the part of the book that it is rerated with."""
 
     label: str
     premium: Figure
-    factor: Figure
+    part: BookPart
 
 
 def look_up(run: Run[AdoptConfig], table: str, row: str) -> None:
@@ -48,7 +48,7 @@ def _open_policy(name: str, policy: str, run: Run[AdoptConfig]) -> None:
     rating, rows = run.result(multiplier).rating, _rows(run, parse_text(policy))
     ratio = rating.proposed.multiplier / rating.current.multiplier
     premium = total(row.premium for row in rows)
-    rerated = total((row.premium * row.factor * ratio).named(f"{row.label}, proposed") for row in rows)
+    rerated = total(row.part.rerated(ratio, row.premium).named(f"{row.label}, proposed") for row in rows)
     current, proposed = rounded(premium, 2), rounded(rerated, 2)
     has_premium = current.value > 0
     if has_premium:
@@ -59,16 +59,19 @@ def _open_policy(name: str, policy: str, run: Run[AdoptConfig]) -> None:
 
 def _rows(run: Run[AdoptConfig], policy: str) -> list[_BookRow]:
     company_book = run.result(book)
-    query = f"SELECT record, cell, premium / 100 FROM book WHERE policy = {literal(policy)} ORDER BY record"
-    found = company_book.query(query)
+    is_meant = f"policy = {literal(policy)} OR company || '/' || policy = {literal(policy)}"
+    found = company_book.query(f"SELECT company, record, part, premium / 100 FROM book WHERE {is_meant} ORDER BY 2, 3")
     if not found:
         raise IsofileError(f"{company_book.records.file}: has no policy {quoted(policy)}. Write it as the book does.")
-    cells, rows = list(company_book.cells.values()), []
-    for number, (record, cell, dollars) in enumerate(found, 1):
-        label = f"Row {number} ({', '.join(cells[cell].labels)})"
+    if len({company for company, *_ in found}) > 1:
+        raise IsofileError(f"More than one company has a policy {quoted(policy)}. Write {found[0][0]}/{policy}.")
+    rows = []
+    for number, (_, record, part_number, dollars) in enumerate(found, 1):
+        part = company_book.parts[part_number]
+        label = f"Row {number} ({', '.join(company_book.cells[part.cell].labels)})"
         premium = Figure(dollars, source=Source("data", *company_book.records.source(record), "premium", policy))
         premium.name = f"{label}, current"
-        rows.append(_BookRow(label, premium, cells[cell]["factor"]))
+        rows.append(_BookRow(label, premium, part))
     return rows
 
 
@@ -81,7 +84,7 @@ def _charged(terms: Terms, rated: Figure) -> Figure:
 def _capped(rating: Rating, premium: Figure, current: Figure) -> Figure:
     least = most = None
     if rating.max_decrease:
-        least = (current - rounded_down(current * rating.max_decrease, 2)).named("The least that the cap allows")
+        least = (current - rounded_down(current * rating.max_decrease, 2)).named("Minimum premium under the cap")
     if rating.max_increase:
-        most = (current + rounded_down(current * rating.max_increase, 2)).named("The most that the cap allows")
+        most = (current + rounded_down(current * rating.max_increase, 2)).named("Maximum premium under the cap")
     return limited(premium.named("Premium before caps") if rating.has_caps else premium, least, most)

@@ -42,10 +42,17 @@ class Terms(NamedTuple):
     multiplier: Figure
     expense_constant: Figure | None
     minimum: Figure | None
+    has_proposed_deviations: bool = False
 
     @property
     def has_policy_charges(self) -> bool:
         return bool(_cents(self.expense_constant) or _cents(self.minimum))
+
+    @property
+    def is_at_minimum(self) -> str:
+        """SQL for a policy whose rows add up to just the minimum premium, which it may have been raised to."""
+        minimum = _cents(self.minimum)
+        return f"{_to_cent('premium')} = {literal(minimum)}" if minimum else "false"
 
     def premium(self, sum_of_rows: str) -> str:
         """SQL for the sum of a policy's rows plus the expense constant, and at least the minimum."""
@@ -64,6 +71,9 @@ class Rating(NamedTuple):
     proposed: Terms
     max_increase: Figure | None = None
     max_decrease: Figure | None = None
+    deviations: tuple[Figure, ...] = ()
+    """The current and the proposed ones that the book uses."""
+    has_fees: bool = False
 
     @property
     def has_caps(self) -> bool:
@@ -78,8 +88,8 @@ class Rating(NamedTuple):
     @property
     def figures(self) -> list[Figure]:
         """The distinct figures that a rerated premium depends on."""
-        figures = (*self.current, *self.proposed, self.max_increase, self.max_decrease)
-        return list(dict.fromkeys(figure for figure in figures if figure))
+        terms = (*self.current, *self.proposed, self.max_increase, self.max_decrease, *self.deviations)
+        return list(dict.fromkeys(term for term in terms if isinstance(term, Figure)))
 
     def with_multiplier(self, multiplier: Figure) -> "Rating":
         """The same rating, with another proposed multiplier."""
@@ -90,7 +100,8 @@ class Rating(NamedTuple):
 
     def rerated(self, terms: Terms) -> str:
         """SQL for the sum of a policy's rows at the revised loss costs and the multiplier of `terms`."""
-        return f"revised * {literal(self.multiplier_ratio(terms))}"
+        rows = "deviated" if self.deviations and terms.has_proposed_deviations else "revised"
+        return f"({rows} * {literal(self.multiplier_ratio(terms))}{' + fees' if self.has_fees else ''})"
 
     def uncapped(self, terms: Terms) -> str:
         """SQL for a policy's premium at the revised loss costs and `terms`, before caps."""

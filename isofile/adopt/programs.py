@@ -11,6 +11,10 @@ from isofile.reading.values import bare, parse_code
 
 OTHER = "other"
 """The coverage code for premium that the circular does not revise."""
+FEE = "fee"
+"""The coverage code for a flat charge, which takes no factor and no multiplier."""
+NO_SEGMENT = "none"
+"""In place of a territory, for premium that needs none."""
 RatingCell = tuple[str, str]
 """A territory and a coverage, or a type of policy and "property" or "liability"."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from isofile.adopt.config import AdoptConfig
+from isofile.adopt.deviations import DEVIATIONS
 from isofile.adopt.documents import DOCUMENTS
 from isofile.adopt.one_policy import look_up
 from isofile.adopt.plausibility import PLAUSIBILITY_CHECKS
@@ -11,8 +12,9 @@ from isofile.adopt.stages.caps import caps
 from isofile.adopt.stages.circular import circular, completed
 from isofile.adopt.stages.distribution import distribution
 from isofile.adopt.stages.effects import effects
+from isofile.adopt.stages.forms import forms
 from isofile.adopt.stages.mix import mix
-from isofile.adopt.stages.multiplier import multiplier
+from isofile.adopt.stages.multiplier import expense_provisions, multiplier
 from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.rerating import rerating
 from isofile.adopt.stages.summary import summary
@@ -20,21 +22,39 @@ from isofile.engine.effects import COMMON_EFFECTS, OTHER_SETTINGS
 from isofile.engine.review import Effect, Headline, Review, Supplied
 from isofile.engine.run import Run
 
-STAGES = (circular, book, multiplier, rerating, summary, caps, effects, distribution, mix, rates)
+STAGES = (
+    circular,
+    book,
+    expense_provisions,
+    multiplier,
+    rerating,
+    summary,
+    caps,
+    effects,
+    forms,
+    distribution,
+    mix,
+    rates,
+)
 EFFECTS = [
     Effect(["book"], "The book"),
-    Effect(["adopts", "tables"], "The adopted filing"),
+    Effect(["adopts", "tables.present_loss_costs", "tables.current_pmfs"], "The adopted filing"),
+    Effect(["tables.deviations"], "Deviations"),
     Effect(["expenses", "fixed_expenses", "multiplier"], "Expenses and the multiplier"),
     Effect(["expense_constant"], "Expense constant"),
     Effect(["minimum_premium"], "Minimum premium"),
     Effect(["caps"], "Caps"),
     *COMMON_EFFECTS,
-    Effect(["company", "thresholds", "by", "change_bands_pct", "size_bands", "copied_book"], OTHER_SETTINGS),
+    Effect(["company", "naic", "companies", "advisory_organization", "applies_to_future_revisions"], OTHER_SETTINGS),
+    Effect(["renewals_take_effect", "prior_change", "memorandum"], OTHER_SETTINGS),
+    Effect(["thresholds", "by", "change_bands_pct", "size_bands", "copied_book"], OTHER_SETTINGS),
 ]
 
 
 def _tables(config: AdoptConfig) -> Iterator[Supplied]:
-    """The company's own present figures, laid out as the adopted review's are."""
+    """The company's own present figures are laid out as the adopted review's are."""
+    if file := config.tables.deviations:
+        yield Supplied("tables.deviations", file, DEVIATIONS)
     if file := config.tables.present_loss_costs:
         from isofile.bop.tables import TABLES
 

@@ -7,6 +7,7 @@ from isofile.adopt.config import FORMULA, AdoptConfig
 from isofile.adopt.review import REVIEW
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.multiplier import multiplier
+from isofile.adopt.stages.summary import summary
 from isofile.engine.locate import CONFIG_SUFFIXES
 from isofile.engine.new_filing import relative_path
 from isofile.engine.run import Run
@@ -44,8 +45,7 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
         raise IsofileError("--restate is for a review of experience. An adoption needs a book at the new rates.")
     draft, config, proposed = Draft(run, name), run.config, run.result(multiplier).rating.proposed
     draft.config.set("filing", name)
-    if config.takes_effect:
-        draft.config.set("takes_effect", a_year_on(day_of(config.takes_effect)).isoformat())
+    _move_dates_on(draft, run)
     if Path(config.adopts).suffix.lower() in CONFIG_SUFFIXES:
         adopted_config = run.result(circular).run.filing.document.path
         draft.config.set("adopts", relative_path(adopted_config, draft.config_path.parent))
@@ -55,6 +55,7 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
     if isinstance(config.multiplier.selected, Figure) or config.multiplier.selected == FORMULA:
         draft.config.remove("multiplier.reason")
     _write_present(draft, run)
+    _put_deviations_in_force(draft, run)
     _copy_book(draft)
     draft.config.remove("copied_book")
     digest = as_yaml(run.inputs.digests["book"][:12], quote=True)
@@ -67,6 +68,30 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
     if run.overrides:
         draft.notes.append("The overrides were not carried over.")
     return draft
+
+
+def _move_dates_on(draft: Draft, run: Run[AdoptConfig]) -> None:
+    """This adoption becomes the prior change, and what the actuary said of its data and its time is dropped."""
+    config = run.config
+    for key, day in (("takes_effect", config.takes_effect), ("renewals_take_effect", config.renewals_take_effect)):
+        if day:
+            draft.config.set(key, a_year_on(day_of(day)).isoformat())
+    for key in ("prior_change", "memorandum.information_date", "memorandum.data_review", "memorandum.later_events"):
+        draft.config.remove(key)
+    if config.takes_effect:
+        change = run.result(summary).rows["rate_impact_pct",].cells["value"].plain
+        draft.config.set("prior_change", {"change_pct": change, "effective": day_of(config.takes_effect).isoformat()})
+    if config.book.as_of:
+        draft.notes.append("Move book.as_of on when you put in the new book.")
+
+
+def _put_deviations_in_force(draft: Draft, run: Run[AdoptConfig]) -> None:
+    if table := run.optional_table("tables.deviations"):
+        rows = [[*map(as_text, table.key_names), "current", "proposed", "reason"]]
+        for record in table:
+            factor = FACTOR.widened_for(record["proposed"].value).plain(record["proposed"].value)
+            rows.append([*map(as_text, record.key), factor, factor, as_text(record.texts.get("reason", ""))])
+        draft.write_table("tables.deviations", rows)
 
 
 def _put_in_force(draft: Draft, section: str, selected: Figure | None, format: Format) -> None:

@@ -227,12 +227,13 @@ def diff(a: Snapshot, b: Snapshot, tables: Sequence[str] = (), tolerance: Decima
     for name in dict.fromkeys(chosen):
         cells += _table_differences(a, b, name, tolerance)
     cells.sort(key=lambda difference: _SECTIONS.index(difference.section))
-    cells, notes = _without_release_additions(a, b, cells)
+    changes = [*_assumptions(a, b), *_inputs(a, b)]
+    cells, notes = _without_release_additions(a, b, cells, is_same_filing=not changes)
     files = [Difference("file", status, name, a=a.name) for name, status in a.mismatched.items()]
     files += [Difference("file", status, name, b=b.name) for name, status in b.mismatched.items()]
     if tables:
         return Diff([*files, *cells], [], not cells, notes)
-    causes = [*files, *_assumptions(a, b), *_inputs(a, b)]
+    causes = [*files, *changes]
     is_same = not cells and (tolerance is not None or not causes)
     walk_lines = walk(a.run, b.run) if a.run and b.run and not is_same else []
     return Diff([*_headlines(a, b), *causes, *cells], walk_lines, is_same, notes)
@@ -272,8 +273,13 @@ def _assumptions(a: Snapshot, b: Snapshot) -> Iterator[Difference]:
 
 
 def _inputs(a: Snapshot, b: Snapshot) -> Iterator[Difference]:
-    """The input tables that differ. Releases may read one file differently, so between them only the file counts."""
+    """The input tables that differ. Releases may read one file differently, so between them only the file counts.
+
+    Nor do two releases agree on an adopted filing's settings, which are known only by one checksum.
+    """
     for key in a.manifest["inputs"] | b.manifest["inputs"]:
+        if a.release != b.release and key == "adopts.config":
+            continue
         in_a, in_b = a.manifest["inputs"].get(key, {}), b.manifest["inputs"].get(key, {})
         is_same_file = a.release != b.release and in_a.get("sha256") == in_b.get("sha256")
         if in_a.get("figures") != in_b.get("figures") and not is_same_file:
@@ -292,8 +298,13 @@ def _newer(a: Snapshot, b: Snapshot) -> Snapshot | None:
     return None if a.release == b.release else max(a, b, key=lambda snapshot: snapshot.release)
 
 
-def _without_release_additions(a: Snapshot, b: Snapshot, cells: list[Difference]) -> tuple[list[Difference], list[str]]:
-    """An exhibit or a column that only a later release writes is no change in the filing, and becomes a note."""
+def _without_release_additions(
+    a: Snapshot, b: Snapshot, cells: list[Difference], is_same_filing: bool
+) -> tuple[list[Difference], list[str]]:
+    """An exhibit or a column that only a later release writes is no change in the filing, and becomes a note.
+
+    So does a row or a manual page, where no setting or input could have brought it.
+    """
     newer = _newer(a, b)
     if newer is None:
         return cells, []
@@ -305,6 +316,8 @@ def _without_release_additions(a: Snapshot, b: Snapshot, cells: list[Difference]
             additions.append(cell.table)
         elif cell.section == "exhibit" and old and cell.column and cell.column not in old.columns:
             additions.append(f"{cell.table} {cell.column}")
+        elif is_same_filing and not cell.column and cell.status == ("added" if newer is b else "removed"):
+            additions.append(f"{cell.table} {cell.row}".strip())
         else:
             kept.append(cell)
     names = listing(dict.fromkeys(additions))

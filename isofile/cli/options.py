@@ -167,7 +167,7 @@ def show_notices(notices: Sequence[Notice], screen: Screen | None) -> None:
         if notice.kind in WARNING_KINDS:
             complain("Warning", notice.for_console)
     for notice in notices:
-        if notice.kind in ("what-if", "estimate", "note"):
+        if notice.kind in ("what-if", "estimate", "unfit", "note"):
             if screen:
                 screen.paragraph(notice.for_console)
             else:

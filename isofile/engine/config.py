@@ -1,6 +1,6 @@
 """The keys that every review's config has, and the headings of the manual pages, which some of them change."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, NamedTuple
 
 from isofile.reading.configs.schema import Date, Reads, Section, Text, Whole, setting
@@ -54,6 +54,8 @@ class Manual(NamedTuple):
     """A page that has no number is numbered by its place, after this."""
     tables: Mapping[str, ManualTable] = {}
     """By the page's name, in the manual's order."""
+    credits: Sequence[str] = ()
+    """Lines for every page's footer that say whose material it uses."""
 
 
 class AsPrinted(Reads):
@@ -100,6 +102,10 @@ class FilingConfig(Section):
         "Written by `init`: the state whose tables it copied. Under another `state`, every output says so.", None
     )
     copied_settings: dict[str, Text] = setting("The same for carried figures in the config.", {})
+
+    def filer(self) -> str | None:
+        """The insurer, for the documents' headings. An advisory filing has none."""
+        return None
 
     def left_out(self) -> set[str]:
         """Names that the review knows, but that this config leaves out."""

@@ -54,6 +54,14 @@ class Chart(NamedTuple):
     panels: Sequence[Panel]
 
 
+class Unsupplied(str):
+    """Stands where the actuary has yet to write something, and is printed so that it cannot be missed."""
+
+
+def or_unsupplied(text: str | None, what: str) -> str:
+    return text or Unsupplied(f"[To be supplied: {what}.]")
+
+
 class Passage(NamedTuple):
     """A section of prose."""
 
@@ -69,7 +77,7 @@ class Documents(Generic[RunOf]):
     in_brief: Callable[[RunOf], Sequence[str]] = lambda run: ()
     """The result in plain sentences, made from the figures. Each item is a paragraph."""
     memorandum: Callable[[RunOf], Sequence[Passage]] = lambda run: ()
-    """A draft actuarial memorandum. The documents add the warnings and the place to sign."""
+    """A draft actuarial memorandum. The documents add the place to sign."""
     sections: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Each section's title, with patterns for the names of its exhibits. The first section that fits one has it."""
     opening: Callable[[RunOf], Chart | None] = lambda run: None
@@ -78,6 +86,8 @@ class Documents(Generic[RunOf]):
     """Lines for the PDF's cover, such as the company's name, above the filing's number and date."""
     manual: Callable[[RunOf], Manual] = lambda run: Manual()
     """How the manual pages are headed and numbered, where the config does not say."""
+    first_sheet: str = ""
+    """The exhibit on which the workbook opens. Left out, it opens on its contents."""
 
 
 def column_series(name: str, style: Style, rows: Sequence[Row], column: str) -> ChartSeries:

@@ -39,7 +39,8 @@ class Filing(Generic[C]):
     @property
     def heading(self) -> str:
         label = " (synthetic data)" if self.config.synthetic else ""
-        return f"{self.config.state} {self.review.title}, {self.config.filing}{label}"
+        filer = f"{self.config.filer()}: " if self.config.filer() else ""
+        return f"{filer}{self.config.state} {self.review.title}, {self.config.filing}{label}"
 
     @cached_property
     def inputs_folder(self) -> Path:

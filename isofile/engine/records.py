@@ -28,7 +28,7 @@ def records_of(
     fields: Sequence[Field],
     rules: Sequence[Rule] = (),
     keep: bool = False,
-    is_watched: Callable[[UnreadColumn], object] = lambda _: False,
+    is_watched: Callable[[UnreadColumn], object] | None = None,
 ) -> Iterator[Records]:
     """The records that the config names at `key`, with progress shown and their checksums kept for the manifest.
 

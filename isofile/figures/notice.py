@@ -5,7 +5,19 @@ from typing import Literal, NamedTuple
 from isofile.errors import quoted
 from isofile.figures.figure import Figure
 
-NoticeKind = Literal["warning", "sample", "stale", "what-if", "estimate", "synthetic", "override", "inferred", "note"]
+NoticeKind = Literal[
+    "warning",
+    "sample",
+    "stale",
+    "what-if",
+    "estimate",
+    "synthetic",
+    "unfit",
+    "override",
+    "inferred",
+    "note",
+    "reliance",
+]
 WARNING_KINDS = ("warning", "sample", "stale")
 """These also go to the terminal as warnings."""
 TITLES: dict[NoticeKind, str] = {
@@ -14,10 +26,12 @@ TITLES: dict[NoticeKind, str] = {
     "stale": "Carried over",
     "what-if": "What-if",
     "estimate": "Estimate",
+    "unfit": "Not for filing",
     "warning": "Warning",
     "override": "Override",
     "inferred": "Inferred",
     "note": "Note",
+    "reliance": "Reliance",
 }
 """Each kind's title, in the order in which a document lists the kinds."""
 

@@ -58,6 +58,8 @@ class Field(NamedTuple):
     """The code that each of the user's own codes means."""
     constant: str | None = None
     """Its value in every row of a file that lacks the column."""
+    hint: str = ""
+    """A sentence for the user whose file lacks the column."""
 
     @property
     def is_required(self) -> bool:
@@ -84,6 +86,8 @@ class TableSpec(NamedTuple):
     """The tables whose columns would pass for this one's. A sheet that is named for one of them is not taken."""
     printed_beside: str = ""
     """A pattern for the titles and headings of what a filing prints with this table, but is no part of it."""
+    has_open_keys: bool = False
+    """Every other column of the file is a key, and may be blank."""
 
     @property
     def may_be_printed(self) -> bool:

@@ -213,7 +213,7 @@ def absence(grid: Grid, wanted: Field, spare: Sequence[str], can_map: bool) -> s
     if near:
         return f"{lacks} If {quoted(near)} is meant, say so in {key}.columns.{wanted.name}."
     constant = f", or give the value of every row in {key}.constants.{wanted.name}" if wanted.type == "code" else ""
-    return f"{lacks} {has} Name the one that is meant in {key}.columns.{wanted.name}{constant}."
+    return f"{lacks} {has} Name the one that is meant in {key}.columns.{wanted.name}{constant}. {wanted.hint}".strip()
 
 
 def find_delimiter(text: str, likeness: HeaderTest, fits: LayoutTest | None = None) -> str:

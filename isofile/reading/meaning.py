@@ -7,7 +7,8 @@
 | losses | `check_period` | most records falling outside the years that the review can use |
 | losses | `check_occurrences` | one occurrence that spans many policies |
 | a book | `check_largest` | a premium that is a hundred times the next |
-| a book | `check_unread` | an unread column that looks like a state, a status, a sign, a term's date or an amount |
+| a book | `check_repeats` | rows that repeat others in every cell |
+| a book | `check_unread` | an unread column that looks like a state, status, company, sign, term or amount |
 """
 
 from __future__ import annotations
@@ -21,11 +22,13 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, Literal
 
-from isofile.errors import listing, quoted
+from isofile.errors import counted, listing, quoted
 from isofile.figures.figure import Figure
+from isofile.figures.formats import TWO_PLACES
 from isofile.reading.dates import parse_date
 from isofile.reading.fields import words_of
 from isofile.reading.receipt import UnreadColumn
+from isofile.reading.states import STATES
 from isofile.reading.tables.ages import oldest_first
 from isofile.reading.tables.table import Record, Table
 from isofile.reading.tables.triangles import triangle_cells
@@ -45,25 +48,27 @@ _WEATHER = ("wind_hail", "ec", "aop")
 """One storm or freeze does strike many policies, and these losses are not limited by occurrence."""
 
 _PERIOD = re.compile("(?:19|20)[0-9]{2}(?:-[0-9]{2}-[0-9]{2})?")
-_STATES = re.compile(
-    "A[KLRZ]|C[AOT]|D[CE]|FL|GA|HI|I[ADLN]|K[SY]|LA|M[ADEINOST]|"
-    "N[CDEHJMVY]|O[HKR]|P[AR]|RI|S[CD]|T[NX]|UT|V[AT]|W[AIVY]"
-)
 _STATE_HEADING = re.compile(r"\b(?:state|st|jurisdiction)\b")
 _STATUS_HEADING = re.compile(r"\b(?:status|stat|active|in ?force|cancel\w*)\b")
 _INACTIVE = re.compile(r"cancel|cxl|canc$|expired|lapse|non.?renew|void|inactive|terminated|quote", re.IGNORECASE)
 _DEBIT_OR_CREDIT = re.compile(r"dr|cr|debit|credit", re.IGNORECASE)
 _TERM_HEADING = re.compile(r"\b(?:eff\w*|exp|expir\w+|term|incep\w*|start|end|from|to)\b")
+_LENGTH_HEADING = re.compile(r"\b(?:terms?|months|mos|policy (?:year|period)|renewal (?:no|number|count))\b")
+_COMPANY_HEADING = re.compile(r"\b(?:co|company|carrier|insurer|naic)\b")
 _AMOUNT_HEADING = re.compile(r"\b(?:\w*prem\w*|[gnd]?wp|fees?|surcharges?|amount|amt)\b")
 _NOT_PREMIUM = re.compile(r"\b(?:premises|insur\w+|limit|deduct\w+|coverage|loss\w*|claims?)\b")
+_FEW = 20
+"""A status or a company has fewer values than this."""
 _LOOKALIKES = {
-    "state": "has more than one state, and every state's rows count",
-    "status": "looks like a status, and rows count whether or not they are in force",
-    "sign": "marks debits and credits, and every amount counts as it is signed",
-    "date": "has dates a year or more apart, and every term counts",
-    "amount": "looks like another amount, which does not count",
+    "state": "has more than one state, and every state's rows count. Name it in {key}.columns.state",
+    "status": "looks like a status, and rows count whether or not they are in force. List those to keep in {key}.where",
+    "company": "may name the company, and policies of one number count as one. Name it in {key}.columns.company",
+    "sign": "marks debits and credits, and every amount counts as it is signed. Sign the amounts",
+    "date": "has dates a year or more apart, and every term counts. Name it in {key}.columns.effective or .expiration",
+    "term": "may number the terms or give their length. Use it in {key}.where or {key}.columns.term_months",
+    "amount": "looks like another amount, which does not count. To count it, use {key}.premium_columns",
 }
-Lookalike = Literal["state", "status", "sign", "date", "amount"]
+Lookalike = Literal["state", "status", "company", "sign", "date", "term", "amount"]
 Rows = list[dict[int, Figure]]
 """A triangle's origins, oldest first, each with its figures by age."""
 
@@ -188,27 +193,43 @@ def check_occurrences(records: Records) -> None:
         records.warn(record, f"{text} If its number is a placeholder, give each claim its own.", occurrence)
 
 
-def check_largest(records: Records) -> None:
-    """A date or two figures in a premium's cell make it many times any other."""
-    top = records.query("SELECT premium, record FROM records ORDER BY premium DESC LIMIT 2")
+def check_largest(records: Records, rows: str) -> None:
+    """A date or two figures in a premium's cell make it many times any other. `rows` is SQL for those that count."""
+    top = records.query(f"SELECT premium, record FROM {rows} ORDER BY premium DESC LIMIT 2")
     if len(top) > 1 and top[0][0] > _OUTSIZE * top[1][0] > 0:
         records.warn(top[0][1], f"the premium is over {_OUTSIZE} times any other. Check its digits and its units.")
 
 
-def check_unread(records: Records) -> None:
-    """Every row counts, whatever such a column says. One that says the same of all the rows is harmless."""
+def check_repeats(records: Records, rows: str) -> None:
+    """`rows` is SQL for the premiums, in cents, of the rows that may be repeats, each with a hash of its cells."""
+    by_record = f"SELECT record, row_hash, fsum(premium) AS premium FROM {rows} GROUP BY ALL"
+    repeats = f"""SELECT count(*) - 1 AS extra, any_value(premium) AS premium, min(record, 2)[2] AS record
+        FROM ({by_record}) WHERE premium <> 0 GROUP BY row_hash HAVING extra > 0"""
+    ((count, cents, first),) = records.query(f"SELECT sum(extra), fsum(extra * premium), min(record) FROM ({repeats})")
+    if count:
+        extent = f"{counted(count, 'row')} with {TWO_PLACES.shown(cents / 100)} of premium"
+        records.warn(first, f"repeats an earlier row in every cell. The repeats, {extent}, all count.")
+
+
+def check_unread(records: Records, total: float) -> None:
+    """Every row counts, whatever such a column says.
+
+    One that says the same of all the rows is harmless, and so is an amount that has the `total` of those read.
+    """
     for heading, column in records.unread.items():
         kind, cells = lookalike_of(column), _filled(column)
-        if kind and _could_matter(kind, cells) and column.total != 0:
-            text = f"column {quoted(heading)} is not read, but {_LOOKALIKES[kind]}."
+        if kind and _could_matter(kind, cells) and column.total not in (0, round(total, 2)):
+            text = f"column {quoted(heading)} is not read, but {_LOOKALIKES[kind].format(key=records.key)}"
             values = "" if kind in ("date", "amount") else listing(sorted(cells), 5)
-            records.receipts[0].warn(None, f"{text} If that is meant, list it under {records.key}.ignore.", values)
+            records.receipts[0].warn(None, f"{text}, or else list it under {records.key}.ignore.", values)
 
 
 def _could_matter(kind: Lookalike, cells: set[str]) -> bool:
     if kind == "date":
         days = _dates_of(cells)
         return (max(days) - min(days)).days >= 365
+    if kind == "term" and any(re.match("0?6|semi", cell, re.IGNORECASE) for cell in cells):
+        return True
     return kind == "amount" or len(set(map(str.upper, cells))) > 1 or any(map(_INACTIVE.match, cells))
 
 
@@ -219,12 +240,15 @@ def lookalike_of(column: UnreadColumn) -> Lookalike | None:
         return "date" if _TERM_HEADING.search(heading) else None
     if cells and all(map(_DEBIT_OR_CREDIT.fullmatch, cells)):
         return "sign"
-    if _STATE_HEADING.search(heading) or (cells and all(map(_STATES.fullmatch, cells))):
+    if _STATE_HEADING.search(heading) or (cells and cells <= STATES.keys()):
         return "state"
-    if _STATUS_HEADING.search(heading) or (len(cells) < 20 and any(map(_INACTIVE.match, cells))):
+    if _STATUS_HEADING.search(heading) or (len(cells) < _FEW and any(map(_INACTIVE.match, cells))):
         return "status"
-    is_amount = column.has_figures and _AMOUNT_HEADING.search(heading) and not _NOT_PREMIUM.search(heading)
-    return "amount" if is_amount else None
+    if column.has_figures and _AMOUNT_HEADING.search(heading) and not _NOT_PREMIUM.search(heading):
+        return "amount"
+    if len(cells) < _FEW and _COMPANY_HEADING.search(heading):
+        return "company"
+    return "term" if _LENGTH_HEADING.search(heading) else None
 
 
 def _filled(column: UnreadColumn) -> set[str]:

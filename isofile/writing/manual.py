@@ -14,7 +14,7 @@ from isofile.figures.notice import Notice
 from isofile.reading.configs.schema import day_of
 from isofile.writing.layout import Footnote, filled_columns, footnotes
 
-UNFIT_TO_FILE = ("synthetic", "sample", "stale", "what-if", "estimate")
+UNFIT_TO_FILE = ("synthetic", "sample", "stale", "what-if", "estimate", "unfit")
 """The kinds of notice which say that the figures are not the filing's own."""
 
 
@@ -65,7 +65,7 @@ def manual_pages(run: Run[Any]) -> list[Page]:
             number=table.page or f"{manual.prefix}{position}",
             edition=edition,
             effective=effective,
-            legend=settings.legend or "",
+            legend="\n".join(filter(None, (settings.legend, *manual.credits))),
         )
         pages.append(page)
     return pages

@@ -54,7 +54,7 @@ class Outline(NamedTuple):
 
 def outline_of(run: Run[Any]) -> Outline:
     """Gathers the content of a run's documents. Call `mark_cells` first."""
-    review, notices = run.filing.review, notices_of(run)
+    review = run.filing.review
     is_whole = not run.only_stage
     origin = f"Calculated by isofile {__version__} from the filing's config and input tables."
     if not is_whole:
@@ -62,11 +62,11 @@ def outline_of(run: Run[Any]) -> Outline:
     return Outline(
         heading=run.filing.heading,
         origin=origin,
-        notices=notices,
+        notices=[notice for notice in notices_of(run) if notice.kind != "reliance"],
         headlines=[Headline(f"{review.change}, {label}", cell) for label, cell in run.headlines()],
         summary=review.documents.in_brief(run) if is_whole else (),
         summary_picture=_picture(review.documents.opening(run)) if is_whole else None,
-        memorandum=_memorandum(run, notices) if is_whole else (),
+        memorandum=_memorandum(run) if is_whole else (),
         sections=_sections(run),
         pictures=_exhibit_pictures(run),
         manual_pages=manual_pages(run),
@@ -102,12 +102,9 @@ def _picture(chart: Chart | None, table_number: str = "") -> Picture | None:
     return Picture(caption, drawings) if drawings else None
 
 
-def _memorandum(run: Run[Any], notices: Sequence[Notice]) -> list[Passage]:
+def _memorandum(run: Run[Any]) -> list[Passage]:
     passages = run.filing.review.documents.memorandum(run)
-    if not passages:
-        return []
-    warnings = [f"{notice.title}: {notice.text}" for notice in notices]
-    return [*passages, Passage("Warnings", warnings or ["The run gave no warnings."]), _DISCLAIMER]
+    return [*passages, _DISCLAIMER] if passages else []
 
 
 def _sections(run: Run[Any]) -> dict[str, list[Exhibit]]:

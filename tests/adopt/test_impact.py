@@ -9,8 +9,8 @@ from adopt import plain_rating as plain
 from support import cli, contents, read_csv, refusal, write
 
 import isofile
-from isofile.adopt.documents import memorandum
 from isofile.adopt.impact import impact_run
+from isofile.adopt.memorandum import memorandum
 
 HEADER = "policy,territory,coverage,premium\n"
 WORKED = HEADER + (
@@ -106,11 +106,11 @@ def test_the_form_and_the_words_show_each_figure_as_it_is_used():
         "caps.max_decrease_pct=50",
     )
     for text in (
-        "1.434 is the loss cost modification of 1.000 over the expected loss ratio of 0.6975.",
-        "moves from 1.400 to 1.4341. The formula gives 1.434.",
-        "The expense constant stays at $145.50. The minimum premium of $100 is withdrawn.",
+        "1.434 is the loss cost modification of 1.000 divided by the expected loss ratio of 0.6975.",
+        "changes from 1.400 to 1.4341. The formula LCM is 1.434.",
+        "The expense constant remains $145.50. The minimum premium of $100 is withdrawn.",
         "on written premium of $7,836.50.",
-        "It includes 1 policy with no premium. Such",
+        "The book includes 1 policy with no premium. Such",
         "decrease is capped at 50%. No policy reaches a cap.",
     ):
         assert text in words_of(run)

@@ -11,9 +11,11 @@ from adopt import plain_rating as plain
 from support import ROOT, cli, complete, read_csv, refusal, replace, write
 from workbooks import Spreadsheet, written
 
-from isofile.adopt.documents import in_brief, memorandum
+from isofile.adopt.memorandum import in_brief, memorandum
 from isofile.audit.explain import find_cell
 from isofile.engine.notices import notices_of
+from isofile.writing.manual import manual_pages
+from isofile.writing.outline import outline_of
 
 EXAMPLE = ROOT / "inputs/adopt/example"
 BOOK = pd.read_csv(EXAMPLE / "synthetic-book.csv", dtype=str)
@@ -68,15 +70,28 @@ def test_explain_shows_a_policy_row_by_row(example):
 
 def test_the_words_come_from_the_figures(example):
     brief = " ".join(in_brief(example))
-    for text in ("from 1.320 to 1.357", "+2.1%: an increase of $10,816.95", "for 39 policies", "take 2 renewals"):
+    for text in (
+        "from 1.320 to 1.357",
+        "+2.1%: an increase of $10,816.95",
+        "for 39 policies",
+        "phases in over 2 renewals",
+    ):
         assert text in brief
-    assert [passage.heading for passage in memorandum(example)] == [
-        "Purpose",
-        "Data",
-        "Method",
-        "Assumptions",
-        "Results",
-    ]
+    passages = dict(memorandum(example))
+    assert list(passages)[:5] == ["Purpose and scope", "Data", "Methods", "Assumptions", "Credibility"]
+    assert passages["Subsequent events"][0].startswith("[To be supplied")
+    assert any("Table B3" in text for text in passages["Reliances and limitations"])
+    assert not [notice for notice in outline_of(example).notices if "Table B3" in notice.text]
+
+
+def test_the_manual_credits_iso_and_is_not_for_filing_without_a_multiplier(bop):
+    for page in manual_pages(complete(adoption("bop/oregon-2018"))):
+        assert "Source: Insurance Services Office, Inc., reference filing BP-2018-RLA1.\nIncludes copy" in page.legend
+        assert [notice.title for notice in page.notices] == ["Not for filing"]
+    bop.set("  credit_legend: Includes", "  legend: Includes")
+    run = complete(adoption("bop/copy", "multiplier: {current: 1.4}"))
+    assert "no credit legend" in run.warnings[0]
+    assert not manual_pages(run)[0].notices
 
 
 def test_rolling_forward_puts_the_selections_in_force():

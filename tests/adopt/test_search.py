@@ -1,6 +1,6 @@
 import random
 
-from isofile.adopt.stages.multiplier import nearest_multiplier
+from isofile.adopt.multiplier_search import nearest_multiplier
 
 
 def test_no_multiplier_comes_nearer_than_the_one_found():

@@ -1,30 +1,31 @@
-"""The company's book: checked, matched to the circular, and added up by policy in one pass."""
+"""The company's book: checked, matched to the circular and the deviations, and added up by policy."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from isofile.adopt.config import POLICY, PREMIUM, AdoptConfig
-from isofile.adopt.premiums import ROW_WEIGHT, fixed_point_sum
-from isofile.adopt.programs import OTHER, Codes, Program, RatingCell
+from isofile.adopt.config import AdoptConfig
+from isofile.adopt.deviations import Deviations
+from isofile.adopt.export import COMPANY, PREVIOUS, BookColumns, Export, text_of
+from isofile.adopt.premiums import HAS_PREMIUM, ROW_WEIGHT, fixed_point_sum
+from isofile.adopt.programs import FEE, NO_SEGMENT, OTHER, Codes, RatingCell
 from isofile.adopt.stages.circular import AdoptedFiling, circular
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, listing, quoted
-from isofile.figures.exhibit import Row
+from isofile.errors import IsofileError, counted, listing, quoted
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant, result
 from isofile.figures.formats import CHANGE, FOUR_PLACES, TWO_PLACES, WHOLE
 from isofile.figures.functions import total
-from isofile.figures.layout import Column, Layout
-from isofile.reading.fields import Field
-from isofile.reading.meaning import check_largest, check_unread, lookalike_of
-from isofile.reading.records.sql import name, values_of
-from isofile.reading.values import squashed
+from isofile.figures.layout import LINE, Column, Layout
+from isofile.reading.meaning import check_largest, check_repeats, check_unread, lookalike_of
+from isofile.reading.records.sql import literals, name, values_of
+from isofile.reading.tables.table import Record
+from isofile.reading.values import bare
 
 if TYPE_CHECKING:
     from isofile.reading.records.reader import Records
@@ -40,189 +41,316 @@ BOOK = Layout(
         Column("revised_premium", "At revised {product}", TWO_PLACES),
         Column("change_pct", "Change", CHANGE),
     ],
-    ["These are the book's rows at the current multiplier, before any expense constant, minimum premium or cap."],
+    ["These are the book's rows at the current LCM, before any expense constant, minimum premium or cap."],
+)
+RECONCILIATION = Layout(
+    "book_reconciliation",
+    "Reconciliation of the book to the premium rated",
+    LINE,
+    [Column("rows", "Rows", WHOLE), Column("premium", "Premium", TWO_PLACES)],
 )
 _MAX_CODES_LISTED = 8
 
 
-class _CodeTotal(NamedTuple):
-    """The rows of the book that spell their codes one way."""
+class _Tally(NamedTuple):
+    """The rows of the book that spell their codes one way, and are rated or left out alike. Amounts are in cents."""
 
-    segment: str
-    coverage: str
+    codes: dict[str, str]
+    """By field."""
+    exclusion: int
     rows: int
+    file_rows: int
+    """Fewer, where a row of the file has several premiums."""
+    written: float
     cents: float
+
+
+class _RatingClass(NamedTuple):
+    """Rows that are rerated alike."""
+
+    cell: RatingCell
+    previous: str
+    """The territory whose present loss cost they are rated at."""
+    deviation_line: int
+
+
+class BookPart(NamedTuple):
+    """The premium of rows that are rerated alike, with the circular's factor and their row of the deviations."""
+
+    cell: RatingCell
+    premium: Figure
+    factor: Figure
+    deviation: Record | None
+
+    @property
+    def is_fee(self) -> bool:
+        return self.cell[1] == FEE
+
+    def rerated(self, multiplier_ratio: Figure | None = None, premium: Figure | None = None) -> Figure:
+        """Its premium, or one row's, at the revised loss costs, the proposed deviation and any new multiplier."""
+        rerated = (premium or self.premium) * self.factor
+        if self.deviation:
+            rerated = rerated * self.deviation["proposed"] / self.deviation["current"]
+        return rerated * multiplier_ratio if multiplier_ratio and not self.is_fee else rerated
 
 
 class Book(NamedTuple):
     """The company's book, with a database that later stages query. Its amounts are in cents.
 
-    The view `book` has the file's rows: record, policy, premium, cell, factor and the `by` columns.
-    The table `policies` has one row for each policy: premium, revised (that premium at the revised
-    loss costs), weight, first_cell and last_cell.
+    The view `book` has the rated rows: record, policy, company, premium, the `by` columns, the numbers of their
+    cell and their part, and their factor, deviation (proposed over current) and is_fee. The table `policies` has a
+    row for each policy: premium, fees, revised (the rest at the revised loss costs), deviated (that at the proposed
+    deviations), weight, first_cell and last_cell.
     """
 
     records: Records
     cells: dict[RatingCell, Row]
     """The exhibit's rows, in the order in which `cell` numbers them, with each segment's together."""
     total: Row
+    parts: list[BookPart]
     by: dict[str, str]
     """The columns that the user groups by, under the names that the view gives them: by_0, by_1..."""
+    has_companies: bool
+    deviations: Deviations | None
+    codes: list[dict[str, str]]
+    """Each combination of codes that the rated rows have, by field."""
+    is_redrawn: bool
+    reconciliation: Exhibit
+
+    @property
+    def key(self) -> str:
+        """The columns that identify a policy."""
+        return _policy_key(self.has_companies)
+
+    @property
+    def deviations_used(self) -> list[Record]:
+        return list({part.deviation.line: part.deviation for part in self.parts if part.deviation}.values())
+
+    def policies_with_premium(self) -> Figure:
+        """How many an expense constant is charged on."""
+        ((count,),) = self.query(f"SELECT count(*) FROM policies WHERE {HAS_PREMIUM}")
+        return result(count, "counting those policies", file=self.records.file).named("Policies with a premium")
 
     def query(self, sql: str) -> list[tuple[Any, ...]]:
         return self.records.query(sql)
+
+
+def _policy_key(has_companies: bool) -> str:
+    return "policy, company" if has_companies else "policy"
 
 
 @stage("book", "The book, by policy")
 def book(run: Run[AdoptConfig]) -> Book:
     from isofile.engine.records import records_of
 
-    adopted = run.result(circular)
+    adopted, settings = run.result(circular), run.config.book
     program = adopted.program
-    fields = [POLICY, program.segment, program.coverage, PREMIUM]
-    by = _grouping_columns(run.config.by, fields)
-    fields += [Field(column, "code", blank=True) for column in by.values()]
-    with records_of(run, "book", run.config.book, fields, keep=True, is_watched=lookalike_of) as records:
-        by_cell = _match_to_cells(records.file, adopted, _code_totals(records, program))
-        factors = {key: adopted.rows[key]["factor"] if key in adopted.rows else constant(1) for key in by_cell}
-        _create_view(records, program, by_cell, factors, by)
-        _add_up_policies(records)
-        check_largest(records)
-        check_unread(records)
-    cells, total_row = _exhibit(run, records.file, by_cell, factors)
-    return Book(records, cells, total_row, by)
+    columns, rating_fields = BookColumns(run, program), [program.segment.name, program.coverage.name]
+    filters = {columns.field_for(heading, "book.where"): values for heading, values in settings.where.items()}
+    by = {columns.field_for(heading, "by"): heading for heading in run.config.by}
+    by = {field: heading for field, heading in by.items() if field not in (*rating_fields, "policy")}
+    deviations = None
+    if table := run.optional_table("tables.deviations"):
+        deviations = Deviations(table, [columns.field_for(heading, "tables.deviations") for heading in table.key_names])
+    fields = list(columns.fields.values())
+    with records_of(run, "book", settings, fields, keep=True, is_watched=lookalike_of) as records:
+        export = Export(run, records, adopted.run.config.state)
+        export.create(columns, program.coverage.name, filters)
+        rating_fields += [PREVIOUS.name] if PREVIOUS.name in records.present else []
+        rating_fields += [COMPANY.name] if export.has_companies else []
+        tallies = _tallies(records, list(dict.fromkeys([*rating_fields, *(deviations.fields if deviations else ())])))
+        reconciliation = _reconcile(run, records, export, tallies)
+        rated = [tally for tally in tallies if not tally.exclusion]
+        classes = _Classifier(records, adopted, deviations).classify(rated)
+        cells, total_row, parts = _exhibit(run, records.file, classes, deviations)
+        _create_view(records, list(cells), zip(parts, classes.values(), strict=True), list(by), export.has_companies)
+        export.terms.require_one_each(_policy_key(export.has_companies))
+        _add_up_policies(records, parts, export.has_companies)
+        check_largest(records, "export WHERE exclusion = 0")
+        check_unread(records, math.fsum(tally.written for tally in tallies) / 100)
+    return Book(
+        records=records,
+        cells=cells,
+        total=total_row,
+        parts=parts,
+        by={f"by_{number}": heading for number, heading in enumerate(by.values())},
+        has_companies=export.has_companies,
+        deviations=deviations,
+        codes=[tally.codes for tally in rated],
+        is_redrawn=any(rating_class.previous != rating_class.cell[0] for rating_class in classes),
+        reconciliation=reconciliation,
+    )
 
 
-def _grouping_columns(wanted: Sequence[str], fields: Sequence[Field]) -> dict[str, str]:
-    """`Book.by`: the config's columns, without repeats or those that are read anyway."""
-    taken = {squashed(alias) for field in fields for alias in (field.name, *field.aliases)}
-    distinct = {squashed(column): column for column in wanted if squashed(column) not in taken}
-    return {f"by_{number}": column for number, column in enumerate(distinct.values())}
-
-
-def _code_totals(records: Records, program: Program) -> list[_CodeTotal]:
+def _tallies(records: Records, fields: Sequence[str]) -> list[_Tally]:
     # A premium that would overflow the sum is left out here, and refused when the rows are checked.
-    cents = fixed_point_sum("CASE WHEN abs(premium) <= 1e11 THEN 100 * premium END")
+    sums = [fixed_point_sum(f"if(abs(written) <= 1e11, 100 * {column}, 0)") for column in ("written", "premium")]
     rows = records.query(
-        f"""SELECT {program.segment.name}, {program.coverage.name}, count(*) AS rows, {cents} AS cents
-        FROM records GROUP BY ALL ORDER BY ALL"""
+        f"""SELECT exclusion, count(*), count(*) FILTER (part = 0), {", ".join([*sums, *map(text_of, fields)])}
+        FROM export GROUP BY ALL ORDER BY ALL"""
     )
-    if not rows or any(None in row for row in rows):
+    tallies = []
+    for exclusion, count, file_rows, written, cents, *codes in rows:
+        tallies.append(_Tally(dict(zip(fields, codes, strict=True)), exclusion, count, file_rows, written, cents))
+    if not tallies or any(tally.exclusion or not tally.codes[fields[1]] for tally in tallies):
         records.check()
-    return [_CodeTotal(*row) for row in rows]
+    return tallies
 
 
-def _match_to_cells(
-    file: str, adopted: AdoptedFiling, totals: Sequence[_CodeTotal]
-) -> dict[RatingCell, list[_CodeTotal]]:
-    """What the book holds of each of the circular's cells, in the circular's order."""
-    program = adopted.program
-    unrevised = program.unrevised(adopted.run.config)
-    segments = Codes([*unrevised, *adopted.segments])
-    coverages = Codes([*adopted.coverages, OTHER])
-    problems = [
-        *_unknown_codes(file, program.segment.name, segments, totals, attrgetter("segment")),
-        *_unknown_codes(file, program.coverage.name, coverages, totals, attrgetter("coverage")),
-    ]
-    if problems:
-        raise IsofileError(*problems)
+def _reconcile(run: Run[AdoptConfig], records: Records, export: Export, tallies: Sequence[_Tally]) -> Exhibit:
+    """Goes from the file's premium to the premium rated. The summary adds the last lines."""
+    exhibit = run.open(RECONCILIATION)
 
-    matched = defaultdict(list)
-    for written in totals:
-        (segment,) = segments.candidates(written.segment)
-        (coverage,) = coverages.candidates(written.coverage)
-        matched[unrevised.get(segment, segment), coverage].append(written)
-    by_cell = {key: matched[key] for key in product(segments.known, coverages.known) if key in matched}
-    for (segment, coverage), in_cell in by_cell.items():
-        if not ((segment, coverage) in adopted.rows or segment in unrevised or coverage == OTHER):
-            problems.append(f"{file}: the adopted filing has nothing for {segment}/{coverage}, {_extent(in_cell)}.")
-    if problems:
-        raise IsofileError(*problems)
-    return by_cell
+    def put(key: str, label: str, chosen: Sequence[_Tally], sign: int) -> Row:
+        rows, dollars = sum(tally.file_rows for tally in chosen), math.fsum(tally.written for tally in chosen) / 100
+        row = exhibit.row(key, label=label)
+        row.put("rows", result(sign * rows, "counting the book's rows", file=records.file))
+        row.put("premium", result(sign * dollars, "adding up the book's rows", file=records.file))
+        return row
 
-
-def _unknown_codes(
-    file: str, column: str, codes: Codes, totals: Sequence[_CodeTotal], code_of: Callable[[_CodeTotal], str]
-) -> Iterator[str]:
-    """One message for all the codes in a column that match none of the filing's, or several."""
-    unmatched = [written for written in totals if len(codes.candidates(code_of(written))) != 1]
-    if not unmatched:
-        return
-    by_code = defaultdict(list)
-    for written in unmatched:
-        by_code[code_of(written)].append(written)
-    described = [f"{quoted(code)}, {_extent(with_code)}" for code, with_code in by_code.items()]
-    listed = "; ".join(described[:_MAX_CODES_LISTED])
-    if len(by_code) > _MAX_CODES_LISTED:
-        listed += f"; {len(by_code)} codes in all, {_extent(unmatched)}"
-    yield (
-        f"{file}, column {column}: the adopted filing does not have {listed}. Write one of "
-        f"{listing(codes.known, 24)}, or map your codes under book.codes.{column}."
-    )
+    put("file", "Premium in the file", tallies, 1)
+    for number, exclusion in enumerate(export.exclusions, 1):
+        row = put(exclusion.key, exclusion.label, [tally for tally in tallies if tally.exclusion == number], -1)
+        if row["rows"].value:
+            extent = _extent([tally._replace(cents=tally.written) for tally in tallies if tally.exclusion == number])
+            run.tell("note", f"{exclusion.label}: not rated, {extent}.")
+    if run.config.book.annualize:
+        added = math.fsum(tally.cents - tally.written for tally in tallies if not tally.exclusion) / 100
+        row = exhibit.row("annualizing", label="Adjustment to annual terms")
+        row.put("premium", result(added, "annualizing the book's rows", file=records.file))
+    lines, rated = list(exhibit.rows.values()), exhibit.row("rated", label="Premium rated", total=True)
+    for column in exhibit.columns:
+        rated.put(column, total(row[column] for row in lines if column in row.cells))
+    if not rated["rows"].value:
+        left_out = listing(row.label for row in lines[1:] if "rows" in row.cells and row["rows"].value)
+        raise IsofileError(f"{records.file}: no row is left to rate, after these exclusions: {left_out}.")
+    if export.exclusions[1:]:
+        exhibit.notes.append("A row that is left out for several reasons counts under the first.")
+    if records.unread:
+        exhibit.notes.append(f"These columns were not read: {listing(records.unread, 40)}.")
+    return exhibit
 
 
-def _rows_and_dollars(totals: Sequence[_CodeTotal]) -> tuple[int, float]:
-    return sum(written.rows for written in totals), math.fsum(written.cents for written in totals) / 100
+class _Classifier:
+    """Matches the book's codes to the circular's cells and to the deviations."""
+
+    def __init__(self, records: Records, adopted: AdoptedFiling, deviations: Deviations | None) -> None:
+        self.records, self.adopted, self.deviations = records, adopted, deviations
+        self.segment, self.coverage = adopted.program.segment.name, adopted.program.coverage.name
+        self.unrevised = adopted.program.unrevised(adopted.run.config)
+        self.codes = {
+            self.segment: Codes([*self.unrevised, *adopted.segments]),
+            self.coverage: Codes([*adopted.coverages, OTHER, FEE]),
+            PREVIOUS.name: Codes([*adopted.segments, *(segment for segment, _ in adopted.retired)]),
+        }
+
+    def classify(self, tallies: Sequence[_Tally]) -> dict[_RatingClass, list[_Tally]]:
+        """What the book holds of each class, in the circular's order."""
+        if problems := [problem for field in self.codes for problem in self._unknown_codes(field, tallies)]:
+            raise IsofileError(*problems)
+        if self.deviations:
+            for field in (self.segment, self.coverage):
+                self.deviations.refuse_unknown(field, self.codes[field])
+        classes: dict[_RatingClass, list[_Tally]] = defaultdict(list)
+        faulty: dict[str, list[_Tally]] = defaultdict(list)
+        for tally in tallies:
+            rating_class, fault = self._class_of(tally)
+            (faulty[fault] if fault else classes[rating_class]).append(tally)
+        if faulty:
+            raise IsofileError(*(f"{fault}, {_extent(chosen)}." for fault, chosen in faulty.items()))
+        segments, coverages = [*self.codes[self.segment].known, NO_SEGMENT], self.codes[self.coverage].known
+        order = {cell: at for at, cell in enumerate(product(segments, coverages))}
+        return {key: classes[key] for key in sorted(classes, key=lambda key: (order[key.cell], key))}
+
+    def _known(self, field: str, tally: _Tally) -> str | None:
+        written = tally.codes.get(field)
+        candidates = self.codes[field].candidates(written) if written else []
+        return candidates[0] if len(candidates) == 1 else None
+
+    def _class_of(self, tally: _Tally) -> tuple[_RatingClass, str]:
+        """With the reason, if the rows cannot be rated."""
+        coverage = self._known(self.coverage, tally) or ""
+        segment = self._known(self.segment, tally) or NO_SEGMENT
+        segment = self.unrevised.get(segment, segment)
+        cell, previous, fault = (segment, coverage), segment, ""
+        if coverage not in (OTHER, FEE) and segment not in self.unrevised:
+            previous = self._known(PREVIOUS.name, tally) or segment
+            if segment == NO_SEGMENT:
+                is_blank = f"{self.segment} IS NULL AND {self.coverage} = {literals([tally.codes[self.coverage]])}"
+                ((record,),) = self.records.query(f"SELECT min(record) FROM export WHERE exclusion = 0 AND {is_blank}")
+                fault = f"{self.records.place(record)}, column {self.segment}: is blank for {coverage}"
+            elif cell not in self.adopted.rows:
+                fault = f"{self.records.file}: the adopted filing has nothing for {segment}/{coverage}"
+            elif not self.adopted.present((previous, coverage)):
+                fault = f"{self.records.file}: without previous_territory, {previous}/{coverage} has no present figure"
+        deviation = None
+        if self.deviations and coverage != FEE and not fault:
+            values = tally.codes | {self.segment: segment, self.coverage: coverage}
+            deviation = self.deviations.find(values)
+            if deviation is None:
+                fault = f"{self.deviations.table.file}: no row fits the book's {self.deviations.describe(values)}"
+        return _RatingClass(cell, previous, deviation.line if deviation else 0), fault
+
+    def _unknown_codes(self, field: str, tallies: Sequence[_Tally]) -> Iterator[str]:
+        """One message for all the codes in a column that match none of the filing's, or several."""
+        by_code = defaultdict(list)
+        for tally in tallies:
+            is_fee = field != self.coverage and bare(tally.codes[self.coverage]) == FEE
+            if tally.codes.get(field) and not (is_fee or self._known(field, tally)):
+                by_code[tally.codes[field]].append(tally)
+        if not by_code:
+            return
+        described = [f"{quoted(code)}, {_extent(with_code)}" for code, with_code in sorted(by_code.items())]
+        listed = "; ".join(described[:_MAX_CODES_LISTED])
+        if len(by_code) > _MAX_CODES_LISTED:
+            listed += (
+                f"; {len(by_code)} codes in all, {_extent([tally for some in by_code.values() for tally in some])}"
+            )
+        advice = f"or map your codes under book.codes.{field}"
+        if field == PREVIOUS.name:
+            advice = "or give those territories' loss costs in tables.present_loss_costs"
+        yield (
+            f"{self.records.file}, column {field}: the adopted filing does not have {listed}. Write one of "
+            f"{listing(self.codes[field].known, 24)}, {advice}."
+        )
 
 
-def _extent(totals: Sequence[_CodeTotal]) -> str:
+def _dollars(tallies: Iterable[_Tally]) -> float:
+    return math.fsum(tally.cents for tally in tallies) / 100
+
+
+def _extent(tallies: Sequence[_Tally]) -> str:
     """How much of the book a message is about."""
-    rows, dollars = _rows_and_dollars(totals)
-    return f"on {rows:,} {'row' if rows == 1 else 'rows'} with {TWO_PLACES.shown(dollars)} of premium"
-
-
-def _create_view(
-    records: Records,
-    program: Program,
-    by_cell: dict[RatingCell, list[_CodeTotal]],
-    factors: dict[RatingCell, Figure],
-    by: dict[str, str],
-) -> None:
-    """The view `book`, which gives each row its cell's number and factor by the codes as written."""
-    codes = f"{program.segment.name}, {program.coverage.name}"
-    lookup = []
-    for cell, (key, totals) in enumerate(by_cell.items()):
-        lookup += [(written.segment, written.coverage, cell, factors[key].value) for written in totals]
-    by_columns = "".join(f", records.{name(column)} AS {alias}" for alias, column in by.items())
-    records.query(
-        f"""CREATE TEMP VIEW book AS
-        SELECT record, faulty, policy, 100 * premium AS premium, factors.cell, factors.factor{by_columns}
-        FROM records JOIN {values_of(lookup, f"factors({codes}, cell, factor)")} USING ({codes})"""
-    )
-
-
-def _add_up_policies(records: Records) -> None:
-    """The table `policies`. Only this pass reads the policy numbers, so it also checks every row."""
-    records.query(
-        f"""CREATE TABLE policies AS
-        SELECT policy,
-            {fixed_point_sum("premium")} AS premium,
-            {fixed_point_sum("premium * factor")} AS revised,
-            sum({ROW_WEIGHT}) AS weight,
-            min(cell) AS first_cell,
-            max(cell) AS last_cell,
-            bool_or(faulty) AS faulty
-        FROM book GROUP BY policy"""
-    )
-    if records.query("SELECT 1 FROM policies WHERE faulty LIMIT 1"):
-        records.check()
+    rows = sum(tally.file_rows for tally in tallies) or sum(tally.rows for tally in tallies)
+    return f"on {counted(rows, 'row')} with {TWO_PLACES.shown(_dollars(tallies))} of premium"
 
 
 def _exhibit(
-    run: Run[AdoptConfig], file: str, by_cell: dict[RatingCell, list[_CodeTotal]], factors: dict[RatingCell, Figure]
-) -> tuple[dict[RatingCell, Row], Row]:
-    """Opens the exhibit of premium by cell, and returns its rows and its total row."""
-    program = run.result(circular).program
+    run: Run[AdoptConfig], file: str, classes: dict[_RatingClass, list[_Tally]], deviations: Deviations | None
+) -> tuple[dict[RatingCell, Row], Row, list[BookPart]]:
+    """Opens the exhibit of premium by cell. Returns its rows, its total row, and a part for each class."""
+    adopted = run.result(circular)
+    program, by_line = adopted.program, {record.line: record for record in deviations.table} if deviations else {}
     columns = [column._replace(heading=column.heading.format(product=program.product)) for column in BOOK.columns]
     exhibit = run.open(BOOK._replace(keys=program.keys), columns, product=program.product)
+    by_cell: dict[RatingCell, list[BookPart]] = defaultdict(list)
+    counts: dict[RatingCell, int] = defaultdict(int)
+    for (cell, previous, line), tallies in classes.items():
+        premium = result(_dollars(tallies), "adding up the book's rows", file=file)
+        by_cell[cell].append(BookPart(cell, premium, _factor(adopted, cell, previous), by_line.get(line)))
+        counts[cell] += sum(tally.rows for tally in tallies)
     cells = {}
-    for key, totals in by_cell.items():
-        row = cells[key] = exhibit.row(*key)
-        count, dollars = _rows_and_dollars(totals)
-        row.put("rows", result(count, "counting the book's rows", file=file))
-        premium = row.put("premium", result(dollars, "adding up the book's rows", file=file))
-        factor = row.put("factor", factors[key])
-        row.put_all({"revised_premium": premium * factor, "change_pct": factor - 1})
+    for cell, parts in by_cell.items():
+        row = cells[cell] = exhibit.row(*cell)
+        row.put("rows", result(counts[cell], "counting the book's rows", file=file))
+        premium = row.put("premium", total(part.premium for part in parts) if parts[1:] else parts[0].premium)
+        if len({part.factor.value for part in parts}) == 1:
+            factor = row.put("factor", parts[0].factor)
+            row.put_all({"revised_premium": premium * factor, "change_pct": factor - 1})
+        else:  # the territory was drawn from several
+            revised = row.put("revised_premium", total(part.premium * part.factor for part in parts))
+            if premium.value:
+                row.put("change_pct", row.put("factor", revised / premium) - 1)
     total_row = exhibit.row("total", "total", total=True)
     total_row.put("rows", total(row["rows"] for row in cells.values()))
     premium = total_row.put("premium", total(row["premium"] for row in cells.values()))
@@ -230,4 +358,70 @@ def _exhibit(
         raise IsofileError(f"{file}: its premium adds up to {total_row.cells['premium'].shown}, so it has no change.")
     revised = total_row.put("revised_premium", total(row["revised_premium"] for row in cells.values()))
     total_row.put("change_pct", revised / premium - 1)
-    return cells, total_row
+    return cells, total_row, [part for parts in by_cell.values() for part in parts]
+
+
+def _factor(adopted: AdoptedFiling, cell: RatingCell, previous: str) -> Figure:
+    segment, coverage = cell
+    present = adopted.present((previous, coverage))
+    if cell not in adopted.rows or present is None:
+        return constant(1)
+    if previous == segment:
+        return adopted.rows[cell]["factor"]
+    return (adopted.rows[cell]["revised"] / present).named(f"Factor from territory {previous} to {segment}, {coverage}")
+
+
+def _create_view(
+    records: Records,
+    cells: Sequence[RatingCell],
+    parts: Iterable[tuple[BookPart, list[_Tally]]],
+    by: Sequence[str],
+    has_companies: bool,
+) -> None:
+    """The view `book`, which gives each rated row its class by its codes as they are written."""
+    lookup, numbers = [], {cell: number for number, cell in enumerate(cells)}
+    companies: dict[str, str] = {}  # each has its first spelling
+    for number, (part, tallies) in enumerate(parts):
+        deviation = part.deviation["proposed"].value / part.deviation["current"].value if part.deviation else 1.0
+        for tally in tallies:
+            company = tally.codes[COMPANY.name] if has_companies else ""
+            rating = numbers[part.cell], number, part.factor.value, deviation, part.is_fee
+            lookup.append((*tally.codes.values(), companies.setdefault(bare(company), company), *rating))
+    fields = list(tally.codes)
+    codes = ", ".join(f"code_{at}" for at in range(len(fields)))
+    classes = values_of(lookup, f"classes({codes}, company, cell, part, factor, deviation, is_fee)")
+    is_same = " AND ".join(f"{text_of(field, 'export')} = code_{at}" for at, field in enumerate(fields))
+    by_columns = "".join(f", export.{name(field)}::VARCHAR AS by_{number}" for number, field in enumerate(by))
+    records.query(
+        f"""CREATE TEMP VIEW book AS
+        SELECT record, faulty, row_hash, policy, 100 * premium AS premium, classes.* EXCLUDE ({codes}){by_columns}
+        FROM export JOIN {classes} ON {is_same} WHERE exclusion = 0"""
+    )
+
+
+def _add_up_policies(records: Records, parts: Sequence[BookPart], has_companies: bool) -> None:
+    """The table `policies`. Only this pass reads the policy numbers, so it also checks every row."""
+    revised, sums = "premium * factor", {"premium": "premium"}
+    if any(part.is_fee for part in parts):
+        revised, sums["fees"] = "if(is_fee, 0, premium * factor)", "if(is_fee, premium, 0)"
+    sums["revised"] = revised
+    if any(part.deviation for part in parts):
+        sums["deviated"] = f"{revised} * deviation"
+    key = _policy_key(has_companies)
+    # Each row sets one of 64 bits, chosen by its hash. Only a policy with fewer bits than rows can have a repeat.
+    records.query(
+        f"""CREATE TABLE policies AS
+        SELECT {key}{"" if has_companies else ", '' AS company"},
+            {", ".join(f"{fixed_point_sum(amount)} AS {column}" for column, amount in sums.items())},
+            sum({ROW_WEIGHT}) AS weight,
+            min(cell) AS first_cell,
+            max(cell) AS last_cell,
+            bit_count(bit_or(1::UBIGINT << (hash(part, premium) & 63))) < count(*) AS may_have_repeats,
+            bool_or(faulty) AS faulty
+        FROM book GROUP BY {key}"""
+    )
+    ((is_faulty, may_have_repeats),) = records.query("SELECT bool_or(faulty), bool_or(may_have_repeats) FROM policies")
+    if is_faulty:
+        records.check()
+    if may_have_repeats:
+        check_repeats(records, "book WHERE policy IN (SELECT policy FROM policies WHERE may_have_repeats)")

@@ -13,16 +13,16 @@ from isofile.figures.layout import Column, Layout
 _MAX_RENEWALS = 20
 RENEWALS = Layout(
     "impact_caps",
-    "Premium that the caps give up, by renewal",
+    "Premium impact of capping, by renewal",
     [("renewal", "Renewal")],
     [
         Column("increases_capped", "Increases capped", WHOLE),
-        Column("premium_given_up", "Premium given up", TWO_PLACES),
+        Column("premium_given_up", "Premium forgone", TWO_PLACES),
         Column("decreases_capped", "Decreases capped", WHOLE),
-        Column("premium_kept", "Premium kept", TWO_PLACES),
-        Column("net_given_up", "Net given up", TWO_PLACES),
+        Column("premium_kept", "Premium retained", TWO_PLACES),
+        Column("net_given_up", "Net forgone", TWO_PLACES),
     ],
-    ["Renewal 1 is the first at the proposed rates. Every policy is taken to renew unchanged, under the same caps."],
+    ["Renewal 1 is the first at the proposed rates. Every policy is assumed to renew unchanged, under the same caps."],
 )
 
 
@@ -35,7 +35,7 @@ class _Renewal(NamedTuple):
     premium_kept: float = 0
 
 
-@stage("caps", "Working off the caps")
+@stage("caps", "The premium impact of capping")
 def caps(run: Run[AdoptConfig]) -> Exhibit | None:
     rerated = run.result(rerating)
     if not rerated.rating.has_caps:
@@ -82,4 +82,6 @@ def phase_in_sentence(exhibit: Exhibit) -> str:
         return f"Some policies are still capped at renewal {_MAX_RENEWALS}."
     if len(exhibit.rows) == 1:
         return "No policy reaches a cap."
-    return f"The caps take {len(exhibit.rows)} renewals to work off: every policy then pays its full premium."
+    return (
+        f"The change phases in over {len(exhibit.rows)} renewals, after which every policy pays its uncapped premium."
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from isofile.adopt.config import AdoptConfig
-from isofile.adopt.programs import OTHER, PROGRAMS, Codes, Program, RatingCell
+from isofile.adopt.programs import FEE, NO_SEGMENT, OTHER, PROGRAMS, Codes, Program, RatingCell
 from isofile.engine.filing import PATH_KEYS, Filing, load_filing
 from isofile.engine.locate import CONFIG_SUFFIXES
 from isofile.engine.notices import notices_of
@@ -21,7 +21,11 @@ from isofile.figures.formats import FOUR_PLACES, Format
 from isofile.figures.functions import rounded
 from isofile.figures.layout import Column, Layout
 from isofile.reading.configs.document import Document
+from isofile.reading.fields import Field, TableSpec
 from isofile.reading.files import checksum_of
+from isofile.reading.grid import Location
+from isofile.reading.tables.reader import read_table
+from isofile.reading.tables.table import Table
 from isofile.reviews import find_filing
 
 FACTORS = Layout(
@@ -46,6 +50,26 @@ class AdoptedFiling(NamedTuple):
     rows: dict[RatingCell, Row]
     has_own_present: bool
     """Whether the present figures are the company's, and not the circular's."""
+    retired: dict[RatingCell, Figure]
+    """The company's present figures for territories that the circular no longer has."""
+    printed: Table | None
+    """The main manual page as the circular prints it, where the filing has that."""
+
+    def present(self, cell: RatingCell) -> Figure | None:
+        """None for a territory that is new to the company."""
+        row = self.rows.get(cell)
+        return row["present"] if row and "present" in row.cells else self.retired.get(cell)
+
+    def differences_from_print(self) -> list[tuple[Row, Figure]]:
+        """The rows whose revised figure is not the printed one, each with the printed one."""
+        segments, differences = Codes(self.segments), []
+        for record in self.printed or ():
+            candidates = segments.candidates(record.key[0])
+            for coverage, printed in record.figures.items():
+                row = self.rows.get((candidates[0], coverage)) if candidates else None
+                if row and row["revised"].value != printed.value and not row.cells["revised"].override:
+                    differences.append((row, printed))
+        return differences
 
     @property
     def segments(self) -> list[str]:
@@ -70,14 +94,38 @@ def circular(run: Run[AdoptConfig]) -> AdoptedFiling:
         row = rows[segment, coverage] = exhibit.row(segment, coverage)
         printed = page.rows[segment,].cells[coverage]
         circular_present = page.present[(segment,), coverage]
-        if company_present:
-            _put_printed(row, "circular_present", circular_present, printed.format)
-            present = row.put("present", company_present[segment, coverage], printed.format)
-        else:
-            present = _put_printed(row, "present", circular_present, printed.format)
+        _put_printed(row, "circular_present" if company_present else "present", circular_present, printed.format)
+        if (segment, coverage) in company_present:
+            row.put("present", company_present[segment, coverage], printed.format)
         revised = _put_printed(row, "revised", printed.figure, printed.format)
-        row.put("factor", revised / present)
-    return AdoptedFiling(adopted, program, rows, bool(company_present))
+        if "present" in row.cells:
+            row.put("factor", revised / row["present"])
+    retired = {cell: figure for cell, figure in company_present.items() if cell not in rows}
+    filing = AdoptedFiling(
+        adopted, program, rows, bool(company_present), retired, _printed_page(adopted, program, cells)
+    )
+    _pass_on_notices(run, filing)
+    return filing
+
+
+def _printed_page(adopted: Run[Any], program: Program, cells: Sequence[RatingCell]) -> Table | None:
+    columns = [Field(name, "factor", optional=True) for name in dict.fromkeys(name for _, name in cells)]
+    page = Location(adopted.filing.inputs_folder / "published" / f"{program.page}.csv")
+    try:
+        return read_table(page, TableSpec("", [program.segment], columns))
+    except IsofileError:
+        return None  # a page that cannot be read is for `verify` to report
+
+
+def _pass_on_notices(run: Run[AdoptConfig], filing: AdoptedFiling) -> None:
+    """An override that leaves the manual page as it is printed only follows an erratum, and is no cause for alarm."""
+    is_as_printed = filing.printed is not None and not filing.differences_from_print()
+    for notice in notices_of(filing.run):
+        text = f"In the reference filing, {filing.run.config.filing}: {notice.text}"
+        if notice.kind == "override" and is_as_printed:
+            run.tell("reliance", text)
+        elif notice.kind not in ("synthetic", "inferred", "note"):
+            run.tell(notice.kind, text, *notice.about)
 
 
 def adopted_filing(document: Document) -> Filing[Any]:
@@ -124,16 +172,13 @@ def _reference(written: str, folder: Path) -> str:
 
 
 def _run_adopted(run: Run[AdoptConfig]) -> Run[Any]:
-    """Runs the adopted filing, and passes on its notices as the adoption's."""
+    """Runs the adopted filing, and counts its inputs among the adoption's."""
     run.config.adopts  # noqa: B018 (under `check`, a faulty setting says here that it is unusable)
     try:
         adopted = Run(adopted_filing(run.filing.document)).complete()
     except IsofileError as error:
         raise IsofileError(*(f"{run.filing.place('adopts')}: {problem}" for problem in error.problems)) from None
     _count_as_inputs(run, adopted)
-    for notice in notices_of(adopted):
-        if notice.kind not in ("synthetic", "inferred", "note"):
-            run.tell(notice.kind, f"In the adopted filing, {adopted.config.filing}: {notice.text}", *notice.about)
     return adopted
 
 
@@ -160,14 +205,18 @@ def _put_printed(row: Row, column: str, figure: Figure, format: Format) -> Figur
 
 def _wording(adopted: Run[Any], program: Program) -> dict[str, str]:
     """Labels for the segment and coverage columns only, so that a like-named agent keeps its name."""
-    words = {f"{program.coverage.name}:{OTHER}": "Other"} | {f"{name}:total": "Total" for name, _ in program.keys}
+    words = {f"{name}:total": "Total" for name, _ in program.keys} | {f"{program.segment.name}:{NO_SEGMENT}": "None"}
+    words |= {f"{program.coverage.name}:{OTHER}": "Other", f"{program.coverage.name}:{FEE}": "Fees"}
     for key, text in adopted.wording.items():
         words[key if ":" in key else f"{program.coverage.name}:{key}"] = text
     return words
 
 
 def _company_present(run: Run[AdoptConfig], program: Program, cells: Sequence[RatingCell]) -> dict[RatingCell, Figure]:
-    """The company's own present figure for every cell, or nothing where it gives no table."""
+    """The company's own present figures, or nothing where it gives no table.
+
+    It must have every cell, unless it has a territory that the circular lacks, which shows that they were redrawn.
+    """
     for other in PROGRAMS.values():
         if other is not program and run.optional_table(other.own_table):
             problem = f"is for another review. The company's {program.product} go in {program.own_table}."
@@ -179,10 +228,8 @@ def _company_present(run: Run[AdoptConfig], program: Program, cells: Sequence[Ra
     present = {}
     for (written, coverage), figure in program.read_present(table).items():
         candidates = segments.candidates(written)
-        if len(candidates) == 1:
-            present[candidates[0], coverage] = figure
-        else:
-            run.warn(f"{table.file}: {program.segment.name} {written} is not in the adopted filing, and is not used.")
-    if missing := ["/".join(cell) for cell in cells if cell not in present]:
+        present[candidates[0] if len(candidates) == 1 else written, coverage] = figure
+    missing = ["/".join(cell) for cell in cells if cell not in present]
+    if missing and all(segment in segments.known for segment, _ in present):
         raise IsofileError(f"{table.file}: has no figure for {listing(missing)}, which the adopted filing revises.")
     return present

@@ -1,5 +1,6 @@
 """How the changes are spread among the policies: the histogram, and the largest increases and decreases."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -35,7 +36,7 @@ HISTOGRAM = Layout(
 )
 LARGEST_CHANGES = Layout(
     "impact_largest-{moves}",
-    "The largest {moves}, in percent",
+    "Policies with the largest {moves}, in percent",
     [("policy", "Policy")],
     [*PREMIUMS, Column("before_caps_pct", "Before caps", CHANGE)],
 )
@@ -53,6 +54,7 @@ class _Policy(NamedTuple):
     """A policy with one of the largest changes. Its premiums are in cents."""
 
     number: str
+    company: str
     current: float
     proposed: float
     uncapped_change: float
@@ -76,8 +78,8 @@ def _bands(edges: Sequence[Figure]) -> list[_Band]:
     ranges.append((f"over_{percents[-1]}", f"over {percents[-1]}%"))
     bands = [_Band(0, "no_change", "No change")]
     for number, (key, label) in enumerate(ranges, 1):
-        bands.append(_Band(-number, f"down_{key}", f"Down {label}"))
-        bands.append(_Band(number, f"up_{key}", f"Up {label}"))
+        bands.append(_Band(-number, f"down_{key}", f"Decrease of {label}"))
+        bands.append(_Band(number, f"up_{key}", f"Increase of {label}"))
     return sorted(bands)
 
 
@@ -108,13 +110,18 @@ def _largest_changes(run: Run[AdoptConfig], rerated: Rerated) -> None:
     segment = run.result(circular).program.segment
     segments = _segments_of(rerated.book, [*increases, *decreases])
     columns = [Column(segment.name, segment.about, None), *LARGEST_CHANGES.columns]
+    if rerated.book.has_companies:
+        columns.append(Column("company", "Company", None))
+    shared = _shared_numbers(rerated.book, [*increases, *decreases])
     for moves, policies in (("increases", increases), ("decreases", decreases)):
         if not policies:
             continue
         exhibit = run.open(LARGEST_CHANGES, columns, moves=moves)
         for policy in policies:
-            row = exhibit.row(policy.number)
-            row.texts[segment.name] = listing(sorted(segments[policy.number]), 4)
+            row = exhibit.row(f"{policy.company}/{policy.number}" if policy.number in shared else policy.number)
+            row.texts[segment.name] = listing(sorted(segments[policy.number, policy.company]), 4)
+            if rerated.book.has_companies:
+                row.texts["company"] = policy.company
             put_premiums(row, rerated.figure(policy.current / 100), rerated.figure(policy.proposed / 100))
             if rerated.rating.has_caps:
                 row.put("before_caps_pct", rerated.figure(policy.uncapped_change))
@@ -123,24 +130,34 @@ def _largest_changes(run: Run[AdoptConfig], rerated: Rerated) -> None:
 def _most_changed(rerated: Rerated, sign: int) -> list[_Policy]:
     """The policies with the largest increases (sign 1) or decreases (sign -1)."""
     rows = rerated.book.query(
-        f"""SELECT policy, current, proposed, uncapped_change, first_cell, last_cell
+        f"""SELECT policy, company, current, proposed, uncapped_change, first_cell, last_cell
         FROM {rerated.rating.rated_policies}
         WHERE {sign} * change > 0
         ORDER BY round({1000 * sign} * (proposed - current) / current) DESC,  -- the change as printed
             round({1000 * sign} * (uncapped - current) / current) DESC,  -- in a tie, capped policies first
-            current DESC, policy
+            current DESC, policy, company
         LIMIT {_POLICIES_LISTED}"""
     )
     return [_Policy(*row) for row in rows]
 
 
-def _segments_of(book: Book, policies: Sequence[_Policy]) -> dict[str, set[str]]:
+def _shared_numbers(book: Book, policies: Sequence[_Policy]) -> set[str]:
+    """Those of their numbers that more than one company uses."""
+    if not (book.has_companies and policies):
+        return set()
+    numbers = literals(policy.number for policy in policies)
+    query = f"SELECT policy FROM policies WHERE policy IN ({numbers}) GROUP BY policy HAVING count(*) > 1"
+    return {number for (number,) in book.query(query)}
+
+
+def _segments_of(book: Book, policies: Sequence[_Policy]) -> dict[tuple[str, str], set[str]]:
     """Each policy's territories or types of policy. The book is read again only for those with several."""
-    segment_of = [segment for segment, _ in book.cells]
-    segments = {policy.number: {segment_of[policy.first_cell], segment_of[policy.last_cell]} for policy in policies}
-    in_several = [number for number, found in segments.items() if len(found) > 1]
+    segment_of, segments = [segment for segment, _ in book.cells], defaultdict(set)
+    for policy in policies:
+        segments[policy.number, policy.company] = {segment_of[policy.first_cell], segment_of[policy.last_cell]}
+    in_several = [number for (number, _), found in segments.items() if len(found) > 1]
     if in_several:
-        query = f"SELECT DISTINCT policy, cell FROM book WHERE policy IN ({literals(in_several)})"
-        for number, cell in book.query(query):
-            segments[number].add(segment_of[cell])
+        query = f"SELECT DISTINCT policy, company, cell FROM book WHERE policy IN ({literals(in_several)})"
+        for number, company, cell in book.query(query):
+            segments[number, company].add(segment_of[cell])
     return segments

@@ -5,11 +5,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import cycle, islice, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.premiums import ROW_WEIGHT, Rating, fixed_point_sum
-from isofile.adopt.programs import OTHER
+from isofile.adopt.programs import FEE, OTHER
 from isofile.adopt.stages.book import Book
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.rerating import Rerated, rerating
@@ -28,19 +28,20 @@ PREMIUMS = [
     Column("current_premium", "Current premium", TWO_PLACES),
     Column("proposed_premium", "Proposed premium", TWO_PLACES),
     Column("premium_change", "Change", TWO_PLACES),
-    Column("change_pct", "Percent change", CHANGE),
+    Column("change_pct", "% change", CHANGE),
 ]
 _SHARE = Column("share_pct", "Share of premium", PERCENT)
-BY_COLUMN = Layout("impact_by-{name}", "The effect by {words}", [], [_SHARE, *PREMIUMS])
+BY_COLUMN = Layout("impact_by-{name}", "Rate impact by {words}", [], [_SHARE, *PREMIUMS])
 BY_SIZE = Layout(
     "impact_by-size",
-    "The effect by size of policy",
+    "Rate impact by size of policy",
     [("size", "Current premium")],
     [Column("policies", "Policies", WHOLE), _SHARE, *PREMIUMS],
 )
 _SHARED = "A policy's expense constant, minimum premium and cap are shared among its rows by their premium."
 _MAX_LEVELS = 1000
 _TOTAL, _BLANK, _REST = "total", "(blank)", "(all others)"
+_Level = TypeVar("_Level", str, int)
 
 
 class _Cents(NamedTuple):
@@ -55,15 +56,21 @@ class _Allocation(NamedTuple):
 
     by_cell: dict[int, _Cents]
     by_column: dict[str, dict[str | None, _Cents]]
-    """For each key of `Book.by`, by level. A blank level is None."""
+    """For each key of `Book.by`, by level. A blank level is None. With deviations, it has the book's `part` too."""
 
 
-@stage("effects", "The effect by territory, coverage and size")
-def effects(run: Run[AdoptConfig]) -> list[Exhibit]:
-    """Returns the exhibits by segment and by coverage."""
+class Effects(NamedTuple):
+    exhibits: list[Exhibit]
+    """By segment and by coverage."""
+    by_deviation: dict[int, _Cents]
+    """By the line of the deviations' table."""
+
+
+@stage("effects", "Rate impact by territory, coverage and size")
+def effects(run: Run[AdoptConfig]) -> Effects:
     rerated, adopted = run.result(rerating), run.result(circular)
     book, program = rerated.book, adopted.program
-    if rerated.rating.is_proportional and not book.by:
+    if rerated.rating.is_proportional and not (book.by or book.deviations or rerated.rating.has_fees):
         allocation = _allocate_rounding(book, rerated.rating)
     else:
         allocation = _allocate_to_rows(book, rerated.rating)
@@ -71,7 +78,7 @@ def effects(run: Run[AdoptConfig]) -> list[Exhibit]:
     cells = {key: allocation.by_cell[number] for number, key in enumerate(book.cells)}
     by_segment = _add_by_level((segment, cents) for (segment, _), cents in cells.items())
     by_coverage = _add_by_level((coverage, cents) for (_, coverage), cents in cells.items())
-    by_coverage = {name: by_coverage[name] for name in (*adopted.coverages, OTHER) if name in by_coverage}
+    by_coverage = {name: by_coverage[name] for name in (*adopted.coverages, OTHER, FEE) if name in by_coverage}
     exhibits = [
         _by_level(run, program.segment.name, program.segment.about, by_segment),
         _by_level(run, program.coverage.name, program.coverage.about, by_coverage),
@@ -81,7 +88,11 @@ def effects(run: Run[AdoptConfig]) -> list[Exhibit]:
         words = name.replace("_", " ")
         levels = _levels_to_show(run, name, allocation.by_column[alias])
         _by_level(run, name, words[0].upper() + words[1:], levels)
-    return exhibits
+    by_line = []
+    for number, part in enumerate(book.parts):
+        if part.deviation:
+            by_line.append((part.deviation.line, allocation.by_column["part"][str(number)]))
+    return Effects(exhibits, _add_by_level(by_line))
 
 
 def put_premiums(row: Row, current: Figure, proposed: Figure) -> None:
@@ -121,26 +132,30 @@ def _allocate_to_rows(book: Book, rating: Rating) -> _Allocation:
     The parts are in proportion to the size of the rows' premium, whatever its sign. One pass adds
     them up by cell and by each of the user's columns.
     """
-    columns = ["cell", *book.by]
+    levels = [*book.by, "part"] if book.deviations else list(book.by)
+    columns = ["cell", *levels]
     which_column = " ".join(f"WHEN grouping({column}) = 0 THEN '{column}'" for column in columns)
+    any_level = "".join(f"{level}::VARCHAR, " for level in levels)
     ratio = literal(rating.multiplier_ratio(rating.proposed))
     current = f"premium + coalesce({ROW_WEIGHT} * current_per_weight, 0)"
-    proposed = f"premium * factor * {ratio} + coalesce({ROW_WEIGHT} * proposed_per_weight, 0)"
+    proposed = (
+        f"premium * if(is_fee, 1, factor * deviation * {ratio}) + coalesce({ROW_WEIGHT} * proposed_per_weight, 0)"
+    )
     rows = book.query(
         f"""WITH policy_adjustments AS (
-            SELECT policy,
+            SELECT {book.key},
                 (current - premium) / weight AS current_per_weight,
                 (proposed - {rating.rerated(rating.proposed)}) / weight AS proposed_per_weight
             FROM {rating.rated_policies} WHERE weight > 0)
         SELECT CASE {which_column} END AS grouped_by,
             cell,
-            coalesce({", ".join([*book.by, "NULL"])}) AS level,  -- all are null but the one grouped by
+            coalesce({any_level} NULL) AS level,  -- all are null but the one grouped by
             {fixed_point_sum(current)} AS current,
             {fixed_point_sum(proposed)} AS proposed
-        FROM book LEFT JOIN policy_adjustments USING (policy)
+        FROM book LEFT JOIN policy_adjustments USING ({book.key})
         GROUP BY GROUPING SETS ({", ".join(columns)})"""
     )
-    allocation = _Allocation({}, {alias: {} for alias in book.by})
+    allocation = _Allocation({}, {level: {} for level in levels})
     for grouped_by, cell, level, current_cents, proposed_cents in rows:
         if grouped_by == "cell":
             allocation.by_cell[cell] = _Cents(current_cents, proposed_cents)
@@ -149,7 +164,7 @@ def _allocate_to_rows(book: Book, rating: Rating) -> _Allocation:
     return allocation
 
 
-def _add_by_level(parts: Iterable[tuple[str, _Cents]]) -> dict[str, _Cents]:
+def _add_by_level(parts: Iterable[tuple[_Level, _Cents]]) -> dict[_Level, _Cents]:
     current, proposed = defaultdict(list), defaultdict(list)
     for level, cents in parts:
         current[level].append(cents.current)

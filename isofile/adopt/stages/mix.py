@@ -17,7 +17,7 @@ from isofile.figures.layout import Column, Layout
 
 MIX = Layout(
     "impact_mix",
-    "The company's mix beside the state's",
+    "The company's distribution and ISO's statewide distribution",
     [],
     [
         Column("statewide_share_pct", "Statewide share", PERCENT),
@@ -26,29 +26,31 @@ MIX = Layout(
         Column("company_change_pct", "Company change", CHANGE),
     ],
     [
-        "The changes are in {product} alone. The state's shares are of loss costs. The company's are of the premium "
-        "that the circular revises."
+        "The changes are in {product} alone. The statewide shares are of aggregate loss costs. The company's are of "
+        "the premium that the reference filing revises."
     ],
 )
 RECONCILIATION = Layout(
     "impact_against-statewide",
     "From the statewide change to the company's",
     [("step", "Step")],
-    [Column("points_pct", "Effect", CHANGE), Column("change_pct", "Change after it", CHANGE)],
+    [Column("points_pct", "Effect", CHANGE), Column("change_pct", "Cumulative change", CHANGE)],
     ["Each effect is the step in the change as printed, so that they add up exactly."],
     {
-        "statewide": "The circular's statewide change",
-        "rounding": "Rounding in the circular's averages",
-        "coverage_mix": "The company's mix by {coverage}",
-        "segment_mix": "Its mix by {segment}",
+        "statewide": "ISO's statewide change",
+        "rounding": "Rounding in ISO's averages",
+        "coverage_mix": "The company's distribution by {coverage}",
+        "segment_mix": "Its distribution by {segment}",
         "own_present": "Its own present {product}",
-        "unrevised": "Premium that the circular does not revise",
-        "company_terms": "Multiplier, expense constant, minimum and caps",
+        "redrawn": "Redrawn territories",
+        "unrevised": "Premium that the reference filing does not revise",
+        "deviations": "The change in its deviations",
+        "company_terms": "LCM, expense constant, minimum premium and caps",
     },
 )
 
 
-@stage("mix", "The company's change beside the state's")
+@stage("mix", "The company's change and the statewide change")
 def mix(run: Run[AdoptConfig]) -> Exhibit:
     """Returns the exhibit that goes from the statewide change to the company's."""
     adopted, company_book = run.result(circular), run.result(book)
@@ -72,6 +74,9 @@ def mix(run: Run[AdoptConfig]) -> Exhibit:
     if _sum(revised_cells.values(), "premium").value > 0:
         change_after |= _changes_by_mix(run, adopted, statewide, revised_cells)
     change_after["unrevised"] = company_book.total["change_pct"]
+    if company_book.deviations:
+        deviated = total(part.rerated() for part in company_book.parts).named("Premium at the proposed deviations")
+        change_after["deviations"] = deviated / company_book.total["premium"] - 1
     change_after["company_terms"] = run.result(summary).rows["rate_impact_pct",]["value"]
 
     words = {"coverage": program.coverage.about.lower(), "segment": program.segment.about.lower()}
@@ -109,8 +114,10 @@ def _changes_by_mix(
             line.put("company_change_pct", _sum(rows, "revised_premium") / _sum(rows, "premium") - 1)
     coverage_mix = sum_product((state.change for state in statewide.values()), shares)
     company_change = _sum(cells.values(), "revised_premium") / premium - 1
-    if not adopted.has_own_present:
+    if not (adopted.has_own_present or run.result(book).is_redrawn):
         return {"coverage_mix": coverage_mix, "segment_mix": company_change}
-    factors = [adopted.rows[key]["revised"] / adopted.rows[key]["circular_present"] for key in cells]
+    present = "circular_present" if adopted.has_own_present else "present"
+    factors = [adopted.rows[key]["revised"] / adopted.rows[key][present] for key in cells]
     segment_mix = weighted_average(factors, (row["premium"] for row in cells.values())) - 1
-    return {"coverage_mix": coverage_mix, "segment_mix": segment_mix, "own_present": company_change}
+    last_step = "own_present" if adopted.has_own_present else "redrawn"
+    return {"coverage_mix": coverage_mix, "segment_mix": segment_mix, last_step: company_change}

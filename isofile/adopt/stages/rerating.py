@@ -19,8 +19,9 @@ POLICIES, NOTICES = "impact_policies", "impact_notices"
 
 
 class PolicyGroup(NamedTuple):
-    """The totals of the policies that are in the same bands of change and size. Amounts are in cents."""
+    """The totals of one company's policies that are in the same bands of change and size. Amounts are in cents."""
 
+    company: str
     change_band: int | None
     """0 for no change, counting up for increases and down for decreases. None without a premium."""
     uncapped_band: int | None
@@ -29,9 +30,12 @@ class PolicyGroup(NamedTuple):
     policies: int
     affected: int
     to_notify: int
+    at_minimum: int
+    """Those whose rows add up to the current minimum premium."""
     current: float
     after_loss_costs: float
     """From here to `proposed`, each premium takes in one more of the proposed terms."""
+    after_deviations: float
     after_multiplier: float
     after_expense_constant: float
     uncapped: float
@@ -75,18 +79,22 @@ def rerating(run: Run[AdoptConfig]) -> Rerated:
 def _groups_query(config: AdoptConfig, selected: Selected) -> str:
     """The one pass over the policies. Its columns are the fields of `PolicyGroup`, in order."""
     rating = selected.rating
-    with_multiplier = rating.current._replace(multiplier=rating.proposed.multiplier)
+    with_deviations = rating.current._replace(has_proposed_deviations=True)
+    with_multiplier = with_deviations._replace(multiplier=rating.proposed.multiplier)
     with_expense_constant = with_multiplier._replace(expense_constant=rating.proposed.expense_constant)
     size_band = _band_number("current", [round(100 * edge.value, 6) for edge in config.size_bands])
     return f"""
-        SELECT {_change_band("change", config)} AS change_band,
+        SELECT company,
+            {_change_band("change", config)} AS change_band,
             {_change_band("uncapped_change" if rating.has_caps else "change", config)} AS uncapped_band,
             CASE WHEN has_premium THEN {size_band} ELSE sign(current) END AS size_band,
             count(*) AS policies,
             sum((proposed <> current)::INT) AS affected,
             count(*) FILTER ({_needs_notice(config)}) AS to_notify,
+            count(*) FILTER ({rating.current.is_at_minimum}) AS at_minimum,
             sum(current) AS current,
             sum({rating.uncapped(rating.current)}) AS after_loss_costs,
+            sum({rating.uncapped(with_deviations)}) AS after_deviations,
             sum({rating.uncapped(with_multiplier)}) AS after_multiplier,
             sum({rating.uncapped(with_expense_constant)}) AS after_expense_constant,
             sum(uncapped) AS uncapped,
@@ -95,7 +103,7 @@ def _groups_query(config: AdoptConfig, selected: Selected) -> str:
             max(change) AS max_change,
             min(change) AS min_change
         FROM {rating.rated_policies}
-        GROUP BY change_band, uncapped_band, size_band"""
+        GROUP BY company, change_band, uncapped_band, size_band"""
 
 
 def _band_number(amount: str, edges: Iterable[float]) -> str:
@@ -115,8 +123,10 @@ def _needs_notice(config: AdoptConfig) -> str:
 
 def _write_policies(book: Book, rating: Rating, is_synthetic: bool, condition: str, path: Path) -> None:
     """Writes a CSV file with a line for each policy that meets the SQL condition."""
-    label = f", 'synthetic' AS {DATA}" if is_synthetic else ""
-    is_ascii = not book.query("SELECT 1 FROM policies WHERE strlen(policy) <> length(policy) LIMIT 1")
+    label = f", {guarded('insurer')} AS company" if book.has_companies else ""
+    label += f", 'synthetic' AS {DATA}" if is_synthetic else ""
+    text = "policy || company" if book.has_companies else "policy"
+    is_ascii = not book.query(f"SELECT 1 FROM policies WHERE strlen({text}) <> length({text}) LIMIT 1")
     heading = "policy" if is_ascii else "\ufeffpolicy"  # Excel needs that mark to see UTF-8
     as_decimal = "::BIGINT::DECIMAL(16, 0)"  # a decimal prints all its places, as a float does not
     change_per_mille = "CASE WHEN has_premium THEN round(1000 * (proposed - current) / current) END"
@@ -125,6 +135,7 @@ def _write_policies(book: Book, rating: Rating, is_synthetic: bool, condition: s
             current{as_decimal} * 0.01 AS current_premium,
             proposed{as_decimal} * 0.01 AS proposed_premium,
             {change_per_mille}{as_decimal} * 0.1 AS change_pct{label}
-        FROM (SELECT policy AS number, current, proposed, has_premium FROM {rating.rated_policies} WHERE {condition})
-        ORDER BY number"""
+        FROM (SELECT policy AS number, company AS insurer, current, proposed, has_premium
+            FROM {rating.rated_policies} WHERE {condition})
+        ORDER BY {"number, insurer" if book.has_companies else "number"}"""
     book.records.copy(select, path)

@@ -1,13 +1,15 @@
 """The company rate information that a state asks for, and the change split into its causes."""
 
+from collections.abc import Callable, Sequence
+
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.stages.caps import caps, is_phased_in
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.multiplier import multiplier
-from isofile.adopt.stages.rerating import Rerated, rerating
+from isofile.adopt.stages.rerating import PolicyGroup, Rerated, rerating
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.figures.exhibit import Exhibit
+from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, TWO_PLACES, WHOLE
 from isofile.figures.functions import r3
@@ -18,43 +20,56 @@ SUMMARY = Layout(
     "Company rate information",
     [("item", "")],
     VALUE,
-    ["The greatest and least changes are for any one policy that has a premium, after any caps."],
+    ["The maximum and minimum changes are for any one policy that has a premium, after any caps."],
     {
-        "written_premium": ExhibitLine("Written premium, at current rates", TWO_PLACES),
-        "proposed_premium": ExhibitLine("At proposed rates", TWO_PLACES),
+        "written_premium": ExhibitLine("Written premium at current rates", TWO_PLACES),
+        "proposed_premium": ExhibitLine("Written premium at proposed rates", TWO_PLACES),
         "premium_change": ExhibitLine("Written premium change", TWO_PLACES),
         "rate_impact_pct": ExhibitLine("Overall rate impact", CHANGE),
-        "indicated_change_pct": ExhibitLine("Indicated change: at the formula, without caps", CHANGE),
-        "current_multiplier": "Current multiplier",
-        "selected_multiplier": "Selected multiplier",
+        "indicated_change_pct": ExhibitLine("{indicated}", CHANGE),
+        "current_multiplier": "Current LCM",
+        "selected_multiplier": "Selected LCM",
         "policies": ExhibitLine("Policies", WHOLE),
-        "policies_affected": ExhibitLine("Policies affected", WHOLE),
+        "policies_affected": ExhibitLine("Policyholders affected", WHOLE),
         "policies_without_premium": ExhibitLine("Policies with no premium", WHOLE),
         "policies_negative": ExhibitLine("Policies with a negative premium", WHOLE),
         "policies_to_notify": ExhibitLine("Policies above the notice threshold", WHOLE),
-        "max_change_pct": ExhibitLine("Greatest change", CHANGE),
-        "min_change_pct": ExhibitLine("Least change", CHANGE),
-        "policies_capped": ExhibitLine("Policies that a cap holds back", WHOLE),
-        "net_given_up": ExhibitLine("Net premium that the caps give up", TWO_PLACES),
-        "renewals_to_work_off": ExhibitLine("Renewals until no policy is capped", WHOLE),
+        "max_change_pct": ExhibitLine("Maximum % change", CHANGE),
+        "min_change_pct": ExhibitLine("Minimum % change", CHANGE),
+        "policies_capped": ExhibitLine("Policies capped", WHOLE),
+        "net_given_up": ExhibitLine("Net premium forgone by capping", TWO_PLACES),
+        "renewals_to_work_off": ExhibitLine("Renewals to phase in the change", WHOLE),
     },
 )
+_BY_COMPANY = (
+    "indicated_change_pct",
+    "rate_impact_pct",
+    "premium_change",
+    "policies",
+    "policies_affected",
+    "written_premium",
+    "max_change_pct",
+    "min_change_pct",
+)
+"""The lines that are given for each company too, in SERFF's order."""
+COMPANIES = Layout("impact_companies", "Company rate information, by company", [("company", "Company")])
 COMPONENTS = Layout(
     "impact_components",
-    "The change in premium, by cause",
-    [("cause", "Cause")],
+    "Components of the premium change",
+    [("cause", "Component")],
     [
-        Column("premium_after", "Premium after it", TWO_PLACES),
+        Column("premium_after", "Cumulative premium", TWO_PLACES),
         Column("premium_change", "Change", TWO_PLACES),
         Column("points_pct", "Of current premium", CHANGE),
     ],
     [
-        "Each line rerates every policy with one more of the proposed terms. Its percent is the step in the overall "
+        "Each line rerates every policy with one more of the proposed changes. Its percent is the step in the overall "
         "change as printed, so that both columns add up exactly."
     ],
     {
         "loss_costs": "{Product}",
-        "multiplier": "Multiplier",
+        "deviations": "Deviations",
+        "multiplier": "Loss cost multiplier",
         "expense_constant": "Expense constant",
         "minimum_premium": "Minimum premium",
         "caps": "Caps",
@@ -65,31 +80,48 @@ COMPONENTS = Layout(
 @stage("summary", "Company rate information")
 def summary(run: Run[AdoptConfig]) -> Exhibit:
     rerated = run.result(rerating)
-    exhibit = run.open(SUMMARY)
-    put, groups = exhibit.lines(), rerated.groups
-    written = put("written_premium", rerated.dollars(group.current for group in groups))
-    proposed = put("proposed_premium", rerated.dollars(group.proposed for group in groups))
-    change = put("premium_change", proposed - written)
-    put("rate_impact_pct", change / written)
-    if run.result(multiplier).formula:
-        at_formula = rerated.dollars(group.at_formula for group in groups)
-        put("indicated_change_pct", at_formula.named("Premium at the formula, without caps") / written - 1)
-    put("current_multiplier", rerated.rating.current.multiplier)
-    put("selected_multiplier", rerated.rating.proposed.multiplier)
-    _put_policyholders(run, exhibit, rerated)
+    exhibit = run.open(SUMMARY, indicated="Impact at the formula LCM, before caps")
+    put = exhibit.lines()
+    _put_rate_information(run, put, rerated.groups)
+    written, proposed = exhibit.rows["written_premium",]["value"], exhibit.rows["proposed_premium",]["value"]
     _components(run, rerated, written, proposed)
+    _finish_reconciliation(rerated.book.reconciliation, written)
+    if rerated.book.has_companies:
+        _by_company(run, exhibit, rerated)
     if renewals := run.result(caps):
         first = renewals.rows["1",]
         put("policies_capped", first["increases_capped"] + first["decreases_capped"])
         put("net_given_up", first["net_given_up"])
         if is_phased_in(renewals):
             put("renewals_to_work_off", rerated.figure(len(renewals.rows)))
+        if first["net_given_up"].value:
+            uncapped = CHANGE.shown(uncapped_change(run).value)
+            exhibit.notes.append(f"The rate impact is that of the first renewal. Without caps it is {uncapped}.")
     return exhibit
 
 
-def _put_policyholders(run: Run[AdoptConfig], exhibit: Exhibit, rerated: Rerated) -> None:
-    """The counts of policies, and the maximum and minimum change for any one."""
-    put, groups = exhibit.lines(), rerated.groups
+def uncapped_change(run: Run[AdoptConfig]) -> Figure:
+    """The overall change once every cap has phased out."""
+    rerated = run.result(rerating)
+    uncapped = rerated.dollars(group.uncapped for group in rerated.groups).named("Uncapped premium")
+    return uncapped / rerated.dollars(group.current for group in rerated.groups).named("Current premium") - 1
+
+
+def _put_rate_information(
+    run: Run[AdoptConfig], put: Callable[[str, Figure], Figure], groups: Sequence[PolicyGroup]
+) -> None:
+    """The lines that a filing gives for a company, from these policies."""
+    rerated = run.result(rerating)
+    written = put("written_premium", rerated.dollars(group.current for group in groups))
+    proposed = put("proposed_premium", rerated.dollars(group.proposed for group in groups))
+    change = put("premium_change", proposed - written)
+    if written.value:
+        put("rate_impact_pct", change / written)
+    if written.value and run.result(multiplier).formula:
+        at_formula = rerated.dollars(group.at_formula for group in groups)
+        put("indicated_change_pct", at_formula.named("Premium at the formula LCM, before caps") / written - 1)
+    put("current_multiplier", rerated.rating.current.multiplier)
+    put("selected_multiplier", rerated.rating.proposed.multiplier)
     put("policies", rerated.policy_count(groups))
     put("policies_affected", rerated.figure(sum(group.affected for group in groups)))
     put("policies_without_premium", rerated.policy_count(group for group in groups if group.size_band == 0))
@@ -103,17 +135,43 @@ def _put_policyholders(run: Run[AdoptConfig], exhibit: Exhibit, rerated: Rerated
         put("min_change_pct", rerated.figure(min(minimums)))
 
 
+def _by_company(run: Run[AdoptConfig], overall: Exhibit, rerated: Rerated) -> None:
+    lines = {key: overall.line_labels[key] for key in _BY_COMPANY}
+    columns = [Column(key, line.label, line.format) for key, line in lines.items()]
+    exhibit = run.open(COMPANIES, [Column("naic", "NAIC number", None), *columns])
+    for company in sorted({group.company for group in rerated.groups}):
+        insurer = run.config.insurer(company)
+        row = exhibit.row(company or "(blank)", label=insurer.name or "")
+        row.texts["naic"] = insurer.naic or ""
+
+        def put(key: str, figure: Figure, row: Row = row) -> Figure:
+            return row.put(key, figure) if key in lines else figure
+
+        _put_rate_information(run, put, [group for group in rerated.groups if group.company == company])
+    total_row = exhibit.row("total", label="All companies", total=True)
+    total_row.put_all({key: overall.rows[key,]["value"] for key in lines if (key,) in overall.rows})
+
+
+def _finish_reconciliation(exhibit: Exhibit, written: Figure) -> None:
+    charges = exhibit.row("policy_charges", label="Current expense constant, minimum premium and rounding")
+    charges.put("premium", written - exhibit.rows["rated",]["premium"])
+    exhibit.row("written", label="Written premium at current rates", total=True).put("premium", written)
+
+
 def _components(run: Run[AdoptConfig], rerated: Rerated, written: Figure, proposed: Figure) -> None:
     """The exhibit that goes from written to proposed premium, one cause at a time."""
     exhibit = run.open(COMPONENTS, Product=run.result(circular).program.product.capitalize())
     groups = rerated.groups
     premium_after = {
         "loss_costs": rerated.dollars(group.after_loss_costs for group in groups),
+        "deviations": rerated.dollars(group.after_deviations for group in groups),
         "multiplier": rerated.dollars(group.after_multiplier for group in groups),
         "expense_constant": rerated.dollars(group.after_expense_constant for group in groups),
         "minimum_premium": rerated.dollars(group.uncapped for group in groups),
         "caps": proposed,
     }
+    if not rerated.book.deviations:
+        del premium_after["deviations"]
     before, change_so_far = written, constant(0)
     for cause, premium in premium_after.items():
         after = exhibit.lines("premium_after")(cause, premium)

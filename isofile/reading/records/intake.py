@@ -67,15 +67,18 @@ class Intake:
         self._queries = 0
         self._has_doubtful_rows = bool(database.query("SELECT 1 FROM staged WHERE is_doubtful LIMIT 1"))
 
-    def accept(self, wanted: Sequence[Field]) -> dict[str, str]:
-        """Makes the views. Returns the first fault of each lenient field, and raises the faults of the others."""
+    def accept(self, wanted: Sequence[Field], as_staged: Sequence[str]) -> dict[str, str]:
+        """Makes the views. Returns the first fault of each lenient field, and raises the faults of the others.
+
+        `as_staged` are the columns that go from `staged` to `accepted` as they are.
+        """
         texts = [self._labels(at) if field.is_label else self._texts(at) for at, field in enumerate(self.fields)]
         settle([source.file_columns for source in self.sources])
         for field, spellings in zip(self.fields, texts, strict=True):
             self._spellings.append([self._read(field, spelling) for spelling in spellings])
         self._sort_rows()
         self._make_kept()
-        self._make_accepted(wanted)
+        self._make_accepted(wanted, as_staged)
         if any(totals.candidates for totals in self._totals):
             self._settle_totals()
             self._make_kept()
@@ -216,7 +219,7 @@ class Intake:
             is_record += " AND record NOT IN (FROM left_out)"
         self.database.query(f"CREATE OR REPLACE TEMP VIEW kept AS FROM staged WHERE {is_record}")
 
-    def _make_accepted(self, wanted: Sequence[Field]) -> None:
+    def _make_accepted(self, wanted: Sequence[Field], as_staged: Sequence[str]) -> None:
         """Joins in what Python read. A file that lacks a field has its constant."""
         columns, joins = [], list[str]()
         for field in wanted:
@@ -235,7 +238,7 @@ class Intake:
             columns.append(f"{value} AS {name(field.name)}")
             if field.type == "number":
                 columns.append(f"{percent} AS {name(f'{field.name}_is_percent')}")
-        select = f"SELECT {', '.join([*columns, 'record'])} FROM kept {' '.join(joins)}"
+        select = f"SELECT {', '.join([*columns, *as_staged])} FROM kept {' '.join(joins)}"
         self.database.query(f"CREATE TEMP VIEW accepted AS {select}")
 
     def _joined(self, at: int, joins: list[str]) -> tuple[str, str]:

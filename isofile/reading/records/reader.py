@@ -34,7 +34,8 @@ class Records:
 
     It also has `record`, which rises with the file and the line, and `faulty` for a record that breaks a rule.
     A field of the type `number` may be a percent, and comes with a column `<name>_is_percent`.
-    An unread column is known by its first rows, unless `is_watched` asks for all of it.
+    An unread column is known by its first rows, unless `is_watched` asks for all of it. Where it is given,
+    the view also has `unread_cells`, a hash by which a repeated row is told from one that is only alike.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class Records:
         rules: Sequence[Rule] = (),
         progress: Progress = lambda _: None,
         ignore: Sequence[str] = (),
-        is_watched: Callable[[UnreadColumn], object] = lambda _: False,
+        is_watched: Callable[[UnreadColumn], object] | None = None,
     ) -> None:
         self.fields, self.key = fields, locations[0].key
         more = f" and {counted(len(locations) - 1, 'other file')}" if locations[1:] else ""
@@ -81,15 +82,16 @@ class Records:
         self.present = {*self.headings, *(field.name for field in self.fields if field.constant is not None)}
         self._require_even()
 
-    def _load(self, is_watched: Callable[[UnreadColumn], object]) -> None:
+    def _load(self, is_watched: Callable[[UnreadColumn], object] | None) -> None:
         staged = [field for field in self.fields if field.name in self.headings]
         spare = [
             heading
             for heading, column in self.unread.items()
-            if is_watched(column) or total_labels(self._sources, heading)
+            if (is_watched and is_watched(column)) or total_labels(self._sources, heading)
         ]
-        Stager(self._database, self._sources, staged, spare).stage()
-        self.waived = Intake(self._database, self._sources, staged, spare).accept(self.fields)
+        Stager(self._database, self._sources, staged, spare, hashes_unread=bool(is_watched)).stage()
+        as_staged = ["record", "unread_cells"] if is_watched else ["record"]
+        self.waived = Intake(self._database, self._sources, staged, spare).accept(self.fields, as_staged)
         """By lenient field: the first cell that could not be read."""
         self._look_at_unread(spare)
 

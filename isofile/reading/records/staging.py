@@ -112,10 +112,16 @@ def _day_sql(day: str, field: Field) -> str:
 
 
 class Stager:
-    """`spare` are the headings of unread columns to keep as text, as `spare{n}`."""
+    """`spare` are the headings of unread columns to keep as text, as `spare{n}`.
 
-    def __init__(self, database: Database, sources: Sources, fields: Sequence[Field], spare: Sequence[str]) -> None:
+    With `hashes_unread`, the column `unread_cells` has a hash of all the cells that are not read.
+    """
+
+    def __init__(
+        self, database: Database, sources: Sources, fields: Sequence[Field], spare: Sequence[str], hashes_unread: bool
+    ) -> None:
         self.database, self.sources, self.fields, self.spare = database, sources, fields, spare
+        self.hashes_unread = hashes_unread
         self.plain: dict[str, int] = {}
         """The positions of the fields that get no column of text, which takes room even where it is empty.
 
@@ -240,6 +246,10 @@ class Stager:
                 columns.append(f"CASE WHEN read{at} IS NULL THEN {text} END AS text{at}")
         for at, heading in enumerate(self.spare):
             columns.append(f"{cells[header.index(heading)] if heading in header else 'NULL::VARCHAR'} AS spare{at}")
+        if self.hashes_unread:
+            read = {column.position for column in source.all_columns}
+            unread = [cells[at] for at in range(len(header)) if at not in read]
+            columns.append(f"hash({', '.join(['0', *unread])}) AS unread_cells")
         if source.stored:
             columns += ["false AS is_doubtful", "NULL::VARCHAR[] AS cells"]
             rows = f"(SELECT *{', file_row_number' if record else ''} FROM {rows})"

@@ -30,6 +30,10 @@ def read_table(location: Location, spec: TableSpec) -> Table:
         return PastedTable(spec, "", lines).is_whole
 
     grid = read_grid(location, header_test(fields), is_printed if spec.may_be_printed else None)
+    if spec.has_open_keys:
+        others = [text for text in grid.header if text and not any(is_heading_of(text, field) for field in fields)]
+        spec = spec._replace(keys=[Field(heading, "code", blank=True) for heading in others])
+        fields = [*spec.keys, *spec.fields]
     positions, problems = match_columns(grid, fields)
     score = header_test(fields)(grid.header) if problems else 1
     may_be_printed = spec.may_be_printed and (score < 1 or _has_printed_headings(grid, fields, positions))
@@ -95,7 +99,8 @@ def rows_under(
     """The rows that are data or totals, and that the location asks for, with their labels filled in."""
     sorter, wanted = RowSorter(grid, columns, receipt, problems), _conditions(grid)
     sorter.account_for_titles()
-    lines = _filled_down(sorter.data_lines(grid.lines), [*(key.position for key in keys), *wanted], receipt)
+    labels = [key.position for key in keys if not key.field.blank]
+    lines = _filled_down(sorter.data_lines(grid.lines), [*labels, *wanted], receipt)
     for at, values in wanted.items():
         lines = _chosen(lines, grid, at, values, receipt)
     sorter.account_for_concealed(line for line, _ in lines)

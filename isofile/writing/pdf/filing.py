@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, groupby
 from typing import Any
 
-from isofile.engine.documents import long_date
+from isofile.engine.documents import Unsupplied, long_date
 from isofile.engine.review import Headline
 from isofile.engine.run import Run
 from isofile.errors import listing
@@ -186,7 +186,8 @@ def _memorandum(outline: Outline) -> Iterator[Block]:
     for passage in outline.memorandum:
         yield from heading(passage.heading, _ROOM, 11, space_above=13)
         for text in passage.paragraphs:
-            blocks = paragraph(text, _ROOM, 10, space_above=4)
+            is_unsupplied = isinstance(text, Unsupplied)
+            blocks = paragraph(text, _ROOM, 10, 4, BROWN if is_unsupplied else INK, is_bold=is_unsupplied)
             yield from kept_with_next(blocks) if passage is outline.memorandum[-1] else blocks
     for name in SIGNATURE:
         yield Block(32, [Label(0, 29, name, 9, GRAY), horizontal_line(110, 380, 30)], keep_with_next=True)

@@ -12,6 +12,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from isofile.engine.citations import Citations
+from isofile.engine.documents import Unsupplied
 from isofile.engine.explanations import step_of, steps_of
 from isofile.engine.filing import Filing
 from isofile.engine.run import Run
@@ -109,6 +110,7 @@ def report_bytes(run: Run[Any], outline: Outline) -> bytes:
         svg=_svg,
         footnotes=footnotes,
         is_serious=is_serious,
+        is_unsupplied=lambda text: isinstance(text, Unsupplied),
         key_to_marks=key_to_marks,
         mark=mark,
         notice_mark=notice_mark,

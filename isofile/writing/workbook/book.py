@@ -56,7 +56,7 @@ _RERUN_ADVICE = (
 )
 # The Assumptions sheet leaves out these top-level keys and these fields, which say nothing about the method.
 _OMITTED_KEYS = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
-_OMITTED_KEYS |= {"inferred", "circular", "copied_tables", "copied_settings", "copied_from", "cautions"}
+_OMITTED_KEYS |= {"inferred", "circular", "copied_tables", "copied_settings", "copied_from", "cautions", "memorandum"}
 _OMITTED_FIELDS = {"digits", "name", "table_numbers", "real_codes", *RecordFile.model_fields}
 
 
@@ -126,6 +126,8 @@ class _WorkbookWriter:
                 checks = [check for check in self.checks if check.exhibit is exhibit]
                 is_summary = exhibit.name in self.run.filing.review.summary
                 write_exhibit(self.sheets[name], exhibit, self.formulas, checks, is_summary)
+            if exhibit.name == self.run.filing.review.documents.first_sheet:
+                self.sheets[name].worksheet.activate()
         self._write_contents()
         self._write_assumptions()
         self._write_checks()
@@ -166,7 +168,7 @@ class _WorkbookWriter:
 
     def _write_assumptions(self) -> None:
         sheet = self.sheets[_ASSUMPTIONS]
-        value = SheetHeading("Value", 16, "right")
+        value = SheetHeading("Value", 30, "right")
         sheet.start(
             [SheetHeading("Assumption", 46), value, SheetHeading("  Meaning", 74), SheetHeading("Config key", 58)]
         )
@@ -190,8 +192,8 @@ class _WorkbookWriter:
             if isinstance(setting.value, Figure):
                 self._write_figure(Position(_ASSUMPTIONS, row, 1), setting.value)
             else:
-                sheet.text(row, 1, setting.value, align="right", text_wrap=True)
-            sheet.text(row, 2, setting.meaning, indent=1, shrink=True, **_SMALL_STYLE)
+                sheet.wrapped(row, 1, setting.value, align="right")
+            sheet.wrapped(row, 2, setting.meaning, indent=1, **_SMALL_STYLE)
             sheet.text(row, 3, dotted(setting.path), **_SMALL_STYLE)
         return first_row + len(settings)
 
@@ -226,7 +228,7 @@ def _write_notices(sheet: Sheet, first_row: int, notices: Sequence[Notice]) -> i
     """Returns the next free row."""
     sheet.text(first_row, 0, "Read this first", bold=True)
     for row, notice in enumerate(notices, first_row + 1):
-        color = GRAY if notice.kind in ("override", "inferred", "note") else RED
+        color = GRAY if notice.kind in ("override", "inferred", "note", "reliance") else RED
         letter = NOTICE_MARKS.get(notice.kind, "") if notice.about else ""
         title = f"{notice.title} (marked {letter})" if letter else notice.title
         sheet.text(row, 0, title, bold=True, font_color=color, valign="top")

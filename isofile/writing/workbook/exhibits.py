@@ -150,14 +150,14 @@ def _write_table(
     styles = [_TOTAL_STYLE | base_style if row.is_total else base_style for row in rows]
     for index, labels in enumerate(all_labels):
         for column, label in enumerate(labels):
-            sheet.text(FIRST_ROW + index, column, label, **styles[index])
+            sheet.wrapped(FIRST_ROW + index, column, label, **styles[index])
     for column, name in enumerate(exhibit.columns, len(exhibit.keys)):
         marks = [workbook_mark(row.cells[name]) if name in row.cells else "" for row in rows]
         longest_mark = max(marks, key=len, default="")
         for sheet_row, (row, cell_mark, style) in enumerate(zip(rows, marks, styles, strict=True), FIRST_ROW):
             cell = row.cells.get(name)
             if cell is None:
-                sheet.text(sheet_row, column, row.texts.get(name, ""), **style)
+                sheet.wrapped(sheet_row, column, row.texts.get(name, ""), **style)
                 continue
             position, figure = Position(sheet.name, sheet_row, column), cell.figure
             kind = "override" if cell_mark and cell.override else cell_kind(figure, position, formulas)

@@ -211,7 +211,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Itera
 
 def laid_out(table: Table, spec: TableSpec) -> PlainTable:
     """A table with its keys first, and without the optional columns that it leaves empty."""
-    keys = [field for name in table.key_names for field in spec.keys if field.name == name]
+    declared = {field.name: field for field in spec.keys}
+    keys = [declared.get(name, Field(name, "code", blank=True)) for name in table.key_names]
     if spec.is_triangle and not _is_long(table, spec.fields[0].name):
         return _wide(table, keys[0], spec.fields[0])
     fields = [

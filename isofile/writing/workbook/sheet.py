@@ -160,6 +160,7 @@ class Sheet:
         self.styles, self.name, self.title, self.subtitle = styles, name, title, subtitle
         self.worksheet = styles.book.add_worksheet(name)
         self.widths: list[float] = []
+        self._heights: dict[int, float] = {}
         self.label_columns = 1
         self.texts: dict[tuple[int, int], str] = {}
         self.formulas: dict[tuple[int, int], str] = {}
@@ -208,6 +209,16 @@ class Sheet:
             self.worksheet.write_string(row, column, text, self.styles.get(**style))
         elif style:
             self.worksheet.write_blank(row, column, None, self.styles.get(**style))
+
+    def wrapped(self, row: int, column: int, text: str, **style: Any) -> None:
+        """Writes text in one cell. Where it is too long for its column, it wraps and the row grows to hold it."""
+        size = style.get("font_size", 10)
+        lines = count_lines(text, self.widths[column] * 10 / size)
+        if lines > 1:
+            style |= {"text_wrap": True, "valign": "top"}
+            self._heights[row] = max(self._heights.get(row, 0), (size + 3.5) * lines + 2)
+            self.worksheet.set_row(row, min(self._heights[row], _TALLEST_ROW))
+        self.text(row, column, text, **style)
 
     def link(self, row: int, column: int, sheet: str) -> None:
         style = self.styles.get(font_color="#0B5CAD", underline=1)
