@@ -8,6 +8,10 @@ from typing import Any
 import click
 
 from isofile.adopt.config import AdoptConfig, BookFile
+from isofile.adopt.deviations import DEVIATIONS
+from isofile.adopt.experience_tables import EXPERIENCE, GROUPED_RATE_CHANGES
+from isofile.adopt.export import OPTIONAL_FIELDS, POLICY, PREMIUM
+from isofile.adopt.programs import PROGRAMS
 from isofile.audit.verify import Erratum
 from isofile.bop.config import BopConfig
 from isofile.bop.records.layout import LAYOUTS
@@ -107,6 +111,15 @@ def columns_page() -> Iterator[str]:
     yield from _tables("Businessowners, under `records`", LAYOUTS)
     yield from _tables("Package policy, under `tables`", filing_specs([], []))
     yield from _tables("Package policy, under a coverage's `analysis`", analysis_specs("", [], [("VARIABLE", 0)]))
+    program = PROGRAMS["bop"]
+    book = [POLICY, program.segment._replace(blank=True), program.coverage, PREMIUM, *OPTIONAL_FIELDS]
+    specs = {
+        "book": TableSpec("A package policy's has `top` and `side` for territory and coverage.", [], book),
+        "tables.deviations": DEVIATIONS,
+        "experience.file": EXPERIENCE,
+        "experience.rate_changes": GROUPED_RATE_CHANGES,
+    }
+    yield from _tables("An adoption", specs)
 
 
 def _commands(command: click.Command, parent: click.Context | None) -> Iterator[str]:

@@ -3,10 +3,12 @@
 format: 1
 review: adopt
 company: Synthetic Insurance Company
+naic: "00000"
 filing: EXAMPLE-1                   # the company's own number
-takes_effect: 2019-06-01
-# The rate pages give takes_effect, a date such as 2019-06-01, as the day that the new rates start.
-synthetic: true                     # remove this once the book is your own
+takes_effect: 2019-06-01            # for new business; add renewals_take_effect if that differs
+applies_to_future_revisions: false  # whether the multiplier applies to ISO's later filings too
+prior_change: {change_pct: 2.0, effective: 2018-06-01}
+synthetic: true                     # remove this once the book and the experience are your own
 
 # Any bop or cpp filing: review/name, or the path of its config. The state is that filing's.
 adopts: bop/oregon-2018
@@ -14,13 +16,21 @@ adopts: bop/oregon-2018
 # The book is premium at current rates, without any expense constant, in CSV, Excel or Parquet.
 #   Businessowners   policy, territory, coverage, premium
 #   package policy   policy, top, side, premium
-# The coverage or side `other` is premium that the circular does not revise. To map your own headings and codes:
-#   book: {file: "policies-*.csv", columns: {policy: Pol No}, codes: {coverage: {BLDG: buildings}}}
+# The coverage or side `other` is premium that the circular does not revise, and `fee` is a flat charge.
+# For a policy system's export, write the book's settings under it:
+#   book:
+#     file: export.xlsx
+#     columns: {policy: Pol No}                  # your own headings
+#     codes: {coverage: {BLDG: buildings}}       # and codes
+#     as_of: 2018-12-31                          # rate the terms in force on this day
+#     where: {status: [Active]}
+#     annualize: true
 inputs: ../../inputs/adopt/example
 book: synthetic-book.csv
 by: [agent]                         # other columns of the book to show the effect by
 
-# A company that skipped a circular gives its own present_loss_costs or current_pmfs here.
+# Factors by company, tier, coverage or territory go in `deviations`. A company that skipped a circular gives its own
+# present_loss_costs or current_pmfs.
 tables: {}
 
 # Percents of premium. For an expense constant, add fixed_expenses with the fixed part of each.
@@ -31,11 +41,21 @@ expenses:
   profit_pct: 5.0
   other_pct: -1.0
 
+# The company's own results, which support its modification. Delete the section to file without them.
+experience:
+  file: synthetic-experience.csv    # year, earned_premium, losses, claims; optionally group
+  rate_changes: synthetic-rate-changes.csv
+  evaluated: 2018-03-31
+  full_credibility_claims: 1082     # within 5%, nine times in ten; left out, ISO's standard applies
+
 multiplier:
-  modification: 0.950               # of the loss costs
+  form: oregon                      # or naic
+  modification: 0.950               # of the loss costs; or `indicated`
   current: 1.320
   selected: formula                 # or a number, revenue-neutral, or target with target_change_pct
   # reason: why a selected number is not the formula's
+  other_expenses_reason: The provision for other expenses is an offset for investment income.
+  # investment_income: how it is taken into account
 
 # expense_constant: {current: 40, selected: formula}
 minimum_premium:
@@ -51,5 +71,13 @@ caps:
 thresholds:
   review_pct: 15                    # warn of an overall change beyond this, either way
   notice_pct: 10                    # list the policies that rise by more
+
+# The memorandum marks each of these until you supply it.
+# memorandum:
+#   actuary: name, title and qualifications
+#   information_date: 2019-01-31
+#   data_review: where the data came from, and how it was reviewed
+#   limitations: the uncertainty in the results
+#   later_events: any since the information date
 
 overrides: []

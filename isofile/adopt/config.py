@@ -22,12 +22,15 @@ from isofile.reading.configs.schema import (
     Section,
     TableFile,
     Text,
+    Weights,
+    Whole,
     setting,
 )
 from isofile.reading.records.mapping import RecordFile
 from isofile.reading.values import bare, squashed
 
 FORMULA, NEUTRAL, TARGET = "formula", "revenue-neutral", "target"
+INDICATED = "indicated"
 OREGON, NAIC = "oregon", "naic"
 MAX_MULTIPLIER = 10
 
@@ -105,7 +108,9 @@ class Multiplier(Section):
         "The multiplier to file. Left out, the target's where there is one, or else the current one.", None
     )
     target_change_pct: Change | None = setting("The overall change that a `target` multiplier comes nearest to.", None)
-    modification: Factor = setting("The company's modification of the loss costs: 0.950 is 5% off.", "1.000")
+    modification: Annotated[Figure | str, NumberOrWord(Number(0, 10, strict=True), (INDICATED,))] = setting(
+        "The company's modification of the loss costs: 0.950 is 5% off. `indicated` is that of its experience.", "1.000"
+    )
     form: Annotated[str, OneOf((OREGON, NAIC))] = setting("Whose loss cost multiplier form to follow.", OREGON)
     loss_loading: Factor = setting("The NAIC's line 6A: a factor for LAE or assessments that loss costs omit.", "1")
     expense_constant_factor: Factor | None = setting(
@@ -173,6 +178,18 @@ class Tables(Section):
     )
 
 
+class Experience(Section):
+    """The company's own premium and losses, which support its modification."""
+
+    file: TableFile = setting("Earned premium, losses and claims, by year.")
+    rate_changes: TableFile | None = setting("The company's rate history.", None)
+    evaluated: Date | None = setting("The date at which the losses are valued.", None)
+    policy_months: Annotated[int, Whole(1, 60)] = setting("The policies' term.", "12")
+    full_credibility_claims: Positive | None = setting("The full credibility standard. Left out, Table C10's.", None)
+    complement_pct: Change | None = setting("The complement of credibility. Left out, the change to ISO's level.", None)
+    year_weights: Weights | None = setting("One for each year, oldest first. Left out, its projected premium.", None)
+
+
 class Insurer(Section):
     """One company of a group."""
 
@@ -220,6 +237,7 @@ class AdoptConfig(FilingConfig):
     tables: Tables = setting("Optional tables.", {})
     expenses: Expenses | None = setting("The expense provisions, for the formula multiplier.", None)
     fixed_expenses: Expenses | None = setting("The part of each that is fixed, for an expense constant.", None)
+    experience: Experience | None = setting("The company's experience, for an indicated modification.", None)
     multiplier: Multiplier = setting("The loss cost multiplier.", {})
     expense_constant: ExpenseConstant = setting("A charge on each policy.", {})
     minimum_premium: MinimumPremium = setting("The least premium for a policy.", {})
@@ -248,6 +266,10 @@ class AdoptConfig(FilingConfig):
     def problems(self) -> Iterable[tuple[str, str]]:
         yield from super().problems()
         yield from self._expense_problems()
+        if self.multiplier.modification == INDICATED and not self.experience:
+            yield "multiplier.modification", "an indicated modification needs the section `experience`."
+        if self.experience and not (self.expenses and self.multiplier.current):
+            yield "experience", "an indication needs expenses and multiplier.current."
         for key, edges in (("change_bands_pct", self.change_bands_pct), ("size_bands", self.size_bands)):
             if not edges or any(low.value >= high.value for low, high in pairwise(edges)):
                 yield key, "must be one or more numbers, each above the one before."

@@ -6,11 +6,15 @@ from isofile.adopt.config import AdoptConfig
 from isofile.adopt.memorandum import in_brief, memorandum
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.effects import effects
+from isofile.adopt.stages.experience import LOSSES, ON_LEVEL, GroupExperience, experience
+from isofile.adopt.stages.indication import indication
 from isofile.adopt.stages.rates import RULE, in_rate_terms, rates
 from isofile.engine.config import Manual, ManualTable
-from isofile.engine.documents import Chart, Documents, Panel, column_series
+from isofile.engine.documents import Chart, ChartSeries, Documents, Panel, column_series, level_series
 from isofile.engine.run import Run
 from isofile.figures.exhibit import MANUAL_PREFIX, Exhibit, Row
+from isofile.figures.formats import CHANGE
+from isofile.methods.on_level import RateHistory, end_of, month_of
 
 _Adoption = Run[AdoptConfig]
 
@@ -38,7 +42,47 @@ def histogram_rows(exhibit: Exhibit) -> list[Row]:
     return rows[filled[0] : filled[-1] + 1] if filled else rows
 
 
+def _parallelogram(projected: GroupExperience, history: RateHistory) -> Panel:
+    """A line for each change, which divides the exposure written before it from that written after."""
+    start, end = int(end_of(min(projected.years))) - 12, int(end_of(max(projected.years)))
+    months = [f"{month % 12 + 1}/{month // 12}" for month in range(start, end + 1)]
+    series = [ChartSeries("", "rule", [(month, 0), (month, 1)]) for month in range(0, len(months), 12)]
+    for change in history.changes:
+        first = month_of(change.effective) - start
+        term = 0 if change.applies_in_force else history.policy_months
+        left, right = max(first, 0), min(first + term, end - start)
+        if left < right or 0 <= first == right:
+            points = (
+                [(left, (left - first) / term), (right, (right - first) / term)] if term else [(first, 0), (first, 1)]
+            )
+            series.append(
+                ChartSeries(f"{CHANGE.shown(change.change.value)} on {change.effective:%m/%d/%Y}", "line", points)
+            )
+    return Panel(projected.totals.labels[0], months, series, is_percent=True, axis="Share of the policy term elapsed")
+
+
+def _experience_charts(run: _Adoption) -> Iterator[Chart]:
+    found = run.result(indication) if indication.name in run.made_by else None
+    if found is None:
+        return
+    groups, panels = run.result(experience), []
+    histories = {tuple(projected.history.changes): projected for projected in groups if projected.history}
+    drawn = [_parallelogram(projected, projected.history) for projected in histories.values() if projected.history]
+    if drawn and len(histories) == 1 < len(groups):
+        drawn = [drawn[0]._replace(title="All coverages")]
+    yield Chart(ON_LEVEL.name, "The rate changes, across the years in which the premium was earned.", drawn)
+    for projected in groups:
+        rows = list(projected.years.values())
+        series = [
+            column_series("Projected loss ratio", "bars", rows, "loss_ratio"),
+            level_series("Permissible loss ratio", "dashed", found.permissible_loss_ratio.value, len(rows)),
+        ]
+        panels.append(Panel(rows[0].labels[0], [row.labels[1] for row in rows], series, 0.0, is_percent=True))
+    yield Chart(LOSSES.name, "Projected loss and LAE ratios, and the permissible loss ratio.", panels)
+
+
 def _charts(run: _Adoption) -> Iterator[Chart]:
+    yield from _experience_charts(run)
     if histogram := run.exhibits.get("impact_histogram"):
         rows = histogram_rows(histogram)
         names = {"policies": "Policies"}
@@ -99,7 +143,14 @@ DOCUMENTS = Documents(
     in_brief,
     memorandum,
     sections={
-        "The forms": ("adoption_form", "multiplier_*"),
+        "The forms": ("adoption_form", "multiplier_expenses", "multiplier_form", "multiplier_*"),
+        "The indication": (
+            "indication_summary",
+            "indication_by-group",
+            "indication_rate-*",
+            "indication_on-*",
+            "indication_*",
+        ),
         "Rate impact": ("impact_summary", "impact_companies", "impact_components", "impact_by-*"),
         "Impact on policyholders": ("impact_histogram", "impact_largest-*", "impact_caps"),
         "Comparison with the statewide change": ("impact_mix", "impact_against-statewide"),

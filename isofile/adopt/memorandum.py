@@ -6,10 +6,13 @@ Every sentence is made from the run's figures or is the user's own. The topics f
 from collections.abc import Iterator
 
 from isofile.adopt.config import NAIC, AdoptConfig
+from isofile.adopt.experience_checks import is_modification_supported
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.caps import caps, phase_in_sentence
 from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.experience import LOSSES, PREMIUM, experience
 from isofile.adopt.stages.forms import forms
+from isofile.adopt.stages.indication import AT_ISO_LEVEL, indication
 from isofile.adopt.stages.mix import mix
 from isofile.adopt.stages.multiplier import multiplier, search_target
 from isofile.adopt.stages.summary import summary, uncapped_change
@@ -19,14 +22,14 @@ from isofile.engine.run import Run
 from isofile.errors import counted, sentence
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
-from isofile.figures.formats import CHANGE, PERCENT, amount_shown
+from isofile.figures.formats import CHANGE, FACTOR, PERCENT, amount_shown
 
 _Adoption = Run[AdoptConfig]
 
 
 def in_brief(run: _Adoption) -> list[str]:
     """The paragraphs that open the report."""
-    return [" ".join([_proposal(run), _selection(run), *_charges(run)]), *_results(run)]
+    return [" ".join([_proposal(run), _selection(run), *_charges(run)]), *_indication(run), *_results(run)]
 
 
 def memorandum(run: _Adoption) -> list[Passage]:
@@ -45,10 +48,10 @@ def memorandum(run: _Adoption) -> list[Passage]:
     return [
         Passage("Purpose and scope", purpose),
         Passage("Data", [*_data(run), or_unsupplied(given.data_review, "the source of the data, and its review")]),
-        Passage("Methods", list(_methods(run))),
+        Passage("Methods", [*_experience_methods(run), *_methods(run)]),
         Passage("Assumptions", list(_assumptions(run))),
         Passage("Credibility", list(_credibility(run))),
-        Passage("Results", _results(run)),
+        Passage("Results", [*_indication(run), *_results(run)]),
         Passage("Reliances and limitations", list(_reliances_and_limitations(run))),
         Passage("Subsequent events", [or_unsupplied(given.later_events, "any later events, or that there are none")]),
     ]
@@ -121,6 +124,19 @@ def _charges(run: _Adoption) -> Iterator[str]:
             yield f"The {name} of {before or after} is {'withdrawn' if before else 'new'}."
 
 
+def _indication(run: _Adoption) -> Iterator[str]:
+    if found := run.result(indication):
+        lines = _shown_by_line(found.summary)
+        selected = lines["selected_modification"]
+        yield (
+            f"The company's projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible loss ratio of "
+            f"{FACTOR.shown(found.permissible_loss_ratio.value)}, which indicates {lines['experience_change_pct']}. "
+            f"With credibility of {lines['credibility']} and a complement of {lines['complement_pct']}, the indicated "
+            f"loss cost modification is {lines['indicated_modification']}. The company selects "
+            f"{'that' if selected == lines['indicated_modification'] else selected}."
+        )
+
+
 def _results(run: _Adoption) -> list[str]:
     return [_overall(run), _components(run), _policyholders(run), *_capping(run)]
 
@@ -135,7 +151,9 @@ def _overall(run: _Adoption) -> str:
     text += f"{_dollars(exhibit.rows['written_premium',]['value'])}."
     if run.result(multiplier).rating.has_caps:
         text += f" Without caps it is {CHANGE.shown(uncapped_change(run).value)}."
-    if "indicated_change_pct" in lines:
+    if run.config.experience:
+        text += f" The indicated change is {lines['indicated_change_pct']}."
+    elif "indicated_change_pct" in lines:
         text += f" The impact at the formula LCM, before caps, is {lines['indicated_change_pct']}."
     if companies := run.exhibits.get("impact_companies"):
         rows = [row for row in companies.rows.values() if not row.is_total and "rate_impact_pct" in row.cells]
@@ -223,6 +241,17 @@ def _data(run: _Adoption) -> Iterator[str]:
     )
 
 
+def _experience_methods(run: _Adoption) -> Iterator[str]:
+    if groups := run.result(experience):
+        years = sorted({ending for projected in groups for ending in projected.years})
+        yield (
+            f"The indication is by the loss ratio method, on the company's {counted(len(years), 'year')} ending "
+            f"{years[-1]:%m/%d/%Y}. Earned premium is brought to the current rate level and trended. Losses are "
+            "developed to ultimate, trended and loaded for LAE. The factors are from these sources."
+        )
+        yield " ".join([*run.exhibits[PREMIUM.name].notes, *run.exhibits[LOSSES.name].notes])
+
+
 def _methods(run: _Adoption) -> Iterator[str]:
     program, selected, company_book = run.result(circular).program, run.result(multiplier), run.result(book)
     deviation = ", including any deviation" if company_book.deviations else ""
@@ -266,7 +295,8 @@ def _assumptions(run: _Adoption) -> Iterator[str]:
         if config.expenses.other_pct.value or settings.other_expenses_reason:
             yield or_unsupplied(settings.other_expenses_reason, "what the provision for other expenses is for")
         yield or_unsupplied(settings.investment_income, "how investment income is taken into account")
-        if settings.modification.value != 1 or settings.modification_reason:
+        is_modified = run.result(multiplier).form.rows["modification",]["value"].value != 1
+        if settings.modification_reason or (is_modified and not is_modification_supported(run)):
             yield or_unsupplied(settings.modification_reason, "the support for the loss cost modification")
     yield " ".join([_selection(run), *_charges(run)])
     if settings.reason or run.result(multiplier).departs_from_formula:
@@ -282,6 +312,20 @@ def _assumptions(run: _Adoption) -> Iterator[str]:
 
 
 def _credibility(run: _Adoption) -> Iterator[str]:
+    found, settings = run.result(indication), run.config.experience
+    if found and settings:
+        standards = [
+            f"{row.cells['full_credibility_claims'].shown} claims for {row.labels[0].lower()}"
+            for row in found.rows.values()
+        ]
+        source = "the company's selection" if settings.full_credibility_claims else "from ISO's Table C10"
+        complement = "the company's selection" if settings.complement_pct else AT_ISO_LEVEL
+        yield (
+            f"Credibility is by the square root rule. The full credibility standard, {source}, is "
+            f"{in_series(standards)}. The complement of credibility is {complement}. No rule prescribes that "
+            "complement, and it is a matter of judgment."
+        )
+        return
     yield (
         "The company's own loss experience is not used, so it is given no credibility. The "
         f"{run.result(circular).program.product} reflect the credibility procedures of the reference filing."

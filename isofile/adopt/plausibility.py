@@ -5,12 +5,14 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from isofile.adopt.config import NAIC, NEUTRAL, TARGET, AdoptConfig
+from isofile.adopt.config import INDICATED, NAIC, NEUTRAL, TARGET, AdoptConfig
 from isofile.adopt.documents import credit_legend
+from isofile.adopt.experience_checks import check_experience, check_modification
 from isofile.adopt.export import COMPANY
 from isofile.adopt.premiums import Terms
 from isofile.adopt.stages.book import Book, book
 from isofile.adopt.stages.circular import FACTORS, AdoptedFiling, circular
+from isofile.adopt.stages.experience import experience
 from isofile.adopt.stages.multiplier import FormulaMultiplier, Selected, multiplier
 from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.rerating import rerating
@@ -136,7 +138,7 @@ def _multiplier(run: Run[AdoptConfig], selected: Selected) -> None:
         )
     if settings.target_change_pct and settings.choice != TARGET:
         run.warn(f"{place('multiplier.target_change_pct')}: is not used, because the selection is not `target`.")
-    if settings.modification.value != 1 and not selected.formula:
+    if isinstance(settings.modification, Figure) and settings.modification.value != 1 and not selected.formula:
         run.warn(f"{place('multiplier.modification')}: is not used. It is part of the formula, which needs expenses.")
     current, proposed = selected.rating.current.multiplier, selected.rating.proposed.multiplier
     if not _is_usual(proposed.value / current.value):
@@ -147,6 +149,8 @@ def _multiplier(run: Run[AdoptConfig], selected: Selected) -> None:
         )
     if selected.formula:
         _formula_inputs(run)
+        if settings.modification == INDICATED and settings.choice is None:
+            run.warn(f"{place('multiplier.modification')}: does not reach the rates without `selected: formula`.")
         _charges_on_naic_form(run, selected.rating.proposed)
         if not settings.reason:
             _unexplained_departures(run, selected.rating.proposed, selected.formula)
@@ -156,7 +160,7 @@ def _formula_inputs(run: Run[AdoptConfig]) -> None:
     expenses, modification = run.config.expenses, run.config.multiplier.modification
     if expenses and not _MIN_USUAL_EXPENSES <= expenses.total() <= _MAX_USUAL_EXPENSES:
         run.warn(f"{run.filing.place('expenses')}: add up to {PERCENT.shown(expenses.total())}. Write 15 for 15%.")
-    if not _is_usual(modification.value):
+    if isinstance(modification, Figure) and not _is_usual(modification.value):
         run.warn(f"{modification.source}: is {modification.value:g}. It is a factor: 0.950 is 5% off.", modification)
 
 
@@ -192,6 +196,7 @@ def _summary(run: Run[AdoptConfig], exhibit: Exhibit) -> None:
         limit = PERCENT.widened_for(threshold.value).shown(threshold.value)
         change = CHANGE._replace(decimals=2).shown(overall.value)
         run.warn(f"The overall change of {change} passes the review threshold of {limit} either way.", overall)
+    check_modification(run, overall)
     if count := sum(group.at_minimum for group in run.result(rerating).groups):
         policies = "1 policy is" if count == 1 else f"{count:,} policies are"
         run.warn(
@@ -210,7 +215,11 @@ def _overrides(run: Run[AdoptConfig], _: object) -> None:
                 "circular, use tables.deviations.",
                 cell.figure,
             )
-        elif not (name in ("multiplier_form", "multiplier_expenses") or (name == FACTORS.name and column == "present")):
+        elif not (
+            name.startswith("indication_")
+            or name in ("multiplier_form", "multiplier_expenses")
+            or (name == FACTORS.name and column == "present")
+        ):
             run.warn(
                 f"{override.source}: does not reach both the policies' premiums and the rate pages, which may now "
                 "disagree. To move both, override the multiplier, or use tables.deviations.",
@@ -221,6 +230,7 @@ def _overrides(run: Run[AdoptConfig], _: object) -> None:
 PLAUSIBILITY_CHECKS: dict[Stage[Run[AdoptConfig], Any], Callable[[Run[AdoptConfig], Any], None]] = {
     circular: _circular,
     book: _book,
+    experience: check_experience,
     multiplier: _multiplier,
     summary: _summary,
     rates: _overrides,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.deviations import DEVIATIONS
 from isofile.adopt.documents import DOCUMENTS
+from isofile.adopt.experience_tables import EXPERIENCE, EXPERIENCE_KEY, GROUPED_RATE_CHANGES, RATE_CHANGES_KEY
 from isofile.adopt.one_policy import look_up
 from isofile.adopt.plausibility import PLAUSIBILITY_CHECKS
 from isofile.adopt.stages.book import book
@@ -12,9 +13,12 @@ from isofile.adopt.stages.caps import caps
 from isofile.adopt.stages.circular import circular, completed
 from isofile.adopt.stages.distribution import distribution
 from isofile.adopt.stages.effects import effects
+from isofile.adopt.stages.expenses import expense_provisions
+from isofile.adopt.stages.experience import experience
 from isofile.adopt.stages.forms import forms
+from isofile.adopt.stages.indication import indication
 from isofile.adopt.stages.mix import mix
-from isofile.adopt.stages.multiplier import expense_provisions, multiplier
+from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.rerating import rerating
 from isofile.adopt.stages.summary import summary
@@ -26,6 +30,8 @@ STAGES = (
     circular,
     book,
     expense_provisions,
+    experience,
+    indication,
     multiplier,
     rerating,
     summary,
@@ -40,6 +46,7 @@ EFFECTS = [
     Effect(["book"], "The book"),
     Effect(["adopts", "tables.present_loss_costs", "tables.current_pmfs"], "The adopted filing"),
     Effect(["tables.deviations"], "Deviations"),
+    Effect(["experience"], "The company's experience"),
     Effect(["expenses", "fixed_expenses", "multiplier"], "Expenses and the multiplier"),
     Effect(["expense_constant"], "Expense constant"),
     Effect(["minimum_premium"], "Minimum premium"),
@@ -53,6 +60,10 @@ EFFECTS = [
 
 def _tables(config: AdoptConfig) -> Iterator[Supplied]:
     """The company's own present figures are laid out as the adopted review's are."""
+    if config.experience:
+        yield Supplied(EXPERIENCE_KEY, config.experience.file, EXPERIENCE)
+        if file := config.experience.rate_changes:
+            yield Supplied(RATE_CHANGES_KEY, file, GROUPED_RATE_CHANGES)
     if file := config.tables.deviations:
         yield Supplied("tables.deviations", file, DEVIATIONS)
     if file := config.tables.present_loss_costs:
@@ -80,7 +91,7 @@ REVIEW = Review(
     tables=_tables,
     headlines=_headlines,
     documents=DOCUMENTS,
-    summary=("multiplier_form", "impact_summary", "impact_components"),
+    summary=("indication_summary", "multiplier_form", "impact_summary", "impact_companies", "impact_components"),
     product="company rates",
     effects=EFFECTS,
     plausibility_checks=PLAUSIBILITY_CHECKS,

@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from isofile.adopt.config import FORMULA, AdoptConfig
+from isofile.adopt.experience_tables import ALL, COVERAGES_OF, EXPERIENCE_KEY, RATE_CHANGES_KEY
 from isofile.adopt.review import REVIEW
 from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.effects import effects
+from isofile.adopt.stages.experience import experience
 from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.summary import summary
 from isofile.engine.locate import CONFIG_SUFFIXES
@@ -16,7 +19,7 @@ from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text
 from isofile.figures.dates import a_year_on
 from isofile.figures.figure import Figure
-from isofile.figures.formats import FACTOR, WHOLE, Format
+from isofile.figures.formats import FACTOR, PERCENT, WHOLE, Format
 from isofile.reading.configs.editing import as_yaml
 from isofile.reading.configs.schema import day_of
 
@@ -31,10 +34,13 @@ def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
         raise IsofileError("--records is for bop. Start the adoption without it, and name your book in its config.")
     draft = Draft(shipped_run(REVIEW, "example"), name)
     draft.config.set("filing", name)
+    draft.default_kind = "sample"
+    draft.config.set("takes_effect", draft.source.filing.settings()["takes_effect"])  # the experience is trended to it
+    draft.copy_tables(lambda key: True)
     _copy_book(draft)
     draft.notes.append(
-        "It runs as it is, on a synthetic book. Put in your own, and remove `synthetic` from the config. Then set the "
-        "company, the filing that it adopts, takes_effect, the expenses and the multipliers."
+        "It runs as it is, on a synthetic book and experience. Put in your own, and remove `synthetic` from the "
+        "config. Then set the company, the filing that it adopts, takes_effect, the expenses and the multipliers."
     )
     return draft
 
@@ -56,6 +62,7 @@ def rolled_forward(run: Run[AdoptConfig], name: str, restate: bool = False) -> D
         draft.config.remove("multiplier.reason")
     _write_present(draft, run)
     _put_deviations_in_force(draft, run)
+    _roll_experience(draft, run)
     _copy_book(draft)
     draft.config.remove("copied_book")
     digest = as_yaml(run.inputs.digests["book"][:12], quote=True)
@@ -81,6 +88,8 @@ def _move_dates_on(draft: Draft, run: Run[AdoptConfig]) -> None:
     if config.takes_effect:
         change = run.result(summary).rows["rate_impact_pct",].cells["value"].plain
         draft.config.set("prior_change", {"change_pct": change, "effective": day_of(config.takes_effect).isoformat()})
+    if config.experience:
+        draft.config.remove("multiplier.modification_reason")
     if config.book.as_of:
         draft.notes.append("Move book.as_of on when you put in the new book.")
 
@@ -92,6 +101,40 @@ def _put_deviations_in_force(draft: Draft, run: Run[AdoptConfig]) -> None:
             factor = FACTOR.widened_for(record["proposed"].value).plain(record["proposed"].value)
             rows.append([*map(as_text, record.key), factor, factor, as_text(record.texts.get("reason", ""))])
         draft.write_table("tables.deviations", rows)
+
+
+def _roll_experience(draft: Draft, run: Run[AdoptConfig]) -> None:
+    """The adopted change joins the rate history. The years are copied, and say so until they are replaced."""
+    config = run.config
+    if config.experience is None:
+        return
+    rows, history = [["effective", "applies_to", "group", "change_pct"]], run.optional_table(RATE_CHANGES_KEY)
+    for record in history or ():
+        keys = dict(zip(history.key_names if history else (), record.key, strict=True))
+        change = record["change_pct"].value
+        rows.append([*(keys.get(name, "") for name in rows[0][:3]), PERCENT.widened_for(change).plain(change)])
+    if config.takes_effect:
+        effective = day_of(config.takes_effect).isoformat()
+        rows += [[effective, "", group, change] for group, change in _adopted_changes(run).items()]
+        draft.write_table(RATE_CHANGES_KEY, rows)
+    else:
+        draft.notes.append("This adoption has no takes_effect, so add its change to the rate history yourself.")
+    draft.copy_tables(lambda key: key == EXPERIENCE_KEY)
+    draft.notes.append(
+        "Bring the experience up to date, with any factors that it gives, and move experience.evaluated on."
+    )
+
+
+def _adopted_changes(run: Run[AdoptConfig]) -> dict[str, str]:
+    """The rate impact on each group of the experience, in percent."""
+    by_coverage, changes = run.result(effects).exhibits[1], {}
+    for group in (projected.group for projected in run.result(experience)):
+        rows = [row for (name,), row in by_coverage.rows.items() if name in COVERAGES_OF.get(group, ["total"])]
+        current, proposed = (
+            sum(row[column].value for row in rows) for column in ("current_premium", "proposed_premium")
+        )
+        changes["" if group == ALL else group] = PERCENT.plain(proposed / current - 1)
+    return changes
 
 
 def _put_in_force(draft: Draft, section: str, selected: Figure | None, format: Format) -> None:

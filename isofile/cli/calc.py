@@ -269,3 +269,66 @@ def credibility(
     from isofile.calc.credibility import credibility
 
     return credibility(location, group, _measure(value, per, weight), decimals)
+
+
+def _years(context: click.Context, parameter: click.Parameter, given: str) -> list[int]:
+    years: list[int] = []
+    for part in given.split(","):
+        span = re.fullmatch(r" *((?:19|20)[0-9]{2}) *(?:[-–:] *((?:19|20)[0-9]{2}) *)?", part)
+        if not span or (span[2] or span[1]) < span[1]:
+            raise click.BadParameter("give a year or a range of years, such as 2011-2015.")
+        years += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return list(dict.fromkeys(years))
+
+
+def _last_month(context: click.Context, parameter: click.Parameter, given: str) -> int:
+    from calendar import monthrange
+
+    from isofile.reading.dates import month_named
+
+    month, _, day = re.sub("[-/ ]+", " ", given.strip()).partition(" ")
+    number = int(month) if month.isdecimal() else month_named(month.lower()) or 0
+    if not 1 <= number <= 12 or day not in ("", *(str(monthrange(year, number)[1]) for year in (2000, 2001))):
+        raise click.BadParameter("give a month, or its last day, such as 9 or 09-30.")
+    return number
+
+
+@calc.command("on-level")
+@_on_a_table
+@click.option("--years", required=True, metavar="2011-2015", callback=_years, help="The years of premium.")
+@click.option("--policy-months", type=click.IntRange(1, 60), default=12, metavar="N", help="The term. Default: 12.")
+@click.option(
+    "--basis",
+    type=click.Choice(["calendar", "policy"]),
+    default="calendar",
+    help="Whether a year has the premium earned in it, or that of the policies written in it. Default: calendar.",
+)
+@click.option(
+    "--year-end",
+    default="12-31",
+    metavar="MM-DD",
+    callback=_last_month,
+    help="A fiscal year's last day. Default: 12-31.",
+)
+@click.option("--in-force", is_flag=True, help="Every change applies to the policies in force, not only at renewal.")
+def on_level(
+    location: Location,
+    years: list[int],
+    policy_months: int,
+    basis: str,
+    year_end: int,
+    in_force: bool,
+    decimals: int | None,
+) -> Answer:
+    """Find on-level factors by the parallelogram method.
+
+    FILE has the columns effective and change_pct. A column applies_to may say renewals or in_force for each change.
+    Here --decimals rounds each rate level, as textbooks do.
+
+    \b
+    Example:
+      isofile calc on-level rate-changes.csv --years 2011-2015 --policy-months 6
+    """
+    from isofile.calc.on_level import on_level
+
+    return on_level(location, years, year_end, policy_months, basis == "policy", in_force, decimals)

@@ -124,6 +124,12 @@ class Analysis(Section):
     )
     cells: TableFile | None = setting("The experience by cell.", None)
     yearly_cells: TableFile | None = setting("The experience by cell and year, in place of cells.", None)
+    reported_cells: TableFile | None = setting(
+        "Unadjusted premium and losses by cell and year, in place of cells.", None
+    )
+    yearly_factors: TableFile | None = setting("The factors that adjust reported_cells, by year.", None)
+    loss_cost_changes: TableFile | None = setting("The changes that bring reported_cells to the current level.", None)
+    policy_months: Annotated[int, Whole(1, 60)] | None = setting("The term of those policies. Left out, 12.", None)
     carried: TableFile | None = setting("Relativities to use in place of a fit, where the cells lack a variable.", None)
     carried_states: TableFile | None = setting("The same for the states.", None)
     state_cells: TableFile | None = setting("With carried_states, this state's own cells.", None)
@@ -135,8 +141,8 @@ class Analysis(Section):
 
     @property
     def source(self) -> str:
-        """The key of the table that has the experience."""
-        return "yearly_cells" if self.yearly_cells else "cells"
+        """The table that has the adjusted experience, or whose layout it takes."""
+        return "yearly_cells" if self.yearly_cells or self.reported_cells else "cells"
 
     @property
     def applies_credibility(self) -> bool:
@@ -152,8 +158,7 @@ class Analysis(Section):
         yield from self._variable_problems()
         if self.base_ratio and self.fit != "marginal":
             yield "base_ratio", "is only for a marginal analysis. Remove it."
-        if bool(self.cells) == bool(self.yearly_cells):
-            yield "cells", "or yearly_cells must be given, and not both."
+        yield from self._source_problems()
         if self.fit == "one-way":
             yield from self._one_way_problems()
         for key in ("carried_states", "state_cells"):
@@ -164,6 +169,13 @@ class Analysis(Section):
         for role, number in self.table_numbers.items():
             if not re.fullmatch(r"[0-9A-Z][0-9A-Z.-]{0,9}", number):
                 yield f"table_numbers.{role}", "starts a file's name. Use digits and capital letters, such as 16C."
+
+    def _source_problems(self) -> Iterable[tuple[str, str]]:
+        if [self.cells, self.yearly_cells, self.reported_cells].count(None) != 2:
+            yield "cells", "or yearly_cells or reported_cells must be given, and only one of them."
+        for key in ("yearly_factors", "loss_cost_changes", "policy_months"):
+            if getattr(self, key) and not self.reported_cells:
+                yield key, "is only for reported_cells. Remove it."
 
     def _variable_problems(self) -> Iterable[tuple[str, str]]:
         names = list(self.variables)

@@ -58,6 +58,7 @@ EFFECTS = [
     Effect(["statewide_current_pmf"], _CURRENT, stages=[], limitation=_ONLY_A_BASE),
     Effect(_of_analysis("cells"), _EXPERIENCE, stages=_ANALYSES, limitation=_RATIOS_NOT_FITTED),
     Effect(_of_analysis("*_cells", "carried", "carried_states", "differentials"), _EXPERIENCE, stages=_ANALYSES),
+    Effect(_of_analysis("yearly_factors", "loss_cost_changes", "policy_months"), _EXPERIENCE, stages=_ANALYSES),
     Effect(_of_analysis("variables.*.balancing_factor"), _EXPERIENCE, stages=_ANALYSES, limitation=_ONLY_TOP),
     Effect(_of_analysis("credibility", "cell_credibility"), _CREDIBILITY, stages=_ANALYSES),
     Effect(_of_analysis("variables.*.k"), _CREDIBILITY, stages=_ANALYSES, limitation=_ONLY_TOP),

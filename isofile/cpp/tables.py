@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from isofile.cpp.config import MULTILINE, SIDES, STATE, TOP, Analysis, CppConfig
 from isofile.engine.history import HISTORY
+from isofile.engine.reported import EXCESS_LOSSES, PROJECTION_FIELDS, RATE_CHANGES, YEAR, factor_field
 from isofile.engine.review import Supplied
 from isofile.reading.configs.schema import UnusableSettingError
 from isofile.reading.fields import Field, TableSpec, words_of
@@ -64,6 +65,12 @@ _CREDIBILITY = Field(
     most=1,
     printed=_CREDIBILITY_HEADING,
 )
+_ADJUSTMENTS = [
+    factor_field("rate_modification", "the average that the premium was written at"),
+    factor_field("multiplier", "the loss cost multiplier, likewise", "lcm"),
+    factor_field("package_factor", "the PMF, likewise; monoline takes none", "pmf"),
+    *PROJECTION_FIELDS,
+]
 
 
 def _top(codes: Sequence[str]) -> Field:
@@ -136,6 +143,20 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
             alike=["all"],
         ),
         "yearly_cells": TableSpec("The same by year, for cell credibility.", [*keys, Field("year", "year")], yearly),
+        "reported_cells": TableSpec(
+            "Experience before any adjustment. A factor that is given here replaces the year's.",
+            [*keys, YEAR],
+            [
+                _NAME,
+                Field("premium", "amount", "as it was earned", aliases=("earned_premium",)),
+                Field("losses", "amount", "as they are reported", aliases=("incurred_losses",)),
+                EXCESS_LOSSES,
+                _OCCURRENCES,
+                *_ADJUSTMENTS,
+            ],
+        ),
+        "yearly_factors": TableSpec("The factors for `reported_cells`.", [YEAR], _ADJUSTMENTS),
+        "loss_cost_changes": RATE_CHANGES,
         "one_way_cells": TableSpec(
             "`cells` for a one-way analysis. Carried credibilities need a row `multiline` with just its credibility.",
             [_top([*tops, MULTILINE])],

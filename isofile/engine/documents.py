@@ -12,7 +12,7 @@ from isofile.figures.rounding import round_half_up
 from isofile.reading.configs.schema import day_of
 from isofile.reading.dates import MONTHS
 
-Style = Literal["points", "hollow", "dropped", "line", "dashed", "tick", "bars"]
+Style = Literal["points", "hollow", "dropped", "line", "dashed", "tick", "bars", "rule"]
 RunOf = TypeVar("RunOf")
 
 
@@ -21,7 +21,7 @@ class ChartSeries(NamedTuple):
 
     name: str
     style: Style
-    points: Sequence[tuple[int, float]]
+    points: Sequence[tuple[float, float]]
     """Each value, with the index of its category."""
 
 

@@ -76,7 +76,7 @@ def _locations(filing: Filing[Any], all_supplied: list[Supplied]) -> list[Locati
 
 def table_name(key: str) -> str:
     """From its config key: tables.aop_excess is aop_excess, and coverages.mc.analysis.cells is mc_cells."""
-    return "_".join(key.split(".")[1::2]) or key
+    return "_".join(key.removesuffix(".file").split(".")[1::2]) or key
 
 
 def _check_keys(inputs: Inputs, read: list[tuple[Supplied, Table]]) -> None:

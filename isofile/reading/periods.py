@@ -86,6 +86,18 @@ def parse_year(text: str, order: DateOrder | None = None) -> int:
     raise ValueError(f"{quoted(text)} is not a year such as 2017")
 
 
+def parse_year_end(text: str) -> date:
+    """The last day of a year, which is written as that day or as a calendar year."""
+    for order in ("mdy", "dmy"):
+        with suppress(ValueError):
+            day = _date(order, text.lower())
+            if day == month_end(day):
+                return day
+    with suppress(ValueError):
+        return date(2000 + int(_year(text)) // 12, 12, 31)
+    raise ValueError(f"{quoted(text)} is not a year such as 2017, or a year's last day such as 2017-09-30")
+
+
 @lru_cache(maxsize=4096)
 def parse_month(text: str, order: DateOrder | None = None) -> date:
     """The first day of a month written as Oct-92, 199210, 1992-10, 1992M10 or OCT1992, or as any date in it."""

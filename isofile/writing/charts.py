@@ -37,10 +37,11 @@ _LEGEND_LINE, _SWATCH_WIDTH, _LEGEND_GAP = 11, 16, 12
 _GREEN, _PURPLE = "#3f8f6b", "#7a5195"
 _PALETTES: dict[Style, Sequence[str]] = {
     "points": (BLUE, ORANGE, _GREEN, _PURPLE),
-    "line": (BLUE, _GREEN, _PURPLE, LIGHT_GRAY),
+    "line": (BLUE, _GREEN, _PURPLE, LIGHT_GRAY, ORANGE, RED),
     "dashed": (ORANGE, GRAY, RED),
     "hollow": (LIGHT_GRAY, ORANGE),
     "dropped": (RED,),
+    "rule": (GRAY,),
     "tick": (ORANGE, _GREEN),
     "bars": (PALE_BLUE, BLUE, PALE_ORANGE, ORANGE, _GREEN, _PURPLE),
 }
@@ -140,6 +141,8 @@ def _value_range(panel: Panel) -> tuple[float, float]:
     if panel.baseline is not None or any(series.style == "bars" for series in panel.series):
         values.append(panel.baseline or 0.0)
     low, high = min(values), max(values)
+    if any(series.style == "rule" for series in panel.series):  # rules run from edge to edge
+        return low, high
     if math.isclose(low, high, rel_tol=1e-6, abs_tol=1e-9):
         spread = abs(low) / 20 if abs(low) > 1e-6 else 0.01
         low, high = low - spread, high + spread
@@ -190,7 +193,7 @@ def _least_width(panel: Panel) -> float:
 
 def _is_long_series(panel: Panel) -> bool:
     """Whether it is a line over many periods, of which only a few need be named."""
-    return len(panel.categories) > 24 and any(series.style == "line" for series in panel.series)
+    return len(panel.categories) > 24 and any(series.style in ("line", "rule") for series in panel.series)
 
 
 def _drawing(panels: Sequence[Panel]) -> Drawing:
@@ -396,6 +399,8 @@ def _bar_labels(plot: _Plot, bars: Sequence[_Bar], room: float) -> Iterator[Shap
 
 def _draw_points(style: Style, color: str, points: Sequence[tuple[float, float]], slot: float) -> list[Shape]:
     """Draws a series in any style but bars. A line of one point becomes a tick, and a dropped point a cross."""
+    if style == "rule":
+        return [Stroke(points, color, 0.6)]
     if style in ("line", "dashed") and len(points) > 1:
         is_dashed = style == "dashed"
         return [Stroke(points, color, 1.4 if is_dashed else 1.1, is_dashed)]
@@ -417,7 +422,7 @@ def _legend(panel: Panel, top: float, width: float) -> tuple[list[Shape], float]
         return [], 0
     lines: list[list[_LegendEntry]] = [[]]
     for series, color in _colored_series(panel):
-        if series.points:
+        if series.points and series.name:
             entry = _LegendEntry(shortened(series.name, width - _SWATCH_WIDTH - _LEGEND_GAP), series.style, color)
             if lines[-1] and _legend_width([*lines[-1], entry]) > width:
                 lines.append([])

@@ -108,18 +108,18 @@ def _memorandum(run: Run[Any]) -> list[Passage]:
 
 
 def _sections(run: Run[Any]) -> dict[str, list[Exhibit]]:
-    """The exhibits by section title. An exhibit goes in the first section with a pattern that fits its name."""
+    """The exhibits by section title. An exhibit takes the place of the first pattern that fits its name."""
     patterns_by_title = run.filing.review.documents.sections
     last_title = "Other exhibits" if patterns_by_title else "Exhibits"
 
-    def title_for(name: str) -> str:
-        for title, patterns in patterns_by_title.items():
-            if any(fnmatchcase(name, pattern) for pattern in patterns):
-                return title
-        return last_title
+    places = [(title, pattern) for title, patterns in patterns_by_title.items() for pattern in patterns]
+    places.append((last_title, "*"))
+
+    def place_of(name: str) -> int:
+        return next(at for at, (_, pattern) in enumerate(places) if fnmatchcase(name, pattern))
 
     sections: dict[str, list[Exhibit]] = {title: [] for title in (*patterns_by_title, last_title)}
-    for name, exhibit in run.exhibits.items():
-        if not exhibit.is_manual_page:
-            sections[title_for(name)].append(exhibit)
+    for name in sorted(run.exhibits, key=place_of):
+        if not run.exhibits[name].is_manual_page:
+            sections[places[place_of(name)][0]].append(run.exhibits[name])
     return {title: exhibits for title, exhibits in sections.items() if exhibits}

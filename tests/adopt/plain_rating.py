@@ -122,14 +122,16 @@ def example_policies(book):
 def example_figures(book):
     """The shipped example's published/ folder, by file."""
     (current, selected), policies = _EXAMPLE, example_policies(book)
+    indicated, modification = example_indication(book)
     items = summary(policies) | {
-        "indicated_change_pct": text(100 * (policies.uncapped.sum() / policies.current.sum() - 1), 1),
+        "indicated_change_pct": text(100 * indicated, 1),
         "policies_to_notify": str((policies.change.dropna() > Fraction("0.10")).sum()),
     }
     by_agent = policies.groupby(book.groupby("policy").agent.first())[["current", "proposed"]].sum()
     coverages = list(dict.fromkeys(coverage for _, coverage in LOSS_COSTS))
     return {
         "impact_summary.csv": [["item", "value"], *map(list, items.items())],
+        "indication_summary.csv": [["item", "value"], ["indicated_modification", text(modification, 3)]],
         "impact_by-agent.csv": [
             ["agent", "current_premium", "proposed_premium"],
             *([agent.Index, text(agent.current), text(agent.proposed)] for agent in by_agent.itertuples()),
@@ -148,3 +150,49 @@ def example_figures(book):
             ),
         ],
     }
+
+
+def to_ultimate(group):
+    """The circular's factors by age. Lessors and occupants take the state's."""
+    name = {"lessors_occupants": "C8-1_state", "sales": "C8-3_sales", "payroll": "C8-4_payroll"}[group]
+    return {int(row["age"]): float(row["to_ultimate"]) for row in read_csv(_BOP / f"{name}-factors.csv")}
+
+
+def example_indication(book):
+    """The example's indicated change and modification, from the factors that the circular prints."""
+    groups = {"buildings": "property", "contents": "property", "lessors": "lessors_occupants"}
+    groups |= {"occupants": "lessors_occupants", "sales": "sales", "payroll": "payroll"}
+    book = book.assign(group=book.coverage.map(groups), premium=book.premium.astype(float)).dropna()
+    book["revised"] = [
+        row.premium * float(LOSS_COSTS[row.territory, row.coverage][1] / LOSS_COSTS[row.territory, row.coverage][0])
+        for row in book.itertuples()
+    ]
+    trends = pd.read_csv(_BOP / "B3_expected-ratios.csv", index_col=0)
+    by_type = (
+        pd.read_csv(_BOP / "B3_property-loss-trend.csv", index_col=0).drop("total").filter(like="losses").sum(axis=1)
+    )
+    lae = pd.read_csv(_BOP / "supplement_factors.csv").query("factor == 'lae_pct'").set_index("item").current / 100 + 1
+    changes = {2012 + 5 / 12: 1.03, 2014 + 5 / 12: 1.04, 2016 + 8 / 12: 0.975, 2018 + 5 / 12: 1.02}
+
+    def on_level(year):
+        moments = [year - 1 + (step + 0.5) / 1200 for step in range(2400)]
+        levels = [math.prod(change for start, change in changes.items() if start < moment) for moment in moments]
+        earned = [1 - abs(moment - year) for moment in moments]
+        return math.prod(changes.values()) * sum(earned) / sum(map(math.prod, zip(levels, earned, strict=True)))
+
+    lines = []
+    for name, years in pd.read_csv(ROOT / "inputs/adopt/example/synthetic-experience.csv").groupby("group"):
+        part = book[(book.group == "property") == (name == "property")]
+        shares, premium, losses = part.groupby("group").premium.sum() / part.premium.sum(), 0, 0
+        for row in years.itertuples():
+            period, age = 2020 + 5 / 12 - (row.year + 0.5), 12 * (2018 - row.year) + 3
+            premium += row.earned_premium * on_level(row.year) * (shares * trends.premium_trend**period).sum()
+            if name == "property":
+                loads = (by_type * lae).sum() / by_type.sum()
+            else:
+                loads = lae["liability"] * sum(share * to_ultimate(group)[age] for group, share in shares.items())
+            losses += row.losses * loads * (shares * trends.loss_trend**period).sum()
+        z, complement = math.sqrt(years.claims.sum() / 1082), part.revised.sum() / part.premium.sum() / 0.7 / 1.32
+        lines.append((part.premium.sum(), z * losses / premium / 0.7 + (1 - z) * complement, complement))
+    weights, indicated, complements = map(pd.Series, zip(*lines, strict=True))
+    return (weights @ indicated) / weights.sum() - 1, (weights @ indicated) / (weights @ complements)

@@ -37,7 +37,7 @@ def adoption(adopts, more=""):
 def test_the_example_verifies_against_figures_worked_out_apart():
     for name, rows in plain.example_figures(BOOK).items():
         assert (EXAMPLE / "published" / name).read_text().splitlines() == [",".join(row) for row in rows]
-    assert "35 of 35 printed figures are exact" in cli("adopt", "verify", "example").stdout
+    assert "36 of 36 printed figures are exact" in cli("adopt", "verify", "example").stdout
 
 
 def test_the_rate_pages_have_the_present_rates(example):

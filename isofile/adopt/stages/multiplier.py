@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from isofile.adopt.config import FORMULA, NAIC, NEUTRAL, TARGET, AdoptConfig, Expenses, Multiplier
-from isofile.adopt.form_layouts import form_layout, provisions_layout
+from isofile.adopt.config import FORMULA, NAIC, NEUTRAL, TARGET, AdoptConfig, Multiplier
+from isofile.adopt.form_layouts import form_layout
 from isofile.adopt.multiplier_search import search
 from isofile.adopt.premiums import Rating, Terms
 from isofile.adopt.stages.book import Book, book
 from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.expenses import expense_provisions
+from isofile.adopt.stages.indication import indication
 from isofile.engine.documents import in_series
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, constant
-from isofile.figures.formats import CHANGE, FACTOR, PERCENT
+from isofile.figures.formats import CHANGE, FACTOR
 from isofile.figures.functions import r3, rounded, total
 
 _Put = Callable[[str, Figure], Figure]
@@ -100,56 +102,26 @@ def search_target(settings: Multiplier) -> str | None:
     return "leaving the book's premium unchanged" if settings.choice == NEUTRAL else None
 
 
-@stage("expenses", "Expense provisions")
-def expense_provisions(run: Run[AdoptConfig]) -> dict[str, Figure]:
-    """The total of each column of the exhibit. There are none where the config gives no expenses."""
-    config, expenses = run.config, run.config.expenses
-    if expenses is None:
-        return {}
-    exhibit = run.open(provisions_layout(config))
-    fixed = _on_the_form(config.fixed_expenses, config) if config.fixed_expenses else {}
-    for name, overall in _on_the_form(expenses, config).items():
-        exhibit.lines("overall_pct")(name, overall)
-        if fixed:
-            exhibit.row(name).put_all({"variable_pct": overall - fixed[name], "fixed_pct": fixed[name]})
-    if config.multiplier.form == NAIC and expenses.other_pct.value:
-        other = PERCENT.widened_for(expenses.other_pct.value).shown(expenses.other_pct.value)
-        exhibit.notes.append(f"The form has no line for other expenses, so line 4E includes them: {other}.")
-    for subject, text in (
-        ("Other expenses", config.multiplier.other_expenses_reason),
-        ("Investment income", config.multiplier.investment_income),
-    ):
-        if text:
-            exhibit.notes.append(f"{subject}: {text}")
-    rows = list(exhibit.rows.values())
-    total_row = exhibit.row("total", label=exhibit.line_labels["total"].label, total=True)
-    totals = {}
-    for column in rows[0].cells:
-        provision = total(row[column] for row in rows)
-        totals[column] = total_row.put(column, provision, PERCENT.widened_for(provision.value))
-    return totals
-
-
-def _on_the_form(expenses: Expenses, config: AdoptConfig) -> dict[str, Figure]:
-    """Each form has five provisions. The NAIC's splits production expense, and Oregon's has one for anything else."""
-    provisions = expenses.by_name()
-    production, acquisition = provisions.pop("production"), provisions.pop("other_acquisition", None)
-    if config.multiplier.form != NAIC:
-        return {"production": production + acquisition if acquisition else production} | provisions
-    other = provisions.pop("other")
-    profit = provisions["profit"] + other if other.value else provisions["profit"]
-    return {"production": production, "other_acquisition": acquisition or constant(0)} | provisions | {"profit": profit}
-
-
 def _put_in_full(form: Exhibit, line: str, ratio: Figure) -> Figure:
     """Shows a ratio with all its decimals, so that the form can be checked from what it prints."""
     label = form.line_labels[line].label
     return form.row(line, label=label).put("value", ratio, FACTOR.widened_for(ratio.value))
 
 
+def _modification(run: Run[AdoptConfig]) -> Figure:
+    """The form has it to three places, as it is filed."""
+    selected, found = run.config.multiplier.modification, run.result(indication)
+    if isinstance(selected, Figure):
+        return selected
+    assert found
+    return r3(found.summary.rows["indicated_modification",]["value"])
+
+
 def _formula(run: Run[AdoptConfig], form: Exhibit, provisions: dict[str, Figure], current: Figure) -> FormulaMultiplier:
     put, settings = form.lines(), run.config.multiplier
-    modification = put("modification", settings.modification)
+    modification = put("modification", _modification(run))
+    if found := run.result(indication):
+        found.summary.lines()("selected_modification", modification)
     elr = _put_in_full(form, "expected_loss_ratio", 1 - provisions["overall_pct"])
     if settings.form == NAIC:
         unmodified = put("loss_ratio_reciprocal", 1 / elr) * put("loss_loading", settings.loss_loading)

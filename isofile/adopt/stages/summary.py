@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.stages.caps import caps, is_phased_in
 from isofile.adopt.stages.circular import circular
+from isofile.adopt.stages.indication import indication
 from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.rerating import PolicyGroup, Rerated, rerating
 from isofile.engine.review import stage
@@ -80,7 +81,8 @@ COMPONENTS = Layout(
 @stage("summary", "Company rate information")
 def summary(run: Run[AdoptConfig]) -> Exhibit:
     rerated = run.result(rerating)
-    exhibit = run.open(SUMMARY, indicated="Impact at the formula LCM, before caps")
+    indicated = "Overall indicated change" if run.config.experience else "Impact at the formula LCM, before caps"
+    exhibit = run.open(SUMMARY, indicated=indicated)
     put = exhibit.lines()
     _put_rate_information(run, put, rerated.groups)
     written, proposed = exhibit.rows["written_premium",]["value"], exhibit.rows["proposed_premium",]["value"]
@@ -117,7 +119,9 @@ def _put_rate_information(
     change = put("premium_change", proposed - written)
     if written.value:
         put("rate_impact_pct", change / written)
-    if written.value and run.result(multiplier).formula:
+    if found := run.result(indication):
+        put("indicated_change_pct", found.summary.rows["indicated_change_pct",]["value"])
+    elif written.value and run.result(multiplier).formula:
         at_formula = rerated.dollars(group.at_formula for group in groups)
         put("indicated_change_pct", at_formula.named("Premium at the formula LCM, before caps") / written - 1)
     put("current_multiplier", rerated.rating.current.multiplier)
@@ -148,6 +152,8 @@ def _by_company(run: Run[AdoptConfig], overall: Exhibit, rerated: Rerated) -> No
             return row.put(key, figure) if key in lines else figure
 
         _put_rate_information(run, put, [group for group in rerated.groups if group.company == company])
+    if run.config.experience:
+        exhibit.notes.append("The indicated change is that of the companies' combined experience.")
     total_row = exhibit.row("total", label="All companies", total=True)
     total_row.put_all({key: overall.rows[key,]["value"] for key in lines if (key,) in overall.rows})
 

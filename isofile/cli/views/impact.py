@@ -12,7 +12,14 @@ from isofile.figures.exhibit import Exhibit
 from isofile.writing.console import ConsoleColumn, Screen
 
 _LONGEST_BAR = 30
-_SHOWN = ("impact_summary", "impact_companies", "impact_by-", "impact_histogram", "impact_largest-")
+_SHOWN = (
+    "impact_summary",
+    "impact_companies",
+    "indication_summary",
+    "impact_by-",
+    "impact_histogram",
+    "impact_largest-",
+)
 
 
 def show_impact(screen: Screen, run: Run[AdoptConfig], show_all: bool) -> None:

@@ -98,7 +98,7 @@ def _state_and_number(review: str, config: Path) -> tuple[str, str]:
 
 def show_run(screen: Screen, run: Run[Any], show_all: bool) -> None:
     """Shows the review's summary and headlines, or the exhibits of the one stage that was asked for."""
-    names = run.filing.review.summary
+    names = [name for name in run.filing.review.summary if name in run.exhibits]
     if run.only_stage:
         names = [exhibit.name for exhibit in run.made_by.get(run.only_stage, [])]
     for name in run.exhibits if show_all else names:

@@ -77,7 +77,7 @@ def _weigh_group(
 def _estimated_k(analysis: CoverageAnalysis, row: Row, cells: list[ExperienceCell]) -> Figure | None:
     """Bühlmann-Straub's estimate, or None if the cells differ no more than chance would make them."""
     name = key_text(row.key)
-    if not analysis.settings.yearly_cells:
+    if analysis.settings.source != "yearly_cells":
         raise analysis.error(f"cell_credibility.k.{row.key[0]}", "is missing. Give it, or give yearly_cells.")
     if all(len(cell.years) < 2 for cell in cells):
         raise analysis.error(

@@ -34,12 +34,16 @@ class CoverageAnalysis:
     restatements: dict[str, Figure] = field(default_factory=dict)
     """For the same types of policy, the factor that takes loss costs to the capped level."""
     exhibits: list[Exhibit] = field(default_factory=list)
+    adjusted: Table | None = None
+    """The cells that were built from reported experience."""
 
     @property
     def monoline(self) -> str:
         return self.run.config.monoline
 
     def table(self, name: str) -> Table:
+        if self.adjusted and name in ("cells", "yearly_cells"):
+            return self.adjusted
         return self.run.table(f"coverages.{self.key}.analysis.{name}")
 
     def error(self, name: str, cause: str) -> IsofileError:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from isofile.cpp.analysis.coverage import AnalysisResult, CoverageAnalysis, key_columns
 from isofile.cpp.analysis.one_way import one_way
+from isofile.cpp.analysis.reported import adjusted_cells
 from isofile.cpp.analysis.simultaneous import simultaneous
 from isofile.cpp.config import MULTILINE, TOP, Analysis, CppConfig
 from isofile.engine.review import stage
@@ -91,6 +92,8 @@ def _analyze_within_limits(
         weights = [record["loss_costs"] / record["current_ipmf"] for record in records.values()]
         current = {MULTILINE: weighted_or_plain_average(current.values(), weights)}
     analysis, caps = CoverageAnalysis(run, key, settings, current), run.config.caps
+    if settings.reported_cells:
+        analysis.adjusted = adjusted_cells(analysis)
     notes, uncapped = [], {}
     while True:
         result = _analyze_once(analysis, records)

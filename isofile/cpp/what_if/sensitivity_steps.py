@@ -34,9 +34,9 @@ def _selections(run: Run[CppConfig], name: str, key: str, analysis: Analysis) ->
 
 
 def _has_carried_credibility(run: Run[CppConfig], key: str, analysis: Analysis) -> bool:
-    return analysis.fit == "one-way" and not any(
-        "ten_year_loss_costs" in record.figures for record in run.table(f"{key}.cells")
-    )
+    if analysis.fit != "one-way" or analysis.reported_cells:
+        return False
+    return not any("ten_year_loss_costs" in record.figures for record in run.table(f"{key}.cells"))
 
 
 def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Iterator[SensitivityStep]:
@@ -44,6 +44,8 @@ def _inputs(run: Run[CppConfig], name: str, key: str, analysis: Analysis) -> Ite
     monoline = run.config.monoline
     if analysis.carried:
         yield from scaled(f"{name} monoline relativity", f"{key}.carried.{TOP}/{monoline}.formula_relativity", 10)
+    elif analysis.reported_cells:
+        yield from scaled(f"{name} monoline losses", f"{key}.reported_cells.{monoline}/*.losses", 10)
     elif analysis.yearly_cells:
         yield from scaled(f"{name} monoline losses", f"{key}.yearly_cells.{monoline}/*.losses", 10)
         yield from _years(run, name, f"{key}.yearly_cells")

@@ -31,9 +31,9 @@ def unconfirmed(tables: Iterable[tuple[Table, TableSpec, Sequence[str]]]) -> lis
     found = [
         (table, record, field, field.domain.format(*record.key), any(map(_is_na, (*stated, *field.choices))))
         for table, spec, stated in tables
-        if spec.keys and not spec.is_triangle and any(map(_is_na, set().union(*(record.key for record in table))))
+        if not spec.is_triangle and any(map(_is_na, set().union(*(record.key for record in table))))
         for record in table
-        for code, field in zip(record.key, spec.keys, strict=True)
+        for code, field in zip(record.key, spec.keys, strict=False)  # optional and open keys come last
         if _is_na(code)
     ]
     problems = []

@@ -86,10 +86,11 @@ def table_from(
     absent = [field.name for field in spec.fields if field.type in NUMERIC and field not in dict(positions).values()]
     doubt = f". Is one of these meant: {listing(absent)}?" if absent else ""
     receipt.unread = unread_columns(grid, [*dict(positions), *_conditions(grid)], lines, doubt)
-    table = Table(grid.file, [field.name for field in spec.keys], reader.records, grid.checksum, receipt)
+    key_names = [field.name for field in spec.keys if field in dict(positions).values() or not field.optional]
+    table = Table(grid.file, key_names, reader.records, grid.checksum, receipt)
     if found:
         found = list(dict.fromkeys(found))
-        raise FaultyTableError(table, *found) if len(keys) == len(spec.keys) else IsofileError(*found)
+        raise FaultyTableError(table, *found) if len(keys) == len(key_names) else IsofileError(*found)
     return table
 
 
