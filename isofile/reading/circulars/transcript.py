@@ -198,7 +198,7 @@ class InputTable:
 class Transcript:
     """A circular's tables as they were read. A review's `transcribe` adds the settings and the inputs."""
 
-    def __init__(self, circular: CircularFormat, lines: Sequence[CircularLine]) -> None:
+    def __init__(self, circular: CircularFormat, lines: Sequence[CircularLine], finds_tables: bool = True) -> None:
         self.circular, self.lines, self.notes = circular, lines, Notes(lines)
         self.settings = Settings()
         self.readings: dict[PrintedTable, TableReading] = {}
@@ -210,7 +210,7 @@ class Transcript:
         """Notes whose reading no table's arithmetic confirms, each with its place and its sentence."""
         self.quoted: set[CircularLine] = set()
         """Lines whose figures were read as notes."""
-        for table, region in find_regions(lines, circular.tables, circular.ends).items():
+        for table, region in find_regions(lines if finds_tables else (), circular.tables, circular.ends).items():
             self.readings[table], slipped = best_reading(table, region)
             for line in slipped:
                 self.remarks.append(f"{table.caption}, {line.place}: labels had slipped a row, and were put back.")
