@@ -174,8 +174,11 @@ def impact(
     return Result(impact_run(filing, book, _as_text(settings)))
 
 
-def import_circular(path: str | Path, name: str | None = None) -> ImportedCircular:
-    """Writes a circular into the project as a filing, and says what was found. It never overwrites."""
+def import_circular(path: str | Path | Sequence[str | Path], name: str | None = None) -> ImportedCircular:
+    """Writes a circular into the project as a filing, and says what was found. It never overwrites.
+
+    `path` is a file, a folder or a zip archive, or a list of them.
+    """
     from isofile.importing.circular import import_circular
 
     return import_circular(path, name)

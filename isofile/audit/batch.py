@@ -186,11 +186,14 @@ def _record_verification(outcome: Outcome, run: Run[Any]) -> None:
         outcome.verified = "nothing published"
         return
     verification = verify(run)
+    outcome.warnings = [*outcome.warnings, *verification.warnings]
     if not verification.unexplained:
         outcome.verified = "yes"
         return
     firsts = verification.first_differences
     cause = f"the first difference is {firsts[0].cell.address}." if firsts else verification.unmatched[0]
+    if firsts:
+        cause += f" If the circular itself is at fault, record that with: {verification.accept_command}"
     outcome.verified = f"{verification.unexplained} unexplained"
     outcome.status, outcome.message = "different", f"{outcome.reference}: {cause}"
 

@@ -16,10 +16,10 @@ from isofile.engine.config import AsPrinted
 from isofile.engine.explanations import is_step, steps_of
 from isofile.engine.notices import is_key_of
 from isofile.engine.run import Run, filing_order
-from isofile.errors import IsofileError, suggestion
+from isofile.errors import IsofileError, counted, suggestion
 from isofile.figures.csv_text import DATA, OVERRIDDEN
 from isofile.figures.exhibit import Cell, Exhibit, is_named, key_text
-from isofile.reading.configs.document import read_document
+from isofile.reading.configs.document import parse_document, read_document
 from isofile.reading.configs.schema import Section, Text, setting
 from isofile.reading.configs.validation import validated
 from isofile.reading.files import shown_path
@@ -60,6 +60,15 @@ class ListedErratum(NamedTuple):
     erratum: Erratum
     cell: Cell | None
     comparison: Comparison | None
+
+    @property
+    def covers(self) -> bool:
+        """Whether the figures that it states, if any, are the one that is printed and the one that the run gives."""
+        if self.comparison is None:
+            return False
+        return _allows(self.erratum.printed, self.comparison.printed) and _allows(
+            self.erratum.correct, self.comparison.computed
+        )
 
 
 @dataclass
@@ -109,6 +118,32 @@ class Verification:
     def totals(self) -> Counts:
         return sum(self.counts.values(), Counter())
 
+    def on_manual_pages(self, status: Status) -> list[Comparison]:
+        return [
+            found
+            for found in self.comparisons
+            if found.status == status and found.cell.exhibit.name.startswith("manual_")
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """An erratum excuses a figure, but must not hide that the manual pages are not ISO's."""
+        excused = self.on_manual_pages("acknowledged")
+        if not excused:
+            return []
+        first = excused[0]
+        return [
+            f"The errata excuse {counted(len(excused), 'figure')} of the manual pages, so the pages that isofile "
+            f"writes are not those that ISO printed (first: {first.cell.address} is {first.computed}, printed "
+            f"{first.printed:f}). Check the inputs before you use them."
+        ]
+
+    @property
+    def accept_command(self) -> str:
+        filing = self.run.filing
+        config = f'"{filing.document.file}"' if " " in filing.document.file else filing.document.file
+        return f'isofile {filing.review.name} verify {config} --accept --reason "..."'
+
     def followers(self, first: Comparison) -> int:
         """How many differences follow from this one."""
         return sum(first in comparison.causes for comparison in self.comparisons)
@@ -129,21 +164,21 @@ def published_folder(run: Run[Any]) -> Path:
     return run.filing.inputs_folder / "published"
 
 
-def verify(run: Run[Any]) -> Verification:
-    """Compares a run with every figure in its published/ folder."""
+def verify(run: Run[Any], errata_text: str = "") -> Verification:
+    """Compares a run with every figure in its published/ folder. Any `errata_text` stands in for the file's."""
     folder = published_folder(run)
     comparisons, unmatched = _pair_with_run(run, folder)
     if not comparisons and not unmatched:
         raise IsofileError(
             f"{shown_path(folder)}: has no printed figures. Put them there, in CSV files named as the outputs are."
         )
-    errata = list(_read_errata(run, folder / ERRATA, comparisons))
+    errata = list(_read_errata(run, folder / ERRATA, errata_text, comparisons))
     misprints, excused = set(), set()
-    for erratum, _, comparison in errata:
-        if comparison and _allows(erratum.printed, comparison.printed):
-            misprints.add(comparison)
-            if _allows(erratum.correct, comparison.computed):
-                excused.add(comparison)
+    for listed in errata:
+        if listed.comparison and _allows(listed.erratum.printed, listed.comparison.printed):
+            misprints.add(listed.comparison)
+            if listed.covers:
+                excused.add(listed.comparison)
 
     def is_inferred(key: str) -> bool:
         return any(is_key_of(key, pattern) for pattern in ("*.balancing_factor", *run.config.inferred))
@@ -193,10 +228,10 @@ def _printed_figures(published: SavedExhibit, exhibit: Exhibit) -> Iterator[tupl
                 raise IsofileError(f"{place}: '{saved.text}' is not a number.")
 
 
-def _read_errata(run: Run[Any], path: Path, comparisons: list[Comparison]) -> Iterator[ListedErratum]:
-    if not path.exists():
+def _read_errata(run: Run[Any], path: Path, text: str, comparisons: list[Comparison]) -> Iterator[ListedErratum]:
+    if not (text or path.exists()):
         return
-    document = read_document(path)
+    document = parse_document(text, path, shown_path(path)) if text else read_document(path)
     if document.data is None or isinstance(document.data, list):  # the entries alone will do
         document.data = {"errata": document.data}
         document.lines = {("errata", *keys): line for keys, line in document.lines.items()}
@@ -248,6 +283,7 @@ def report_of(verification: Verification) -> dict[str, Any]:
         "following_differences": [_comparison_json(later) for later in verification.differences if later.causes],
         "within_rounding": [_comparison_json(close) for close in comparisons if close.status == "within_rounding"],
         "unmatched": verification.unmatched,
+        "warnings": verification.warnings,
         "overrides": [
             _cell_json(cell) | {"value": cell.plain, "formula": formula_value(cell), "reason": override.source.note}
             for cell, override in run.overridden()

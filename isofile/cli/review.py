@@ -143,10 +143,13 @@ def check(filing: str | None) -> None:
 @click.command()
 @options.filing_argument
 @options.json_option
-def verify(filing: str | None, as_json: bool) -> None:
+@click.option("--accept", "accepts", is_flag=True, help="Record today's differences in published/errata.yaml.")
+@click.option("--reason", metavar="TEXT", help="With --accept: why they differ. Default: that they were not examined.")
+def verify(filing: str | None, as_json: bool, accepts: bool, reason: str | None) -> None:
     """Compare a run with the printed figures in the inputs' published/ folder.
 
-    Exits with 0 when nothing is unexplained, 1 when something is, and 2 on trouble.
+    Exits with 0 when nothing is unexplained, 1 when something is, and 2 on trouble. A difference that was
+    accepted is unexplained again when either of its figures changes.
 
     \b
     Example:
@@ -154,14 +157,21 @@ def verify(filing: str | None, as_json: bool) -> None:
     """
     import json
 
+    from isofile.audit.accept import accept
     from isofile.audit.verify import report_of, verify
-    from isofile.cli.views.verify import show_verification
+    from isofile.cli.views.verify import show_acceptance, show_verification
 
-    found = verify(run_filing(current_review(), filing))
+    if reason is not None and not accepts:
+        raise click.UsageError("--reason goes with --accept.")
+    done = run_filing(current_review(), filing)
+    found, added = accept(done, reason or "") if accepts else (verify(done), 0)
     if as_json:
         emit(json.dumps(report_of(found), indent=1) + "\n")
     else:
         show_verification(found)
+        if accepts:
+            show_acceptance(found, added)
+    warn_of(found.warnings)
     click.get_current_context().exit(DIFFERENT if found.unexplained else 0)
 
 

@@ -15,7 +15,8 @@ from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
 CITATIONS, CONFIG = "citations.json", "config"
 """The file holds {"circular": name, "figures": {file: {row: {column: [value, page, line]}}}}. A file is named from the
 inputs folder, and a row by its key. Settings are under CONFIG, with an empty row and their keys as columns. A value is
-as the file has it, and a date is a spreadsheet's day number. A workbook has the name of a sheet for a page."""
+as the file has it, and a date is a spreadsheet's day number. A workbook has the name of a sheet for a page.
+Where the circular came as several files, the name of the one that prints a figure follows its line."""
 
 
 class CitedCircular(NamedTuple):
@@ -27,12 +28,12 @@ class CitedCircular(NamedTuple):
     def at(self, file: str, row: str, column: str, value: float) -> str:
         """Where a figure is printed. Empty if it was not imported, or has been changed since."""
         try:
-            printed, page, line = self.figures[file][row][column]
+            printed, page, line, *source = self.figures[file][row][column]
             is_same = math.isclose(printed, value, rel_tol=1e-9)
         except (ValueError, LookupError, TypeError):
             return ""
         place = f"sheet {page}, row {line}" if isinstance(page, str) else f"page {page}, line {line}"
-        return f"{self.name}, {place}" if is_same else ""
+        return f"{source[0] if source else self.name}, {place}" if is_same else ""
 
 
 def circular_of(folder: Path) -> CitedCircular:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -25,11 +26,13 @@ from isofile.engine.what_if import run_with
 from isofile.errors import IsofileError, counted, listing, quoted
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.figures.dates import to_serial
-from isofile.figures.exhibit import key_text
-from isofile.reading.circulars.lines import CircularLine, PrintedValue, are_scattered
+from isofile.figures.exhibit import Cell, Exhibit, Row, key_text
+from isofile.importing.one_filing import require_one_filing
+from isofile.reading.circulars.comparing import in_order, whole_of
+from isofile.reading.circulars.lines import CircularLine, PrintedValue, are_scattered, is_amount, label_length
 from isofile.reading.circulars.matcher import Rows
 from isofile.reading.circulars.printed import PrintedTable, Slot, TargetTable, context_of
-from isofile.reading.circulars.source import read_lines
+from isofile.reading.circulars.source import Sources
 from isofile.reading.circulars.transcript import CircularFormat, CitedSetting, InputTable, Transcript
 from isofile.reading.configs.editing import as_yaml
 from isofile.reading.files import shown_path
@@ -54,7 +57,11 @@ _LINES_OF_BUSINESS = {
 _PRINTED_REVIEWS = ("bop", "cpp")
 """The reviews that ISO prints. Each has a module named circular."""
 _LEAST_ROWS = 3
+_OTHER_SUBJECT = re.compile(r"FORMS\b")
+_COVER_HEAD_LINES = 5
+"""How near the top a cover says what kind of filing it announces."""
 _COMMENT_COLUMN = 44
+_MOST_ROWS_NAMED = 6
 
 
 @dataclass
@@ -78,6 +85,12 @@ class ImportedCircular:
     problems: list[str] = field(default_factory=list)
     """Why the filing cannot run yet."""
     verification: Verification | None = None
+    to_confirm: list[str] = field(default_factory=list)
+    """Notes whose reading no table's arithmetic confirms, each with its place and its sentence."""
+    files: list[str] = field(default_factory=list)
+    """The names of those that were read."""
+    passed_over: list[str] = field(default_factory=list)
+    """The other files of a folder or an archive, each with why it was not read."""
 
     @property
     def is_explained(self) -> bool:
@@ -87,30 +100,42 @@ class ImportedCircular:
 
 
 def import_circular(
-    path: str | PathLike[str], name: str | None = None, progress: Callable[[float], None] = lambda fraction: None
+    path: str | PathLike[str] | Sequence[str | PathLike[str]],
+    name: str | None = None,
+    progress: Callable[[float], None] = lambda fraction: None,
 ) -> ImportedCircular:
     """Writes a circular's config, input tables and printed figures into the project, and verifies them.
 
-    `name` is the state and year unless given. Nothing is overwritten, and an IsofileError leaves nothing behind.
-    `progress` hears what fraction of a PDF has been read.
+    `path` is a file, a folder or a zip archive, or several. `name` is the state and year unless given. Nothing is
+    overwritten, and an IsofileError leaves nothing behind. `progress` hears what fraction of a PDF has been read.
     """
-    source = Path(path)
-    review, transcript = recognize(read_lines(source, progress), shown_path(source))
+    paths = [Path(path)] if isinstance(path, str | PathLike) else list(map(Path, path))
+    if not paths:
+        raise IsofileError("Name the circular's files, or their folder or zip archive.")
+    sources = Sources(paths, progress)
+    try:
+        review, transcript = recognize(sources.lines, sources.given)
+    except IsofileError as error:
+        raise IsofileError(*error.problems, *sources.passed_over, *sources.remarks) from None
     transcribe(review, transcript)
-    name = _default_name(transcript, source) if name is None else name
+    transcript.remarks += sources.remarks
+    name = _default_name(transcript, Path(sources.names[0])) if name is None else name
     if name in filings_of(review):
         transcript.remarks.append(f"In this project, {name} now means this filing, and not the one that ships.")
-    circular = source.name.encode(errors="replace").decode()
+    circular = listing(sources.names)
     filing = NewFiling(review, name, _config_text(transcript, circular))
     filing.files |= _files(transcript, circular)
     imported = _account(filing, transcript)
+    imported.files, imported.passed_over = sources.names, sources.passed_over
     with filing.writing():
         document = filing.document()
         try:
             imported.verification = verify(run_with(review_named(review), document))
         except IsofileError as error:
             imported.problems = check(review_named(review), document).problems or error.problems
+            imported.gaps += rows_lacking(transcript)
         else:
+            imported.gaps += rows_lacking(transcript, imported.verification.run)
             imported.gaps += _figures_lacking(transcript, imported.verification.run)
             _add_caution(filing, imported.verification)
     return imported
@@ -134,15 +159,25 @@ def recognize(lines: Sequence[CircularLine], file: str) -> tuple[str, Transcript
             f"{file}: has its figures one to a line, so the tables' rows are lost. "
             "Import the PDF itself, or text that keeps its layout, as from pdftotext -layout."
         )
-    transcripts = {name: Transcript(circular, lines) for name, circular in (named or formats).items()}
-    review = max(transcripts, key=lambda name: _row_count(transcripts[name]))
-    if _row_count(transcripts[review]) < _LEAST_ROWS:
+    files = [list(own) for _, own in groupby(lines, lambda line: line.file)]
+    parts = {name: [Transcript(circular, own) for own in files] for name, circular in (named or formats).items()}
+    review = max(parts, key=lambda name: sum(map(_row_count, parts[name])))
+    transcript = whole_of(in_order(parts[review]))
+    if len(files) > 1:
+        require_one_filing(parts[review])
+    if _row_count(transcript) < _LEAST_ROWS:
+        cover = next((number for _, number in numbers if re.fullmatch(CIRCULAR_NUMBER, number)), "")
+        if named and cover and not any(_OTHER_SUBJECT.match(line.text) for line in lines[:_COVER_HEAD_LINES]):
+            raise IsofileError(
+                f"{file}: is only the cover of circular {cover}, without the tables of the review. Add the attachment "
+                "that has the filing: import the files together, or their folder or zip archive."
+            )
         start = next((line.text for line in lines if not line.is_header_or_footer), "")[:60]
         what = next((number for _, number in numbers), f"it starts '{start}'")
         raise IsofileError(
             f"{file}: is another kind of filing or document ({what}), with none of the tables of a review of {titles}."
         )
-    return review, transcripts[review]
+    return review, transcript
 
 
 def transcribe(review: str, transcript: Transcript) -> None:
@@ -228,7 +263,7 @@ def _comment(text: str) -> str:
 
 def _add_caution(filing: NewFiling, verification: Verification) -> None:
     """A misprinted input would otherwise give wrong manual pages, with no warning, in every later run."""
-    wrong = [found for found in verification.differences if found.cell.exhibit.name.startswith("manual_")]
+    wrong = verification.on_manual_pages("different")
     if wrong:
         first = wrong[0]
         caution = (
@@ -289,15 +324,15 @@ def _csv_rows(keys: Sequence[str], columns: Sequence[str], rows: Rows) -> Iterat
         yield [text if PLAIN.fullmatch(text) else as_text(text) for text in texts]
 
 
-def _citations(rows: Rows) -> dict[str, dict[str, tuple[float, int | str, int]]]:
-    """Each figure's value, page and line, by row and column."""
-    cited: dict[str, dict[str, tuple[float, int | str, int]]] = {}
+def _citations(rows: Rows) -> dict[str, dict[str, list[float | str]]]:
+    """Each figure's value, page, line and any file, by row and column."""
+    cited: dict[str, dict[str, list[float | str]]] = {}
     for key, cells in rows.items():
         row = cited[key_text(key)] = {}
         for column, entry in cells.items():
             value = _cited_value(entry)
             if value is not None:
-                row[column] = value, entry.line.page, entry.line.number
+                row[column] = [value, entry.line.page, entry.line.number, *filter(None, [entry.line.file])]
     return cited
 
 
@@ -331,7 +366,8 @@ def _account(filing: NewFiling, transcript: Transcript) -> ImportedCircular:
         missing={table.caption: _what_to_type(table, transcript, filing.inputs_folder) for table in missing},
         unplaced=lines_unplaced(transcript),
         inferred={key: f"{settings.text(key)}. {how}." for key, how in settings.inferred.items()},
-        gaps=[*to_type, *transcript.gaps, *rows_lacking(transcript)],
+        gaps=[*to_type, *transcript.gaps],
+        to_confirm=list(dict.fromkeys(transcript.to_confirm)),
         remarks=[*transcript.remarks, *defaults],
     )
 
@@ -359,50 +395,69 @@ def _what_to_type(missing: PrintedTable, transcript: Transcript, folder: Path) -
 def lines_unplaced(transcript: Transcript) -> list[str]:
     """Lines of figures within a table that were read neither as a row nor as a note."""
     return [
-        f"{table.caption}, {line.place}: {quoted(line.printed, 100)} {cause}."
+        f"{table.caption}, {line.place}: {quoted(line.printed, 100)} {cause}.{_cell_at_fault(line)}"
         for table, reading in transcript.readings.items()
         for line, cause in reading.unplaced
         if line not in transcript.quoted
     ]
 
 
-def rows_lacking(transcript: Transcript) -> Iterator[str]:
+def _cell_at_fault(line: CircularLine) -> str:
+    """Points to a word that looks like a figure and is none, such as 1.O54."""
+    for word in line.text.split()[1:]:
+        if re.fullmatch(r"[^()]*\d[^()]*", word) and re.search(r"[.,]\w|%$", word) and label_length([word]):
+            return f" {quoted(word)} is not a figure." if any(map(is_amount, line.text.split())) else ""
+    return ""
+
+
+def rows_lacking(transcript: Transcript, run: Run[Any] | None = None) -> Iterator[str]:
     """Kinds of row that a table always has, and this one has not."""
+    exhibits = run.exhibits if run else {}
     for table, reading in transcript.readings.items():
         if reading.placed and reading.lacking:
-            names = dict.fromkeys(_row_name(row.slots[0]) for row in reading.lacking)
+            names = dict.fromkeys(_slot_name(row.slots[0], exhibits) for row in reading.lacking)
             yield f"{table.caption}: no row was found for {listing(names)}."
 
 
-def _row_name(slot: Slot) -> str:
-    """The exhibit with the fixed parts of the row's key, or else of the column. Braces mark the rest."""
+def _slot_name(slot: Slot, exhibits: Mapping[str, Exhibit]) -> str:
+    """A row in the run's words if it has them, or else by the parts of its key or column that have no braces."""
+    if slot.sheet.name in exhibits and (row := exhibits[slot.sheet.name].rows.get(slot.key)):
+        return _row_name(row)
     fixed = [part for part in slot.key if "{" not in part]
     if not fixed and "{" not in slot.column:
         fixed = [slot.column]
-    return f"{slot.sheet.name} {key_text(fixed)}".strip()
+    words = ", ".join(part.removesuffix("_pct").replace("_", " ") for part in fixed if part)
+    return quoted(words) if words else f"any {slot.sheet.keys.split()[-1].replace('_', ' ')}"
+
+
+def _row_name(row: Row) -> str:
+    return quoted(", ".join(filter(None, row.labels)), 100)
 
 
 def _figures_lacking(transcript: Transcript, run: Run[Any]) -> Iterator[str]:
     """Figures that the run has, and that the circular would print, but that were not found in it."""
     for table, reading in transcript.readings.items():
         slots = [slot for row in table.rows if not row.is_extra for slot in row.slots if not slot.may_be_blank]
-        names: list[str] = []
+        headings: dict[str, list[str]] = {}
         for slot in slots:
             if reading.placed and slot.sheet.name in run.exhibits:
-                names += _unprinted_rows(transcript, run, table, slot)
-        if names:
-            yield f"{table.caption}: figures were not found for {listing(dict.fromkeys(names))}."
+                for cell in _unprinted_cells(transcript, run, table, slot):
+                    headings.setdefault(_row_name(cell.row), []).append(quoted(cell.column.heading))
+        places = [f"row {row}, under {listing(dict.fromkeys(columns), 4)}" for row, columns in headings.items()]
+        if places:
+            more = f"; and {len(places) - _MOST_ROWS_NAMED} more" if len(places) > _MOST_ROWS_NAMED else ""
+            yield f"{table.caption}: figures were not found in {'; '.join(places[:_MOST_ROWS_NAMED])}{more}."
 
 
-def _unprinted_rows(transcript: Transcript, run: Run[Any], table: PrintedTable, slot: Slot) -> Iterator[str]:
-    """The run's rows that have a figure for this slot, where the circular gave none."""
+def _unprinted_cells(transcript: Transcript, run: Run[Any], table: PrintedTable, slot: Slot) -> Iterator[Cell]:
+    """The run's figures for this slot, where the circular gave none."""
     printed = {matching_key(key): cells for key, cells in transcript.rows(slot.sheet).items()}
     keys = re.compile("/".join(_key_pattern(table, part) for part in slot.key))
     columns = re.compile(re.sub(r"\{\w+}", ".+", slot.column))
     for key, row in run.exhibits[slot.sheet.name].rows.items():
-        missing = row.cells.keys() - printed.get(matching_key(key), {}).keys()
-        if missing and keys.fullmatch("/".join(key)) and any(map(columns.fullmatch, missing)):
-            yield f"{slot.sheet.name} {key_text(key)}"
+        if keys.fullmatch("/".join(key)):
+            found = printed.get(matching_key(key), {})
+            yield from (cell for name, cell in row.cells.items() if name not in found and columns.fullmatch(name))
 
 
 def _key_pattern(table: PrintedTable, part: str) -> str:

@@ -3,6 +3,7 @@
 The text has a tab or a bar between cells, and may have form feeds.
 """
 
+import random
 import re
 import textwrap
 from datetime import datetime
@@ -92,10 +93,19 @@ def _typed(text):
     return text, "General"
 
 
-def as_workbook(text, path, sheets=False, formats=True):
+def _unrounded(value, look, draw):
+    """A value that the format shows as it does this one. A whole number without commas may be a code or a year."""
+    if not isinstance(value, float) or look == "0":
+        return value
+    places = len(look.rstrip("%").partition(".")[2]) + 2 * look.endswith("%")
+    return value + draw.choice([0.4, -0.3, 0.1234567, -0.4499999]) * 10**-places
+
+
+def as_workbook(text, path, sheets=False, formats=True, unrounded=False):
     """With `sheets`, each table starts one. Without `formats`, only percents and dates keep theirs."""
     import xlsxwriter
 
+    draw = random.Random(3)
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
         sheet, at, styles = book.add_worksheet("Cover"), 0, {}
         for block in blocks(text):
@@ -106,7 +116,7 @@ def as_workbook(text, path, sheets=False, formats=True):
                     look = look if formats or look.endswith(("%", "y")) else "General"
                     if look not in styles:
                         styles[look] = book.add_format({"num_format": look})
-                    sheet.write(at, column, value, styles[look])
+                    sheet.write(at, column, _unrounded(value, look, draw) if unrounded else value, styles[look])
                 at += 1
     return path
 

@@ -5,9 +5,18 @@ from collections.abc import Sequence
 from itertools import product
 
 from isofile.audit.verdicts import CATEGORIES, Comparison, Status
-from isofile.audit.verify import Counts, ListedErratum, Verification, formula_value, unprinted_inputs
+from isofile.audit.verify import (
+    ERRATA,
+    Counts,
+    ListedErratum,
+    Verification,
+    formula_value,
+    published_folder,
+    unprinted_inputs,
+)
 from isofile.engine.citations import Citations
 from isofile.errors import counted, listing
+from isofile.reading.files import shown_path
 from isofile.writing.console import ConsoleColumn, Screen
 
 _MOST_SHOWN = 20
@@ -29,10 +38,11 @@ _LEGEND = (
 )
 
 
-def show_verification(verification: Verification) -> None:
+def show_verification(verification: Verification, with_counts: bool = True) -> None:
     screen = Screen()
     screen.paragraph(f"{verification.run.filing.heading}, against the printed figures", "bold")
-    _show_counts(screen, verification)
+    if with_counts:
+        _show_counts(screen, verification)
     _show_overrides_and_errata(screen, verification)
     _show_suspects(screen, verification)
     _show_differences(screen, verification)
@@ -40,6 +50,16 @@ def show_verification(verification: Verification) -> None:
     printed = len(verification.comparisons) + len(verification.unmatched)
     verdict = f"{verification.unexplained:,} unexplained." if verification.unexplained else "Nothing is unexplained."
     screen.line(f"{exact:,} of {printed:,} printed figures are exact. {verdict}", "bold")
+
+
+def show_acceptance(verification: Verification, added: int) -> None:
+    screen, path = Screen(), shown_path(published_folder(verification.run) / ERRATA)
+    if added:
+        screen.line(f"Recorded {counted(added, 'difference')} in {path}, which also excuses what follows from them.")
+    else:
+        screen.line("There was no difference to record.")
+    if verification.unmatched:
+        screen.line("A figure that the run lacks cannot be accepted. Correct the inputs, or remove it from published/.")
 
 
 def _show_counts(screen: Screen, verification: Verification) -> None:
@@ -79,7 +99,7 @@ def _erratum_title(listed: ListedErratum) -> str:
         return erratum.table
     printed = f"printed {comparison.printed:f}" if comparison else "not in published/"
     origin = "the formula gives" if cell.figure.kind in ("computed", "override") else "the input is"
-    unused = " (this entry does not cover it)" if comparison and comparison.status == "different" else ""
+    unused = " (this entry does not cover it)" if comparison and not listed.covers else ""
     return f"{cell.address}: {printed}; {origin} {formula_value(cell)}{unused}"
 
 

@@ -1,8 +1,10 @@
 """A PDF's text layer as lines. The order in which a page was drawn keeps a wrapped cell's words together."""
 
+import base64
 import ctypes
 import math
 import re
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -10,7 +12,8 @@ from itertools import groupby, pairwise
 import pypdfium2
 from pypdfium2 import raw
 
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, listing
+from isofile.reading.circulars.download import MAX_BYTES, UnreadableKindError
 from isofile.reading.circulars.lines import RawLine, TextCell, is_amount, joined, without_soft_hyphens
 
 MAX_PAGES = 2000
@@ -22,6 +25,9 @@ _HYPHENS = str.maketrans(dict.fromkeys(_LINE_END_HYPHENS, "-"))
 _AWAITS_FIGURE = re.compile(r"(?:[-+$=]|\bor|\d,\d\d?)$")
 _FEWEST_WORDS = 30
 """A page with a picture and fewer words than this, such as a stamp's, is a scan."""
+_MOST_EMPTY = 0.25
+"""The share of a sound PDF's pages that may have nothing at all on them."""
+_PACKED_PAGE = re.compile(rb"\bobj\s*<<([^<>]{0,200}/FlateDecode[^<>]{0,200})>>\s*stream\r?\n")
 
 
 @dataclass(slots=True)
@@ -38,18 +44,42 @@ class _Phrase:
         return abs(self.level - other.level) < 0.45 * max(self.height, other.height)
 
 
-def pdf_lines(content: bytes, file: str, progress: Callable[[float], None]) -> Iterator[RawLine]:
+def pdf_lines(content: bytes, file: str, progress: Callable[[float], None], remarks: list[str]) -> Iterator[RawLine]:
     try:
         with pypdfium2.PdfDocument(content) as document:
-            yield from _lines(document, file, progress)
+            is_encrypted = raw.FPDF_GetSecurityHandlerRevision(document) >= 0
+            if not is_encrypted and _has_broken_page(content):
+                raise IsofileError(f"{file}: is a damaged PDF, with pages that cannot be read. Download it again.")
+            yield from _lines(document, file, progress, remarks)
     except pypdfium2.PdfiumError as error:
         if re.search("password|security", str(error), re.IGNORECASE):
             raise IsofileError(f"{file}: is a protected PDF, which needs a password. Get an open copy.") from None
         raise IsofileError(f"{file}: is a damaged PDF, and cannot be opened. Download it again.") from None
 
 
-def _lines(document: pypdfium2.PdfDocument, file: str, progress: Callable[[float], None]) -> Iterator[RawLine]:
-    count, scanned, has_text = len(document), 0, False
+def _has_broken_page(content: bytes) -> bool:
+    """Whether a page's compressed text fails to unpack. pdfium would show what it could of that, and say nothing."""
+    room, end = 5 * MAX_BYTES, 0
+    while found := _PACKED_PAGE.search(content, end):
+        end = content.find(b"endstream", found.end())
+        if end < 0:
+            return True
+        if not set(re.findall(rb"/(\w+)", found[1])) <= {b"Filter", b"Length", b"FlateDecode", b"ASCII85Decode"}:
+            continue  # a font or a picture
+        packed = content[found.end() : end].lstrip(b"\r\n")
+        try:
+            if b"ASCII85" in found[1]:
+                packed = base64.a85decode(packed.strip(), adobe=True)
+            room -= len(zlib.decompressobj().decompress(packed, max(min(room, MAX_BYTES), 1)))
+        except (zlib.error, ValueError):
+            return True
+    return False
+
+
+def _lines(
+    document: pypdfium2.PdfDocument, file: str, progress: Callable[[float], None], remarks: list[str]
+) -> Iterator[RawLine]:
+    count, scanned, has_text, empty = len(document), 0, False, []
     if count > MAX_PAGES:
         raise IsofileError(f"{file}: has {count:,} pages, more than the limit of {MAX_PAGES:,}.")
     if not raw.FPDF_GetDocPermissions(document) & _MAY_COPY_TEXT:
@@ -59,12 +89,19 @@ def _lines(document: pypdfium2.PdfDocument, file: str, progress: Callable[[float
         words = list(_words(page.get_textpage()))
         scanned += len(words) < _FEWEST_WORDS and any(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
         has_text |= bool(words)
+        if not raw.FPDFPage_CountObjects(page):
+            empty.append(number)
         page.close()
         for at, row in enumerate(_rows(words), 1):
             yield number, at, [TextCell(phrase.text, phrase.left, phrase.right) for phrase in row]
         progress(number / count)
+    pages = f"{'page' if len(empty) == 1 else 'pages'} {listing(empty)}"
+    if len(empty) == count or len(empty) > max(_MOST_EMPTY * count, 1):
+        raise IsofileError(f"{file}: is a damaged PDF, with nothing that can be read on {pages}. Download it again.")
     if not has_text or scanned > 0.9 * count:
-        raise IsofileError(f"{file}: is a scan, with no text layer. Get the circular's own PDF.")
+        raise UnreadableKindError(f"{file}: is a scan, with no text layer. Get the circular's own PDF.")
+    if empty:
+        remarks.append(f"{file} has nothing on {pages}. Unless that was left blank, the PDF is damaged.")
 
 
 def _words(page: pypdfium2.PdfTextPage) -> Iterator[_Phrase]:

@@ -1,4 +1,4 @@
-"""Opens a circular as lines, whichever kind of file it is, and marks its pages' headers and footers."""
+"""Opens a circular's files as lines, whichever kind each is, and marks their pages' headers and footers."""
 
 import re
 from collections import Counter
@@ -7,17 +7,18 @@ from itertools import groupby
 from pathlib import Path
 
 from isofile.errors import IsofileError
+from isofile.reading.circulars.download import Download, SourceFile, UnreadableKindError, refusing_damage
 from isofile.reading.circulars.lines import CircularLine, RawLine, TextCell, is_amount, line_of
-from isofile.reading.files import MEGABYTE, decode, read_bytes, shown_path
+from isofile.reading.circulars.word import WordDocument
+from isofile.reading.files import decode, shown_path
+from isofile.reading.workbooks.cells import Line
+from isofile.reading.workbooks.package import Archive
 from isofile.reading.workbooks.workbook import Workbook
 
-MAX_BYTES = 100 * MEGABYTE
 MAX_LINES = 200_000
 MAX_LINE_LENGTH = 20_000
 
-_IMAGES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*", b"GIF8")
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DOCUMENTS = (".doc", ".docx", ".odt", ".rtf", ".zip")
+_RAISED_MARK = re.compile(r"(?<=[\d%])\([a-z*†‡,¹²³⁰-⁹]{1,3}\)$")
 _TABLE_NUMBER = re.compile(r"(?:table[ _]?)?([A-C]\d\d?(?:-\d)?)|table[ _]?(\d\d?C?)", re.IGNORECASE)
 _CELL_BREAK = re.compile(r"\t|[|¦\u2502\u2503\u2551]|</t[dh]>", re.IGNORECASE)
 _PHRASE = re.compile(r"\S+(?:\s\S+)*")
@@ -29,55 +30,117 @@ _EDGE_LINES = 3
 """How many lines at the top or the bottom of a page may be a header or a footer."""
 
 
+class Sources:
+    """The lines that are not blank, of each file that can be read. `progress` hears how much of a PDF has been."""
+
+    def __init__(self, paths: Sequence[Path], progress: Callable[[float], None]) -> None:
+        download = Download(paths)
+        self.remarks: list[str] = []
+        self._progress, self._count = progress, 0
+        names, by_name = download.names(), {}
+        for file in sorted(download.files):
+            with download.passing_over(file.is_named):
+                by_name[names[file.path]] = self._read(file)
+        self.passed_over = sorted(download.passed_over)
+        self.given = ", ".join(map(shown_path, paths))
+        """What the user gave, for messages."""
+        if not by_name:
+            raise IsofileError(f"{self.given}: has no file that import can read.", *self.passed_over)
+        self.names = list(by_name)
+        self.lines = [line for lines in by_name.values() for line in lines]
+        for name, lines in by_name.items() if len(by_name) > 1 else ():
+            for line in lines:
+                line.file = name
+
+    def _read(self, file: SourceFile) -> list[CircularLine]:
+        raw_lines = []
+        for page, number, cells in self._raw_lines(file):
+            _require_short(sum(len(cell.text) for cell in cells), file.path, number)
+            self._count += 1
+            if self._count > MAX_LINES:
+                raise IsofileError(f"{file.path}: gives the circular more than the limit of {MAX_LINES:,} lines.")
+            raw_lines.append((page, number, cells))
+        lines = [line for raw_line in raw_lines if (line := line_of(*raw_line))]
+        if not lines:
+            raise UnreadableKindError(f"{file.path}: is empty, or has only pictures.")
+        _mark_headers_and_footers(lines)
+        return lines
+
+    def _raw_lines(self, file: SourceFile) -> Iterator[RawLine]:
+        if file.kind == "pdf":
+            from isofile.reading.circulars.pdf import pdf_lines
+
+            return pdf_lines(file.content, file.path, self._progress, self.remarks)
+        if file.kind == "word":
+            return _word_lines(file.content, file.path, self.remarks)
+        if file.kind == "workbook":
+            return _workbook_lines(file.content, file.path, self.remarks)
+        return _text_lines(decode(file.content, file.path), file.path)
+
+
 def read_lines(path: Path, progress: Callable[[float], None]) -> list[CircularLine]:
-    """The lines that are not blank. `progress` is told what fraction of a PDF's pages has been read."""
-    file, lines = shown_path(path), []
-    for page, number, cells in _raw_lines(path, file, progress):
-        if sum(len(cell.text) for cell in cells) > MAX_LINE_LENGTH:
-            raise IsofileError(f"{file}, line {number}: is longer than the limit of {MAX_LINE_LENGTH:,} characters.")
-        if line := line_of(page, number, cells):
-            lines.append(line)
-        if len(lines) > MAX_LINES:
-            raise IsofileError(f"{file}: has more than the limit of {MAX_LINES:,} lines.")
-    if not lines:
-        raise IsofileError(f"{file}: is empty.")
-    _mark_headers_and_footers(lines)
-    return lines
+    return Sources([path], progress).lines
 
 
-def _raw_lines(path: Path, file: str, progress: Callable[[float], None]) -> Iterator[RawLine]:
-    content, suffix = read_bytes(path, MAX_BYTES), path.suffix.lower()
-    if b"%PDF-" in content[:1024]:
-        from isofile.reading.circulars.pdf import pdf_lines
-
-        return pdf_lines(content, file, progress)
-    if content.startswith(_IMAGES):
-        raise IsofileError(f"{file}: is a scan or a picture, with no text. Get the circular's own PDF.")
-    if suffix in _DOCUMENTS:
-        raise IsofileError(f"{file}: is a {suffix} file. Import reads a PDF, text or a workbook: save it as one.")
-    if content.startswith(_WORKBOOKS):
-        return _workbook_lines(content, file)
-    if suffix == ".pdf" and content:
-        raise IsofileError(f"{file}: is named as a PDF, but is not one. Download it again.")
-    return _text_lines(decode(content, file))
+def _require_short(length: int, file: str, number: int) -> None:
+    if length > MAX_LINE_LENGTH:
+        raise IsofileError(f"{file}, line {number}: is longer than the limit of {MAX_LINE_LENGTH:,} characters.")
 
 
-def _text_lines(text: str) -> Iterator[RawLine]:
+def _text_lines(text: str, file: str) -> Iterator[RawLine]:
     """A form feed starts a page. Lines are numbered through the file, as an editor shows them."""
     page = 1
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
+    for number, line in enumerate(re.split(r"(?<!\r)\r*+\n|\r", text), 1):
         for feeds, part in enumerate(line.split("\f")):
             page += min(feeds, 1)
+            _require_short(len(part), file, number)
             if _CELL_BREAK.search(part):
                 yield page, number, [TextCell(cell) for cell in _CELL_BREAK.split(part)]
-            else:
+            elif part.strip():
                 yield page, number, [TextCell(found[0], *found.span()) for found in _PHRASE.finditer(part)]
 
 
-def _workbook_lines(content: bytes, file: str) -> Iterator[RawLine]:
+def _word_lines(content: bytes, file: str, remarks: list[str]) -> Iterator[RawLine]:
+    """Pages break where Word last broke them. Each paragraph or row is a line, counted from the top of its page."""
+    with refusing_damage(file, "Word document"):
+        document = WordDocument(Archive(content, file))
+    if document.has_changes:
+        remarks.append(f"{file} has tracked changes. It was read as if they were all accepted.")
+    if document.has_struck_text:
+        remarks.append(f"{file} has text that is struck through, which was not read.")
+    if document.has_objects:
+        remarks.append(f"{file} has embedded objects, such as equations or worksheets, which were not read.")
+    for page, (_, lines) in enumerate(groupby(_text_lines(document.text, file), lambda line: line[0]), 1):
+        for number, (_, _, cells) in enumerate(lines, 1):
+            yield page, number, cells
+
+
+def _shown_rows(book: Workbook, sheet: str, remarks: list[str]) -> list[Line]:
+    """Without hidden rows and columns, and what merged cells cover."""
+    rows = book.lines(sheet, MAX_LINES + 1)
+    if len(rows) > MAX_LINES or not any(concealed := book.concealed(sheet)):
+        return rows
+    remarks.append(f"{book.file}, sheet {sheet}, has hidden or covered cells, which were not read.")
+    hidden_rows, hidden_columns = set(concealed.hidden_rows), set(concealed.hidden_columns)
+    covered = set(concealed.covered)
+    return [
+        (
+            row,
+            [
+                text
+                for column, text in enumerate(cells)
+                if column not in hidden_columns and (row, column) not in covered
+            ],
+        )
+        for row, cells in rows
+        if row not in hidden_rows
+    ]
+
+
+def _workbook_lines(content: bytes, file: str, remarks: list[str]) -> Iterator[RawLine]:
     """A sheet that is named for a table, and has no heading, is given one."""
     book = Workbook(content, file, as_displayed=True)
-    sheets = {name: book.lines(name) for name in book.names}
+    sheets = {name: _shown_rows(book, name, remarks) for name in book.names}
     headed = {name for name, rows in sheets.items() if any("TABLE " in cell for _, cells in rows for cell in cells)}
     for name, rows in sheets.items():
         number = _TABLE_NUMBER.fullmatch(name.strip())
@@ -86,7 +149,8 @@ def _workbook_lines(content: bytes, file: str) -> Iterator[RawLine]:
         if number and name not in headed and (number[1] or not headed):
             yield name, 1, [TextCell(f"TABLE {(number[1] or number[2]).upper()}")]
         for row, cells in rows:
-            yield name, row, [TextCell(" ".join(text.split())) for text in cells]
+            _require_short(sum(map(len, cells)), f"{file}, sheet {name}", row)
+            yield name, row, [TextCell(_RAISED_MARK.sub("", " ".join(text.split()))) for text in cells]
 
 
 def _mark_headers_and_footers(lines: Sequence[CircularLine]) -> None:

@@ -22,7 +22,9 @@ _BUILT_IN = (
 _LITERAL = re.compile(r'".*?"|\\.|[_*].|\[(?![<>=]).*?\]')
 _CONDITION = re.compile(r"\[([<>=]+)(.*?)\]")
 _DATE = re.compile("[dy]|mmm")
-_DIGITS = re.compile(r"(?=\.?[0#])(?P<whole>[0#?,]*)(?:\.(?P<decimals>[0#?]*))?(?P<exponent>e[-+])?")
+_DIGITS = re.compile(
+    r"(?=\.?[0#?])(?P<whole>[0#?,]*?)(?:\.(?P<decimals>[0#?]*))?(?P<thousands>,*+)(?![0#?.])(?P<exponent>e[-+])?"
+)
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -34,8 +36,8 @@ _COMPARISONS = {
 _IMPLIED = {1: [""], 2: [">=", ""], 3: [">", "<", ""]}
 """By the count of sections, how each compares a number with zero where it states no condition."""
 _LAST_DAY = 2_950_000
-_MOST_PLACES = 4
-"""No figure is printed with more, so a longer one is a formula's unrounded result."""
+_GENERAL_DIGITS = 10
+"""The most that Excel shows of a number that has no format."""
 
 
 class FormatSection(NamedTuple):
@@ -47,9 +49,12 @@ class FormatSection(NamedTuple):
     pattern: str
     """In lower case, and without its literal text, color and condition."""
     is_date: bool
+    literal: str = ""
+    """The text that it adds, such as a unit."""
 
 
 _GENERAL = FormatSection("", 0, "", False)
+_HIDDEN = ";;;"
 
 
 class NumberFormats:
@@ -71,13 +76,16 @@ class NumberFormats:
                 break
         else:
             section = _GENERAL
+        if self._as_displayed and section.pattern == _HIDDEN:
+            return ""
         if "%" in section.pattern:
             number, sign = _plain(value * 100), "%"
         elif section.is_date and 1 <= value + self._first_day < _LAST_DAY:
-            return _date(int(value) + self._first_day)
+            day = _date(int(value) + self._first_day)
+            return Typed(day[:4]) if self._as_displayed and section.pattern.strip() == "yyyy" else day
         else:
             number, sign = stored if stored.isdigit() else _plain(value), ""
-        return Typed((_displayed(number, section.pattern) if self._as_displayed else number) + sign)
+        return Typed((_displayed(number, section) if self._as_displayed else number) + sign)
 
 
 @cache
@@ -93,6 +101,9 @@ def _plain(value: float) -> str:
 
 @cache
 def _sections(code: str) -> list[FormatSection]:
+    if code in (_HIDDEN, ";;"):
+        return [FormatSection("", 0, _HIDDEN, False)]
+    literal = "".join(text for text in _LITERAL.findall(code.partition(";")[0]) if text[0] in '"\\')
     parts = _LITERAL.sub("", code).lower().split(";")[:3]
     if len(parts) > 1 and "@" in parts[-1]:  # the section for text
         parts.pop()
@@ -104,31 +115,28 @@ def _sections(code: str) -> list[FormatSection]:
         comparison, limit = implied, 0.0
         if (condition := _CONDITION.search(part)) and condition[1] in _COMPARISONS:
             comparison, limit = condition[1], float(condition[2].replace(",", "."))
-        sections.append(FormatSection(comparison, limit, pattern, bool(_DATE.search(pattern))))
+        sections.append(FormatSection(comparison, limit, pattern, bool(_DATE.search(pattern)), literal))
     return sections
 
 
-def _displayed(number: str, pattern: str) -> str:
-    """The format keeps the zeros of 01 and 1.000, and hides an amount's cents and the digits that a formula leaves.
-
-    A short factor or percent keeps every digit, since the format that a converter gave it may show too few.
-    """
-    digits, exact = _DIGITS.search(pattern), Decimal(number)
-    if not digits or "/" in pattern or not exact.is_finite() or abs(exact) >= 1e15:
+def _displayed(number: str, section: FormatSection) -> str:
+    """The digits that a format shows: the zeros of 01 and 1.000, and none that it rounds away. A minus is kept."""
+    digits, exact = _DIGITS.search(section.pattern), Decimal(number)
+    if "/" in section.pattern or not exact.is_finite() or abs(exact) >= 1e15:
         return number
+    if not digits:
+        return shortest(round_half_up(float(exact), max(_GENERAL_DIGITS - 1 - max(exact.adjusted(), 0), 0)))
     decimals = digits["decimals"] or ""
     fewest, most = decimals.count("0"), len(decimals)
     if digits["exponent"]:
         fewest = most = max(most - exact.adjusted(), 0)
-    separator = "," if "," in digits["whole"].rstrip(",") else ""
-    is_amount = abs(exact) >= 1000 or (separator and not most)
-    if is_amount or _places(number) > _MOST_PLACES:
-        number = shortest(round_half_up(float(number), most))
-    text = f"{Decimal(number):{separator}.{max(fewest, _places(number))}f}"
-    whole, point, fraction = text.removeprefix("-").partition(".")
-    sign = "-" if text.startswith("-") else ""
-    return sign + whole.zfill(digits["whole"].count("0")) + point + fraction
-
-
-def _places(number: str) -> int:
-    return len(number.partition(".")[2])
+    scale = 3 * len(digits["thousands"])
+    rounded = Decimal(shortest(round_half_up(float(exact.scaleb(-scale)), most)))
+    if scale and re.search("[A-Za-z]", section.literal):  # 17.1M means 17,100,000
+        return f"{rounded.scaleb(scale):,.0f}"
+    separator = "," if "," in digits["whole"] else ""
+    places = len(f"{rounded:f}".partition(".")[2])
+    whole, point, fraction = f"{abs(rounded):{separator}.{max(fewest, places)}f}".partition(".")
+    sign = "-" if rounded < 0 else ""
+    percent = "%" if "%" in section.literal and "%" not in section.pattern else ""
+    return sign + whole.zfill(digits["whole"].count("0")) + point + fraction + percent

@@ -39,7 +39,8 @@ class _Rows(NamedTuple):
 class Ods:
     """All the sheets are in one part, so they are read together."""
 
-    def __init__(self, package: Archive) -> None:
+    def __init__(self, package: Archive, as_displayed: bool) -> None:
+        self._as_displayed = as_displayed
         if package.has(_MANIFEST) and b"encryption-data" in package.read(_MANIFEST):
             raise PasswordError
         package.require_small("content.xml", "its content")
@@ -98,7 +99,9 @@ class Ods:
             runs += [*self._runs(paragraph, False), TextRun("\n", False)]
         shown = text_of_runs(runs)
         if kind in ("float", "currency", "percentage"):
-            return _number(float(cell.attrib[_OFFICE + "value"]), kind == "percentage", shown)
+            value = float(cell.attrib[_OFFICE + "value"])
+            displayed = _displayed(value, shown) if self._as_displayed else ""
+            return displayed or _number(value, kind == "percentage", shown)
         if kind == "date":
             return TypedDate(cell.attrib[_OFFICE + "date-value"][:10])
         if kind == "boolean":
@@ -120,6 +123,16 @@ def _number(value: float, is_percent: bool, shown: str) -> str:
     if re.search("[0-9]", shown) and is_percent != ("%" in shown):
         return UnknownFormat(shortest(value))
     return Typed(shortest(value * 100) + "%" if is_percent else shortest(value))
+
+
+def _displayed(value: float, shown: str) -> str:
+    """The digits that the file shows for a number. Empty unless they are its own, written the American way."""
+    found = re.fullmatch(r"[-+($\s]*(\d[\d,]*\.?(\d*)|\.(\d+))(%?)[)\s]*", shown)
+    if not found:
+        return ""
+    digits, percent, places = found[1], found[4], len(found[2] or found[3] or "")
+    error = abs(float(digits.replace(",", "")) - abs(value) * (100 if percent else 1))
+    return Typed(("-" if value < 0 else "") + digits + percent) if error <= 0.501 * 10**-places else ""
 
 
 def _count(element: Element, what: str) -> int:

@@ -1,4 +1,4 @@
-"""The zip archive that an .xlsx, .xlsb or .ods file is. The files in it are called parts."""
+"""The zip archive that an .xlsx, .xlsb, .ods or .docx file is. The files in it are called parts."""
 
 import io
 import posixpath
@@ -24,13 +24,16 @@ class Relationship(NamedTuple):
 class Archive:
     """As in Excel, the case of a part's name does not matter."""
 
-    def __init__(self, content: bytes, file: str) -> None:
+    def __init__(self, content: bytes, file: str, limit: int = 0) -> None:
+        self._limit = limit or MAX_UNPACKED_BYTES
         self._archive, self._file = ZipFile(io.BytesIO(content)), file
         self._parts = {entry.filename.replace("\\", "/").lower(): entry for entry in self._archive.infolist()}
+        self.size = sum(entry.file_size for entry in self._parts.values())
+        """Unpacked."""
         books = [link.part for link in self._links_of("").values() if link.kind == "officeDocument"]
         self.book = books[0] if books else "xl/workbook.xml"
-        """The part that lists the sheets."""
-        links = self._links_of(self.book)
+        """The part that lists the sheets, or a document's text."""
+        self.links = links = self._links_of(self.book)
         self.sheets = {key: link.part for key, link in links.items() if link.kind == "worksheet"}
         """The parts that are sheets of cells, by the keys that the book has for them."""
         self.shared = {link.kind: link.part for link in links.values()}
@@ -50,13 +53,14 @@ class Archive:
         return part in self._parts
 
     def require_small(self, part: str, what: str) -> None:
-        if self._parts[part].file_size > MAX_UNPACKED_BYTES:
-            limit = MAX_UNPACKED_BYTES // MEGABYTE
+        if self._parts[part].file_size > self._limit:
+            limit = self._limit // MEGABYTE
             raise IsofileError(f"{self._file}: {what} unpacks to more than the limit of {limit} MB.")
 
     def read(self, part: str) -> bytes:
         self.require_small(part, part)
-        return self._archive.read(self._parts[part])
+        with self._archive.open(self._parts[part]) as stream:
+            return stream.read(self._parts[part].file_size)  # no more than it claims to hold
 
     def elements(self, part: str, *tags: str) -> Iterator[Element]:
         """A part's XML elements that have these tags, one at a time, so that a large part is never held whole."""

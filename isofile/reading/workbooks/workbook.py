@@ -14,19 +14,19 @@ from isofile.reading.workbooks.cells import Cells, Concealed, Hiding, Line, Pass
 
 MAX_SHEET_CELLS = 50_000_000
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MARKUP = {
     r"(<[?!][^>]*>\s*)*<(!doctype html|html|head|meta|title|style|body|div|table)\b": "a web page",
     r"([\w-]+:.*\n([ \t].*\n)*)*content-type: *multipart/related": "a single-file web page",
     r"<(?s:.*)urn:schemas-microsoft-com:office:spreadsheet": "an XML Spreadsheet 2003 file",
 }
 """How the files start that Excel opens as if they were workbooks, and that are often named .xls."""
-_DAMAGE = (zlib.error, struct.error, LookupError, ValueError, SyntaxError, OSError, EOFError, RuntimeError)
+DAMAGE = (zlib.error, struct.error, LookupError, ValueError, SyntaxError, OSError, EOFError, RuntimeError)
 
 
 def is_workbook(start: bytes) -> bool:
     """Whether a file's first 2,000 bytes are a workbook's, or those of markup that passes for one."""
-    return start.startswith((_ZIP, _OLD_EXCEL)) or _markup_of(start) is not None
+    return start.startswith((ZIP, OLD_OFFICE)) or _markup_of(start) is not None
 
 
 def _markup_of(content: bytes) -> str | None:
@@ -65,7 +65,7 @@ class Workbook:
             raise IsofileError(
                 f"{self.file}: is password-protected. Open it in Excel and save a copy without the password."
             ) from None
-        except (BadZipFile, *_DAMAGE) as error:
+        except (BadZipFile, *DAMAGE) as error:
             raise IsofileError(f"{self.file}: cannot be opened as a workbook ({error}). Is it damaged?") from None
 
     def find(self, sheet: str) -> str:
@@ -120,7 +120,7 @@ class Workbook:
 
 def _reader_of(content: bytes, file: str, as_displayed: bool) -> Reader:
     """The kind of workbook is told by what the file holds, whatever its name."""
-    if not content.startswith(_ZIP):
+    if not content.startswith(ZIP):
         from isofile.reading.workbooks.xls import Xls
 
         return Xls(content, as_displayed)
@@ -130,7 +130,7 @@ def _reader_of(content: bytes, file: str, as_displayed: bool) -> Reader:
     if not package.has(package.book) and (package.has("content.xml") or package.has("encrypted-package")):
         from isofile.reading.workbooks.ods import Ods
 
-        return Ods(package)
+        return Ods(package, as_displayed)
     if package.book.endswith(".bin"):
         from isofile.reading.workbooks.xlsb import Xlsb
 
