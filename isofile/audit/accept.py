@@ -53,7 +53,7 @@ def _entry(difference: Comparison, reason: str) -> dict[str, str]:
         "column": difference.cell.column.name,
         "printed": f"{difference.printed:f}",
         "correct": difference.computed,
-        "reason": " ".join(reason.split()) or UNEXAMINED,
+        "reason": " ".join(reason.split()) if reason.strip(". \t\n") else UNEXAMINED,
     }
 
 

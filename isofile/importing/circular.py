@@ -116,7 +116,7 @@ def import_circular(
     try:
         review, transcript = recognize(sources.lines, sources.given)
     except IsofileError as error:
-        raise IsofileError(*error.problems, *sources.passed_over, *sources.remarks) from None
+        raise IsofileError("\n".join([*error.problems, *sources.passed_over, *sources.remarks])) from None
     transcribe(review, transcript)
     transcript.remarks += sources.remarks
     name = _default_name(transcript, Path(sources.names[0])) if name is None else name
@@ -132,7 +132,8 @@ def import_circular(
         try:
             imported.verification = verify(run_with(review_named(review), document))
         except IsofileError as error:
-            imported.problems = check(review_named(review), document).problems or error.problems
+            problems = check(review_named(review), document).problems or error.problems
+            imported.problems = [_with_printed_table(problem, transcript) for problem in problems]
             imported.gaps += rows_lacking(transcript)
         else:
             imported.gaps += rows_lacking(transcript, imported.verification.run)
@@ -390,6 +391,16 @@ def _what_to_type(missing: PrintedTable, transcript: Transcript, folder: Path) -
             columns = listing(column.name for column in table.spec.fields)
             advice.append(f"Type its figures into {shown_path(folder)}/{table.file}, under {columns}.")
     return " ".join(dict.fromkeys(advice))
+
+
+def _with_printed_table(problem: str, transcript: Transcript) -> str:
+    """A problem with an input file, and where in the circular to look for what it lacks."""
+    for table in transcript.inputs:
+        if re.search(rf"[/\\]{re.escape(table.file)}[:,]", problem):
+            lines = {figure.line for cells in table.rows.values() for figure in cells.values()}
+            captions = [printed.caption for printed, read in transcript.readings.items() if lines & set(read.placed)]
+            return f"{problem} In the circular, see {listing(captions, 4)}." if captions else problem
+    return problem
 
 
 def lines_unplaced(transcript: Transcript) -> list[str]:

@@ -10,6 +10,7 @@ import pytest
 from circulars import layouts
 from circulars.outcomes import figures_in, folder_of, reports, settings_of, tables_of
 from circulars.trials import edited, imported
+from circulars.word import as_word
 from support import cli, complete, contents, read_csv, refusal, write
 
 from isofile.engine.citations import Citations
@@ -20,7 +21,7 @@ from isofile.importing.circular import import_circular
 
 def test_six_territories_and_a_march_year_end_come_back_as_generated(made):
     bop = made["bop"]
-    shown = cli("import", write("circular.txt", bop.text())).stdout
+    shown = cli("import", write("circular.txt", bop.text()), "--tables").stdout
     assert "43 tables found" in shown
     assert "Nothing is unexplained" in shown
     for name in bop.tables:
@@ -61,6 +62,8 @@ LAYOUTS = {
     "wrapped-up.txt": partial(layouts.as_fixed_width, cell=18, wrap_upward=True),
     "bars.md": layouts.as_bars,
     "sheets.xlsx": partial(layouts.as_workbook, sheets=True),
+    "unrounded.xlsx": partial(layouts.as_workbook, unrounded=True),
+    "word.docx": as_word,
     "typed.pdf": partial(layouts.as_typed_pdf, head=HEAD),
     "grid.pdf": partial(layouts.as_grid_pdf, align="MIDDLE"),
 }

@@ -41,7 +41,8 @@ def test_a_line_that_is_not_placed_is_listed_with_its_page_and_line(made):
 def test_a_lost_row_of_computed_figures_is_a_gap(made):
     text = re.sub(r"\n2025\t1\.\d+\t.*", "", made["bop"].text(), count=1)
     assert imported(text).gaps == [
-        "Table C8-2 (lessors/occupants development): figures were not found for C8-2_lessors-occupants-links 2025."
+        "Table C8-2 (lessors/occupants development): figures were not found in row '2025', under "
+        "'18 to 30', '30 to 42', '42 to 54', '54 to 66'."
     ]
 
 
@@ -147,7 +148,7 @@ def test_manual_pages_that_differ_from_the_print_leave_a_caution_for_later_runs(
 
 def test_a_lost_row_of_loss_shares_is_a_gap(made):
     (gap,) = rows_lacking(transcribed(re.sub(r"Property Damage\t.*", "", made["bop"].text(), count=1)))
-    assert "buildings/property_damage" in gap
+    assert gap == "Supplement: no row was found for 'buildings, property damage'."
 
 
 def test_territories_whose_credibilities_leave_experience_over_are_noted(made):

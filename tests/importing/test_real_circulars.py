@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 from circulars import layouts
-from circulars.outcomes import figures_in, folder_of, reports
+from circulars.outcomes import figures_in, folder_of, reports, settings_of, tables_of
+from circulars.splitting import cut_before, zipped
+from circulars.word import as_word
 from support import ROOT, cli, read_csv
 
 from isofile.importing.circular import import_circular
@@ -45,3 +47,32 @@ def test_oregon_gives_its_figures_its_manual_pages_and_its_own_misprint(review, 
     else:
         assert {each.cell.exhibit.name for each in found.verification.differences} == {"09_inland-marine-experience"}
         assert {first[-1] for first in firsts} - {"total"} == {"343"}
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_oregon_as_a_download_gives_the_filing_that_its_text_does(review):
+    source = FOLDER / f"{review}-oregon-2018.txt"
+    text = source.read_text(encoding="utf-8")
+    pieces = cut_before(text, r"^OREGON\s*$", r"^.*TABLE (C1-1|9)\b", "^.*LINES MANUAL")
+    documents = [as_word(piece, f"{9 - at}.docx") for at, piece in enumerate(pieces)]
+    workbook = layouts.as_workbook(text, "0.xlsx", sheets=True, unrounded=True)
+    original = import_circular(source, "text")
+    downloads = [as_word(text, "whole.docx"), workbook, documents[::-1], zipped("all.zip", workbook, *documents)]
+    for at, download in enumerate(downloads):
+        found = import_circular(download, f"download-{at}")
+        assert (reports(found), tables_of(found), settings_of(found)) == (
+            [],
+            tables_of(original),
+            settings_of(original),
+        )
+        assert found.verification.run.config.manual_pages == original.verification.run.config.manual_pages
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_the_recipe_for_ci_passes_once_oregons_misprint_is_accepted(review):
+    cli("import", FOLDER / f"{review}-oregon-2018.txt", status=1)
+    cli("batch", "--verify", "--out", "fresh", status=1)
+    cli(review, "verify", "oregon-2018", "--accept")
+    cli("batch")
+    cli("batch", "--verify", "--out", "fresh")
+    cli("diff", "outputs", "fresh", "--markdown")

@@ -19,13 +19,15 @@ class _JoinedReading(TableReading):
         self.disagreements: list[str] = []
         for copy in copies:
             self.placed += copy.placed
-            self.unplaced += copy.unplaced
+            seen = {line.text for line, _ in self.unplaced}
+            self.unplaced += [unplaced for unplaced in copy.unplaced if unplaced.line.text not in seen]
             for sheet, rows in copy.sheets.items():
                 self.disagreements += _add_rows(self.sheets.setdefault(sheet, {}), rows)
             used = {
                 figure.line for rows in self.sheets.values() for cells in rows.values() for figure in cells.values()
             }
-            if not copy.placed or not used.isdisjoint(copy.lines):  # a mere repeat would give its headings twice
+            # A second copy of the manual pages would put their first table under the first copy's last rule.
+            if table.number or not copy.placed or not used.isdisjoint(copy.lines):
                 self.lines = [*self.lines, *copy.lines]
 
     @property
@@ -41,7 +43,7 @@ def in_order(parts: Sequence[Transcript]) -> list[Transcript]:
             (at, row_at)
             for at, table in enumerate(part.circular.tables)
             for row_at, row in enumerate(table.rows)
-            if table in part.readings and row not in part.readings[table].lacking and part.rows(row.slots[0].sheet)
+            if table in part.readings and any(slot.sheet in part.readings[table].sheets for slot in row.slots)
         ]
         is_workbook = isinstance(part.lines[0].page, str)
         return is_workbook, min(rows, default=(-1, -1)), -len(rows), [line.text for line in part.lines]

@@ -12,7 +12,6 @@ from isofile.reading.circulars.lines import CircularLine, RawLine, TextCell, is_
 from isofile.reading.circulars.word import WordDocument
 from isofile.reading.files import decode, shown_path
 from isofile.reading.workbooks.cells import Line
-from isofile.reading.workbooks.package import Archive
 from isofile.reading.workbooks.workbook import Workbook
 
 MAX_LINES = 200_000
@@ -45,7 +44,7 @@ class Sources:
         self.given = ", ".join(map(shown_path, paths))
         """What the user gave, for messages."""
         if not by_name:
-            raise IsofileError(f"{self.given}: has no file that import can read.", *self.passed_over)
+            raise IsofileError("\n".join([f"{self.given}: has no file that import can read.", *self.passed_over]))
         self.names = list(by_name)
         self.lines = [line for lines in by_name.values() for line in lines]
         for name, lines in by_name.items() if len(by_name) > 1 else ():
@@ -103,7 +102,7 @@ def _text_lines(text: str, file: str) -> Iterator[RawLine]:
 def _word_lines(content: bytes, file: str, remarks: list[str]) -> Iterator[RawLine]:
     """Pages break where Word last broke them. Each paragraph or row is a line, counted from the top of its page."""
     with refusing_damage(file, "Word document"):
-        document = WordDocument(Archive(content, file))
+        document = WordDocument(content, file)
     if document.has_changes:
         remarks.append(f"{file} has tracked changes. It was read as if they were all accepted.")
     if document.has_struck_text:

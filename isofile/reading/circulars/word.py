@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby, zip_longest
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 
+from isofile.errors import IsofileError
 from isofile.reading.circulars.lines import is_amount, joined
 from isofile.reading.circulars.word_styles import Properties, WordStyles, attribute, is_on, name_of
 from isofile.reading.workbooks.cells import TextRun
@@ -12,13 +15,16 @@ from isofile.reading.workbooks.package import Archive
 
 _DELETIONS = {"del", "moveFrom", "cellDel"}
 _CHANGES = {"ins", "moveTo", *_DELETIONS}
+_NATURAL_BREAK = "\v"
+"""Where a page ended of itself when Word last saved the document."""
+_MOST_PAGES, _LONGEST_MARGIN = 2000, 5000
 _CHARACTERS = {
     "tab": "\t",
     "ptab": "\t",
     "br": "\n",
     "cr": "\n",
     "noBreakHyphen": "-",
-    "lastRenderedPageBreak": "\f",
+    "lastRenderedPageBreak": _NATURAL_BREAK,
 }
 _SYMBOL_FONT = {0xF000 + code: chr(code) for code in range(0x20, 0x40)} | {
     0xF0B1: "±",
@@ -32,9 +38,16 @@ _NOTE = re.compile("\x01(.*?)\x02")
 """Holds a footnote's text at its reference, until there is a place for it. XML cannot have these characters."""
 
 
+class _Page(NamedTuple):
+    header: str
+    body: str
+    footer: str
+
+
 class WordDocument:
-    def __init__(self, package: Archive) -> None:
-        self._package = package
+    def __init__(self, content: bytes, file: str) -> None:
+        self._file = file
+        self._package = package = Archive(content, file)
         self._styles = WordStyles(self._shared("styles"), self._shared("numbering"))
         self._notes = {
             (f"{name_of(note)}Reference", attribute(note, "id")): note
@@ -48,32 +61,40 @@ class WordDocument:
         self.has_changes = not names.isdisjoint(_CHANGES)
         self.has_objects = not names.isdisjoint(("object", "altChunk"))
         self.has_struck_text = False
-        self.text = _with_notes_placed("".join(self._sections(document)))
+        self.text = _with_notes_placed("\f".join(self._pages(document)).replace(_NATURAL_BREAK, "\f"))
 
     def _shared(self, kind: str) -> Element:
         part = self._package.shared.get(kind, "")
         return fromstring(self._package.read(part)) if self._package.has(part) else Element("none")
 
-    def _sections(self, document: Element) -> Iterator[str]:
-        """Each section stands between its header and its footer, which it may inherit from the one before."""
+    def _pages(self, document: Element) -> Iterator[str]:
+        """The text between forced page breaks, with the header and the footer that its section has or inherits."""
         kinds = {"default", "even"} if is_on(self._shared("settings").find("{*}evenAndOddHeaders")) else {"default"}
+        text_of = cache(lambda key: self._within(fromstring(self._package.read(self._package.links[key].part))))
         margins: dict[tuple[str, str], str] = {}
-        body, footer, above = "", "", ""
-        for block in _children(document, "p", "tbl", "sectPr"):
-            body += self._blocks([block])
-            section = block if name_of(block) == "sectPr" else block.find("{*}pPr/{*}sectPr")
-            if section is None:
-                continue
+        pages: list[_Page] = []
+        for body, section in self._sections(document):
             for reference in _children(section, "headerReference", "footerReference"):
-                part = fromstring(self._package.read(self._package.links[attribute(reference, "id")].part))
-                margins[name_of(reference), attribute(reference, "type")] = self._within(part)
+                margins[name_of(reference), attribute(reference, "type")] = text_of(attribute(reference, "id"))
             shown = kinds | {"first"} if is_on(section.find("{*}titlePg")) else kinds
-            header = _margin(margins, "headerReference", shown)
-            if header != above or attribute(section.find("{*}type")) != "continuous":
-                yield f"{footer}\f{header}"
-            yield body
-            body, footer, above = "", _margin(margins, "footerReference", shown), header
-        yield body + footer
+            header, footer = _margin(margins, "headerReference", shown), _margin(margins, "footerReference", shown)
+            if pages and pages[-1].header == header and attribute(section.find("{*}type")) == "continuous":
+                body = pages.pop().body + body
+            pages += [_Page(header, part.lstrip("\n\v"), footer) for part in body.split("\f") if part.strip()]
+            if len(pages) > _MOST_PAGES:
+                raise IsofileError(f"{self._file}: has more than the limit of {_MOST_PAGES:,} pages.")
+        return map("".join, pages)
+
+    def _sections(self, document: Element) -> Iterator[tuple[str, Element]]:
+        """Each section's text, and its properties, which stand at its end."""
+        body = ""
+        for block in _children(document, "p", "tbl", "sectPr"):
+            section = block if name_of(block) == "sectPr" else block.find("{*}pPr/{*}sectPr")
+            body += self._blocks([block])
+            if section is not None:
+                yield body, section
+                body = ""
+        yield body, Element("sectPr")
 
     def _within(self, parent: Element) -> str:
         return self._blocks(list(_children(parent, "p", "tbl")))
@@ -96,8 +117,8 @@ class WordDocument:
             merges = _children(cell.find("{*}tcPr"), "vMerge", "hMerge")
             if all(attribute(merge) == "restart" for merge in merges) and not _has_any(cell, "tcPr", _DELETIONS):
                 cells.append(self._within(cell))
-        page_break = "\f" if any("\f" in cell for cell in cells) else ""
-        lines = [cell.replace("\f", "").rstrip().split("\n") for cell in cells if cell.strip()]
+        page_break = _NATURAL_BREAK if re.search("[\f\v]", "".join(cells)) else ""
+        lines = [re.sub("[\f\v]", "", cell).rstrip().split("\n") for cell in cells if cell.strip()]
         return page_break + "".join(f"{line}\n" for line in _side_by_side(lines))
 
     def _paragraph(self, paragraph: Element) -> str:
@@ -105,13 +126,15 @@ class WordDocument:
         style = attribute(paragraph.find("{*}pPr/{*}pStyle"))
         inherited = self._styles.properties("rPr", style)
         runs = [piece for run in _children(paragraph, "r") for piece in self._run(run, inherited)]
-        text = _without_marks(runs)
+        before, natural_break, after = _without_marks(runs).partition(_NATURAL_BREAK)
+        text = before + after.replace(_NATURAL_BREAK, "")
         boxes = "".join(map(self._within, _children(paragraph, "txbxContent")))
         if _has_any(paragraph.find("{*}pPr"), "rPr", _DELETIONS):
             return text + boxes
         page_break = "\f" if is_on(paragraph.find("{*}pPr/{*}pageBreakBefore")) else ""
         number = self._styles.number(paragraph, style)
-        return f"{page_break}{number if text else ''}{text}\n{boxes}"
+        lines = f"{number if text.strip() else ''}{text}\n{boxes}"
+        return page_break + (lines + natural_break if before.strip() else natural_break + lines)
 
     def _run(self, run: Element, inherited: Properties) -> Iterator[TextRun]:
         look = inherited | self._styles.properties("rPr", attribute(run.find("{*}rPr/{*}rStyle")))
@@ -158,7 +181,7 @@ def _has_any(element: Element | None, properties: str, names: set[str]) -> bool:
 
 def _margin(margins: dict[tuple[str, str], str], side: str, shown: set[str]) -> str:
     texts = (margins.get((side, kind), "") for kind in ("first", "default", "even") if kind in shown)
-    return "".join(dict.fromkeys(texts))
+    return "".join(dict.fromkeys(texts))[:_LONGEST_MARGIN]
 
 
 def _characters(piece: Element) -> str:

@@ -87,7 +87,7 @@ def test_a_soft_hyphen_is_a_minus_in_a_pdf_that_was_drawn_by_columns():
     assert texts("soft.pdf") == [f"Buildings -4.0% -0.{row}%" for row in range(4)]
 
 
-def test_a_workbooks_numbers_read_as_they_show_but_lose_no_printed_digit():
+def test_a_workbooks_numbers_read_as_they_show():
     with xlsxwriter.Workbook("book.xlsx") as book:
         sheet = book.add_worksheet("B1-1")
         cells = [
@@ -101,7 +101,7 @@ def test_a_workbooks_numbers_read_as_they_show_but_lose_no_printed_digit():
         for column, (value, look) in enumerate(cells):
             sheet.write(2, column, value, book.add_format({"num_format": look}))
     heading, line = read_lines(Path("book.xlsx"), print)
-    assert (heading.text, line.text) == ("TABLE B1-1", "01 1.000 0.839 2.66% 1,234,567 2017-09-30")
+    assert (heading.text, line.text) == ("TABLE B1-1", "01 1.000 0.839 2.7% 1,234,567 2017-09-30")
     assert line.place == "sheet B1-1, row 3"
 
 
@@ -123,7 +123,7 @@ def scan():
         (lambda: drawn(BY_ROWS, encrypt=StandardEncryption("", "owner", canCopy=0)), "may not be copied"),
         (lambda: write("cut.pdf", Path(drawn(BY_ROWS)).read_bytes()[:300]), "is a damaged PDF"),
         (lambda: write("login.pdf", "<html>Sign in</html>"), "is named as a PDF, but is not one"),
-        (lambda: write("circular.docx", b"PK\x03\x04"), "is a .docx file"),
+        (lambda: write("circular.docx", b"PK\x03\x04"), "is a damaged Word document"),
         (lambda: write("cut.xlsx", b"PK\x03\x04 and no more"), "cannot be opened as a workbook"),
         (lambda: write("blank.txt", "\n\n"), "is empty"),
         (lambda: "nowhere.pdf", "no such file"),
