@@ -26,7 +26,8 @@ def import_circular_and_show(paths: Sequence[Path], name: str | None, lists_tabl
         imported = import_circular(paths, name, report)
     finally:
         report(None)
-    screen.paragraph(_verdict(imported), "bold")
+    for sentence in _verdict(imported):
+        screen.line(sentence, "bold")
     screen.line(
         f"Wrote {shown_path(imported.config)}, its input tables and published/, from {listing(imported.files)}."
     )
@@ -45,7 +46,7 @@ def import_circular_and_show(paths: Sequence[Path], name: str | None, lists_tabl
     return 0 if imported.is_explained else DIFFERENT
 
 
-def _verdict(imported: ImportedCircular) -> str:
+def _verdict(imported: ImportedCircular) -> list[str]:
     verification = imported.verification
     if verification is None:
         sentences = [f"{imported.name} was imported, but it cannot run yet, so it is not verified."]
@@ -60,12 +61,10 @@ def _verdict(imported: ImportedCircular) -> str:
     if counts := [counted(len(found), noun) for noun, found in faults.items() if found]:
         sentences.append(f"The import is incomplete: {listing(counts)}.")
     elif verification:
-        sentences.append(
-            f"Every table was found ({len(imported.found)}), and every line of figures in them was placed."
-        )
+        sentences.append("Every table was found, and every line of figures in them was placed.")
     if imported.to_confirm:
         sentences.append(f"You have {counted(len(imported.to_confirm), 'note')} to confirm.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _next_steps(imported: ImportedCircular) -> list[str]:
