@@ -34,7 +34,11 @@ SUMMARY = Layout(
     "A1_summary",
     "Summary of loss cost level changes",
     [("coverage", "Coverage")],
-    numbered(_LOSS_COSTS, Column("indicated_pct", "Indicated", CHANGE), Column("filed_pct", "Filed", CHANGE)),
+    numbered(
+        _LOSS_COSTS,
+        Column("indicated_pct", "Indicated", CHANGE),
+        Column("filed_pct", "Filed", CHANGE, what_if_heading="What-if"),
+    ),
     ["Filed changes follow the rounded loss costs on the latest year's weights, so they can differ from indicated."],
 )
 

@@ -137,7 +137,8 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
     years_back = range(len(config.year_weights))[::-1]
     years = [str(day_of(dates.experience_ending).year - back) for back in years_back]
     rows = [by_year.row(year) for year in years]
-    weights = [row.put("weight", weight) for row, weight in zip(rows, config.year_weights, strict=True)]
+    scaled_up = FACTOR if config.excluded_years else None
+    weights = [row.put("weight", weight, scaled_up) for row, weight in zip(rows, config.weights, strict=True)]
     lag = weighted_average([constant(12 * back + 6) for back in years_back], weights)
     lag.named("Months from the weighted middle of the experience to its end")
     trends = {}
