@@ -132,6 +132,11 @@ def spread(what: str, changes: Sequence[tuple[float, str]]) -> str:
     return " ".join(sentences)
 
 
+def headlines_in_words(headlines: Iterable[tuple[str, Cell]]) -> str:
+    """As in "property +4.5%, liability -4.0%, overall +2.0%"."""
+    return ", ".join(f"{label} {cell.shown}" for label, cell in headlines)
+
+
 def in_series(phrases: Sequence[str]) -> str:
     """Joins phrases as in "a, b and c"."""
     return " and ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 2 else phrases)

@@ -59,6 +59,17 @@ class Run(Generic[C]):
         self.filing = filing
         self.filed = filed
         """The run of the filing as it stands, where this run restates its experience."""
+        self.as_it_stands: Callable[[], Run[C]] = lambda: self
+        """Gives the run of the filing without this run's settings."""
+        self.changes: Sequence[tuple[str, str]] = ()
+        """The plain settings of this run only."""
+        self.passed_on: Sequence[tuple[str, str]] = ()
+        """Those for the adopted filing."""
+        self.adopted: Run[Any] | None = None
+        self.filed_result = ""
+        """In a what-if, the headlines of the filing as it stands, in words."""
+        self.unrestated = ""
+        """The factors that differ from those in the supplied experience, in words, where it is not restated."""
         self.config = filing.config
         self.observer = observer
         self.inputs = inputs or read_inputs(filing)
@@ -162,11 +173,14 @@ class Run(Generic[C]):
         name, title, *notes = (text.format_map(words) for text in (layout.name, layout.title, *layout.notes))
         if name in self.exhibits:
             raise IsofileError(f"{self.filing.document.file}: two exhibits would both be named {name}.")
+        columns = layout.columns if columns is None else columns
+        if self.filing.document.changed:
+            columns = [column._replace(heading=column.what_if_heading or column.heading) for column in columns]
         exhibit = self.exhibits[name] = Exhibit(
             name,
             title,
             [Column(key, heading, None) for key, heading in layout.keys],
-            {column.name: column for column in (layout.columns if columns is None else columns)},
+            {column.name: column for column in columns},
             notes,
             self.wording,
             [override for override in self.overrides if is_named(name, override.table)],
