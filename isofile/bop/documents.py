@@ -98,6 +98,8 @@ def _result(run: Run[BopConfig]) -> Iterator[str]:
         yield f"The change is {in_series(changes)}."
     indicated = overall.row.cells["indicated_pct"].shown
     yield f"The overall indication is {indicated} (Table A1)."
+    if run.filed_result:
+        yield f"This is a what-if: the filed result is {run.filed_result}."
 
 
 def _basis(run: Run[BopConfig]) -> Iterator[str]:

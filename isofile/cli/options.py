@@ -11,6 +11,7 @@ import click
 
 from isofile.cli import completion
 from isofile.cli.process import complain, warn_of
+from isofile.errors import IsofileError
 from isofile.reviews import find_filing
 
 if TYPE_CHECKING:
@@ -22,13 +23,14 @@ Settings = Sequence[tuple[str, str]]
 
 
 def _parse_settings(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> Settings:
-    settings = []
-    for text in given:
-        key, sign, value = text.partition("=")
-        if not (sign and key.strip()):
-            raise click.BadParameter(f"'{key}' should read key=value, such as dates.effective=2019-06-01.")
-        settings.append((key.strip(), value))
-    return settings
+    if not given:
+        return []
+    from isofile.engine.settings import parse_setting
+
+    try:
+        return [parse_setting(text) for text in given]
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def _parse_formats(context: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[str]:
@@ -44,7 +46,7 @@ set_option = click.option(
     multiple=True,
     metavar="KEY=VALUE",
     callback=_parse_settings,
-    help="Change a setting for this run. Repeatable.",
+    help="Change a setting for this run. += and -= move it. Repeatable.",
 )
 restate_option = click.option(
     "--restate", is_flag=True, help="Carry changed trends, factors and dates into the supplied experience."
@@ -146,9 +148,23 @@ def write_run(run: Run[Any], folder: Path | None, formats: Sequence[str]) -> lis
     from isofile.writing.outputs import write_outputs
 
     reported = len(run.warnings)
+    earlier = _earlier_what_if(run, folder) if folder and run.filing.document.changed else ""
     names = write_outputs(run, folder, formats) if folder else []
     warn_of(run.warnings[reported:])
+    if earlier:
+        complain("Note", f"This replaced the files of an earlier what-if. To keep both, use --out. It said: {earlier}")
     return names
+
+
+def _earlier_what_if(run: Run[Any], folder: Path) -> str:
+    """The first notice of another what-if whose files are in the folder, which names its settings."""
+    from isofile.writing.manifest import read_manifest
+
+    with suppress(IsofileError, OSError, LookupError, TypeError):
+        manifest = read_manifest(folder)
+        if manifest["config"] != run.filing.settings():
+            return next((str(notice["text"]) for notice in manifest["notices"] if notice["kind"] == "what-if"), "")
+    return ""
 
 
 def report_notices(run: Run[Any], screen: Screen | None = None) -> None:

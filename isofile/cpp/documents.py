@@ -79,6 +79,8 @@ def _result(run: Run[CppConfig]) -> Iterator[str]:
     filed = run.exhibits["01_summary"].rows["statewide_as_filed",].cells["total_change_pct"]
     if filed.shown != overall.cell.shown:
         yield f"The factors as the manual prints them, to two places, make a change of {filed.shown} (Table 1)."
+    if run.filed_result:
+        yield f"This is a what-if: the filed result is {run.filed_result}."
     if run.config.takes_effect:
         yield f"The revised factors take effect on {long_date(run.config.takes_effect)}."
 

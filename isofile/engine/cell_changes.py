@@ -29,6 +29,12 @@ class CellChange(NamedTuple):
     row: str
     column: str
     text: str
+    sign: str = ""
+    """+ or -, where `text` is an amount to add or take away."""
+
+    @property
+    def stated(self) -> str:
+        return {"+": "plus ", "-": "minus ", "": ""}[self.sign] + self.text
 
     def error(self, cause: str) -> IsofileError:
         return IsofileError(f"--set {self.key}: {cause}")
@@ -106,10 +112,10 @@ def _records(change: CellChange, table: Table, field: Field) -> list[Record]:
     if len(records) > 1 and _EVERY not in parts:
         rows = listing((key_text(record.key) for record in records), 3)
         raise change.error(f"'{change.row}' fits {rows}. Name one, or write {change.row}/* for all of them.")
-    if _multiplier(change, field) is not None:
+    if change.sign or _multiplier(change, field) is not None:
         records = [record for record in records if field.name in record.figures]
     if not records:
-        raise change.error(f"is blank in {table.file}, so there is nothing to scale.")
+        raise change.error(f"is blank in {table.file}, so there is nothing to {'move' if change.sign else 'scale'}.")
     return records
 
 
@@ -149,9 +155,13 @@ def _multiplier(change: CellChange, field: Field) -> float | None:
 def _changed_record(change: CellChange, record: Record, field: Field) -> Record:
     is_percent = field.type == "percent"
     scale = 100 if is_percent else 1
-    multiplier = _multiplier(change, field)
     operands: tuple[Figure, ...] = ()
-    if multiplier is None:
+    if change.sign:
+        if "%" in change.text and not is_percent:
+            raise change.error(f"{change.sign}={change.text} is unclear. To scale, write ={change.sign}{change.text}.")
+        operands = (record[field.name],)
+        exact = record[field.name].value + _number(change, change.text) / (scale if change.sign == "+" else -scale)
+    elif (multiplier := _multiplier(change, field)) is None:
         exact = _number(change, change.text) / scale
     else:
         operands = (record[field.name],)
@@ -168,7 +178,7 @@ def _changed_record(change: CellChange, record: Record, field: Field) -> Record:
         row=key_text(record.key),
         unit="percent" if is_percent else "number",
         slack=old.source.slack if old and old.source else 0.0,
-        note=f"{change.text} by --set, in place of {was}",
+        note=f"{change.stated} by --set, in place of {was}",
     )
     return replace(record, figures=record.figures | {field.name: Figure(value, None, operands, source)})
 

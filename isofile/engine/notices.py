@@ -8,7 +8,9 @@ from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell
 from isofile.figures.figure import Figure, precedents
 from isofile.figures.notice import TITLES, Notice
+from isofile.figures.rounding import round_half_up, shortest
 from isofile.reading.configs.document import dotted
+from isofile.reading.values import PLAIN
 
 _INHERITED_KINDS = ("sample", "stale", "estimate")
 """A notice of these kinds also marks every figure that rests on those it is about."""
@@ -47,6 +49,11 @@ def is_key_of(key: str, pattern: str) -> bool:
     return fnmatchcase(key, pattern) or key.startswith(f"{pattern}.")
 
 
+def brief(value: float) -> str:
+    """A setting as it was typed, or to three places if it is a fraction such as 1/7."""
+    return shortest(value if round(value, 6) == value else round_half_up(value, 3))
+
+
 def _inherited_notices(cells: list[Cell], direct: dict[Figure, list[Notice]]) -> dict[Figure, dict[Notice, None]]:
     """By figure, in order and each once. An override inherits nothing from the formula that it replaces."""
     inherited: dict[Figure, dict[Notice, None]] = {}
@@ -66,6 +73,7 @@ def _notices_from_config(run: Run[Any]) -> Iterator[Notice]:
     if run.config.synthetic:
         yield Notice("synthetic", "These figures are made up, and describe no real book of business.")
     if changed:
+        settings |= {key: brief(float(settings[key])) for key in run.filing.figures if PLAIN.fullmatch(settings[key])}
         values = [f"{key} = {text}" for key, text in settings.items() if f"{key}.".startswith(changed)]
         trial = f", with settings changed: {'; '.join(values)}" if values else ""
         yield Notice("what-if", f"This is a trial{trial}.", _settings_under(run, changed))

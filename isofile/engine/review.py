@@ -1,7 +1,7 @@
 """What a review declares: its config, its tables, its stages, its headlines and what its settings affect."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from isofile.engine.config import FilingConfig
@@ -119,6 +119,14 @@ class Review(Generic[C, RunOf]):
     """What `check` tries besides the stages: readings of the tables that an earlier stage's fault would hide."""
     completed: Callable[[Document], Document] = lambda document: document
     """Fills in keys that follow from others, before the config is checked."""
+    groups: Mapping[str, Callable[[C], Iterable[str]]] = field(default_factory=dict)
+    """By a key that --set may use for several, such as trend.liability: the keys that it stands for."""
+    zero_if_left_out: Sequence[str] = ()
+    """Patterns for the keys that have no default, and from which a relative change starts at zero."""
+    adopted: Callable[[Document], Any] | None = None
+    """Loads the `Filing` that this one adopts, which takes the settings that this one lacks."""
+    factor_rows: Callable[[RunOf, Collection[str]], list[list[str]]] = lambda run, new_years: []
+    """The record of the factors at which a run's supplied experience stands."""
     experience_steps: Callable[[RunOf, RunOf], Sequence[ExperienceStep]] = lambda old, new: ()
     """The first lines of a walk between two years' filings."""
     look_up: Callable[[RunOf, str, str], None] = lambda run, table, row: None

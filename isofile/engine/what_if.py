@@ -1,24 +1,23 @@
 """Runs a filing with changes to its settings or input cells, and tells why a change does less than expected."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from isofile.engine.cell_changes import CellChange, cell_change, change_cells, changed_figures
+from isofile.engine.cell_changes import cell_change, change_cells, changed_figures
+from isofile.engine.documents import headlines_in_words
 from isofile.engine.effects import RESTATE, LimitationNote, limitation_of
-from isofile.engine.filing import Filing, load_filing, with_settings
+from isofile.engine.filing import Filing, load_filing
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
+from isofile.engine.settings import ADOPTED, Changes, Settings, apply_settings, members_of, split_sign
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, precedents
 from isofile.reading.configs.document import Document
 from isofile.reading.tables.table import Table
-
-Settings = Sequence[tuple[str, str]]
-"""Keys and values, as --set takes them."""
 
 _NOTHING_TO_RESTATE = "--restate changes nothing here: this review has no experience of its own to restate."
 _TRY_RESTATE = "Add --restate to carry it into the experience."
@@ -41,18 +40,15 @@ class Trials:
 
     def start(self, settings: Settings, restate: bool = False, observer: Observer | None = None) -> Run[Any]:
         """A run that is ready for its stages."""
-        cell_changes: list[CellChange] = []
-        config_changes = []
-        for key, text in settings:
-            if change := cell_change(self.review.schema, key, text):
-                cell_changes.append(change)
-            else:
-                config_changes.append((key, text))
-        document = _noting(with_settings(self.original, config_changes), cell_changes, restate)
-        filing = load_filing(self.review, document)
+        changes = apply_settings(self.review, self.original, settings)
+        restate = restate or bool(changes.passed_on)
+        filing = load_filing(self.review, _noting(changes, restate))
         run = Run(filing, observer, self.filed if restate else None, self._inputs(filing))
-        if cell_changes:
-            change_cells(run, cell_changes)
+        run.changes, run.passed_on = changes.plain, changes.passed_on
+        if settings:
+            run.as_it_stands = lambda: self.filed
+        if changes.cells:
+            change_cells(run, changes.cells)
         return run
 
     def _inputs(self, filing: Filing[Any]) -> Inputs:
@@ -74,14 +70,40 @@ def run_with(
     observer: Observer | None = None,
 ) -> Run[Any]:
     """Runs a filing with settings changed for this run. Its notices say what the changes did not move."""
-    run = Trials(review, original).start(settings, restate, observer).complete(stage)
-    if restate:
+    trials = Trials(review, original)
+    run = trials.start(settings, restate, observer).complete(stage)
+    if restate and not review.adopted:
         limitation = _limitation(run, RESTATE)
         run.tell("what-if", limitation.text if limitation else _NOTHING_TO_RESTATE)
+    if (settings or restate) and not stage:
+        _set_beside_filed(run, trials)
     if settings and not stage and any(effect.limitation for effect in review.effects):
         for note in _notes_on_settings(run, Trials(review, original), settings):
             run.tell("what-if", note)
     return run
+
+
+def run_adopted(run: Run[Any], filing: Filing[Any]) -> Run[Any]:
+    """Runs the filing that an adoption adopts, with the settings that are passed on. It is restated if the run is."""
+    if run.filed is None:
+        run.adopted = Run(filing).complete()
+    else:
+        run.adopted = Trials(filing.review, filing.document).start(run.passed_on, restate=True).complete()
+    return run.adopted
+
+
+def _set_beside_filed(run: Run[Any], trials: Trials) -> None:
+    """Tells the filed result beside the what-if's own. A config that runs only with its settings has none."""
+    try:
+        filed = trials.filed.complete()
+    except IsofileError:
+        return
+    run.filed_result = headlines_in_words(filed.headlines())
+    figures = [cell.figure for _, cell in run.headlines()]
+    own = headlines_in_words(run.headlines())
+    run.tell("what-if", f"The filed result is: {run.filed_result}. This what-if gives: {own}.", *figures)
+    if run.filed and filed.unrestated:
+        run.tell("what-if", f"The experience is restated for what differs in the filing itself: {filed.unrestated}.")
 
 
 def needs_restating(run: Run[Any], key: str) -> bool:
@@ -90,12 +112,13 @@ def needs_restating(run: Run[Any], key: str) -> bool:
     return limitation is not None and limitation.is_lifted_by_restating
 
 
-def _noting(document: Document, cell_changes: Sequence[CellChange], restate: bool) -> Document:
+def _noting(changes: Changes, restate: bool) -> Document:
     """The document with a record of what was asked that no config key holds."""
     beyond = {RESTATE: "true"} if restate else {}
-    for change in cell_changes:
-        earlier = f"{beyond[change.key]}, then " if change.key in beyond else ""
-        beyond[change.key] = earlier + change.text
+    asked = [(change.key, change.stated) for change in changes.cells]
+    for key, text in (*asked, *((ADOPTED + key, text) for key, text in changes.passed_on)):
+        beyond[key] = f"{beyond[key]}, then {text}" if key in beyond else text
+    document = changes.document
     return replace(document, changed=[*document.changed, *((key,) for key in beyond)], beyond=beyond)
 
 
@@ -121,9 +144,12 @@ def _notes_on_settings(run: Run[Any], trials: Trials, settings: Settings) -> Ite
     manual = [cell.figure for cell in run.cells() if cell.exhibit.is_manual_page]
     manual_inputs = {figure for figure in precedents(manual) if figure.source}
     has_records = bool(run.inputs.digests)
-    for index, (key, text) in enumerate(settings):
-        reason = _known_reason(run, key)
-        feeds_manual = _is_among(run, key, text, manual_inputs)
+    for index, (written, _) in enumerate(settings):
+        key, _ = split_sign(written)
+        before = apply_settings(trials.review, trials.original, settings[:index])
+        members = members_of(trials.review, before.document, key)
+        reason = next(filter(None, (_known_reason(run, member) for member in members)), None)
+        feeds_manual = any(_is_among(run, member, manual_inputs) for member in members)
         if has_records and (feeds_manual or key.startswith(("records", "tables"))):
             without = None
         else:
@@ -139,9 +165,9 @@ def _notes_on_settings(run: Run[Any], trials: Trials, settings: Settings) -> Ite
         yield f"--set {key} does not move the {run.filing.review.product}. {reason} {effect}"
 
 
-def _is_among(run: Run[Any], key: str, text: str, inputs: set[Figure]) -> bool:
+def _is_among(run: Run[Any], key: str, inputs: set[Figure]) -> bool:
     """Whether a setting gives any of these input figures."""
-    if change := cell_change(run.filing.review.schema, key, text):
+    if change := cell_change(run.filing.review.schema, key, "x1"):
         return not inputs.isdisjoint(changed_figures(run, change))
     if tables := _tables_set_by(run, key):
         return any(not inputs.isdisjoint(record.figures.values()) for table in tables.values() for record in table)
@@ -167,6 +193,8 @@ def _why_no_effect(before: Run[Any], after: Run[Any], key: str) -> str:
 def _rerun(run: Run[Any], trials: Trials, settings: Settings) -> Run[Any] | None:
     """The run with only these of its settings. None if they cannot run without the others."""
     try:
+        if not (settings or run.filed):
+            return run.as_it_stands().complete()
         return trials.start(settings, run.filed is not None).complete()
     except IsofileError:
         return None

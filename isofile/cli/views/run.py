@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from isofile.engine.locate import filings_of, is_shipped
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError
+from isofile.errors import IsofileError, counted
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.notice import TITLES
 from isofile.reading.configs.document import read_document
@@ -116,10 +116,12 @@ def show_headlines(screen: Screen, run: Run[Any]) -> None:
         screen.paragraph(f"Overridden: {cell.address} is {cell.shown}; its formula gives {override.formula_value}.")
     cells = run.headlines()
     changes = ", ".join(f"{label} {cell.shown}{OVERRIDE_MARK if cell.override else ''}" for label, cell in cells)
-    kinds = {notice.kind for _, cell in cells for notice in cell.notices}
+    kinds = {notice.kind for _, cell in cells for notice in cell.notices} - {"what-if"}
     if run.config.synthetic:
         kinds.add("synthetic")
     caveats = ", ".join(title.lower() for kind, title in TITLES.items() if kind in kinds)
+    if run.filed_result:
+        screen.line(f"Filed result, without this what-if: {run.filed_result}")
     screen.line(f"{run.filing.review.change}{f' ({caveats})' if caveats else ''}: {changes}", "bold")
 
 
@@ -129,7 +131,7 @@ def show_files(screen: Screen, folder: Path | None, names: Sequence[str]) -> Non
         screen.line("\nNothing was written. Add --out DIR to keep these exhibits.")
         return
     count = sum(name.endswith(".csv") for name in names)
-    parts = ([f"{count} CSV files"] if count else []) + [name for name in names if not name.endswith(".csv")]
+    parts = ([counted(count, "CSV file")] if count else []) + [name for name in names if not name.endswith(".csv")]
     screen.line(f"Wrote {', '.join(parts)} and the manifest to {shown_path(folder)}")
 
 
