@@ -12,6 +12,7 @@ from isofile.errors import IsofileError
 from isofile.reading.configs.document import LOADER, parse_document
 
 _NEEDS_NO_QUOTES = re.compile(r"(?!null$|-$|- )[\w./-]+( [\w./&-]+)*", re.IGNORECASE)
+_CITATION = re.compile(r" +# (?:[^#]*\b(?:page \d+, line|sheet .+, row) \d+|inferred$|not printed\b).*")
 
 Key = str | tuple[str, ...]
 """With dots between its parts, or as those parts where one has a dot of its own."""
@@ -54,9 +55,11 @@ class ConfigText:
     def set(self, key: Key, value: Any) -> None:
         section, name = parts_of(key)[:-1], parts_of(key)[-1]
         siblings = self.get(section) or {}
-        siblings[name] = value
+        is_changed, siblings[name] = siblings.get(name) != value, value
         key_node, value_node = self._nodes(key)
         if key_node:
+            if is_changed:
+                self._drop_citation(_end(value_node))
             self._splice(key_node.end_mark.index, _end(value_node), f": {as_yaml(value)}")
         elif not section:
             self._text += f"{name}: {as_yaml(value)}\n"
@@ -89,6 +92,11 @@ class ConfigText:
         """Adds top-level keys, written out with their comments."""
         self.data |= _parsed(block)
         self._text += "\n" + block
+
+    def _drop_citation(self, value_end: int) -> None:
+        """Takes out a comment that says where the value on this line is printed."""
+        if citation := _CITATION.search(self._text, value_end, self._text.index("\n", value_end)):
+            self._splice(*citation.span(), "")
 
     def _splice(self, start: int, end: int, text: str) -> None:
         self._text = self._text[:start] + text + self._text[end:]
