@@ -7,11 +7,22 @@ from isofile.cpp.analysis.cells import LATEST, VOLUME
 from isofile.cpp.config import SIDES, CppConfig
 from isofile.cpp.stages.analyses import Indications, liability_analyses, property_analyses
 from isofile.cpp.stages.manual import PAGE, manual_page
-from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED, LOSS_COSTS, PackageRows, Pmfs, pmfs, revenue
+from isofile.cpp.stages.pmfs import (
+    CAPPED,
+    CURRENT,
+    INDICATED,
+    LOSS_COSTS,
+    PackageRows,
+    Pmfs,
+    pmfs,
+    redistribution,
+    revenue,
+)
 from isofile.engine.plausibility import check_relativity
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import listing
+from isofile.figures.exhibit import Row
 from isofile.figures.formats import FACTOR, WHOLE
 from isofile.figures.functions import weighted_average
 from isofile.reading.tables.table import Table
@@ -102,11 +113,22 @@ def _check_capped(run: Run[CppConfig], rows: PackageRows) -> None:
         has_moved = all(abs(capped - row[column].value) > 1e-9 for column in (CURRENT, INDICATED))
         if has_moved and capped in (caps.implicit_min.value, caps.implicit_max.value):
             was = row.cells[INDICATED].shown
-            run.warn(f"{name}: the {row.labels[2]} implicit PMF, indicated at {was}, is set to its limit.", row[CAPPED])
+            subject = f"{name}: the {row.labels[2]} implicit PMF, indicated at {was}, is set to its limit"
+            run.warn(f"{subject} of {FACTOR.shown(capped)}{_cause_of_limit(run, rows, row)}.", row[CAPPED])
     average = weighted_average([row[CAPPED] for row in rows.coverages], rows.weights).value
     if average > caps.pmf.value + 1e-9:
         message = f"{name}: the implicit PMFs cannot come down to the cap, and average {average:.3f}."
         run.warn(message, rows.total[CAPPED])
+
+
+def _cause_of_limit(run: Run[CppConfig], rows: PackageRows, row: Row) -> str:
+    """What took an implicit PMF to a limit that its indication was within."""
+    caps = run.config.caps
+    if not caps.implicit_min.value <= row[INDICATED].value <= caps.implicit_max.value:
+        return ""
+    if moves := redistribution(rows.package):
+        return f" by the redistribution of the off-balance: of aggregate loss costs, this PMF {moves}"
+    return " by the redistribution of the off-balance from this PMF's other coverages, which the limits hold"
 
 
 def _check_redistribution(run: Run[CppConfig], _: None) -> None:

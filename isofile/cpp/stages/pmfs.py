@@ -178,14 +178,20 @@ def _put_capped(run: Run[CppConfig], rows: PackageRows) -> None:
     rows.unrounded = filed if filed.kind == "override" else exact
 
 
-def _capping_remark(package: capping.Package) -> str:
+def redistribution(package: capping.Package) -> str:
+    """What a PMF loses to the cap and takes from others, in words. Empty if the cap moves nothing."""
     moves = {
         "loses {} to the cap": package.lost,
         "takes {} that the cap removes from the other side of the same type of policy": package.from_other_side,
         "takes {} that the cap removes from other types of policy": package.from_other_policies,
     }
     told = [words.format(WHOLE.shown(amount.value)) for words, amount in moves.items() if amount.value >= 0.5]
-    revenue = f"Of revenue, it {' and '.join(told)}." if told else "The cap moves none of its revenue."
+    return " and ".join(told)
+
+
+def _capping_remark(package: capping.Package) -> str:
+    moves = redistribution(package)
+    revenue = f"Of revenue, it {moves}." if moves else "The cap moves none of its revenue."
     return f"Its indicated PMF is {package.pmf.value:.3f}. {revenue}"
 
 
