@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, get_args
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from isofile.bop.coverages import (
     BY_TERRITORY,
@@ -17,8 +17,10 @@ from isofile.bop.coverages import (
 from isofile.bop.records.config import Group, RecordSettings
 from isofile.bop.tables import TABLES
 from isofile.engine.config import FilingConfig
+from isofile.errors import listing
 from isofile.figures.dates import month_end
-from isofile.figures.figure import Figure
+from isofile.figures.figure import Figure, constant
+from isofile.figures.functions import total
 from isofile.methods.development import Average
 from isofile.reading.configs.schema import (
     Change,
@@ -47,6 +49,9 @@ TableName = Annotated[str, OneOf(tuple(TABLES))]
 Months = Annotated[Figure, Number(0, 60)]
 Load = Annotated[Figure, Number(1, 10)]
 Percent = Annotated[Figure, Number(0, 100, percent=True)]
+Years = Annotated[
+    list[Annotated[int, Whole(1900, 2200)]], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+]
 
 
 class Dates(Section):
@@ -168,6 +173,7 @@ class BopConfig(FilingConfig):
     coverages: Annotated[list[Coverage], Field(min_length=1)] = setting("The coverages to review.", list(COVERAGES))
     dates: Dates = setting("The dates from which every projection period is measured.")
     year_weights: Weights = setting("One weight for each accident year, oldest first, adding up to 1.")
+    excluded_years: Years = setting("Accident years to give no weight. The other weights are scaled up to 1.", [])
     trend: dict[Series, Trend] = setting("The selected loss trends.")
     trend_fit_years: list[Annotated[int, Whole(2, 100)]] = setting("The spans of the trend fits.", ["10", "8", "6"])
     cost_factors: CostFactorSettings = setting("Table C4.", {})
@@ -222,6 +228,28 @@ class BopConfig(FilingConfig):
         end = day_of(self.dates.experience_ending)
         return [month_end(end, -12 * back).isoformat() for back in reversed(range(len(self.year_weights)))]
 
+    @property
+    def weights(self) -> list[Figure]:
+        """The year weights that are used: none on an excluded year, and the others scaled up."""
+        if not self.excluded_years:
+            return self.year_weights
+        kept = self._kept_weights()
+        kept_total = total(kept.values()).named("Weight of the years that are not excluded")
+        return [kept[year] / kept_total if year in kept else constant(0) for year in self.years]
+
+    def _kept_weights(self) -> dict[str, Figure]:
+        weights = zip(self.years, self.year_weights, strict=True)
+        return {year: weight for year, weight in weights if int(year[:4]) not in self.excluded_years}
+
+    def _exclusion_problems(self) -> Iterable[tuple[str, str]]:
+        if not self.excluded_years:
+            return
+        years = [int(year[:4]) for year in self.years]
+        if unknown := sorted(set(self.excluded_years) - set(years)):
+            yield "excluded_years", f"no accident year ends in {listing(unknown)}. Choose from: {listing(years)}."
+        elif not any(weight.value for weight in self._kept_weights().values()):
+            yield "excluded_years", "leaves no year with any weight."
+
     def left_out(self) -> set[str]:
         return {*COVERAGES, *GROUPS} - {*self.coverages, *self.groups}
 
@@ -233,6 +261,7 @@ class BopConfig(FilingConfig):
         for base in dict.fromkeys(EXPOSURE_BASE[coverage] for coverage in self.reviewed):
             if base not in self.exposure_trend_pct:
                 yield f"exposure_trend_pct.{base}", "is missing. Add the projected annual change."
+        yield from self._exclusion_problems()
         if self.prior_run and self.tables.get("prior_factors"):
             yield "prior_run", "and tables.prior_factors both give the prior review. Remove one."
         if bool(self.trend_adjustments.carried) != bool(self.tables.get("carried_cost_factors")):

@@ -11,6 +11,7 @@ from isofile.bop.experience_tables import is_multistate
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.what_if.restating import restated
+from isofile.engine.notices import brief
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import listing, map_collecting_errors
@@ -19,7 +20,6 @@ from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, WHOLE
 from isofile.figures.functions import r3, total, weighted_average
 from isofile.figures.layout import LINE, VALUE, Column, ExhibitLine, Layout, numbered
-from isofile.figures.rounding import shortest
 from isofile.methods.build_back import equality_condition
 from isofile.methods.credibility import blend
 from isofile.reading.configs.schema import day_of
@@ -83,7 +83,7 @@ def _indication(run: Run[BopConfig], group: str) -> Indication:
     experience, lines = _exhibits(run, group, years)
     ratios, put = _experience_ratios(experience, years), lines.lines()
 
-    weighted = put("weighted_experience_ratio", r3(weighted_average(ratios, run.config.year_weights)))
+    weighted = put("weighted_experience_ratio", r3(weighted_average(ratios, run.config.weights)))
     z = put("credibility", z)
     expected = put("expected_experience_ratio", expected)
     blended = put("credibility_weighted_ratio", r3(blend(weighted, expected, z)))
@@ -102,7 +102,7 @@ def _exhibits(run: Run[BopConfig], group: str, years: Sequence[Record]) -> tuple
         "scope": "multistate " if multistate else "",
         "extent": "multistate" if multistate else "statewide",
         "split": " (3a) to (3d) split it by type of loss." if partials else "",
-        "weights": listing((shortest(weight.value) for weight in config.year_weights), 99),
+        "weights": _weights_in_words(config),
         "effective": day_of(config.dates.effective),
     }
     experience = run.open(EXPERIENCE, [*EXPERIENCE.columns, *partials], **words)
@@ -111,6 +111,13 @@ def _exhibits(run: Run[BopConfig], group: str, years: Sequence[Record]) -> tuple
         adds_up = equality_condition("The year weights add up to 1", total(config.year_weights), constant(1))
         lines.conditions.append(adds_up._replace(is_of_caps=False))
     return experience, lines
+
+
+def _weights_in_words(config: BopConfig) -> str:
+    if not config.excluded_years:
+        return listing((brief(weight.value) for weight in config.year_weights), 99)
+    weights = listing((FACTOR.shown(weight.value) for weight in config.weights), 99)
+    return f"{weights}, which exclude {listing(config.excluded_years)}; the credibility is still that of all the years"
 
 
 def _experience_ratios(exhibit: Exhibit, years: Sequence[Record]) -> list[Figure]:

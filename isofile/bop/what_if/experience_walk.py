@@ -34,7 +34,7 @@ def experience_steps(old: Run[BopConfig], new: Run[BopConfig]) -> Sequence[Exper
 
 def _experience_by_line(old: Run[BopConfig], new: Run[BopConfig], group: str) -> list[_Years]:
     """A group's experience after each of the lines."""
-    weights, level = old.config.year_weights, _rate_level(old, new, group)
+    weights, level = old.config.weights, _rate_level(old, new, group)
     new_years = new.result(indications)[group].years
     new_by_key = {year.key: year for year in new_years}
 

@@ -39,8 +39,11 @@ _RANGES = Layout(
     [
         "(2) is of Table B1's experience ratios. (3) is 1 over the sum of the squared year weights. (5) = (4) × (2) / "
         "the square root of (3). (7) and (8) are (1) less and plus (5) × (6).",
+        "For liability and for all coverages, each year's ratios are averaged on loss costs times credibility. This "
+        "assumes that the years are independent and equally variable, but not that the groups are independent.",
         "The interval covers only chance variation between the years: it leaves out any error in the trend, "
-        "development, excess and expense factors, and in the expected ratio that takes the rest of the weight.",
+        "development, excess and LAE factors, and in the complement of credibility. So it understates the "
+        "uncertainty where credibility is low.",
     ],
 )
 _ROUNDING = Layout(
@@ -50,10 +53,10 @@ _ROUNDING = Layout(
     numbered(
         Column("selected_pct", "Selected", FINE_CHANGE),
         Column("unrounded_pct", "Before rounding", FINE_CHANGE),
-        Column("filed_pct", "Filed", CHANGE),
+        Column("filed_pct", "Filed", CHANGE, what_if_heading="What-if"),
         Column("mix_pct", "Effect of the mix", FINE_CHANGE),
         Column("rounding_pct", "Effect of rounding", FINE_CHANGE),
-        Column("difference_pct", "Filed less selected", FINE_CHANGE),
+        Column("difference_pct", "Filed less selected", FINE_CHANGE, what_if_heading="What-if less selected"),
     ),
     [
         "(2) is the change that Table A3's loss costs make before they are rounded to three places. (4) = (2) - (1): "
@@ -66,20 +69,38 @@ _ROUNDING = Layout(
 @stage("ranges", "Ranges of the indications (Q1)")
 def ranges(run: Run[BopConfig]) -> None:
     """One year alone shows no variation, and gets no range."""
-    years = [year for year, weight in zip(run.config.years, run.config.year_weights, strict=True) if weight.value]
+    years = [year for year, weight in zip(run.config.years, run.config.weights, strict=True) if weight.value]
     if len(years) < 2:
         return
-    indicated, exhibit = run.result(indications), run.open(_RANGES)
-    for group, indication in indicated.items():
-        row = exhibit.row(group)
-        change = row.put("indicated_pct", indication.factor - 1)
-        ratios = [_experience_ratio(run, group, year) for year in years]
-        spread = row.put("standard_deviation", standard_deviation(ratios))
-        effective_years = row.put("effective_years", effective_count(run.config.year_weights))
-        z = row.put("credibility", run.result(credibility)[group].z)
-        error = row.put("standard_error_pct", z * spread / sqrt(effective_years))
-        margin = error * row.put("t", constant(round(student_multiple(_CONFIDENCE, len(years) - 1), 3)))
-        row.put_all({"low_pct": greater(change - margin, -1), "high_pct": change + margin})
+    run.result(level_changes)
+    exhibit, summary = run.open(_RANGES), run.exhibits["A1_summary"].rows
+    ratios = {group: [_experience_ratio(run, group, year) for year in years] for group in run.config.groups}
+    for group, indication in run.result(indications).items():
+        _put_range(run, exhibit.row(group), indication.factor - 1, ratios[group], run.result(credibility)[group].z)
+    for name, members in _subtotals(run).items():
+        volumes = [summary[group,]["loss_costs"] for group in members]
+        credibilities = [exhibit.row(group)["credibility"] for group in members]
+        weights = [volume * z for volume, z in zip(volumes, credibilities, strict=True)]
+        by_year = zip(*(ratios[group] for group in members), strict=True)
+        combined = [weighted_or_plain_average(of_year, weights) for of_year in by_year]
+        row = exhibit.row(name, label=summary[name,].label, total=True)
+        z = weighted_or_plain_average(credibilities, volumes)
+        _put_range(run, row, summary[name,]["indicated_pct"], combined, z)
+
+
+def _put_range(run: Run[BopConfig], row: Row, change: Figure, ratios: list[Figure], z: Figure) -> None:
+    change = row.put("indicated_pct", change)
+    spread = row.put("standard_deviation", standard_deviation(ratios))
+    effective_years = row.put("effective_years", effective_count(run.config.weights))
+    error = row.put("standard_error_pct", row.put("credibility", z) * spread / sqrt(effective_years))
+    margin = error * row.put("t", constant(round(student_multiple(_CONFIDENCE, len(ratios) - 1), 3)))
+    row.put_all({"low_pct": greater(change - margin, -1), "high_pct": change + margin})
+
+
+def _subtotals(run: Run[BopConfig]) -> dict[str, list[str]]:
+    """Table A1's lines that combine groups, each with its groups."""
+    liability = [group for group in run.config.groups if group != "property"]
+    return ({"liability": liability} if liability else {}) | {"total": run.config.groups}
 
 
 def _experience_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
@@ -94,10 +115,8 @@ def rounding(run: Run[BopConfig]) -> Exhibit:
     groups = run.config.groups
     for group, indication in run.result(indications).items():
         _put(exhibit.row(group), summary[group,], indication.selected_change, _unrounded_change(run, group))
-    for (name,), filed in summary.items():
-        if name in groups:
-            continue
-        members = groups if name == "total" else [group for group in groups if group != "property"]
+    for name, members in _subtotals(run).items():
+        filed = summary[name,]
         weights = [summary[group,]["loss_costs"] for group in members]
         rows = [exhibit.row(group) for group in members]
         selected = weighted_or_plain_average((row["selected_pct"] for row in rows), weights)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import ROOT, cli, complete, figure, half_up
+from support import ROOT, cli, complete, figure, half_up, read_csv
 
 import isofile
 from isofile.bop.effects import shared_stages
@@ -14,6 +14,7 @@ from isofile.reviews import find_filing
 
 OREGON = ROOT / "configs/bop/oregon-2018.yaml"
 WEIGHTS = np.array([0.10, 0.15, 0.20, 0.25, 0.30])
+VOLUMES = {"property": 14584281, "lessors_occupants": 4671138, "sales": 1040692, "payroll": 491980}
 
 
 @pytest.fixture(scope="module")
@@ -39,11 +40,28 @@ def test_nine_intervals_in_ten_cover_the_indication_that_endless_years_would_giv
         for record in run.table("tables.experience"):
             record.figures["losses"].value = record["loss_costs"].value * random.gamma(50, 1.1 / 50)
         run.result(ranges)
-        for key, row in run.exhibits["Q1_indication-ranges"].rows.items():
-            z, expected = row["credibility"].value, filed.exhibits["B3_expected-ratios"].rows[key]
-            truth = z * 1.1 + (1 - z) * expected["expected_experience_ratio"].value - 1
-            hits.append(row["low_pct"].value <= truth <= row["high_pct"].value)
-    assert np.mean(hits) == pytest.approx(0.90, abs=0.03)
+        rows, truths = run.exhibits["Q1_indication-ranges"].rows, {}
+        for group in VOLUMES:
+            z, expected = rows[group,]["credibility"].value, filed.exhibits["B3_expected-ratios"].rows[group,]
+            truths[group] = z * 1.1 + (1 - z) * expected["expected_experience_ratio"].value - 1
+        by_group, volumes = list(truths.values()), list(VOLUMES.values())
+        truths["liability"] = np.average(by_group[1:], weights=volumes[1:])
+        truths["total"] = np.average(by_group, weights=volumes)
+        hits.append([row["low_pct"].value <= truths[key] <= row["high_pct"].value for (key,), row in rows.items()])
+    assert np.mean(np.array(hits)[:, :4]) == pytest.approx(0.90, abs=0.03)
+    assert np.mean(np.array(hits)[:, 4:]) == pytest.approx(0.90, abs=0.05)
+
+
+def test_the_overall_interval_follows_the_years_of_the_groups_together(oregon):
+    credibility = {"property": 0.873, "lessors_occupants": 0.530, "sales": 1, "payroll": 1}
+    by_year = np.zeros(5)
+    for group, volume in VOLUMES.items():
+        rows = [row for row in read_csv(ROOT / "inputs/bop/oregon-2018/experience.csv") if row["group"] == group]
+        ratios = [round(int(row["losses"]) / int(row["loss_costs"]), 3) for row in rows]
+        by_year += np.array(ratios) * credibility[group] * volume / sum(VOLUMES.values())
+    row = oregon.exhibits["Q1_indication-ranges"].rows["total",]
+    interval = stats.t.interval(0.90, 4, 0.020, np.std(by_year, ddof=1) * np.sqrt(WEIGHTS @ WEIGHTS))
+    assert (row["low_pct"].value, row["high_pct"].value) == pytest.approx(interval, abs=1e-4)
 
 
 def test_one_year_alone_has_no_range():
