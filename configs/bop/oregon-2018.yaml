@@ -115,6 +115,7 @@ tables:
   present_loss_costs: present-loss-costs.csv
   latest_loss_costs: latest-loss-costs.csv
   experience: experience.csv
+  experience_factors: experience-factors.csv  # what it was adjusted with; --restate starts from these
   margins: margins.csv              # or give `cells`, and the minimum bias is computed
   losses_by_type: losses-by-type.csv
   credibility: credibility.csv

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from isofile.engine.effects import OTHER_SETTINGS, walk_line_of, walk_lines
+from isofile.engine.experience_factors import FACTORS_TABLE
 from isofile.engine.filing import load_filing
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
@@ -13,7 +14,7 @@ from isofile.reading.configs.document import Document, KeyPath, dotted
 from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.tables.table import Table
 
-_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred", "cautions", "real_codes")
+_IGNORED = ("inputs", "prior_run", "copied_", "filing", "inferred", "cautions", "real_codes", FACTORS_TABLE)
 _AFTER_EXPERIENCE_STEPS = {"Experience": "Other experience"}
 """Lines that are renamed where the review's experience steps have already taken most of them."""
 
@@ -112,7 +113,7 @@ def _written_values(run: Run[Any]) -> _Values:
             yield path, _located(run, files[path]) if path in files else value
 
     written = flattened(run.filing.document.data, ())
-    values = {path: value for path, value in written if not str(path[0]).startswith(_IGNORED)}
+    values = {path: value for path, value in written if not dotted(path).startswith(_IGNORED)}
     return values | {("inputs",): ".", ("filing",): "walk"}
 
 

@@ -1,6 +1,8 @@
 """What each Businessowners setting affects: one table, which the walk, --restate, the notes on
 --set and the trials of `sensitivity` all read."""
 
+from collections.abc import Callable
+
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUPS, LIABILITY_GROUPS, PROPERTY_TYPES, WORDING
 from isofile.bop.records.premiums import premium_records
@@ -14,6 +16,7 @@ from isofile.bop.stages.relative_changes import relative_changes
 from isofile.bop.stages.trend_adjustments import trend_adjustments
 from isofile.bop.what_if.restating import RESTATING
 from isofile.engine.effects import COMMON_EFFECTS, OTHER_SETTINGS, RESTATE, effects_of, stages_moved
+from isofile.engine.experience_factors import FACTORS_TABLE
 from isofile.engine.review import AnyStage, Effect, Limitation, SettingChange
 
 
@@ -108,7 +111,7 @@ EFFECTS = [
     Effect(["tables.latest_loss_costs", "tables.multistate_loss_costs", "tables.rating_factors"], _PRESENT),
     Effect(["dates.last_approval"], "Dates"),
     Effect(["dates.effective", "dates.months_to_*"], "Dates", _ALL, _ANY, _DATED, is_restated=True),
-    Effect(["year_weights"], "Year weights"),
+    Effect(["year_weights", "excluded_years"], "Year weights"),
     Effect(_PROPERTY_TRENDS, _LOSS_TREND, _PROPERTY, _PROPERTY_TREND, _TRENDED, is_restated=True),
     Effect(["trend.lessors_occupants.*_pct"], _LOSS_TREND, _LESSORS, [expected_ratios], _TRENDED, is_restated=True),
     Effect(["trend.sales.*_pct"], _LOSS_TREND, _SALES, [expected_ratios], _TRENDED, is_restated=True),
@@ -135,8 +138,31 @@ EFFECTS = [
     *COMMON_EFFECTS,
     Effect(["wind_hail", "tables.wind_hail", "tables.permanent_yards", "tables.employment_practices"], OTHER_SETTINGS),
     Effect(["prior_run", "tables.prior_factors", "tables.loss_shares", "tables.history"], OTHER_SETTINGS),
+    Effect([FACTORS_TABLE], OTHER_SETTINGS),
     Effect([RESTATE], OTHER_SETTINGS, limitation=Limitation(_what_restating_does)),
 ]
+
+
+def _trends_of(*groups: str) -> Callable[[BopConfig], list[str]]:
+    def keys(config: BopConfig) -> list[str]:
+        return [f"trend.{name}" for name in config.series if (name if name in GROUPS else "property") in groups]
+
+    return keys
+
+
+def _by_group(section: str, *groups: str) -> Callable[[BopConfig], list[str]]:
+    return lambda config: [f"{section}.{group}" for group in config.groups if group in groups]
+
+
+_BY_GROUP = ("swing_caps", "selected_change_pct", "credibility.selected_standards")
+SETTING_GROUPS = {
+    "trend.*": _trends_of(*GROUPS),
+    "trend.property": _trends_of("property"),
+    "trend.liability": _trends_of(*LIABILITY_GROUPS),
+    **{f"{section}.*": _by_group(section, *GROUPS) for section in _BY_GROUP},
+    **{f"{section}.liability": _by_group(section, *LIABILITY_GROUPS) for section in _BY_GROUP},
+}
+"""The keys that stand for several, each with those of them that are under review."""
 
 
 def shared_stages(config: BopConfig, key: str) -> set[AnyStage]:

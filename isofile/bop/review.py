@@ -6,7 +6,7 @@ from typing import Any
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
 from isofile.bop.documents import DOCUMENTS
-from isofile.bop.effects import EFFECTS
+from isofile.bop.effects import EFFECTS, SETTING_GROUPS
 from isofile.bop.plausibility import PLAUSIBILITY_CHECKS
 from isofile.bop.records.monthly import monthly_experience
 from isofile.bop.records.stages import RECORD_PLAUSIBILITY_CHECKS, RECORD_STAGES
@@ -29,7 +29,9 @@ from isofile.bop.stages.wind_hail import wind_hail
 from isofile.bop.supplied import checks
 from isofile.bop.tables import PRIOR_RUN, TABLES
 from isofile.bop.what_if.experience_walk import experience_steps
+from isofile.bop.what_if.factors import factor_rows
 from isofile.bop.what_if.uncertainty import ranges, rounding
+from isofile.bop.what_if.unrestated import recorded_factors
 from isofile.engine.review import Headline, Review, Stage, Supplied
 from isofile.engine.run import Run
 from isofile.reading.configs.schema import TableFile
@@ -55,6 +57,7 @@ STAGES: tuple[Stage[Run[BopConfig], Any], ...] = (
     supplement,
     ranges,
     rounding,
+    recorded_factors,
 )
 
 
@@ -85,6 +88,9 @@ REVIEW = Review(
     summary=("A1_summary", "manual_base-loss-costs"),
     product="loss costs",
     effects=EFFECTS,
+    groups=SETTING_GROUPS,
+    zero_if_left_out=["trend.*.frequency_pct"],
+    factor_rows=factor_rows,
     checks=checks,
     experience_steps=experience_steps,
     plausibility_checks=PLAUSIBILITY_CHECKS | RECORD_PLAUSIBILITY_CHECKS,

@@ -7,6 +7,7 @@ from isofile.bop.config import BopConfig
 from isofile.bop.init_records.drafting import RECORD_FILES, add_records
 from isofile.bop.review import REVIEW
 from isofile.bop.what_if.roll_forward import restate_rows
+from isofile.engine.experience_factors import FACTORS_TABLE, add_own_record, add_record
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft, mapping_tables, shipped_run
 from isofile.errors import listing
@@ -54,6 +55,7 @@ def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
     draft.make_sample()
     _use_own_cost_factors(draft)
     draft.config.remove("tables.prior_factors")
+    draft.config.remove(FACTORS_TABLE)
     origin = f"ISO's filing {source.config.filing}"
     if records is not None:
         for table in _STATE_TABLES:
@@ -64,9 +66,12 @@ def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
         draft.notes.append(
             f"It runs as it is, on the figures of {origin}. Edit the config's state, dates and selections. The "
             "indices and the multistate tables serve any state for the same years. To do without an optional "
-            "table, delete its line under `tables`."
+            "table, delete its line under `tables`. Once your own experience is in, and the config has the selections "
+            f"that it was adjusted with, run `isofile bop record-factors {name}`."
         )
     draft.copy_tables(lambda key: records is None and key.removeprefix("tables.") in _STATE_TABLES)
+    if records is None:
+        add_own_record(draft, REVIEW)
     return draft
 
 
@@ -88,9 +93,12 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
         texts = [[*map(as_text, row.key), row.cells[column].plain] for row in rows]
         draft.write_table(f"tables.{key}", [header, *texts])
         draft.derive(f"tables.{key}", {row.key: [row.cells[column]] for row in rows})
-    if restate:
-        restate_rows(draft, run)
+    if excluded := run.config.excluded_years:
+        draft.config.set("excluded_years", [str(year) for year in excluded if year > int(run.config.years[0][:4])])
+    draft.config.remove(FACTORS_TABLE)
+    adjusted_by = restate_rows(draft, run) if restate else run
     draft.copy_tables(lambda key: key.removeprefix("tables.") not in _LASTING_TABLES)
+    add_record(draft, adjusted_by)
     for key in draft.needs_data:
         if key.removeprefix("tables.") not in _ADJUSTED_TABLES:
             draft.table_kinds[key] = "short"

@@ -92,6 +92,15 @@ _EXCESS = [
     Field("incurred_losses", "amount", "unadjusted losses"),
     Field("normal_losses", "amount", "losses up to each month's cutoff", printed="normal incurred losses"),
 ]
+_RECORDED_FACTORS = {
+    "loss_trend": "to the average accident date",
+    "development_factor": "to ultimate, with the tail",
+    "tail_factor": "used where there is no triangle",
+    "excess_multiplier": "from Table C2-4 or C3-4",
+    "expense_factor": "the LAE factor",
+    "exposure_trend": "from Table C9",
+    "exposure_projection": "used where there are no yearly increases",
+}
 _PRIOR_KEYS = [Field("factor", "code", "as in supplement_factors.csv"), Field("item", "code", "likewise")]
 PRIOR_RUN = TableSpec("An earlier run's supplement.", _PRIOR_KEYS, [Field("current", "number", sign="any", exact=True)])
 
@@ -164,6 +173,21 @@ TABLES = {
                     printed=TYPE_LABELS[kind],
                 )
                 for kind in ("fire", "ec", "burglary", "aop")
+            ),
+        ],
+    ),
+    "experience_factors": TableSpec(
+        "Optional. The factors at which `experience` stands. `import`, `init` and `record-factors` write it.",
+        [
+            COVERAGE._replace(labels={}),
+            Field("loss_type", "code", choices=(*PROPERTY_TYPES, "liability")),
+            Field("year_ending", "date"),
+        ],
+        [
+            Field("experience_ending", "date", "that of the review which valued the losses"),
+            *(
+                Field(name, "factor", about, optional=True, sign="positive", exact=True)
+                for name, about in _RECORDED_FACTORS.items()
             ),
         ],
     ),

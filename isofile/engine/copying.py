@@ -1,12 +1,16 @@
 """`init --copy`: an exact copy of a filing, to edit."""
 
+from contextlib import suppress
 from pathlib import PureWindowsPath
 from typing import Any
 
 from isofile.engine.citations import CITATIONS
+from isofile.engine.experience_factors import FACTORS_TABLE, add_record
 from isofile.engine.filing import Filing
 from isofile.engine.new_filing import NewFiling, relative_path
+from isofile.engine.run import Run
 from isofile.engine.sample_data import COPIED_ROWS
+from isofile.errors import IsofileError
 from isofile.reading.configs.document import read_text
 from isofile.reading.configs.schema import TableFile, leaves
 from isofile.reading.records.sources import matching
@@ -35,6 +39,9 @@ def copy_of(filing: Filing[Any], name: str) -> NewFiling:
             target = filing.path_of(written, filing.document.path.parent)
             if target.exists():
                 copy.config.set(key, relative_path(target, copy.config_path.parent))
+    if not copy.config.get(FACTORS_TABLE):
+        with suppress(IsofileError):  # a filing with a faulty table can still be copied
+            add_record(copy, Run(filing))
     return copy
 
 

@@ -1,26 +1,21 @@
 """Table Q3: carries changed factors into experience that was supplied already adjusted."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from isofile.bop.config import BopConfig
-from isofile.bop.coverages import EXPOSURE_BASE, GROUPS, PROPERTY_TYPES
+from isofile.bop.coverages import GROUPS, PROPERTY_TYPES
 from isofile.bop.experience_tables import latest_loss_costs, required_table
-from isofile.bop.records import loss_factors
-from isofile.bop.stages.development import development
-from isofile.bop.stages.excess import excess_multipliers
-from isofile.bop.stages.exposure_trend import exposure_trend
 from isofile.bop.supplied import experience
-from isofile.engine.review import Stage, stage
+from isofile.bop.what_if.factors import FACTOR_NAMES, STAND_INS, Factor, Factors, Segment, factors, is_same
+from isofile.engine.review import Stage
 from isofile.engine.run import Run
-from isofile.errors import IsofileError, listing
+from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant, result
 from isofile.figures.formats import FOUR_PLACES, PERCENT, WHOLE
-from isofile.figures.functions import months_between, product, r3, total, weighted_average, weighted_or_plain_average
+from isofile.figures.functions import product, r3, total, weighted_average, weighted_or_plain_average
 from isofile.figures.layout import Column, Layout, numbered
-from isofile.methods.trend import projected
 from isofile.reading.tables.table import Record
 
 STAND_IN = "stand_in"
@@ -68,70 +63,6 @@ _ESTIMATE = (
     "Restated property experience is an estimate, and so is each change that rests on it. Deductibles and "
     "large-loss limits do not move in proportion to the losses, and the split by coverage is not known by year."
 )
-
-
-class _Factors:
-    """The factors that one run would apply to experience. Each is None where the config has no such factor."""
-
-    def __init__(self, run: Run[BopConfig]) -> None:
-        self.run, self.years = run, run.config.years
-        self.months = loss_factors.trend_months(run.config)
-        self._as_filed: dict[tuple[str, ...], Figure | None] = {}
-
-    def loss_trend(self, coverage: str, kind: str, year: str) -> Figure | None:
-        """From the middle of the accident year to the average accident date."""
-        if kind == "burglary" and kind not in self.run.config.trend:
-            return None
-        severity, frequency = loss_factors.trends(self.run, coverage, kind, year, self.months[year])
-        return severity * frequency
-
-    def development_factor(self, group: str, year: str) -> Figure:
-        """The latest year is taken to be at the triangle's first age of twelve months or more."""
-        factors = self.run.result(development).get(group)
-        if not factors:
-            return self.run.config.development.tail
-        latest = min((age for age in factors if age >= 12), default=max(factors))
-        age = min(latest + 12 * self.years[::-1].index(year), max(factors))
-        if age not in factors:
-            raise IsofileError(
-                f"--restate: the year ending {year} is {age} months old, but the {group} triangle has ages "
-                f"{listing(factors)}."
-            )
-        return factors[age]
-
-    def excess_multiplier(self, kind: str) -> Figure | None:
-        smoothing = self.run.result(excess_multipliers).get(kind)
-        return smoothing.multiplier if smoothing else None
-
-    def expense_factor(self, kind: str) -> Figure | None:
-        return self.run.config.expense_factors.get(kind)
-
-    def exposure_trend(self, coverage: str, year: str) -> Figure:
-        """Table C9's. Without the yearly increases, only its projection is known, and only that can change."""
-        base, dates = EXPOSURE_BASE[coverage], self.run.config.dates
-        if factors := self.run.result(exposure_trend).get(base):
-            return factors[year]
-        months = months_between(dates.experience_ending, dates.effective) + 6 + dates.months_to_average_writing
-        return projected(1 + self.run.config.exposure_trend_pct[base], months)
-
-    def as_filed(self, factor: "_Factor", *arguments: str) -> Figure | None:
-        """The factor for another run to use, cut off from this run's formulas."""
-        key = (factor.__name__, *arguments)
-        if key not in self._as_filed:
-            figure = factor(self, *arguments)
-            if figure is not None:
-                figure = result(figure.value, "the filing as it stands").named(f"Filed {_name(factor, arguments)}")
-            self._as_filed[key] = figure
-        return self._as_filed[key]
-
-
-_Factor = Callable[..., Figure | None]
-"""A method of `_Factors`."""
-
-
-@stage("factors", "Factors in the experience")
-def _factors(run: Run[BopConfig]) -> _Factors:
-    return _Factors(run)
 
 
 def restated(run: Run[BopConfig], group: str, years: list[Record]) -> list[Record]:
@@ -201,47 +132,50 @@ def _restate_year(run: Run[BopConfig], record: Record, exposure: Figure) -> Reco
     return replace(record, figures=record.figures | partials | {"loss_costs": loss_costs, "losses": losses})
 
 
-def _new_over_filed(run: Run[BopConfig], factor: _Factor, *arguments: str) -> Figure:
+def _new_over_filed(run: Run[BopConfig], factor: Factor, segment: Segment) -> Figure:
+    """The filed factor is the recorded one. Where none is recorded, it is that of the filing as it stands."""
     assert run.filed
-    new = factor(run.result(_factors), *arguments)
-    filed = run.filed.result(_factors).as_filed(factor, *arguments)
+    own, name = run.result(factors), FACTOR_NAMES[factor]
+    new = factor(own, segment)
+    if new is None and factor in STAND_INS:
+        return _new_over_filed(run, STAND_INS[factor], segment)
+    recorded = own.recorded(factor, segment)
+    if new and recorded and not is_same(new, recorded):
+        return new / recorded
+    filed = new if new and recorded else factor(run.filed.result(factors), segment)
     if new is None and filed is None:
         return constant(1)
     if new is None or filed is None:
         lacking = "this run" if new is None else run.filing.document.file
-        name = _name(factor, arguments)
-        raise IsofileError(f"--restate: {lacking} gives no {name}. It is needed both as filed and as new.")
-    return new / filed
-
-
-def _name(factor: _Factor, arguments: tuple[str, ...]) -> str:
-    """What explanations and messages call a factor: its method's name, as words."""
-    return f"{factor.__name__.replace('_', ' ')} ({', '.join(arguments)})"
+        raise IsofileError(
+            f"--restate: {lacking} gives no {name} ({segment.loss_type}). It is needed both as filed and as new."
+        )
+    return new / result(filed.value, "the filing as it stands").named(f"Filed {name} ({', '.join(segment)})")
 
 
 def _exposure_ratio(run: Run[BopConfig], record: Record, volumes: dict[str, Figure]) -> Figure:
     """`volumes` are the latest year's loss costs, by coverage. Lessors and occupants have one factor."""
     group, year = record.key
     if group != "property":
-        return _new_over_filed(run, _Factors.exposure_trend, next(iter(volumes)), year)
-    ratios = [_new_over_filed(run, _Factors.exposure_trend, coverage, year) for coverage in volumes]
+        return _new_over_filed(run, Factors.exposure_trend, Segment(next(iter(volumes)), "liability", year))
+    ratios = [_new_over_filed(run, Factors.exposure_trend, Segment(coverage, "fire", year)) for coverage in volumes]
     return weighted_or_plain_average(ratios, volumes.values())
 
 
-def _put_ratios(run: Run[BopConfig], row: Row, kind: str, **ratios: Figure) -> Figure:
+def _put_ratios(run: Run[BopConfig], row: Row, segment: Segment, **ratios: Figure) -> Figure:
     """Fills a row of Table Q3-2 with these ratios and that for expense, and returns their product."""
-    ratios["expense_ratio"] = _new_over_filed(run, _Factors.expense_factor, kind)
+    ratios["expense_ratio"] = _new_over_filed(run, Factors.expense_factor, segment)
     return row.put("loss_factor_ratio", product(row.put(name, ratio) for name, ratio in ratios.items()))
 
 
 def _liability_ratio(run: Run[BopConfig], group: str, year: str) -> Figure:
-    coverage = run.config.covered(group)[0]
+    segment = Segment(run.config.covered(group)[0], "liability", year)
     return _put_ratios(
         run,
         _exhibit(run, RATIOS).row(group, year, "liability"),
-        "liability",
-        trend_ratio=_new_over_filed(run, _Factors.loss_trend, coverage, "liability", year),
-        development_ratio=_new_over_filed(run, _Factors.development_factor, group, year),
+        segment,
+        trend_ratio=_new_over_filed(run, Factors.loss_trend, segment),
+        development_ratio=_new_over_filed(run, Factors.development_factor, segment),
     )
 
 
@@ -256,11 +190,12 @@ def _property_ratios(run: Run[BopConfig], record: Record) -> tuple[Figure, dict[
         row = exhibit.row("property", year, kind)
         shares.append(row.put("share_pct", weight / total_weight))
         by_coverage = losses.get(kind) or {run.config.covered("property")[-1]: weight}
-        trends = [_new_over_filed(run, _Factors.loss_trend, coverage, kind, year) for coverage in by_coverage]
+        segments = [Segment(coverage, kind, year) for coverage in by_coverage]
+        trends = [_new_over_filed(run, Factors.loss_trend, segment) for segment in segments]
         ratios = {"trend_ratio": weighted_or_plain_average(trends, by_coverage.values())}
         if kind in ("ec", "aop"):
-            ratios["excess_ratio"] = _new_over_filed(run, _Factors.excess_multiplier, kind)
-        by_type[f"{kind}_ratio"] = _put_ratios(run, row, kind, **ratios)
+            ratios["excess_ratio"] = _new_over_filed(run, Factors.excess_multiplier, segments[0])
+        by_type[f"{kind}_ratio"] = _put_ratios(run, row, segments[0], **ratios)
     totals = exhibit.row("property", year, "total", total=True)
     return totals.put("loss_factor_ratio", weighted_average(by_type.values(), shares)), by_type
 

@@ -21,14 +21,18 @@ from isofile.methods.relativities import fit_relativities
 from isofile.reading.tables.table import Record
 
 
-def restate_rows(draft: Draft, run: Run[BopConfig]) -> None:
-    """Writes the restated tables. Call it once the draft has its dates, before any copying."""
+def restate_rows(draft: Draft, run: Run[BopConfig]) -> Run[BopConfig]:
+    """Writes the restated tables, and returns the run at whose factors they stand.
+
+    Call it once the draft has its dates, before any copying.
+    """
     groups = [group for group in run.config.groups if group not in run.config.record_groups]
     if not groups:
         draft.notes.append("There was nothing to restate: every run adjusts the records afresh.")
-        return
-    _roll_experience(draft, run, groups)
+        return run
+    later = _roll_experience(draft, run, groups)
     _roll_relativities(draft, run, [group for group in groups if group in run.config.territory_groups])
+    return later
 
 
 def _write_restated(draft: Draft, name: str, rows: Sequence[Sequence[str]]) -> None:
@@ -38,7 +42,7 @@ def _write_restated(draft: Draft, name: str, rows: Sequence[Sequence[str]]) -> N
     draft.table_kinds[f"tables.{name}"] = "short"
 
 
-def _roll_experience(draft: Draft, run: Run[BopConfig], groups: list[str]) -> None:
+def _roll_experience(draft: Draft, run: Run[BopConfig], groups: list[str]) -> Run[BopConfig]:
     """Restates the experience at the new dates, and drops its oldest year."""
     settings = [
         ("dates.effective", draft.config.get("dates.effective")),
@@ -58,10 +62,11 @@ def _roll_experience(draft: Draft, run: Run[BopConfig], groups: list[str]) -> No
     draft.derive("tables.experience", source_cells)
     draft.notes.append(
         "The older years of the experience are restated at the new present loss costs and trended to the new dates, "
-        "at last year's selections and indices (an estimate, for property). Add the new year's rows at those "
-        "selections too. Editing a selection in the config leaves the rows as they are: to try others, use --set with "
-        "--restate."
+        "at last year's selections and indices (an estimate, for property). Add the new year's rows at this "
+        f"year's, and record that with `isofile bop record-factors {draft.name} --year "
+        f"{int(run.config.years[-1][:4]) + 1}`. `run --restate` then brings the older years to this year's factors."
     )
+    return later
 
 
 def _restated_row(run: Run[BopConfig], later: Run[BopConfig], record: Record) -> list[str]:

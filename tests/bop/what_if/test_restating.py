@@ -146,6 +146,7 @@ def test_without_partial_ratios_or_yearly_increases_it_still_restates(bop):
 
 def test_a_factor_that_the_filing_lacks_cannot_be_restated(bop):
     bop.set(", liability: 1.085}", "}")
+    bop.set("  experience_factors:", "  # experience_factors:")
     message = refusal("bop", "run", bop.config, "--restate", "--set", "expense_factors.liability=1.1")
     assert "copy.yaml gives no expense factor (liability)" in message
 
