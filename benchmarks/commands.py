@@ -1,6 +1,7 @@
-"""Start-up, and a batch of 100 filings."""
+"""Start-up, what-ifs, and a batch of 100 filings."""
 
 import filecmp
+import json
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,18 @@ from timing import ISOFILE, PLAIN_PYTHON, against, interleaved, line, once, requ
 ROOT = Path(__file__).resolve().parent.parent
 _VARIED = {"bop": ("experience.csv", "100658225"), "cpp": ("mc-cells.csv", "1958048")}
 """A figure to change in each copy, so that no two filings of the batch are alike."""
+_SCENARIOS = (
+    "trend.liability.severity_pct-=2",
+    "trend.property.severity_pct+=2",
+    "trend.*.frequency_pct=0",
+    "year_weights=[0.2,0.2,0.2,0.2,0.2]",
+    "excluded_years=2017",
+    "development.tail=1.05",
+    "expense_factors.*+=0.02",
+    "dates.effective=2019-09-01",
+    "swing_caps.*.max_increase_pct=10",
+    "tables.experience.property/2017.losses=+10%",
+)
 
 
 def _same_exhibits(first: Path, second: Path) -> bool:
@@ -46,6 +59,13 @@ def sensitivity(scratch: Path) -> Iterator[str]:
     for review in ("bop", "cpp"):
         (cost,) = interleaved([lambda turn, review=review: [ISOFILE, review, "sensitivity", "oregon-2018"]], scratch, 3)
         yield line(f"`{review} sensitivity`", f"{cost.seconds:.2f} s", cost.seconds / 5, "under 5 s", cost.seconds < 5)
+
+
+def scenarios(scratch: Path) -> Iterator[str]:
+    (scratch / "ten.yaml").write_text(json.dumps({setting: [setting] for setting in _SCENARIOS}))
+    (cost,) = interleaved([lambda turn: [ISOFILE, "bop", "scenarios", "oregon-2018", "ten.yaml"]], scratch, 5)
+    measured = f"{cost.seconds:.2f} s, {cost.cpu_seconds:.2f} s of CPU"
+    yield line("`bop scenarios`, with ten", measured, cost.seconds / 2, "under 2 s", cost.seconds < 2)
 
 
 def batch(scratch: Path) -> Iterator[str]:

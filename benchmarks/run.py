@@ -20,6 +20,7 @@ PARTS = {
     "startup": commands.startup,
     "batch": commands.batch,
     "sensitivity": commands.sensitivity,
+    "scenarios": commands.scenarios,
     "bailey": bailey.against_glum,
     "scaling": scaling.ten_times,
     "records": records.ten_million,

@@ -19,13 +19,15 @@ _LAUNCHER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, usage.ru_maxrss, usage.ru_utime + usage.ru_stime)
 """
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    cpu_seconds: float = 0
 
 
 def once(command: Command, folder: Path) -> Cost:
@@ -33,15 +35,19 @@ def once(command: Command, folder: Path) -> Cost:
     done = subprocess.run([sys.executable, "-c", _LAUNCHER, *command], cwd=folder, env=environment, capture_output=True)
     if done.returncode:
         raise SystemExit(done.stderr.decode())
-    seconds, peak = map(float, done.stdout.split())
-    return Cost(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3))
+    seconds, peak, cpu_seconds = map(float, done.stdout.split())
+    return Cost(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), cpu_seconds)
 
 
 def interleaved(commands: Sequence[Callable[[int], Command]], folder: Path, rounds: int) -> list[Cost]:
     """Each command's median time and greatest memory. They take turns, after one round to warm the caches."""
     costs = [[once(command(turn), folder) for command in commands] for turn in range(rounds + 1)][1:]
     return [
-        Cost(statistics.median(each.seconds for each in own), max(each.megabytes for each in own))
+        Cost(
+            statistics.median(each.seconds for each in own),
+            max(each.megabytes for each in own),
+            statistics.median(cost.cpu_seconds for cost in own),
+        )
         for own in zip(*costs, strict=True)
     ]
 

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from isofile.engine.cell_changes import cell_change
 from isofile.engine.documents import Chart, Panel, column_series
@@ -14,8 +15,9 @@ from isofile.engine.memory import without_collection
 from isofile.engine.review import AnyReview, Stage
 from isofile.engine.run import Observer, Run
 from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, setting_text
-from isofile.engine.what_if import Settings, Trials, needs_restating, run_with
-from isofile.errors import IsofileError, suggestion
+from isofile.engine.settings import Settings, members_of, split_sign, with_unit
+from isofile.engine.what_if import Trials, needs_restating, run_with
+from isofile.errors import IsofileError, counted, suggestion
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import result
 from isofile.figures.formats import CHANGE, FINE_CHANGE, Format
@@ -25,6 +27,7 @@ from isofile.reading.configs.document import Document
 from isofile.reading.values import PLAIN
 from isofile.reviews import review_module
 
+T = TypeVar("T")
 POINTS = Format(2, signed=True)
 _UNROUNDED, _MOVE, _UNROUNDED_MOVE = "unrounded_pct", "move_pts", "unrounded_move_pts"
 _LAST_COLUMNS = [
@@ -87,31 +90,40 @@ def quoted_setting(key: str, value: str) -> str:
 class Study:
     """Trials on one base run, which gains the exhibits that show them."""
 
-    def __init__(self, base: Run[Any], original: Document, settings: Settings, observer: Observer) -> None:
+    def __init__(self, base: Run[Any], original: Document, settings: Settings, observer: Observer | None) -> None:
         """`base` is the finished run of `original` with `settings`."""
         self.base, self.settings, self.observer = base, settings, observer
         self.plan: SensitivityPlan = review_module(base.filing.review.name, "what_if.sensitivity_steps").PLAN
         self.caveats = list(self.plan.caveats(base.config))
         self._trials = Trials(base.filing.review, original)
+        self._shared_runs: dict[bool, Run[Any]] = {}
+        """The base run again, restated or not. Trials take its figures, and leave the base run's to its exhibits."""
 
     @cached_property
     def start(self) -> TrialResult:
         """The base run's own result, from which each move is measured."""
         return self._outcome_of(self.base, SensitivityStep("Base run", "", []))
 
-    @cached_property
-    def _shared_run(self) -> Run[Any]:
-        """The base run again. Trials take its figures, which leaves those of the base run to its own exhibits."""
-        return self._trials.start(self.settings, self.base.filed is not None)
-
     @without_collection()
-    def outcome(self, step: SensitivityStep) -> TrialResult:
-        """Runs one trial. Raises what the same --set would."""
-        run = self._trials.start([*self.settings, *step.settings], self.needs_restating(step))
-        shared = [self.plan.shared_stages(run.config, key) for key, _ in step.settings]
-        run.reuse_results(self._shared_run, set.intersection(*shared))
+    def trial(self, step: SensitivityStep, restate: bool, with_manual: bool = False) -> Run[Any]:
+        """Runs one trial as far as its headlines, or its manual pages. Raises what the same --set would."""
+        run = self._trials.start([*self.settings, *step.settings], restate)
+        keys = [split_sign(key)[0] for key, _ in run.changes[len(self.base.changes) :]]
+        shared = set.intersection(*(self.plan.shared_stages(run.config, key) for key in keys)) if keys else set()
+        if shared:
+            if restate not in self._shared_runs:
+                self._shared_runs[restate] = self._trials.start(self.settings, restate)
+            run.reuse_results(self._shared_runs[restate], shared)
+        elif with_manual:
+            return run.complete()
         run.result(self.plan.stage)
-        return self._outcome_of(run, step)
+        if with_manual:
+            run.result(self.plan.manual_stage)
+            run.notices += [notice for notice in self._shared_runs[restate].notices if notice.kind == "estimate"]
+        return run
+
+    def outcome(self, step: SensitivityStep) -> TrialResult:
+        return self._outcome_of(self.trial(step, self.needs_restating(step)), step)
 
     def attempt(self, step: SensitivityStep) -> TrialResult:
         """Runs one trial. If it fails, the result says why."""
@@ -122,18 +134,29 @@ class Study:
             return TrialResult(step, self.needs_restating(step), {}, note=f"Does not run: {problem}", problem=problem)
 
     def attempts(self, steps: Sequence[SensitivityStep]) -> list[TrialResult]:
-        task = f"Running {len(steps):,} trials"
-        outcomes: list[TrialResult] = []
+        with closing(self.with_progress(steps)) as in_turn:
+            return [self.attempt(step) for step in in_turn]
+
+    def with_progress(self, steps: Sequence[T]) -> Generator[T, None, None]:
+        """The steps in turn, with a report to the observer before each."""
+        if self.observer is None:
+            yield from steps
+            return
+        task = f"Running {counted(len(steps), 'trial')}"
         try:
-            for step in steps:
-                self.observer.working(task, len(outcomes) / len(steps))
-                outcomes.append(self.attempt(step))
+            for done, step in enumerate(steps):
+                self.observer.working(task, done / len(steps))
+                yield step
         finally:
             self.observer.working(task, None)
-        return outcomes
 
     def needs_restating(self, step: SensitivityStep) -> bool:
-        return self.base.filed is not None or any(needs_restating(self.base, key) for key, _ in step.settings)
+        keys = [member for key, _ in step.settings for member in self.members(split_sign(key)[0])]
+        return self.base.filed is not None or any(needs_restating(self.base, key) for key in keys)
+
+    def members(self, key: str) -> list[str]:
+        """The keys that a group stands for. Any other key stands for itself."""
+        return members_of(self.base.filing.review, self.base.filing.document, key)
 
     def _outcome_of(self, run: Run[Any], step: SensitivityStep) -> TrialResult:
         headlines = {label: round_half_up(cell.figure.value, cell.format.places) for label, cell in run.headlines()}
@@ -184,9 +207,11 @@ class Study:
 
 
 def begin(review: AnyReview, original: Document, settings: Settings, restate: bool, observer: Observer) -> Study:
-    """Settings that a trial would restate are restated in the base run too, so that a move is the step's alone."""
+    """What a trial would restate is restated in the base run too, so that a move is the step's alone."""
     study = Study(run_with(review, original, settings, restate), original, settings, observer)
-    if settings and not restate and any(map(study.needs_restating, study.plan.steps(study.base))):
+    if restate or not (settings or study.base.unrestated):
+        return study
+    if study.base.unrestated or any(map(study.needs_restating, study.plan.steps(study.base))):
         return begin(review, original, settings, True, observer)
     return study
 
@@ -241,7 +266,7 @@ def variations(study: Study, varied: Mapping[str, Sequence[str]]) -> tuple[Exhib
     outcomes = study.attempts(steps)
     if not any(outcome.headlines for outcome in outcomes):
         raise IsofileError(outcomes[0].problem)
-    layout = _VARIATIONS._replace(columns=[Column(key, key, None) for key in varied])
+    layout = _VARIATIONS._replace(columns=[Column(key, key_as_typed(key), None) for key in varied])
     return study.tabulate(layout, outcomes, _values_set), outcomes
 
 
@@ -251,13 +276,19 @@ def solve(study: Study, key: str, headline: str | None, percent: float) -> tuple
     label = labels[-1] if headline is None else headline.lower()
     if label not in labels:
         raise IsofileError(f"--target: there is no headline '{headline}'. {suggestion(label, labels)}")
-    search = _Search(study, key, label, round_half_up(percent / 100, 3))
+    search = _Search(study, split_sign(key)[0], label, round_half_up(percent / 100, 3))
     try:
         outcomes = search.nearest()
     finally:
-        study.observer.working("", None)
-    layout = _TARGET._replace(columns=[Column(key, key, None)])
-    return study.tabulate(layout, outcomes, _values_set), outcomes
+        if study.observer:
+            study.observer.working("", None)
+    layout = _TARGET._replace(columns=[Column(key, key_as_typed(search.scale.key), None)])
+    return study.tabulate(layout, outcomes, lambda step: [_values_set(step)[0].removesuffix("%")]), outcomes
+
+
+def key_as_typed(key: str) -> str:
+    """With its += or -=, if its values are relative."""
+    return f"{key}=" if split_sign(key)[1] else key
 
 
 def _values_set(step: SensitivityStep) -> list[str]:
@@ -267,6 +298,8 @@ def _values_set(step: SensitivityStep) -> list[str]:
 class _Scale(NamedTuple):
     """A setting's values, by position: the count of its finest steps from the value that it has now."""
 
+    key: str
+    """What is set. The members of a group move together, by a relative change."""
     text: Callable[[int], str]
     strides: tuple[int, ...]
     """From the coarsest to 1. The search stops at the coarsest that meets the target."""
@@ -274,27 +307,31 @@ class _Scale(NamedTuple):
 
 def _scale(study: Study, key: str) -> _Scale:
     if cell_change(study.base.filing.review.schema, key, ""):
-        return _Scale(lambda position: f"x{setting_text(1 + position / 10_000)}", (100, 10, 1))
+        return _Scale(key, lambda position: f"x{setting_text(1 + position / 10_000)}", (100, 10, 1))
     is_percent = "_pct" in key
-    now = study.base.filing.settings().get(key, "0" if is_percent else None)
+    settings, members = study.base.filing.settings(), study.members(key)
+    if members != [key] and any(member in settings for member in members):
+        sizes = [abs(figure.value) for member, figure in study.base.filing.figures.items() if member in members]
+        return _number_scale(f"{key}+", 0, max(sizes, default=0), is_percent)
+    now = settings.get(key, "0" if is_percent else None)
     if now is None:
         study.outcome(SensitivityStep("", "", [(key, "1")]))  # which names a key that is misspelled
         raise IsofileError(f"--vary {key}: has no value to start from. Give it one with --set.")
     if PLAIN.fullmatch(now):
-        return _number_scale(float(now), is_percent)
+        return _number_scale(key, float(now), float(now), is_percent)
     try:
         day = date.fromisoformat(now)
     except ValueError:
         raise IsofileError(f"--vary {key}: is not a number or a date, so --target cannot search it.") from None
-    return _Scale(lambda position: (day + timedelta(days=position)).isoformat(), (1,))
+    return _Scale(key, lambda position: (day + timedelta(days=position)).isoformat(), (1,))
 
 
-def _number_scale(start: float, is_percent: bool) -> _Scale:
-    """A percent moves by hundredths of a point, and any other number by its fifth significant digit."""
-    unit = 0.01 if is_percent or not start else 10.0 ** (math.floor(math.log10(abs(start))) - 4)
+def _number_scale(key: str, start: float, size: float, is_percent: bool) -> _Scale:
+    """A percent moves by hundredths of a point, and any other number by the fifth significant digit of `size`."""
+    unit = 0.01 if is_percent or not size else 10.0 ** (math.floor(math.log10(abs(size))) - 4)
     strides = (100, 10, 1) if is_percent else (10_000, 1000, 100, 10, 1)
     origin = round(start / unit, -1)
-    return _Scale(lambda position: setting_text((origin + position) * unit), strides)
+    return _Scale(key, lambda position: with_unit(key, setting_text((origin + position) * unit)), strides)
 
 
 class _Search:
@@ -321,8 +358,9 @@ class _Search:
 
     def _trial(self, position: int) -> TrialResult:
         if position not in self.tried:
-            self.study.observer.working("Searching", 1 - 0.95 ** len(self.tried))
-            step = SensitivityStep("", "", [(self.key, self.scale.text(position))])
+            if self.study.observer:
+                self.study.observer.working("Searching", 1 - 0.95 ** len(self.tried))
+            step = SensitivityStep("", "", [(self.scale.key, self.scale.text(position))])
             self.tried[position] = self.study.attempt(step)
         return self.tried[position]
 

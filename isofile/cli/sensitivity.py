@@ -29,7 +29,7 @@ def _varied(given: Sequence[str], has_target: bool) -> dict[str, list[str]]:
     """The values to try for each setting that --vary names."""
     from isofile.audit.sensitivity import values_of
 
-    if has_target and (len(given) != 1 or "=" in given[0]):
+    if has_target and (len(given) != 1 or given[0].partition("=")[2]):
         raise click.UsageError("With --target, name the one setting to search, with no values: --vary KEY --target 0.")
     varied = {}
     for text in given:

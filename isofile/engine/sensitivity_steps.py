@@ -1,11 +1,11 @@
-"""What a review tells `sensitivity`: the plausible steps in its selections and inputs."""
+"""What a review tells `sensitivity` and `scenarios`: its plausible steps, and what to compare."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from isofile.engine.review import AnyStage
+from isofile.engine.review import AnyStage, Headline
 from isofile.engine.run import Run
-from isofile.engine.what_if import Settings
+from isofile.engine.settings import Settings
 from isofile.figures.figure import Figure
 from isofile.figures.rounding import shortest
 
@@ -19,6 +19,10 @@ class SensitivityStep(NamedTuple):
     settings: Settings
 
 
+def _headline_values(run: Run[Any]) -> dict[str, float]:
+    return {label: cell.figure.value for label, cell in run.headlines()}
+
+
 class SensitivityPlan(NamedTuple):
     """A review declares one as PLAN, in its what_if/sensitivity_steps.py."""
 
@@ -29,6 +33,14 @@ class SensitivityPlan(NamedTuple):
     """The overall change before the manual's figures are rounded."""
     shared_stages: Callable[[Any, str], set[AnyStage]]
     """For a config and a key: stages that a change in the key cannot move, and which its trials therefore share."""
+    manual_stage: AnyStage
+    """The stage that gives the manual pages, which a scenario runs too."""
+    supporting: Callable[[Run[Any]], Iterable[Headline]]
+    """The figures that `scenarios` shows under the headlines, such as the indications."""
+    names: Mapping[str, str]
+    """What a response calls the settings, by pattern. {0} is the words for what the first * stands for."""
+    changes: Callable[[Run[Any]], Mapping[str, float]] = _headline_values
+    """The property, liability and overall changes, as far as the filing has them."""
     caveats: Callable[[Any], Iterable[str]] = lambda config: ()
     """What in a config keeps steps from moving the headlines."""
 

@@ -8,10 +8,12 @@ from isofile.bop.coverages import EXPOSURE_BASE, WORDING, slug
 from isofile.bop.effects import shared_stages
 from isofile.bop.stages.development import development
 from isofile.bop.stages.expenses import expenses
+from isofile.bop.stages.manual import manual_pages
 from isofile.bop.stages.trend_fits import TABLE_NUMBERS
 from isofile.bop.what_if.uncertainty import rounding
+from isofile.engine.review import Headline
 from isofile.engine.run import Run
-from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, multiplied, scaled, setting_text, shifted
+from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, multiplied, scaled, shifted
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.methods.development import Average
@@ -24,12 +26,10 @@ def _steps(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
 
 def _years(run: Run[BopConfig]) -> Iterator[SensitivityStep]:
     weights = [weight.value for weight in run.config.year_weights]
-    for left_out, year in enumerate(run.config.years):
-        rest = sum(weights) - weights[left_out]
-        if weights[left_out] and rest > 1e-9:
-            rescaled = [f"{setting_text(weight)}/{setting_text(rest)}" for weight in weights]
-            rescaled[left_out] = "0"
-            yield SensitivityStep("Leaving out a year", year[:4], [("year_weights", f"[{','.join(rescaled)}]")])
+    weighted = [year[:4] for year, weight in zip(run.config.years, run.config.weights, strict=True) if weight.value]
+    for year in weighted if len(weighted) > 1 else ():
+        excluded = ",".join([*map(str, run.config.excluded_years), year])
+        yield SensitivityStep("Leaving out a year", year, [("excluded_years", f"[{excluded}]")])
     if len(set(weights)) > 1:
         equal = [f"1/{len(weights)}"] * len(weights)
         yield SensitivityStep("Year weights", "all equal", [("year_weights", f"[{','.join(equal)}]")])
@@ -146,4 +146,28 @@ def _unrounded(run: Run[BopConfig]) -> Figure:
     return run.result(rounding).rows["total",]["unrounded_pct"]
 
 
-PLAN = SensitivityPlan(_steps, rounding, _unrounded, shared_stages, _caveats)
+def _indications(run: Run[BopConfig]) -> list[Headline]:
+    return [Headline(row.labels[0], row.cells["indicated_pct"]) for row in run.exhibits["A1_summary"].rows.values()]
+
+
+_NAMES = {
+    "trend.*.*_pct": "Annual {1} trend for {0}",
+    "exposure_trend_pct.*": "Annual exposure trend for {0}",
+    "year_weights": "Accident year weights, oldest first",
+    "excluded_years": "Accident years excluded, with the other weights scaled up",
+    "dates.effective": "Assumed effective date",
+    "development.tail": "Tail factor",
+    "development.average": "Average of link ratios",
+    "development.latest": "Number of link ratios averaged",
+    "development.k.*": "Credibility constant for the state's link ratio at {0} months",
+    "expense_factors.*": "LAE factor for {0}",
+    "excess.regional_component": "Regional excess component",
+    "trend_adjustments.internal_weight": "Weight of the selected severity trend against the external trend",
+    "credibility.selected_standards.*": "Full credibility standard for {0}, in occurrences",
+    "selected_change_pct.*": "Selected change for {0}",
+    "swing_caps.*.max_*_pct": "Maximum {1} in any one loss cost for {0}",
+}
+
+PLAN = SensitivityPlan(
+    _steps, rounding, _unrounded, shared_stages, manual_pages, _indications, _NAMES, caveats=_caveats
+)

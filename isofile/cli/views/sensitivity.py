@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from isofile.audit.sensitivity import POINTS, RANKING, Study, TrialResult, quoted_setting
+from isofile.audit.sensitivity import POINTS, RANKING, Study, TrialResult, key_as_typed, quoted_setting
 from isofile.figures.formats import CHANGE, FINE_CHANGE
 from isofile.writing.console import ConsoleColumn, Screen
 
@@ -80,7 +80,7 @@ def _show_table(screen: Screen, study: Study, outcomes: Sequence[TrialResult]) -
     names = ["Value"] if len(keys) == 1 else ["First", "Second"]
     screen.line()
     for name, key in zip(names, keys, strict=True):
-        screen.line(f"{name}: {key}")
+        screen.line(f"{name}: {key_as_typed(key)}")
     columns = []
     for index, name in enumerate(names):
         settings = [outcome.step.settings[index] for outcome in outcomes]

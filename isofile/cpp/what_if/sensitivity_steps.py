@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 from isofile.cpp.config import TOP, Analysis, CppConfig
 from isofile.cpp.effects import shared_stages
+from isofile.cpp.stages.manual import manual_page
+from isofile.cpp.stages.pmfs import CHANGE_PCT, pmfs
 from isofile.cpp.stages.summary import summary
+from isofile.engine.review import Headline
 from isofile.engine.run import Run
 from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, multiplied, scaled, shifted
 from isofile.figures.figure import Figure
@@ -71,4 +74,19 @@ def _overall_change(run: Run[CppConfig]) -> Figure:
     return run.headlines()[-1].cell.figure
 
 
-PLAN = SensitivityPlan(_steps, summary, _overall_change, shared_stages)
+def _indications(run: Run[CppConfig]) -> Iterator[Headline]:
+    for (top, side, coverage), row in run.result(pmfs).exhibit.rows.items():
+        if (top, coverage) == ("statewide", "total"):
+            yield Headline("Overall" if side == "both" else side.capitalize(), row.cells[CHANGE_PCT])
+
+
+_NAMES = {
+    "caps.pmf": "Cap on a PMF",
+    "caps.implicit_min": "Minimum implicit PMF",
+    "caps.implicit_max": "Maximum implicit PMF",
+    "statewide_current_pmf.*": "Statewide current {0} PMF",
+    "coverages.*.analysis.variables.*.k": "{0}, credibility constant for {1}",
+    "coverages.*.analysis.fit": "{0}, method of fitting relativities",
+}
+
+PLAN = SensitivityPlan(_steps, summary, _overall_change, shared_stages, manual_page, _indications, _NAMES)

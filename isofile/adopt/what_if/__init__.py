@@ -1,0 +1,1 @@
+"""What the trials of `scenarios` need to know of an adoption."""
