@@ -9,7 +9,7 @@ from isofile.errors import IsofileError
 from isofile.version import __version__
 
 if TYPE_CHECKING:
-    from isofile.api import Result, Verified, impact, import_circular, import_workbook, run, verify
+    from isofile.api import Result, Verified, impact, import_circular, import_workbook, run, scenarios, verify
 
 __all__ = [
     "IsofileError",
@@ -20,6 +20,7 @@ __all__ = [
     "import_circular",
     "import_workbook",
     "run",
+    "scenarios",
     "verify",
 ]
 

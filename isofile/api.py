@@ -153,9 +153,27 @@ def run(
     """Runs a filing, and writes nothing.
 
     `filing` is review/name ("bop/oregon-2018") or the path of a config. `settings` and `restate` change this run, as
-    `--set` and `--restate` do. Raises IsofileError for anything that is wrong with the config or the inputs.
+    `--set` and `--restate` do. A key may end in += or -=. Raises IsofileError for anything that is wrong with
+    the config or the inputs.
     """
     return Result(run_with(*find_filing(filing), _as_text(settings), restate, stage))
+
+
+def scenarios(filing: str | Path, scenarios: str | Path | Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """What `scenarios --csv` prints, with the filed result first. `scenarios` is a file, or the mapping that it holds.
+
+    The frame's `attrs["warnings"]` has each run's warnings, by scenario.
+    """
+    import pandas as pd
+
+    from isofile.audit.scenarios import read_scenarios, respond
+
+    response = respond(*find_filing(filing), read_scenarios(scenarios), None)
+    (_, *lines), *rows = response.changes
+    frame = pd.DataFrame([[float(text or "nan") for text in row[1:]] for row in rows], columns=lines)
+    frame.insert(0, "scenario", list(response.runs))
+    frame.attrs["warnings"] = {name: list(run.warnings) for name, run in response.runs.items()}
+    return frame
 
 
 def verify(filing: str | Path) -> Verified:

@@ -29,17 +29,25 @@ class ReviewEntry(NamedTuple):
 
 REVIEWS = {
     "bop": ReviewEntry(
-        "Businessowners loss costs", "oregon-2018", "B1-1", "A3 buildings/701 revised", ("sensitivity", "impact")
+        "Businessowners loss costs",
+        "oregon-2018",
+        "B1-1",
+        "A3 buildings/701 revised",
+        ("sensitivity", "scenarios", "record_factors", "impact"),
     ),
     "cpp": ReviewEntry(
         "Commercial Package Policy modification factors",
         "oregon-2018",
         "7",
         "02_revised-pmfs 32/property/total capped_pmf",
-        ("pmf", "sensitivity", "impact"),
+        ("pmf", "sensitivity", "scenarios", "impact"),
     ),
     "adopt": ReviewEntry(
-        "A company's adoption of a circular", "example", "impact_summary", "manual_base-rates 701 buildings"
+        "A company's adoption of a circular",
+        "example",
+        "impact_summary",
+        "manual_base-rates 701 buildings",
+        ("scenarios",),
     ),
 }
 

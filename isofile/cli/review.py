@@ -9,7 +9,7 @@ import click
 from isofile.cli import completion, options
 from isofile.cli.init import init
 from isofile.cli.options import Settings, current_review, optional_filing, run_filing
-from isofile.cli.process import DIFFERENT, TROUBLE, CommandGroup, complain, emit, warn_of
+from isofile.cli.process import DIFFERENT, TROUBLE, CommandGroup, complain, emit
 from isofile.errors import IsofileError, counted, listing
 from isofile.reviews import ReviewEntry
 
@@ -65,14 +65,12 @@ def run(
     """
     from isofile.cli.views.run import show_files, show_run
     from isofile.writing.console import Screen
-    from isofile.writing.outputs import default_folder, write_outputs
+    from isofile.writing.outputs import default_folder
 
     screen = None if quiet else Screen()
     done = run_filing(current_review(), filing, settings, restate, stage, screen)
     folder = out or (None if stage else default_folder(done))
-    already_shown = len(done.warnings)
-    names = write_outputs(done, folder, formats) if folder else []
-    warn_of(done.warnings[already_shown:])
+    names = options.write_run(done, folder, formats)
     if screen:
         show_run(screen, done, show_all)
         show_files(screen, folder, names)
