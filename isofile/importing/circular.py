@@ -18,6 +18,7 @@ from isofile.engine.check import check
 from isofile.engine.circular_cover import CIRCULAR_NUMBER, FILING_NUMBER, read_cover
 from isofile.engine.citations import CITATIONS, CONFIG
 from isofile.engine.config import FORMAT
+from isofile.engine.experience_factors import add_own_record
 from isofile.engine.locate import filings_of
 from isofile.engine.new_filing import NewFiling
 from isofile.engine.run import Run
@@ -103,6 +104,7 @@ def import_circular(
     circular = source.name.encode(errors="replace").decode()
     filing = NewFiling(review, name, _config_text(transcript, circular))
     filing.files |= _files(transcript, circular)
+    add_own_record(filing, review_named(review))
     imported = _account(filing, transcript)
     with filing.writing():
         document = filing.document()

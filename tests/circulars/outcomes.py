@@ -23,8 +23,10 @@ def folder_of(imported):
 
 
 def tables_of(imported):
+    """The printed ones. The record of factors is calculated from them."""
     folder = folder_of(imported)
-    return {path.relative_to(folder).as_posix(): figures_in(path) for path in folder.rglob("*.csv")}
+    paths = [path for path in folder.rglob("*.csv") if path.name != "experience-factors.csv"]
+    return {path.relative_to(folder).as_posix(): figures_in(path) for path in paths}
 
 
 def settings_of(imported):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from isofile.engine.config import REASON_NEEDED
+from isofile.engine.experience_factors import FACTORS_TABLE, add_record
 from isofile.engine.memory import without_collection
 from isofile.engine.new_filing import require_free
 from isofile.engine.run import Run
@@ -101,6 +102,8 @@ def import_workbook(path: Path, name: str | None = None) -> ImportedWorkbook:
     edits, refused, run = _accepted(rebuilt, [edit for edit in outcomes if isinstance(edit, Edit)], unedited)
     not_carried = [change for change in (*changes, *outcomes, *refused) if isinstance(change, NotCarried)]
     filing = rebuilt.edited(edits)
+    if not (origin.what_if or FACTORS_TABLE in origin.tables):  # a what-if's factors are not those of its experience
+        add_record(filing, unedited)
     imported = ImportedWorkbook(
         config=filing.config_path,
         review=origin.review,
