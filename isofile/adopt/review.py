@@ -8,7 +8,7 @@ from isofile.adopt.one_policy import look_up
 from isofile.adopt.plausibility import PLAUSIBILITY_CHECKS
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.caps import caps
-from isofile.adopt.stages.circular import circular, completed
+from isofile.adopt.stages.circular import adopted_filing, circular, completed
 from isofile.adopt.stages.distribution import distribution
 from isofile.adopt.stages.effects import effects
 from isofile.adopt.stages.mix import mix
@@ -66,5 +66,6 @@ REVIEW = Review(
     plausibility_checks=PLAUSIBILITY_CHECKS,
     change="Change on the company's book",
     completed=completed,
+    adopted=adopted_filing,
     look_up=look_up,
 )

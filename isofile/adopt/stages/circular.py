@@ -14,6 +14,7 @@ from isofile.engine.locate import CONFIG_SUFFIXES
 from isofile.engine.notices import notices_of
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.engine.what_if import run_adopted
 from isofile.errors import IsofileError, listing
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
@@ -127,7 +128,7 @@ def _run_adopted(run: Run[AdoptConfig]) -> Run[Any]:
     """Runs the adopted filing, and passes on its notices as the adoption's."""
     run.config.adopts  # noqa: B018 (under `check`, a faulty setting says here that it is unusable)
     try:
-        adopted = Run(adopted_filing(run.filing.document)).complete()
+        adopted = run_adopted(run, adopted_filing(run.filing.document))
     except IsofileError as error:
         raise IsofileError(*(f"{run.filing.place('adopts')}: {problem}" for problem in error.problems)) from None
     _count_as_inputs(run, adopted)
