@@ -65,7 +65,7 @@ def _against_print(run: Run[AdoptConfig], adopted: AdoptedFiling) -> None:
             if row and row["revised"].value != printed.value and not row.cells["revised"].override:
                 figures.append(row["revised"])
                 differences.append(f"{key_text(row.key)} is {row.cells['revised'].shown}, not {printed.value:g}")
-    if differences:
+    if differences and not run.passed_on:  # a what-if on the adopted filing is meant to differ
         run.warn(
             f"The revised {program.product} are not all those that the circular prints: {listing(differences, 4)}. "
             f"Run `isofile {filing.review.name} verify {filing.name}`.",
