@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from isofile.audit.saved_exhibits import SavedCell, SavedExhibit, from_grid, matching_key, read_saved
 from isofile.audit.walk import WalkLine, walk
+from isofile.engine.experience_factors import FACTORS_TABLE
 from isofile.engine.filing import PATH_KEYS, load_filing
 from isofile.engine.run import Run, filing_order
 from isofile.errors import IsofileError, listing
@@ -26,7 +27,7 @@ from isofile.writing.manifest import MANIFEST, Manifest, manifest_of, mismatched
 _SECTIONS = ("headline", "file", "assumption", "input", "manual", "exhibit")
 _STORAGE_KEYS = (*PATH_KEYS, "sheet", "decimal", "dates")
 """Config keys that say where and how a table is saved. What it holds is compared instead."""
-_PROVENANCE_KEYS = ("copied_", "inferred.", "cautions.", "real_codes")
+_PROVENANCE_KEYS = ("copied_", "inferred.", "cautions.", "real_codes", FACTORS_TABLE)
 """The starts of config keys that say where figures came from, and move none."""
 
 
@@ -235,7 +236,15 @@ def diff(a: Snapshot, b: Snapshot, tables: Sequence[str] = (), tolerance: Decima
     causes = [*files, *_assumptions(a, b), *_inputs(a, b)]
     is_same = not cells and (tolerance is not None or not causes)
     walk_lines = walk(a.run, b.run) if a.run and b.run and not is_same else []
+    notes += [] if is_same else _new_warnings(a, b)
     return Diff([*_headlines(a, b), *causes, *cells], walk_lines, is_same, notes)
+
+
+def _new_warnings(a: Snapshot, b: Snapshot) -> list[str]:
+    """One may say why a change did less than expected, as where experience was not restated."""
+    earlier = a.manifest.get("notices", [])
+    new = [notice for notice in b.manifest.get("notices", []) if notice not in earlier]
+    return [f"New warning: {notice['text']}" for notice in new if notice["kind"] == "warning"]
 
 
 def _compare(
@@ -276,7 +285,7 @@ def _inputs(a: Snapshot, b: Snapshot) -> Iterator[Difference]:
     for key in a.manifest["inputs"] | b.manifest["inputs"]:
         in_a, in_b = a.manifest["inputs"].get(key, {}), b.manifest["inputs"].get(key, {})
         is_same_file = a.release != b.release and in_a.get("sha256") == in_b.get("sha256")
-        if in_a.get("figures") != in_b.get("figures") and not is_same_file:
+        if in_a.get("figures") != in_b.get("figures") and not is_same_file and key != FACTORS_TABLE:
             yield _compare("input", key, _input_cell(a, key), _input_cell(b, key))
 
 
@@ -293,11 +302,13 @@ def _newer(a: Snapshot, b: Snapshot) -> Snapshot | None:
 
 
 def _without_release_additions(a: Snapshot, b: Snapshot, cells: list[Difference]) -> tuple[list[Difference], list[str]]:
-    """An exhibit or a column that only a later release writes is no change in the filing, and becomes a note."""
+    """What only a later release writes is no change in the filing, and becomes a note."""
     newer = _newer(a, b)
     if newer is None:
         return cells, []
     older = b if newer is a else a
+    is_same_filing = not [*_assumptions(a, b), *_inputs(a, b)]
+    only_in_newer = "added" if newer is b else "removed"
     kept, additions = [], []
     for cell in cells:
         old = older.exhibit(cell.table)
@@ -305,6 +316,8 @@ def _without_release_additions(a: Snapshot, b: Snapshot, cells: list[Difference]
             additions.append(cell.table)
         elif cell.section == "exhibit" and old and cell.column and cell.column not in old.columns:
             additions.append(f"{cell.table} {cell.column}")
+        elif cell.section == "exhibit" and is_same_filing and cell.status == only_in_newer and not cell.column:
+            additions.append(f"{cell.table} {cell.row}")
         else:
             kept.append(cell)
     names = listing(dict.fromkeys(additions))
