@@ -84,6 +84,10 @@ def ranges(run: Run[BopConfig]) -> None:
         by_year = zip(*(ratios[group] for group in members), strict=True)
         combined = [weighted_or_plain_average(of_year, weights) for of_year in by_year]
         row = exhibit.row(name, label=summary[name,].label, total=True)
+        for group, weight in zip(members, weights, strict=True):
+            weight.named(f"{row.labels[0]}: loss costs times credibility, {WORDING[group].lower()}")
+        for year, ratio in zip(years, combined, strict=True):
+            ratio.named(f"{row.labels[0]}: experience ratio, {year}")
         z = weighted_or_plain_average(credibilities, volumes)
         _put_range(run, row, summary[name,]["indicated_pct"], combined, z)
 
