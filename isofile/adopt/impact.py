@@ -6,9 +6,11 @@ from pathlib import Path
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.review import REVIEW
-from isofile.engine.filing import load_filing, require_review, with_settings
+from isofile.engine.filing import require_review
 from isofile.engine.locate import filings_of
 from isofile.engine.run import Observer, Run
+from isofile.engine.settings import ADOPTED, apply_settings
+from isofile.engine.what_if import run_with
 from isofile.errors import IsofileError
 from isofile.reading.configs.document import Document
 from isofile.reading.records.sources import matching
@@ -37,9 +39,12 @@ def impact_run(
     }
     # Line 0 makes a message name a key as --set would give it.
     document = Document(Path(f"{adopted_review.name}-{name}-impact.yaml"), "--set", data, {(): 0})
-    # These settings are the whole config, so they are not reported as changes to one.
-    document = replace(with_settings(document, settings), changed=[])
-    return Run(load_filing(REVIEW, document), observer).complete()
+    changes = apply_settings(REVIEW, document, list(settings))
+    # The adoption's own settings are its whole config, so they are not reported as changes to one.
+    document = replace(changes.document, changed=[])
+    what_if = [(ADOPTED + key, text) for key, text in changes.passed_on]
+    what_if += [(cell.key + cell.sign, cell.text) for cell in changes.cells]
+    return run_with(REVIEW, document, what_if, observer=observer)
 
 
 def _book_setting(book: str | Path | Sequence[str | Path]) -> str | list[str]:

@@ -155,6 +155,8 @@ def _overall(run: _Adoption) -> str:
         text += f" The indicated change is {lines['indicated_change_pct']}."
     elif "indicated_change_pct" in lines:
         text += f" The impact at the formula LCM, before caps, is {lines['indicated_change_pct']}."
+    if run.filed_result:
+        text += f" This is a what-if. The filed result is: {run.filed_result}."
     if companies := run.exhibits.get("impact_companies"):
         rows = [row for row in companies.rows.values() if not row.is_total and "rate_impact_pct" in row.cells]
         impacts = [f"{row.cells['rate_impact_pct'].shown} for {row.labels[0]}" for row in rows]

@@ -46,7 +46,8 @@ def _circular(run: Run[AdoptConfig], adopted: AdoptedFiling) -> None:
     if adopted.has_own_present:
         rows = [row for row in adopted.rows.values() if "present" in row.cells]
         _own_present(run, run.table(adopted.program.own_table).file, rows)
-    if differences := adopted.differences_from_print():  # a company must file what the circular prints
+    differences = adopted.differences_from_print()
+    if differences and not run.passed_on:  # a company must file what is printed, but a what-if is meant to differ
         filing = adopted.run.filing
         texts = [
             f"{key_text(row.key)} is {row.cells['revised'].shown}, not {printed.value:g}"

@@ -7,14 +7,8 @@ from collections.abc import Sequence
 from isofile.engine.circular_cover import FILING_NUMBER, HISTORY, read_cover
 from isofile.errors import IsofileError, listing
 from isofile.reading.circulars.transcript import Transcript
+from isofile.reading.states import STATES
 
-_STATES = re.compile(
-    "Alabama|Alaska|Arizona|Arkansas|California|Colorado|Connecticut|Delaware|District of Columbia|Florida|Georgia|"
-    "Guam|Hawaii|Idaho|Illinois|Indiana|Iowa|Kansas|Kentucky|Louisiana|Maine|Maryland|Massachusetts|Michigan|"
-    "Minnesota|Mississippi|Missouri|Montana|Nebraska|Nevada|New Hampshire|New Jersey|New Mexico|New York|"
-    "North Carolina|North Dakota|Ohio|Oklahoma|Oregon|Pennsylvania|Puerto Rico|Rhode Island|South Carolina|"
-    "South Dakota|Tennessee|Texas|Utah|Vermont|Virgin Islands|Virginia|Washington|West Virginia|Wisconsin|Wyoming"
-)
 _MOST_HEADING_WORDS = 8
 
 
@@ -47,4 +41,4 @@ def _state(part: Transcript) -> str:
     state = part.settings.text("state")
     title = rf"(?:^|\n){re.escape(state.upper())}\s(?:{part.circular.title})"
     is_in_title = len(re.findall(title, "\n".join(line.text for line in part.lines))) > 1
-    return state if _STATES.fullmatch(state) or is_in_title else ""
+    return state if state in STATES.values() or is_in_title else ""
