@@ -6,8 +6,9 @@ from pathlib import Path
 from support import ROOT, figure, write
 
 from isofile.api import Result
-from isofile.engine.filing import load_filing, with_settings
+from isofile.engine.filing import load_filing
 from isofile.engine.run import Run
+from isofile.engine.settings import apply_settings
 from isofile.reviews import find_filing
 
 CASES = ROOT / "tests" / "bop" / "records" / "cases"
@@ -19,7 +20,7 @@ def run_once(config, settings=None, stage=None):
     """As `isofile.run`, without the further runs that tell what each setting reached."""
     review, document = find_filing(config)
     changes = [(key, json.dumps(value)) for key, value in (settings or {}).items()]
-    return Result(Run(load_filing(review, with_settings(document, changes))).complete(stage))
+    return Result(Run(load_filing(review, apply_settings(review, document, changes).document)).complete(stage))
 
 
 def lines_of(name):

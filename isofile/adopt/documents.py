@@ -115,7 +115,7 @@ def _manual(run: _Adoption) -> Manual:
     """The adopted filing's division and rules, under the company's name."""
     config, adopted = run.config, run.result(circular).run
     bureau = adopted.filing.review.documents.manual(adopted)
-    tables = {RULE.name.removeprefix(MANUAL_PREFIX): ManualTable()}
+    tables = {}
     order = [f"{MANUAL_PREFIX}{name}" for name in bureau.tables]
     pages = run.result(rates) if rates.name in run.made_by else []
     levels = list(dict.fromkeys(page.whose for page in pages))
@@ -127,6 +127,7 @@ def _manual(run: _Adoption) -> Manual:
             title=in_rate_terms(table.title) + (f" ({page.whose})" if page.whose else ""),
             headings={in_rate_terms(column): in_rate_terms(words) for column, words in table.headings.items()},
         )
+    tables[RULE.name.removeprefix(MANUAL_PREFIX)] = ManualTable(rule="Company rating rule")
     source = f"Source: {config.advisory_organization}, reference filing {adopted.config.filing}."
     return Manual(
         title=config.company or "Company Manual",

@@ -128,8 +128,9 @@ def _indication(run: _Adoption) -> Iterator[str]:
     if found := run.result(indication):
         lines = _shown_by_line(found.summary)
         selected = lines["selected_modification"]
+        subject = "Averaged over its coverages, the company's" if len(found.rows) > 1 else "The company's"
         yield (
-            f"The company's projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible loss ratio of "
+            f"{subject} projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible loss ratio of "
             f"{FACTOR.shown(found.permissible_loss_ratio.value)}, which indicates {lines['experience_change_pct']}. "
             f"With credibility of {lines['credibility']} and a complement of {lines['complement_pct']}, the indicated "
             f"loss cost modification is {lines['indicated_modification']}. The company selects "

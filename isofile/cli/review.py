@@ -9,7 +9,7 @@ import click
 from isofile.cli import completion, options
 from isofile.cli.init import init
 from isofile.cli.options import Settings, current_review, optional_filing, run_filing
-from isofile.cli.process import DIFFERENT, TROUBLE, CommandGroup, complain, emit
+from isofile.cli.process import DIFFERENT, TROUBLE, CommandGroup, complain, emit, warn_of
 from isofile.errors import IsofileError, counted, listing
 from isofile.reviews import ReviewEntry
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
@@ -94,12 +93,6 @@ class Filing(Generic[C]):
                 name = path[-2] if isinstance(path[-1], int) else path[-1]  # an item of a list goes by the list's name
                 settings[dotted(path)] = _as_text(value, is_path=name in PATH_KEYS)
         return settings | self.document.beyond
-
-
-def with_settings(document: Document, settings: Iterable[tuple[str, str]]) -> Document:
-    for key, value in settings:
-        document = document.with_setting(key, value)
-    return document
 
 
 def require_review(review: Review[C, Any], document: Document) -> None:
