@@ -166,6 +166,9 @@ class BopConfig(FilingConfig):
     """The whole config, with the coverages, groups and years that follow from it."""
 
     coverages: Annotated[list[Coverage], Field(min_length=1)] = setting("The coverages to review.", list(COVERAGES))
+    territories_without: dict[Coverage, list[Text]] = setting(
+        "The territories that have no loss cost for a coverage, where the manual prints N/A.", {}
+    )
     dates: Dates = setting("The dates from which every projection period is measured.")
     year_weights: Weights = setting("One weight for each accident year, oldest first, adding up to 1.")
     trend: dict[Series, Trend] = setting("The selected loss trends.")

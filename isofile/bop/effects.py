@@ -99,7 +99,7 @@ EFFECTS = [
     # Keys, line of the walk, groups, stages moved, limitation, and whether --restate lifts it.
     Effect(["tables.indices", "tables.index_averages"], _INDICES, _PROPERTY, _ANY, _INDEXED, is_restated=True),
     Effect(["tables.exposure_increases"], _INDICES, _ON_CONTENTS, _ANY, _INCREASED, is_restated=True),
-    Effect(["coverages", "dates.experience_ending", "records"], _EXPERIENCE),
+    Effect(["coverages", "territories_without", "dates.experience_ending", "records"], _EXPERIENCE),
     Effect(["tables.margins", "tables.cells", "tables.losses_by_type"], _EXPERIENCE),
     Effect(["tables.experience"], _EXPERIENCE, _ALL, [relative_changes]),
     Effect(["tables.credibility"], _EXPERIENCE, _ALL, [credibility, relative_changes]),

@@ -3,7 +3,7 @@
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import GROUPS, WHOLE_STATE, WORDING, slug
 from isofile.bop.experience_tables import latest_loss_costs
-from isofile.bop.present_loss_costs import territories
+from isofile.bop.present_loss_costs import territories_with
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.level_changes import level_changes
@@ -127,7 +127,7 @@ def _unrounded_change(run: Run[BopConfig], group: str) -> Figure:
     for coverage in run.config.covered(group):
         for territory, weight in latest_loss_costs(run, coverage).items():
             if territory == WHOLE_STATE:
-                return average(_change(costs[coverage, code]) for code in territories(run))
+                return average(_change(costs[coverage, code]) for code in territories_with(run, coverage))
             changes.append(_change(costs[coverage, territory]))
             weights.append(weight)
     return weighted_or_plain_average(changes, weights)
