@@ -2,7 +2,7 @@
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, GROUP_OF, WHOLE_STATE
-from isofile.bop.present_loss_costs import refuse_other_territories, territories
+from isofile.bop.present_loss_costs import refuse_other_territories, territories, territories_with
 from isofile.bop.records.premiums import other_loss_costs
 from isofile.bop.records.reconciliation import summaries
 from isofile.bop.tables import TABLES
@@ -38,11 +38,15 @@ def required_table(run: Run[BopConfig], name: str) -> Table:
 
 def latest_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
     """The latest year's loss costs by territory; or, for sales and payroll, perhaps one figure for the state."""
-    table, names = required_table(run, "latest_loss_costs"), territories(run)
+    table, names = required_table(run, "latest_loss_costs"), territories_with(run, coverage)
     records = table.where("coverage", coverage)
     if GROUP_OF[coverage] not in BY_TERRITORY and [record.key[1].lower() for record in records] == ["statewide"]:
         return {WHOLE_STATE: records[0]["loss_costs"]}
     refuse_other_territories(run, table, records)
+    lacking = set(territories(run)) - set(names)
+    for record in records:
+        if record["loss_costs"].value and record.key[1] in lacking:
+            raise record.error("loss_costs", f"is not zero, though territories_without lists it under {coverage}.")
     return {record.key[1]: record["loss_costs"] for record in table.rows((coverage, name) for name in names)}
 
 

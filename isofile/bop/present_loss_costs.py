@@ -7,15 +7,24 @@ from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.figure import Figure
 from isofile.reading.tables.table import Record, Table
+from isofile.reading.values import bare
 
 
 def territories(run: Run[BopConfig]) -> list[str]:
     """The state's territories, in the order of the present loss costs."""
     table = run.table("tables.present_loss_costs")
-    found = list(dict.fromkeys(record.key[1] for record in table.where("coverage", *run.config.coverages)))
+    records = table.where("coverage", *run.config.coverages)
+    whole_coverages_first = sorted(records, key=lambda record: record.key[0] in run.config.territories_without)
+    found = list(dict.fromkeys(record.key[1] for record in whole_coverages_first))
     if not found:
         raise IsofileError(f"{table.file}: has no rows for the coverages under review.")
     return found
+
+
+def territories_with(run: Run[BopConfig], *coverages: str) -> list[str]:
+    """The territories that have a loss cost for any of these coverages."""
+    lacking = [set(map(bare, run.config.territories_without.get(coverage, ()))) for coverage in coverages]
+    return [name for name in territories(run) if not all(bare(name) in codes for codes in lacking)]
 
 
 def refuse_other_territories(
@@ -27,5 +36,8 @@ def refuse_other_territories(
 
 def present_loss_costs(run: Run[BopConfig], coverage: str) -> dict[str, Figure]:
     """One coverage's present loss costs, by territory."""
-    keys = [(coverage, territory) for territory in territories(run)]
-    return {record.key[1]: record["loss_cost"] for record in run.table("tables.present_loss_costs").rows(keys)}
+    table, names = run.table("tables.present_loss_costs"), territories_with(run, coverage)
+    if not names or len(table.where("coverage", coverage)) > len(names):
+        cause = f"must leave some territory, and name none that has a {coverage} loss cost in {table.file}."
+        raise run.error(f"territories_without.{coverage}", cause)
+    return {record.key[1]: record["loss_cost"] for record in table.rows((coverage, name) for name in names)}

@@ -7,7 +7,7 @@ from itertools import product
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, PROPERTY_TYPES
 from isofile.bop.experience_tables import latest_loss_costs, optional_table, required_table
-from isofile.bop.present_loss_costs import present_loss_costs, refuse_other_territories, territories
+from isofile.bop.present_loss_costs import present_loss_costs, refuse_other_territories, territories, territories_with
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, listing
 from isofile.figures.figure import Figure
@@ -45,7 +45,7 @@ def losses_by_type(run: Run[BopConfig]) -> Table:
 
 def levels(run: Run[BopConfig], group: str) -> dict[str, list[str]]:
     """Table B2's variables, each with its levels."""
-    return {"territory": territories(run), "coverage": run.config.covered(group)}
+    return {"territory": territories_with(run, *run.config.covered(group)), "coverage": run.config.covered(group)}
 
 
 def cells(run: Run[BopConfig], group: str) -> list[Record]:
@@ -58,9 +58,12 @@ def cells(run: Run[BopConfig], group: str) -> list[Record]:
     latest = latest_by_cell(run, group)
     table.rows((key for key, weight in latest.items() if weight.value), "which has loss costs in the latest year")
     for cell in records:
-        if not cell["loss_costs"].value and (cell["losses"].value or latest[cell.key].value):
+        if cell.key not in latest:
+            if cell["loss_costs"].value or cell["losses"].value:
+                raise cell.error("loss_costs", "is experience of a coverage that the config says this territory lacks.")
+        elif not cell["loss_costs"].value and (cell["losses"].value or latest[cell.key].value):
             raise cell.error("loss_costs", "is zero, though the cell has losses or loss costs in the latest year.")
-    return records
+    return [cell for cell in records if cell.key in latest]
 
 
 def latest_by_cell(run: Run[BopConfig], group: str) -> dict[tuple[str, ...], Figure]:

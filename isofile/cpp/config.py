@@ -50,6 +50,8 @@ class TypeOfPolicy(Section):
 
     name: Text = setting("What the exhibits call it.")
     assignment: Text | None = setting("What the manual page calls it, if that differs.", None)
+    division_two: Factor | None = setting("Its factor for Division Two, if that is not the one under manual.", None)
+    other_divisions: Factor | None = setting("Its factor for all other divisions, likewise.", None)
 
 
 class PmfCaps(Section):

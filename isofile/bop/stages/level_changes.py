@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import BY_TERRITORY, WHOLE_STATE
 from isofile.bop.experience_tables import latest_loss_costs
-from isofile.bop.present_loss_costs import territories
+from isofile.bop.present_loss_costs import territories_with
 from isofile.bop.stages.indications import indications
 from isofile.bop.stages.loss_costs import loss_costs
 from isofile.engine.review import stage
@@ -66,15 +66,16 @@ def _group_changes(run: Run[BopConfig], exhibit: Exhibit, group: str) -> Row:
     if group not in BY_TERRITORY:
         return totals[0]
     rows = []
-    for territory in territories(run):
-        parts = [exhibit.row(coverage, territory) for coverage in coverages]
+    for territory in territories_with(run, *coverages):
+        parts = [exhibit.row(coverage, territory) for coverage in coverages if (coverage, territory) in exhibit.rows]
         rows.append(_subtotal(exhibit.row(group, territory), parts, "change_pct"))
     return _subtotal(exhibit.row(group, "total", total=True), rows, "change_pct")
 
 
 def _coverage_changes(run: Run[BopConfig], exhibit: Exhibit, coverage: str) -> Row:
     weights, by_cell = latest_loss_costs(run, coverage), run.result(loss_costs)
-    changes = {name: by_cell[coverage, name].revised / by_cell[coverage, name].present - 1 for name in territories(run)}
+    costs = {name: by_cell[coverage, name] for name in territories_with(run, coverage)}
+    changes = {name: cost.revised / cost.present - 1 for name, cost in costs.items()}
     if WHOLE_STATE in weights:
         if _EQUALLY not in exhibit.notes:
             exhibit.notes.append(_EQUALLY)

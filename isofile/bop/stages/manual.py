@@ -51,6 +51,10 @@ EMPLOYMENT_PRACTICES = Layout(
 def manual_pages(run: Run[BopConfig]) -> None:
     revised, shares = run.result(loss_costs), run.result(wind_hail)
     page = run.open(BASE, [column for column in BASE.columns if column.name in run.config.coverages])
+    for territory in territories(run):
+        page.row(territory)
+    if any(run.config.territories_without.values()):
+        page.notes.append("A blank means that the coverage has no loss cost in that territory.")
     for (coverage, territory), loss_cost in revised.items():
         page.row(territory).put(coverage, loss_cost.revised)
         page.present[(territory,), coverage] = loss_cost.present
@@ -58,6 +62,7 @@ def manual_pages(run: Run[BopConfig]) -> None:
         page = run.open(CREDITS)
         for territory in territories(run):
             for coverage, share in shares.items():
-                page.row(territory, coverage).put("credit", r3(share * revised[coverage, territory].revised))
+                if cost := revised.get((coverage, territory)):
+                    page.row(territory, coverage).put("credit", r3(share * cost.revised))
     run.pass_through(YARDS, supplied.permanent_yards(run))
     run.pass_through(EMPLOYMENT_PRACTICES, run.optional_table("tables.employment_practices") or ())

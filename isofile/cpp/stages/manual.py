@@ -32,7 +32,8 @@ def manual_page(run: Run[CppConfig]) -> None:
     for top in sorted(names, key=lambda top: names[top].casefold()):
         row, current = page.row(top), run.table("tables.current_pmfs").row(top).figures
         row.texts["assignment"] = names[top]
-        row.put_all({"division_two": config.manual.division_two, "other_divisions": config.manual.other_divisions})
+        row.put("division_two", config.types_of_policy[top].division_two or config.manual.division_two)
+        row.put("other_divisions", config.types_of_policy[top].other_divisions or config.manual.other_divisions)
         for side in SIDES:
             if side in current:
                 row.put(side, packages[top, side].total[CAPPED] if (top, side) in packages else current[side])
