@@ -25,6 +25,25 @@ def _circular(scratch: Path, pages: int) -> Businessowners:
     return made
 
 
+def lines_that_are_no_rows(scratch: Path) -> Iterator[str]:
+    """Prose with figures, and rows of an unknown layout, within a table. `import` exits with 1, having listed them."""
+    text, extra = Businessowners(scratch / "synthetic-unplaced").text(), []
+    for number in range(1000):
+        extra += [
+            f"{_PROSE[:-1]}, and nor is {number}.5% or any other.",
+            "A label that wraps",
+            f"Item\t{number}.25\t7%",
+        ]
+    (scratch / "usual.txt").write_text(text, encoding="utf-8")
+    (scratch / "longer.txt").write_text(text.replace("PREMIUM TREND", "\n".join([*extra, "PREMIUM TREND"]), 1), "utf-8")
+    commands = [
+        lambda turn, name=name: ["sh", "-c", f'"$0" import {name}.txt --name {name}-{turn}; test $? -le 1', ISOFILE]
+        for name in ("usual", "longer")
+    ]
+    usual, longer = interleaved(commands, scratch, rounds=3)
+    yield against("`import` with 3,000 more lines that fit no table, against none", longer, usual, 2)
+
+
 def _loss_costs(path: Path) -> list[list[str]]:
     with path.open(newline="") as file:
         return list(csv.reader(file))

@@ -27,6 +27,7 @@ PARTS = {
     "impact": impact.ten_million,
     "ratingmodels": impact.against_ratingmodels,
     "import": importing.ten_times_the_pages,
+    "import-unplaced": importing.lines_that_are_no_rows,
 }
 
 

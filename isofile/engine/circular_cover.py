@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
+from isofile.reading.circulars.notes import Notes
 from isofile.reading.circulars.printed import PrintedHeading, PrintedRow, PrintedTable, TargetTable, across
 from isofile.reading.circulars.transcript import Transcript
 
-CIRCULAR_NUMBER = r"\bLI-([A-Z]{2})-\d{4}-\d{2,4}\b"
+CIRCULAR_NUMBER = r"(?<![\w-])(?:LI-)?([A-Z]{2})-\d{4}-\d{2,4}\b"
+"""ISO's, or without LI-, an independent bureau's."""
 FILING_NUMBER = r"(?<![\w-])([A-Z]{2})-(?:\d{4}|\d\d)-[A-Z][A-Z0-9]{2,7}\b"
 MANUAL = (r"LINES MANUAL",)
 """What starts the manual pages."""
-PROSE = r"EXPLANATORY NOTES|TABLE OF CONTENTS|^EFFECTIVE DATE|^ADJUSTMENTS\b|^TEN LARGEST|^SIZE OF"
+PROSE = r"EXPLANATORY NOTES|TABLE OF CONTENTS|^EFFECTIVE DATE|^ADJUSTMENTS\b|^TEN LARGEST|^SIZE OF|SERFF Tracking"
 """Headings of explanatory text, at which a table has ended."""
 
 HISTORY = TargetTable("history_prior-revisions", "filing", "@effective indicated_pct filed_pct implemented_pct")
@@ -35,6 +37,9 @@ _NOT_A_STATE = re.compile(
     r"\b(ADVISORY|BUSINESSOWNERS|COMMERCIAL|DIVISION|FILING|MANUAL|MULTISTATE|NOTES|SECTION|TABLE)\b"
 )
 _SMALL_WORDS = ("And", "Of", "The")
+_CREDIT_LEGEND = r"credit legend[^.:]{0,100}: (.{10,200}?(?<!Inc)\.)(?= )"
+_HEADING = re.compile(r"\W*(?!DATE)[A-Z]{4}[A-Z ()]*[*_:]*")
+_PAGE_MARKS = rf"(?:Page )?(?:[A-Z]{{1,4}}-){{0,3}}\d{{1,3}}(?: of \d+)?|{CIRCULAR_NUMBER}|{FILING_NUMBER}"
 _PAGE_BREAK_LINES = 6
 """How far below its start a heading may continue, with a footer and a running head between."""
 
@@ -57,9 +62,23 @@ def read_cover(transcript: Transcript) -> None:
     settings.printed("circular", next(_matches(lines, not_a_reference), None))
     if "circular" not in settings:
         transcript.remarks.append("The circular's own number was not found. Add it to the config as circular.")
-    transcript.stated("takes_effect", "(?:written|effective) on or after @")
+    transcript.read("takes_effect", "the date on the manual pages", _effective_dates(transcript))
     if "takes_effect" not in settings:
-        transcript.gaps.append("takes_effect was not found, so the manual pages have no date. Add it to the config.")
+        transcript.gaps.append(
+            "The effective date was not found, so the manual pages have none. Add takes_effect to the config."
+        )
+
+
+def _effective_dates(transcript: Transcript) -> list[PrintedValue]:
+    """Those in the rule of application under EFFECTIVE DATE. Without that heading, any in such a rule."""
+    lines, rule = transcript.lines, "(?:on (?:or|and) after|beginning|starting|commencing) @"
+    for at, line in enumerate(lines):
+        if re.match(r"EFFECTIVE DATE\b|Effective Date:?$", line.text):
+            beneath = takewhile(lambda later: not _HEADING.fullmatch(later.cells[0].text), lines[at + 1 : at + 13])
+            section = Notes([line, *beneath])
+            if dates := section.values(rule) or section.values("@"):
+                return dates
+    return transcript.notes.values("(?:written|effective) on (?:or|and) after @")
 
 
 def read_manual_headings(transcript: Transcript, manual: PrintedTable) -> None:
@@ -74,11 +93,17 @@ def read_manual_headings(transcript: Transcript, manual: PrintedTable) -> None:
         settings.printed("manual_pages.division", division._replace(text=titled(text)))
     state = re.escape(settings.text("state").upper())
     settings.printed("manual_pages.state_code", next(_matches(lines, rf"(?<={state} \()\d\d(?=\))"), None))
-    transcript.stated("manual_pages.edition", r"edition date of (\d\d?-\d\d)\b")
+    editions = transcript.notes.values(r"edition date of (\d\d?-\d\d)\b")
+    settings.printed("manual_pages.edition", transcript.agreed("the manual's edition", editions))
     if lines:
         rest = transcript.lines[transcript.lines.index(lines[0]) :]
-        notices = (PrintedValue(cell.text, line) for line in rest for cell in line.cells if cell.text.startswith("©"))
-        settings.printed("manual_pages.legend", next(notices, None))
+        notices = (PrintedValue(cell.text, line) for line in rest for cell in line.cells if "©" in cell.text)
+        if notice := next(notices, None):
+            after = rf"(?:[\s|-]+(?:{state}(?: \(\d\d\))?|{_PAGE_MARKS}))+$"
+            legend = re.sub(after, "", notice.text[notice.text.index("©") :][:300], flags=re.IGNORECASE)
+            settings.printed("manual_pages.legend", notice._replace(text=legend))
+    credits = transcript.notes.values(r"(Includes copyrighted material .{0,150}?permission\.?)", _CREDIT_LEGEND)
+    settings.printed("manual_pages.credit_legend", credits[0] if credits else None)
 
 
 def _matches(lines: Sequence[CircularLine], pattern: str) -> Iterator[PrintedValue]:

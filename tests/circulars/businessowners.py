@@ -31,9 +31,10 @@ def name(key):
 class Businessowners(Synthetic):
     review, title = "bop", "BUSINESSOWNERS"
 
-    def __init__(self, folder, territories=TERRITORIES, seed=3):
+    def __init__(self, folder, territories=TERRITORIES, seed=3, edit=lambda config, tables: None):
         draw = random.Random(seed).uniform
         config, tables = config_of(draw), tables_of(draw, territories)
+        edit(config, tables)
         super().__init__(folder, config | {"tables": {name: f"{name}.csv" for name in tables}}, tables)
         self.territories = territories
         self.page(
@@ -71,7 +72,8 @@ class Businessowners(Synthetic):
         for pair in (PROPERTY, LIABILITY, ("sales", "payroll")):
             lines.append(line(*["Territory", *map(name, pair)] * 2))
             for each in self.territories:
-                sides = ([each, *(costs[one, each][column] for one in pair)] for column in ("present", "revised"))
+                rows = [costs.get((one, each), {}) for one in pair]
+                sides = ([each, *(row.get(column, "N/A") for row in rows)] for column in ("present", "revised"))
                 lines.append(line(*(cell for side in sides for cell in side)))
         self.page("A3", "PRESENT AND REVISED LOSS COSTS", *lines)
 
@@ -271,11 +273,13 @@ class Businessowners(Synthetic):
         )
         codes = self.territories
         labels = {"buildings": "{territory}\tBuildings (1)", "contents": "\tBusiness Personal Property (2)"}
+        if "territories_without" in self.config:
+            labels["contents"] = "{territory}" + labels["contents"]
         self.page(
             "manual",
             "COMMERCIAL LINES MANUAL",
             "DIVISION TEN",
-            *(line(*figures(row, 0)) for row in self.rows("manual_base*")),
+            *(line(*(cell or "N/A" for cell in figures(row, 0))) for row in self.rows("manual_base*")),
             "Table #7(LC) Base Loss Costs",
             line("Territory", "01-05", "06-10"),
             line(", ".join(codes) if len(codes) < 10 else f"{codes[0]}-{codes[-1]}", "0.310", "0.415"),

@@ -72,7 +72,7 @@ def test_labels_that_slipped_a_row_are_put_back(made):
 def test_a_date_that_is_stated_two_ways_is_a_gap(made):
     found = imported(edited(made["bop"].text(), "date of 1/1/2032", "date of 7/1/2032"))
     (gap,) = found.gaps
-    assert re.match(r"dates.effective is 2032-01-01 at page .* but 2032-07-01 at page", gap)
+    assert re.match(r"The assumed effective date is 2032-01-01 at page .* but 2032-07-01 at page", gap)
 
 
 def test_a_credit_at_its_limit_gives_the_limit_where_the_notes_are_lost(made):
@@ -90,10 +90,10 @@ def test_a_type_of_policy_that_the_manual_page_lacks_is_a_gap(made):
 @pytest.mark.parametrize(
     ("old", "new", "gap"),
     [
-        ("after February 1, 2032", "after February 1, 2O32", "takes_effect was not found"),
-        ("RULE 31. ENDORSEMENTS", "RULE 23. YARDS", "manual_pages.pages.wind-hail-credits.rule was not found"),
+        ("after February 1, 2032", "after February 1, 2O32", "The effective date was not found"),
+        ("RULE 31. ENDORSEMENTS", "RULE 23. YARDS", "Manual pages: the rule of Table 31.A.2.(LC)"),
         (r", \w+(\t0.310)", r"\1", "Manual pages: no permanent yards' loss cost was found for"),
-        (r"(Selected change\t=\t\S+)\t\S+", r"\1", "trend.fire_buildings.frequency_pct was not found"),
+        (r"(Selected change\t=\t\S+)\t\S+", r"\1", "Table C1-2 (fire, buildings trend), page"),
         ("(?i)best 3 of 5", "Best 3 of 6", "The best 3 of 6"),
     ],
 )
@@ -107,8 +107,8 @@ def test_the_best_four_of_six_is_an_average_of_six(made):
 
 
 def test_a_default_that_stands_in_for_a_lost_note_is_told(made):
-    found = imported(edited(made["bop"].text(), "rounded to the nearest 10%", "rounded"))
-    assert "wind_hail.step_pct was not found, so it is the method's default, 5." in found.remarks
+    found = transcribed(edited(made["bop"].text(), "rounded to the nearest 10%", "rounded"))
+    assert any("is 5 (wind_hail.step_pct). No note on this was understood" in entry for entry in found.to_confirm)
 
 
 def test_a_garbled_circular_number_is_told(made):

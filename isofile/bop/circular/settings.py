@@ -1,15 +1,15 @@
 """The Businessowners config, from the circular's tables and notes."""
 
 import re
-from collections.abc import Iterator
-from itertools import takewhile
+from itertools import product, takewhile
 
+from isofile.bop.circular.checks import state_volume
 from isofile.bop.circular.printed import changes, manual, supporting, trends
-from isofile.bop.circular.printed.labels import LABELS
 from isofile.bop.circular.trend_settings import read_trend_settings
 from isofile.bop.config import CredibilitySettings, Dates, Development, WindHail
-from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS
+from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS, WORDING
 from isofile.engine.circular_cover import HISTORY, read_manual_headings, titled
+from isofile.reading.circulars.limits import LOWER, UPPER, limits_in
 from isofile.reading.circulars.lines import PrintedValue, commonest
 from isofile.reading.circulars.transcript import PRINTED_ROUNDING, Transcript, roundest, shifted
 
@@ -20,6 +20,7 @@ _CAPTIONS = {
     "employment-practices": "employment",
 }
 _RULE_CONTINUED = re.compile(r"(?!COMMERCIAL)[A-Z -]+")
+_PROPERTY = {"buildings": "buildings?", "contents": "contents|BPP|personal property"}
 _COUNTS = {"two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "seven": "7", "eight": "8"}
 
 
@@ -27,6 +28,7 @@ def read_settings(transcript: Transcript) -> None:
     """The config has its settings in the order in which they are read here."""
     _manual_pages(transcript)
     transcript.settings.give("coverages", reviewed_coverages(transcript))
+    _absent_loss_costs(transcript)
     _dates(transcript)
     _year_weights(transcript)
     read_trend_settings(transcript, reviewed_coverages(transcript))
@@ -52,6 +54,18 @@ def reviewed_coverages(transcript: Transcript) -> list[str]:
     return [coverage for coverage in COVERAGES if coverage in found]
 
 
+def _absent_loss_costs(transcript: Transcript) -> None:
+    """A territory lacks a coverage where Table A3 has N/A for both its present and its revised loss cost."""
+    reading, rows = transcript.readings.get(changes.A3), transcript.rows(changes.LOSS_COSTS)
+    keys = [key for key in dict.fromkeys(slot.key for slot in reading.blank) if key not in rows] if reading else []
+    for coverage in reviewed_coverages(transcript):
+        if absent := [territory for name, territory in keys if name == coverage]:
+            transcript.settings.give(f"territories_without.{coverage}", absent, "as Table A3 has them")
+    for part, key in product(changes.A2, keys):
+        if not any(cell.value for cell in transcript.rows(part.sheet).get(key, {}).values()):
+            transcript.rows(part.sheet).pop(key, None)  # Table A2 may print $0 for it
+
+
 def _manual_pages(transcript: Transcript) -> None:
     read_manual_headings(transcript, manual.MANUAL_PAGES)
     lines, rule = transcript.lines_of(manual.MANUAL_PAGES), None
@@ -71,7 +85,7 @@ def _manual_table(transcript: Transcript, key: str, table: PrintedValue, rule: P
     number = re.match(r"\d+\.", table.text)
     if number and rule and not rule.text.startswith(f"Rule {number[0]}"):
         transcript.gaps.append(
-            f"{key}.rule was not found: Table {table.text}, {table.line.place}, follows {rule.text}."
+            f"Manual pages: the rule of Table {table.text}, {table.line.place}, was not found. It follows {rule.text}."
         )
     else:
         transcript.settings.printed(f"{key}.rule", rule)
@@ -81,31 +95,37 @@ def _dates(transcript: Transcript) -> None:
     settings = transcript.settings
     ends = []
     for sheet in changes.EXPERIENCE.values():
-        if rows := transcript.rows(sheet):
+        if rows := {key: cells for key, cells in transcript.rows(sheet).items() if "losses" in cells}:
             (year_ending,) = max(rows)
             ends.append(PrintedValue(year_ending, rows[year_ending,]["losses"].line))
     settings.printed("dates.experience_ending", transcript.agreed("Table B1's latest year", ends))
-    transcript.stated("dates.experience_ending", "accident year (?:experience|data) through @")
+    if not ends:
+        transcript.stated("dates.experience_ending", "the end of the experience", "accident year \\w+ through @")
     settings.require("dates.experience_ending", "the end of Table B1's latest year")
-    transcript.stated("dates.last_approval", "last approval,? @")
+    transcript.stated("dates.last_approval", "the date of the last approval", "last approval,? @")
     if revisions := transcript.column(HISTORY, "effective"):
         settings.infer("dates.last_approval", max(day.text for day in revisions), "It is the latest prior revision's")
     settings.require("dates.last_approval", "the date of the last approval, from Table B3's footnote")
-    transcript.stated("dates.effective", "assumed (?:effective|revision) (?:trend )?date (?:[a-z]+ ){0,4}@")
+    assumed = "assumed (?:effective|revision) (?:trend )?date (?:[a-z]+ ){0,4}@"
+    transcript.stated("dates.effective", "the assumed effective date", assumed)
     settings.require("dates.effective", "the assumed effective date, from Table B1's note")
-    transcript.stated("dates.months_to_average_accident", "# months after the assumed")
-    transcript.stated("dates.months_to_average_writing", "# months beyond an assumed")
-    settings.default("dates.months_to_average_accident", Dates)
-    settings.default("dates.months_to_average_writing", Dates)
+    for event, pattern in (("accident", "# months after the assumed"), ("writing", "# months beyond an assumed")):
+        transcript.stated(f"dates.months_to_average_{event}", f"the number of months to the average {event}", pattern)
+        settings.default(f"dates.months_to_average_{event}", Dates)
 
 
 def _year_weights(transcript: Transcript) -> None:
-    listed = transcript.notes.first(r"using weights of ((?:\d*\.?\d+%?,? (?:and )?)+)")
-    weights = []
-    for phrase in listed:
-        for number, percent_sign in re.findall(r"(\d*\.?\d+)(%?)", phrase.text):
-            weights.append(shifted(PrintedValue(number, phrase.line), 0, -2 if percent_sign else 0))
-    transcript.settings.printed("year_weights", weights or transcript.column(trends.WEIGHTS, "weight"))
+    """They are in the sentence that has one figure for each year, adding up to 1 or to 100%."""
+    years = max(len(transcript.rows(sheet)) for sheet in changes.EXPERIENCE.values())
+    for sentence in transcript.notes.sentences:
+        figures = [figure.printed for figure in sentence.figures if figure.kind in ("factor", "percent")]
+        whole = round(sum(figure.value for figure in figures), 6)
+        if whole in (1, 100) and len(figures) == years and sentence.has("weight|year"):
+            weights = [shifted(figure, 0, -2 if whole == 100 else 0) for figure in transcript.used(figures)]
+            transcript.settings.printed("year_weights", weights)
+            break
+    transcript.settings.printed("year_weights", transcript.column(trends.WEIGHTS, "weight"))
+    transcript.from_notes["year_weights"] = "the list of year weights, oldest first,"
     transcript.settings.require("year_weights", "the years' weights, from the notes to Table B1")
 
 
@@ -115,22 +135,23 @@ def _development_average(transcript: Transcript) -> None:
     for found in transcript.notes.find(f"best {count} (?:out )?of {count}"):
         kept, span = (_COUNTS.get(word.text.lower(), word.text) for word in found)
         if int(span) - int(kept) == 2:
-            spans.append(PrintedValue(span, found[0].line))
+            spans.append(found[0]._replace(text=span))
         else:
             transcript.gaps.append(
                 f"The best {kept} of {span}, {found[0].line.place}, is no average that isofile takes."
             )
-    if latest := transcript.agreed("development.latest", spans):
-        transcript.settings.printed("development.average", latest._replace(text="best-3-of-5"))
-        transcript.settings.printed("development.latest", latest)
+    if spans:
+        transcript.settings.printed("development.average", spans[0]._replace(text="best-3-of-5"))
+    transcript.read("development.latest", "the number of link ratios from which an average is taken", spans)
 
 
 def _development(transcript: Transcript) -> None:
     settings = transcript.settings
     _development_average(transcript)
-    if tail := transcript.notes.first(r"after \d+ months is assumed to be (?:(unity)|#)"):
-        settings.printed("development.tail", tail[0]._replace(text=tail[0].text.lower().replace("unity", "1.000")))
-    transcript.stated("development.credibility_years", "L is the #-year")
+    tails = transcript.notes.values(r"after \d+ months is assumed to be (?:(unity)|#)", "tail factor (?:of|is) #")
+    tails = [tail._replace(text=tail.text.lower().replace("unity", "1.000")) for tail in tails]
+    transcript.read("development.tail", "the tail factor", tails)
+    transcript.stated("development.credibility_years", "the number of years in state credibility", "L is the #-year")
     for name in ("average", "latest", "tail", "credibility_years"):
         settings.default(f"development.{name}", Development)
     _development_constants(transcript)
@@ -138,18 +159,16 @@ def _development(transcript: Transcript) -> None:
 
 def _development_constants(transcript: Transcript) -> None:
     """Each link's K, from the notes, or else the roundest that gives the credibility in Table C8-1."""
-    settings, triangle = transcript.settings, transcript.rows(supporting.TRIANGLES["state"])
+    settings = transcript.settings
     credibilities = transcript.rows(supporting.LINKS["state"]).get(("credibility",))
     if not credibilities:
         return
     ages = [link.partition("-")[0] for link in credibilities]
     constants = transcript.notes.first(r"\d+ to \d+(?: months)+" + " #" * len(ages))
     for age, k in zip(ages, constants, strict=False):
-        settings.printed(f"development.k.{age}", k)
-    years = int(float(settings.text("development.credibility_years")))
+        transcript.read(f"development.k.{age}", f"K for development from {age} months", [k])
     for age, z in zip(ages, credibilities.values(), strict=True):
-        losses = [cells[age].value for cells in triangle.values() if age in cells]
-        volume = sum(losses[:-1][-years:])  # the latest year has no link ratio yet
+        volume = state_volume(transcript, age, float(settings.text("development.credibility_years")))
         least_k = volume / (z.value + PRINTED_ROUNDING) - volume
         most_k = volume / max(z.value - PRINTED_ROUNDING, 1e-9) - volume
         if inferred := roundest([(least_k, most_k)]):
@@ -161,7 +180,8 @@ def _exposure_trend(transcript: Transcript) -> None:
     for base in dict.fromkeys(EXPOSURE_BASE[coverage] for coverage in reviewed_coverages(transcript)):
         key = f"exposure_trend_pct.{base}"
         if base in GROUPS["property"]:
-            transcript.stated(key, rf"annual changes of (?:\S+ for \w+ and )?([-+]?[\d.]+)% for {base}")
+            stated = rf"annual changes of (?:\S+ for \w+ and )?([-+]?\d*\.?\d+)% for {base}"
+            transcript.stated(key, f"the percent exposure trend for {base}", stated)
             settings.printed(key, transcript.cell(manual.FACTORS, f"premium_trend_pct/{base}", "current"))
             factor = transcript.cell(changes.PREMIUM_TREND, base, "trend")
         else:
@@ -176,12 +196,12 @@ def _exposure_trend(transcript: Transcript) -> None:
 
 def _credibility(transcript: Transcript) -> None:
     settings, notes = transcript.settings, transcript.notes
-    stated = notes.first(r"\(#%, ?#%\)")
-    if not stated:  # in words, the tolerance comes first
-        stated = notes.first(r"within #% of [^.%]+ greater than #%")[::-1]
-    for name, entry in zip(("probability", "tolerance"), stated, strict=False):
-        settings.printed(f"credibility.{name}", shifted(entry, 0, -2))
-    for name in ("probability", "tolerance"):
+    statements = list(notes.find(r"\(#%, ?#%\)"))
+    statements += [in_words[::-1] for in_words in notes.find(r"within #% of [^.%]{1,200} greater than #%")]
+    for at, name in enumerate(("probability", "tolerance")):
+        percents = transcript.used(statement[at] for statement in statements)
+        fractions = [shifted(percent, 0, -2) for percent in percents]
+        transcript.read(f"credibility.{name}", f"the full credibility standard's {name}", fractions)
         settings.default(f"credibility.{name}", CredibilitySettings)
     for group in GROUPS:
         standard = transcript.cell(supporting.CREDIBILITY, "selected_standard", group)
@@ -214,44 +234,45 @@ def _selected_changes(transcript: Transcript) -> None:
 def _swing_caps(transcript: Transcript) -> None:
     """A footnote to Table A2 tells of any capping."""
     for group, table in zip(BY_TERRITORY, changes.A2, strict=False):
-        notes = transcript.notes_to(table.printed)
-        for (sentence,) in notes.find(r"\b((?:cap(?:s|ped|ping)?|limit(?:s|ed)?)\b(?:[^.]|\.\d)*)"):
-            for name, percent in _caps_in(sentence.text):
-                transcript.settings.printed(f"swing_caps.{group}.max_{name}_pct", PrintedValue(percent, sentence.line))
-            transcript.quoted.update(notes.lines[notes.lines.index(sentence.line) :][:3])
-
-
-def _caps_in(sentence: str) -> Iterator[tuple[str, str]]:
-    """Each cap's direction and percent. One with neither a sign nor a word for its direction limits both."""
-    words = re.findall("increase|decrease", sentence.lower())
-    for at, (sign, percent) in enumerate(re.findall(r"(\+/-|±|[-+]?) ?(\d+(?:\.\d+)?)%", sentence)):
-        if sign:
-            directions = {"+": ["increase"], "-": ["decrease"]}.get(sign)
-        else:
-            directions = words[at : at + 1] if sentence.count("%") > 1 else words
-        for direction in directions or ("increase", "decrease"):
-            yield direction, percent
+        sentences = transcript.notes_to(table.printed).sentences
+        limits = [limit for sentence in sentences for limit in limits_in(sentence, "percent", {group: group}, True)]
+        for end, change in ((UPPER, "increase"), (LOWER, "decrease")):
+            key, what = f"swing_caps.{group}.max_{change}_pct", f"the maximum % {change} for {WORDING[group].lower()}"
+            transcript.read(key, what, [limit.value for limit in limits if limit.end == end])
+            if limits and key not in transcript.settings:
+                transcript.to_confirm.append(
+                    f"Confirm that {WORDING[group].lower()} has no maximum % {change} ({key}). None was understood "
+                    f"at {limits[0].value.line.place}: '{limits[0].value.sentence}'"
+                )
 
 
 def _wind_hail(transcript: Transcript) -> None:
-    settings = transcript.settings
-    transcript.stated("wind_hail.step_pct", "rounded to the nearest #%")
+    settings, notes, rows = transcript.settings, transcript.notes_to(manual.SHARES), transcript.rows(manual.WIND_HAIL)
+    if not rows:
+        if mention := transcript.notes.first(r"(wind\w* (?:or|and|&) hail (?:exclusion|credit))"):
+            transcript.gaps.append(
+                f"The wind and hail shares were not found, though {mention[0].line.place} speaks of the credits. "
+                "The manual pages will have none."
+            )
+        return
+    steps = notes.values("(?:nearest|(?:multiple|increment|step)s? of) #(?:%| percent)", "#% increments")
+    transcript.read("wind_hail.step_pct", "the percent to which wind and hail shares are rounded", steps)
     settings.default("wind_hail.step_pct", WindHail)
-    for coverage in GROUPS["property"]:
-        name = LABELS[coverage].replace("~", "")
-        limits = transcript.notes.first(f"minimum of #% and a maximum of #% for {name}")
-        for end, entry in zip(("min", "max"), limits, strict=False):
-            settings.printed(f"wind_hail.limits.{coverage}.{end}_pct", entry)
-            transcript.quoted.add(entry.line)
-        if row := transcript.rows(manual.WIND_HAIL).get((coverage,)):
-            _limit_from_credit(transcript, f"wind_hail.limits.{coverage}", row)
+    limits = [limit for sentence in notes.sentences for limit in limits_in(sentence, "percent", _PROPERTY)]
+    for (coverage,), row in rows.items():
+        key = f"wind_hail.limits.{coverage}"
+        for end in (LOWER, UPPER):
+            stated = [limit.value for limit in limits if (limit.subject, limit.end) == (coverage, end)]
+            transcript.read(f"{key}.{end}_pct", f"the {end}imum % wind and hail credit for {coverage}", stated)
+        if len(row) == len(manual.WIND_HAIL.names):
+            _limit_from_credit(transcript, key, row)
+        settings.give(f"{key}.min_pct", "0", "no limit was understood")
+        settings.give(f"{key}.max_pct", "100", "no limit was understood")
 
 
 def _limit_from_credit(transcript: Transcript, key: str, row: dict[str, PrintedValue]) -> None:
     """Without the notes, a credit that is not its share must be at a limit."""
     settings, credit, total = transcript.settings, row["credit_pct"], row["total_losses"].value
     beyond = credit.value - 100 * row["wind_hail_losses"].value / total if total else 0
-    if f"{key}.min_pct" not in settings and abs(beyond) > float(settings.text("wind_hail.step_pct")) / 2:
+    if abs(beyond) > float(settings.text("wind_hail.step_pct")) / 2:
         settings.infer(f"{key}.{'min' if beyond > 0 else 'max'}_pct", credit.text, "It gives the credit in Section D")
-        settings.give(f"{key}.min_pct", "0", "no limit is printed")
-        settings.give(f"{key}.max_pct", "100", "no limit is printed")

@@ -33,8 +33,8 @@ def _loss_trends(transcript: Transcript, groups: set[str]) -> None:
         if not selected:
             _infer_trend(transcript, series)
         elif "frequency_pct" not in selected and transcript.column(trends.FITS[series], "frequency_pct"):
-            place = selected["severity_pct"].line.place
-            transcript.gaps.append(f"{key}.frequency_pct was not found at {place}, so the run has no frequency trend.")
+            place = f"{trends.TREND_TABLES[series].caption}, {selected['severity_pct'].line.place}"
+            transcript.gaps.append(f"{place}: the selected change in frequency was not found, so the run has none.")
         settings.require(f"{key}.severity_pct", f"the selected change in Table {trends.TREND_TABLES[series].number}")
         _frequency_base(transcript, series)
     spans = {years for sheet in trends.FITS.values() for _, years in transcript.rows(sheet) if years}
@@ -68,7 +68,7 @@ def _frequency_base(transcript: Transcript, series: str) -> None:
     if not bases:
         return
     base = 10.0 ** round(math.log10(median(bases)))
-    stated = transcript.notes_to(table).first(r"\bin #\W?s\b")
+    stated = transcript.used(transcript.notes_to(table).first(r"\bin #\W?s\b"))
     if stated and 0.5 < stated[0].value / median(bases) < 2:
         transcript.settings.printed(key, stated[0])
     but = f", though its footnote says {stated[0].value:,.0f}" if stated else ""
@@ -77,7 +77,7 @@ def _frequency_base(transcript: Transcript, series: str) -> None:
 
 def _cost_factors(transcript: Transcript) -> None:
     settings = transcript.settings
-    transcript.stated("cost_factors.quarters", "# points are used")
+    transcript.stated("cost_factors.quarters", "the number of quarters in Table C4's fit", "# points are used")
     if quarters := len(transcript.rows(trends.INDICES)):
         settings.infer("cost_factors.quarters", str(quarters), "It is the number of quarters in Table C4")
     settings.default("cost_factors.quarters", CostFactorSettings)
@@ -85,20 +85,25 @@ def _cost_factors(transcript: Transcript) -> None:
         latest_first = transcript.notes.first(rf"for {coverage} [^.%]{{0,40}}?#% ?/ ?#%(?: ?/ ?#%)? weighted")
         if coverage == "contents" and not latest_first:
             latest_first = transcript.notes.first("#% to the latest point and #%")
-        transcript.quoted.update(percent.line for percent in latest_first)
-        weights = [shifted(percent, 0, -2) for percent in reversed(latest_first)]
-        settings.printed(f"cost_factors.latest_point_weights.{coverage}", weights)
+        key = f"cost_factors.latest_point_weights.{coverage}"
+        transcript.from_notes[key] = f"the list of weights on the latest {coverage} indices, oldest first,"
+        settings.printed(key, [shifted(percent, 0, -2) for percent in reversed(transcript.used(latest_first))])
+        latest = transcript.cell(trends.PROJECTION, "latest_index", coverage)
+        points = transcript.column(trends.INDICES, coverage)
+        if latest and points and not latest.says(points[-1].text):
+            settings.give(key, ["1"], "no weights were understood")
 
 
 def _trend_adjustments(transcript: Transcript) -> None:
     settings, key = transcript.settings, "trend_adjustments.internal_weight"
-    for words in transcript.notes.first(rf"as ({'|'.join(_FRACTIONS)}) of the indicated"):
-        settings.printed(key, words._replace(text=_FRACTIONS[words.text.lower()]))
-    for percent in transcript.notes.first("#% weight to the selected"):
-        settings.printed(key, shifted(percent, 0, -2))
-        if abs(100 * Fraction(settings.text(key)) - percent.value) > 1:
-            taken = f"{key} is {settings.text(key)} at {settings.cited[key].line.place}, which was taken"
-            transcript.gaps.append(f"{taken}, but {percent.text}% at {percent.line.place}.")
+    what = "the weight of the internal trend"
+    in_words = transcript.notes.values(rf"as ({'|'.join(_FRACTIONS)}) of the indicated")
+    weights = [words._replace(text=_FRACTIONS[words.text.lower()]) for words in transcript.used(in_words)]
+    transcript.used(transcript.notes.values("#% weight to the external"))
+    for percent in transcript.used(transcript.notes.values("#% weight to the (?:selected|internal)")):
+        if not weights or abs(100 * Fraction(weights[0].text) - percent.value) > 1:  # 67% only rounds two-thirds
+            weights.append(shifted(percent, 0, -2))
+    transcript.read(key, what, weights)
     settings.default(key, TrendAdjustments)
     if transcript.rows(trends.WEIGHTS) and not _follows_c4(transcript):
         _earlier_review(transcript)
@@ -122,6 +127,7 @@ def _earlier_review(transcript: Transcript) -> None:
     quarter = notes.first("latest quarter[^.]{0,40}?@")
     midpoint = notes.first(r"experience period,? @")
     accident = notes.first("accident date of @")
+    transcript.used([*quarter, *midpoint, *accident])
     weights = [weight.value for weight in transcript.column(trends.WEIGHTS, "weight")]
     if midpoint and sum(weights):
         lag = sum(weight * (12 * back + 6) for back, weight in enumerate(reversed(weights))) / sum(weights)

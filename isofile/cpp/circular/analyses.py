@@ -77,7 +77,8 @@ def read_analysis(transcript: Transcript, coverage: str) -> None:
 
 def _one_way(analysis: _Analysis) -> None:
     transcript, table = analysis.transcript, analysis.table("cells", "one_way_cells")
-    transcript.stated(f"{analysis.key}.variables.top.k", r"\band K #", r"ten year [^.]+ K is [a-z ]+#")
+    stated = r"\band K #", r"ten year [^.]{1,200} K is [a-z ]+#"
+    transcript.stated(f"{analysis.key}.variables.top.k", "K for Basic Group II", *stated)
     if f"{analysis.key}.variables.top.k" not in transcript.settings:
         transcript.settings.give(f"{analysis.key}.variables.top", "")
     for key, cells in transcript.rows(printed.ONE_WAY).items():
@@ -161,7 +162,7 @@ def _differentials(analysis: _Analysis) -> None:
     rows: Rows = {}
     for top, differential in transcript.notes_to(printed.RELATIVITIES["products"].printed).find(r"\bTOP (\d\w): #"):
         rows.setdefault((top.text,), {"differential": differential})
-        transcript.quoted.add(differential.line)
+        transcript.used([differential])
     if rows:
         transcript.sheets[printed.DIFFERENTIALS] = rows
         analysis.table("differentials").add_all(rows)

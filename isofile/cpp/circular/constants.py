@@ -1,12 +1,21 @@
 """A variable's credibility constant and balancing factor: as the notes state them, or as the columns imply."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from isofile.cpp.circular import printed
 from isofile.cpp.config import STATE, TOP
 from isofile.reading.circulars.lines import PrintedValue
-from isofile.reading.circulars.transcript import PRINTED_ROUNDING, Span, Transcript, most_agreed, roundest, within
+from isofile.reading.circulars.transcript import (
+    PRINTED_ROUNDING,
+    Check,
+    Span,
+    Transcript,
+    most_agreed,
+    roundest,
+    within,
+)
 
 _WORDS = {TOP: "type of policy", "rating_group": "rating group", "class_group": "class group"}
 _STANDARD = r"P ?/ ?#\W* for "
@@ -45,19 +54,35 @@ def read_credibility_constant(
         for level in levels.values()
         if volume in level.totals and level.totals[volume].value
     ]
-    transcript.stated(key, _STATED[coverage].replace("{words}", _WORDS.get(variable, variable)))
-    if coverage in _FOR_THE_COVERAGE:
-        for stated in transcript.notes.first(_FOR_THE_COVERAGE[coverage]):
-            if variable != TOP or (spans and 2 * within(stated.value, spans) >= len(spans)):
-                settings.printed(key, stated)
+    words, number = _WORDS.get(variable, variable), _table_number(coverage, variable)
+    stated = transcript.notes.values(_STATED[coverage].replace("{words}", words))
+    if not stated and coverage in _FOR_THE_COVERAGE and (spans or variable != TOP):
+        stated = transcript.notes.first(_FOR_THE_COVERAGE[coverage])
+    if spans and not any(2 * within(k.value, spans) >= len(spans) for k in stated):
+        stated = []  # the table contradicts it, so K is inferred, and the note is left unread
+    transcript.read(key, f"K for {printed.COVERAGES[coverage].name} by {words}", stated)
+    if spans:
+        transcript.checks.append(_check(key, number, list(levels.values()), volume, rule))
     whole = transcript.cell(printed.EXPERIENCE[coverage].sheet, "all/total", volume)
     if variable in ("territory", STATE) and whole and levels and key in settings:
         _check_for_lost_level(transcript, key, levels, whole.value, rule)
     if not spans and whole and levels:
         spans = [_constants_giving(_credibilities(levels), whole.value, rule)]
     if k := roundest(spans):
-        settings.infer(key, k, f"It gives the credibilities in Table {_table_number(coverage, variable)}")
-    settings.require(key, f"the credibility constant, from the notes to Table {_table_number(coverage, variable)}")
+        settings.infer(key, k, f"It gives the credibilities in Table {number}")
+    settings.require(key, f"the credibility constant, from the notes to Table {number}")
+
+
+def _check(key: str, number: str, levels: list[PrintedLevel], volume: str, rule: str) -> Check:
+    known = [level for level in levels if volume in level.totals]
+
+    def credibilities(k: float) -> Iterator[float]:
+        for level in known:
+            p = level.totals[volume].value
+            yield min(math.floor(1000 * math.sqrt(p / k)) / 1000, 1) if rule == "occurrences" else p / (p + k)
+
+    cells = [level.relativities["credibility"] for level in known]
+    return Check(f"Table {number}'s credibility", cells, [key], credibilities)
 
 
 def _credibilities(levels: dict[str, PrintedLevel]) -> list[float]:

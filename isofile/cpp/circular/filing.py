@@ -1,6 +1,7 @@
 """The package policy's config and its own input tables, from the circular's tables and notes."""
 
 import re
+from collections.abc import Iterator
 
 from isofile.cpp.circular import printed
 from isofile.cpp.circular.analyses import read_analysis
@@ -9,19 +10,26 @@ from isofile.cpp.config import SIDES, CppConfig, ManualSettings, PmfCaps
 from isofile.cpp.tables import filing_specs
 from isofile.engine.circular_cover import HISTORY, read_manual_headings, titled
 from isofile.errors import listing
+from isofile.reading.circulars.confirmation import confirm_notes
+from isofile.reading.circulars.limits import UPPER, limits_in
 from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
-from isofile.reading.circulars.transcript import Transcript
+from isofile.reading.circulars.transcript import Check, Transcript
 from isofile.reading.values import squashed
 
 _FROM_CELLS = ("bg1", "bg2", "scl")
 """The coverages whose loss costs in Table 2 are their analyses' totals."""
+_CAPPED = {
+    "pmf": r"(?<!implicit )(?:PMFs?|(?<!modification )factors?|(?<!implicit )package modification)",
+    "implicit": "IPMFs?|implicit",
+}
 _PAGE = "manual_pages.pages.package-modification-factors"
 
 
 def transcribe(transcript: Transcript) -> None:
     settings = transcript.settings
     read_manual_headings(transcript, printed.MANUAL_PAGE)
-    transcript.stated(f"{_PAGE}.page", r"\b([A-Z]{2,4}-PMF-\d+)\b")
+    pages = transcript.notes.values(r"\b([A-Z]{2,4}-PMF-\d+)\b")
+    settings.printed(f"{_PAGE}.page", transcript.agreed("the manual page's number", pages))
     caption = transcript.notes_to(printed.MANUAL_PAGE).first(r"\bTable (\S+) Package")
     settings.printed(f"{_PAGE}.table", caption[0] if caption else None)
     _monoline(transcript)
@@ -33,13 +41,19 @@ def transcribe(transcript: Transcript) -> None:
     for name in ("division_two", "other_divisions"):
         settings.printed(f"manual.{name}", commonest(transcript.column(printed.PAGE_AS_PRINTED, name)))
         settings.default(f"manual.{name}", ManualSettings)
+        for (top,), cells in transcript.rows(printed.PAGE).items():
+            if name in cells and not cells[name].says(settings.text(f"manual.{name}")):
+                settings.printed(f"types_of_policy.{top}.{name}", cells[name])
     coverages = _coverages(transcript)
     _pmfs(transcript, tops, coverages)
+    transcript.checks += _cap_checks(transcript)
+    confirm_notes(transcript)
 
 
 def _monoline(transcript: Transcript) -> None:
     """Sets the monoline code, and puts it in Table 7, which has the word without the code."""
-    transcript.stated("monoline", r"\b(?-i:(\d\d) MONOLINE) \d", r"monoline[^.()]{0,20}\(TOP (\d\d)\)")
+    codes = transcript.notes.values(r"\b(?-i:(\d\d) MONOLINE) \d", r"monoline[^.()]{0,20}\(TOP (\d\d)\)")
+    transcript.settings.printed("monoline", transcript.agreed("the monoline code", codes))
     transcript.settings.default("monoline", CppConfig)
     code, rows = transcript.settings.text("monoline"), transcript.rows(printed.ONE_WAY)
     if rows:
@@ -130,11 +144,41 @@ def _wrapped_part(neighbor: CircularLine, row: CircularLine) -> str:
 
 
 def _caps(transcript: Transcript) -> None:
-    transcript.stated("caps.pmf", "upper cap of #", "limited to a maximum of #")
-    transcript.stated("caps.implicit_min", "minimum value of #")
-    transcript.stated("caps.implicit_max", "maximum value of #")
-    for name in ("pmf", "implicit_min", "implicit_max"):
-        transcript.settings.default(f"caps.{name}", PmfCaps)
+    sentences = [sentence for sentence in transcript.notes.sentences if sentence.has("PMF|factor|implicit")]
+    limits = [limit for sentence in sentences for limit in limits_in(sentence, "factor", _CAPPED)]
+    caps = [limit.value for limit in limits if (limit.subject, limit.end) == ("pmf", UPPER)]
+    # An implicit PMF is "capped" at either end, so a limit's size tells which it is.
+    implicit = [limit.value for limit in limits if limit.subject == "implicit"]
+    for key, what, stated in (
+        ("caps.pmf", "the maximum PMF", caps),
+        ("caps.implicit_min", "the minimum implicit PMF", [limit for limit in implicit if limit.value < 1]),
+        ("caps.implicit_max", "the maximum implicit PMF", [limit for limit in implicit if limit.value >= 1]),
+    ):
+        transcript.read(key, what, stated)
+        transcript.settings.default(key, PmfCaps)
+
+
+def _cap_checks(transcript: Transcript) -> Iterator[Check]:
+    """A PMF that is indicated above the cap is at the cap. Table 2 can only contradict the implicit PMFs' limits."""
+    totals, implicit = [], []
+    for (top, _, coverage), row in transcript.rows(printed.PMFS).items():
+        if top == "statewide" or not row.keys() >= {"indicated_pmf", "capped_pmf"}:
+            continue
+        if coverage == "total":
+            totals.append(row)
+        elif f"coverages.{coverage}.multistate" not in transcript.settings:
+            implicit.append(row["capped_pmf"])
+
+    def capped(cap: float) -> Iterator[float]:
+        for row in totals:
+            yield cap if row["indicated_pmf"].value > cap else min(row["capped_pmf"].value, cap)
+
+    def limited(least: float, most: float) -> list[float]:
+        return [min(max(cell.value, least), most) for cell in implicit]
+
+    yield Check("Table 2's capped PMF", [row["capped_pmf"] for row in totals], ["caps.pmf"], capped, is_limit=True)
+    keys = ["caps.implicit_min", "caps.implicit_max"]
+    yield Check("Table 2's capped implicit PMF", implicit, keys, limited, is_limit=True)
 
 
 def _coverages(transcript: Transcript) -> list[str]:

@@ -17,9 +17,11 @@ from isofile.reading.values import PLAIN, clean, parse_number
 
 WHOLE = r"(?:\d{1,3}(?:,\d{3})+|\d+)"
 NUMBER = rf"(?:{WHOLE}?\.\d+|{WHOLE})"
-PERCENT = r"(?:[-+]?(?:\d*\.\d+|\d+)%?|\((?:\d*\.\d+|\d+)%\))"
+NO_CHANGE = r"N[./]?C\.?"
+PERCENT = rf"(?:[-+]?(?:\d*\.\d+|\d+)%?|\((?:\d*\.\d+|\d+)%\)|{NO_CHANGE})"
 DATE = r"(?:\d\d?/\d\d?/(?:\d{4}|\d\d)|\d{4}-\d\d-\d\d)"
-BLANK = r"(?:-+|N/?A)"
+NOT_APPLICABLE = r"[Nn][./]?[Aa]\.?"
+BLANK = rf"(?:-+|{NOT_APPLICABLE})"
 AMOUNT = rf"[-+]?(?:{WHOLE}?\.\d+%?|\d{{1,3}}(?:,\d{{3}})+|\d+%|\d{{6,}})"
 """A figure that cannot be a code, a year or a page number."""
 
@@ -36,7 +38,8 @@ _DECORATION = re.compile(
     r"[$*#=_\\{}\"†‡•·\u2500-\u257f\x00-\x1f]|\.{2,}|(?: \.){3,}|^(?:- |> )+(?=[A-Za-z(\[])(?![A-Z]+$)"
 )
 _LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) (?=[\d.]+ ?%)|(?<=\d) (?=%)")
-_MID_WORD = re.compile(r"(?<=\w-)\n(?=\w)|(?<=[-+])\n(?=[\d.]+%)|(?:(?<=\d,\d)|(?<=\d,\d\d))\n(?=\d)")
+_NO_CHANGE_IN_WORDS = re.compile(r"\bN(?i:o change)(?=$| [-+.\d]| N(?i:o change))")
+_MID_WORD = re.compile(r"\n(?:(?<=\w-\n)(?=\w)|(?<=[-+]\n)(?=[\d.]+%)|(?:(?<=\d,\d\n)|(?<=\d,\d\d\n))(?=\d))")
 _FEWEST_SCATTERED_FIGURES = 100
 
 
@@ -87,6 +90,8 @@ class PrintedValue(NamedTuple):
 
     text: str
     line: CircularLine
+    sentence: str = ""
+    """The sentence that has it, if it is in a note."""
 
     @property
     def value(self) -> float:
@@ -141,17 +146,20 @@ def _words(text: str) -> list[str]:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_DASHES)
     text = _DECORATION.sub(" ", text.replace("\\%", "%").replace("\\&", "&"))
-    return _LOOSE_SIGN.sub(r"\1", text).split()
+    return _LOOSE_SIGN.sub(r"\1", _NO_CHANGE_IN_WORDS.sub("N.C.", text)).split()
 
 
 def plain(printed: str) -> str:
     """A number or a date as a CSV file has it, with every digit. Raises ValueError for anything else."""
+    if re.fullmatch(NO_CHANGE, printed, re.IGNORECASE):
+        return "0.0"
     if re.fullmatch(rf"{DATE}|[A-Za-z].*", printed):
         return parse_date(printed).isoformat()
     value, decimals, _ = parse_number(printed)
     return f"{value:.{decimals}f}"
 
 
+@lru_cache(maxsize=4096)
 def is_amount(word: str) -> bool:
     return bool(_AMOUNT.fullmatch(word))
 

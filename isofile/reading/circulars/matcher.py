@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import product, takewhile
+from itertools import islice, product, takewhile, tee
 from typing import NamedTuple
 
 from isofile.reading.circulars.lines import (
     BLANK,
     DATE,
+    NO_CHANGE,
+    NOT_APPLICABLE,
     CircularLine,
     PrintedValue,
     TextCell,
@@ -44,11 +46,14 @@ _TITLE_ABOVE, _TITLE_BELOW = 3, 12
 _ROW_ABOVE, _ROW_BELOW = 12, 4
 """How many lines of a wrapped row may lie above and below its first figures."""
 _UNFINISHED = re.compile(r"(\d,|&| of)$")
+_IN_PLACE_OF_A_FIGURE = re.compile(rf" (?:{NO_CHANGE}|{NOT_APPLICABLE})$")
 _LEADING_CODE = re.compile(r".*\d ")
 _NAME_GROUPS = {"name", "state"}
 """The groups of a label that are kept with its row."""
 _MOST_HEADING_CHARACTERS = 5000
 _MOST_SLIPS_TRIED = 6
+_TRIES, _FEWEST_TRIES = 4096, 3
+"""How many ways of unwrapping a line are tried. Each line that fits nothing halves this, until a row is placed."""
 _NO_FIT = "fits none of the table's rows"
 
 
@@ -127,6 +132,7 @@ class _Match(NamedTuple):
     row: PrintedRow
     groups: dict[str, str]
     figures: list[tuple[Slot, str]]
+    blank: list[Slot]
 
 
 class TableReading:
@@ -136,13 +142,17 @@ class TableReading:
         self.table, self.lines = table, lines
         self.sheets: dict[TargetTable, Rows] = {}
         self.placed: list[CircularLine] = []
+        self.in_rows: set[CircularLine] = set()
+        """The lines that were placed, and those that their rows wrapped onto below."""
+        self.blank: list[Slot] = []
+        """The places for which a row has N/A, a dash or nothing."""
         self.unplaced: list[Unplaced] = []
         self._counts: Counter[PrintedRow] = Counter()
         self._context = {HEADINGS: ""} | context_of(table.context)
         self._set_by_headings: set[tuple[str, str]] = set()
         self._above: list[CircularLine] = []  # the lines of words since the last row
         self._column_headings: set[str] = set()
-        self._next_row = 0
+        self._next_row, self._tries = 0, _TRIES
         for at, line in enumerate(lines):
             ends_with_heading = self._note_headings(line)
             if at >= self._next_row:
@@ -170,11 +180,12 @@ class TableReading:
 
     def _read_line(self, at: int, line: CircularLine, ends_with_heading: bool) -> None:
         words = line.text.split()
-        could_be_row = any(map(is_amount, words)) or (not ends_with_heading and _ends_in_figures(line, words))
+        could_be_row = _has_amount(line) or (not ends_with_heading and _ends_in_figures(line, words))
         if could_be_row and self.placed and line.text == self.placed[-1].text and not self._above:
             self.unplaced.append(Unplaced(line, "repeats the line before it"))
         elif could_be_row and (match := self._match(at, line)):
             self._place(line, match)
+            self.in_rows.update(self.lines[at : self._next_row])
         elif has_figures(line) and not self._is_column_heading(line.text, words):
             self.unplaced.append(Unplaced(line, _NO_FIT))
         else:
@@ -196,16 +207,20 @@ class TableReading:
         """The first kind of row that the line fits, alone or with the lines that it wrapped onto."""
         allowed = [row for row in self.table.rows if row.needs.items() <= self._context.items()]
         below = self.lines[at + 1 : at + 1 + _ROW_BELOW]
-        for is_variable in (False, True):
+        texts, again = tee(islice(_unwrapped(self._above, line, below), self._tries))
+        for is_variable, ways in ((False, texts), (True, again)):
             rows = [row for row in allowed if row.has_variable_label == is_variable]
-            for text, taken in _unwrapped(self._above, line, below) if rows else ():
+            for text, taken in ways if rows else ():
+                words = text.split()
+                last_figures = len(words) - label_length(words)
                 for row in rows:
-                    if match := self._fit(row, text):
+                    if last_figures >= row.fewest_last_figures and (match := self._fit(row, text)):
                         if "name" in match.groups:
                             row_lines = [*self._above[-2:], line, *below[:taken]]
                             match.groups["name"] = _whole_name(match.groups["name"], row_lines, below[taken:])
-                        self._next_row = at + 1 + taken
+                        self._next_row, self._tries = at + 1 + taken, _TRIES
                         return match
+        self._tries = max(self._tries // 2, _FEWEST_TRIES)
         return None
 
     def _fit(self, row: PrintedRow, text: str) -> _Match | None:
@@ -230,8 +245,10 @@ class TableReading:
             else:
                 slots = [slot.filled(context) for slot in row.slots]
             pairs = [(slot, text) for slot, text in zip(slots, figures, strict=True) if not re.fullmatch(BLANK, text)]
-            fits = pairs and all(re.fullmatch(slot.pattern, text) for slot, text in pairs)
-            return _Match(row, groups, [(slot, plain(text)) for slot, text in pairs]) if fits else None
+            is_filled = pairs or re.fullmatch(NOT_APPLICABLE, figures[-1])
+            fits = is_filled and all(re.fullmatch(slot.pattern, text) for slot, text in pairs)
+            blank = [slot for slot, text in zip(slots, figures, strict=True) if re.fullmatch(BLANK, text)]
+            return _Match(row, groups, [(slot, plain(text)) for slot, text in pairs], blank) if fits else None
         except (KeyError, ValueError):
             return None
 
@@ -240,6 +257,7 @@ class TableReading:
         self._context |= context_of(match.row.sets) | match.groups
         self._counts[match.row] += 1
         self.placed.append(line)
+        self.blank += match.blank
         conflicts = []
         for slot, text in match.figures:
             cells = self.sheets.setdefault(slot.sheet, {}).setdefault(slot.key, {})
@@ -250,6 +268,10 @@ class TableReading:
                 cells.setdefault(name, PrintedValue(match.groups[name], line))
         if conflicts:
             self.unplaced.append(Unplaced(line, conflicts[0]))
+
+
+def _has_amount(line: CircularLine) -> bool:
+    return any(map(is_amount, line.text.split())) or bool(_IN_PLACE_OF_A_FIGURE.search(line.text))
 
 
 def _ends_in_figures(line: CircularLine, words: Sequence[str]) -> bool:

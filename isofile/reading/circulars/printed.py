@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from isofile.reading.circulars.lines import AMOUNT, BLANK, DATE, NUMBER, PERCENT, WHOLE
+from isofile.reading.circulars.lines import AMOUNT, BLANK, DATE, NOT_APPLICABLE, NUMBER, PERCENT, WHOLE
 
 Context = Mapping[str, str]
 """What the headings and rows so far have said, such as the coverage. Keys and columns draw on it: "{coverage}"."""
@@ -114,12 +114,20 @@ class PrintedRow:
         is_inline = "#" in self.label
         pattern = self.label if is_inline else f"(?:{self.label})"
         for at, slot in enumerate(() if self.spread else self.slots):
-            figure = f"(?P<_{at}>{slot.pattern}|{BLANK})" if slot.may_be_blank else f"(?P<_{at}>{slot.pattern})"
+            # A dash before a row's first figure may end its label.
+            figure = f"(?P<_{at}>{slot.pattern}|{BLANK if at or is_inline or slot.may_be_blank else NOT_APPLICABLE})"
             if is_inline:
                 pattern = pattern.replace("#", figure, 1)
             else:
                 pattern += f"(?: {figure})?" if slot.may_be_blank else f"(?:^| ){figure}"
         return _compiled(pattern)
+
+    @cached_property
+    def fewest_last_figures(self) -> int:
+        """How many figures the row must end in. Counting them is far quicker than trying the pattern."""
+        if self.spread:
+            return 1
+        return 0 if "#" in self.label else sum(not slot.may_be_blank for slot in self.slots)
 
     @cached_property
     def needs(self) -> dict[str, str]:

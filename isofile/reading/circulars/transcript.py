@@ -1,69 +1,23 @@
 """All that was read from a circular: its tables, its notes, and the config and inputs drawn up from them."""
 
 import math
-import re
-from bisect import bisect_right
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import accumulate
+from itertools import groupby
 from typing import NamedTuple
 
-from isofile.reading.circulars.lines import DATE, NUMBER, CircularLine, PrintedValue, commonest, plain, text_of
+from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
 from isofile.reading.circulars.matcher import Key, Rows, TableReading, best_reading, find_regions
+from isofile.reading.circulars.notes import Notes
 from isofile.reading.circulars.printed import PrintedTable, TargetTable
 from isofile.reading.configs.schema import Section
 from isofile.reading.fields import TableSpec
-
-_NUMBER = rf"(?<![\w.,])({NUMBER})(?!\w|[.,]\d)"
-_DATE = rf"({DATE}|[A-Z][a-z]{{2,8}}\.? \d\d?, ?\d{{4}})(?!\w)"
-_RUNNING_HEAD_COUNT = 5
-"""A line in capitals that is printed this often is a running head."""
 
 PRINTED_ROUNDING = 0.0005
 """How far a figure that is printed to three places may be from its value."""
 Span = tuple[float, float]
 """The least and the greatest value that would give a printed figure."""
-
-
-class Notes:
-    """A circular's prose as one text to search. In a pattern, # stands for a number and @ for a date."""
-
-    def __init__(self, lines: Sequence[CircularLine]) -> None:
-        heads = Counter(line.text for line in lines if line.text.isupper())
-        breaks = {
-            index
-            for index, line in enumerate(lines)
-            if line.is_header_or_footer or heads[line.text] >= _RUNNING_HEAD_COUNT
-        }
-        beside_breaks = {index + step for index in breaks for step in (-1, 1)} & set(range(len(lines)))
-        page_numbers = {index for index in beside_breaks if re.fullmatch(r"\d{1,4}", lines[index].text)}
-        self.lines = [line for index, line in enumerate(lines) if index not in breaks and index not in page_numbers]
-        texts = [_without_margin_heading(line) + " " for line in self.lines]
-        self.starts = [0, *accumulate(map(len, texts))]
-        self.text = "".join(texts)
-
-    def find(self, pattern: str) -> Iterator[list[PrintedValue]]:
-        """Each match, in any case, as its numbers, dates and other groups."""
-        for found in re.finditer(pattern.replace("#", _NUMBER).replace("@", _DATE), self.text, re.IGNORECASE):
-            yield [self._value_at(text, found.start(group)) for group, text in enumerate(found.groups(), 1) if text]
-
-    def first(self, pattern: str) -> list[PrintedValue]:
-        return next(self.find(pattern), [])
-
-    def _value_at(self, text: str, start: int) -> PrintedValue:
-        with suppress(ValueError):
-            text = plain(text) if re.fullmatch(f"{_NUMBER}|{_DATE}", text, re.IGNORECASE) else text
-        return PrintedValue(text, self.lines[bisect_right(self.starts, start) - 1])
-
-
-def _without_margin_heading(line: CircularLine) -> str:
-    """A heading in the margin shares its lines with the paragraph beside it."""
-    head, *rest = line.cells
-    is_beside = (head.text.isupper() or head.text.startswith("(Cont")) and rest and not rest[0].text.isupper()
-    return text_of(rest) if is_beside else line.text
 
 
 class CitedSetting(NamedTuple):
@@ -91,6 +45,21 @@ class Settings:
     def text(self, key: str) -> str:
         """Empty where it has no value."""
         return str(self.values[key].value) if key in self else ""
+
+    def texts(self, key: str) -> list[str]:
+        value = self.values[key].value
+        return value if isinstance(value, list) else [value]
+
+    def remark(self, key: str, words: str) -> None:
+        """Adds to a setting's comment."""
+        self.values[key] = self.values[key]._replace(comment=f"{self.values[key].comment}; {words}")
+
+    def reverse(self, keys: Sequence[str], why: str) -> None:
+        """Puts printed values in the opposite order: those of one list, or of several keys."""
+        places = [place for place in self.cited if place in keys or place.rpartition(".")[0] in keys]
+        self.cited |= dict(zip(places, [self.cited[place] for place in reversed(places)], strict=True))
+        for key, (value, comment) in zip(keys, [self.values[key] for key in reversed(keys)], strict=True):
+            self.values[key] = CitedSetting(value[::-1] if isinstance(value, list) else value, f"{comment}, {why}")
 
     def give(self, key: str, value: str | list[str], comment: str = "") -> None:
         self.values.setdefault(key, CitedSetting(value, comment))
@@ -150,6 +119,38 @@ def roundest(spans: Sequence[Span], least_digits: int = 1) -> str:
     return next((f"{number:f}" for number in candidates if low <= number <= high), "")
 
 
+class Check(NamedTuple):
+    """Printed figures, and the formula that gives them from some settings."""
+
+    what: str
+    """The figures' table and line, in words."""
+    cells: Sequence[PrintedValue]
+    keys: Sequence[str]
+    formula: Callable[..., Iterable[float]]
+    """Takes the keys' values in order, a list's one by one, and a date as a count of months."""
+    is_limit: bool = False
+    """One figure that differs contradicts the settings. Otherwise, up to half may be misprints."""
+    may_be_reversed: bool = False
+    """The note may have meant the values in the opposite order."""
+    slack: float = 0.5
+    """How far a figure may be from the formula's, in units of its last printed place."""
+
+    def misses(self, values: Mapping[str, Sequence[float]]) -> list[PrintedValue]:
+        """The figures that the values do not give."""
+        try:
+            computed = list(self.formula(*(value for key in self.keys for value in values[key])))
+        except (ArithmeticError, ValueError):
+            return list(self.cells)
+        return [
+            cell
+            for cell, value in zip(self.cells, computed, strict=True)
+            if not abs(cell.value - value) <= self.slack / 10 ** len(cell.text.partition(".")[2]) + 1e-9
+        ]
+
+    def contradicts(self, values: Mapping[str, Sequence[float]]) -> bool:
+        return len(self.misses(values)) > (0 if self.is_limit else len(self.cells) / 2)
+
+
 class CircularFormat(NamedTuple):
     """What a review declares of its circulars."""
 
@@ -195,11 +196,22 @@ class InputTable:
             self.rows.setdefault(key, {})
 
 
+def _without_serff_pages(lines: Sequence[CircularLine]) -> list[CircularLine]:
+    """A filing from SERFF is wrapped in that system's forms, which have dates and percents of their own."""
+    kept = []
+    for _, page in groupby(lines, lambda line: (line.file, line.page)):
+        page_lines = list(page)
+        text = " ".join(line.text for line in page_lines)
+        if not ("SERFF Tracking" in text and ("Sub-TOI" in text or "PDF Pipeline" in text)) or "TABLE " in text:
+            kept += page_lines
+    return kept
+
+
 class Transcript:
     """A circular's tables as they were read. A review's `transcribe` adds the settings and the inputs."""
 
     def __init__(self, circular: CircularFormat, lines: Sequence[CircularLine]) -> None:
-        self.circular, self.lines, self.notes = circular, lines, Notes(lines)
+        self.circular, self.lines = circular, _without_serff_pages(lines)
         self.settings = Settings()
         self.readings: dict[PrintedTable, TableReading] = {}
         self.sheets: dict[TargetTable, Rows] = {}
@@ -210,12 +222,19 @@ class Transcript:
         """Notes whose reading no table's arithmetic confirms, each with its place and its sentence."""
         self.quoted: set[CircularLine] = set()
         """Lines whose figures were read as notes."""
-        for table, region in find_regions(lines, circular.tables, circular.ends).items():
+        self.from_notes: dict[str, str] = {}
+        """The settings that only a note states, by key, each in words."""
+        self.checks: list[Check] = []
+        self.understood: list[PrintedValue] = []
+        """The figures of the notes that gave a setting."""
+        for table, region in find_regions(self.lines, circular.tables, circular.ends).items():
             self.readings[table], slipped = best_reading(table, region)
             for line in slipped:
                 self.remarks.append(f"{table.caption}, {line.place}: labels had slipped a row, and were put back.")
             for sheet, rows in self.readings[table].sheets.items():
                 self.sheets.setdefault(sheet, {}).update(rows)
+        self._in_rows = {line for reading in self.readings.values() for line in reading.in_rows}
+        self.notes = Notes(self.lines, self._in_rows)
 
     def rows(self, sheet: TargetTable) -> Rows:
         return self.sheets.get(sheet, {})
@@ -230,22 +249,32 @@ class Transcript:
         return self.readings[table].lines if table in self.readings else ()
 
     def notes_to(self, table: PrintedTable) -> Notes:
-        return Notes(self.lines_of(table))
+        return Notes(self.lines_of(table), self._in_rows)
 
     def agreed(self, what: str, entries: Iterable[PrintedValue]) -> PrintedValue | None:
         """What a circular says most often of one thing. Any place that says otherwise is a gap."""
-        found = list(entries)
-        self.quoted.update(entry.line for entry in found)
+        found = self.used(entries)
         if chosen := commonest(found):
-            taken = f"{what} is {chosen.text} at {chosen.line.place}, which was taken"
+            taken = f"{what[0].upper()}{what[1:]} is {chosen.text} at {chosen.line.place}, which was taken"
             differing = [entry for entry in found if not chosen.says(entry.text)]
             self.gaps += [f"{taken}, but {entry.text} at {entry.line.place}." for entry in differing]
         return chosen
 
-    def stated(self, key: str, *patterns: str) -> None:
-        """Sets a key to what the notes say of it, wherever they say it."""
-        found = (entries[0] for pattern in patterns for entries in self.notes.find(pattern))
-        self.settings.printed(key, self.agreed(key, found))
+    def used(self, entries: Iterable[PrintedValue]) -> list[PrintedValue]:
+        """Notes that these figures were understood, so that they are not reported as unread."""
+        found = list(entries)
+        self.quoted.update(entry.line for entry in found)
+        self.understood += found
+        return found
+
+    def read(self, key: str, what: str, statements: Iterable[PrintedValue]) -> None:
+        """Sets a key to what the notes say of it. `confirm_notes` then tests it, or any default that stands in."""
+        self.from_notes[key] = what
+        self.settings.printed(key, self.agreed(what, statements))
+
+    def stated(self, key: str, what: str, *patterns: str) -> None:
+        """Reads a key from the first figure of each pattern, wherever the notes have it."""
+        self.read(key, what, self.notes.values(*patterns))
 
     def input_table(self, setting: str, spec: TableSpec, required: bool = False) -> InputTable:
         """A table for the config to name. One that is not required is left out while it has no rows."""

@@ -17,8 +17,11 @@ SHARES = PrintedTable(
     ["^WINDSTORM OR( HAIL|$)", "Wind and Hail Losses"],
     in_turn("~", *(WIND_HAIL.at(coverage) for coverage in _PROPERTY)),
     context="turn=0",
+    is_optional=True,
 )
 
+_CLASSES = r"\d\d?[A-Z]?(?:[-,/&]\d\d?[A-Z]?)*"
+"""The heading of a column of protection classes, such as 01-04, 8B-10 or 10."""
 BASE = TargetTable("manual_base-loss-costs", "territory", "buildings contents occupants sales payroll lessors")
 YARDS_AS_PRINTED = TargetTable("yards", "territories protection_class", "loss_cost")
 YARDS = TargetTable("manual_permanent-yards", "territory protection_class", "loss_cost")
@@ -36,13 +39,13 @@ MANUAL_PAGES = PrintedTable(
             "page=yards",
             spread=across("classes", "protection_class"),
         ),
-        PrintedRow(rf"{TERRITORY} buildings?(?: \(1\))?", CREDITS.at("{territory}/buildings")),
-        PrintedRow(r"(?:\d+ )?business(?: pers~)?", CREDITS.at("{territory}/contents")),
+        PrintedRow(rf"{TERRITORY} buildings?(?: \(1\))?", CREDITS.at("{territory}/buildings"), optional=True),
+        PrintedRow(r"(?:(?P<territory>\d+) )?business(?: pers~)?", CREDITS.at("{territory}/contents"), optional=True),
         PrintedRow(r"(?P<employees>\d+-\d+)", EMPLOYMENT.at("{employees}"), "page=employment"),
         PrintedRow("each~", EMPLOYMENT.at("each additional")),
     ],
     [
-        PrintedHeading(r"(?P<classes>\d\d?-\d\d?(?: \d\d?-\d\d?)+)$", "page=yards"),
+        PrintedHeading(rf"(?<!\S)(?P<classes>(?=0?1\b.*-){_CLASSES}(?: {_CLASSES})+)$", "page=yards"),
         PrintedHeading(r"\bemploy", "page=employment"),
     ],
 )

@@ -22,7 +22,7 @@ _NUMBERS = {name: f"C8-{at}" for at, name in enumerate(("state", *LIABILITY_GROU
 _PREFIXES = {name: f"{number}_{slug(name)}" for name, number in _NUMBERS.items()}
 TRIANGLES = {name: TargetTable(f"{prefix}-triangle", "year") for name, prefix in _PREFIXES.items()}
 LINKS = {name: TargetTable(f"{prefix}-links", "year") for name, prefix in _PREFIXES.items()}
-_FACTORS = {name: TargetTable(f"{prefix}-factors", "age", "to_ultimate") for name, prefix in _PREFIXES.items()}
+FACTORS = {name: TargetTable(f"{prefix}-factors", "age", "to_ultimate") for name, prefix in _PREFIXES.items()}
 
 
 @lru_cache(maxsize=8)
@@ -85,7 +85,7 @@ C8_1 = PrintedTable(
             ),
             spread=_all_links,
         ),
-        PrintedRow(r"(?P<age>\d+) to ult~", _FACTORS["state"].at("{age}")),
+        PrintedRow(r"(?P<age>\d+) to ult~", FACTORS["state"].at("{age}")),
     ],
     context="turn=0",
 )
@@ -96,7 +96,7 @@ def _development(group: str) -> PrintedTable:
         PrintedRow(ACCIDENT_YEAR, TRIANGLES[group].at("{year}", "${age}"), spread=_losses),
         PrintedRow(ACCIDENT_YEAR, _links_at(group, "{year}"), spread=_links),
         PrintedRow(r"(?:best )?(?:\d )?of \d|best(?: \d)?(?: of)?", _links_at(group, "average"), spread=_all_links),
-        PrintedRow("(?:factors)?", _FACTORS[group].at("{age}"), "part=factors", spread=_all_links),
+        PrintedRow("(?:factors)?", FACTORS[group].at("{age}"), "part=factors", spread=_all_links),
     ]
     title = ["multistate loss development", group.partition("_")[0]]
     headings = [PrintedHeading(r"^factors\b|\bult\b", "part=factors")]
