@@ -7,7 +7,7 @@ import pytest
 from circulars.businessowners import Businessowners
 from circulars.outcomes import reports, settings_of
 from circulars.trials import edited, imported, transcribed
-from support import cli, read_csv, refusal
+from support import cli, half_up, read_csv, refusal, write
 
 from isofile.engine.circular_cover import HISTORY
 from isofile.reading.circulars.matcher import TableReading
@@ -20,6 +20,18 @@ def manual_page(found, name, formats="csv"):
     cli(found.review, "run", found.config, "--out", "out", "--quiet", "--format", formats)
     assert {path.suffix for path in Path("out").iterdir()} >= {f".{name}" for name in formats.split(",")}
     return read_csv(Path(f"out/manual_{name}.csv"))
+
+
+def adoption(found, book):
+    """The folder of the filing of a company that adopts it at an LCM of 1.5."""
+    write("book.csv", book)
+    settings = "multiplier: {current: 1.5}\nmanual_pages: {legend: Ours}"
+    write(
+        "mine.yaml",
+        f"review: adopt\ncompany: Ours\nfiling: X\nadopts: {found.config}\nbook: book.csv\ninputs: .\n{settings}",
+    )
+    cli("adopt", "run", "mine.yaml", "--out", "ours", "--quiet", "--format", "csv,xlsx,html,pdf")
+    return Path("ours")
 
 
 def without_coverages(config, tables):
@@ -43,6 +55,12 @@ def test_a_coverage_that_a_territory_lacks_is_absent_from_the_manual_page(lackin
     page = manual_page(found, "base-loss-costs", "csv,xlsx,html,pdf")
     assert {(name, line["territory"]) for line in page for name in line if not line[name]} == ABSENT
     assert [line["territory"] for line in page] == lacking.territories
+    book = "policy,territory,coverage,premium\n1,001,contents,900\n2,002,buildings,700\n"
+    rates = read_csv(adoption(found, book) / "manual_base-rates.csv")
+    assert {(name, line["territory"]) for line in rates for name in line if not line[name]} == ABSENT
+    assert float(rates[0]["contents"]) == half_up(1.5 * float(page[0]["contents"]))
+    write("book.csv", f"{book}3,001,buildings,500\n")
+    assert "has nothing for 001/buildings, on 1 row" in refusal("adopt", "run", "mine.yaml")
 
 
 def test_a_total_averages_the_territories_that_have_the_coverage(lacking):
@@ -81,6 +99,8 @@ def test_a_division_two_factor_may_differ_by_type_of_policy(made):
     found = imported(edited(made["cpp"].text(), "Garage\t.85", "Garage\t.75"))
     page = manual_page(found, "package-modification-factors", "csv,xlsx,html,pdf")
     assert {row["top"]: row["division_two"] for row in page} == {"41": "0.85", "42": "0.75", "45": "0.85"}
+    ours = adoption(found, "policy,top,side,premium\n1,42,property,900\n")
+    assert read_csv(ours / "manual_package-modification-factors.csv") == page
 
 
 def test_a_circular_without_wind_and_hail_credits_is_whole_unless_it_speaks_of_them(made):
@@ -89,6 +109,8 @@ def test_a_circular_without_wind_and_hail_credits_is_whole_unless_it_speaks_of_t
     found = imported(re.sub(r".*(Buildings \(1\)|Property \(2\)|Or Hail).*\n", "", text))
     assert manual_page(found, "base-loss-costs")
     assert not Path("out/manual_wind-hail-credits.csv").exists()
+    ours = adoption(found, "policy,territory,coverage,premium\n1,001,contents,900\n")
+    assert not list(ours.glob("*wind*")) and read_csv(ours / "manual_base-rates.csv")
 
 
 SERFF = """SERFF Tracking #: WSRB-130000001\tState Tracking #: 290001\tCompany Tracking #: ML-2029-77

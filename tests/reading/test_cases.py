@@ -248,7 +248,7 @@ def test_check_gives_a_receipt_for_each_file():
     (book,) = Path("inputs/adopt/mine").glob("*book*")
     write(
         book,
-        f'Export\n{BOOK.strip()},agent,Branch\nA,701,buildings,"$1,000.50",X,N\nB,702,contents,20,Y,S\nTotal,,,1020.50,,\n',
+        f'Export\n{BOOK.strip()},agent,Branch\nA,701,buildings,"$1,000.50",X,N\nB,702,occupants,20,Y,S\nTotal,,,1020.50,,\n',
     )
     shown = " ".join(cli("adopt", "check", "mine").stdout.split())
     assert f"{book.name}: 2 rows used, 2 set aside." in shown

@@ -13,7 +13,7 @@ def test_the_default_numbers_are_the_filings():
 
 def with_pages(copy, text):
     lines = copy.config.read_text(encoding="utf-8").splitlines()
-    kept = [line for line in lines if not line.startswith(("manual_pages", "takes_effect"))]
+    kept = [line for line in lines if not line.startswith(("manual_pages", "  credit_legend", "takes_effect"))]
     copy.config.write_text("\n".join([*kept, text]), encoding="utf-8")
     return str(copy.config)
 

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from isofile.reading.circulars.lines import DATE, NUMBER, CircularLine, PrintedValue, plain, text_of
+from isofile.reading.circulars.lines import DATE, NUMBER, CircularLine, PrintedValue, has_figures, plain, text_of
 
 _NUMBER = rf"(?<![\w.,])({NUMBER})(?!\w|[.,]\d)"
 _DATE = rf"({DATE}|[A-Z][a-z]{{2,8}}\.? \d\d?, ?\d{{4}})(?!\w)"
@@ -106,7 +106,7 @@ class Notes:
         latest = 0
         for (before, line), start in zip(pairwise(self.lines), self.starts[1:], strict=False):
             latest = max(latest, after_full_stops[bisect_right(after_full_stops, start) - 1])
-            is_apart = before in self._rows or line in self._rows or _FOOTNOTE_MARK.match(line.printed)
+            is_apart = self._is_row(before) or self._is_row(line) or _FOOTNOTE_MARK.match(line.printed)
             follows_heading = before.text.isupper() and not line.text.isupper()
             follows_gap = line.number - before.number > 1 and line.page == before.page
             is_paragraph = (
@@ -115,6 +115,10 @@ class Notes:
             if is_apart or is_paragraph or start - latest > _LONGEST_SENTENCE:
                 latest = start
                 yield start
+
+    def _is_row(self, line: CircularLine) -> bool:
+        """Of a table that was read, or of one that no review declares."""
+        return line in self._rows or (len(line.cells) > 2 and has_figures(line))
 
     @cached_property
     def sentences(self) -> list[Sentence]:

@@ -32,7 +32,7 @@ def read_table(location: Location, spec: TableSpec) -> Table:
     grid = read_grid(location, header_test(fields), is_printed if spec.may_be_printed else None)
     if spec.has_open_keys:
         others = [text for text in grid.header if text and not any(is_heading_of(text, field) for field in fields)]
-        spec = spec._replace(keys=[Field(heading, "code", blank=True) for heading in others])
+        spec = spec._replace(keys=[Field(heading, "code", blank=True, optional=True) for heading in others])
         fields = [*spec.keys, *spec.fields]
     positions, problems = match_columns(grid, fields)
     score = header_test(fields)(grid.header) if problems else 1
@@ -100,7 +100,7 @@ def rows_under(
     """The rows that are data or totals, and that the location asks for, with their labels filled in."""
     sorter, wanted = RowSorter(grid, columns, receipt, problems), _conditions(grid)
     sorter.account_for_titles()
-    labels = [key.position for key in keys if not key.field.blank]
+    labels = [key.position for key in keys if not key.field.optional]  # an optional key may be left blank
     lines = _filled_down(sorter.data_lines(grid.lines), [*labels, *wanted], receipt)
     for at, values in wanted.items():
         lines = _chosen(lines, grid, at, values, receipt)

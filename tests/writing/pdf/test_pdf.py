@@ -156,7 +156,7 @@ def test_wide_tables_turn_the_page_and_long_ones_repeat_their_headings(filed):
 
 def test_an_adoption_has_a_memorandum_with_its_warnings_and_a_place_to_sign(filed):
     memorandum = filed("adopt/example")[2].under("Actuarial memorandum (draft)")
-    assert re.search("Purpose.*Data.*Method.*Assumptions.*Results.*Warnings.*Signature.*Date", memorandum)
+    assert re.search("Purpose.*Data.*Methods.*Assumptions.*Results.*Reliances and limitations.*Signature.*Date", memorandum)
     assert "It states no actuarial opinion." in memorandum
     assert "Actuarial memorandum (draft)" not in dict(filed("bop/oregon-2018")[2].bookmarks)
 

@@ -52,7 +52,7 @@ def test_every_figure_has_a_step_that_ends_in_its_value():
     for place, shown in figures:
         title = ", ".join(data["phrases"][index] for index in data["steps"][int(place)][0])
         assert title.endswith(f" = {shown}")
-    assert {"Actuarial memorandum (draft)", "Warnings", "Signature"} <= set(page.words)
+    assert {"Actuarial memorandum (draft)", "Reliances and limitations", "Signature"} <= set(page.words)
     assert "data: present-loss-costs.csv" in data["phrases"]
     assert ROOT.as_posix() not in page.html
 

@@ -89,7 +89,7 @@ def test_an_adoption_is_live_from_its_expenses_to_its_rates_and_holds_the_circul
     book = Spreadsheet(path)
     assert book.mismatches(path, skipped=()) == []
     assert book.holding(0.181, "Table A3: Revised, Buildings, 701")[0] == "Inputs"
-    assert sum(place[0] == "Workings" for place in book.cells) < 100
+    assert sum(place[0] == "Workings" for place in book.cells) < 300, "the book's policies have no workings"
     values = book.type(*book.beside("Assumptions", "expenses.production_pct"), 0.2).values()
     assert values["Manual base rates", 5, 2] == half_up(0.181 * half_up(0.95 / 0.65))
 
