@@ -106,7 +106,7 @@ def _tables(title: str, specs: Mapping[str, TableSpec]) -> Iterator[str]:
 
 
 def columns_page() -> Iterator[str]:
-    yield "The columns of every input table. [Input tables](tables.md) says how a table may be laid out."
+    yield "The columns of every input table. [Input tables](reading.md#input-tables) says how a table may be laid out."
     yield from _tables("Businessowners, under `tables`", TABLES)
     yield from _tables("Businessowners, under `records`", LAYOUTS)
     yield from _tables("Package policy, under `tables`", filing_specs([], []))

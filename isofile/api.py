@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from isofile.engine.annotations import exhibits_named
 from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
 from isofile.engine.what_if import run_with
 from isofile.errors import IsofileError, listing
 from isofile.figures.csv_text import OVERRIDDEN, override_marks
-from isofile.figures.exhibit import Cell, find_exhibits, key_text
+from isofile.figures.exhibit import Cell, key_text
 from isofile.figures.rounding import round_half_up, shortest
 from isofile.reading.values import parse_text
 from isofile.reviews import find_filing
@@ -54,7 +55,7 @@ class Result(Mapping[str, "pd.DataFrame"]):
         """One exhibit, by its name or its table number. Unrounded, figures keep all that they carry forward."""
         import pandas as pd
 
-        names = find_exhibits(list(self), name)
+        names = exhibits_named(self._run, name)
         if len(names) > 1:
             raise IsofileError(f"'{name}' could be any of: {listing(names)}.")
         exhibit = self._run.exhibits[names[0]]

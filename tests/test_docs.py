@@ -12,8 +12,6 @@ from pathlib import Path
 
 import click
 import pytest
-from circulars.businessowners import Businessowners
-from circulars.layouts import as_typed_pdf
 from support import ROOT, cli, write
 
 from isofile.cli import main
@@ -32,12 +30,8 @@ def write_files_shown_in(text):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
 def test_the_commands_shown_run_and_print_what_is_shown(page):
-    text = page.read_text(encoding="utf-8")
-    if "book.csv" in text:
-        write_files_shown_in((ROOT / "docs/adoption.md").read_text(encoding="utf-8"))
-    write_files_shown_in(text)
-    if "$ isofile import circular.pdf" in text:
-        as_typed_pdf(Businessowners(Path("synthetic")).text(), Path("circular.pdf"))
+    """In an empty folder, with only the files that the page itself shows."""
+    write_files_shown_in(page.read_text(encoding="utf-8"))
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ isofile (.*)\n((?:[^$\n].*\n|\n)*)", block, re.MULTILINE):
             printed = cli(*shlex.split(command, comments=True), status=1 if "# exits with 1" in command else 0).stdout
@@ -93,9 +87,10 @@ def test_the_wheel_carries_the_filings():
     with zipfile.ZipFile(next(Path("dist").glob("*.whl"))) as wheel:
         wheel.extractall("site")
     environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
-    for words in ("batch --verify --format pdf,html", "bop explain A3 sales/701 present"):
+    for words in ("samples", "batch --verify --format pdf,html", "bop explain A3 sales/701 present"):
         done = subprocess.run(
             [sys.executable, "-m", "isofile", *words.split()], env=environment, capture_output=True, check=True
         )
-    assert str(Path("site/isofile/shipped/inputs")) in done.stdout.decode()
+    assert f"(shipped) {Path('bop/oregon-2018/present-loss-costs.csv')}, line" in done.stdout.decode()
+    assert Path("synthetic-circular.txt").exists()
     assert len(list(Path("outputs").glob("*/*/*.html"))) == 3

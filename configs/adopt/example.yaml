@@ -1,4 +1,4 @@
-# A company's adoption of a circular: its multiplier, its rates, and the effect on its own book.
+# A company's adoption of an ISO reference filing: its loss cost multiplier (LCM), its rates and their impact.
 # Try a change without editing this file:  isofile adopt run NAME --set multiplier.selected=revenue-neutral
 format: 1
 review: adopt
@@ -27,7 +27,7 @@ adopts: bop/oregon-2018
 #     annualize: true
 inputs: ../../inputs/adopt/example
 book: synthetic-book.csv
-by: [agent]                         # other columns of the book to show the effect by
+by: [agent]                         # other columns of the book to show the rate impact by
 
 # Factors by company, tier, coverage or territory go in `deviations`. A company that skipped a circular gives its own
 # present_loss_costs or current_pmfs.
@@ -70,7 +70,7 @@ caps:
 # These are the company's to set. isofile states no law.
 thresholds:
   review_pct: 15                    # warn of an overall change beyond this, either way
-  notice_pct: 10                    # list the policies that rise by more
+  notice_pct: 10                    # list the policies with a larger increase
 
 # The memorandum marks each of these until you supply it.
 # memorandum:

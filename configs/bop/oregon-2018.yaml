@@ -20,6 +20,14 @@ dates:
   months_to_average_accident: 12    # after the effective date
   months_to_average_writing: 6
 
+# What each exhibit says of its data. No formula uses these.
+basis:
+  evaluated: 2017-12-31
+  deductible: 500
+  liability_limit: 300000
+  liability_trend_losses: paid      # in Table C7
+  expenses_in_thousands: true       # in Table C11
+
 # Table B1: one weight for each accident year, oldest first. They must add up to 1.
 year_weights: [0.10, 0.15, 0.20, 0.25, 0.30]
 
@@ -56,7 +64,7 @@ trend_adjustments:
     effective: 2018-09-01
     annual_change: {buildings: 0.0236, contents: 0.0116}
 
-# Table C2-4. Carried: working it out takes every state in the region.
+# Table C2-4. As published: calculating it takes every state in the region.
 excess:
   regional_component: 0.295
 
@@ -79,7 +87,7 @@ credibility:
   tolerance: 0.05                   # ...this close to its mean
   selected_standards: {property: 8300, lessors_occupants: 5200, sales: 7600, payroll: 5200}
 
-# Table C11: loads for loss adjustment expense.
+# Table C11: loss adjustment expense (LAE) factors.
 expense_factors: {fire: 1.100, ec: 1.125, aop: 1.125, burglary: 1.210, liability: 1.085}
 
 # Table B1, line 9. A group that is not listed takes its indicated change.
@@ -97,10 +105,10 @@ wind_hail:
     buildings: {min_pct: 10, max_pct: 50}
     contents:  {min_pct: 5, max_pct: 50}
 
-# Settings that the filing does not print. Every output marks them, while they stay in this file.
+# Settings that the filing does not publish. Every output marks them, while they stay in this file.
 inferred:
-  trend_adjustments.carried.*_ending: They give the midpoints in Table C5.
-  trend_adjustments.carried.effective: It gives the average accident date in Table C5.
+  trend_adjustments.carried.*_ending: They were inferred from the midpoints in its footnotes.
+  trend_adjustments.carried.effective: It was inferred from the average accident date in its footnotes.
 
 # Replaces a computed figure, which is then marked wherever it shows.
 # The table, row and column are as in the CSV files.

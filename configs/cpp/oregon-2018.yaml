@@ -25,7 +25,7 @@ caps:
   implicit_min: 0.50                # the limits on one coverage's implicit PMF
   implicit_max: 1.50
 
-# Carried: the base of the statewide changes. Remove it to average the current PMFs instead.
+# As published: the base of the statewide changes. Remove it to average the current PMFs instead.
 statewide_current_pmf: {property: 0.983, liability: 0.888}
 
 # The manual page's columns that this review does not change.
@@ -38,15 +38,16 @@ tables:
   current_pmfs: current-pmfs.csv
   history: history.csv              # optional
 
-# Each coverage belongs to a side. Capping never moves a multistate one. In an analysis:
+# Each coverage is property or liability. Capping never moves a multistate one. In an analysis:
 #   fit           bailey, least-squares, one-way (type of policy alone) or marginal (one-way for each variable)
 #   scaled        true scales each variable's fitted relativities to average 1
 #   credibility   loss-costs: Z = P / (P + k).  occurrences: Z = square root of (P / k).  none: Z = 1.
 #   variables     in the order of the fit; `digits` restores leading zeros that Excel dropped
+#   basis         what the exhibits say of the experience; no formula uses it
 #   cells         the experience, with a column for each variable
-#   carried       relativities in place of a fit, where the cells have no territory or state. If yours have,
+#   carried       published relativities in place of a fit, where the cells have no territory or state. If yours have,
 #                 remove `carried`, `carried_states`, `state_cells` and each `balancing_factor`.
-#   balancing_factor   carried too. A filing does not print it, so it is inferred from the printed columns.
+#   balancing_factor   goes with those. A filing does not publish it, so it is inferred from the printed columns.
 coverages:
   bg1:
     name: Basic Group I
@@ -61,6 +62,7 @@ coverages:
         rating_group: {k: 40000000, digits: 2}
         territory: {k: 55000000, balancing_factor: 1.0054}
       carried: bg1-carried.csv
+      basis: {ending: 2017-06-30}
       cells: bg1-cells.csv
       # To compute the cells' credibility-weighted ratios, give yearly_cells in place of cells, and:
       # cell_credibility:
@@ -75,7 +77,8 @@ coverages:
       fit: one-way
       credibility: loss-costs
       variables:
-        top: {k: 45000000}          # used once the cells have ten_year_loss_costs; until then Z is carried
+        top: {k: 45000000}          # used once the cells have ten_year_loss_costs; until then Z is as published
+      basis: {ending: 2017-06-30}
       cells: bg2-cells.csv
       table_numbers: {relativities: "07"}
 
@@ -91,13 +94,14 @@ coverages:
         top: {k: 40000000}          # the filing's text omits this K; its printed credibilities give it
         category: {k: 15000000, digits: 2}
       rounded_mean: true            # the table's relativities divide its ratios as printed
+      basis: {ending: 2017-06-30}
       cells: scl-cells.csv
       table_numbers: {relativities: "04", experience: "06"}
 
   crime: {name: Crime, side: property, multistate: true}      # no analysis, so no change
 
   inland_marine:
-    name: Inland marine
+    name: Inland Marine
     side: property
     multistate: true
     analysis:
@@ -110,6 +114,7 @@ coverages:
         rating_group: {k: 5270000}  # fitted to the printed class relativities
       base_ratio: 0.612             # fitted likewise; remove it for your own cells
       rounded_mean: true
+      basis: {ending: 2016-12-31}
       cells: inland-marine-cells.csv
       carried: inland-marine-carried.csv      # the printed multiline relativity has not been derived
       table_numbers: {relativities: "08", experience: "09"}
@@ -126,6 +131,7 @@ coverages:
         top: {k: 18000, balancing_factor: 1.0038}
         class_group: {k: 18000, digits: 2, balancing_factor: 0.9989}
         territory: {k: 18000, balancing_factor: 0.9975}
+      basis: {ending: 2017-06-30, limits: basic limits}
       cells: olt-cells.csv
       carried: olt-carried.csv
       table_numbers: {relativities: "10", experience: "12"}
@@ -139,11 +145,12 @@ coverages:
       variables:
         top: {k: 18000}
         class_group: {k: 18000, digits: 2}
+      basis: {ending: 2017-06-30, limits: basic limits}
       cells: mc-cells.csv
       table_numbers: {relativities: "11", experience: "13"}
 
   local_products:
-    name: Local products
+    name: Local Products/Completed Operations
     side: liability
     analysis:
       fit: bailey
@@ -152,6 +159,7 @@ coverages:
         top: {k: 15000, balancing_factor: 0.9988}
         class_group: {k: 15000, digits: 2, balancing_factor: 0.9931}
         state: {k: 5500, balancing_factor: 0.9973}
+      basis: {ending: 2016-12-31, limits: basic limits}
       cells: local-products-cells.csv
       state_cells: local-products-state-cells.csv
       carried: local-products-carried.csv
@@ -168,14 +176,15 @@ coverages:
       variables:
         top: {k: 20000}
         class_group: {k: 20000, digits: 2}
+      basis: {ending: 2016-12-31, limits: basic limits}
       cells: products-cells.csv
       differentials: products-differentials.csv
       table_numbers: {relativities: "14", experience: "15"}
 
-# Settings that the filing does not print. Every output marks them, while they stay in this file.
+# Settings that the filing does not publish. Every output marks them, while they stay in this file.
 inferred:
-  coverages.scl.analysis.variables.top.k: It is the K that gives the credibilities in Table 4.
-  coverages.*.balancing_factor: Each is the factor between a table's weighted and balanced relativities.
+  coverages.scl.analysis.variables.top.k: It was inferred from the credibilities in Table 4.
+  coverages.*.balancing_factor: Each was inferred from a table's credibility-weighted and balanced relativities.
 
 # Replaces a computed figure, which is then marked wherever it shows. For example:
 #   - {table: 02_revised-pmfs, row: 33/property/total, column: capped_pmf, value: 0.98, reason: Judgment}

@@ -70,7 +70,7 @@ class BookFile(RecordFile):
     """A policy system's export, and which of its rows are rated."""
 
     as_of: Date | None = setting("Only the terms that are in force on this day are rated.", None)
-    where: dict[str, Texts] = setting("By column: the values that a row must have to be rated.", {})
+    where: dict[str, Texts] = setting("By column: the values that a row must have to be rated. '' is a blank.", {})
     annualize: bool | None = setting(
         "Whether to scale each term's premium to twelve months. Left out, other terms get a warning.", None
     )
@@ -148,16 +148,16 @@ class ExpenseConstant(Section):
 class MinimumPremium(Section):
     """The minimum premium in force, and the one to file."""
 
-    current: NotNegative | None = setting("The least that a policy now pays.", None)
+    current: NotNegative | None = setting("The current minimum premium.", None)
     selected: NotNegative | None = setting("The minimum to file. Left out, the current one.", None)
 
 
 class RenewalCaps(Section):
     """Limits on the change in one policy's premium at a renewal."""
 
-    max_increase_pct: Limit | None = setting("The most that a policy's premium may rise at one renewal.", None)
+    max_increase_pct: Limit | None = setting("The maximum increase in a policy's premium at one renewal.", None)
     max_decrease_pct: Annotated[Figure, Number(0, 100, percent=True)] | None = setting(
-        "The most that it may fall, as a positive number.", None
+        "The maximum decrease, as a positive number.", None
     )
 
 
@@ -165,7 +165,7 @@ class Thresholds(Section):
     """Changes beyond which the company wants a warning, or a list of policies."""
 
     review_pct: Limit | None = setting("An overall change beyond this, either way, gets a warning.", None)
-    notice_pct: Limit | None = setting("Policies that rise by more than this are listed in impact_notices.csv.", None)
+    notice_pct: Limit | None = setting("Policies whose increase is above this are listed in impact_notices.csv.", None)
 
 
 class Tables(Section):
@@ -240,11 +240,11 @@ class AdoptConfig(FilingConfig):
     experience: Experience | None = setting("The company's experience, for an indicated modification.", None)
     multiplier: Multiplier = setting("The loss cost multiplier.", {})
     expense_constant: ExpenseConstant = setting("A charge on each policy.", {})
-    minimum_premium: MinimumPremium = setting("The least premium for a policy.", {})
+    minimum_premium: MinimumPremium = setting("The minimum premium for a policy.", {})
     caps: RenewalCaps = setting("Limits on the change in any one policy.", {})
     thresholds: Thresholds = setting("The company's own thresholds. isofile states no law.", {})
     memorandum: Memorandum = setting("Text for the actuarial memorandum.", {})
-    by: Texts = setting("Other columns of the book to show the effect by, such as agent.", [])
+    by: Texts = setting("Other columns of the book to show the rate impact by, such as agent.", [])
     change_bands_pct: list[Annotated[Figure, Number(0, 1000, strict=True, percent=True)]] = setting(
         "Where the histogram's bands end, on either side of no change.", ["5", "10", "15", "20", "25"]
     )

@@ -10,7 +10,16 @@ from isofile.adopt.stages.experience import LOSSES, ON_LEVEL, GroupExperience, e
 from isofile.adopt.stages.indication import indication
 from isofile.adopt.stages.rates import RULE, in_rate_terms, rates
 from isofile.engine.config import Manual, ManualTable
-from isofile.engine.documents import Chart, ChartSeries, Documents, Panel, column_series, level_series
+from isofile.engine.documents import (
+    Chart,
+    ChartSeries,
+    Documents,
+    Panel,
+    column_series,
+    level_series,
+    long_date,
+    valuation,
+)
 from isofile.engine.run import Run
 from isofile.figures.exhibit import MANUAL_PREFIX, Exhibit, Row
 from isofile.figures.formats import CHANGE
@@ -90,7 +99,7 @@ def _charts(run: _Adoption) -> Iterator[Chart]:
             names = {"policies_before_caps": "Before caps", "policies": "After caps"}
         series = [column_series(name, "bars", rows, column) for column, name in names.items()]
         panel = Panel("Policies", [row.label for row in rows], series, 0.0, is_horizontal=True)
-        yield Chart(histogram.name, "How many policies have each size of change.", [panel])
+        yield Chart(histogram.name, "The number of policies with each size of change.", [panel])
     if size := run.exhibits.get("impact_by-size"):
         yield Chart(size.name, "Rate impact by size of policy.", [_change_panel(size)])
     if shares := run.exhibits.get("impact_mix"):
@@ -98,6 +107,20 @@ def _charts(run: _Adoption) -> Iterator[Chart]:
         series = [column_series(name, "bars", rows, f"{name.lower()}_share_pct") for name in ("Statewide", "Company")]
         panel = Panel("Share", [row.labels[0] for row in rows], series, 0.0, is_percent=True)
         yield Chart(shares.name, "The company's distribution and ISO's statewide distribution.", [panel])
+
+
+def _basis(run: _Adoption, name: str) -> str:
+    config = run.config
+    if name.startswith("indication_") and config.experience:
+        text = f"The company's {config.state} experience. Earned premium, and incurred losses as they were reported."
+        return f"{text} {valuation(config.experience.evaluated, None)}"
+    if name.startswith(("impact_", "book_")):
+        in_force = f", in force on {long_date(config.book.as_of)}" if config.book.as_of else ""
+        premium = "Annualized" if config.book.annualize else "Written"
+        return f"The company's {config.state} policies{in_force}. {premium} premium, with exposures unchanged."
+    if name.startswith(("rates_", "circular_")):
+        return f"{config.state}. From reference filing {run.result(circular).run.config.filing}."
+    return ""
 
 
 def _cover(run: _Adoption) -> list[str]:
@@ -153,11 +176,14 @@ DOCUMENTS = Documents(
             "indication_*",
         ),
         "Rate impact": ("impact_summary", "impact_companies", "impact_components", "impact_by-*"),
-        "Impact on policyholders": ("impact_histogram", "impact_largest-*", "impact_caps"),
+        "Impact on policyholders": ("impact_histogram", "impact_caps", "impact_largest-*"),
         "Comparison with the statewide change": ("impact_mix", "impact_against-statewide"),
         "The rates, the reference filing and the book": ("rates_*", "circular_*", "book_*"),
     },
     opening=_opening,
+    basis=_basis,
+    workpapers=("impact_largest-*",),
+    headline_words={"from the circular alone": "from the reference filing alone"},
     cover=_cover,
     manual=_manual,
     first_sheet="impact_summary",

@@ -1,5 +1,6 @@
 """Warns of what an actuary would question in a company's experience, and in the modification that rests on it."""
 
+from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
@@ -10,13 +11,17 @@ from isofile.adopt.projection import age_of
 from isofile.adopt.stages.book import book
 from isofile.adopt.stages.experience import GroupExperience
 from isofile.adopt.stages.indication import Indication, indication
+from isofile.engine.reported import doubts_about
 from isofile.engine.run import Run
-from isofile.errors import listing
+from isofile.errors import listing, quoted
 from isofile.figures.dates import month_end
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT
 from isofile.figures.functions import r3
 from isofile.reading.configs.schema import day_of
+from isofile.reading.meaning import lookalike_of
+from isofile.reading.states import postal_code
+from isofile.reading.tables.table import Table
 
 _MATURE_MONTHS = 15
 """The age at which ISO takes its latest year."""
@@ -24,12 +29,16 @@ _DRIVING_SHARE = 0.2
 """A year drives the result if the loss ratio is this much lower without it, in proportion."""
 _FAR_FROM_INDICATED = 0.05
 _MOST_UNCOVERED = 0.1
+_USUAL_LOSS_RATIOS = (0.1, 3)
 
 
 def check_experience(run: Run[AdoptConfig], groups: list[GroupExperience]) -> None:
     if not groups:
         return
     file = run.table(EXPERIENCE_KEY).file
+    for table in filter(None, map(run.optional_table, (EXPERIENCE_KEY, RATE_CHANGES_KEY))):
+        for doubt in (*doubts_about(table), *_unread_groupings(run, table)):
+            run.warn(doubt)
     all_years = sorted({ending for projected in groups for ending in projected.years})
     for earlier, later in pairwise(all_years):
         if later != month_end(earlier, 12):
@@ -39,6 +48,7 @@ def check_experience(run: Run[AdoptConfig], groups: list[GroupExperience]) -> No
     for projected in groups:
         if missing := [ending for ending in all_years if ending not in projected.years]:
             run.warn(f"{file}: {projected.group} is missing the year ending {listing(missing)}.")
+        _check_level(run, file, projected)
         _check_maturity(run, file, projected)
         _check_driving_year(run, file, projected)
         _check_rate_history(run, projected, min(projected.years))
@@ -49,6 +59,37 @@ def check_experience(run: Run[AdoptConfig], groups: list[GroupExperience]) -> No
         run.warn(
             f"{file}: has no experience for {listing(dict.fromkeys(part.cell[1] for part in uncovered))}, with "
             f"{PERCENT.shown(share)} of the book's premium. The indication leaves that premium out."
+        )
+
+
+def _unread_groupings(run: Run[AdoptConfig], table: Table) -> Iterator[str]:
+    """Every row counts, though a column may say that some are another state's, or were never in effect."""
+    for column in table.receipt.unread.values():
+        values, kind = set(filter(None, column.cells)), lookalike_of(column)
+        is_elsewhere = kind == "state" and any(postal_code(value) != postal_code(run.config.state) for value in values)
+        is_mixed = len(values) > 1 and (kind in ("status", "company") or 2 * len(values) <= len(column.cells))
+        if is_elsewhere or (is_mixed and not column.has_figures):
+            yield (
+                f"{table.file}: column {quoted(column.heading)} is not read, so every row counts for this filing, "
+                "whatever it says. Delete the rows that should not count, and then the column."
+            )
+
+
+def _check_level(run: Run[AdoptConfig], file: str, projected: GroupExperience) -> None:
+    ratio, (least, most) = projected.totals["loss_ratio"], _USUAL_LOSS_RATIOS
+    if not least <= ratio.value <= most:
+        run.warn(
+            f"{file}: the projected loss ratio for {projected.group} is {FACTOR.shown(ratio.value)}, which is "
+            "implausible. Check that premium and losses are in the same units.",
+            ratio,
+        )
+    figures = [record.figures for record in projected.records.values()]
+    has_excess = any("excess_losses" in of_year and of_year["excess_losses"].value for of_year in figures)
+    if has_excess and not any("excess_factor" in of_year for of_year in figures):
+        run.warn(
+            f"{file}: excess losses are removed for {projected.group} with no long-term load in their place, which "
+            "understates the indication. Give an excess_factor.",
+            ratio,
         )
 
 

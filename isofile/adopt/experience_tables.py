@@ -15,13 +15,16 @@ COVERAGES_OF = GROUPS | {
 }
 """The coverages of the book that are in each group. A package policy's book has property and liability."""
 
-_GROUP = Field("group", "code", choices=[*COVERAGES_OF, ALL], optional=True, blank=True, aliases=("coverage_group",))
+_LOSSES = ("incurred_losses", "reported_losses", "incurred", "incurred_loss", "incurred_loss_alae", "loss_alae")
+_GROUP = Field(
+    "group", "code", choices=[*COVERAGES_OF, ALL], optional=True, blank=True, aliases=("coverage_group", "coverage")
+)
 EXPERIENCE = TableSpec(
     "The company's premium and losses. A factor that is left out, or blank, takes its default.",
     [YEAR, _GROUP],
     [
         Field("earned_premium", "amount", "as it was earned", sign="positive", aliases=("premium", "ep")),
-        Field("losses", "amount", "incurred, at the evaluation", aliases=("incurred_losses", "reported_losses")),
+        Field("losses", "amount", "incurred, at the evaluation", aliases=_LOSSES),
         Field("claims", "amount", "their number", aliases=("claim_count", "claim_counts", "occurrences")),
         EXCESS_LOSSES,
         *PROJECTION_FIELDS,

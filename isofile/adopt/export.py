@@ -178,7 +178,7 @@ class Export:
 
     def _filter(self, field: str, values: Sequence[str]) -> None:
         found, heading = self._values(field, "true"), self._records.headings.get(field, field)
-        wanted = {bare(parse_code(value)): value for value in values}
+        wanted = {bare(parse_code(value) if value else ""): value for value in values}
         kept = [value for value in found if bare(value) in wanted]
         for code, value in wanted.items():
             if code not in map(bare, kept):
@@ -188,7 +188,12 @@ class Export:
                 self._run.warn(problem)
         if not kept:
             raise self._run.error("book.where", f"lists no value of {heading}, so no row would be rated.")
-        self._exclude_all_but(kept, field, f"where_{squashed(field)}", f"{heading} other than {listing(values)}")
+        self._exclude_all_but(
+            kept,
+            field,
+            f"where_{squashed(field)}",
+            f"{heading} other than {listing(value or 'blank' for value in values)}",
+        )
 
     def _leave_out_other_states(self) -> None:
         """A lone value is taken for the filing's state, unless it plainly names another."""

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.review import REVIEW
+from isofile.engine.config import SYNTHETIC_PREFIX
 from isofile.engine.filing import require_review
 from isofile.engine.locate import filings_of
 from isofile.engine.run import Observer, Run
@@ -37,6 +38,8 @@ def impact_run(
         "adopts": f"{adopted_review.name}/{name}" if is_known_by_name else str(adopted.path),
         "book": {"file": _book_setting(book)},
     }
+    if isinstance(book, str | Path) and Path(book).name.startswith(f"{SYNTHETIC_PREFIX}-"):
+        data["synthetic"] = "true"
     # Line 0 makes a message name a key as --set would give it.
     document = Document(Path(f"{adopted_review.name}-{name}-impact.yaml"), "--set", data, {(): 0})
     changes = apply_settings(REVIEW, document, list(settings))

@@ -336,7 +336,7 @@ def _credibility(run: _Adoption) -> Iterator[str]:
 
 
 def _reliances_and_limitations(run: _Adoption) -> Iterator[str]:
-    config, notices = run.config, notices_of(run)
+    config, notices = run.config, notices_of(run, for_readers=True)
     yield (
         f"This filing relies on {config.advisory_organization} for the data, methods and selections of reference "
         f"filing {run.result(circular).run.config.filing}. Its arithmetic was reproduced, but its data was not audited."

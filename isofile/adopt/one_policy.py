@@ -10,10 +10,10 @@ from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.effects import PREMIUMS, put_premiums
 from isofile.adopt.stages.multiplier import multiplier
 from isofile.adopt.stages.rerating import NOTICES, POLICIES
+from isofile.engine.annotations import exhibits_named
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, quoted
-from isofile.figures.exhibit import find_exhibits
 from isofile.figures.figure import Figure, Source
 from isofile.figures.functions import greater, limited, rounded, rounded_down, total
 from isofile.figures.layout import Layout
@@ -38,7 +38,7 @@ def look_up(run: Run[AdoptConfig], table: str, row: str) -> None:
         run.result(Stage("policy", "One policy", partial(_open_policy, name, row)))
         return
     try:
-        find_exhibits(list(run.exhibits), table)
+        exhibits_named(run, table)
     except IsofileError:
         adopted = run.result(circular).run
         run.exhibits |= {name: exhibit for name, exhibit in adopted.exhibits.items() if name not in run.exhibits}

@@ -17,6 +17,7 @@ from isofile.adopt.stages.multiplier import FormulaMultiplier, Selected, multipl
 from isofile.adopt.stages.rates import rates
 from isofile.adopt.stages.rerating import rerating
 from isofile.adopt.stages.summary import summary
+from isofile.engine.config import SYNTHETIC_PREFIX
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import listing, quoted
@@ -54,8 +55,8 @@ def _circular(run: Run[AdoptConfig], adopted: AdoptedFiling) -> None:
             for row, printed in differences
         ]
         run.warn(
-            f"The revised {adopted.program.product} are not all those that the circular prints: {listing(texts, 4)}. "
-            f"Run `isofile {filing.review.name} verify {filing.name}`.",
+            f"The revised {adopted.program.product} are not all those that the circular publishes: "
+            f"{listing(texts, 4)}. Run `isofile {filing.review.name} verify {filing.name}`.",
             *(row["revised"] for row, _ in differences),
         )
 
@@ -82,7 +83,7 @@ def _own_present(run: Run[AdoptConfig], file: str, rows: list[Row]) -> None:
 def _book(run: Run[AdoptConfig], company_book: Book) -> None:
     file, copied = company_book.records.file, run.config.copied_book
     premiums = [row["premium"] for row in company_book.cells.values()]
-    if Path(file).name.startswith("synthetic") and not run.config.synthetic:
+    if Path(file).name.startswith(SYNTHETIC_PREFIX) and not run.config.synthetic:
         run.tell("sample", f"{file}: is synthetic, but the config does not say `synthetic: true`.", *premiums)
     if copied and run.inputs.digests["book"].startswith(copied):
         run.tell(
@@ -129,7 +130,7 @@ def _multiplier(run: Run[AdoptConfig], selected: Selected) -> None:
     if not settings.current and run.result(circular).program.takes_multiplier:
         run.tell(
             "unfit",
-            "No current multiplier is given, so 1.000 stands for it. The changes are right, but the manual pages are "
+            "No current LCM is given, so 1.000 stands for it. The changes are right, but the manual pages are "
             "not for filing: they show loss costs in place of rates.",
         )
     elif not credit_legend(run):
@@ -144,7 +145,7 @@ def _multiplier(run: Run[AdoptConfig], selected: Selected) -> None:
     current, proposed = selected.rating.current.multiplier, selected.rating.proposed.multiplier
     if not _is_usual(proposed.value / current.value):
         run.warn(
-            f"The selected multiplier, {_in_full(proposed)}, is far from the current {_in_full(current)}. Each is a "
+            f"The selected LCM, {_in_full(proposed)}, is far from the current {_in_full(current)}. Each is a "
             "factor on the loss costs, such as 1.400. For a change in percent, give multiplier.target_change_pct.",
             proposed,
         )
@@ -180,7 +181,7 @@ def _unexplained_departures(run: Run[AdoptConfig], proposed: Terms, formula: For
     was_searched_for = run.config.multiplier.choice in (NEUTRAL, TARGET)
     if proposed.multiplier.value != formula.multiplier.value and not was_searched_for:
         selected, by_formula = _in_full(proposed.multiplier), _in_full(formula.multiplier)
-        problem = f"The selected multiplier, {selected}, is not the formula's, {by_formula}."
+        problem = f"The selected LCM, {selected}, is not the formula LCM, {by_formula}."
         run.warn(f"{problem} {advice}", proposed.multiplier)
     selected_constant = proposed.expense_constant.value if proposed.expense_constant else 0
     formula_constant = formula.expense_constant.value if formula.expense_constant else 0
@@ -188,7 +189,9 @@ def _unexplained_departures(run: Run[AdoptConfig], proposed: Terms, formula: For
         selected, by_formula = TWO_PLACES.shown(selected_constant), TWO_PLACES.shown(formula_constant)
         if not formula.expense_constant:
             by_formula = "which is none without fixed_expenses"
-        run.warn(f"The selected expense constant, {selected}, is not the formula's, {by_formula}. {advice}")
+        run.warn(
+            f"The selected expense constant, {selected}, is not the formula expense constant, {by_formula}. {advice}"
+        )
 
 
 def _summary(run: Run[AdoptConfig], exhibit: Exhibit) -> None:

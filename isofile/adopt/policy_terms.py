@@ -53,6 +53,7 @@ TERM_FIELDS = (EFFECTIVE, EXPIRATION, TERM_MONTHS)
 _MONTHS = re.compile(r"([1-9][0-9]?)(?:[ -]?m(?:o|os|onths?)?\.?)?", re.IGNORECASE)
 _NAMED_TERMS = {"annual": 12, "semiannual": 6, "semi-annual": 6, "quarterly": 3}
 _SHORTEST_USUAL_TERM = 6
+_LEAST_IN_FORCE, _FEWEST_TO_COMPARE = 0.7, 10
 
 
 class PolicyTerms:
@@ -127,7 +128,19 @@ class PolicyTerms:
             raise IsofileError(f"{place}: is before the effective date.")
         if len(self._dates) == 1 and TERM_MONTHS.name not in self._records.present:
             self._records.receipts[0].note(None, f"has only {self._dates[0]} dates, so terms are assumed to be annual.")
+        self._check_date_of_export(start, end, day, kept)
         return f"{start} > {day} OR {end} <= {day}"
+
+    def _check_date_of_export(self, start: str, end: str, day: str, kept: str) -> None:
+        """On a day long before or after the export was made, only a remnant of its policies is in force."""
+        ((latest,),) = self._records.query(f"SELECT max({start}) FROM records WHERE {kept}")
+        if latest is None:
+            return
+        counts = [f"count(*) FILTER ({start} <= {on} AND ({end} <= {on}) IS NOT TRUE)" for on in (day, literal(latest))]
+        ((on_the_day, on_latest),) = self._records.query(f"SELECT {', '.join(counts)} FROM records WHERE {kept}")
+        if on_latest >= _FEWEST_TO_COMPARE and 0 < on_the_day < _LEAST_IN_FORCE * on_latest:
+            text = f"only {on_the_day:,} rows are in force on the date chosen, against {on_latest:,} on {latest}"
+            self._records.receipts[0].warn(None, f"{text}, when its latest term starts. Check book.as_of.")
 
     def annualizing(self, kept: str) -> str:
         """What follows a premium in SQL to make it a year's, if the config asks for that. If it is silent, warns."""

@@ -122,7 +122,7 @@ PROGRAMS = {
     ),
     "cpp": Program(
         segment=Field("top", "code", "Type of policy", aliases=("type_of_policy",)),
-        coverage=Field("side", "code", "Side"),
+        coverage=Field("side", "code", "Property or liability"),
         page="manual_package-modification-factors",
         product="package modification factors",
         takes_multiplier=False,

@@ -24,7 +24,7 @@ _TRENDS, _PROPERTY_LOSSES, _LAE = "B3_expected-ratios", "B3_property-loss-trend"
 
 
 class CircularFactors(NamedTuple):
-    """For experience that covers some of the circular's groups. Their factors are averaged on the book's premium."""
+    """For experience that covers some of the circular's groups. Their factors are weighted on the book's premium."""
 
     run: Run[AdoptConfig]
     adopted: Run[Any]

@@ -56,6 +56,14 @@ EFFECTS = [
     Effect(["renewals_take_effect", "prior_change", "memorandum"], OTHER_SETTINGS),
     Effect(["thresholds", "by", "change_bands_pct", "size_bands", "copied_book"], OTHER_SETTINGS),
 ]
+_SETTING_NAMES = {
+    "multiplier.current": "current loss cost multiplier",
+    "multiplier.selected": "selected loss cost multiplier",
+    "multiplier.modification": "loss cost modification",
+    "multiplier.target_change_pct": "target overall rate impact",
+    "caps.max_*_pct": "maximum {0} for one policyholder",
+    "expenses.*_pct": "provision for {0} expense",
+}
 
 
 def _tables(config: AdoptConfig) -> Iterator[Supplied]:
@@ -85,7 +93,7 @@ def _headlines(run: Run[AdoptConfig]) -> list[Headline]:
 
 REVIEW = Review(
     name="adopt",
-    title="Circular Adoption",
+    title="Reference Filing Adoption",
     schema=AdoptConfig,
     stages=STAGES,
     tables=_tables,
@@ -95,7 +103,8 @@ REVIEW = Review(
     product="company rates",
     effects=EFFECTS,
     plausibility_checks=PLAUSIBILITY_CHECKS,
-    change="Change on the company's book",
+    setting_names=_SETTING_NAMES,
+    change="Rate impact",
     completed=completed,
     adopted=adopted_filing,
     look_up=look_up,

@@ -29,6 +29,8 @@ _STORAGE_KEYS = (*PATH_KEYS, "sheet", "decimal", "dates")
 """Config keys that say where and how a table is saved. What it holds is compared instead."""
 _PROVENANCE_KEYS = ("copied_", "inferred.", "cautions.", "real_codes", FACTORS_TABLE)
 """The starts of config keys that say where figures came from, and move none."""
+_DESCRIPTIONS = re.compile(r"(^|\.)basis\.|\.credit_legend$|^coverages\.\w+\.name$")
+"""Config keys that only word the exhibits. Each release words its shipped filings in its own way."""
 
 
 class Difference(NamedTuple):
@@ -273,7 +275,7 @@ def _assumptions(a: Snapshot, b: Snapshot) -> Iterator[Difference]:
     newer = _newer(a, b)
     for key in a.manifest["config"] | b.manifest["config"]:
         in_a, in_b = a.manifest["config"].get(key), b.manifest["config"].get(key)
-        if in_a == in_b or key.startswith(_PROVENANCE_KEYS):
+        if in_a == in_b or key.startswith(_PROVENANCE_KEYS) or (newer and _DESCRIPTIONS.search(key)):
             continue
         last_name = re.sub(r"\.\d+$", "", key).rpartition(".")[2]
         if last_name in _STORAGE_KEYS or (newer and None in (in_a, in_b) and newer.has_by_default(key)):

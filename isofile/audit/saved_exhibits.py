@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from isofile.audit.former_labels import wordings
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit, Key, is_named, key_text
 from isofile.figures.layout import Column
@@ -145,9 +146,14 @@ def exhibit_of(path: Path, exhibits: Mapping[str, Exhibit]) -> Exhibit | None:
     found = [exhibit for name, exhibit in exhibits.items() if name.lower() == path.stem.lower()]
     if not found:
         for name, exhibit in exhibits.items():
-            if is_named(name, path.stem) or stem in (squashed(exhibit.heading), squashed(exhibit.title)):
+            titles = [f"{start}{title}" for title in wordings(exhibit.title) for start in _starts(exhibit)]
+            if is_named(name, path.stem) or stem in map(squashed, titles):
                 found.append(exhibit)
     return found[0] if len(found) == 1 else None
+
+
+def _starts(exhibit: Exhibit) -> tuple[str, ...]:
+    return "", exhibit.label, f"Table {exhibit.number}"
 
 
 def read_published(path: Path, exhibit: Exhibit) -> SavedExhibit:
@@ -200,7 +206,8 @@ def _with_keys(exhibit: Exhibit, lines: _Lines, key_indexes: list[int]) -> _Line
 def _printed_headings(columns: Iterable[Column]) -> Iterator[tuple[str, str]]:
     """Every way in which print might head a column, with the column's name."""
     for column in columns:
-        for heading in map(squashed, (column.heading, f"{column.number} {column.heading}", column.number)):
+        headings = [f"{number} {heading}" for heading in wordings(column.heading) for number in ("", column.number)]
+        for heading in map(squashed, (*headings, column.number)):
             if heading:
                 yield heading, column.name
 
@@ -210,8 +217,9 @@ def _printed_labels(exhibit: Exhibit) -> Iterator[tuple[Key, Key]]:
     for key, row in exhibit.rows.items():
         choices = []
         for part, label in zip(key, row.labels, strict=True):
-            unnumbered = re.sub(r"^\(\w+\)", "", label)
-            spellings = set(map(squashed, (part, label, label.removeprefix(part), unnumbered)))
+            spellings = {squashed(part)}
+            for words in wordings(label):
+                spellings.update(map(squashed, (words, words.removeprefix(part), re.sub(r"^\(\w+\)", "", words))))
             choices.append(spellings - {""} or {""})
         for labels in product(*choices):
             yield labels, key

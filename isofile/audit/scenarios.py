@@ -5,10 +5,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from isofile.audit.change_words import changes_in_words, without_keys
 from isofile.audit.sensitivity import Study
+from isofile.engine.change_words import changes_in_words
 from isofile.engine.documents import Passage
 from isofile.engine.notices import mark_cells, notices_of
+from isofile.engine.plain_words import for_reader
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
 from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep
@@ -89,7 +90,7 @@ def respond(
         if filed.unrestated:
             sentences.append("The experience is also restated for the factors that differ in the filing itself.")
         warnings = [filed.filing.portable(warning) for warning in run.warnings if warning not in filed.warnings]
-        sentences += [f"Warning: {without_keys(run, warning)}" for warning in warnings]
+        sentences += [f"Warning: {for_reader(run, warning)}" for warning in warnings]
         passages.append(Passage(f"({number}) {name}", sentences))
     changes = [["scenario", *_LINES]]
     for name, run in runs.items():
@@ -99,9 +100,9 @@ def respond(
 
 
 def _disclosures(filed: Run[Any]) -> Iterator[Notice]:
-    for notice in notices_of(filed):
+    for notice in notices_of(filed, for_readers=True):
         if notice.kind not in ("inferred", "note"):
-            yield Notice(notice.kind, without_keys(filed, notice.text))
+            yield notice._replace(about=())
 
 
 def _exhibit(plan: SensitivityPlan, runs: Mapping[str, Run[Any]]) -> Exhibit:
@@ -112,7 +113,7 @@ def _exhibit(plan: SensitivityPlan, runs: Mapping[str, Run[Any]]) -> Exhibit:
     exhibit = Exhibit("scenarios", title, keys, {column.name: column for column in columns}, [_METHOD])
     results, pages = [], []
     for run in runs.values():
-        mark_cells(run)
+        mark_cells(run, for_readers=True)
         results.append(dict(_results(plan, run)))
         pages.append(dict(_manual_figures(run)))
     moved = []

@@ -31,16 +31,16 @@ T = TypeVar("T")
 POINTS = Format(2, signed=True)
 _UNROUNDED, _MOVE, _UNROUNDED_MOVE = "unrounded_pct", "move_pts", "unrounded_move_pts"
 _LAST_COLUMNS = [
-    Column(_MOVE, "Move in overall, in points", Format(1, signed=True)),
+    Column(_MOVE, "Effect on the overall change, in points", Format(1, signed=True)),
     Column(_UNROUNDED, "Overall before rounding", FINE_CHANGE),
-    Column(_UNROUNDED_MOVE, "Move before rounding, in points", POINTS),
+    Column(_UNROUNDED_MOVE, "Effect before rounding, in points", POINTS),
     Column("set", "Settings for --set", None),
     Column("restate", "Restated", None),
     Column("mark", "Mark", None),
 ]
 _WIDEST = Layout(
     "Q4-1_widest-ranges",
-    "What moves the overall change most",
+    "Selections and inputs with the largest effect",
     [("subject", "Selection or input")],
     [Column("lowest_pct", "Lowest", FINE_CHANGE), Column("highest_pct", "Highest", FINE_CHANGE)],
     ["The overall change before rounding, over the base run and the steps in Table Q4-2."],
@@ -51,8 +51,8 @@ RANKING = Layout(
     [("line", "Line")],
     [Column("subject", "Selection or input", None), Column("step", "Step", None)],
     [
-        "Each line is a run with one thing changed, ranked by its move before the manual's figures are rounded. The "
-        "steps are plausible, not equally likely, and their moves do not add up."
+        "Each line is a run with one thing changed, ranked by its effect before the manual's figures are rounded. The "
+        "steps are plausible, not equally likely, and their effects do not add up."
     ],
 )
 _VARIATIONS = Layout("Q5_variations", "Headline changes as settings vary", [("line", "Line")])

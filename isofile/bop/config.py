@@ -26,6 +26,7 @@ from isofile.reading.configs.schema import (
     Change,
     Date,
     Factor,
+    NotNegative,
     Number,
     OneOf,
     Positive,
@@ -131,8 +132,8 @@ class Development(Section):
 class CredibilitySettings(Section):
     """Table C10's full credibility standard."""
 
-    probability: Annotated[Figure, Number(0, 1, strict=True)] = setting("P of the full standard.", "0.95")
-    tolerance: Annotated[Figure, Number(0, 1, strict=True)] = setting("k of the full standard.", "0.05")
+    probability: Annotated[Figure, Number(0, 1, strict=True)] = setting("P of the full credibility standard.", "0.95")
+    tolerance: Annotated[Figure, Number(0, 1, strict=True)] = setting("k of the full credibility standard.", "0.05")
     selected_standards: dict[Group, Positive] = setting(
         "Occurrences for full credibility. Left out, the calculated standard to the nearest hundred.", {}
     )
@@ -142,16 +143,16 @@ class SwingCap(Section):
     """Limits on the change in any one of a group's loss costs."""
 
     max_increase_pct: Annotated[Figure, Number(0, 1000, percent=True)] | None = setting(
-        "The most that one loss cost may rise.", None
+        "The maximum increase in one loss cost.", None
     )
-    max_decrease_pct: Percent | None = setting("The most that one loss cost may fall, as a positive percent.", None)
+    max_decrease_pct: Percent | None = setting("The maximum decrease in one loss cost, as a positive percent.", None)
 
 
 class CreditLimits(Section):
     """The range of one coverage's windstorm or hail exclusion credit."""
 
-    min_pct: Percent = setting("The least credit.")
-    max_pct: Percent = setting("The greatest credit.")
+    min_pct: Percent = setting("The minimum credit.")
+    max_pct: Percent = setting("The maximum credit.")
 
     def problems(self) -> Iterable[tuple[str, str]]:
         if self.min_pct.value > self.max_pct.value:
@@ -167,6 +168,18 @@ class WindHail(Section):
     limits: dict[PropertyCoverage, CreditLimits] = setting("Limits on the credit. Left out, there are none.", {})
 
 
+class DataBasis(Section):
+    """What the exhibits say of the supplied tables. No formula uses it, and records have their own."""
+
+    evaluated: Date | None = setting("The date at which the losses are valued.", None)
+    deductible: NotNegative | None = setting("The base deductible for property.", None)
+    liability_limit: Positive | None = setting("The basic limit for liability.", None)
+    liability_trend_losses: Annotated[str, OneOf(("paid", "incurred"))] | None = setting(
+        "The kind of losses in Table C7.", None
+    )
+    expenses_in_thousands: bool = setting("Whether Table C11's amounts are in thousands of dollars.", False)
+
+
 class BopConfig(FilingConfig):
     """The whole config, with the coverages, groups and years that follow from it."""
 
@@ -175,6 +188,7 @@ class BopConfig(FilingConfig):
         "The territories that have no loss cost for a coverage, where the manual prints N/A.", {}
     )
     dates: Dates = setting("The dates from which every projection period is measured.")
+    basis: DataBasis = setting("The basis of the supplied data, which each exhibit states.", {})
     year_weights: Weights = setting("One weight for each accident year, oldest first, adding up to 1.")
     excluded_years: Years = setting("Accident years to give no weight. The other weights are scaled up to 1.", [])
     trend: dict[Series, Trend] = setting("The selected loss trends.")
@@ -185,7 +199,7 @@ class BopConfig(FilingConfig):
     development: Development = setting("Table C8.", {})
     exposure_trend_pct: dict[ExposureBase, Change] = setting("The projected annual change in exposures.")
     credibility: CredibilitySettings = setting("Table C10.", {})
-    expense_factors: dict[LossType, Load] = setting("The selected loads for loss adjustment expense.", {})
+    expense_factors: dict[LossType, Load] = setting("The selected loss adjustment expense (LAE) factors.", {})
     selected_change_pct: dict[Group, Change | None] = setting("Statewide changes. Left out, the indicated ones.", {})
     swing_caps: dict[Group, SwingCap] = setting("Limits on the change in any one loss cost.", {})
     wind_hail: WindHail = setting("The windstorm or hail exclusion credits.", {})

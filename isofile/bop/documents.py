@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from isofile.bop import explanatory_notes as notes
+from isofile.bop.basis import basis_of
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import COVERAGES, GROUPS, WORDING
 from isofile.engine.config import Manual, ManualTable
@@ -27,15 +29,15 @@ from isofile.figures.operations import TRIMMED_MEAN
 from isofile.methods.development import dropped
 
 _SECTIONS = {
-    "Scope of the revision": ["A*"],
-    "Calculation of changes": ["B*"],
-    "Loss trend": ["C[1-7][-_]*"],
-    "Loss development": ["C8[-_]*"],
-    "Other supporting material": ["C9[-_]*", "C1[01][-_]*", "D*"],
-    "From the records": ["R[1-4][-_]*"],
-    "Data quality": ["R5[-_]*"],
-    "What if, and how sure": ["Q*"],
-    "Supplement and history": ["supplement_*", "history_*"],
+    notes.SCOPE: ["A*", "Q2_*"],
+    notes.CHANGES: ["B*"],
+    notes.TREND: ["C[1-7][-_]*"],
+    notes.DEVELOPMENT: ["C8[-_]*"],
+    notes.SUPPORT: ["C9[-_]*", "C1[01][-_]*", "D*"],
+    notes.RECORDS: ["R[1-46][-_]*"],
+    notes.QUALITY: ["R5[-_]*"],
+    notes.SENSITIVITY: ["Q*"],
+    notes.SUPPLEMENT: ["supplement_*", "history_*"],
 }
 
 _MANUAL = Manual(
@@ -92,7 +94,7 @@ def _result(run: Run[BopConfig]) -> Iterator[str]:
     rows, overall = run.exhibits["A1_summary"].rows, run.headlines()[-1].cell
     volume = overall.row.cells["loss_costs"].shown
     yield f"Businessowners loss costs in {run.config.state} {movement(overall)} overall,"
-    yield f"on ${volume} of loss costs at current level."
+    yield f"on ${volume} of aggregate loss costs at current level."
     changes = [f"{rows[group,].cells['filed_pct'].shown} for {WORDING[group].lower()}" for group in run.config.groups]
     if len(changes) > 1:
         yield f"The change is {in_series(changes)}."
@@ -106,9 +108,9 @@ def _basis(run: Run[BopConfig]) -> Iterator[str]:
     dates, years = run.config.dates, len(run.config.year_weights)
     yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {long_date(dates.experience_ending)}."
     yield f"Losses are trended for an assumed effective date of {long_date(dates.effective)}."
-    yield f"The present loss costs are taken to date from {long_date(dates.last_approval)}."
+    yield f"The present loss costs are assumed to date from {long_date(dates.last_approval)}."
     if run.config.takes_effect:
-        yield f"The revised ones take effect on {long_date(run.config.takes_effect)}."
+        yield f"The revised loss costs take effect on {long_date(run.config.takes_effect)}."
 
 
 def _in_words(row: Row, change: float) -> str:
@@ -175,7 +177,7 @@ def _trend_chart(history: Exhibit, fits: Exhibit) -> Chart:
         observed = column_series("Observed", "points", rows, "frequency")
         curves = _trend_curves(rows, "frequency", fits, "frequency_pct")
         panels.append(Panel("Frequency", years, [observed, *curves]))
-    caption = "The history, with the longest fit and the selected trend. Severity is fitted on normal losses."
+    caption = "The experience, with the longest fit and the selected trend. Severity is fitted on normal losses."
     return Chart(fits.name, caption, panels)
 
 
@@ -236,4 +238,13 @@ def _experience_chart(years: Exhibit, lines: Exhibit) -> Chart:
     return Chart(lines.name, "Each year's experience ratio, against the weighted and the expected ones.", [panel])
 
 
-DOCUMENTS = Documents(_charts, _in_brief, sections=_SECTIONS, opening=_opening, manual=lambda run: _MANUAL)
+DOCUMENTS = Documents(
+    _charts,
+    _in_brief,
+    sections=_SECTIONS,
+    explanatory_notes=notes.explanatory_notes,
+    basis=basis_of,
+    workpapers=("Q1_*", "R5-*"),
+    opening=_opening,
+    manual=lambda run: _MANUAL,
+)

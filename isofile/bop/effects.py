@@ -70,7 +70,7 @@ _INDEXED = _where_supplied("{whose} losses are supplied already trended with the
 _INCREASED = _where_supplied("{whose} loss costs are supplied already trended with the filed increases.")
 _DEVELOPED = _where_supplied("{whose} losses are supplied already developed.")
 _SMOOTHED = _where_supplied("{whose} losses are supplied already smoothed.")
-_LOADED = _where_supplied("{whose} losses are supplied already loaded for expense.")
+_LOADED = _where_supplied("{whose} losses are supplied already loaded for LAE.")
 _AT_FILED_LEVEL = _where_supplied("The aggregate loss costs in Table B1 are supplied, and stay at the filed level.")
 _ONLY_INFORMS = Limitation("The fits inform the selections under `trend`, and no formula uses them.")
 
@@ -80,7 +80,7 @@ _EXPERIENCE = "Experience"
 _PRESENT = "Present loss costs and their weights"
 _LOSS_TREND = "Loss trend"
 _EXPOSURE_TREND = "Exposure trend"
-_LOADS = "Excess losses, development and expense"
+_LOADS = "Excess losses, development and LAE"
 
 # The groups whose experience a setting is for.
 _ALL, _LIABILITY = list(GROUPS), LIABILITY_GROUPS
@@ -136,6 +136,7 @@ EFFECTS = [
     Effect(["credibility"], "Credibility standards", _ALL, [credibility, relative_changes]),
     Effect(["selected_change_pct", "swing_caps"], "Selected changes and swing caps", _ALL, []),
     *COMMON_EFFECTS,
+    Effect(["basis"], OTHER_SETTINGS),
     Effect(["wind_hail", "tables.wind_hail", "tables.permanent_yards", "tables.employment_practices"], OTHER_SETTINGS),
     Effect(["prior_run", "tables.prior_factors", "tables.loss_shares", "tables.history"], OTHER_SETTINGS),
     Effect([FACTORS_TABLE], OTHER_SETTINGS),
@@ -176,3 +177,32 @@ def shared_stages(config: BopConfig, key: str) -> set[AnyStage]:
     affected = {group for effect in effects for group in effect.groups}
     other_groups = {RESTATING[group] for group in config.groups if group not in affected}
     return (_FACTOR_STAGES | _EXPERIENCE_STAGES | other_groups) - moved
+
+
+SETTING_NAMES = {
+    "trend.*.*_pct": "annual {1} trend for {0}",
+    "trend.*.frequency_per": "exposure base of the frequencies for {0}",
+    "exposure_trend_pct.*": "annual exposure trend for {0}",
+    "year_weights": "accident year weights",
+    "excluded_years": "accident years excluded",
+    "dates.effective": "assumed effective date",
+    "dates.last_approval": "date of the last approval",
+    "dates.experience_ending": "end of the experience period",
+    "cost_factors.quarters": "number of quarters fitted in Table C4",
+    "development.tail": "tail factor",
+    "development.average": "average of link ratios",
+    "development.latest": "number of link ratios averaged",
+    "development.k.*": "credibility constant for the state's link ratio at {0} months",
+    "expense_factors.*": "LAE factor for {0}",
+    "excess.regional_component": "regional excess component",
+    "trend_adjustments.internal_weight": "weight of the selected severity trend against the external trend",
+    "trend_adjustments.carried.index_ending": "end of the index period behind Table C5",
+    "trend_adjustments.carried.experience_ending": "end of the experience period behind Table C5",
+    "trend_adjustments.carried.*_ending": "ending dates of the experience and the indices behind Table C5",
+    "trend_adjustments.carried.effective": "assumed effective date behind Table C5",
+    "credibility.selected_standards.*": "full credibility standard for {0}",
+    "selected_change_pct.*": "selected change for {0}",
+    "swing_caps.*.max_*_pct": "maximum {1} in any one loss cost for {0}",
+    "wind_hail.limits.*.*_pct": "{1}imum wind and hail credit for {0}",
+    "records.evaluated": "valuation date",
+}

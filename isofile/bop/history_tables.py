@@ -13,6 +13,10 @@ def _from_records(run: Run[BopConfig], name: str) -> HistoryTable | None:
     return run.result(record_histories) if name == "trend_history" else run.result(record_triangles).get(name)
 
 
+def is_from_records(run: Run[BopConfig], name: str) -> bool:
+    return _from_records(run, name) is not None
+
+
 def history_table(run: Run[BopConfig], name: str) -> Table | None:
     """A triangle or the trend history. One that the user gives is preferred to one from records."""
     history = _from_records(run, name)

@@ -1,10 +1,11 @@
 """Warns of results that are possible, but more likely to be a mistake in the inputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from isofile.bop import supplied
 from isofile.bop.config import BopConfig
+from isofile.bop.coverages import WORDING
 from isofile.bop.experience_tables import optional_table
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.development import development
@@ -13,7 +14,7 @@ from isofile.bop.stages.level_changes import level_changes
 from isofile.bop.stages.loss_costs import CellKey, LossCost, loss_costs
 from isofile.bop.stages.relative_changes import EXHIBIT_NAMES, relative_changes
 from isofile.bop.stages.trend_fits import trend_fits
-from isofile.engine.plausibility import check_relativity, warn_unless_equal
+from isofile.engine.plausibility import Totals, check_relativity, warn_unless_equal
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import listing
@@ -80,15 +81,16 @@ def _partial_ratios(run: Run[BopConfig], year: Record) -> None:
 
 
 def _relative_changes(run: Run[BopConfig], _: object) -> None:
-    for group in run.config.territory_groups:
-        _statewide_totals(run, group)
+    groups = run.config.territory_groups
+    warn_unless_equal(run, [totals for group in groups for totals in _statewide_totals(run, group)])
+    for group in groups:
         for row in run.exhibits[EXHIBIT_NAMES[group]].rows.values():
             if not row.is_total:
                 check_relativity(run, row, row["minimum_bias"], "final_change")
 
 
-def _statewide_totals(run: Run[BopConfig], group: str) -> None:
-    """Warns where Table B2's amounts do not add up to those of Tables B1 and C10."""
+def _statewide_totals(run: Run[BopConfig], group: str) -> Iterator[Totals]:
+    """Table B2's amounts should add up to those of Tables B1 and C10."""
     years = supplied.experience(run, group)
     statewide = {
         "loss_costs": [year["loss_costs"] for year in years],
@@ -102,8 +104,8 @@ def _statewide_totals(run: Run[BopConfig], group: str) -> None:
         breakdowns = {f" by {variable}": list(rows.values()) for variable, rows in totals.items()}
     for by_what, rows in breakdowns.items():
         for amount, figures in statewide.items():
-            subject = f"The {group} {amount.replace('_', ' ')}{by_what}"
-            warn_unless_equal(run, subject, [row[amount] for row in rows], figures)
+            subject = f"The {WORDING[group].lower()} {amount.replace('_', ' ')}{by_what}"
+            yield Totals(subject, [row[amount] for row in rows], figures)
 
 
 def _loss_costs(run: Run[BopConfig], found: dict[CellKey, LossCost]) -> None:
@@ -113,9 +115,12 @@ def _loss_costs(run: Run[BopConfig], found: dict[CellKey, LossCost]) -> None:
 
 
 def _level_changes(run: Run[BopConfig], _: None) -> None:
+    comparisons = []
     for group in run.config.territory_groups:
         weights, latest = supplied.latest_by_cell(run, group), run.result(indications)[group].years[-1]
-        warn_unless_equal(run, f"The latest year's {group} loss costs", list(weights.values()), [latest["loss_costs"]])
+        what = f"The latest year's {WORDING[group].lower()} loss costs"
+        comparisons.append(Totals(what, list(weights.values()), [latest["loss_costs"]]))
+    warn_unless_equal(run, comparisons)
 
 
 PLAUSIBILITY_CHECKS: dict[Stage[Run[BopConfig], Any], Callable[[Run[BopConfig], Any], None]] = {

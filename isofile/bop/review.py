@@ -6,7 +6,7 @@ from typing import Any
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import WORDING
 from isofile.bop.documents import DOCUMENTS
-from isofile.bop.effects import EFFECTS, SETTING_GROUPS
+from isofile.bop.effects import EFFECTS, SETTING_GROUPS, SETTING_NAMES
 from isofile.bop.plausibility import PLAUSIBILITY_CHECKS
 from isofile.bop.records.monthly import monthly_experience
 from isofile.bop.records.stages import RECORD_PLAUSIBILITY_CHECKS, RECORD_STAGES
@@ -88,6 +88,7 @@ REVIEW = Review(
     summary=("A1_summary", "manual_base-loss-costs"),
     product="loss costs",
     effects=EFFECTS,
+    setting_names=SETTING_NAMES,
     groups=SETTING_GROUPS,
     zero_if_left_out=["trend.*.frequency_pct"],
     factor_rows=factor_rows,

@@ -142,7 +142,7 @@ TABLES = {
             Field(
                 "loss_cost",
                 "factor",
-                "the loss cost now in force",
+                "the current loss cost",
                 sign="positive",
                 most=999,
                 exact=True,
@@ -379,7 +379,7 @@ TABLES = {
             COVERAGE._replace(choices=("sales", "payroll")),
             Field("territory", "code", "or `statewide`"),
         ],
-        [Field("loss_cost", "factor", "the loss cost now in force there", sign="positive", most=999, exact=True)],
+        [Field("loss_cost", "factor", "the current loss cost there", sign="positive", most=999, exact=True)],
     ),
     "history": HISTORY,
 }

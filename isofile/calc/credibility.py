@@ -33,7 +33,8 @@ def credibility(location: Location, group: str, measure: ValueColumns, decimals:
         ["group"],
         _COLUMNS,
         decimals,
-        f"Z is weight / (weight + K). The rest goes to the credibility-weighted mean, {full_value(complement)}.",
+        "Z is weight / (weight + K). The complement of credibility is the credibility-weighted mean, "
+        f"{full_value(complement)}.",
     )
     for name in history:
         z = credibilities.get(name, constant(0))

@@ -194,7 +194,7 @@ def _ultimates(cells: Triangle, factors: Exhibit, decimals: int | None) -> Exhib
             "to_ultimate", "To ultimate", FOUR_PLACES if decimals is None else FOUR_PLACES._replace(decimals=decimals)
         ),
         Column("ultimate", "Ultimate", money),
-        Column("development", "Still to develop", money),
+        Column("development", "Expected development", money),
     ]
     exhibit = new_exhibit("Ultimates", ["origin"], columns, None)
     for origin, (age, amount) in latest.items():

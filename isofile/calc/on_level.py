@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from isofile.calc.answer import Answer, answer_from, mixed_warning, new_exhibit, where_hint
-from isofile.engine.reported import RATE_CHANGES, rate_history
+from isofile.engine.reported import RATE_CHANGES, doubts_about, rate_history
 from isofile.figures.dates import month_end
 from isofile.figures.formats import FOUR_PLACES
 from isofile.figures.layout import Column
@@ -48,4 +48,4 @@ def on_level(
         row = exhibit.row(str(end.year))
         average = row.put("average_level", history.average_level(end, is_policy_year))
         row.put("factor", history.current / average)
-    return answer_from(table, exhibit, [], mixed_warning(table))
+    return answer_from(table, exhibit, [], [*mixed_warning(table), *doubts_about(table)])

@@ -100,7 +100,7 @@ def timeline(table: Table, per_year: int | None, order: DateOrder | None) -> Tim
 
 
 def _fiscal_doubt(table: Table) -> list[str]:
-    doubt = "each fiscal year is taken to start in January. If it does not, list its months in their order."
+    doubt = "each fiscal year is assumed to start in January. If it does not, list its months in their order."
     return [f"{table.file}: {doubt}"] if month_named(table.records[0].key[1].lower()) else []
 
 

@@ -8,6 +8,7 @@ from isofile.cli.diff import diff
 from isofile.cli.importing import import_command
 from isofile.cli.process import Main
 from isofile.cli.review import review_group
+from isofile.cli.samples import samples
 from isofile.reviews import REVIEWS
 from isofile.version import __version__
 
@@ -39,5 +40,5 @@ def list_filings() -> None:
 
 for _name, _entry in REVIEWS.items():
     main.add_command(review_group(_name, _entry))
-for _command in (import_command, diff, batch, calc):
+for _command in (import_command, diff, batch, calc, samples):
     main.add_command(_command)

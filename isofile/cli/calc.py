@@ -182,7 +182,7 @@ def trend(
     "--tail", type=click.FloatRange(0, 1000, min_open=True), metavar="X", help="Development beyond the last age."
 )
 @click.option("--incremental", is_flag=True, help="The amounts are each period's own, and are added up first.")
-@click.option("--all-actual", is_flag=True, help="Every figure is an actual valuation: none is carried or projected.")
+@click.option("--all-actual", is_flag=True, help="Every figure is an actual valuation: none is repeated or projected.")
 @click.option(
     "--exclude",
     multiple=True,

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     metavar="X",
     help="Ignore differences up to X, in each cell's printed unit.",
 )
+@click.option("--all", "show_all", is_flag=True, help="List every difference, however many there are.")
 @options.csv_option
 @options.json_option
 @click.option("--markdown", "as_markdown", is_flag=True, help="Print a short summary for a pull request.")
@@ -32,6 +33,7 @@ def diff(
     b: str | None,
     tables: Sequence[str],
     tolerance: float | None,
+    show_all: bool,
     as_csv: bool,
     as_json: bool,
     as_markdown: bool,
@@ -59,10 +61,14 @@ def diff(
     a, b = names
     compare = _compare_trees if are_trees(Path(a), Path(b)) else _compare_runs
     exact_tolerance = None if tolerance is None else Decimal(repr(tolerance))
-    click.get_current_context().exit(compare(a, b, tables, exact_tolerance, forms[0] if forms else None))
+    click.get_current_context().exit(
+        compare(a, b, tables, exact_tolerance, forms[0] if forms else None, show_all or bool(tables))
+    )
 
 
-def _compare_runs(a: str, b: str, tables: Sequence[str], tolerance: "Decimal | None", form: str | None) -> int:
+def _compare_runs(
+    a: str, b: str, tables: Sequence[str], tolerance: "Decimal | None", form: str | None, show_all: bool
+) -> int:
     """Prints the diff in `form`, or else on the console, and returns the exit status."""
     from isofile.audit.diff import diff, load_snapshot
     from isofile.cli.views import diff as view
@@ -75,11 +81,13 @@ def _compare_runs(a: str, b: str, tables: Sequence[str], tolerance: "Decimal | N
         writers = {"csv": view.diff_csv, "json": view.diff_json, "markdown": view.diff_markdown}
         emit(writers[form](found))
     else:
-        view.show_diff(found, a, b)
+        view.show_diff(found, a, b, show_all)
     return 0 if found.is_same else DIFFERENT
 
 
-def _compare_trees(a: str, b: str, tables: Sequence[str], tolerance: "Decimal | None", form: str | None) -> int:
+def _compare_trees(
+    a: str, b: str, tables: Sequence[str], tolerance: "Decimal | None", form: str | None, show_all: bool
+) -> int:
     """As `_compare_runs`, for two trees of output folders."""
     from isofile.audit.diff import diff_trees
     from isofile.cli.views import diff as view
@@ -89,7 +97,7 @@ def _compare_trees(a: str, b: str, tables: Sequence[str], tolerance: "Decimal | 
         writers = {"csv": view.trees_csv, "json": view.trees_json, "markdown": view.trees_markdown}
         emit(writers[form](trees))
     else:
-        view.show_trees(trees, a, b)
+        view.show_trees(trees, a, b, show_all)
     if any(filing.status == "unreadable" for filing in trees.filings):
         return TROUBLE
     return 0 if trees.is_same else DIFFERENT

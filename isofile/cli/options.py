@@ -169,10 +169,10 @@ def _earlier_what_if(run: Run[Any], folder: Path) -> str:
 
 def report_notices(run: Run[Any], screen: Screen | None = None) -> None:
     """Shows a run's notices, and marks the cells that they are about."""
-    from isofile.engine.notices import mark_cells
+    from isofile.engine.annotations import annotate
 
     show_notices(run.notices, screen)
-    mark_cells(run)
+    annotate(run)
 
 
 def show_notices(notices: Sequence[Notice], screen: Screen | None) -> None:

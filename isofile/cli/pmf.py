@@ -8,7 +8,9 @@ from isofile.cli.process import emit
 
 @click.command()
 @options.filing_argument
-@click.option("--cap", is_flag=True, help="Add the capped PMFs, the changes, and where the capped revenue went.")
+@click.option(
+    "--cap", is_flag=True, help="Add the capped PMFs, the changes, and the redistribution of the off-balance."
+)
 @options.csv_option
 @options.set_option
 @options.restate_option

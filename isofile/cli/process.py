@@ -19,6 +19,9 @@ DIFFERENT, TROUBLE, INTERRUPTED = 1, 2, 130
 
 def complain(label: str, message: str) -> None:
     """Prints a message on stderr: on one line, and without anything that a terminal would obey."""
+    from isofile.engine.locate import shipped_briefly
+
+    message = message if label == "Error" else shipped_briefly(message)
     click.echo(f"{label}: " + re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), err=True)
 
 

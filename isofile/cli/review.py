@@ -88,8 +88,8 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) 
     Example:
       isofile {review} show {sample} {table}
     """
+    from isofile.engine.annotations import exhibits_named
     from isofile.figures.csv_text import csv_text, exhibit_rows
-    from isofile.figures.exhibit import find_exhibits
     from isofile.writing.console import Screen
 
     filing, (table,) = optional_filing(words, ["TABLE"])
@@ -97,7 +97,7 @@ def show(words: Sequence[str], as_csv: bool, settings: Settings, restate: bool) 
     stream = f"{table.lower().removesuffix('.csv')}.csv"
     if stream in done.streams:
         raise IsofileError(f"{stream} can be too long to show. `run` writes it, and `explain` shows any one row.")
-    names = find_exhibits(list(done.exhibits), table)
+    names = exhibits_named(done, table)
     if as_csv and len(names) > 1:
         raise IsofileError(f"--csv prints one exhibit, and '{table}' could be any of: {listing(names)}.")
     for name in names:
@@ -175,7 +175,9 @@ def verify(filing: str | None, as_json: bool, accepts: bool, reason: str | None)
 
 @click.command()
 @click.argument("words", nargs=-1, metavar="[FILING] TABLE ROW COLUMN", shell_complete=completion.filings_then_tables)
-@click.option("--depth", type=click.IntRange(0), metavar="N", help="How many steps down to go. Default: a page or two.")
+@click.option(
+    "--depth", type=click.IntRange(0), metavar="N", help="How many steps down to go. Default: what fits a screen."
+)
 @click.option("--all", "to_sources", is_flag=True, help="Go all the way down to every source.")
 @options.set_option
 @options.restate_option

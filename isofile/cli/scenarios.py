@@ -50,7 +50,7 @@ def scenarios(words: Sequence[str], as_csv: bool, out: Path | None, formats: lis
         for name, run in response.runs.items():
             warn_of([f"{name}: {warning}" for warning in run.warnings if warning not in filed.warnings])
         if filed.config.synthetic:
-            complain("Note", "These figures are made up, and describe no real book of business.")
+            complain("Note", "These figures are synthetic, and describe no real book of business.")
         emit(csv_text(response.changes))
         return
     screen = Screen()

@@ -12,6 +12,7 @@ from isofile.errors import listing
 from isofile.figures.rounding import round_half_up
 from isofile.reading.configs.schema import (
     CarriedFactor,
+    Date,
     Factor,
     OneOf,
     Positive,
@@ -57,9 +58,9 @@ class TypeOfPolicy(Section):
 class PmfCaps(Section):
     """The cap on a package modification factor (PMF), and the limits on a coverage's implicit PMF."""
 
-    pmf: Factor = setting("The most that a PMF may be, to two places.", "1.00")
-    implicit_min: Factor = setting("The least that an implicit PMF may be.", "0.50")
-    implicit_max: Factor = setting("The most that an implicit PMF may be.", "1.50")
+    pmf: Factor = setting("The maximum PMF, to two places.", "1.00")
+    implicit_min: Factor = setting("The minimum implicit PMF.", "0.50")
+    implicit_max: Factor = setting("The maximum implicit PMF.", "1.50")
 
     def problems(self) -> Iterable[tuple[str, str]]:
         if round_half_up(self.pmf.value, 2) != self.pmf.value:
@@ -78,10 +79,10 @@ class ManualSettings(Section):
 class VariableSettings(Section):
     """One variable of a relativity analysis."""
 
-    k: Positive | None = setting("K of P / (P + K), or the full standard of the square-root rule.", None)
+    k: Positive | None = setting("K of P / (P + K), or the full credibility standard of the square-root rule.", None)
     digits: Annotated[int, Whole(0, 12)] = setting("The length of its codes, to restore leading zeros.", "0")
     balancing_factor: CarriedFactor | None = setting(
-        "With carried relativities, the multiplier that balances them, where the cells cannot give it.", None
+        "With published relativities, the multiplier that balances them, where the cells cannot give it.", None
     )
 
 
@@ -101,6 +102,14 @@ class CellCredibility(Section):
                 yield f"{top} is not among {listing(known)}."
             elif count > 1:
                 yield f"{top} is listed twice."
+
+
+class DataBasis(Section):
+    """What the exhibits say of an analysis's experience. No formula uses it."""
+
+    ending: Date | None = setting("The end of the latest accident year.", None)
+    evaluated: Date | None = setting("The date at which the losses are valued.", None)
+    limits: Text | None = setting("The limits or the deductible of the losses, such as basic limits.", None)
 
 
 class Analysis(Section):
@@ -136,6 +145,7 @@ class Analysis(Section):
     carried_states: TableFile | None = setting("The same for the states.", None)
     state_cells: TableFile | None = setting("With carried_states, this state's own cells.", None)
     differentials: TableFile | None = setting("Factors that take a multistate change to this state.", None)
+    basis: DataBasis = setting("The basis of the experience, which each exhibit states.", {})
     table_numbers: dict[ExhibitRole, Text] = setting("The filing's numbers for this analysis's exhibits.", {})
 
     def variable(self, name: str) -> VariableSettings:
@@ -165,7 +175,10 @@ class Analysis(Section):
             yield from self._one_way_problems()
         for key in ("carried_states", "state_cells"):
             if bool(getattr(self, key)) != bool(self.carried and STATE in self.variables):
-                yield key, "goes with carried relativities and a variable called state. Give all of them, or remove it."
+                yield (
+                    key,
+                    "goes with published relativities and a variable called state. Give all of them, or remove it.",
+                )
         if self.pooled and self.differentials:
             yield "differentials", "do not apply to a pooled analysis. Remove them."
         for role, number in self.table_numbers.items():
@@ -190,7 +203,7 @@ class Analysis(Section):
             elif self.applies_credibility and self.fit != "one-way" and not self.variable(name).k:
                 yield f"variables.{name}.k", "is missing. The credibility rule needs it."
             if self.variable(name).balancing_factor and not self.carried:
-                yield f"variables.{name}.balancing_factor", "is only for carried relativities. Remove it."
+                yield f"variables.{name}.balancing_factor", "is only for published relativities. Remove it."
 
     def _one_way_problems(self) -> Iterable[tuple[str, str]]:
         for key in ("yearly_cells", "carried", "cell_credibility", "pooled"):

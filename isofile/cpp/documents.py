@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from isofile.cpp import explanatory_notes as notes
 from isofile.cpp.config import SIDES, CppConfig
 from isofile.cpp.stages.pmfs import CAPPED, CURRENT, INDICATED
 from isofile.engine.config import Manual, ManualTable
@@ -20,11 +21,11 @@ from isofile.engine.run import Run
 from isofile.figures.exhibit import Row
 
 _SECTIONS = {
-    "Scope of the revision": ["01_*"],
-    "Calculation of the PMFs": ["02_*"],
-    "Relativity analyses": ["[0-9]*"],
-    "What if, and how sure": ["Q*"],
-    "History": ["history_*"],
+    notes.SCOPE: ["01_*"],
+    notes.PMFS: ["02_*"],
+    notes.ANALYSES: ["[0-9B]*"],
+    notes.SENSITIVITY: ["Q*"],
+    notes.HISTORY: ["history_*"],
 }
 
 _MANUAL = Manual(
@@ -78,7 +79,7 @@ def _result(run: Run[CppConfig]) -> Iterator[str]:
         yield f"The change is {in_series([f'{cell.shown} for {label}' for label, cell in sides])}."
     filed = run.exhibits["01_summary"].rows["statewide_as_filed",].cells["total_change_pct"]
     if filed.shown != overall.cell.shown:
-        yield f"The factors as the manual prints them, to two places, make a change of {filed.shown} (Table 1)."
+        yield f"Using the rounded factors, the change is {filed.shown} (Table 1)."
     if run.filed_result:
         yield f"This is a what-if: the filed result is {run.filed_result}."
     if run.config.takes_effect:
@@ -113,7 +114,7 @@ def _charts(run: Run[CppConfig]) -> Iterator[Chart]:
             rows = [row for row in rows if row.key[0] in (run.config.monoline, *run.config.types_of_policy)]
             series = [
                 column_series("Before credibility", "bars", rows, "formula_relativity"),
-                column_series("After, normalized", "bars", rows, "normalized_relativity"),
+                column_series("After credibility, normalized", "bars", rows, "normalized_relativity"),
             ]
             panel = Panel("Type of policy", [row.key[0] for row in rows], series, 1.0)
             yield Chart(name, "Relativities before and after credibility.", [panel])
@@ -134,4 +135,12 @@ def _pmf_panel(run: Run[CppConfig], side: str) -> Panel:
     return Panel(side.capitalize(), [types[row.key[0]].name for row in rows], series, run.config.caps.pmf.value)
 
 
-DOCUMENTS = Documents(_charts, _in_brief, sections=_SECTIONS, opening=_opening, manual=lambda run: _MANUAL)
+DOCUMENTS = Documents(
+    _charts,
+    _in_brief,
+    sections=_SECTIONS,
+    explanatory_notes=notes.explanatory_notes,
+    basis=notes.basis_of,
+    opening=_opening,
+    manual=lambda run: _MANUAL,
+)

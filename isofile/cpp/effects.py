@@ -16,7 +16,7 @@ def _coverage_of(key: str) -> str:
 
 
 def _is_carried(change: SettingChange) -> bool:
-    """Whether the key's analysis starts from carried relativities."""
+    """Whether the key's analysis starts from published relativities."""
     coverage = change.config.coverages.get(_coverage_of(change.key))
     return bool(coverage and coverage.analysis and coverage.analysis.carried)
 
@@ -32,19 +32,19 @@ def _is_of_another_variable(change: SettingChange) -> bool:
 
 # Why a change may do less than a user expects.
 _ONLY_A_BASE = Limitation("It is only the base of the statewide changes.")
-_NO_FIT = Limitation("This analysis starts from carried relativities, so nothing is fitted.", _is_carried)
+_NO_FIT = Limitation("This analysis starts from published relativities, so nothing is fitted.", _is_carried)
 _RATIOS_NOT_FITTED = Limitation(
-    "This analysis starts from carried relativities, so its cells' ratios are not fitted.", _is_ratio_of_carried
+    "This analysis starts from published relativities, so its cells' ratios are not fitted.", _is_ratio_of_carried
 )
 _ONLY_TOP = Limitation("Only the type-of-policy relativities go on to Table 2.", _is_of_another_variable)
 _NOTHING_TO_RESTATE = Limitation(
-    "--restate changes nothing here: this review has no trend, development or expense factor to change."
+    "--restate changes nothing here: this review has no trend, development or LAE factor to change."
 )
 
 # The lines of the walk.
 _STRUCTURE = "Types of policy and coverages"
 _CURRENT = "Loss costs and current factors"
-_EXPERIENCE = "Experience and carried relativities"
+_EXPERIENCE = "Experience and published relativities"
 _CREDIBILITY = "Credibility"
 _FITTING = "Fitting methods"
 _CAPS = "Cap and limits"
@@ -65,7 +65,7 @@ EFFECTS = [
     Effect(_of_analysis("fit", "scaled"), _FITTING, stages=_ANALYSES, limitation=_NO_FIT),
     Effect(_of_analysis("variables.*.digits"), _FITTING, stages=_ANALYSES, limitation=_ONLY_TOP),
     Effect(_of_analysis("pooled", "rounded_mean", "base_ratio", "table_numbers"), _FITTING, stages=_ANALYSES),
-    Effect(["coverages.*.name"], _FITTING),
+    Effect(["coverages.*.name", *_of_analysis("basis")], _FITTING),
     Effect(["caps.pmf"], _CAPS, stages=[]),
     Effect(["caps.implicit_min", "caps.implicit_max"], _CAPS),
     *COMMON_EFFECTS,
@@ -83,3 +83,15 @@ def shared_stages(config: CppConfig, key: str) -> set[AnyStage]:
         return set(_ANALYSES)
     is_property = config.coverages[_coverage_of(key)].side == "property"
     return {liability_analyses if is_property else property_analyses}
+
+
+SETTING_NAMES = {
+    "caps.pmf": "cap on a PMF",
+    "caps.implicit_min": "minimum implicit PMF",
+    "caps.implicit_max": "maximum implicit PMF",
+    "statewide_current_pmf.*": "statewide current {0} PMF",
+    "coverages.*.analysis.variables.*.k": "credibility constant for {1} in {0}",
+    "coverages.*.analysis.variables.*.balancing_factor": "balancing factor for {1} in {0}",
+    "coverages.*.balancing_factor": "balancing factors",
+    "coverages.*.analysis.fit": "method of fitting relativities for {0}",
+}

@@ -135,7 +135,7 @@ def _check_redistribution(run: Run[CppConfig], _: None) -> None:
     for side, unplaced in run.result(pmfs).unplaced.items():
         amount = f"{WHOLE.shown(abs(unplaced.value))} of {side} revenue"
         if unplaced.value >= 0.5:
-            run.warn(f"{amount} could not be placed under the cap and the limits.", unplaced)
+            run.warn(f"{amount} could not be redistributed under the cap and the limits.", unplaced)
         elif unplaced.value <= -0.5:
             run.warn(f"The lower limit on implicit PMFs adds {amount}.", unplaced)
 

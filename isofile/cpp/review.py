@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from isofile.cpp.config import MULTILINE, SIDES, TOP, CppConfig
 from isofile.cpp.documents import DOCUMENTS
-from isofile.cpp.effects import EFFECTS
+from isofile.cpp.effects import EFFECTS, SETTING_NAMES
 from isofile.cpp.plausibility import PLAUSIBILITY_CHECKS
 from isofile.cpp.stages.analyses import liability_analyses, property_analyses
 from isofile.cpp.stages.manual import manual_page
@@ -24,7 +24,13 @@ def _checks(run: Run[CppConfig]) -> Iterator[Callable[[], object]]:
 
 
 def _wording(config: CppConfig) -> dict[str, str]:
-    tops = {MULTILINE: "Multiline", "all": "All", "statewide": "Statewide", "total": "Total", "unplaced": "Not placed"}
+    tops = {
+        MULTILINE: "Multiline",
+        "all": "All",
+        "statewide": "Statewide",
+        "total": "Total",
+        "unplaced": "Not redistributed",
+    }
     coverages = {"total": "Total"}
     with suppress(UnusableSettingError):
         tops |= {config.monoline: f"{config.monoline} Monoline"}
@@ -53,6 +59,7 @@ REVIEW = Review(
     summary=("01_summary", "manual_package-modification-factors"),
     product="PMFs",
     effects=EFFECTS,
+    setting_names=SETTING_NAMES,
     checks=_checks,
     plausibility_checks=PLAUSIBILITY_CHECKS,
 )

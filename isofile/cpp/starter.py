@@ -11,7 +11,9 @@ from isofile.engine.run import Run
 from isofile.engine.starter import Draft, shipped_run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text
+from isofile.figures.dates import a_year_on
 from isofile.figures.rounding import shortest
+from isofile.reading.configs.schema import day_of
 
 
 def fresh(name: str, records: Mapping[str, Sequence[Path]] | None) -> Draft:
@@ -42,12 +44,15 @@ def rolled_forward(run: Run[CppConfig], name: str, restate: bool = False) -> Dra
     draft.config.remove("statewide_current_pmf")
     indicated = revised["statewide", "both", "total"].cells[CHANGE_PCT]
     draft.add_history(indicated, run.headlines()[-1].cell)
+    for key, day in run.filing.figures.items():
+        if key.endswith((".basis.ending", ".basis.evaluated")):
+            draft.config.set(key, a_year_on(day_of(day)).isoformat())
     _write_implicit_pmfs(draft, run)
     _write_current_pmfs(draft, run)
     draft.copy_tables(lambda key: key not in ("tables.current_pmfs", "tables.history"))
     draft.notes.append(
         "The capped PMFs and implicit PMFs are now the current ones. The history has a new line. "
-        "Restate all loss costs at the new implicit PMFs, and replace any carried relativities and "
+        "Restate all loss costs at the new implicit PMFs, and replace any published relativities and "
         "balancing factors."
     )
     return draft

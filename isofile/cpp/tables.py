@@ -81,7 +81,7 @@ def _top(codes: Sequence[str]) -> Field:
 
 def filing_specs(tops: Sequence[str], coverages: Sequence[str]) -> dict[str, TableSpec]:
     """The tables that belong to no one analysis, by their key under `tables`."""
-    current = Field("", "factor", "the PMF now in force", optional=True, sign="positive", most=10, exact=True)
+    current = Field("", "factor", "the current PMF", optional=True, sign="positive", most=10, exact=True)
     return {
         "implicit_pmfs": TableSpec(
             "Table 2's data. A row says that a type of policy has a coverage.",
@@ -158,7 +158,7 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
         "yearly_factors": TableSpec("The factors for `reported_cells`.", [YEAR], _ADJUSTMENTS),
         "loss_cost_changes": RATE_CHANGES,
         "one_way_cells": TableSpec(
-            "`cells` for a one-way analysis. Carried credibilities need a row `multiline` with just its credibility.",
+            "`cells` for a one-way analysis. Published credibilities need a row `multiline` with just its credibility.",
             [_top([*tops, MULTILINE])],
             [
                 _LATEST._replace(blank=True),
@@ -177,11 +177,11 @@ def analysis_specs(coverage: str, tops: Sequence[str], variables: Sequence[tuple
             [_FORMULA, _CREDIBILITY],
         ),
         "carried_states": TableSpec(
-            "The states' carried relativities. Only this state need be named.",
+            "The states' published relativities. Only this state need be named.",
             [Field("rank", "code", "the row's number")],
             [Field(STATE, "text", "as the config's `state` has it", blank=True), _FORMULA, _CREDIBILITY],
         ),
-        "state_cells": TableSpec("This state's part of carried multistate cells.", keys[:2], cells, alike=["all"]),
+        "state_cells": TableSpec("This state's part of published multistate cells.", keys[:2], cells, alike=["all"]),
         "differentials": TableSpec(
             "Factors on a multistate change.",
             [_top(tops)],

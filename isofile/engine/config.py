@@ -10,6 +10,8 @@ FORMAT = 1
 """The version of the config and the manifest. A release reads every earlier version."""
 REASON_NEEDED = "REASON NEEDED"
 """Starts the reason of an override that was typed into a workbook."""
+SYNTHETIC_PREFIX = "synthetic"
+"""Starts the name of every sample file."""
 UNCHANGED_PAGE = "This review does not change this page."
 """A note that an adoption drops, since a new multiplier changes every page."""
 
@@ -88,12 +90,15 @@ class FilingConfig(Section):
         "When the revision really takes effect, for the manual pages and for next year's history.", None
     )
     manual_pages: ManualPages = setting("How the manual pages are headed and numbered.", {})
-    synthetic: bool = setting("Whether the data is made up. Every output then says so.", False)
+    workpapers_in_pdf: bool = setting(
+        "Whether the PDF also has the workpapers: policy and claim numbers, data checks and standard errors.", False
+    )
+    synthetic: bool = setting("Whether the data is synthetic. Every output then says so.", False)
     inputs: Text = setting("The folder of the input tables, from this file's folder.")
     overrides: list[OverrideSetting] = setting("Computed figures to replace, each with its reason.", [])
     cautions: list[Text] = setting("Warnings for every output to carry, until you delete them.", [])
     inferred: dict[str, Text] = setting(
-        "Settings that the filing does not print, by key (* stands for any part), each with how it was inferred.", {}
+        "Settings that the filing does not publish, by key (* stands for any part), each with how it was inferred.", {}
     )
     copied_tables: dict[str, Text] = setting(
         "Written by `init`: tables that still need your data. Every output says so while a copied row is unchanged.", {}
@@ -101,7 +106,7 @@ class FilingConfig(Section):
     copied_from: Text | None = setting(
         "Written by `init`: the state whose tables it copied. Under another `state`, every output says so.", None
     )
-    copied_settings: dict[str, Text] = setting("The same for carried figures in the config.", {})
+    copied_settings: dict[str, Text] = setting("The same for published figures in the config.", {})
 
     def filer(self) -> str | None:
         """The insurer, for the documents' headings. An advisory filing has none."""

@@ -71,7 +71,7 @@ class Passage(NamedTuple):
 
 @dataclass(frozen=True)
 class Documents(Generic[RunOf]):
-    """A review's part in the documents. Only `charts`, `cover` and `manual` are asked about a run of one stage."""
+    """A review's part in the documents. A run of one stage asks only `charts`, `basis`, `cover` and `manual`."""
 
     charts: Callable[[RunOf], Iterable[Chart]]
     in_brief: Callable[[RunOf], Sequence[str]] = lambda run: ()
@@ -80,6 +80,14 @@ class Documents(Generic[RunOf]):
     """A draft actuarial memorandum. The documents add the place to sign."""
     sections: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Each section's title, with patterns for the names of its exhibits. The first section that fits one has it."""
+    explanatory_notes: Callable[[RunOf], Mapping[str, Iterable[str]]] = lambda run: {}
+    """By a section's title: the paragraphs that open it, with its method and the run's selections."""
+    basis: Callable[[RunOf, str], str] = lambda run, name: ""
+    """From an exhibit's name: the scope, basis, limits and valuation date of its data."""
+    workpapers: Sequence[str] = ()
+    """Patterns for the exhibits that stay out of the PDF, which becomes public."""
+    headline_words: Mapping[str, str] = field(default_factory=dict)
+    """What a document calls a headline, where that is not its label."""
     opening: Callable[[RunOf], Chart | None] = lambda run: None
     """What changed, by territory and coverage or the like. It stands beside the result, and follows no exhibit."""
     cover: Callable[[RunOf], Sequence[str]] = lambda run: ()
@@ -111,7 +119,7 @@ def credibility_chart(rows: Sequence[Row], before: str, after: str) -> Chart:
         categories = [row.key[1] if row.key[1].isdigit() else row.labels[1] for row in levels]
         series = [
             column_series("Before credibility", "bars", levels, before),
-            column_series("After, balanced", "bars", levels, after),
+            column_series("After credibility, balanced", "bars", levels, after),
         ]
         panels.append(Panel(name, categories, series, baseline=1.0))
     return Chart(rows[0].exhibit.name, "Relativities before and after credibility.", panels)
@@ -123,22 +131,29 @@ def long_date(setting: Figure) -> str:
     return f"{MONTHS[day.month - 1].title()} {day.day}, {day.year}"
 
 
+def valuation(evaluated: Figure | None, ending: Figure | None) -> str:
+    """A sentence for an exhibit's basis. A date before the experience ends is left from another review."""
+    if evaluated and not (ending and evaluated.value < ending.value):
+        return f"Evaluated as of {long_date(evaluated)}."
+    return "The valuation date is not stated."
+
+
 def movement(change: Cell) -> str:
-    """A change in words: rise by 4.5%, fall by 0.1%, or do not change."""
+    """A change in words: increase by 4.5%, decrease by 0.1%, or do not change."""
     value = round_half_up(change.figure.value, PERCENT.places)
-    return f"{'rise' if value > 0 else 'fall'} by {PERCENT.shown(abs(value))}" if value else "do not change"
+    return f"{'increase' if value > 0 else 'decrease'} by {PERCENT.shown(abs(value))}" if value else "do not change"
 
 
 def spread(what: str, changes: Sequence[tuple[float, str]]) -> str:
     """How many figures move each way, and which move most. Each change comes with words for it."""
-    rises = sum(change > 0 for change, _ in changes)
-    falls = sum(change < 0 for change, _ in changes)
-    up, down, same = (count or "none" for count in (rises, falls, len(changes) - rises - falls))
-    sentences = [f"Of the {what}, the revision raises {up}, lowers {down} and leaves {same} unchanged."]
-    if rises:
-        sentences.append(f"The largest rise is {max(changes)[1]}.")
-    if falls:
-        sentences.append(f"The largest fall is {min(changes)[1]}.")
+    increases = sum(change > 0 for change, _ in changes)
+    decreases = sum(change < 0 for change, _ in changes)
+    up, down, same = (count or "none" for count in (increases, decreases, len(changes) - increases - decreases))
+    sentences = [f"Of the {what}, the revision increases {up}, decreases {down} and leaves {same} unchanged."]
+    if increases:
+        sentences.append(f"The largest increase is {max(changes)[1]}.")
+    if decreases:
+        sentences.append(f"The largest decrease is {min(changes)[1]}.")
     return " ".join(sentences)
 
 

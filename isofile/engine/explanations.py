@@ -79,7 +79,7 @@ def _formula_lines(figure: Figure) -> list[str]:
             if float(before.replace(",", "")) != part.value:
                 lines.append(f"{before} rounds to {full_value(part)}")
     if figure.home and figure.home.format.hides_part_of(figure.value):
-        lines.append(f"carried forward unrounded, as {full_value(figure)}")
+        lines.append(f"used unrounded, as {full_value(figure)}")
     home = home_of(figure)
     remark = home and home.exhibit.remarks.get((home.row.key, home.column.name))
     return [remark, *lines] if remark else lines

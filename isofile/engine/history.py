@@ -27,7 +27,7 @@ _REVISIONS = Layout(
         Column("effective", "Effective", None),
         *(Column(f"{name}_pct", name.capitalize(), CHANGE) for name in ("indicated", "filed", "implemented")),
     ],
-    ["The statewide changes of earlier filings."],
+    ["These are the statewide changes of earlier filings."],
 )
 
 

@@ -47,6 +47,15 @@ def is_shipped(path: Path) -> bool:
     return path.absolute().is_relative_to(SHIPPED / "configs") and project().resolve() != SHIPPED
 
 
+def shipped_briefly(text: str) -> str:
+    """The text with each installed file named from its filing's folder, as in (shipped) bop/oregon-2018/indices.csv."""
+    if project().resolve() == SHIPPED:
+        return text
+    for folder in ("configs", "inputs"):
+        text = text.replace(shown_path(SHIPPED / folder / "_").removesuffix("_"), "(shipped) ")
+    return text
+
+
 def advice_on_shipped(message: str) -> str:
     """For a message that points into an installed filing, which nobody should edit."""
     shipped_prefix = shown_path(SHIPPED / "_").removesuffix("_")

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Any
 
+from isofile.engine.change_words import what_if_in_words
+from isofile.engine.plain_words import brief, for_reader, setting_name
 from isofile.engine.run import Run
+from isofile.errors import sentence
 from isofile.figures.exhibit import Cell
 from isofile.figures.figure import Figure, precedents
 from isofile.figures.notice import TITLES, Notice
-from isofile.figures.rounding import round_half_up, shortest
 from isofile.reading.configs.document import dotted
 from isofile.reading.values import PLAIN
 
@@ -16,23 +18,23 @@ _INHERITED_KINDS = ("sample", "stale", "estimate")
 """A notice of these kinds also marks every figure that rests on those it is about."""
 
 
-def notices_of(run: Run[Any]) -> list[Notice]:
-    """A run's notices, with the most serious kind first.
+def notices_of(run: Run[Any], for_readers: bool = False) -> list[Notice]:
+    """A run's notices, with the most serious kind first. `for_readers` leaves no key, file or command in them.
 
     No text quotes a row or names a folder, so an output is the same wherever it was made.
     """
+    notices = list(_notices_from_config(run, for_readers))
+    for notice in run.notices:
+        text = run.filing.portable(notice.text)
+        notices.append(notice._replace(text=for_reader(run, text) if for_readers else text, quote=""))
     order = list(TITLES)
-    notices = [
-        notice._replace(text=run.filing.portable(notice.text), quote="")
-        for notice in (*_notices_from_config(run), *run.notices)
-    ]
     return sorted(notices, key=lambda notice: order.index(notice.kind))
 
 
-def mark_cells(run: Run[Any]) -> None:
-    """Gives each cell the notices that belong beside it. Call it before showing a run's exhibits."""
+def mark_cells(run: Run[Any], for_readers: bool = False) -> None:
+    """Gives each cell the notices that belong beside it."""
     direct: dict[Figure, list[Notice]] = {}
-    for notice in notices_of(run):
+    for notice in notices_of(run, for_readers):
         for figure in notice.about:
             direct.setdefault(figure, []).append(notice._replace(about=()))
     if not direct:
@@ -49,11 +51,6 @@ def is_key_of(key: str, pattern: str) -> bool:
     return fnmatchcase(key, pattern) or key.startswith(f"{pattern}.")
 
 
-def brief(value: float) -> str:
-    """A setting as it was typed, or to three places if it is a fraction such as 1/7."""
-    return shortest(value if round(value, 6) == value else round_half_up(value, 3))
-
-
 def _inherited_notices(cells: list[Cell], direct: dict[Figure, list[Notice]]) -> dict[Figure, dict[Notice, None]]:
     """By figure, in order and each once. An override inherits nothing from the formula that it replaces."""
     inherited: dict[Figure, dict[Notice, None]] = {}
@@ -67,16 +64,18 @@ def _inherited_notices(cells: list[Cell], direct: dict[Figure, list[Notice]]) ->
     return inherited
 
 
-def _notices_from_config(run: Run[Any]) -> Iterator[Notice]:
+def _notices_from_config(run: Run[Any], for_readers: bool) -> Iterator[Notice]:
     settings = run.filing.settings()
     changed = tuple(f"{dotted(path)}." for path in run.filing.document.changed)
     if run.config.synthetic:
-        yield Notice("synthetic", "These figures are made up, and describe no real book of business.")
+        yield Notice("synthetic", "These figures are synthetic, and describe no real book of business.")
     if changed:
         settings |= {key: brief(float(settings[key])) for key in run.filing.figures if PLAIN.fullmatch(settings[key])}
         values = [f"{key} = {text}" for key, text in settings.items() if f"{key}.".startswith(changed)]
-        trial = f", with settings changed: {'; '.join(values)}" if values else ""
-        yield Notice("what-if", f"This is a trial{trial}.", _settings_under(run, changed))
+        text = f"This is a what-if, with settings changed: {'; '.join(values)}." if values else "This is a what-if."
+        if for_readers:
+            text = " ".join(["This is a what-if, and not the filing.", *what_if_in_words(run)])
+        yield Notice("what-if", run.filing.portable(text), _settings_under(run, changed))
     for cell, override in run.overridden():
         reason = override.source.note.rstrip(".")
         yield Notice("override", f"{cell.title} is {cell.shown}; its formula gives {override.formula_value}. {reason}.")
@@ -84,7 +83,9 @@ def _notices_from_config(run: Run[Any]) -> Iterator[Notice]:
         keys = [key for key in settings if is_key_of(key, pattern) and not f"{key}.".startswith(changed)]
         if keys:
             figures = _settings_under(run, tuple(f"{key}." for key in keys))
-            yield Notice("inferred", f"The filing does not print {pattern}. {how.rstrip('.')}.", figures)
+            yield Notice(
+                "inferred", f"The filing does not publish the {setting_name(run, pattern)}. {sentence(how)}", figures
+            )
 
 
 def _settings_under(run: Run[Any], prefixes: tuple[str, ...]) -> tuple[Figure, ...]:

@@ -1,9 +1,10 @@
 """Plausibility checks that every review can use."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from isofile.engine.run import Run
+from isofile.errors import counted
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, WHOLE
@@ -13,21 +14,37 @@ _IMPLAUSIBLE_RELATIVITY = 3
 """A balanced relativity above this, or below its inverse, rests on too little experience or on a slip."""
 
 
-def warn_unless_equal(run: Run[Any], what: str, first: Sequence[Figure], second: Sequence[Figure]) -> None:
-    """Warns where two lists of inputs should have the same total, and differ by more than their rounding."""
-    figures = [*first, *second]
-    sources = [figure.source for figure in figures if figure.source and figure.source.kind in ("data", "carried")]
-    if not first or not second or len(sources) < len(figures):
-        return
-    first_total = sum(figure.value for figure in first)
-    second_total = sum(figure.value for figure in second)
-    if abs(first_total - second_total) > sum(source.slack for source in sources) + 1e-9 * first_total:
-        format = WHOLE if max(first_total, second_total) > 100 else FACTOR
+class Totals(NamedTuple):
+    """Two lists of inputs that should add up alike."""
+
+    what: str
+    first: Sequence[Figure]
+    second: Sequence[Figure]
+
+
+def warn_unless_equal(run: Run[Any], comparisons: Iterable[Totals]) -> None:
+    """Warns of totals that differ by more than their rounding, once for each pair of files."""
+    by_files: dict[tuple[str, str], list[Totals]] = {}
+    for totals in comparisons:
+        figures = [*totals.first, *totals.second]
+        sources = [figure.source for figure in figures if figure.source and figure.source.kind in ("data", "carried")]
+        if totals.first and totals.second and len(sources) == len(figures):
+            slack = sum(source.slack for source in sources) + 1e-9 * _sum(totals.first)
+            if abs(_sum(totals.first) - _sum(totals.second)) > slack:
+                by_files.setdefault((sources[0].file, sources[-1].file), []).append(totals)
+    for (first_file, second_file), differing in by_files.items():
+        what, first, second = max(differing, key=lambda totals: abs(_sum(totals.first) - _sum(totals.second)))
+        format = WHOLE if max(_sum(first), _sum(second)) > 100 else FACTOR
+        others = f" These files disagree on {counted(len(differing) - 1, 'other total')} too." if differing[1:] else ""
         run.warn(
-            f"{what} add up to {format.shown(first_total)} in {sources[0].file}, "
-            f"but to {format.shown(second_total)} in {sources[-1].file}.",
-            *figures,
+            f"{what} add up to {format.shown(_sum(first))} in {first_file}, "
+            f"but to {format.shown(_sum(second))} in {second_file}.{others}",
+            *(figure for totals in differing for figure in (*totals.first, *totals.second)),
         )
+
+
+def _sum(figures: Sequence[Figure]) -> float:
+    return sum(figure.value for figure in figures)
 
 
 def check_relativity(run: Run[Any], row: Row, relativity: Figure | None, balanced: str, remedy: str = "") -> None:

@@ -3,7 +3,7 @@
 An adoption's indication, the package policy's cells and `calc on-level` share these.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 
 from isofile.figures.exhibit import Row
@@ -61,6 +61,36 @@ PROJECTION_FIELDS = [
     factor_field("lae", "for the loss adjustment expense that the losses leave out", "ulae_factor"),
     factor_field("excess_factor", "the long-term load for excess losses", "excess_loss_factor"),
 ]
+_USUAL_FACTORS = {
+    "on_level": (0.4, 3),
+    "premium_trend": (0.6, 2.5),
+    "loss_trend": (0.5, 3),
+    "development": (0.9, 20),
+    "lae": (1, 1.6),
+    "excess_factor": (1, 3),
+}
+_LEAST_RATE_CHANGE = 0.003
+
+
+def doubts_about(table: Table) -> Iterator[str]:
+    """Warnings of factors, or rate changes, that seem to be written in other terms."""
+    for name, (least, most) in _USUAL_FACTORS.items():
+        for record in table:
+            if name in record.figures and not least <= record[name].value <= most:
+                yield (
+                    f"{record.place(name)}: is {record[name].value:g}, outside the usual range from {least} to {most}. "
+                    "It is a factor that multiplies the amount, such as 1.120, and not a rate or a share."
+                )
+                break
+    changes = [record["change_pct"].value for record in table if "change_pct" in record.figures]
+    changes = [change for change in changes if change]
+    are_fractions = all(abs(change) < _LEAST_RATE_CHANGE for change in changes)
+    are_factors = all(0.0075 < change < 0.0135 for change in changes) and set(changes) != {0.01}
+    if changes and (are_fractions or are_factors):
+        yield (
+            f"{table.file}: its changes are read as percents, such as {100 * changes[0]:g}%, but they look like "
+            f"{'fractions' if are_fractions else 'factors'}. Write 3 for an increase of 3%."
+        )
 
 
 def rate_history(table: Table, records: Iterable[Record], policy_months: int) -> RateHistory:

@@ -113,6 +113,8 @@ class Review(Generic[C, RunOf]):
     """By stage: a function that takes the stage's result, and warns of what is implausible in it."""
     wording: Callable[[C], Mapping[str, str]] = lambda config: {}
     """What the exhibits call the keys of their rows."""
+    setting_names: Mapping[str, str] = field(default_factory=dict)
+    """What a document calls the settings, after "the", by pattern. {0} is the words for the first *."""
     change: str = "Statewide change"
     """What the headlines are called."""
     checks: Callable[[RunOf], Iterable[Callable[[], object]]] = lambda run: ()

@@ -26,7 +26,7 @@ CopyKind = Literal["sample", "stale", "short"]
 _DISTINCTIVE_DIGITS = 6
 """Figures with this many digits among them do not turn up in another row by chance."""
 _MESSAGES: dict[CopyKind, str] = {
-    "sample": "These still hold sample figures that init copied, which are not your own: {}. Put in your own data",
+    "sample": "These still hold sample figures, which are not your own: {}. Put in your own data",
     "stale": "These still hold the last review's figures, at its loss cost level and its trend date, which misstates "
     "the indication: {}. Bring them to this review's level and dates",
     "short": "These tables have no row later than the last review's: {}. Add the new period",

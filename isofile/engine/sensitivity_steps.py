@@ -37,8 +37,6 @@ class SensitivityPlan(NamedTuple):
     """The stage that gives the manual pages, which a scenario runs too."""
     supporting: Callable[[Run[Any]], Iterable[Headline]]
     """The figures that `scenarios` shows under the headlines, such as the indications."""
-    names: Mapping[str, str]
-    """What a response calls the settings, by pattern. {0} is the words for what the first * stands for."""
     changes: Callable[[Run[Any]], Mapping[str, float]] = _headline_values
     """The property, liability and overall changes, as far as the filing has them."""
     caveats: Callable[[Any], Iterable[str]] = lambda config: ()

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Any
 
 from isofile.engine.cell_changes import cell_change, change_cells, changed_figures
-from isofile.engine.documents import headlines_in_words
+from isofile.engine.documents import headlines_in_words, in_series
 from isofile.engine.effects import RESTATE, LimitationNote, limitation_of
 from isofile.engine.filing import Filing, load_filing
 from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.review import AnyReview
 from isofile.engine.run import Observer, Run
 from isofile.engine.settings import ADOPTED, Changes, Settings, apply_settings, members_of, split_sign
-from isofile.errors import IsofileError, listing
+from isofile.errors import IsofileError
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure, precedents
 from isofile.reading.configs.document import Document
@@ -160,9 +160,14 @@ def _notes_on_settings(run: Run[Any], trials: Trials, settings: Settings) -> Ite
                 yield f"--set {key}: {reason}"
             continue
         reason = reason or (_why_no_effect(without, run, key) if feeds_manual else _NO_FORMULA)
-        tables = dict.fromkeys(exhibit.number or exhibit.name for exhibit in changed)
-        effect = f"It changes {listing(tables)}." if tables else "It changes no exhibit."
-        yield f"--set {key} does not move the {run.filing.review.product}. {reason} {effect}"
+        yield f"--set {key} does not change the {run.filing.review.product}. {reason} {_tables_changed(changed)}"
+
+
+def _tables_changed(exhibits: list[Exhibit]) -> str:
+    names = list(dict.fromkeys(f"Table {exhibit.number}" if exhibit.number else exhibit.title for exhibit in exhibits))
+    if not names:
+        return "No exhibit changes."
+    return f"Only {in_series(names)} change{'' if names[1:] else 's'}."
 
 
 def _is_among(run: Run[Any], key: str, inputs: set[Figure]) -> bool:

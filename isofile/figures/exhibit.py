@@ -213,6 +213,10 @@ class Exhibit:
     branches: Sequence[Figure] = ()
     """Figures that exist only because the method took a branch, such as a rerun under a cap."""
     line_labels: Mapping[str, ExhibitLine] = field(default_factory=dict)
+    label: str = ""
+    """What it is cited as, such as Table 2b, which no other exhibit of its run is."""
+    basis: str = ""
+    """The scope, basis, limits and valuation date of its data."""
 
     @property
     def number(self) -> str:
@@ -222,7 +226,8 @@ class Exhibit:
 
     @property
     def heading(self) -> str:
-        return f"Table {self.number}. {self.title}" if self.number else self.title
+        label = self.label or (self.number and f"Table {self.number}")
+        return f"{label}. {self.title}" if label else self.title
 
     @property
     def is_manual_page(self) -> bool:

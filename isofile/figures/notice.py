@@ -23,7 +23,7 @@ WARNING_KINDS = ("warning", "sample", "stale")
 TITLES: dict[NoticeKind, str] = {
     "synthetic": "Synthetic data",
     "sample": "Sample data",
-    "stale": "Carried over",
+    "stale": "Prior review's data",
     "what-if": "What-if",
     "estimate": "Estimate",
     "unfit": "Not for filing",

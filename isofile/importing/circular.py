@@ -18,7 +18,7 @@ from isofile.audit.verify import Verification, verify
 from isofile.engine.check import check
 from isofile.engine.circular_cover import CIRCULAR_NUMBER, FILING_NUMBER, read_cover
 from isofile.engine.citations import CITATIONS, CONFIG
-from isofile.engine.config import FORMAT
+from isofile.engine.config import FORMAT, SYNTHETIC_PREFIX
 from isofile.engine.experience_factors import add_own_record
 from isofile.engine.locate import filings_of
 from isofile.engine.new_filing import NewFiling
@@ -219,6 +219,8 @@ def _default_name(transcript: Transcript, source: Path) -> str:
 
 def _config_text(transcript: Transcript, circular: str) -> str:
     settings = transcript.settings
+    if circular.startswith(f"{SYNTHETIC_PREFIX}-"):
+        settings.give("synthetic", "true", "as the file's name says")
     settings.give("inputs", ".")  # this holds its line, and NewFiling sets it
     for table in _input_tables(transcript):
         settings.give(table.setting, table.file)
@@ -391,7 +393,7 @@ def _what_to_type(missing: PrintedTable, transcript: Transcript, folder: Path) -
     for table in transcript.inputs:
         if missing in table.wanting:
             columns = listing(column.name for column in table.spec.fields)
-            advice.append(f"Type its figures into {shown_path(folder)}/{table.file}, under {columns}.")
+            advice.append(f"Type its figures into {shown_path(folder / table.file)}, under {columns}.")
     return " ".join(dict.fromkeys(advice))
 
 

@@ -57,14 +57,20 @@ class Package:
             if coverage.is_multistate
         ]
         self.weight = _weight(self.coverages).named(f"{self.name}: loss costs at monoline level")
-        self.indicated = (self.pmf * self.weight).named(f"{self.name}: indicated revenue")
-        self.fixed = _revenue(self.multistate).named(f"{self.name}: multistate revenue")
+        self.indicated = (self.pmf * self.weight).named(f"{self.name}: loss costs at the indicated PMF")
+        self.fixed = _revenue(self.multistate).named(f"{self.name}: multistate loss costs")
         state_weight = _weight(self.state).named(f"{self.name}: state-reviewed loss costs")
-        self.ceiling = lesser(cap * self.weight, self.fixed + most * state_weight).named(f"{self.name}: most revenue")
-        self.floor = lesser(cap * self.weight, self.fixed + least * state_weight).named(f"{self.name}: least revenue")
+        self.ceiling = lesser(cap * self.weight, self.fixed + most * state_weight).named(
+            f"{self.name}: maximum loss costs"
+        )
+        self.floor = lesser(cap * self.weight, self.fixed + least * state_weight).named(
+            f"{self.name}: minimum loss costs"
+        )
         self.room = greater(self.ceiling - self.indicated, 0).named(f"{self.name}: room under the cap")
         # Rounded far below a cent, so that binary noise in a package just at its ceiling does not count as capping.
-        self.lost = rounded(greater(self.indicated - self.ceiling, 0), 6).named(f"{self.name}: revenue over the cap")
+        self.lost = rounded(greater(self.indicated - self.ceiling, 0), 6).named(
+            f"{self.name}: off-balance from the cap"
+        )
         self.revenue = self.indicated
 
 
@@ -91,7 +97,7 @@ def cap_factors(packages: Mapping[PackageKey, Package]) -> Capping:
 
     conditions, unplaced = [], {}
     for side, of_side in by_side.items():
-        amount = total(left_over[policy, side] for policy in of_side).named(f"Revenue left over on the {side} side")
+        amount = total(left_over[policy, side] for policy in of_side).named(f"Remaining {side} off-balance")
         conditions.append(_spread(of_side, over_cap, amount, side))
         for package in of_side.values():
             conditions += _scale_implicit_pmfs(package)
@@ -106,7 +112,9 @@ def _move_to_other_side(package: Package, same_policy: Sequence[Package]) -> Fig
     left_over = package.lost
     for other in same_policy:
         if other is not package:
-            other.from_other_side = lesser(package.lost, other.room).named(f"{other.name}: from the other side")
+            other.from_other_side = lesser(package.lost, other.room).named(
+                f"{other.name}: from the same type of policy"
+            )
             left_over = package.lost - other.from_other_side
     return left_over
 
@@ -118,11 +126,11 @@ def _spread(packages: Mapping[str, Package], over_cap: Mapping[str, Figure], amo
     """
     terms = []
     for policy, package in packages.items():
-        base = unless(_revenue(package.state), over_cap[policy]).named(f"{package.name}: revenue that can rise")
-        most = (base + unless(package.room, over_cap[policy])).named(f"{package.name}: most that it can rise to")
+        base = unless(_revenue(package.state), over_cap[policy]).named(f"{package.name}: loss costs that can increase")
+        most = (base + unless(package.room, over_cap[policy])).named(f"{package.name}: their maximum")
         terms.append(BoundedTerm(base, constant(1), base, most))
-    target = (total(term.value for term in terms) + amount).named(f"Revenue for untouched {side} policies")
-    raised = build_back(terms, target, f"Common factor for untouched {side} policies")
+    target = (total(term.value for term in terms) + amount).named(f"Loss costs for uncapped {side} PMFs")
+    raised = build_back(terms, target, f"Common factor for uncapped {side} PMFs")
     for package, term, value in zip(packages.values(), terms, raised.values, strict=True):
         value.named(f"{package.name}: after the common factor")
         package.from_other_policies = (value - term.value).named(f"{package.name}: from other types of policy")
@@ -133,7 +141,7 @@ def _scale_implicit_pmfs(package: Package) -> list[Condition]:
     """Scales the state-reviewed implicit PMFs until the package collects its revenue. Multistate ones never move."""
     _, least, most = package.limits
     placed = package.indicated - package.lost + package.from_other_side + package.from_other_policies
-    package.revenue = greater(placed, package.floor).named(f"{package.name}: capped revenue")
+    package.revenue = greater(placed, package.floor).named(f"{package.name}: loss costs at the capped PMF")
     multistate_pmfs = (coverage.indicated for coverage in package.multistate)
     if not package.state:
         package.capped = list(multistate_pmfs)

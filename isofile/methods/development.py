@@ -118,7 +118,7 @@ def _gap_remarks(link: Link, ratios: Mapping[str, Figure], window: Sequence[str]
         kept = " Its losses still count in the average." if method == "volume" else ""
         remarks.append(f"no ratio for {listing(from_zero)}, which is zero at age {link.start}.{kept}")
     if to_zero:
-        remarks.append(f"{listing(to_zero)} falls to zero, which counts. A cell not yet known must be blank.")
+        remarks.append(f"{listing(to_zero)} decreases to zero, which counts. A cell not yet known must be blank.")
     return remarks
 
 

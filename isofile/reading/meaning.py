@@ -7,6 +7,7 @@
 | losses | `check_period` | most records falling outside the years that the review can use |
 | losses | `check_occurrences` | one occurrence that spans many policies |
 | a book | `check_largest` | a premium that is a hundred times the next |
+| a book | `check_premium_columns` | a column of premium that is the total of the others |
 | a book | `check_repeats` | rows that repeat others in every cell |
 | a book | `check_unread` | an unread column that looks like a state, status, company, sign, term or amount |
 """
@@ -15,7 +16,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import pairwise
@@ -49,8 +50,9 @@ _WEATHER = ("wind_hail", "ec", "aop")
 
 _PERIOD = re.compile("(?:19|20)[0-9]{2}(?:-[0-9]{2}-[0-9]{2})?")
 _STATE_HEADING = re.compile(r"\b(?:state|st|jurisdiction)\b")
-_STATUS_HEADING = re.compile(r"\b(?:status|stat|active|in ?force|cancel\w*)\b")
+_STATUS_HEADING = re.compile(r"\b(?:status|stat|active|in ?force|canc\w*|cxl|cx|terminat\w+|void\w*)\b")
 _INACTIVE = re.compile(r"cancel|cxl|canc$|expired|lapse|non.?renew|void|inactive|terminated|quote", re.IGNORECASE)
+_NO = re.compile("n|no|0|f|false", re.IGNORECASE)
 _DEBIT_OR_CREDIT = re.compile(r"dr|cr|debit|credit", re.IGNORECASE)
 _TERM_HEADING = re.compile(r"\b(?:eff\w*|exp|expir\w+|term|incep\w*|start|end|from|to)\b")
 _LENGTH_HEADING = re.compile(r"\b(?:terms?|months|mos|policy (?:year|period)|renewal (?:no|number|count))\b")
@@ -200,6 +202,21 @@ def check_largest(records: Records, rows: str) -> None:
         records.warn(top[0][1], f"the premium is over {_OUTSIZE} times any other. Check its digits and its units.")
 
 
+def check_premium_columns(records: Records, names: Collection[str]) -> None:
+    """Of the fields that are added together."""
+    totals: dict[str, float] = defaultdict(float)
+    for receipt in records.receipts:
+        for column in receipt.columns:
+            if column.name in names and column.total:
+                totals[column.heading] += column.total
+    for heading, total in totals.items() if len(totals) > 2 else ():
+        if abs(2 * total - sum(totals.values())) < 0.001 * abs(total):
+            text = f"column {quoted(heading)} adds up to the other columns of premium, so they count twice."
+            records.receipts[0].warn(
+                None, f"{text} If it is their total, take it out of {records.key}.premium_columns."
+            )
+
+
 def check_repeats(records: Records, rows: str) -> None:
     """`rows` is SQL for the premiums, in cents, of the rows that may be repeats, each with a hash of its cells."""
     by_record = f"SELECT record, row_hash, fsum(premium) AS premium FROM {rows} GROUP BY ALL"
@@ -218,9 +235,10 @@ def check_unread(records: Records, total: float) -> None:
     """
     for heading, column in records.unread.items():
         kind, cells = lookalike_of(column), _filled(column)
-        if kind and _could_matter(kind, cells) and column.total not in (0, round(total, 2)):
+        is_a_flag = kind == "status" and _INACTIVE.match(words_of(heading)) and not all(map(_NO.fullmatch, cells))
+        if kind and (is_a_flag or _could_matter(kind, cells)) and column.total not in (0, round(total, 2)):
             text = f"column {quoted(heading)} is not read, but {_LOOKALIKES[kind].format(key=records.key)}"
-            values = "" if kind in ("date", "amount") else listing(sorted(cells), 5)
+            values = "" if kind in ("date", "amount") or _dates_of(cells) else listing(sorted(cells), 5)
             records.receipts[0].warn(None, f"{text}, or else list it under {records.key}.ignore.", values)
 
 
@@ -236,7 +254,7 @@ def _could_matter(kind: Lookalike, cells: set[str]) -> bool:
 def lookalike_of(column: UnreadColumn) -> Lookalike | None:
     """What an unread column seems to be, if that could change which rows count, or for how much."""
     heading, cells = words_of(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.heading)), _filled(column)
-    if _dates_of(cells):
+    if _dates_of(cells) and not _INACTIVE.match(heading):
         return "date" if _TERM_HEADING.search(heading) else None
     if cells and all(map(_DEBIT_OR_CREDIT.fullmatch, cells)):
         return "sign"

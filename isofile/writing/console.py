@@ -86,8 +86,8 @@ class Screen:
         columns += [_column_as_text(column, rows) for column in filled_columns(exhibit).values()]
         self.line()
         self.paragraph(exhibit.heading, "bold")
-        if subtitle:
-            self.paragraph(subtitle, "dim")
+        for text in filter(None, (subtitle, exhibit.basis)):
+            self.paragraph(text, "dim")
         self.table(columns, len(exhibit.keys), [row.is_total for row in rows])
         for note in footnotes(exhibit):
             self.paragraph(str(note), "dim")

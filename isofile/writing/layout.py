@@ -1,5 +1,6 @@
 """What every output agrees on when it lays out an exhibit: its columns, row labels, marks and footnotes."""
 
+import re
 from typing import NamedTuple
 
 from isofile.figures.exhibit import Cell, Exhibit
@@ -7,7 +8,7 @@ from isofile.figures.layout import Column
 
 CARRIED_MARK, OVERRIDE_MARK = "c", "*"
 NOTICE_MARKS = {"warning": "!", "sample": "s", "stale": "o", "what-if": "w", "estimate": "e", "inferred": "i"}
-_CARRIED_TEXT = "Carried: supplied as an input, because the data behind it is not."
+_CARRIED_TEXT = "As published. The underlying data is not published."
 _SHORT_TEXTS = {
     "sample": "rests on figures that were copied as a sample, and are not your own.",
     "stale": "rests on the older review's figures, which have not been brought up to date.",
@@ -56,6 +57,12 @@ def row_labels(exhibit: Exhibit) -> list[list[str]]:
         all_labels.append(labels)
         key_above = row.key
     return all_labels
+
+
+def in_print(text: str) -> str:
+    """A row's label or a cell's text, with a date in the American order."""
+    found = re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text)
+    return f"{int(found[2])}/{int(found[3])}/{found[1]}" if found else text
 
 
 def footnotes(exhibit: Exhibit) -> list[Footnote]:

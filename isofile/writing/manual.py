@@ -42,11 +42,11 @@ class Page(NamedTuple):
 
 
 def manual_pages(run: Run[Any]) -> list[Page]:
-    """The run's manual pages, in the manual's order. Call `mark_cells` first."""
+    """The run's manual pages, in the manual's order. Call `annotate` first."""
     manual, settings = run.filing.review.documents.manual(run), run.config.manual_pages
     exhibits = _manual_exhibits(run)
     names = [name for name in dict.fromkeys((*manual.tables, *exhibits)) if name in exhibits]
-    notices = [notice for notice in notices_of(run) if notice.kind in UNFIT_TO_FILE]
+    notices = [notice for notice in notices_of(run, for_readers=True) if notice.kind in UNFIT_TO_FILE]
     masthead = [line for line in (manual.title, settings.division or manual.division, manual.part) if line]
     state = f"{run.config.state} ({settings.state_code})" if settings.state_code else run.config.state
     edition, effective = _edition_and_effective_date(run)
@@ -105,8 +105,8 @@ def key_to_marks(exhibit: Exhibit) -> str:
     if not revised:
         return "This filing revises no figure on this page."
     if all(map(struck, revised)):
-        return "A figure now in force is struck out, and the one that replaces it is underlined."
-    return "Revised figures are underlined. The figure now in force is struck out only where it is among the inputs."
+        return "The current figure is struck out, and the revised one is underlined."
+    return "Revised figures are underlined. The current figure is struck out where it is known."
 
 
 def _manual_exhibits(run: Run[Any]) -> dict[str, Exhibit]:

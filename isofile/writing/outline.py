@@ -1,9 +1,9 @@
 """What the report and the PDF hold, in order. Those two only lay it out."""
 
-from collections.abc import Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from isofile.engine.annotations import annotate, is_workpaper, sections_of
 from isofile.engine.documents import Chart, Passage
 from isofile.engine.notices import notices_of
 from isofile.engine.review import Headline
@@ -15,6 +15,7 @@ from isofile.writing.charts import Drawing, drawings_of
 from isofile.writing.layout import NOTICE_MARKS, OVERRIDE_MARK
 from isofile.writing.manual import UNFIT_TO_FILE, Page, manual_pages
 
+NOTICES = "Notes and disclosures"
 MEMORANDUM = "Actuarial memorandum (draft)"
 SIGNATURE = ("Signature", "Name and qualifications", "Company", "Date")
 """The lines that end a memorandum, for the actuary to fill in."""
@@ -47,30 +48,47 @@ class Outline(NamedTuple):
     summary_picture: Picture | None
     memorandum: Sequence[Passage]
     sections: dict[str, list[Exhibit]]
+    explanatory_notes: dict[str, list[str]]
+    """By the title of the section that they open."""
     pictures: dict[str, list[Picture]]
     """By the name of the exhibit that they follow."""
     manual_pages: Sequence[Page]
 
 
-def outline_of(run: Run[Any]) -> Outline:
-    """Gathers the content of a run's documents. Call `mark_cells` first."""
+def outline_of(run: Run[Any], is_public: bool = False) -> Outline:
+    """Gathers the content of a run's documents. One that `is_public` has no workpapers, unless the config asks."""
+    annotate(run, for_readers=True)
     review = run.filing.review
+    has_workpapers = run.config.workpapers_in_pdf or not is_public
+    omitted_notices = ("reliance",) if has_workpapers else ("reliance", "note")
+    sections = {}
+    for title, exhibits in sections_of(run).items():
+        if shown := [exhibit for exhibit in exhibits if has_workpapers or not is_workpaper(run, exhibit)]:
+            sections[title] = shown
     is_whole = not run.only_stage
-    origin = f"Calculated by isofile {__version__} from the filing's config and input tables."
+    origin = f"Calculated by isofile {__version__} from the filing's data and selections."
     if not is_whole:
         origin += f" This is only the stage '{run.only_stage}', with what it needs."
+    notes = review.documents.explanatory_notes(run) if is_whole else {}
     return Outline(
         heading=run.filing.heading,
         origin=origin,
-        notices=[notice for notice in notices_of(run) if notice.kind != "reliance"],
-        headlines=[Headline(f"{review.change}, {label}", cell) for label, cell in run.headlines()],
+        notices=[notice for notice in notices_of(run, for_readers=True) if notice.kind not in omitted_notices],
+        headlines=list(_headlines(run)),
         summary=review.documents.in_brief(run) if is_whole else (),
         summary_picture=_picture(review.documents.opening(run)) if is_whole else None,
         memorandum=_memorandum(run) if is_whole else (),
-        sections=_sections(run),
+        sections=sections,
+        explanatory_notes={title: list(notes.get(title, ())) for title in sections},
         pictures=_exhibit_pictures(run),
         manual_pages=manual_pages(run),
     )
+
+
+def _headlines(run: Run[Any]) -> Iterator[Headline]:
+    review = run.filing.review
+    for label, cell in run.headlines():
+        yield Headline(f"{review.change}, {review.documents.headline_words.get(label, label)}", cell)
 
 
 def is_serious(notice: Notice) -> bool:
@@ -87,17 +105,17 @@ def _exhibit_pictures(run: Run[Any]) -> dict[str, list[Picture]]:
     pictures: dict[str, list[Picture]] = {}
     for chart in (*run.filing.review.documents.charts(run), *run.charts):
         exhibit = run.exhibits.get(chart.exhibit)
-        picture = _picture(chart, exhibit.number) if exhibit else None
+        picture = _picture(chart, exhibit.label) if exhibit else None
         if picture:
             pictures.setdefault(chart.exhibit, []).append(picture)
     return pictures
 
 
-def _picture(chart: Chart | None, table_number: str = "") -> Picture | None:
+def _picture(chart: Chart | None, label: str = "") -> Picture | None:
     """Draws a chart, unless there is nothing in it to draw."""
     if chart is None:
         return None
-    caption = f"Table {table_number}. {chart.caption}" if table_number else chart.caption
+    caption = f"{label}. {chart.caption}" if label else chart.caption
     drawings = drawings_of(chart)
     return Picture(caption, drawings) if drawings else None
 
@@ -105,21 +123,3 @@ def _picture(chart: Chart | None, table_number: str = "") -> Picture | None:
 def _memorandum(run: Run[Any]) -> list[Passage]:
     passages = run.filing.review.documents.memorandum(run)
     return [*passages, _DISCLAIMER] if passages else []
-
-
-def _sections(run: Run[Any]) -> dict[str, list[Exhibit]]:
-    """The exhibits by section title. An exhibit takes the place of the first pattern that fits its name."""
-    patterns_by_title = run.filing.review.documents.sections
-    last_title = "Other exhibits" if patterns_by_title else "Exhibits"
-
-    places = [(title, pattern) for title, patterns in patterns_by_title.items() for pattern in patterns]
-    places.append((last_title, "*"))
-
-    def place_of(name: str) -> int:
-        return next(at for at, (_, pattern) in enumerate(places) if fnmatchcase(name, pattern))
-
-    sections: dict[str, list[Exhibit]] = {title: [] for title in (*patterns_by_title, last_title)}
-    for name in sorted(run.exhibits, key=place_of):
-        if not run.exhibits[name].is_manual_page:
-            sections[places[place_of(name)][0]].append(run.exhibits[name])
-    return {title: exhibits for title, exhibits in sections.items() if exhibits}

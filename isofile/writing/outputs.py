@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from isofile.engine.annotations import annotate
 from isofile.engine.locate import project
 from isofile.engine.memory import without_collection
-from isofile.engine.notices import mark_cells
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, suggestion
 from isofile.figures.csv_text import csv_bytes, exhibit_rows
@@ -42,11 +42,10 @@ def write_outputs(run: Run[Any], folder: Path, formats: Sequence[str]) -> list[s
     if "csv" in formats:
         for name, exhibit in run.exhibits.items():
             files[f"{name}.csv"] = csv_bytes(exhibit_rows(exhibit, run.config.synthetic, bool(run.overrides)))
-    if set(formats) != {"csv"}:
-        mark_cells(run)
     if "xlsx" in formats:
         from isofile.writing.workbook.book import workbook_bytes
 
+        annotate(run)
         files[f"{stem}.xlsx"] = workbook_bytes(run)
     if "html" in formats or "pdf" in formats:
         files |= _documents(run, stem, formats)
@@ -60,13 +59,13 @@ def _documents(run: Run[Any], stem: str, formats: Sequence[str]) -> dict[str, by
     """The report and the PDF files, by name. Their libraries are imported only when they are needed."""
     from isofile.writing.outline import outline_of
 
-    files, outline = {}, outline_of(run)
+    files = {}
     if "html" in formats:
         from isofile.writing.report.page import report_bytes
 
-        files[f"{stem}.html"] = report_bytes(run, outline)
+        files[f"{stem}.html"] = report_bytes(run, outline_of(run))
     if "pdf" in formats:
         from isofile.writing.pdf.filing import pdf_files
 
-        files |= pdf_files(run, outline, stem)
+        files |= pdf_files(run, outline_of(run, is_public=True), stem)
     return files

@@ -130,3 +130,32 @@ def test_rolling_forward_adds_the_adopted_change_to_the_rate_history():
     rows = [(row["effective"], row["change_pct"]) for row in read_csv("inputs/adopt/next/rate-changes.csv")]
     assert rows == [("2016-07-01", "5.0"), ("2019-07-01", impact)]
     assert "experience.csv" in cli("adopt", "run", "next").stderr
+
+
+@pytest.mark.parametrize(
+    ("years", "changes", "warning"),
+    [
+        (YEARS.replace("000,60", ",60").replace("000,75", ",75").replace("000,72", ",72"), "", "is implausible"),
+        (YEARS.replace("1.12", "12%"), "", "column lae: is 0.12, outside the usual range"),
+        (YEARS.replace("lae", "development").replace("1.12", "0.54"), "", "column development: is 0.54"),
+        (YEARS.replace("lae", "excess_losses").replace("1.12", "9000"), "", "no long-term load"),
+        (YEARS.replace("lae", "state").replace("1.12", "WA"), "", "column 'state' is not read"),
+        (YEARS, "effective,change_pct\n2014-01-01,.03\n2016-07-01,.05", "look like fractions"),
+        (YEARS, "effective,change_pct\n2014-01-01,1.03\n2016-07-01,.98", "look like factors"),
+        (YEARS, "effective,change_pct,Status\n2014-01-01,3,Approved\n2016-07-01,5,Withdrawn", "column 'Status'"),
+        (YEARS.replace("lae", "state").replace("1.12", "OR"), "effective,change_pct,Note\n2014-01-01,1,First", ""),
+    ],
+)
+def test_figures_in_other_terms_and_rows_that_may_not_count_are_warned_of(years, changes, warning):
+    config = adoption(years, "2014-01-01,5")
+    if changes:
+        write("rate-changes.csv", changes)
+    warnings = [text for text in complete(config).warnings if "experience.csv" in text or "rate-changes.csv" in text]
+    assert warning in " ".join(warnings) and bool(warnings) == bool(warning)
+
+
+def test_tables_in_one_workbook_roll_forward():
+    cli("adopt", "init", "first", "--workbook")
+    cli("adopt", "init", "second", "--from", "first")
+    history = complete("adopt/second").exhibits["indication_rate-history"]
+    assert list(history.rows)[-1][1] == "2019-06-01"

@@ -278,3 +278,30 @@ def test_a_revenue_neutral_multiplier_under_caps_states_the_uncapped_change():
     uncapped = f"+{plain.text(Fraction('7373.63') * selected / Fraction('1.4') / 74 - 100, 1)}%"
     assert f"Without caps it is {uncapped}." in run.exhibits["impact_summary"].notes[-1]
     assert f"Without caps it is {uncapped}." in words_of(run)
+
+
+@pytest.mark.parametrize(
+    ("book", "setting", "warning"),
+    [
+        (f"{HEADER.strip()},Cancel Date\nA,701,buildings,100,3/1/2018\nB,701,buildings,100,\n", "by=[]", "a status"),
+        (f"{HEADER.strip()},Cxl\nA,701,buildings,100,Y\nB,701,buildings,100,\n", "by=[]", "a status"),
+        (
+            "policy,territory,Bldg,BPP,All Prem\nA,701,100,50,150\nB,702,70,20,90\n",
+            "book.premium_columns={Bldg: buildings, BPP: contents, All Prem: other}",
+            "'All Prem' adds up to the other columns",
+        ),
+        (
+            f"{HEADER.strip()},effective\n" + "".join(f"P{n},701,buildings,100,2018-{n:02}-01\n" for n in range(1, 13)),
+            "book.as_of=2019-10-15",
+            "only 2 rows are in force on the date chosen, against 12",
+        ),
+    ],
+)
+def test_premium_that_may_not_be_the_books_is_warned_of(book, setting, warning):
+    assert warning in impact(write("book.csv", book), setting).stderr
+
+
+def test_a_blank_cancellation_date_keeps_a_row():
+    book = f"{HEADER.strip()},Cancel Date\nA,701,buildings,100,3/1/2018\nB,701,buildings,70,\n"
+    impact(write("book.csv", book), "book.where={Cancel Date: ['']}")
+    assert column("impact_summary")["written_premium"] == "70.00"

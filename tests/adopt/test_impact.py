@@ -55,7 +55,7 @@ def test_the_worked_example(settings, policies, change, percent):
 
 def test_the_first_answer_is_shown_and_nothing_is_written():
     shown = cli(*words(WORKED, "multiplier.current=1.400", "multiplier.selected=revenue-neutral")).stdout
-    for text in ("1.405", "Policies by size of change", "by territory", "by coverage", "largest increases"):
+    for text in ("1.405", "Policyholders by size of change", "by territory", "by coverage", "largest increases"):
         assert text in shown
     assert [path.name for path in Path().iterdir()] == ["book.csv"]
     cli(*words(WORKED), "--format", "csv")
@@ -85,7 +85,7 @@ def test_the_average_loss_cost_is_the_books_and_a_departure_needs_a_reason():
     run = adoption_of(WORKED + "D,701,sales,0\n", EXPENSES, "fixed_expenses.general_pct=6", *RAISED)
     average = run.exhibits["multiplier_form"].rows["average_loss_cost",].cells["value"]
     assert average.plain == plain.text(Fraction("7373.63") / Fraction("1.4") / 3)
-    assert "The selected multiplier, 1.450, is not the formula's, 1.316" in run.warnings[0]
+    assert "The selected LCM, 1.450, is not the formula LCM, 1.316" in run.warnings[0]
 
 
 def adoption_of(book, *settings):
@@ -114,7 +114,7 @@ def test_the_form_and_the_words_show_each_figure_as_it_is_used():
         "decrease is capped at 50%. No policy reaches a cap.",
     ):
         assert text in words_of(run)
-    assert "1.4341, is not the formula's, 1.434." in run.warnings[0]
+    assert "1.4341, is not the formula LCM, 1.434." in run.warnings[0]
     assert "none without fixed_expenses" in run.warnings[1]
 
 

@@ -63,7 +63,7 @@ def test_explain_shows_a_policy_row_by_row(example):
         run.filing.review.look_up(run, "impact_policies", policy)
         for name in ("current_premium", "proposed_premium", "change_pct"):
             assert find_cell(run, "impact_policies", policy, name).plain == lines[policy][name]
-    shown = cli("adopt", "explain", "example", "impact_policies", "00036", "proposed_premium").stdout
+    shown = cli("adopt", "explain", "example", "impact_policies", "00036", "proposed_premium", "--depth", "5").stdout
     assert "Row 2 (701, Lessors), current = 775" in shown and "synthetic-book.csv, line 95" in shown
     assert "has no policy '36'" in refusal("adopt", "explain", "example", "impact_policies", "36", "change_pct")
 
@@ -124,7 +124,7 @@ def test_the_adopted_filings_notices_reach_the_adoption():
 def test_a_filing_that_does_not_give_what_its_circular_prints_is_a_warning(bop, cpp):
     cpp.edit("published/manual_package-modification-factors.csv", "0.96", "0.95")
     book = write("book.csv", "policy,top,side,premium\nA,38,property,99\n")
-    assert "prints: 38/property is 0.96, not 0.95. Run" in cli("cpp", "impact", "copy", book).stderr
+    assert "publishes: 38/property is 0.96, not 0.95. Run" in cli("cpp", "impact", "copy", book).stderr
     bop.edit("present-loss-costs.csv", "buildings,701,0.168", "buildings,701,0.170")
     assert "701/buildings is 0.183, not 0.181" in complete(adoption("bop/copy")).warnings[0]
 

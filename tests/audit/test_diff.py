@@ -21,9 +21,11 @@ def test_diff_goes_from_headlines_to_cells_with_a_walk_that_adds_up(bop):
     shown = cli("diff", "bop/oregon-2018", bop.config, status=1).stdout
     places = [
         shown.index(text)
-        for text in ("Headline", "Walk", "year_weights.0: 0.1 -> 0.2", "tables.experience", "manual_base", "A1_summary")
+        for text in ("Headline", "Walk", "manual_base", "year_weights.0: 0.1 -> 0.2", "tables.experience", "A1_summary")
     ]
     assert places == sorted(places)
+    whole = cli("diff", "bop/oregon-2018", bop.config, "--all", status=1).stdout
+    assert "--all lists them" in shown and "indicated_factor" not in shown and "indicated_factor" in whole
     report = json.loads(cli("diff", "bop/oregon-2018", bop.config, "--json", status=1).stdout, parse_float=Decimal)
     assert [line["step"] for line in report["walk"]] == [
         "Experience",
@@ -42,7 +44,7 @@ def test_a_walk_for_the_package_policy(cpp):
     cpp.set("pmf: 1.00", "pmf: 0.90")
     walk = json.loads(cli("diff", "cpp/oregon-2018", cpp.config, "--json", status=1).stdout)["walk"]
     assert [(line["step"], line["effect"] > 0) for line in walk] == [
-        ("Experience and carried relativities", True),
+        ("Experience and published relativities", True),
         ("Cap and limits", False),
     ]
 

@@ -23,7 +23,7 @@ def test_explain_shows_formulas_roundings_and_sources():
     assert "year_weights.4" in cli("bop", "explain", "manual_base", "701", "Buildings", "--all").stdout
     shown = " ".join(cli("cpp", "explain", "1", "Apartment", "property_capped").stdout.replace("│", "").split())
     assert "Its indicated PMF is 0.969" in shown
-    assert "from the other side" in shown
+    assert "from the same type of policy" in shown
 
 
 def test_explain_lists_what_would_match():

@@ -278,3 +278,9 @@ def test_sales_and_payroll_are_labelled_multistate():
 def test_an_implausible_trend_is_warned_of():
     (warning,) = isofile.run("bop/oregon-2018", {"trend.sales.severity_pct": 85}, stage="trend-fits").warnings
     assert "trend.sales.severity_pct: +85.0% a year" in warning
+
+
+def test_a_swing_cap_that_no_loss_cost_reaches_changes_nothing():
+    """Oregon's largest change is +20.0% as printed, and +21% before rounding."""
+    capped = cli("bop", "show", "oregon-2018", "A3a", "--csv", "--set", "swing_caps.liability.max_increase_pct=25")
+    assert capped.stdout == cli("bop", "show", "oregon-2018", "A3", "--csv").stdout

@@ -104,7 +104,7 @@ def test_months_out_of_order_are_no_fiscal_year(months):
 
 
 def test_a_fiscal_year_whose_start_does_not_show():
-    assert "taken to start in January" in fit(write_rows("t.csv", "FY,month,x", rows_of(12, "{y},{name}")))[1]
+    assert "assumed to start in January" in fit(write_rows("t.csv", "FY,month,x", rows_of(12, "{y},{name}")))[1]
 
 
 def test_years_and_months_in_four_digits_are_no_years():

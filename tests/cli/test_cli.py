@@ -68,7 +68,7 @@ def test_at_80_columns_no_digit_is_cut(review):
 
 def test_a_table_looks_like_the_filings():
     shown = cli("bop", "show", "B1-1").stdout
-    assert all(text in shown for text in ("Table B1-1", "(3a)", "15,147,951", "0.401c", "+4.4%", "c Carried"))
+    assert all(text in shown for text in ("Table B1-1", "(3a)", "15,147,951", "0.401c", "+4.4%", "c As published"))
     assert "The tables are: A1_summary" in refusal("bop", "show", "Z1")
 
 
@@ -122,7 +122,7 @@ def test_a_closed_pipe_changes_neither_the_files_nor_the_status(words):
 
 @pytest.mark.parametrize("words", [["Table B1-1"], ["table", "b1-1"], ["OREGON-2018", "Table", "B1-1"]])
 def test_tables_and_commands_go_in_any_case(words):
-    assert "Table B1-1. Property: experience" in cli("BOP", "Show", *words).stdout
+    assert "Table B1-1a. Property: experience" in cli("BOP", "Show", *words).stdout
 
 
 @pytest.mark.parametrize(

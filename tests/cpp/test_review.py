@@ -51,7 +51,7 @@ def test_pmf_in_an_empty_folder():
     }
     assert all(row[name] == text for row in capped[:9] for name, text in printed[row["top"]].items() if text)
     assert "capped" not in cli("cpp", "pmf").stdout
-    assert "Where the capped revenue went" in cli("cpp", "pmf", "--cap").stdout
+    assert "Redistribution of the off-balance" in cli("cpp", "pmf", "--cap").stdout
     assert not list(Path().iterdir())
 
 
@@ -60,7 +60,7 @@ def test_a_cap_below_every_pmf_reports_the_revenue_that_is_lost():
     assert {row[f"{side}_capped"] for row in parse_csv(result.stdout)[:8] for side in ("property", "liability")} == {
         "0.80"
     }
-    assert result.stderr.count("could not be placed") == 2
+    assert result.stderr.count("could not be redistributed") == 2
 
 
 def test_an_overridden_pmf_reaches_the_manual_and_the_statewide_change(cpp):

@@ -77,7 +77,7 @@ def test_older_years_are_stale_until_they_change():
         [[*each, *[""] * 4] for each in new],
     )
     assert "experience.csv (16 of 20 rows)" in notices()["stale"]
-    assert "o Carried over" in cli("bop", "show", "mine", "A1").stdout
+    assert "o Prior review's data" in cli("bop", "show", "mine", "A1").stdout
     older = [[group, year, int(a) + 1, int(b) + 1] for group, year, a, b in rows if year > "2014"]
     write_rows(INPUTS / "experience.csv", "group,year_ending,loss_costs,losses", [*older, *new])
     assert "experience.csv" not in notices()["stale"]

@@ -101,7 +101,7 @@ def test_a_what_if_shows_the_filed_result_and_says_what_it_replaces():
 def test_a_limit_names_the_redistribution_that_took_a_pmf_there():
     (warning,) = isofile.run("cpp/oregon-2018", {"coverages.bg1.analysis.variables.top.k": 50_000_000}).warnings
     assert "indicated at 1.490" in warning
-    assert "the other side of the same type of policy" in warning
+    assert "the same type of policy's other PMF" in warning
 
 
 def test_a_value_that_changes_loses_its_citation():

@@ -21,10 +21,10 @@ def test_set_leaves_the_filings_outputs_alone():
     ("setting", "note"),
     [
         ("trend.lessors_occupants.severity_pct=12", "supplied already trended, so a new trend moves only the expected"),
-        ("development.k.15=1000", "does not move the loss costs. Oregon's losses are supplied already developed"),
+        ("development.k.15=1000", "does not change the loss costs. Oregon's losses are supplied already developed"),
         ("credibility.selected_standards.sales=7700", "rounding, full credibility or a limit takes up the difference"),
         ("tables.experience.property/2013.Losses=+0.001%", "It feeds them, but rounding"),
-        ("filing=X", "It changes no exhibit"),
+        ("filing=X", "No exhibit changes"),
     ],
 )
 def test_a_setting_that_cannot_reach_the_loss_costs_says_why(setting, note):

@@ -36,6 +36,7 @@ def uncapped(tmp_path_factory):
         "Changes have a maximum of +12% and a minimum of -8%",
         "Changes are capped at 8% for decreases and 12% for increases.",
         "The maximum increase and decrease are 12% and 8%, respectively.",
+        "No loss cost was allowed to fall by more than 8% or to rise by more than 12%.",
         "CHANGES ARE HELD BETWEEN -8% AND +12%.",
         "Increases are capped at 8% and decreases at 12%.",  # the tables choose
     ],
@@ -55,7 +56,16 @@ def test_caps_that_nothing_reaches_are_listed_with_their_sentence(uncapped):
     assert found.settings.values[CAP_KEYS[0]].comment.endswith("to be confirmed")
 
 
-@pytest.mark.parametrize("note", ["No capping was needed, since no change exceeded +95%.", "We tempered it by 40%."])
+@pytest.mark.parametrize(
+    "note",
+    [
+        "No capping was needed, since no change exceeded +95%.",
+        "We tempered it by 40%.",
+        "No loss cost was permitted to increase by more than one third.",
+        "No loss cost was allowed to more than double.",
+        "The +/-15% swing limits used in the prior review have been removed.",
+    ],
+)
 def test_a_note_whose_figure_gave_no_setting_is_listed(uncapped, note):
     found = transcribed(edited(uncapped, CAPS, note))
     assert not any(key in found.settings for key in CAP_KEYS)

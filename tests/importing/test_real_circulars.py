@@ -60,6 +60,8 @@ def test_oregon_as_a_download_gives_the_filing_that_its_text_does(review):
     downloads = [as_word(text, "whole.docx"), workbook, documents[::-1], zipped("all.zip", workbook, *documents)]
     for at, download in enumerate(downloads):
         found = import_circular(download, f"download-{at}")
+        assert settings_of(found).items() ^ settings_of(original).items() == set()
+        assert len(found.to_confirm) <= len(original.to_confirm) + 1
         assert (reports(found), tables_of(found), settings_of(found)) == (
             [],
             tables_of(original),

@@ -44,7 +44,7 @@ def test_a_stored_filing_differs_only_where_its_result_was_wrong(project, name, 
     assert {each["table"] for each in found if each["status"] != "same"} == {corrected}
     said = cli("cpp", "run", name).stderr
     assert warning in said
-    assert "figures that init copied" in said
+    assert "hold sample figures" in said
 
 
 def test_a_stored_roll_forward_asks_only_for_its_new_year(project):

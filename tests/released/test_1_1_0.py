@@ -9,9 +9,10 @@ import openpyxl
 import pytest
 from released.store import parameters_of
 from released.stored import assert_commands_remain, assert_stored_figures, unpacked
-from support import cli, parse_csv, read_csv
+from support import cli, complete, parse_csv, read_csv, write
 
 import isofile
+from isofile.audit.explain import find_cell
 
 
 @pytest.fixture(scope="module")
@@ -91,3 +92,26 @@ def test_stored_filings_roll_forward(project):
     for review, name in (("cpp", "imported"), ("cpp", "sheets"), ("adopt", "company")):
         cli(review, "init", f"{name}-next", "--from", name)
         assert Path("configs", review, f"{name}-next.yaml").is_file()
+
+
+@pytest.mark.parametrize("filing", ["bop/oregon-2018", "cpp/oregon-2018", "adopt/example"])
+def test_a_figure_is_found_by_the_words_that_were_printed(filing):
+    run, count = complete(filing), 0
+    for key, former in json.loads(Path(__file__).with_name("labels.json").read_text(encoding="utf-8")).items():
+        review, name = key.split("/")
+        if filing.startswith(review):
+            for cell in run.exhibits[name].cells():
+                row = "/".join(cell.row.key).strip("/")
+                words = former["rows"][row][0] if row in former["rows"] and len(cell.row.key) == 1 else row
+                assert find_cell(run, name, words, former["headings"].get(cell.column.name, cell.column.name)) is cell
+                count += 1
+    assert count > 50
+
+
+def test_published_figures_under_the_headings_that_were_printed_still_verify(bop):
+    for path in (bop.inputs / "published").glob("*.csv"):
+        path.unlink()
+    text = "Year ending,Loss costs at current level,Losses and expenses\n2013-09-30,15147951,12713859\n"
+    write(bop.inputs / "published/Table B1-1. Property experience.csv", text)
+    (bop.inputs / "published/errata.yaml").unlink()
+    assert "2 of 2 printed figures are exact" in cli("bop", "verify", bop.config).stdout

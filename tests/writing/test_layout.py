@@ -4,7 +4,7 @@ import pypdfium2
 from support import cli
 from workbooks import stored
 
-CARRIED = "Carried: supplied as an input"
+CARRIED = "As published. The underlying data"
 SAMPLE = "Sample data: rests on figures"
 
 

@@ -22,7 +22,7 @@ from isofile.figures.figure import Figure, constant, result
 from isofile.figures.formats import CHANGE, FOUR_PLACES, TWO_PLACES, WHOLE
 from isofile.figures.functions import total
 from isofile.figures.layout import LINE, Column, Layout
-from isofile.reading.meaning import check_largest, check_repeats, check_unread, lookalike_of
+from isofile.reading.meaning import check_largest, check_premium_columns, check_repeats, check_unread, lookalike_of
 from isofile.reading.records.sql import literals, name, values_of
 from isofile.reading.tables.table import Record
 from isofile.reading.values import bare
@@ -167,6 +167,7 @@ def book(run: Run[AdoptConfig]) -> Book:
         export.terms.require_one_each(_policy_key(export.has_companies))
         _add_up_policies(records, parts, export.has_companies)
         check_largest(records, "export WHERE exclusion = 0")
+        check_premium_columns(records, columns.premiums)
         check_unread(records, math.fsum(tally.written for tally in tallies) / 100)
     return Book(
         records=records,

@@ -34,12 +34,12 @@ FACTORS = Layout(
     "Present and revised {product} of {filing}",
     [],
     [
-        Column("circular_present", "Present in the circular"),
+        Column("circular_present", "Present in the reference filing"),
         Column("present", "Present"),
         Column("revised", "Revised"),
         Column("factor", "Factor", FOUR_PLACES),
     ],
-    ["The factor is revised over present, as the manual prints them. It is carried forward unrounded."],
+    ["The factor is revised over present, as the manual prints them. It is used unrounded."],
 )
 
 

@@ -24,7 +24,7 @@ from isofile.reading.records.sql import literals
 _POLICIES_LISTED = 10
 HISTOGRAM = Layout(
     "impact_histogram",
-    "Policies by size of change",
+    "Policyholders by size of change",
     [("band", "Change")],
     [
         Column("policies_before_caps", "Policies before caps", WHOLE),

@@ -71,7 +71,7 @@ def multiplier(run: Run[AdoptConfig]) -> Selected:
     put("multiplier_change_pct", selected / current - 1)
     put("loss_cost_change_pct", company_book.total["change_pct"])
     if target := search_target(config.multiplier):
-        form.notes.append(f"The selected multiplier is the one that comes nearest to {target}.")
+        form.notes.append(f"The selected LCM is the one that comes nearest to {target}.")
     for subject, reason in (
         ("modification", config.multiplier.modification_reason),
         ("selection", config.multiplier.reason),

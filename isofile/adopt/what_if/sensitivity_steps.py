@@ -11,15 +11,6 @@ from isofile.engine.review import Headline
 from isofile.engine.run import Run
 from isofile.engine.sensitivity_steps import SensitivityPlan
 
-_NAMES = {
-    "multiplier.current": "Current loss cost multiplier",
-    "multiplier.selected": "Selected loss cost multiplier",
-    "multiplier.modification": "Loss cost modification",
-    "multiplier.target_change_pct": "Target overall rate impact",
-    "caps.max_*_pct": "Maximum {0} for one policyholder",
-    "expenses.*_pct": "Expense provision, {0}",
-}
-
 
 def _supporting(run: Run[AdoptConfig]) -> Iterator[Headline]:
     assert run.adopted
@@ -50,6 +41,5 @@ PLAN = SensitivityPlan(
     shared_stages=lambda config, key: set(),
     manual_stage=rates,
     supporting=_supporting,
-    names=_NAMES,
     changes=_changes,
 )

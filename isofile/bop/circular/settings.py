@@ -7,7 +7,7 @@ from isofile.bop.circular.checks import state_volume
 from isofile.bop.circular.printed import changes, manual, supporting, trends
 from isofile.bop.circular.trend_settings import read_trend_settings
 from isofile.bop.config import CredibilitySettings, Dates, Development, WindHail
-from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS, WORDING
+from isofile.bop.coverages import BY_TERRITORY, COVERAGES, EXPOSURE_BASE, GROUPS, LIABILITY_GROUPS, WORDING
 from isofile.engine.circular_cover import HISTORY, read_manual_headings, titled
 from isofile.reading.circulars.limits import LOWER, UPPER, limits_in
 from isofile.reading.circulars.lines import PrintedValue, commonest
@@ -30,6 +30,7 @@ def read_settings(transcript: Transcript) -> None:
     transcript.settings.give("coverages", reviewed_coverages(transcript))
     _absent_loss_costs(transcript)
     _dates(transcript)
+    _basis(transcript)
     _year_weights(transcript)
     read_trend_settings(transcript, reviewed_coverages(transcript))
     regional = transcript.cell(trends.MULTIPLIERS["ec"], "regional_excess_component", "value")
@@ -112,6 +113,21 @@ def _dates(transcript: Transcript) -> None:
     for event, pattern in (("accident", "# months after the assumed"), ("writing", "# months beyond an assumed")):
         transcript.stated(f"dates.months_to_average_{event}", f"the number of months to the average {event}", pattern)
         settings.default(f"dates.months_to_average_{event}", Dates)
+
+
+def _basis(transcript: Transcript) -> None:
+    """The limit and the kinds of amount are in the tables' own headings. The rest is from notes."""
+    settings = transcript.settings
+    transcript.stated("basis.evaluated", "the valuation date", "valuated (?:as of|at|on) @", "valued (?:as of|at) @")
+    transcript.stated("basis.deductible", "the base deductible", "(?:standard|base|basic) # deductible")
+    triangles = [transcript.notes_to(table) for table in supporting.TABLES if table.number.startswith("C8")]
+    limits = [limit for headings in triangles for limit in headings.first("# limit incurred")]
+    settings.printed("basis.liability_limit", transcript.agreed("Table C8's limit", limits))
+    for group in LIABILITY_GROUPS:
+        for word in transcript.notes_to(trends.TREND_TABLES[group]).first(r"\b(paid|incurred) (?:total|normal)\b"):
+            settings.printed("basis.liability_trend_losses", word._replace(text=word.text.lower()))
+    for words in transcript.notes_to(supporting.C11_1).first("(in thousands)"):
+        settings.printed("basis.expenses_in_thousands", words._replace(text="true"))
 
 
 def _year_weights(transcript: Transcript) -> None:

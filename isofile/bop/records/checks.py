@@ -166,7 +166,7 @@ IS_TINY_DEDUCTIBLE = f"deductible > 0 AND deductible < 25 AND NOT {IS_PERCENT}"
 
 UNNAMED_ADJUSTMENT = Check(
     "shape",
-    "has {column} of {amount} on {rows}, taken to be {assumption}. To count it, name it under "
+    "has {column} of {amount} on {rows}, assumed to be {assumption}. To count it, name it under "
     "records.{key}.columns; to leave it out, list it under `ignore`.",
     rows="records WHERE abs({column}) BETWEEN 0.005 AND 1e11",
     amount="{column}",
@@ -254,7 +254,7 @@ FIRST_VALUED_LATER = Check(
 )
 SNAPSHOTS_LOOK_LIKE_CHANGES = Check(
     "shape",
-    "is read as snapshots, but its losses often fall between valuations, and {rows} of {amount} are "
+    "is read as snapshots, but its losses often decrease between valuations, and {rows} of {amount} are "
     "superseded. If they are changes, set records.loss_rows to transactions; if not, to snapshots.",
     rows="{in_period} AND until <= '{evaluated}'",
     amount=INCURRED,

@@ -28,10 +28,10 @@ FACTORS = Layout(
         Column("excess_factor", "Excess factor"),
         Column("frequency_trend", "Frequency trend"),
         Column("development", "Development"),
-        Column("expense", "Expense load"),
+        Column("expense", "LAE factor"),
     ),
     [
-        "Trends run from the middle of the year to the average accident date. (2) is from Tables C2-4 and C3-4; "
+        "Trends run from the midpoint of the year to the average accident date. (2) is from Tables C2-4 and C3-4; "
         "other types of loss are split occurrence by occurrence."
     ],
 )

@@ -100,7 +100,7 @@ def _triangle(source: ClaimTotals, valuations: Valuations, ages: list[int]) -> H
                 losses = file.result(row[age].total, "loss records as then valued, limited by occurrence", limit)
                 key = file.period.year_ending(year)[:4], str(age)
                 records.append(Record(file.name, 0, key, {"losses": losses} if has_begun else {}))
-    note = f"From the loss records: each occurrence's indemnity up to {dollars(limit.value)}, with its defense costs."
+    note = f"From the loss records: each occurrence's indemnity up to {dollars(limit.value)}, with its allocated LAE."
     return HistoryTable(Table(file.name, ["year", "age"], records), _is_multistate(source), note, ages)
 
 

@@ -1,4 +1,4 @@
-"""Tables R2, R3 and R6: trended claims, smoothed, trended for frequency, developed and loaded for expense."""
+"""Tables R2, R3 and R6: trended claims, smoothed, trended for frequency, developed and loaded for LAE."""
 
 from collections.abc import Mapping
 from math import fsum
@@ -43,7 +43,7 @@ _STEPS = numbered(
     Column("smoothed", "With expected excess", WHOLE),
     Column("projected", "Trended for frequency", WHOLE),
     Column("developed", "Developed", WHOLE),
-    Column("adjusted", "With expense", WHOLE),
+    Column("adjusted", "With LAE", WHOLE),
 )
 ADJUSTED = Layout(
     "R3_adjusted-losses",

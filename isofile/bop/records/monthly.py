@@ -32,7 +32,7 @@ REGION = Layout(
     ),
     [
         "(1) is the extended coverage share of premium. (2) and (3) add up each year's ratios. The regional component "
-        "is (3) over (2), each averaged on (1)."
+        "is (3) over (2), each weighted on (1)."
     ],
 )
 _LOSSES = ("total_losses", "ec_losses", "aop_losses")

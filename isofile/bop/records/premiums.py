@@ -39,13 +39,13 @@ _COLUMNS = numbered(
     Column("rated_exposures", "Earned exposures times rating factors", WHOLE),
     Column("present", "Present loss cost"),
     Column("exposure_trend", "Exposure trend"),
-    Column("loss_costs", "Loss costs at current level", WHOLE),
+    Column("loss_costs", "Aggregate loss costs at current level", WHOLE),
     Column("earned_risks", "Earned risks", ONE_PLACE),
 )
 _KEYS = [("coverage", "Coverage"), ("territory", "Territory"), ("year_ending", "Year ending")]
 LOSS_COSTS = Layout(
     "R1_loss-costs-from-records",
-    "Loss costs at current level, from the premium records",
+    "Aggregate loss costs at current level, from the premium records",
     _KEYS,
     _COLUMNS,
     [

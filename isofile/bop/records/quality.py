@@ -54,7 +54,7 @@ LOSSES = Layout(
     "R5-3_losses-by-month",
     "Data quality: losses by month",
     [("month", "Month")],
-    notes=["As reported, with expense, by the month of the accident."],
+    notes=["As reported, with LAE, by the month of the accident."],
 )
 LARGEST = Layout(
     "R5-4_largest-occurrences",
@@ -66,7 +66,7 @@ LARGEST = Layout(
         Column("losses", "Coverage and type", None),
         Column("reported", "Reported", WHOLE),
     ],
-    ["With expense, and before any limit."],
+    ["With LAE, and before any limit."],
 )
 HISTORY = Layout(
     "R5-5_records-against-history",

@@ -28,7 +28,7 @@ from isofile.reading.tables.table import Record
 
 COUNTS = Layout(
     "R4_record-counts",
-    "Records used and left out",
+    "Records used and excluded",
     [("file", "Records"), ("outcome", "Outcome")],
     numbered(Column("records", "Number", WHOLE), Column("amount", "Exposure or loss", WHOLE)),
     ["A record is counted under the first reason that applies."],
@@ -42,7 +42,7 @@ RECONCILIATION = Layout(
     ],
 )
 _STEPS = {
-    "indemnity": ("property_expense", "Expense on property claims"),
+    "indemnity": ("property_expense", "LAE on property claims"),
     "limited": ("limits", "Liability limit, property floor"),
     "trended": ("severity_trend", "Severity trend and base deductible"),
     "normal": ("actual_excess", "Actual excess losses"),

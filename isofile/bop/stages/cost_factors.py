@@ -24,7 +24,7 @@ INDICES = Layout(
     "C4_quarterly-indices",
     "Quarterly cost indices",
     [("quarter_ending", "Quarter ending")],
-    notes=["External price indices: construction costs for buildings, and producer prices for contents."],
+    notes=["Each index is for the quarter that ends on the date shown."],
 )
 CURRENT_COST = Layout(
     "C4_current-cost-factors",
@@ -37,7 +37,7 @@ PROJECTION = Layout(
     "Loss projection factors",
     LINE,
     notes=[
-        "The annual change is an exponential fit to the latest {quarters} quarters. It is projected from the middle "
+        "The annual change is an exponential fit to the latest {quarters} quarters. It is projected from the midpoint "
         "of the last quarter to the average accident date."
     ],
     lines={

@@ -26,7 +26,7 @@ LOSSES = Layout(
     "{name}-triangle",
     "{title}: incurred losses",
     _YEAR,
-    notes=["Each accident year's basic-limit losses, as valued at each age."],
+    notes=["Each accident year's losses, as valued at each age."],
 )
 LINKS = Layout(
     "{name}-links",

@@ -38,7 +38,7 @@ _MULTIPLIER = Layout(
     "{Kind}: excess multiplier",
     LINE,
     VALUE,
-    ["The multiplier puts the long-run average of excess losses back on a year's normal losses."],
+    ["The multiplier loads a year's normal losses for the long-term average of excess losses."],
 )
 LAYOUTS = {
     "ec": (

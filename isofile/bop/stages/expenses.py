@@ -11,18 +11,18 @@ from isofile.figures.layout import Column, Layout, numbered
 from isofile.reading.tables.table import consecutive_years
 
 _YEAR = ("year", "Year")
-_LOSSES, _RATIO = Column("losses", "Losses", WHOLE), Column("lae_pct", "Expense ratio", PERCENT)
+_LOSSES, _RATIO = Column("losses", "Losses", WHOLE), Column("lae_pct", "LAE ratio", PERCENT)
 FIRE_AND_ALLIED = Layout(
     "C11-1_fire-allied-lae",
     "Fire and allied lines: loss adjustment expense",
     [("line", "Line"), _YEAR],
     numbered(
-        Column("agency_losses", "Agency losses", WHOLE),
-        Column("direct_losses", "Direct losses", WHOLE),
-        Column("losses", "All losses", WHOLE),
-        Column("agency_lae", "Agency expense", WHOLE),
-        Column("direct_lae", "Direct expense", WHOLE),
-        Column("lae", "All expense", WHOLE),
+        Column("agency_losses", "Agency companies' losses", WHOLE),
+        Column("direct_losses", "Direct writers' losses", WHOLE),
+        Column("losses", "Total losses", WHOLE),
+        Column("agency_lae", "Agency companies' LAE", WHOLE),
+        Column("direct_lae", "Direct writers' LAE", WHOLE),
+        Column("lae", "Total LAE", WHOLE),
         _RATIO,
     ),
     ["(7) = (6) / (3)."],
@@ -31,7 +31,7 @@ BURGLARY = Layout(
     "C11-2_burglary-lae",
     "Burglary: loss adjustment expense",
     [_YEAR],
-    numbered(_LOSSES, Column("lae", "Expense", WHOLE), _RATIO),
+    numbered(_LOSSES, Column("lae", "LAE", WHOLE), _RATIO),
     ["(3) = (2) / (1)."],
 )
 LIABILITY = Layout(
@@ -40,9 +40,9 @@ LIABILITY = Layout(
     [_YEAR],
     numbered(
         _LOSSES,
-        Column("alae", "Allocated expense", WHOLE),
-        Column("ulae", "Unallocated expense", WHOLE),
-        Column("ulae_pct", "Unallocated ratio", PERCENT),
+        Column("alae", "Allocated LAE", WHOLE),
+        Column("ulae", "Unallocated LAE", WHOLE),
+        Column("ulae_pct", "Unallocated LAE ratio", PERCENT),
     ),
     ["(4) = (3) / ((1) + (2))."],
 )
@@ -51,7 +51,7 @@ SELECTED = Layout(
     "Selected loss adjustment expense factors",
     [("loss_type", "Type of loss")],
     [Column("factor", "Factor")],
-    ["The liability factor loads unallocated expense only, since allocated expense is in the losses."],
+    ["The liability factor is for unallocated LAE only, since allocated LAE is in the losses."],
 )
 
 

@@ -29,8 +29,8 @@ EXPOSURE_TREND = Layout(
     ),
     [
         "(2) compounds the later years' increases. (3) weights two calendar years by the months that the fiscal year "
-        "takes from each. (4) runs from the middle of the latest year to the average date of writing. (5) = (3) × (4); "
-        "for sales and payroll it is (1) compounded from the middle of each year."
+        "takes from each. (4) runs from the midpoint of the latest year to the average date of writing. (5) = (3) × "
+        "(4); for sales and payroll it is (1) compounded from the midpoint of each year."
     ],
 )
 
@@ -46,7 +46,7 @@ def exposure_trend(run: Run[BopConfig]) -> dict[str, dict[str, Figure]]:
         return {}
     exhibit = run.open(EXPOSURE_TREND)
     months = months_between(dates.experience_ending, dates.effective) + 6 + dates.months_to_average_writing
-    months.named("Months from the middle of the latest year to the average writing")
+    months.named("Months from the midpoint of the latest year to the average writing")
     factors: dict[str, dict[str, Figure]] = {}
     for base in bases:
         if increases and base in GROUPS["property"]:

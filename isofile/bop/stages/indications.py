@@ -11,7 +11,7 @@ from isofile.bop.experience_tables import is_multistate
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.what_if.restating import restated
-from isofile.engine.notices import brief
+from isofile.engine.plain_words import brief
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import listing, map_collecting_errors
@@ -36,8 +36,8 @@ EXPERIENCE = Layout(
     "{Group}: {scope}experience",
     [("year_ending", "Year ending")],
     numbered(
-        Column("loss_costs", "Loss costs at current level", WHOLE),
-        Column("losses", "Losses and expenses", WHOLE),
+        Column("loss_costs", "Aggregate loss costs at current level", WHOLE),
+        Column("losses", "Incurred losses and LAE", WHOLE),
         Column("experience_ratio", "Experience ratio"),
     ),
     ["(3) = (2) / (1).{split}"],
@@ -55,7 +55,7 @@ INDICATION = Layout(
         "weighted_experience_ratio": "(4) Weighted experience ratio",
         "credibility": ExhibitLine("(5) Credibility", is_credibility=True),
         "expected_experience_ratio": "(6) Expected experience ratio",
-        "credibility_weighted_ratio": "(7) Credibility-weighted ratio",
+        "credibility_weighted_ratio": "(7) Credibility-weighted experience ratio",
         "indicated_factor": "(8) Indicated change, as a factor",
         "selected_change_pct": ExhibitLine("(9) Selected change", CHANGE),
     },

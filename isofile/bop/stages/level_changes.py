@@ -15,13 +15,16 @@ from isofile.figures.formats import CHANGE, WHOLE
 from isofile.figures.functions import average, r3, total, weighted_or_plain_average
 from isofile.figures.layout import Column, Layout, numbered
 
-_LOSS_COSTS = Column("loss_costs", "Loss costs at current level", WHOLE)
+_LOSS_COSTS = Column("loss_costs", "Aggregate loss costs at current level", WHOLE)
 CHANGES = Layout(
     "{name}",
     "{title}: loss cost level changes",
     [("coverage", "Coverage"), ("territory", "Territory")],
     numbered(_LOSS_COSTS, Column("change_pct", "Change", CHANGE)),
-    ["A change compares the rounded loss costs. Each total averages the rounded changes above it, on (1)."],
+    [
+        "A change compares the rounded loss costs. Each total is the average of the rounded changes above it, "
+        "weighted on (1)."
+    ],
 )
 _EXHIBITS = {
     "property": ("A2-1_property-changes", "Property"),
@@ -39,7 +42,7 @@ SUMMARY = Layout(
         Column("indicated_pct", "Indicated", CHANGE),
         Column("filed_pct", "Filed", CHANGE, what_if_heading="What-if"),
     ),
-    ["Filed changes follow the rounded loss costs on the latest year's weights, so they can differ from indicated."],
+    ["Filed changes are measured from the rounded loss costs, and so can differ from the indicated changes."],
 )
 
 

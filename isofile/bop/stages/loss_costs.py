@@ -31,18 +31,18 @@ BUILD_BACK = Layout(
     _KEYS,
     numbered(
         Column("uncapped", "Before caps", FOUR_PLACES),
-        Column("lowest", "Lowest allowed"),
-        Column("highest", "Highest allowed"),
+        Column("lowest", "Minimum allowed"),
+        Column("highest", "Maximum allowed"),
         Column("build_back", "Build-back factor", FOUR_PLACES, is_internal=True),
         Column("capped", "After build-back", FOUR_PLACES),
     ),
 )
 _NO_CAP_BINDS = "No cap binds, so there is no build-back."
 _BUILT_BACK = (
-    "(5) is (1) × (4), held between (2) and (3). The factor makes the changes average {} on the latest year's loss "
-    "costs."
+    "(5) is (1) × (4), limited to the range from (2) to (3). The factor makes the changes average {} on the latest "
+    "year's loss costs."
 )
-_SEE_BUILD_BACK = "{} loss costs are capped and built back: see {}."
+_SEE_BUILD_BACK = "{} loss costs are capped and built back, as the exhibit of swing caps shows."
 CellKey = tuple[str, str]
 """Coverage and territory."""
 
@@ -86,33 +86,36 @@ def _within_caps(
 ) -> dict[CellKey, Figure]:
     """Caps a group's loss costs, and builds back what the caps take off the statewide change.
 
-    The limits are loss costs that the manual can print, so that rounding never carries one past its cap.
+    The limits are loss costs that the manual can print, so that rounding never carries one past its cap. No cap
+    binds where every loss cost is within them both before and after it is rounded.
     """
     exhibit = run.open(BUILD_BACK, slug=slug(group), Group=WORDING[group])
     latest = {coverage: latest_loss_costs(run, coverage) for coverage in run.config.covered(group)}
     decrease, increase = cap.max_decrease_pct, cap.max_increase_pct
-    cells, volumes = [], []
+    cells, volumes, excesses = [], [], []
     for (coverage, territory), loss_cost in present.items():
         row = exhibit.row(coverage, territory)
         volume = constant(1) if WHOLE_STATE in latest[coverage] else latest[coverage][territory]
-        lowest = row.put("lowest", rounded_up(loss_cost * (1 - decrease), 3)) if decrease else None
-        highest = row.put("highest", rounded_down(loss_cost * (1 + increase), 3)) if increase else None
+        least = loss_cost * (1 - decrease) if decrease else None
+        most = loss_cost * (1 + increase) if increase else None
+        lowest = row.put("lowest", rounded_up(least, 3)) if least else None
+        highest = row.put("highest", rounded_down(most, 3)) if most else None
         uncapped = row.put("uncapped", indicated[coverage, territory])
         cells.append(BoundedTerm(uncapped, volume / loss_cost, lowest, highest))
         volumes.append(volume)
-    if all(cell.at(1) == cell.value.value for cell in cells):
-        values = _no_cap_binds(exhibit, cells)
+        excesses += [_beyond(r3(uncapped), lowest, highest), _beyond(uncapped, least, most)]
+    excess = total(excesses)
+    if excess.value == 0:
+        exhibit.conditions.append(Condition("No swing cap binds", excess, constant(0)))
+        exhibit.notes.append(_NO_CAP_BINDS)
+        values = [cell.value for cell in cells]
     else:
         values = _built_back(run, exhibit, group, cells, selected, total(volumes))
     return {key: exhibit.row(*key).put("capped", value) for key, value in zip(present, values, strict=True)}
 
 
-def _no_cap_binds(exhibit: Exhibit, cells: list[BoundedTerm]) -> list[Figure]:
-    """The loss costs as they are, with a workbook check that they are still within the caps."""
-    moved = total(absolute(limited(cell.value, cell.least, cell.most) - cell.value) for cell in cells)
-    exhibit.conditions.append(Condition("No swing cap binds", moved, constant(0)))
-    exhibit.notes.append(_NO_CAP_BINDS)
-    return [cell.value for cell in cells]
+def _beyond(loss_cost: Figure, least: Figure | None, most: Figure | None) -> Figure:
+    return absolute(limited(loss_cost, least, most) - loss_cost)
 
 
 def _built_back(
@@ -125,7 +128,7 @@ def _built_back(
             row.put("build_back", factor)
     exhibit.conditions.append(condition)
     exhibit.notes.append(_BUILT_BACK.format(CHANGE.shown(selected.value - 1)))
-    run.exhibits[LOSS_COSTS.name].notes.append(_SEE_BUILD_BACK.format(WORDING[group], exhibit.name))
+    run.exhibits[LOSS_COSTS.name].notes.append(_SEE_BUILD_BACK.format(WORDING[group]))
     return values
 
 

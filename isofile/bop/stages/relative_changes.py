@@ -25,11 +25,11 @@ RELATIVE_CHANGES = Layout(
     "{title}: relative changes",
     [("variable", "Variable"), ("level", "Level")],
     numbered(
-        Column("loss_costs", "Loss costs at current level", WHOLE),
+        Column("loss_costs", "Aggregate loss costs at current level", WHOLE),
         Column("losses", "Adjusted losses", WHOLE),
         Column("experience_ratio", "Experience ratio"),
         Column("experience_relativity", "Experience relativity"),
-        Column("minimum_bias", "Minimum bias change"),
+        Column("minimum_bias", "Minimum bias relative change"),
         Column("earned_risks", "Earned risks", WHOLE),
         Column("credibility", "Credibility", is_credibility=True),
         Column("weighted_change", "Credibility-weighted change"),

@@ -33,7 +33,7 @@ LOSS_SHARES = Layout(
     ["Shown for information. No other figure uses them."],
 )
 _ROWS = {
-    "lae_pct": ("Expense load", PERCENT),
+    "lae_pct": ("LAE factor", PERCENT),
     "to_ultimate": ("Development, by months", FACTOR),
     "external_trend_pct": ("External trend", CHANGE),
     "lta_pct": ("Loss trend adjustment", CHANGE),

@@ -26,7 +26,7 @@ EXTERNAL = Layout(
     "External rate of change",
     LINE,
     notes=[
-        "(4b) runs from the middle of the last index quarter, and (5b) from the weighted middle of the experience, "
+        "(4b) runs from the midpoint of the last index quarter, and (5b) from the weighted midpoint of the experience, "
         "to the average accident date."
     ],
     lines={
@@ -39,7 +39,7 @@ EXTERNAL = Layout(
         "annual_external_trend": "(5c) Annual external trend",
     },
 )
-_OF_ANOTHER_REVIEW = "The cost factors, annual changes and dates are another review's, not Table C4's."
+_OF_ANOTHER_REVIEW = "The cost factors, annual changes and dates are those of an earlier review, and not Table C4's."
 ADJUSTMENTS = Layout(
     "C5_loss-trend-adjustments",
     "Loss trend adjustments (LTA)",
@@ -53,7 +53,7 @@ ADJUSTMENTS = Layout(
         Column("final_lta", "Final LTA"),
         start=7,
     ),
-    ["(9) = (8) / (7). (10) keeps {weight} of the distance from 1 to (9). (12) = (10) × (11)."],
+    ["(9) = (8) / (7). (10) = 1 + {weight} × ((9) - 1). (12) = (10) × (11)."],
 )
 SUMMARY = Layout(
     "C{number}-1_{kind}-trend-summary",
@@ -140,7 +140,7 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
     scaled_up = FACTOR if config.excluded_years else None
     weights = [row.put("weight", weight, scaled_up) for row, weight in zip(rows, config.weights, strict=True)]
     lag = weighted_average([constant(12 * back + 6) for back in years_back], weights)
-    lag.named("Months from the weighted middle of the experience to its end")
+    lag.named("Months from the weighted midpoint of the experience to its end")
     trends = {}
     for coverage in coverages:
         basis, put = _basis(run, coverage, years), lines.lines(coverage)

@@ -30,15 +30,15 @@ TABLE_NUMBERS = {
 _BASES = ("total", "normal")
 HISTORY = Layout(
     "{number}_{slug}-history",
-    "{Series}: loss history",
+    "{Series}: loss experience",
     [("accident_year", "Accident year")],
     numbered(
         Column("total_losses", "Total losses", WHOLE),
         Column("normal_losses", "Normal losses", WHOLE),
         Column("occurrences", "Occurrences", WHOLE),
-        *(Column(f"{basis}_severity", f"Average cost, {basis}", WHOLE) for basis in _BASES),
+        *(Column(f"{basis}_severity", f"Average occurrence cost, {basis}", WHOLE) for basis in _BASES),
     ),
-    ["An average cost is losses over occurrences. Normal losses leave out the excess part of large ones."],
+    ["An average occurrence cost is losses over occurrences. Normal losses exclude the excess part of large losses."],
 )
 HISTORY_WITH_FREQUENCY = HISTORY._replace(
     columns=numbered(

@@ -19,7 +19,7 @@ SHARES = Layout(
         Column("wind_hail_losses", "Wind and hail losses", WHOLE),
         Column("credit_pct", "Credit", Format(0, percent=True)),
     ),
-    ["(3) is (2) / (1) to the nearest {step}, held within the config's limits."],
+    ["(3) is (2) / (1) to the nearest {step}, subject to the selected minimum and maximum."],
 )
 
 

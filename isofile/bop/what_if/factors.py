@@ -103,7 +103,7 @@ FACTOR_NAMES: dict[Factor, str] = {
     Factors.development_factor: "development factor",
     Factors.tail_factor: "tail factor",
     Factors.excess_multiplier: "excess multiplier",
-    Factors.expense_factor: "expense factor",
+    Factors.expense_factor: "LAE factor",
     Factors.exposure_trend: "exposure trend",
     Factors.exposure_projection: "exposure projection",
 }

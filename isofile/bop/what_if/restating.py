@@ -51,10 +51,10 @@ RATIOS = Layout(
         Column("development_ratio", "Development", FOUR_PLACES),
         Column("excess_ratio", "Excess", FOUR_PLACES),
         Column("expense_ratio", "Expense", FOUR_PLACES),
-        Column("loss_factor_ratio", "Together", FOUR_PLACES),
+        Column("loss_factor_ratio", "Combined", FOUR_PLACES),
     ),
     [
-        "(1) follows Table B1-1's partial ratios, or Table B3's losses without them. (2) runs from the middle of the "
+        "(1) follows Table B1-1's partial ratios, or Table B3's losses without them. (2) runs from the midpoint of the "
         "year to the average accident date, and weights buildings and contents by Table B3's losses. (6) multiplies "
         "(2) to (5)."
     ],

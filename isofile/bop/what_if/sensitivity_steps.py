@@ -150,24 +150,4 @@ def _indications(run: Run[BopConfig]) -> list[Headline]:
     return [Headline(row.labels[0], row.cells["indicated_pct"]) for row in run.exhibits["A1_summary"].rows.values()]
 
 
-_NAMES = {
-    "trend.*.*_pct": "Annual {1} trend for {0}",
-    "exposure_trend_pct.*": "Annual exposure trend for {0}",
-    "year_weights": "Accident year weights, oldest first",
-    "excluded_years": "Accident years excluded, with the other weights scaled up",
-    "dates.effective": "Assumed effective date",
-    "development.tail": "Tail factor",
-    "development.average": "Average of link ratios",
-    "development.latest": "Number of link ratios averaged",
-    "development.k.*": "Credibility constant for the state's link ratio at {0} months",
-    "expense_factors.*": "LAE factor for {0}",
-    "excess.regional_component": "Regional excess component",
-    "trend_adjustments.internal_weight": "Weight of the selected severity trend against the external trend",
-    "credibility.selected_standards.*": "Full credibility standard for {0}, in occurrences",
-    "selected_change_pct.*": "Selected change for {0}",
-    "swing_caps.*.max_*_pct": "Maximum {1} in any one loss cost for {0}",
-}
-
-PLAN = SensitivityPlan(
-    _steps, rounding, _unrounded, shared_stages, manual_pages, _indications, _NAMES, caveats=_caveats
-)
+PLAN = SensitivityPlan(_steps, rounding, _unrounded, shared_stages, manual_pages, _indications, caveats=_caveats)

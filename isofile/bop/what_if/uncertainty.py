@@ -39,7 +39,7 @@ _RANGES = Layout(
     [
         "(2) is of Table B1's experience ratios. (3) is 1 over the sum of the squared year weights. (5) = (4) × (2) / "
         "the square root of (3). (7) and (8) are (1) less and plus (5) × (6).",
-        "For liability and for all coverages, each year's ratios are averaged on loss costs times credibility. This "
+        "For liability and for all coverages, each year's ratios are weighted on loss costs times credibility. This "
         "assumes that the years are independent and equally variable, but not that the groups are independent.",
         "The interval covers only chance variation between the years: it leaves out any error in the trend, "
         "development, excess and LAE factors, and in the complement of credibility. So it understates the "
@@ -48,13 +48,13 @@ _RANGES = Layout(
 )
 _ROUNDING = Layout(
     "Q2_rounding-effects",
-    "From the selected changes to the filed ones",
+    "Reconciliation of the selected and filed changes",
     [("coverage", "Coverage")],
     numbered(
         Column("selected_pct", "Selected", FINE_CHANGE),
         Column("unrounded_pct", "Before rounding", FINE_CHANGE),
         Column("filed_pct", "Filed", CHANGE, what_if_heading="What-if"),
-        Column("mix_pct", "Effect of the mix", FINE_CHANGE),
+        Column("mix_pct", "Effect of the weights", FINE_CHANGE),
         Column("rounding_pct", "Effect of rounding", FINE_CHANGE),
         Column("difference_pct", "Filed less selected", FINE_CHANGE, what_if_heading="What-if less selected"),
     ),

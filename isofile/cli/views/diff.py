@@ -9,16 +9,16 @@ from itertools import groupby
 from typing import Any
 
 from isofile.audit.diff import Diff, Difference, TreeDiff
-from isofile.errors import counted
+from isofile.errors import counted, listing
 from isofile.figures.csv_text import as_text, csv_text
 from isofile.reading.values import PLAIN
 from isofile.writing.console import ConsoleColumn, Screen, printable
 
 _TITLES = {
     "file": "Files that do not match their manifest",
+    "manual": "Manual pages",
     "assumption": "Assumptions",
     "input": "Inputs",
-    "manual": "Manual pages",
     "exhibit": "Exhibits",
 }
 _WALK_TITLE = "Walk from A's overall change to B's"
@@ -29,28 +29,28 @@ _WALK_NOTE = (
 _MARKDOWN_ROOM = 60_000
 """Characters. GitHub takes 65,536 in a comment."""
 _MOST_OPEN, _MOST_FOLDED, _MOST_FILINGS = 24, 20, 200
-"""The most lines of a Markdown list or table: in the open, in the folded part, and of filings."""
+"""The most lines of a list or table: in the open, in the folded part, and of filings."""
 _MARKUP = re.compile(r"[\\`*\[\]<|&#@~$]|(?<![^\W_])_|_(?![^\W_])")
 
 
 # On the console
 
 
-def show_diff(diff: Diff, a: str, b: str) -> None:
+def show_diff(diff: Diff, a: str, b: str, show_all: bool) -> None:
     screen = Screen()
     screen.line(f"A: {a}\nB: {b}\n")
-    _show_sections(screen, diff)
+    _show_sections(screen, diff, show_all)
     screen.line(_verdict(diff), "bold")
 
 
-def show_trees(trees: TreeDiff, a: str, b: str) -> None:
+def show_trees(trees: TreeDiff, a: str, b: str, show_all: bool) -> None:
     """Shows each filing that differs. The summary comes last, where a long log ends."""
     screen = Screen()
     screen.line(f"A: {a}\nB: {b}\n")
     for filing, status, diff in trees.filings:
         if status == "changed" or diff.notes or diff.of("file"):
             screen.line(f"== {filing}: {status}\n", "bold")
-            _show_sections(screen, diff)
+            _show_sections(screen, diff, show_all)
     screen.line("Overall change by filing", "bold")
     screen.table(_filings_table(trees, with_same=True), 1)
     for note in trees.notes:
@@ -58,7 +58,8 @@ def show_trees(trees: TreeDiff, a: str, b: str) -> None:
     screen.line(_trees_verdict(trees), "bold")
 
 
-def _show_sections(screen: Screen, diff: Diff) -> None:
+def _show_sections(screen: Screen, diff: Diff, show_all: bool) -> None:
+    """A long list, other than the manual pages', is given only on request."""
     if headlines := diff.of("headline"):
         screen.line("Headline changes", "bold")
         screen.table(_headline_table(headlines), 1)
@@ -70,7 +71,13 @@ def _show_sections(screen: Screen, diff: Diff) -> None:
     for section, title in _TITLES.items():
         if differences := diff.of(section):
             screen.line(title, "bold")
-            if section in ("manual", "exhibit"):
+            if len(differences) > _MOST_OPEN and section != "manual" and not show_all:
+                tables = dict.fromkeys(difference.table for difference in differences)
+                screen.paragraph(f"{counted(len(differences), 'difference')}, in {listing(tables, 6)}.", indent="  ")
+                screen.line(
+                    "  --all lists them" + (", and --table chooses an exhibit." if section == "exhibit" else ".")
+                )
+            elif section in ("manual", "exhibit"):
                 _show_exhibits(screen, differences)
             else:
                 screen.line("\n".join(f"  {_in_words(difference)}" for difference in differences))

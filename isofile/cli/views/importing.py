@@ -29,13 +29,14 @@ def import_circular_and_show(paths: Sequence[Path], name: str | None, lists_tabl
     for sentence in _verdict(imported):
         screen.line(sentence, "bold")
     screen.line(
-        f"Wrote {shown_path(imported.config)}, its input tables and published/, from {listing(imported.files)}."
+        f"Wrote {shown_path(imported.config)}, its input tables and its printed figures, from "
+        f"{listing(imported.files)}."
     )
     screen.items("What to do next", _next_steps(imported))
     screen.items("Confirm these against the circular, since no table's arithmetic does", imported.to_confirm)
     _show_gaps(screen, imported)
     screen.items("Files that were passed over", imported.passed_over)
-    screen.items("Not printed, so inferred", [f"{key}: {how}" for key, how in imported.inferred.items()])
+    screen.items("Not published, so inferred", [f"{key}: {how}" for key, how in imported.inferred.items()])
     screen.items("Notes", imported.remarks)
     if lists_tables:
         screen.items(f"{counted(len(imported.found), 'table')} found", _aligned(imported.found))
@@ -106,8 +107,8 @@ def import_workbook_and_show(path: Path, name: str | None) -> int:
     screen = Screen()
     config = shown_path(imported.config)
     screen.line(f"Wrote {config} and its tables, from a workbook of {imported.source}.")
-    screen.items("Edits carried", imported.carried)
-    screen.items("Not carried", imported.not_carried)
+    screen.items("Edits imported", imported.carried)
+    screen.items("Not imported", imported.not_carried)
     if not (imported.carried or imported.not_carried):
         screen.line("\nNothing in the workbook differs from the run that wrote it.")
     screen.items("Against the run that wrote the workbook", imported.effects if imported.carried else [])

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from isofile.engine.locate import filings_of, is_shipped
+from isofile.engine.locate import filings_of, is_shipped, shipped_briefly
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, counted
@@ -149,7 +149,7 @@ def show_explanation(run: Run[Any], root: Step) -> None:
         inner = indent + (rail if step.children else "   ")
         for line in step.lines:
             if ", line " in line:  # a place in a file is not wrapped, so that it can be copied
-                screen.line(inner + line)
+                screen.line(inner + shipped_briefly(line))
             else:
                 screen.paragraph(line, indent=inner)
         if step.is_cut:

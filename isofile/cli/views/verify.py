@@ -27,7 +27,7 @@ _COLUMNS: dict[str, tuple[Sequence[str], list[Status]]] = {
     "Repeated": (["repeated"], _AGREEING),
     "From inferred": (["inferred"], _AGREEING),
     "Inputs": (["input", "overridden"], _AGREEING),
-    "Carried": (["carried"], _AGREEING),
+    "As published": (["carried"], _AGREEING),
     "In errata": (CATEGORIES, ["acknowledged"]),
     "Different": (CATEGORIES, ["different"]),
 }

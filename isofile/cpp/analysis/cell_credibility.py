@@ -19,7 +19,7 @@ _GROUPS = Layout(
     numbered(Column("cells", "Cells, C", WHOLE), Column("k", "K", WHOLE), Column("complement", "Complement")),
     [
         "A cell's credibility is (C - 3) / C × P / (P + K) + 3 / C, and is 1 in a group of three cells or fewer. K is "
-        "Bühlmann-Straub's unbiased estimate unless the config gives it. (3) is the credibility-weighted mean ratio."
+        "Bühlmann-Straub's unbiased estimate unless it is selected. (3) is the credibility-weighted mean ratio."
     ],
 )
 _ONLY_CHANCE = "The cells of {} differ no more than chance would make them, so each gets 3 / C."

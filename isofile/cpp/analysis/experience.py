@@ -14,12 +14,12 @@ from isofile.figures.layout import Column, Layout, numbered
 BALANCED_CELL = "balanced_cell_relativity"
 AMOUNTS = (LATEST, VOLUME, OCCURRENCES)
 _COLUMNS = [
-    Column(LATEST, "Latest-year loss costs", WHOLE),
-    Column(VOLUME, "Five-year loss costs", WHOLE),
+    Column(LATEST, "Latest-year aggregate loss costs", WHOLE),
+    Column(VOLUME, "Five-year aggregate loss costs", WHOLE),
     Column(RATIO, "Experience ratio"),
     Column("credibility", "Cell credibility", is_credibility=True),
-    Column(WEIGHTED, "Weighted experience ratio"),
-    Column("weighted_relativity", "Weighted relativity"),
+    Column(WEIGHTED, "Credibility-weighted experience ratio"),
+    Column("weighted_relativity", "Credibility-weighted relativity"),
     Column("relativity", "Relativity"),
     Column(OCCURRENCES, "Occurrences", WHOLE),
     Column(BALANCED_CELL, "Balanced cell relativity"),
@@ -28,7 +28,7 @@ EXPERIENCE = Layout(
     "experience",
     "experience",
     [],
-    notes=["Totals of ratios are averages on (1). A relativity is a ratio over the overall ratio."],
+    notes=["Totals of ratios are averages weighted on (1). A relativity is a ratio over the overall ratio."],
 )
 MULTISTATE_EXPERIENCE = EXPERIENCE._replace(name="multistate-experience", title="multistate experience")
 STATE_EXPERIENCE = Layout(
@@ -88,7 +88,7 @@ def show_cell(row: Row, cell: ExperienceCell) -> Row:
 
 
 def _put_totals(row: Row, parts: Sequence[dict[str, Figure]]) -> Row:
-    """Amounts are added, and ratios are averaged on the latest year's loss costs."""
+    """Amounts are added, and ratios are weighted on the latest year's loss costs."""
     weights = [part[LATEST] for part in parts]
     for column in parts[0]:
         figures = [part[column] for part in parts]

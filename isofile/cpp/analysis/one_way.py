@@ -22,19 +22,19 @@ _RELATIVITIES = Layout(
     "relativities",
     key_columns(TOP),
     numbered(
-        Column(LATEST, "Latest-year loss costs", WHOLE),
+        Column(LATEST, "Latest-year aggregate loss costs", WHOLE),
         Column(RATIO, "Experience ratio"),
         Column(_FORMULA, "Formula relativity"),
         Column("credibility", "Credibility", is_credibility=True),
-        Column(_WEIGHTED, "Weighted relativity"),
+        Column(_WEIGHTED, "Credibility-weighted relativity"),
         Column(_BALANCED, "Balanced relativity"),
         Column(_NORMALIZED, "Normalized relativity", FOUR_PLACES),
         Column("indicated_change_pct", "Indicated change", CHANGE),
     ),
     [
-        "Totals are averages on (1). (3) = (2) over the coverage's ratio. (5) gives (3) the weight (4), and the rest "
-        "to the coverage's relativity. (6) scales the packages to the multiline relativity in (5). (7) = (6) over "
-        "its average. (8) is (7) over the monoline figure."
+        "Totals are averages weighted on (1). (3) = (2) over the coverage's ratio. (5) gives (3) the credibility in "
+        "(4). Its complement is the coverage's relativity. (6) scales the packages to the multiline relativity in "
+        "(5). (7) = (6) over its average. (8) is (7) over the monoline figure."
     ],
 )
 _CAPPED = "A capped type of policy shows no (2) or (3). Its ratio enters the totals and (5) at the capped level."

@@ -21,7 +21,7 @@ _CHANGE_COLUMN = Column("indicated_change_pct", "Indicated change", CHANGE)
 _COLUMNS = [
     Column(_FORMULA, "Formula relativity"),
     Column("credibility", "Credibility", is_credibility=True),
-    Column("weighted_relativity", "Weighted relativity"),
+    Column("weighted_relativity", "Credibility-weighted relativity"),
     _BALANCED_COLUMN,
 ]
 _IMPLICIT = [
@@ -29,7 +29,9 @@ _IMPLICIT = [
 ]
 _RULES = {
     "loss-costs": "(2) is P / (P + K) on the five-year loss costs.",
-    "occurrences": "(2) is the square root of the occurrences over the full standard, cut to three places.",
+    "occurrences": (
+        "(2) is the square root of the occurrences over the full credibility standard, truncated to three places."
+    ),
 }
 _CHANGE = "The change is a type of policy's balanced relativity over the monoline one."
 _WITH_CREDIBILITY = Layout(
@@ -46,23 +48,23 @@ _FULLY_CREDIBLE = _WITH_CREDIBILITY._replace(
     columns=[_BALANCED_COLUMN], notes=[f"The relativities {{source}}, and have full credibility. {_CHANGE}"]
 )
 _ALREADY_BALANCED = _FULLY_CREDIBLE._replace(
-    notes=[f"The relativities are carried as the filing prints them, after credibility and balancing. {_CHANGE}"]
+    notes=[f"The relativities are as published, after credibility and balancing. {_CHANGE}"]
 )
 _STATES = Layout(
     "states",
     "relativities by state",
     key_columns("rank"),
-    notes=["The states' relativities, worked out as the other variables' are, with the highest first."],
+    notes=["The states' relativities, calculated as the other variables' are, with the highest first."],
 )
 _SOURCES = {
     **{method: f"are fitted by {name}" for method, name in METHOD_NAMES.items()},
     "marginal": "are each level's ratio, on five-year loss costs, over the base ratio",
 }
 _INFERRED_FACTOR = (
-    "The balancing factor for {variable}, {factor:g}, is carried. It is inferred from the printed columns, so they "
+    "The balancing factor for {variable}, {factor:g}, is inferred from the published columns, which therefore "
     "agree with it by construction. {why}"
 )
-_NO_WEIGHTS = "The weights that would give it are not supplied."
+_NO_WEIGHTS = "Its weights are not published."
 _OTHER_FACTOR = "Balancing on the latest year's loss costs gives {:.4f}."
 
 
@@ -104,7 +106,7 @@ def _open_exhibit(analysis: CoverageAnalysis, variables: Iterable[str]) -> tuple
     else:
         layout = _ALREADY_BALANCED if settings.carried else _FULLY_CREDIBLE
     columns = numbered(*layout.columns, *(_IMPLICIT if settings.pooled else ()), _CHANGE_COLUMN)
-    source = "are carried" if settings.carried else _SOURCES[settings.fit]
+    source = "are as published" if settings.carried else _SOURCES[settings.fit]
     exhibit = analysis.open("relativities", layout, columns, source=source, rule=_RULES.get(settings.credibility))
     exhibit.wording = {f"variable:{variable}": heading_of(variable) for variable in variables}
     return exhibit, layout.columns

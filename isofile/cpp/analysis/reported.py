@@ -6,7 +6,7 @@ from datetime import date
 from isofile.cpp.analysis.cells import LATEST, OCCURRENCES, RATIO
 from isofile.cpp.analysis.coverage import CoverageAnalysis, key_columns
 from isofile.cpp.config import TOP
-from isofile.engine.reported import LOSS_COLUMNS, put_projected_losses, rate_history, year_ending
+from isofile.engine.reported import LOSS_COLUMNS, doubts_about, put_projected_losses, rate_history, year_ending
 from isofile.errors import listing
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure, constant
@@ -51,6 +51,9 @@ def adjusted_cells(analysis: CoverageAnalysis) -> Table:
         figures = adjuster.adjust(exhibit.row(*key), record, ending)
         figures |= {OCCURRENCES: record[OCCURRENCES]} if OCCURRENCES in record.figures else {}
         records.append(Record(table.file, record.line, key, figures, record.texts))
+    for name in ("reported_cells", "yearly_factors", "loss_cost_changes"):
+        for doubt in doubts_about(analysis.table(name)) if getattr(analysis.settings, name) else ():
+            analysis.run.warn(doubt)
     if adjuster.assumed:
         analysis.run.warn(f"{table.file}: no {listing(adjuster.assumed)} is given, so 1.000 is assumed.")
     yearly = Table(table.file, table.key_names, records)

@@ -1,5 +1,6 @@
 """Each coverage's relativity analysis, from the circular: its settings and its input tables."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 from isofile.cpp.circular import printed
@@ -8,6 +9,7 @@ from isofile.cpp.config import MULTILINE, STATE, TOP
 from isofile.cpp.tables import analysis_specs
 from isofile.reading.circulars.lines import PrintedValue
 from isofile.reading.circulars.matcher import Rows
+from isofile.reading.circulars.notes import Notes
 from isofile.reading.circulars.transcript import InputTable, Transcript
 from isofile.reading.values import bare
 
@@ -46,6 +48,7 @@ def read_analysis(transcript: Transcript, coverage: str) -> None:
     analysis = _Analysis(transcript, coverage)
     for name, value in _METHODS[coverage].items():
         transcript.settings.method(f"{analysis.key}.{name}", value)
+    _basis(analysis)
     if coverage == "bg2":
         _one_way(analysis)
         return
@@ -73,6 +76,19 @@ def read_analysis(transcript: Transcript, coverage: str) -> None:
         _differentials(analysis)
     analysis.set_table_number("relativities", printed.RELATIVITIES[coverage])
     analysis.set_table_number("experience", printed.EXPERIENCE[coverage])
+
+
+def _basis(analysis: _Analysis) -> None:
+    """From the experience table's own headings, since a summary of the data may be left from an earlier review."""
+    transcript, key = analysis.transcript, f"{analysis.key}.basis"
+    table = printed.EXPERIENCE[analysis.coverage].printed
+    rows = transcript.readings[table].placed if table in transcript.readings else []
+    headings = Notes(list(takewhile(lambda line: line not in rows, transcript.lines_of(table))))
+    years = [year._replace(text=f"{year.text}-12-31") for year in headings.values(r"\d{4} ?- ?(\d{4})\b")]
+    for ending in headings.values("@") or ([] if headings.first("(fiscal)") else years):
+        transcript.settings.printed(f"{key}.ending", ending)
+    for words in headings.first("(basic limit)"):
+        transcript.settings.printed(f"{key}.limits", words._replace(text="basic limits"))
 
 
 def _one_way(analysis: _Analysis) -> None:

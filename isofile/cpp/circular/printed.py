@@ -30,11 +30,11 @@ COVERAGES = {
     "bg2": PrintedCoverage("Basic Group II", "property", r"basic gr\w+ II"),
     "scl": PrintedCoverage("Special Causes of Loss", "property", r"sp(?:ecial|\.)? cause~"),
     "crime": PrintedCoverage("Crime", "property", "crime", True),
-    "inland_marine": PrintedCoverage("Inland marine", "property", r"inl(?:and|\.)?(?: mar~)?", True),
+    "inland_marine": PrintedCoverage("Inland Marine", "property", r"inl(?:and|\.)?(?: mar~)?", True),
     "fidelity": PrintedCoverage("Fidelity", "property", "fidelity", True),
     "olt": PrintedCoverage("OL&T", "liability", "OL ?& ?T"),
     "mc": PrintedCoverage("M&C", "liability", "M ?& ?C"),
-    "local_products": PrintedCoverage("Local products", "liability", "local(?: prod~)?"),
+    "local_products": PrintedCoverage("Local Products/Completed Operations", "liability", "local(?: prod~)?"),
     "products": PrintedCoverage("Products", "liability", r"multi(?:state)?(?: prod~)?|products", True),
 }
 _PACKAGE = r"(?P<name>[a-z][^()]*?) ?\((?P<code>\d\w)\)"

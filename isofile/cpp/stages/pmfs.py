@@ -19,31 +19,31 @@ from isofile.methods import capping
 LOSS_COSTS, CURRENT, CHANGE_PCT = "loss_costs", "current_ipmf", "net_indication_pct"
 INDICATED, CAPPED = "indicated_pmf", "capped_pmf"
 _WEIGHT = "monoline_loss_costs"
-_KEYS = [(TOP, "Type of policy"), ("side", "Side"), ("coverage", "Coverage")]
+_KEYS = [(TOP, "Type of policy"), ("side", "Property or liability"), ("coverage", "Coverage")]
 
 _PMFS = Layout(
     "02_revised-pmfs",
     "Revised package modification factors",
     _KEYS,
     numbered(
-        Column(LOSS_COSTS, "Loss costs", WHOLE),
+        Column(LOSS_COSTS, "Aggregate loss costs", WHOLE),
         Column(CURRENT, "Current implicit PMF"),
         Column(CHANGE_PCT, "Net indication", CHANGE),
         Column(INDICATED, "Indicated PMF"),
         Column(CAPPED, "Capped PMF"),
     ),
     [
-        "(4) = (2) × (1 + (3)). A total's (2) is the current PMF, and its (4) and (5) are averages on (1) / (2). "
-        "(5) is after the cap and the limits, and never moves a multistate coverage. Changes for both sides "
-        "together are averages on (1)."
+        "(4) = (2) × (1 + (3)). A total's (2) is the current PMF, and its (4) and (5) are averages weighted on (1) / "
+        "(2). (5) is after the cap and the limits, and never moves a multistate coverage. Changes for property and "
+        "liability together are averages weighted on (1)."
     ],
 )
 
 _WEIGHTS = Layout(
     "02_weights",
-    "Loss costs at monoline level",
+    "Aggregate loss costs at monoline level",
     _KEYS,
-    [Column(_WEIGHT, "Loss costs over current implicit PMF", WHOLE)],
+    [Column(_WEIGHT, "Aggregate loss costs over current implicit PMF", WHOLE)],
     ["These are the weights of every average PMF in Table 2."],
 )
 
@@ -56,24 +56,24 @@ _COMBINED = Layout(
         Column("indicated", "Indicated"),
         Column("capped", "Capped", TWO_PLACES),
     ),
-    ["The two sides averaged on their loss costs at monoline level. These are not filed."],
+    ["These average property and liability on aggregate loss costs at monoline level. They are not filed."],
 )
 
 _REVENUE = Layout(
     "02_capped-revenue",
-    "Where the capped revenue went",
-    [("side", "Side"), (TOP, "Type of policy")],
+    "Redistribution of the off-balance",
+    [("side", "Property or liability"), (TOP, "Type of policy")],
     numbered(
-        Column("indicated", "Indicated revenue", WHOLE, is_internal=True),
-        Column("over_cap", "Lost to the cap", WHOLE, is_internal=True),
-        Column("from_other_side", "From the other side", WHOLE, is_internal=True),
+        Column("indicated", "Aggregate loss costs at indicated PMFs", WHOLE, is_internal=True),
+        Column("over_cap", "Off-balance from the cap", WHOLE, is_internal=True),
+        Column("from_other_side", "From the same type of policy", WHOLE, is_internal=True),
         Column("from_other_policies", "From other types of policy", WHOLE, is_internal=True),
-        Column("capped", "Capped revenue", WHOLE, is_internal=True),
+        Column("capped", "Aggregate loss costs at capped PMFs", WHOLE, is_internal=True),
     ),
     [
-        "Revenue is loss costs at monoline level times the PMF before rounding. (2) goes first to the other side of "
-        "the same type of policy, and the rest to the untouched types of policy on its own side. "
-        "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs holds it higher."
+        "(1) and (5) use the PMFs before rounding. (2) goes first from property to liability, or the reverse, within a "
+        "type of policy. The rest stays in property or in liability, and goes to the uncapped types of policy. "
+        "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs keeps it higher."
     ],
 )
 
@@ -182,7 +182,7 @@ def redistribution(package: capping.Package) -> str:
     """What a PMF loses to the cap and takes from others, in words. Empty if the cap moves nothing."""
     moves = {
         "loses {} to the cap": package.lost,
-        "takes {} that the cap removes from the other side of the same type of policy": package.from_other_side,
+        "takes {} that the cap removes from the same type of policy's other PMF": package.from_other_side,
         "takes {} that the cap removes from other types of policy": package.from_other_policies,
     }
     told = [words.format(WHOLE.shown(amount.value)) for words, amount in moves.items() if amount.value >= 0.5]
@@ -191,7 +191,7 @@ def redistribution(package: capping.Package) -> str:
 
 def _capping_remark(package: capping.Package) -> str:
     moves = redistribution(package)
-    revenue = f"Of revenue, it {moves}." if moves else "The cap moves none of its revenue."
+    revenue = f"Of aggregate loss costs, it {moves}." if moves else "It has no part in the off-balance."
     return f"Its indicated PMF is {package.pmf.value:.3f}. {revenue}"
 
 
@@ -242,7 +242,7 @@ def combined(run: Run[CppConfig]) -> None:
         row.put("capped", _average(sides, CAPPED, weights))
 
 
-@stage("revenue", "Revenue moved by the cap (2)")
+@stage("revenue", "Redistribution of the off-balance (2)")
 def revenue(run: Run[CppConfig]) -> None:
     found = run.result(pmfs)
     exhibit = run.open(_REVENUE)

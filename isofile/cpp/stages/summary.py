@@ -15,8 +15,8 @@ _SUMMARY = Layout(
     "Summary of package modification factors",
     [(TOP, "Type of policy")],
     notes=[
-        "Total changes are averages on loss costs. The statewide line compares the unrounded capped PMFs with the "
-        "statewide current PMF. The line below it averages the changes that the two-place factors make."
+        "Total changes are averages weighted on loss costs. The statewide line compares the unrounded capped PMFs "
+        "with the statewide current PMF. The line below it averages the changes that the two-place factors make."
     ],
 )
 
@@ -50,7 +50,7 @@ def summary(run: Run[CppConfig]) -> None:
         sources = [rows.total for rows in of_side(packages, side)]
         filed = [exhibit.row(source.key[0])[f"{side}_change_pct"] for source in sources]
         changes[side] = weighted_average(filed, [source[LOSS_COSTS] for source in sources])
-    _put_changes(exhibit.row("statewide_as_filed", label="As filed"), changes, totals)
+    _put_changes(exhibit.row("statewide_as_filed", label="Using rounded factors"), changes, totals)
 
 
 def _capped_changes(totals: dict[str, Row]) -> dict[str, Figure]:

@@ -82,13 +82,4 @@ def _indications(run: Run[CppConfig]) -> Iterator[Headline]:
             yield Headline("Overall" if side == "both" else side.capitalize(), row.cells[CHANGE_PCT])
 
 
-_NAMES = {
-    "caps.pmf": "Cap on a PMF",
-    "caps.implicit_min": "Minimum implicit PMF",
-    "caps.implicit_max": "Maximum implicit PMF",
-    "statewide_current_pmf.*": "Statewide current {0} PMF",
-    "coverages.*.analysis.variables.*.k": "{0}, credibility constant for {1}",
-    "coverages.*.analysis.fit": "{0}, method of fitting relativities",
-}
-
-PLAN = SensitivityPlan(_steps, summary, _overall_change, shared_stages, manual_page, _indications, _NAMES)
+PLAN = SensitivityPlan(_steps, summary, _overall_change, shared_stages, manual_page, _indications)

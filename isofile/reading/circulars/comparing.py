@@ -19,6 +19,8 @@ class _JoinedReading(TableReading):
         self.disagreements: list[str] = []
         for copy in copies:
             self.placed += copy.placed
+            self.in_rows |= copy.in_rows
+            self.blank += copy.blank
             seen = {line.text for line, _ in self.unplaced}
             self.unplaced += [unplaced for unplaced in copy.unplaced if unplaced.line.text not in seen]
             for sheet, rows in copy.sheets.items():

@@ -9,7 +9,10 @@ from isofile.reading.circulars.lines import PrintedValue
 from isofile.reading.circulars.notes import LIMIT, NoteFigure, Sentence
 
 LOWER, UPPER = "min", "max"
-_CHANGES = {UPPER: r"increas\w*|upwards?|up(?! to)|rises?", LOWER: r"decreas\w*|reduc\w*|down(?:wards?)?|declines?"}
+_CHANGES = {
+    UPPER: r"increas\w*|upwards?|up(?! to)|ris(?:e|es|ing)|grow\w*",
+    LOWER: r"decreas\w*|reduc\w*|down(?:wards?)?|declin\w*|fall\w*|drop\w*",
+}
 _BOUNDS = {
     UPPER: r"max(?:imums?|ima)?|upper|ceilings?|at most|up to|exceed\w*|(?:more|greater|higher) than|above(?= [\d.])",
     LOWER: r"min(?:imums?|ima)?|lower|floor\w*|at least|less than|below(?= [\d.])",
@@ -17,7 +20,8 @@ _BOUNDS = {
 _SIGN = re.compile(r"(?:(?P<both>\+ ?/? ?-|±|plus or minus)|(?P<max>\+|plus)|(?P<min>(?<![\d%])-|minus)) ?$", re.I)
 _NOT_APPLIED = (
     r"\b(?:no|not|never|without|nor)(?: (?!more|less)\w+){0,3} (?:cap|limit)|uncapped"
-    r"|\b(?:cap|limit)\w* (?:\w+ ){1,3}(?:not (?:be )?(?:needed|necessary|required|appl|used)|unnecessary|removed)"
+    r"|\b(?:cap|limit)\w* (?:\w+ ){1,3}(?:not (?:be )?(?:needed|necessary|required|appl|used)|unnecessary)"
+    r"|\b(?:been|were|was|are|is) (?:removed|lifted|withdrawn|eliminated|discontinued)"
 )
 
 

@@ -14,14 +14,21 @@ from isofile.reading.circulars.lines import DATE, NUMBER, CircularLine, PrintedV
 _NUMBER = rf"(?<![\w.,])({NUMBER})(?!\w|[.,]\d)"
 _DATE = rf"({DATE}|[A-Z][a-z]{{2,8}}\.? \d\d?, ?\d{{4}})(?!\w)"
 _UNITS = {"percent": "%| ?per ?cent", "count": "[ -](?:months?|points|quarters)", "amount": " million"}
+_COUNT = "one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|eighteen|thirty|sixty|ninety"
+_SPELLED = (
+    r"(?!(?:the|a|this|of)\b)[a-z-]+ per ?cent\b(?! change)|half|halved|doubl(?:e|ed|ing)|tripl(?:e|ed|ing)|twice"
+    rf"|(?:a|{_COUNT})[ -](?:third|fourth|quarter|fifth|tenth)s?|(?:{_COUNT}) (?:months?|weeks?|days?)"
+)
+"""A percent, a fraction, a multiple or a period in words."""
 _FIGURE = re.compile(
     rf"(?P<date>{_DATE})|(?<![\w.,])(?P<number>{NUMBER})(?![.,]?\d|\.\w)"
     rf"(?:{'|'.join(f'(?P<{kind}>{unit})' for kind, unit in _UNITS.items())})?"
-    r"|(?P<spelled>\b(?!(?:the|a|this|of)\b)[a-z-]+ percent\b(?! change)|\b[a-z]+-(?:half|thirds?|fourths?)\b)",
+    rf"|(?P<spelled>\b(?:{_SPELLED})\b)",
     re.IGNORECASE,
 )
 LIMIT = (
     r"\b(?:cap(?:s|ped|ping)?|limit(?:s|ed)?|m(?:ax|in)(?:imums?|ima)?|floor\w*|ceilings?|range\w*|bound\w*|held"
+    r"|allowed|permitted|bands?|corridors?|confined|kept"
     r"|restrict\w*|constrain\w*|swings?|exceed\w*|at (?:least|most)|(?:more|less|greater|higher|lower) than)\b"
 )
 _TOPICS = {
@@ -30,6 +37,7 @@ _TOPICS = {
     r"credib|\bk\b|constant|probability|\bp ?/": ("percent", "amount", "spelled"),
     r"\bround|nearest": ("percent", "factor", "spelled"),
     r"effective|approv|on or after|revision date": ("date",),
+    r"defer|postpon|delay": ("date", "count", "spelled"),
     r"\btail\b|development after|annual (?:change|growth)": ("percent", "factor"),
 }
 """The words of each topic that has a setting, and the kinds of figure that such a setting has."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -233,8 +234,14 @@ class Transcript:
                 self.remarks.append(f"{table.caption}, {line.place}: labels had slipped a row, and were put back.")
             for sheet, rows in self.readings[table].sheets.items():
                 self.sheets.setdefault(sheet, {}).update(rows)
-        self._in_rows = {line for reading in self.readings.values() for line in reading.in_rows}
-        self.notes = Notes(self.lines, self._in_rows)
+
+    @cached_property
+    def _in_rows(self) -> set[CircularLine]:
+        return {line for reading in self.readings.values() for line in reading.in_rows}
+
+    @cached_property
+    def notes(self) -> Notes:
+        return Notes(self.lines, self._in_rows)
 
     def rows(self, sheet: TargetTable) -> Rows:
         return self.sheets.get(sheet, {})

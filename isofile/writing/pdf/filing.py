@@ -12,7 +12,7 @@ from isofile.figures.exhibit import Exhibit
 from isofile.writing.charts import shortened
 from isofile.writing.layout import footnotes, mark
 from isofile.writing.manual import UNFIT_TO_FILE
-from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, Picture
+from isofile.writing.outline import MEMORANDUM, NOTICES, SIGNATURE, Outline, Picture
 from isofile.writing.pdf.file import pdf_bytes
 from isofile.writing.pdf.manual import lay_out_manual
 from isofile.writing.pdf.pages import (
@@ -71,7 +71,7 @@ def _filing_pages(run: Run[Any], outline: Outline) -> list[PdfPage]:
     summary = paginate(list(_summary(outline)), PORTRAIT) if outline.headlines or outline.summary else []
     body = paginate(list(_memorandum(outline)), PORTRAIT) if outline.memorandum else []
     for title, exhibits in outline.sections.items():
-        body += section_pages(title, exhibits, outline.pictures)
+        body += section_pages(title, exhibits, outline.pictures, outline.explanatory_notes[title])
     manuals = _both_manuals(outline) if outline.manual_pages else []
     contents: list[PdfPage] = []
     for _ in range(2):  # the first time only to learn how many pages the contents take
@@ -120,7 +120,7 @@ def _cover(run: Run[Any], outline: Outline) -> list[Block]:
         blocks += paragraph(fact, _ROOM, 11.5)
     blocks += paragraph(outline.origin, _ROOM, 8.5, space_above=14, color=GRAY)
     if outline.notices:
-        blocks += heading("Read with these figures", _ROOM, 10.5, space_above=36)
+        blocks += heading(NOTICES, _ROOM, 10.5, space_above=36)
         blocks += notice_blocks(outline.notices, _ROOM)
     spare = max(0, PORTRAIT.text_height - height_of(blocks) - 1)
     return [Block(min(150, spare)), *blocks]
@@ -193,12 +193,16 @@ def _memorandum(outline: Outline) -> Iterator[Block]:
         yield Block(32, [Label(0, 29, name, 9, GRAY), horizontal_line(110, 380, 30)], keep_with_next=True)
 
 
-def section_pages(title: str, exhibits: Sequence[Exhibit], pictures: Mapping[str, Sequence[Picture]]) -> list[PdfPage]:
+def section_pages(
+    title: str, exhibits: Sequence[Exhibit], pictures: Mapping[str, Sequence[Picture]], notes: Sequence[str] = ()
+) -> list[PdfPage]:
     """A wide table gets a landscape page. Exhibits that share a table number share a page, where they fit."""
     pages: list[PdfPage] = []
     for paper, same_paper in groupby(map(grids_of, exhibits), lambda grids: grids[0].paper):
         blocks = [] if pages else section_title(title, paper.text_width)
-        room = paper.text_height - height_of(blocks)
+        for text in () if pages else notes:
+            blocks += paragraph(text, paper.text_width, 9.5, space_above=6)
+        room = paper.text_height - (0 if notes else height_of(blocks))  # a table may leave the notes a page alone
         for _, same_number in groupby(same_paper, lambda grids: grids[0].exhibit.number or grids[0].exhibit.name):
             tables = [_fitted_exhibit(grids, pictures.get(grids[0].exhibit.name, ()), room) for grids in same_number]
             blocks += tables[0] if len(tables) == 1 else kept_together(list(chain.from_iterable(tables)), room)
@@ -227,6 +231,8 @@ def _exhibit_blocks(grids: Sequence[ExhibitGrid], pictures: Sequence[Picture]) -
     for part, grid in enumerate(grids, 1):
         title = exhibit.heading if len(grids) == 1 else f"{exhibit.heading}, part {part} of {len(grids)}"
         blocks += heading(title, paper.text_width, 10, space_above=18)
+        if exhibit.basis:
+            blocks += kept_with_next(paragraph(exhibit.basis, paper.text_width, 8, color=GRAY))
         blocks += table_blocks(grid, heading(f"{title} (continued)", paper.text_width, 10))
         blocks[-1].keep_with_next = part == len(grids)
     blocks += kept_with_next(note_blocks(footnotes(exhibit), paper.text_width))

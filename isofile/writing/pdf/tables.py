@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.layout import Column
-from isofile.writing.layout import filled_columns, mark, row_labels
+from isofile.writing.layout import filled_columns, in_print, mark, row_labels
 from isofile.writing.manual import is_new, struck
 from isofile.writing.pdf.pages import LANDSCAPE, PORTRAIT, Block, Paper
 from isofile.writing.pdf.typeface import lines_of, width_of
@@ -101,6 +101,7 @@ def grids_of(
 def _grid_columns(exhibit: Exhibit, manual_headings: Mapping[str, str], is_marked_up: bool) -> Iterator[_GridColumn]:
     rows = list(exhibit.rows.values())
     all_labels = [list(row.labels) for row in rows] if manual_headings else row_labels(exhibit)
+    all_labels = [list(map(in_print, labels)) for labels in all_labels]
     for index, column in enumerate([*exhibit.keys, *filled_columns(exhibit).values()]):
         if index < len(exhibit.keys):
             cells = [_GridCell(labels[index]) for labels in all_labels]
@@ -112,7 +113,7 @@ def _grid_columns(exhibit: Exhibit, manual_headings: Mapping[str, str], is_marke
 def _grid_cell(row: Row, name: str, is_marked_up: bool) -> _GridCell:
     cell = row.cells.get(name)
     if cell is None:
-        return _GridCell(row.texts.get(name, ""))
+        return _GridCell(in_print(row.texts.get(name, "")))
     if is_marked_up:
         return _GridCell(cell.shown, mark(cell), struck(cell), is_new(cell))
     return _GridCell(cell.shown, mark(cell))
@@ -205,7 +206,7 @@ class _TablePainter:
         self.figure_ends = [self._figure_end(index) for index in range(len(grid.columns))]
 
     def _figure_end(self, index: int) -> float:
-        """The x at which a column's figures end. A ruled table has them in the middle of their boxes."""
+        """The x at which a column's figures end. A ruled table has them in the midpoint of their boxes."""
         column = self.columns[index]
         end = self.edges[index + 1] - _PADDING - column.mark_width * self.size
         if not self.is_ruled:

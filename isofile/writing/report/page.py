@@ -20,9 +20,9 @@ from isofile.figures.exhibit import Cell, Exhibit
 from isofile.figures.figure import Figure, Source
 from isofile.figures.layout import Column
 from isofile.writing.charts import WIDTH, Drawing
-from isofile.writing.layout import filled_columns, footnotes, mark, row_labels
+from isofile.writing.layout import filled_columns, footnotes, in_print, mark, row_labels
 from isofile.writing.manual import is_new, key_to_marks, struck
-from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_serious, notice_mark
+from isofile.writing.outline import MEMORANDUM, NOTICES, SIGNATURE, Outline, is_serious, notice_mark
 from isofile.writing.shapes import Box, Dot, Label, Shape
 
 _MOST_BANNERS = 4
@@ -103,6 +103,7 @@ def report_bytes(run: Run[Any], outline: Outline) -> bytes:
         script=Markup(_asset("report.js")),
         banners=banners,
         other_notices=outline.notices[len(banners) :],
+        notices_title=NOTICES,
         memorandum_title=MEMORANDUM,
         signature=SIGNATURE,
         explanations=_Explanations(run.filing),
@@ -131,10 +132,12 @@ def _table(exhibit: Exhibit, explanations: _Explanations, manual_headings: Mappi
     for row, labels in zip(exhibit.rows.values(), row_labels(exhibit), strict=True):
         body.append('<tr class="total">' if row.is_total else "<tr>")
         for label in row.labels if manual_headings else labels:
-            body.append(_text_cell(label, "th", ' scope="row"'))
+            body.append(_text_cell(in_print(label), "th", ' scope="row"'))
         for name in columns:
             cell = row.cells.get(name)
-            body.append(_figure_cell(cell, explanations) if cell else _text_cell(row.texts.get(name, ""), "td"))
+            body.append(
+                _figure_cell(cell, explanations) if cell else _text_cell(in_print(row.texts.get(name, "")), "td")
+            )
         body.append("</tr>\n")
     start = '<table class="dense">' if len(all_columns) > _MANY_COLUMNS else "<table>"
     return Markup(f"{start}<thead><tr>{head}</tr></thead><tbody>\n{''.join(body)}</tbody></table>")

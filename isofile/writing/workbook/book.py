@@ -57,6 +57,7 @@ _RERUN_ADVICE = (
 # The Assumptions sheet leaves out these top-level keys and these fields, which say nothing about the method.
 _OMITTED_KEYS = {"format", "review", "inputs", "tables", "overrides", "prior_run", "types_of_policy", "manual_pages"}
 _OMITTED_KEYS |= {"inferred", "circular", "copied_tables", "copied_settings", "copied_from", "cautions", "memorandum"}
+_OMITTED_KEYS |= {"basis", "workpapers_in_pdf"}
 _OMITTED_FIELDS = {"digits", "name", "table_numbers", "real_codes", *RecordFile.model_fields}
 
 
@@ -69,7 +70,7 @@ class _Assumption(NamedTuple):
 
 
 def workbook_bytes(run: Run[Any]) -> bytes:
-    """The run as an .xlsx file. Call `mark_cells` first."""
+    """The run as an .xlsx file. Call `annotate` first."""
     buffer = io.BytesIO()
     with new_workbook(buffer, title=run.filing.heading, comments=f"isofile {__version__}") as styles:
         _WorkbookWriter(run, styles).write()

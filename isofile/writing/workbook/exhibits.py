@@ -20,7 +20,7 @@ _LONGEST_FOOTER = 250
 _TOTAL_STYLE = {"bold": True, "top": 1, "top_color": "#9AA5B1"}
 _COLOR_NOTES = {
     "result": "Green figures come from an iteration or from raw records. They are values, and do not recalculate.",
-    "carried": "Purple figures are carried: they are supplied, because the data behind them is not.",
+    "carried": "Purple figures are as published. Their underlying data is not published.",
 }
 _CAPS_NOTE = "These formulas hold only while the same caps and limits bind. See the check at the top."
 
@@ -92,7 +92,7 @@ def write_exhibit(
     labels = row_labels(exhibit)
     sheet.start(_headings(exhibit, labels, {}), len(exhibit.keys))
     kinds = _write_table(sheet, exhibit, labels, formulas, {})
-    notes = _notes(footnotes(exhibit), kinds)
+    notes = _notes([Footnote(exhibit.basis), *footnotes(exhibit)] if exhibit.basis else footnotes(exhibit), kinds)
     if any(check.condition.is_of_caps for check in checks):
         notes.append(_CAPS_NOTE)
     for row, note in enumerate(notes, FIRST_ROW + len(labels) + 1):

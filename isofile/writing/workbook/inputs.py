@@ -24,6 +24,7 @@ _TYPE_NOTES = {
     "text": "Text.",
     "date": "A date.",
     "year": "A year, such as 2017.",
+    "period": "A year, or the date on which it ends.",
     "amount": "An amount.",
     "factor": "A factor.",
     "percent": "In percent points: 4.4 means 4.4%.",
@@ -139,7 +140,7 @@ def _note(field: Field) -> str:
     if field.choices:
         parts.append(f"One of: {listing(field.choices, 40)}.")
     if field.kind == "carried":
-        parts.append("Carried: supplied, because the data behind it is not.")
+        parts.append("As published: the underlying data is not published.")
     if field.optional or field.blank:
         parts.append("It may be blank.")
     return "\n".join(parts)

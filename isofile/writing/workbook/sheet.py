@@ -38,8 +38,8 @@ KINDS = {
         "Selection", "A judgment or a constant from the config.", {"font_color": "#0000FF", "bg_color": "#FFF8DC"}
     ),
     "carried": CellKind(
-        "Carried",
-        "A result that is supplied, because the data behind it is not.",
+        "As published",
+        "A published result whose underlying data is not published.",
         {"font_color": "#6B2FA0", "bg_color": "#F1EAF7", "italic": True},
     ),
     "result": CellKind(
@@ -124,7 +124,7 @@ def new_workbook(buffer: io.BytesIO, **properties: str) -> Iterator[Styles]:
 def sheet_name(words: Sequence[str], taken: set[str], joint: str = " ") -> str:
     """A name that Excel accepts and that is not yet taken, which this adds to `taken`.
 
-    Words are dropped from the middle of a long name, since the last word tells a table's sheets apart.
+    Words are dropped from the midpoint of a long name, since the last word tells a table's sheets apart.
     """
     words = [re.sub(r"[][:*?/\\']", "-", word) for word in words]
     while len(joint.join(words)) > _LONGEST_NAME and len(words) > 2:

@@ -92,7 +92,7 @@ def test_transactions_are_cut_at_the_evaluation():
     ]
     book = payroll_losses(with_columns("l.csv", "transaction_date,recovery", lambda _: "2017-06-01,0", *rows))
     assert book.losses("reported", coverage="payroll") == 101_650
-    assert "has recovery of 50 on 1 row, taken to be not yet in the losses, and so counted" in book.warnings
+    assert "has recovery of 50 on 1 row, assumed to be not yet in the losses, and so counted" in book.warnings
 
 
 @pytest.mark.parametrize(

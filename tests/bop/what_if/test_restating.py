@@ -148,7 +148,7 @@ def test_a_factor_that_the_filing_lacks_cannot_be_restated(bop):
     bop.set(", liability: 1.085}", "}")
     bop.set("  experience_factors:", "  # experience_factors:")
     message = refusal("bop", "run", bop.config, "--restate", "--set", "expense_factors.liability=1.1")
-    assert "copy.yaml gives no expense factor (liability)" in message
+    assert "copy.yaml gives no LAE factor (liability)" in message
 
 
 def test_the_package_policy_says_that_it_restates_nothing():

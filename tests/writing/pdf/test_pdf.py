@@ -93,6 +93,9 @@ def test_every_figure_of_the_csv_files_is_under_its_own_heading_and_in_order(fil
     pages = [pdf.under(title.removeprefix(_prefix(title))) for title in manual[: len(manual) // 2]]
     count = 0
     for name, exhibit in run.exhibits.items():
+        if name.startswith(("Q1_", "impact_largest")):
+            assert exhibit.heading not in dict(pdf.bookmarks)
+            continue
         columns = [key for key, column in exhibit.columns.items() if column.format]
         rows = read_csv(folder / f"{name}.csv")
         figures = [row[key] for row in rows for key in columns if NUMBER.fullmatch(row[key])]
@@ -123,9 +126,9 @@ def test_the_contents_and_the_bookmarks_lead_to_their_pages(filed, reference):
     [
         (
             "bop/oregon-2018",
-            ["Oregon rise by 2.0% overall", "+20.0%, for lessors in territory 701", "raises 8, lowers 4"],
+            ["Oregon increase by 2.0% overall", "+20.0%, for lessors in territory 701", "increases 8, decreases 4"],
         ),
-        ("cpp/oregon-2018", ["fall by 0.1% overall", "-8.7%, for Industrial property, from 0.92 to 0.84"]),
+        ("cpp/oregon-2018", ["decrease by 0.1% overall", "-8.7%, for Industrial property, from 0.92 to 0.84"]),
     ],
 )
 def test_the_summary_says_what_the_filing_does(filed, reference, phrases):
@@ -140,23 +143,23 @@ def test_a_chart_is_on_the_page_of_its_whole_table(filed, reference):
     assert charts
     for chart in charts:
         exhibit = run.exhibits[chart.exhibit]
-        assert f"Table {exhibit.number}. {chart.caption}" in flat(pdf.pages[pages[exhibit.heading]])
+        assert f"{exhibit.label}. {chart.caption}" in flat(pdf.pages[pages[exhibit.heading]])
 
 
 def test_wide_tables_turn_the_page_and_long_ones_repeat_their_headings(filed):
     *_, pdf = filed("forty")
     pages = dict(pdf.bookmarks)
-    wide, long = pages["Table B2-1. Property: relative changes"], pages["Table A3. Present and revised loss costs"]
+    wide, long = pages["Table B2-1. Property: relative changes"], pages["Table A3a. Present and revised loss costs"]
     assert [pdf.reader.pages[number].mediabox.width for number in (long, wide)] == [612, 792]
-    assert re.search(
-        r"\(continued\) Coverage Territory .*Present .*Revised (Buildings|Contents) 7", flat(pdf.pages[long + 1])
-    )
-    assert "Łódź & Ærø" in pdf.under("Table A3. Present and revised loss costs")
+    assert re.search(r"\(continued\) Coverage Territory .*Present .*Revised [A-Z][a-z]+ 7", flat(pdf.pages[long + 1]))
+    assert "Łódź & Ærø" in pdf.under("Table A3a. Present and revised loss costs")
 
 
 def test_an_adoption_has_a_memorandum_with_its_warnings_and_a_place_to_sign(filed):
     memorandum = filed("adopt/example")[2].under("Actuarial memorandum (draft)")
-    assert re.search("Purpose.*Data.*Methods.*Assumptions.*Results.*Reliances and limitations.*Signature.*Date", memorandum)
+    assert re.search(
+        "Purpose.*Data.*Methods.*Assumptions.*Results.*Reliances and limitations.*Signature.*Date", memorandum
+    )
     assert "It states no actuarial opinion." in memorandum
     assert "Actuarial memorandum (draft)" not in dict(filed("bop/oregon-2018")[2].bookmarks)
 
@@ -197,8 +200,8 @@ def test_notices_are_on_the_cover_beside_the_figure_and_on_each_manual_page(file
     )
     filing, *alone = (Pdf(f"out/bop-bop{suffix}.pdf").pages for suffix in ("", "-manual", "-manual-marked-up"))
     for page in (filing[0], *alone[0], *alone[1]):
-        assert "These figures are made up" in flat(page)
-        assert "exposure_trend_pct.buildings = 4" in flat(page)
+        assert "These figures are synthetic" in flat(page)
+        assert "Annual exposure trend for buildings: 4.0%." in flat(page)
     assert all("What-if" in page for page in filing)
     assert "+4.0% w" in flat(" ".join(filing))
     assert "its formula gives 1.058" in flat(filed("bop/oregon-2018")[2].pages[0])

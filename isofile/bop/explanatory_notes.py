@@ -1,0 +1,169 @@
+"""The account of the method, with the run's own selections, that opens each section of the Businessowners documents."""
+
+from collections.abc import Iterator, Mapping
+
+from isofile.bop.config import BopConfig
+from isofile.bop.coverages import WORDING
+from isofile.bop.experience_tables import is_multistate
+from isofile.engine.documents import in_series, long_date
+from isofile.engine.plain_words import setting_shown
+from isofile.engine.run import Run
+from isofile.figures.figure import Figure
+from isofile.figures.formats import CHANGE, FACTOR, PERCENT
+
+SCOPE = "Scope of the revision"
+CHANGES = "Calculation of changes"
+TREND = "Loss trend and excess losses"
+DEVELOPMENT = "Loss development"
+SUPPORT = "Other supporting material"
+RECORDS = "Adjustment of the premium and loss records"
+QUALITY = "Data quality"
+SENSITIVITY = "Sensitivity and uncertainty"
+SUPPLEMENT = "Supplement and prior revisions"
+
+
+def explanatory_notes(run: Run[BopConfig]) -> dict[str, list[str]]:
+    return {
+        SCOPE: list(_scope(run.config)),
+        CHANGES: list(_changes(run)),
+        TREND: list(_trend(run.config)),
+        DEVELOPMENT: [_development(run)],
+        SUPPORT: list(_support(run)),
+        RECORDS: [
+            "Each premium record is earned by the day and rerated at the present loss costs, with its exposure "
+            "trended. Each loss is trended to the average accident date. Its excess part is replaced by an expected "
+            "amount, a liability loss is limited and developed, and LAE is added. Table R4 reconciles the results to "
+            "the records as they were reported."
+        ],
+        QUALITY: ["These checks compare the records with each other and with any control totals. They move no figure."],
+        SENSITIVITY: [
+            "These exhibits show how far the result depends on chance and on the selections. Each one's notes give its "
+            "method. They are not a range of reasonable estimates."
+        ],
+        SUPPLEMENT: ["These exhibits are for comparison with earlier reviews. No figure of this one depends on them."],
+    }
+
+
+def _by_name(settings: Mapping[str, Figure]) -> str:
+    return in_series([f"{setting_shown(figure)} for {WORDING[name].lower()}" for name, figure in settings.items()])
+
+
+def _scope(config: BopConfig) -> Iterator[str]:
+    yield (
+        "A loss cost provides for losses and loss adjustment expense (LAE), and for no other expense or profit. Each "
+        "revised loss cost is the present one times its coverage's selected change in Table B1 and any relative "
+        "changes in Table B2, rounded to three places. The filed changes are measured from the rounded loss costs, on "
+        "the latest year's aggregate loss costs, so they can differ from the indicated changes."
+    )
+    caps = []
+    for group in config.territory_groups:
+        if cap := config.swing_caps.get(group):
+            ends = {"an increase": cap.max_increase_pct, "a decrease": cap.max_decrease_pct}
+            limits = [f"{change} of {setting_shown(figure)}" for change, figure in ends.items() if figure]
+            caps += [f"{' or '.join(limits)} for {WORDING[group].lower()}"] if limits else []
+    if caps:
+        yield f"No loss cost may exceed {in_series(caps)}. A build-back factor restores the selected statewide change."
+    else:
+        yield "No change in a loss cost is capped."
+
+
+def _changes(run: Run[BopConfig]) -> Iterator[str]:
+    config = run.config
+    weights = in_series([FACTOR.shown(weight.value) for weight in config.weights])
+    multistate = [WORDING[group].lower() for group in config.groups if is_multistate(run, group)]
+    selected = {group: change for group, change in config.selected_change_pct.items() if change}
+    yield (
+        "Table B1 tests the present loss costs. Each accident year's experience ratio is its adjusted losses and LAE "
+        f"over its aggregate loss costs at current level. The years are weighted {weights}, oldest first. That average "
+        "is given the credibility in Table C10. The complement of credibility is the expected experience ratio in "
+        f"Table B3, which is the net trend from the last approval, {long_date(config.dates.last_approval)}, to the "
+        f"assumed effective date, {long_date(config.dates.effective)}."
+        + (f" The experience for {in_series(multistate)} is multistate." if multistate else "")
+    )
+    if selected:
+        yield f"The selected change is {_by_name(selected)}. Any other coverage takes its indicated change."
+    else:
+        yield "Each selected change is the indicated change."
+    if config.territory_groups:
+        yield (
+            "Table B2 distributes the statewide change by territory and coverage. Bailey's minimum bias procedure "
+            "gives the two sets of relative changes together. Each is raised to the power of its credibility, and they "
+            "are then rebalanced to an average of 1."
+        )
+
+
+def _trend(config: BopConfig) -> Iterator[str]:
+    selections = []
+    for series in config.series:
+        severity, frequency = config.trend[series].severity_pct, config.trend[series].frequency_pct
+        changes = CHANGE.shown(severity.value) + (f" and {CHANGE.shown(frequency.value)}" if frequency else "")
+        selections.append(f"{WORDING[series].lower().replace(',', '')}, {changes}")
+    yield (
+        f"Losses are trended to the average accident date, {config.dates.months_to_average_accident.value:g} months "
+        f"after the assumed effective date of {long_date(config.dates.effective)}. Exponential curves are fitted to "
+        "the average occurrence cost and the frequency, and the annual changes are selected by judgment. The selected "
+        f"changes in severity, and in frequency where there is one, are: {'; '.join(selections)}."
+    )
+    if "property" in config.groups:
+        yield (
+            "Fire, extended coverage and all other property losses are trended by external cost indices. Table C4's "
+            "current cost factors bring each year to the latest index, and its loss projection factors go on from "
+            "there. Table C5's loss trend adjustments then give the selected severity trend a weight of "
+            f"{setting_shown(config.trend_adjustments.internal_weight)} against the indices, and add the frequency "
+            "trend. Burglary and any liability losses take their selected trends directly."
+        )
+    yield (
+        "Normal losses leave out the excess part of large losses, which is replaced by its expected amount. For "
+        "extended coverage and all other property, that is a multiplier from the state's long-term experience. For "
+        "fire, burglary and liability, it is a ratio of total to normal losses."
+    )
+
+
+def _development(run: Run[BopConfig]) -> str:
+    settings = run.config.development
+    averages = {
+        "best-3-of-5": f"the average of the latest {settings.latest}, without the highest and the lowest",
+        "simple": f"the simple average of the latest {settings.latest}",
+        "volume": f"the volume-weighted average of the latest {settings.latest}",
+    }
+    text = (
+        "Liability losses are developed to ultimate, and property losses are not. The selected link ratio at each age "
+        f"is {averages[settings.average]}. The tail factor is {setting_shown(settings.tail)}."
+    )
+    if "C8-1_state-links" in run.exhibits:
+        constants = in_series([f"${setting_shown(k)} at {age} months" for age, k in settings.k.items()])
+        text += (
+            " For lessors/occupants, the state's early link ratios have a credibility of L / (L + K), and the "
+            f"multistate ones are the complement. L is the latest {settings.credibility_years} years' losses, and K is "
+            f"{constants}."
+        )
+    return text
+
+
+def _support(run: Run[BopConfig]) -> Iterator[str]:
+    config = run.config
+    probability, tolerance = (
+        PERCENT.shown(figure.value) for figure in (config.credibility.probability, config.credibility.tolerance)
+    )
+    yield (
+        f"Exposures are trended to the average date of writing, {config.dates.months_to_average_writing.value:g} "
+        f"months after the assumed effective date. The selected annual changes are "
+        f"{_by_name(config.exposure_trend_pct)} (Table C9)."
+    )
+    yield (
+        f"The full credibility standard gives a {probability} probability of being within {tolerance} of the expected "
+        "number of occurrences. It is increased for the variation in severity, and converted to earned risks. Partial "
+        "credibility is by the square root rule (Table C10)."
+    )
+    if config.expense_factors:
+        yield f"The selected LAE factors are {_by_name(config.expense_factors)} (Table C11)."
+    if "D_wind-hail-shares" in run.exhibits:
+        ranges = [
+            f"from {setting_shown(limits.min_pct)} to {setting_shown(limits.max_pct)} for {coverage}"
+            for coverage, limits in config.wind_hail.limits.items()
+        ]
+        yield (
+            "The windstorm or hail exclusion credit is the base loss cost times wind and hail's share of property "
+            f"losses, rounded to the nearest {setting_shown(config.wind_hail.step_pct)} (Table D)."
+            + (f" That share is limited to a range {in_series(ranges)}." if ranges else "")
+        )
