@@ -90,7 +90,7 @@ def config_page() -> Iterator[str]:
 
 
 def _column(field: Field, is_key: bool) -> str:
-    has = {"key": is_key, field.type: True, "carried": field.kind == "carried", "optional": field.optional}
+    has = {"key": is_key, field.type: True, "as published": field.kind == "carried", "optional": field.optional}
     traits = [name for name, holds in (has | {"may be blank": field.blank and not field.optional}).items() if holds]
     return f"| `{field.name}` | {', '.join(traits)} | {', '.join(field.choices) or field.about} |"
 

@@ -43,7 +43,7 @@ REVIEWS = {
         ("pmf", "sensitivity", "scenarios", "impact"),
     ),
     "adopt": ReviewEntry(
-        "A company's adoption of a circular",
+        "A company's adoption of an ISO reference filing",
         "example",
         "impact_summary",
         "manual_base-rates 701 buildings",

@@ -62,7 +62,7 @@ coverages:
         rating_group: {k: 40000000, digits: 2}
         territory: {k: 55000000, balancing_factor: 1.0054}
       carried: bg1-carried.csv
-      basis: {ending: 2017-06-30}
+      basis: {years: 5, ending: 2017-06-30}
       cells: bg1-cells.csv
       # To compute the cells' credibility-weighted ratios, give yearly_cells in place of cells, and:
       # cell_credibility:
@@ -78,7 +78,7 @@ coverages:
       credibility: loss-costs
       variables:
         top: {k: 45000000}          # used once the cells have ten_year_loss_costs; until then Z is as published
-      basis: {ending: 2017-06-30}
+      basis: {years: 10, ending: 2017-06-30}
       cells: bg2-cells.csv
       table_numbers: {relativities: "07"}
 
@@ -94,7 +94,7 @@ coverages:
         top: {k: 40000000}          # the filing's text omits this K; its printed credibilities give it
         category: {k: 15000000, digits: 2}
       rounded_mean: true            # the table's relativities divide its ratios as printed
-      basis: {ending: 2017-06-30}
+      basis: {years: 5, ending: 2017-06-30}
       cells: scl-cells.csv
       table_numbers: {relativities: "04", experience: "06"}
 
@@ -114,9 +114,9 @@ coverages:
         rating_group: {k: 5270000}  # fitted to the printed class relativities
       base_ratio: 0.612             # fitted likewise; remove it for your own cells
       rounded_mean: true
-      basis: {ending: 2016-12-31}
+      basis: {years: 5, ending: 2016-12-31}
       cells: inland-marine-cells.csv
-      carried: inland-marine-carried.csv      # the printed multiline relativity has not been derived
+      carried: inland-marine-carried.csv      # its multiline relativity cannot be reproduced
       table_numbers: {relativities: "08", experience: "09"}
 
   fidelity: {name: Fidelity, side: property, multistate: true}
@@ -131,7 +131,7 @@ coverages:
         top: {k: 18000, balancing_factor: 1.0038}
         class_group: {k: 18000, digits: 2, balancing_factor: 0.9989}
         territory: {k: 18000, balancing_factor: 0.9975}
-      basis: {ending: 2017-06-30, limits: basic limits}
+      basis: {years: 5, ending: 2017-06-30, limits: basic limits}
       cells: olt-cells.csv
       carried: olt-carried.csv
       table_numbers: {relativities: "10", experience: "12"}
@@ -145,7 +145,7 @@ coverages:
       variables:
         top: {k: 18000}
         class_group: {k: 18000, digits: 2}
-      basis: {ending: 2017-06-30, limits: basic limits}
+      basis: {years: 5, ending: 2017-06-30, limits: basic limits}
       cells: mc-cells.csv
       table_numbers: {relativities: "11", experience: "13"}
 
@@ -159,7 +159,7 @@ coverages:
         top: {k: 15000, balancing_factor: 0.9988}
         class_group: {k: 15000, digits: 2, balancing_factor: 0.9931}
         state: {k: 5500, balancing_factor: 0.9973}
-      basis: {ending: 2016-12-31, limits: basic limits}
+      basis: {years: 5, ending: 2016-12-31, limits: basic limits}
       cells: local-products-cells.csv
       state_cells: local-products-state-cells.csv
       carried: local-products-carried.csv
@@ -176,7 +176,7 @@ coverages:
       variables:
         top: {k: 20000}
         class_group: {k: 20000, digits: 2}
-      basis: {ending: 2016-12-31, limits: basic limits}
+      basis: {years: 5, ending: 2016-12-31, limits: basic limits}
       cells: products-cells.csv
       differentials: products-differentials.csv
       table_numbers: {relativities: "14", experience: "15"}

@@ -62,7 +62,7 @@ SelectedMultiplier = Annotated[
 ]
 
 
-Texts = Annotated[list[Text], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+Texts = Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
 """A list, of which a single item may stand alone."""
 
 
@@ -103,9 +103,9 @@ class Expenses(Section):
 class Multiplier(Section):
     """The loss cost multiplier (LCM) in force, and the one to file."""
 
-    current: Factor | None = setting("The loss cost multiplier in force.", None)
+    current: Factor | None = setting("The current loss cost multiplier (LCM).", None)
     selected: SelectedMultiplier | None = setting(
-        "The multiplier to file. Left out, the target's where there is one, or else the current one.", None
+        "The LCM to file. Left out, the target's where there is one, or else the current one.", None
     )
     target_change_pct: Change | None = setting("The overall change that a `target` multiplier comes nearest to.", None)
     modification: Annotated[Figure | str, NumberOrWord(Number(0, 10, strict=True), (INDICATED,))] = setting(
@@ -287,7 +287,7 @@ class AdoptConfig(FilingConfig):
                 yield "fixed_expenses", "are a part of expenses, which are missing."
             return
         if not self.multiplier.current and self.multiplier.selected != FORMULA:
-            yield "expenses", "an indicated change needs multiplier.current, the multiplier in force."
+            yield "expenses", "an indicated change needs multiplier.current, the current LCM."
         if expenses.total() >= 1:
             yield "expenses", "add up to 100% or more, which leaves nothing for losses."
         if fixed:

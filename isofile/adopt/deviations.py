@@ -15,7 +15,7 @@ DEVIATIONS = TableSpec(
     "Factors on the multiplier. Any other column is a key, and names a column of the book.",
     [],
     [
-        Field("current", "factor", "the deviation in force, such as 0.900", sign="positive", most=10, exact=True),
+        Field("current", "factor", "the current deviation, such as 0.900", sign="positive", most=10, exact=True),
         Field("proposed", "factor", "the deviation to file", sign="positive", most=10, exact=True),
         Field("reason", "text", "what supports it", optional=True, aliases=("note", "notes", "comment", "description")),
     ],

@@ -6,9 +6,9 @@ from isofile.adopt.config import AdoptConfig
 from isofile.adopt.memorandum import in_brief, memorandum
 from isofile.adopt.stages.circular import circular
 from isofile.adopt.stages.effects import effects
-from isofile.adopt.stages.experience import LOSSES, ON_LEVEL, GroupExperience, experience
+from isofile.adopt.stages.experience import HISTORY, LOSSES, ON_LEVEL, PREMIUM, GroupExperience, experience
 from isofile.adopt.stages.indication import indication
-from isofile.adopt.stages.rates import RULE, in_rate_terms, rates
+from isofile.adopt.stages.rates import CHARGES, RULE, in_rate_terms, rates
 from isofile.engine.config import Manual, ManualTable
 from isofile.engine.documents import (
     Chart,
@@ -111,8 +111,10 @@ def _charts(run: _Adoption) -> Iterator[Chart]:
 
 def _basis(run: _Adoption, name: str) -> str:
     config = run.config
+    if name in (HISTORY.name, ON_LEVEL.name, PREMIUM.name):
+        return f"The company's {config.state} rate changes and earned premium."
     if name.startswith("indication_") and config.experience:
-        text = f"The company's {config.state} experience. Earned premium, and incurred losses as they were reported."
+        text = f"The company's {config.state} earned premium and incurred losses."
         return f"{text} {valuation(config.experience.evaluated, None)}"
     if name.startswith(("impact_", "book_")):
         in_force = f", in force on {long_date(config.book.as_of)}" if config.book.as_of else ""
@@ -150,7 +152,8 @@ def _manual(run: _Adoption) -> Manual:
             title=in_rate_terms(table.title) + (f" ({page.whose})" if page.whose else ""),
             headings={in_rate_terms(column): in_rate_terms(words) for column, words in table.headings.items()},
         )
-    tables[RULE.name.removeprefix(MANUAL_PREFIX)] = ManualTable(rule="Company rating rule")
+    for layout in (CHARGES, RULE):
+        tables[layout.name.removeprefix(MANUAL_PREFIX)] = ManualTable(rule="Company rating rule")
     source = f"Source: {config.advisory_organization}, reference filing {adopted.config.filing}."
     return Manual(
         title=config.company or "Company Manual",

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from isofile.engine.cell_changes import cell_change
 from isofile.engine.documents import Chart, Panel, column_series
 from isofile.engine.memory import without_collection
+from isofile.engine.plain_words import capitalized, setting_name
 from isofile.engine.review import AnyReview, Stage
 from isofile.engine.run import Observer, Run
 from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, setting_text
@@ -34,7 +35,7 @@ _LAST_COLUMNS = [
     Column(_MOVE, "Effect on the overall change, in points", Format(1, signed=True)),
     Column(_UNROUNDED, "Overall before rounding", FINE_CHANGE),
     Column(_UNROUNDED_MOVE, "Effect before rounding, in points", POINTS),
-    Column("set", "Settings for --set", None),
+    Column("set", "Settings for --set", None, is_for_user=True),
     Column("restate", "Restated", None),
     Column("mark", "Mark", None),
 ]
@@ -266,7 +267,7 @@ def variations(study: Study, varied: Mapping[str, Sequence[str]]) -> tuple[Exhib
     outcomes = study.attempts(steps)
     if not any(outcome.headlines for outcome in outcomes):
         raise IsofileError(outcomes[0].problem)
-    layout = _VARIATIONS._replace(columns=[Column(key, key_as_typed(key), None) for key in varied])
+    layout = _VARIATIONS._replace(columns=[Column(key, _heading(study, key), None) for key in varied])
     return study.tabulate(layout, outcomes, _values_set), outcomes
 
 
@@ -282,8 +283,14 @@ def solve(study: Study, key: str, headline: str | None, percent: float) -> tuple
     finally:
         if study.observer:
             study.observer.working("", None)
-    layout = _TARGET._replace(columns=[Column(key, key_as_typed(search.scale.key), None)])
+    layout = _TARGET._replace(columns=[Column(key, _heading(study, search.scale.key), None)])
     return study.tabulate(layout, outcomes, lambda step: [_values_set(step)[0].removesuffix("%")]), outcomes
+
+
+def _heading(study: Study, written: str) -> str:
+    key, sign = split_sign(written)
+    name = setting_name(study.base, key)
+    return f"{'Increase' if sign == '+' else 'Decrease'} in the {name}" if sign else capitalized(name)
 
 
 def key_as_typed(key: str) -> str:

@@ -25,11 +25,13 @@ _CURRENT = "{scope}. Aggregate loss costs at current level, for the accident yea
 _EXPERIENCE = "{scope}, {years}. Incurred losses and all LAE"
 _PROPERTY = f"{_EXPERIENCE}, at {{deductible}}, trended, with excess losses smoothed. {{valued}}"
 _LIABILITY = f"{_EXPERIENCE}, at {{limit}}, trended and developed to ultimate, with excess losses smoothed. {{valued}}"
-_TRIANGLE = "{scope}. Incurred losses and allocated LAE, at {limit}, by accident year. {valued}"
+_TRIANGLE = "{scope}. Incurred losses at {limit}, by accident year. {valued}"
 _ALL_RECORDS = "{scope}, {years}. Incurred losses, at {terms}. {valued}"
-_INDICES = "Countrywide external cost indices: construction costs for buildings, and producer prices for contents."
+_INDICES = "External cost indices: construction costs for buildings, and producer prices for contents."
 _BASES = [
     _Basis("A3*", "{scope}. Base loss costs, per $100 of limit or $1,000 of sales or payroll, at {terms}."),
+    _Basis("A2-1*", _CURRENT.replace("{terms}", "{deductible}")),
+    _Basis("A2-*", _CURRENT.replace("{terms}", "{limit}")),
     _Basis("A*", _CURRENT),
     _Basis("Q2*", _CURRENT),
     _Basis("B[12]-1*", _PROPERTY, "property"),
@@ -56,15 +58,15 @@ _BASES = [
     _Basis("C8-3*", _TRIANGLE, "sales_triangle"),
     _Basis("C8-4*", _TRIANGLE, "payroll_triangle"),
     _Basis("C9*", "Changes in written amounts of insurance, and the selected growth in sales and payroll."),
-    _Basis("C10*", "Earned risks, {years}, of the same states as each coverage's experience in Table B1."),
+    _Basis("C10*", "Earned risks, {years}. They are {scope}'s, unless Table B1's experience is multistate."),
     _Basis("C11_*", "Selections, from the multistate expense experience."),
     _Basis("C11*", "Multistate expense experience. Incurred amounts by calendar year{thousands}."),
     _Basis("R6*", "The other states, {years}. Incurred losses, at {limit}. {valued}", "records"),
     _Basis("R2_excess*", "Multistate. Incurred losses, at {terms}. {valued}", "records"),
     _Basis("R*", _ALL_RECORDS, "records"),
     _Basis("Q*", "The experience in Table B1."),
-    _Basis("supplement_loss*", "{scope}, {years}. Property losses. {valued}", "property"),
-    _Basis("*", "{scope}."),
+    _Basis("supplement_loss*", "{scope}, {years}. Adjusted property losses. {valued}", "property"),
+    _Basis("*", "{scope}, statewide."),
 ]
 """The first that fits an exhibit's name is its own."""
 

@@ -20,7 +20,7 @@ from isofile.errors import IsofileError
 def impact(
     words: Sequence[str], out: Path | None, formats: list[str], show_all: bool, quiet: bool, settings: options.Settings
 ) -> None:
-    """Show what the filing does to a company's own book of policies.
+    """Show the filing's rate impact on a company's own book of policies.
 
     BOOK is CSV, Excel or Parquet with the columns policy, territory, coverage and premium. A package policy book has
     top and side in place of territory and coverage. --set takes the settings of `isofile adopt`. Nothing is written

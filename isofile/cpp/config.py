@@ -107,6 +107,7 @@ class CellCredibility(Section):
 class DataBasis(Section):
     """What the exhibits say of an analysis's experience. No formula uses it."""
 
+    years: Annotated[int, Whole(1, 99)] | None = setting("How many accident years it has.", None)
     ending: Date | None = setting("The end of the latest accident year.", None)
     evaluated: Date | None = setting("The date at which the losses are valued.", None)
     limits: Text | None = setting("The limits or the deductible of the losses, such as basic limits.", None)

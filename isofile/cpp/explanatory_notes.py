@@ -7,6 +7,7 @@ from isofile.cpp.config import STATE, Analysis, CoverageSettings, CppConfig
 from isofile.engine.documents import in_series, long_date, valuation
 from isofile.engine.plain_words import setting_shown
 from isofile.engine.run import Run
+from isofile.errors import counted
 from isofile.figures.formats import TWO_PLACES
 from isofile.methods.relativities import METHOD_NAMES
 
@@ -92,7 +93,7 @@ def basis_of(run: Run[CppConfig], name: str) -> str:
             return _analysis_basis(config, coverage, coverage.analysis, stem.removeprefix(prefix))
     if name.startswith(("01_", "02_")):
         return f"{config.state}. The weights are each coverage's aggregate loss costs for its latest year."
-    return f"{config.state}."
+    return f"{config.state}, statewide."
 
 
 def _analysis_basis(config: CppConfig, coverage: CoverageSettings, analysis: Analysis, exhibit: str) -> str:
@@ -100,7 +101,8 @@ def _analysis_basis(config: CppConfig, coverage: CoverageSettings, analysis: Ana
         return f"{config.state}, relative to multistate."
     is_multistate = (coverage.multistate or STATE in analysis.variables) and exhibit != "state-experience"
     stated = analysis.basis
-    years = f", for the accident years through {long_date(stated.ending)}" if stated.ending else ""
+    period = counted(stated.years, "accident year") if stated.years else "accident years"
+    years = f", for the {period} ending {long_date(stated.ending)}" if stated.ending else ""
     limits = f" at {stated.limits}" if stated.limits else ""
     return (
         f"{'Multistate' if is_multistate else config.state}{years}. Adjusted incurred losses{limits}, and aggregate "

@@ -92,4 +92,5 @@ def _source_lines(source: Source) -> list[str]:
         return [f"result of {source.note}" + (f", from {source.file}" if source.file else "")]
     if source.kind == "constant":
         return [source.note]
-    return [f"{source.kind}: {source}" + (f" ({source.note})" if source.note else "")]
+    kind = "as published" if source.kind == "carried" else source.kind
+    return [f"{kind}: {source}" + (f" ({source.note})" if source.note else "")]

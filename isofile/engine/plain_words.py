@@ -13,13 +13,14 @@ from isofile.figures.rounding import round_half_up, shortest
 from isofile.reading.configs.document import dotted
 from isofile.reading.configs.schema import leaves
 
-_KEY = re.compile(r"(?:--set )?(?<![\w.-])([a-z][a-z0-9]*(?:[._][a-z0-9*]+)+)(?![\w-])")
+_KEY = re.compile(r"(?:--set |the setting )?(?<![\w.-])([a-z][a-z0-9]*(?:[._][a-z0-9*]+)+)(?![\w-])")
 _FILE = re.compile(r"[^\s(]+\.(?:csv|tsv|txt|xls[xmb]?|ods|parquet|gz|zip|json)\b", re.IGNORECASE)
 _CONFIG_PLACE = re.compile(r"[^\s(]+\.ya?ml(?:, line \d+(?:, |(?=:))|\b)")
 _COMMAND = re.compile(r"`|(?<!\S)--[a-z]")
 _SENTENCE_END = re.compile(r"(?<=[.?])(?<!\bInc\.) (?=[A-Z`-])")
 _SILENT_PARTS = ("coverages", "analysis", "variables", "tables", "*")
 _ABBREVIATIONS = {"top": "type of policy", "ipmf": "implicit PMF", "pmf": "PMF", "pmfs": "PMFs", "k": "K"}
+_ABBREVIATIONS |= {"margins": "territory and coverage", "carried": "published", "side": "property or liability"}
 _LARGEST_FACTOR = 3
 """A setting below this is shown to three places, as factors and weights are."""
 
@@ -36,7 +37,9 @@ def for_reader(run: Run[Any], message: str) -> str:
         for name, table in _tables_by_file(owner).items():
             text = re.sub(rf"(?:[^\s(]*[/\\])?(?<![\w-]){re.escape(name)}", f"the {table} data", text)
     text = _KEY.sub(lambda found: _key_in_words(run, found[1]) or found[0], _FILE.sub("an input file", text))
-    return capitalized(text.replace("--set ", "").replace("--restate", "restating"))
+    for users_word, readers_word in (("--set ", ""), ("--restate", "restating"), ("the config", "the filing")):
+        text = text.replace(users_word, readers_word)
+    return capitalized(text)
 
 
 def _owners(run: Run[Any]) -> list[Run[Any]]:

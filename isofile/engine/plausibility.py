@@ -35,7 +35,7 @@ def warn_unless_equal(run: Run[Any], comparisons: Iterable[Totals]) -> None:
     for (first_file, second_file), differing in by_files.items():
         what, first, second = max(differing, key=lambda totals: abs(_sum(totals.first) - _sum(totals.second)))
         format = WHOLE if max(_sum(first), _sum(second)) > 100 else FACTOR
-        others = f" These files disagree on {counted(len(differing) - 1, 'other total')} too." if differing[1:] else ""
+        others = f" They disagree on {counted(len(differing) - 1, 'other total')} too." if differing[1:] else ""
         run.warn(
             f"{what} add up to {format.shown(_sum(first))} in {first_file}, "
             f"but to {format.shown(_sum(second))} in {second_file}.{others}",

@@ -19,6 +19,8 @@ class Column(NamedTuple):
     """It shows a step inside a method, which has already been used and so cannot be overridden."""
     is_credibility: bool = False
     """An override of it must be from 0 to 1."""
+    is_for_user: bool = False
+    """It says what to type, and so stays out of the PDF."""
     what_if_heading: str = ""
     """For a heading that would be untrue of a run with changed settings."""
 

@@ -9,6 +9,7 @@ from isofile.figures.layout import Column
 CARRIED_MARK, OVERRIDE_MARK = "c", "*"
 NOTICE_MARKS = {"warning": "!", "sample": "s", "stale": "o", "what-if": "w", "estimate": "e", "inferred": "i"}
 _CARRIED_TEXT = "As published. The underlying data is not published."
+_ISO_DATE = re.compile(r"(?<![\w-])((?:19|20)\d\d)-([01]\d)-([0-3]\d)(?![\w-])")
 _SHORT_TEXTS = {
     "sample": "rests on figures that were copied as a sample, and are not your own.",
     "stale": "rests on the older review's figures, which have not been brought up to date.",
@@ -60,9 +61,8 @@ def row_labels(exhibit: Exhibit) -> list[list[str]]:
 
 
 def in_print(text: str) -> str:
-    """A row's label or a cell's text, with a date in the American order."""
-    found = re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text)
-    return f"{int(found[2])}/{int(found[3])}/{found[1]}" if found else text
+    """A row's label or a cell's text, with any date in the American order."""
+    return _ISO_DATE.sub(lambda found: f"{int(found[2])}/{int(found[3])}/{found[1]}", text)
 
 
 def footnotes(exhibit: Exhibit) -> list[Footnote]:

@@ -94,3 +94,11 @@ def test_samples_overwrites_nothing():
     Path("scenarios.yaml").write_text("mine", encoding="utf-8")
     assert "scenarios.yaml is already there" in cli("samples").stdout
     assert Path("scenarios.yaml").read_text(encoding="utf-8") == "mine"
+
+
+def test_a_sensitivity_table_names_its_settings_in_words():
+    cli(
+        "bop", "sensitivity", "oregon-2018", "--vary", "trend.sales.severity_pct=6,8", "--format", "pdf", "--out", "out"
+    )
+    text = " ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument("out/bop-oregon-2018.pdf"))
+    assert "Annual severity trend for sales" in " ".join(text.split()) and not re.search(FOR_THE_USER, text)

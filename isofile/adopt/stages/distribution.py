@@ -32,7 +32,7 @@ HISTOGRAM = Layout(
         Column("share_pct", "Share of policies", PERCENT),
         *(column for column in PREMIUMS if column.name != "proposed_premium"),
     ],
-    ["A change on the edge of two bands is in the one nearer to no change. Only policies with a premium are here."],
+    ["A change on the edge of two bands is in the one nearer to no change. Only policies with a premium are counted."],
 )
 LARGEST_CHANGES = Layout(
     "impact_largest-{moves}",

@@ -73,7 +73,7 @@ LOSSES = Layout(
     ],
 )
 _LIABILITY_BASIS = (
-    "ISO's liability factors are for losses limited to $300,000, with allocated LAE. The company's losses are assumed "
+    "ISO's liability factors are for losses limited to {}, with allocated LAE. The company's losses are assumed "
     "to be on that basis."
 )
 
@@ -106,7 +106,9 @@ def experience(run: Run[AdoptConfig]) -> list[GroupExperience]:
         exhibit.notes += _sources(exhibit, table)
     is_lent = any(name not in record.figures for record in table for name in ("development", "loss_trend", "lae"))
     if is_lent and any(group in LIABILITY_GROUPS for projected in groups for group in projected.factors.premiums):
-        exhibits[1].notes.append(_LIABILITY_BASIS)
+        adopted = run.result(circular).run.config
+        limit = adopted.records.liability.limit if adopted.records else adopted.basis.liability_limit
+        exhibits[1].notes.append(_LIABILITY_BASIS.format(f"${WHOLE.shown(limit.value)}" if limit else "basic limits"))
     for exhibit in run.made_by["experience"]:
         exhibit.wording = {f"group:{group}": WORDING[group] for group in COVERAGES_OF} | {f"group:{ALL}": "All"}
     return groups

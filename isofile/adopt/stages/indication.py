@@ -126,5 +126,7 @@ def _combine(run: Run[AdoptConfig], rows: list[Row], unmodified: list[Figure]) -
         put(name, weighted_average((row[name] for row in rows), premiums))
     indicated = exhibit.rows["indicated_change_pct",]["value"]
     put("indicated_modification", (1 + indicated) / (1 + weighted_average(unmodified, premiums)))
-    exhibit.notes.append("Each line but the modification is an average of the coverages', on the book's premium.")
+    exhibit.notes.append(
+        "Each line but the modification is the average of the coverages, weighted on the book's premium."
+    )
     return exhibit

@@ -105,7 +105,9 @@ def _dates(transcript: Transcript) -> None:
     settings.require("dates.experience_ending", "the end of Table B1's latest year")
     transcript.stated("dates.last_approval", "the date of the last approval", "last approval,? @")
     if revisions := transcript.column(HISTORY, "effective"):
-        settings.infer("dates.last_approval", max(day.text for day in revisions), "It is the latest prior revision's")
+        settings.infer(
+            "dates.last_approval", max(day.text for day in revisions), "The value used is the latest prior revision's"
+        )
     settings.require("dates.last_approval", "the date of the last approval, from Table B3's footnote")
     assumed = "assumed (?:effective|revision) (?:trend )?date (?:[a-z]+ ){0,4}@"
     transcript.stated("dates.effective", "the assumed effective date", assumed)
@@ -188,7 +190,7 @@ def _development_constants(transcript: Transcript) -> None:
         least_k = volume / (z.value + PRINTED_ROUNDING) - volume
         most_k = volume / max(z.value - PRINTED_ROUNDING, 1e-9) - volume
         if inferred := roundest([(least_k, most_k)]):
-            settings.infer(f"development.k.{age}", inferred, "It gives the credibility in Table C8-1")
+            settings.infer(f"development.k.{age}", inferred, "The value used gives the credibility in Table C8-1")
 
 
 def _exposure_trend(transcript: Transcript) -> None:
@@ -206,7 +208,7 @@ def _exposure_trend(transcript: Transcript) -> None:
             settings.printed(key, commonest(yearly))
             factor = transcript.cell(changes.EXPECTED, base, "premium_trend")
         if factor:
-            settings.infer(key, shifted(factor, -1, 2).text, "It gives the premium trend in Table B3")
+            settings.infer(key, shifted(factor, -1, 2).text, "The value used gives the premium trend in Table B3")
         settings.require(key, "the selected annual change, from Table C9 and its notes")
 
 
@@ -291,4 +293,6 @@ def _limit_from_credit(transcript: Transcript, key: str, row: dict[str, PrintedV
     settings, credit, total = transcript.settings, row["credit_pct"], row["total_losses"].value
     beyond = credit.value - 100 * row["wind_hail_losses"].value / total if total else 0
     if abs(beyond) > float(settings.text("wind_hail.step_pct")) / 2:
-        settings.infer(f"{key}.{'min' if beyond > 0 else 'max'}_pct", credit.text, "It gives the credit in Section D")
+        settings.infer(
+            f"{key}.{'min' if beyond > 0 else 'max'}_pct", credit.text, "The value used gives the credit in Section D"
+        )

@@ -47,7 +47,7 @@ def _infer_trend(transcript: Transcript, series: str) -> None:
     kind, _, coverage = series.partition("_")
     if used := transcript.rows(trends.ADJUSTMENTS).get((coverage, kind)):
         factors = {"severity": used.get("internal"), "frequency": used.get("frequency_effect")}
-        how = "It gives the factor in Table C5"
+        how = "The value used gives the factor in Table C5"
     else:
         burglary = transcript.cell(changes.LOSS_TREND, series, "contents_trend")
         factors = {"severity": burglary or transcript.cell(changes.EXPECTED, series, "loss_trend")}
@@ -72,14 +72,14 @@ def _frequency_base(transcript: Transcript, series: str) -> None:
     if stated and 0.5 < stated[0].value / median(bases) < 2:
         transcript.settings.printed(key, stated[0])
     but = f", though its footnote says {stated[0].value:,.0f}" if stated else ""
-    transcript.settings.infer(key, f"{base:.15g}", f"It gives the frequencies in Table {table.number}{but}")
+    transcript.settings.infer(key, f"{base:.15g}", f"The value used gives the frequencies in Table {table.number}{but}")
 
 
 def _cost_factors(transcript: Transcript) -> None:
     settings = transcript.settings
     transcript.stated("cost_factors.quarters", "the number of quarters in Table C4's fit", "# points are used")
     if quarters := len(transcript.rows(trends.INDICES)):
-        settings.infer("cost_factors.quarters", str(quarters), "It is the number of quarters in Table C4")
+        settings.infer("cost_factors.quarters", str(quarters), "The value used is the number of quarters in Table C4")
     settings.default("cost_factors.quarters", CostFactorSettings)
     for coverage in GROUPS["property"]:
         latest_first = transcript.notes.first(rf"for {coverage} [^.%]{{0,40}}?#% ?/ ?#%(?: ?/ ?#%)? weighted")
@@ -131,14 +131,16 @@ def _earlier_review(transcript: Transcript) -> None:
     weights = [weight.value for weight in transcript.column(trends.WEIGHTS, "weight")]
     if midpoint and sum(weights):
         lag = sum(weight * (12 * back + 6) for back, weight in enumerate(reversed(weights))) / sum(weights)
-        how = f"It gives the weighted midpoint in Table C5, {midpoint[0].text}"
+        how = f"The value used gives the weighted midpoint in Table C5, {midpoint[0].text}"
         settings.infer(f"{CARRIED}.experience_ending", _quarter_end(midpoint[0].text, lag), how)
     if quarter:
         how = f"It ends the quarter whose midpoint Table C5 gives, {quarter[0].text}"
         settings.infer(f"{CARRIED}.index_ending", _quarter_end(quarter[0].text, 1.5), how)
     if accident:
         before = _months_earlier(accident[0].text, float(settings.text("dates.months_to_average_accident")))
-        settings.infer(f"{CARRIED}.effective", before, f"It gives Table C5's average accident date, {accident[0].text}")
+        settings.infer(
+            f"{CARRIED}.effective", before, f"The value used gives Table C5's average accident date, {accident[0].text}"
+        )
     for name in ("experience_ending", "index_ending", "effective"):
         settings.require(f"{CARRIED}.{name}", "the date that Table C5's footnotes imply")
     for coverage in GROUPS["property"]:

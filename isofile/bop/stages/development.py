@@ -26,7 +26,7 @@ LOSSES = Layout(
     "{name}-triangle",
     "{title}: incurred losses",
     _YEAR,
-    notes=["Each accident year's losses, as valued at each age."],
+    notes=["Each accident year's losses are shown as valued at each age."],
 )
 LINKS = Layout(
     "{name}-links",
@@ -36,7 +36,7 @@ LINKS = Layout(
     lines={
         "multistate_average": "Multistate average",
         "credibility": ExhibitLine("Credibility", is_credibility=True),
-        "weighted_average": "Weighted average",
+        "weighted_average": "Credibility-weighted average",
     },
 )
 FACTORS = Layout(
@@ -44,7 +44,7 @@ FACTORS = Layout(
     "{title}: factors to ultimate",
     [("age", "Months")],
     [Column("to_ultimate", "To ultimate")],
-    ["The link ratios from this age on, multiplied together and rounded at each step."],
+    ["Each factor is the product of the link ratios from its age on, rounded at each step."],
 )
 _MULTISTATE_FROM = "From {} months on, the factors are multistate."
 _STATE_CREDIBILITY = "Credibility is L / (L + K), with L the latest {} years' losses at the earlier age."

@@ -11,6 +11,7 @@ from isofile.bop.experience_tables import is_multistate
 from isofile.bop.stages.credibility import credibility
 from isofile.bop.stages.expected_ratios import expected_ratios
 from isofile.bop.what_if.restating import restated
+from isofile.engine.documents import long_date
 from isofile.engine.plain_words import brief
 from isofile.engine.review import stage
 from isofile.engine.run import Run
@@ -22,7 +23,6 @@ from isofile.figures.functions import r3, total, weighted_average
 from isofile.figures.layout import LINE, VALUE, Column, ExhibitLine, Layout, numbered
 from isofile.methods.build_back import equality_condition
 from isofile.methods.credibility import blend
-from isofile.reading.configs.schema import day_of
 from isofile.reading.tables.table import Record
 
 PARTIAL_RATIOS = [
@@ -101,9 +101,11 @@ def _exhibits(run: Run[BopConfig], group: str, years: Sequence[Record]) -> tuple
         "Group": WORDING[group],
         "scope": "multistate " if multistate else "",
         "extent": "multistate" if multistate else "statewide",
-        "split": " (3a) to (3d) split it by type of loss." if partials else "",
+        "split": " (3a) to (3d) split it by type of loss. EC is extended coverage, and AOP all other property."
+        if partials
+        else "",
         "weights": _weights_in_words(config),
-        "effective": day_of(config.dates.effective),
+        "effective": long_date(config.dates.effective),
     }
     experience = run.open(EXPERIENCE, [*EXPERIENCE.columns, *partials], **words)
     lines = run.open(INDICATION, **words)

@@ -25,7 +25,7 @@ CREDITS = Layout(
     "Windstorm or hail exclusion credits",
     [_TERRITORY, ("coverage", "Coverage")],
     [Column("credit", "Credit")],
-    ["Subtracted from the base loss cost when wind and hail are excluded."],
+    ["The credit is subtracted from the base loss cost when wind and hail are excluded."],
 )
 YARDS = Layout(
     "manual_permanent-yards",

@@ -30,7 +30,7 @@ LOSS_SHARES = Layout(
     "Property damage and business interruption, as shares of each type of loss",
     [("coverage", "Coverage"), ("cause", "Cause")],
     [Column(f"{kind}_pct", WORDING[kind], PERCENT) for kind in ("fire", "ec", "burglary", "aop")],
-    ["Shown for information. No other figure uses them."],
+    ["These are for information. No other figure uses them."],
 )
 _ROWS = {
     "lae_pct": ("LAE factor", PERCENT),

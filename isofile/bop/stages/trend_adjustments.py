@@ -59,7 +59,7 @@ SUMMARY = Layout(
     "C{number}-1_{kind}-trend-summary",
     "{Kind}: summary of loss trend",
     LINE,
-    notes=["Restated from Tables C4 and C5."],
+    notes=["These are from Tables C4 and C5."],
     lines={
         "loss_projection_factor": "Loss projection factor",
         "loss_trend_adjustment_pct": ExhibitLine("Annual loss trend adjustment", CHANGE),

@@ -56,7 +56,10 @@ FITS = Layout(
         Column("severity_r2", "Severity R-squared"),
         Column("frequency_r2", "Frequency R-squared"),
     ),
-    ["Least-squares exponential curves through the latest years' unrounded figures. The selection is a judgment."],
+    [
+        "The fits are least-squares exponential curves through the latest years' unrounded figures. The selection is "
+        "a judgment."
+    ],
 )
 _FITTED = ("total_severity", "normal_severity", "frequency")
 _BASIS_WORDING = {"total": "Total", "normal": "Normal", "selected": "Selected"}

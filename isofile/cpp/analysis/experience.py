@@ -38,7 +38,7 @@ CELLS = Layout(
     "cells",
     "experience by cell",
     [],
-    notes=["The cells that go into the fit. A relativity is a ratio over the overall ratio."],
+    notes=["These are the cells that are fitted. A relativity is a ratio over the overall ratio."],
 )
 
 

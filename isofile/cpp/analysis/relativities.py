@@ -54,7 +54,7 @@ _STATES = Layout(
     "states",
     "relativities by state",
     key_columns("rank"),
-    notes=["The states' relativities, calculated as the other variables' are, with the highest first."],
+    notes=["The states' relativities are calculated as the other variables' are, with the highest first."],
 )
 _SOURCES = {
     **{method: f"are fitted by {name}" for method, name in METHOD_NAMES.items()},

@@ -84,9 +84,14 @@ def _basis(analysis: _Analysis) -> None:
     table = printed.EXPERIENCE[analysis.coverage].printed
     rows = transcript.readings[table].placed if table in transcript.readings else []
     headings = Notes(list(takewhile(lambda line: line not in rows, transcript.lines_of(table))))
-    years = [year._replace(text=f"{year.text}-12-31") for year in headings.values(r"\d{4} ?- ?(\d{4})\b")]
-    for ending in headings.values("@") or ([] if headings.first("(fiscal)") else years):
-        transcript.settings.printed(f"{key}.ending", ending)
+    endings = headings.values("@")
+    if span := headings.first(r"(\d{4}) ?- ?(\d{4})\b"):
+        first, last = span
+        transcript.settings.printed(f"{key}.years", last._replace(text=f"{last.value - first.value + 1:g}"))
+        endings += [] if headings.first("(fiscal)") else [last._replace(text=f"{last.text}-12-31")]
+    for count in headings.first(r"\b(\d\d?) ?- ?year\b"):
+        transcript.settings.printed(f"{key}.years", count)
+    transcript.settings.printed(f"{key}.ending", endings[0] if endings else None)
     for words in headings.first("(basic limit)"):
         transcript.settings.printed(f"{key}.limits", words._replace(text="basic limits"))
 

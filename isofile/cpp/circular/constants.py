@@ -69,7 +69,7 @@ def read_credibility_constant(
     if not spans and whole and levels:
         spans = [_constants_giving(_credibilities(levels), whole.value, rule)]
     if k := roundest(spans):
-        settings.infer(key, k, f"It gives the credibilities in Table {number}")
+        settings.infer(key, k, f"The value used gives the credibilities in Table {number}")
     settings.require(key, f"the credibility constant, from the notes to Table {number}")
 
 
@@ -141,5 +141,5 @@ def infer_balancing_factor(
     transcript.settings.infer(
         f"coverages.{coverage}.analysis.variables.{variable}.balancing_factor",
         roundest([best], 5 if best[0] >= 1 else 4),
-        f"It gives the balanced relativities in Table {_table_number(coverage, variable)}, {why}",
+        f"The value used gives the balanced relativities in Table {_table_number(coverage, variable)}, {why}",
     )

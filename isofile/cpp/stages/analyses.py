@@ -23,7 +23,7 @@ _DIFFERENTIALS = Layout(
     "state differentials",
     key_columns(TOP),
     [Column("differential", "Differential")],
-    ["Each multiplies the multistate change on its way to Table 2."],
+    ["Table 2 takes the multistate change times this differential."],
 )
 _RERUN = (
     "Type of policy {} indicated an implicit PMF of {}. It is capped at {}, its loss costs are restated at that level, "

@@ -232,7 +232,7 @@ def _exhibit_blocks(grids: Sequence[ExhibitGrid], pictures: Sequence[Picture]) -
         title = exhibit.heading if len(grids) == 1 else f"{exhibit.heading}, part {part} of {len(grids)}"
         blocks += heading(title, paper.text_width, 10, space_above=18)
         if exhibit.basis:
-            blocks += kept_with_next(paragraph(exhibit.basis, paper.text_width, 8, color=GRAY))
+            blocks += kept_with_next([*paragraph(exhibit.basis, paper.text_width, 8, color=GRAY), Block(4)])
         blocks += table_blocks(grid, heading(f"{title} (continued)", paper.text_width, 10))
         blocks[-1].keep_with_next = part == len(grids)
     blocks += kept_with_next(note_blocks(footnotes(exhibit), paper.text_width))

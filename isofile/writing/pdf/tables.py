@@ -102,7 +102,8 @@ def _grid_columns(exhibit: Exhibit, manual_headings: Mapping[str, str], is_marke
     rows = list(exhibit.rows.values())
     all_labels = [list(row.labels) for row in rows] if manual_headings else row_labels(exhibit)
     all_labels = [list(map(in_print, labels)) for labels in all_labels]
-    for index, column in enumerate([*exhibit.keys, *filled_columns(exhibit).values()]):
+    columns = [column for column in filled_columns(exhibit).values() if not column.is_for_user]
+    for index, column in enumerate([*exhibit.keys, *columns]):
         if index < len(exhibit.keys):
             cells = [_GridCell(labels[index]) for labels in all_labels]
         else:

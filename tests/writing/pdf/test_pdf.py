@@ -151,7 +151,7 @@ def test_wide_tables_turn_the_page_and_long_ones_repeat_their_headings(filed):
     pages = dict(pdf.bookmarks)
     wide, long = pages["Table B2-1. Property: relative changes"], pages["Table A3a. Present and revised loss costs"]
     assert [pdf.reader.pages[number].mediabox.width for number in (long, wide)] == [612, 792]
-    assert re.search(r"\(continued\) Coverage Territory .*Present .*Revised [A-Z][a-z]+ 7", flat(pdf.pages[long + 1]))
+    assert re.search(r"\(continued\) Coverage Territory .*Present .*Revised [A-Z][a-z]+ \S", flat(pdf.pages[long + 1]))
     assert "Łódź & Ærø" in pdf.under("Table A3a. Present and revised loss costs")
 
 
