@@ -29,6 +29,7 @@ def records_of(
     rules: Sequence[Rule] = (),
     keep: bool = False,
     is_watched: Callable[[UnreadColumn], object] | None = None,
+    hashes_unread: bool = False,
 ) -> Iterator[Records]:
     """The records that the config names at `key`, with progress shown and their checksums kept for the manifest.
 
@@ -46,7 +47,7 @@ def records_of(
     with ThreadPoolExecutor(1) as thread:
         checksums = thread.submit(checksums_of, paths, stop)
         try:
-            records = Records(locations, fields, rules, progress, file.ignore, is_watched)
+            records = Records(locations, fields, rules, progress, file.ignore, is_watched, hashes_unread)
             yield records
             _keep_checksums(run, key, paths, checksums.result())
         finally:

@@ -13,6 +13,8 @@ MEGABYTE = 1_000_000
 
 _WESTERN_STARTS = (b"\xc2", b"\xc3", b"\xc5", b"\xe2", b"\xef")
 """In UTF-8, one of these starts each Western letter or sign that is not ASCII."""
+_PIECE_BYTES = 4096
+"""Decoding is slow, and most pieces of this size have nothing to decode."""
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
 _NOT_UTF_8 = re.compile("[\udc80-\udcff]")
 _MARKS = (
@@ -88,7 +90,8 @@ def in_utf_8(text: bytes, file: str) -> bytes:
         text.decode()
         return text
     if not any(start in text for start in _WESTERN_STARTS):
-        return text.decode("cp1252", errors="replace").encode()
+        pieces = (text[start : start + _PIECE_BYTES] for start in range(0, len(text), _PIECE_BYTES))
+        return b"".join(piece if piece.isascii() else piece.decode("cp1252", "replace").encode() for piece in pieces)
     return _NOT_UTF_8.sub(_from_windows_1252, text.decode(errors="surrogateescape")).encode()
 
 

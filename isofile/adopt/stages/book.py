@@ -153,7 +153,7 @@ def book(run: Run[AdoptConfig]) -> Book:
     if table := run.optional_table("tables.deviations"):
         deviations = Deviations(table, [columns.field_for(heading, "tables.deviations") for heading in table.key_names])
     fields = list(columns.fields.values())
-    with records_of(run, "book", settings, fields, keep=True, is_watched=lookalike_of) as records:
+    with records_of(run, "book", settings, fields, keep=True, is_watched=lookalike_of, hashes_unread=True) as records:
         export = Export(run, records, adopted.run.config.state)
         export.create(columns, program.coverage.name, filters)
         rating_fields += [PREVIOUS.name] if PREVIOUS.name in records.present else []
@@ -395,7 +395,7 @@ def _create_view(
     by_columns = "".join(f", export.{name(field)}::VARCHAR AS by_{number}" for number, field in enumerate(by))
     records.query(
         f"""CREATE TEMP VIEW book AS
-        SELECT record, faulty, row_hash, policy, 100 * premium AS premium, classes.* EXCLUDE ({codes}){by_columns}
+        SELECT record, faulty, policy, 100 * premium AS premium, classes.* EXCLUDE ({codes}){by_columns}
         FROM export JOIN {classes} ON {is_same} WHERE exclusion = 0"""
     )
 
@@ -425,4 +425,5 @@ def _add_up_policies(records: Records, parts: Sequence[BookPart], has_companies:
     if is_faulty:
         records.check()
     if may_have_repeats:
-        check_repeats(records, "book WHERE policy IN (SELECT policy FROM policies WHERE may_have_repeats)")
+        rows = "export WHERE exclusion = 0 AND policy IN (SELECT policy FROM policies WHERE may_have_repeats)"
+        check_repeats(records, f"(SELECT record, row_hash, 100 * premium AS premium FROM {rows})")

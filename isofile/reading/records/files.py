@@ -60,7 +60,7 @@ class RecordSource:
     rows: int = 0
     """How many rows have been staged."""
     _block_starts: list[int] = field(default_factory=list)
-    _block_lines: list[Sequence[int]] = field(default_factory=list)
+    _block_lines: list[tuple[Sequence[int], Sequence[int]]] = field(default_factory=list)
 
     @property
     def all_columns(self) -> list[InputColumn]:
@@ -75,15 +75,17 @@ class RecordSource:
     def file_columns(self) -> FileColumns:
         return FileColumns(self.all_columns, self.receipt)
 
-    def add_rows(self, lines: Sequence[int]) -> None:
-        """Takes the lines of the rows that have just been staged."""
+    def add_rows(self, lines: Sequence[int], empty: Sequence[int] = ()) -> None:
+        """Takes the lines that have just been staged, and the empty ones among them as `empty_lines` gives those."""
         self._block_starts.append(self.rows)
-        self._block_lines.append(lines)
-        self.rows += len(lines)
+        self._block_lines.append((lines, empty))
+        self.rows += len(lines) - len(empty)
 
     def line_of(self, row: int) -> int:
         block = bisect_right(self._block_starts, row) - 1
-        return self._block_lines[block][row - self._block_starts[block]]
+        lines, empty = self._block_lines[block]
+        row_in_block = row - self._block_starts[block]
+        return lines[row_in_block + bisect_right(empty, row_in_block)]
 
     def is_typed(self, column: InputColumn) -> bool:
         """Whether Parquet stores a column as the numbers or the dates that it must hold."""

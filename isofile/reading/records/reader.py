@@ -34,7 +34,7 @@ class Records:
 
     It also has `record`, which rises with the file and the line, and `faulty` for a record that breaks a rule.
     A field of the type `number` may be a percent, and comes with a column `<name>_is_percent`.
-    An unread column is known by its first rows, unless `is_watched` asks for all of it. Where it is given,
+    An unread column is known by its first rows, unless `is_watched` asks for all of it. With `hashes_unread`,
     the view also has `unread_cells`, a hash by which a repeated row is told from one that is only alike.
     """
 
@@ -46,6 +46,7 @@ class Records:
         progress: Progress = lambda _: None,
         ignore: Sequence[str] = (),
         is_watched: Callable[[UnreadColumn], object] | None = None,
+        hashes_unread: bool = False,
     ) -> None:
         self.fields, self.key = fields, locations[0].key
         more = f" and {counted(len(locations) - 1, 'other file')}" if locations[1:] else ""
@@ -54,7 +55,7 @@ class Records:
         self.query, self.copy, self.close = database.query, database.copy, database.close
         try:
             self._open(locations, set(map(squashed, ignore)))
-            self._load(is_watched)
+            self._load(is_watched, hashes_unread)
             strict = [field for field in fields if not field.is_lenient]
             self.rules = [rule for rule in (*_rules_of(strict), *rules) if rule.column in self.present]
             faulty = any_of(rule.broken for rule in self.rules)
@@ -82,15 +83,15 @@ class Records:
         self.present = {*self.headings, *(field.name for field in self.fields if field.constant is not None)}
         self._require_even()
 
-    def _load(self, is_watched: Callable[[UnreadColumn], object] | None) -> None:
+    def _load(self, is_watched: Callable[[UnreadColumn], object] | None, hashes_unread: bool) -> None:
         staged = [field for field in self.fields if field.name in self.headings]
         spare = [
             heading
             for heading, column in self.unread.items()
             if (is_watched and is_watched(column)) or total_labels(self._sources, heading)
         ]
-        Stager(self._database, self._sources, staged, spare, hashes_unread=bool(is_watched)).stage()
-        as_staged = ["record", "unread_cells"] if is_watched else ["record"]
+        Stager(self._database, self._sources, staged, spare, hashes_unread).stage()
+        as_staged = ["record", "unread_cells"] if hashes_unread else ["record"]
         self.waived = Intake(self._database, self._sources, staged, spare).accept(self.fields, as_staged)
         """By lenient field: the first cell that could not be read."""
         self._look_at_unread(spare)

@@ -19,7 +19,7 @@ from isofile.reading.fields import DATED, NUMERIC, Field
 from isofile.reading.records.database import Database, csv_source
 from isofile.reading.records.files import RecordSource, Sources
 from isofile.reading.records.sql import any_of, literal
-from isofile.reading.records.text import filled_lines, has_loose_quotes, requoted, rows_if_clean
+from isofile.reading.records.text import empty_lines, has_loose_quotes, requoted, rows_if_clean
 from isofile.reading.rows import usual_width
 from isofile.reading.values import DecimalMark, is_figure
 
@@ -180,7 +180,7 @@ class Stager:
             source.add_rows(clean.lines)
         elif rows is not None:
             for lines, block in source.blocks():
-                source.add_rows(filled_lines(lines, block))
+                source.add_rows(lines, empty_lines(block))
             self._require_located(source, rows)
         return rows is not None
 
@@ -199,15 +199,17 @@ class Stager:
             with path.open("wb") as written:
                 for lines, block in islice(blocks, _BLOCKS_IN_BATCH):
                     written.write(block := requote(lines, block) if has_loose_quotes(block, delimiter) else block)
-                    source.add_rows(filled_lines(lines, block))
+                    source.add_rows(lines, empty_lines(block))
                     batch.append((lines, block))
             return batch
 
+        for path in paths:
+            path.write_bytes(b"")
+        inserts = {path: self._from_csv(file, path) for path in paths}
         with ThreadPoolExecutor(1) as thread:
             batch = write_batch(paths[0])
-            self._from_csv(file, paths[0])  # so that a file with no rows has its table too
             while batch:
-                coming, insert = thread.submit(write_batch, paths[1]), self._from_csv(file, paths[0])
+                coming, insert = thread.submit(write_batch, paths[1]), inserts[paths[0]]
                 if (added := self.database.attempt(insert, is_long=False)) is None:
                     paths[0].write_bytes(b"".join(requote(lines, block) for lines, block in batch))
                     added = self.database.attempt(insert, is_long=False)

@@ -94,17 +94,14 @@ def _unpaired_quotes(block: bytes) -> bytes:
     return block.translate(None, _ALL_BUT_QUOTES_AND_ENDS).replace(b'""', b"") if b'"' in block else b""
 
 
-def filled_lines(lines: Sequence[int], block: bytes) -> Sequence[int]:
-    """Those of a block's lines that are not empty. DuckDB passes over the others."""
-    filled, line, start = array("q"), 0, 0
-    for empty in re.finditer(b"\n(?=\n)", b"\n" + block):
-        count = block.count(b"\n", start, empty.start())
-        filled.extend(lines[line : line + count])
-        line, start = line + count + 1, empty.start() + 1
-    if not line:
-        return lines
-    filled.extend(lines[line:])
-    return filled
+def empty_lines(block: bytes) -> Sequence[int]:
+    """For each empty line of a block, the count of the rows above it. DuckDB passes over such lines."""
+    rows_above, rows, start = array("i"), 0, 0
+    for gap in re.finditer(b"\n\n+", b"\n" + block):
+        rows += block.count(b"\n", start, gap.start())
+        rows_above.extend([rows] * (len(gap[0]) - 1))
+        start = gap.end() - 1
+    return rows_above
 
 
 def row_blocks(blocks: Iterable[bytes], delimiter: str, file: str, line: int) -> Iterator[tuple[range, bytes]]:
