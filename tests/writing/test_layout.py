@@ -25,5 +25,5 @@ def test_every_output_explains_both_marks_of_a_figure_that_is_carried_and_a_samp
         assert SAMPLE in text
 
     sheet = " ".join(str(value) for place, value in stored("out/bop-s.xlsx").items() if place[0] == "C10 credibility")
-    assert "Purple figures are carried" in sheet  # the workbook has a color in place of the letter
+    assert "Purple figures are as published" in sheet  # the workbook has a color in place of the letter
     assert f"s {SAMPLE}" in sheet
