@@ -70,6 +70,11 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"Did you mean '{near}'?" if near else f"Choose from: {listing(choices, 24)}."
 
 
+def capitalized(text: str) -> str:
+    """With a capital first letter. Unlike `str.capitalize`, it leaves LAE and ISO as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def sentence(text: str) -> str:
     """The text, ending in a period unless it is a question."""
     return text if text.endswith((".", "?")) else f"{text}."

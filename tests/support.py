@@ -12,6 +12,7 @@ from isofile.cli import main
 from isofile.engine.filing import load_filing
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure, Source
+from isofile.reading.circulars.source import Sources
 from isofile.reviews import find_filing
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -123,3 +124,7 @@ class Copy:
                 else ("overrides: []\n", f"overrides:\n{entry}")
             )
         )
+
+
+def read_lines(path, progress):
+    return Sources([path], progress).lines

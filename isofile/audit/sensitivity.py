@@ -12,13 +12,13 @@ from typing import Any, NamedTuple, TypeVar
 from isofile.engine.cell_changes import cell_change
 from isofile.engine.documents import Chart, Panel, column_series
 from isofile.engine.memory import without_collection
-from isofile.engine.plain_words import capitalized, setting_name
+from isofile.engine.plain_words import setting_name
 from isofile.engine.review import AnyReview, Stage
 from isofile.engine.run import Observer, Run
 from isofile.engine.sensitivity_steps import SensitivityPlan, SensitivityStep, setting_text
 from isofile.engine.settings import Settings, members_of, split_sign, with_unit
 from isofile.engine.what_if import Trials, needs_restating, run_with
-from isofile.errors import IsofileError, counted, suggestion
+from isofile.errors import IsofileError, capitalized, counted, suggestion
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import result
 from isofile.figures.formats import CHANGE, FINE_CHANGE, Format

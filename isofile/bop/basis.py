@@ -9,6 +9,7 @@ from isofile.bop.experience_tables import is_multistate
 from isofile.bop.history_tables import is_from_records, is_multistate_history
 from isofile.engine.documents import long_date, valuation
 from isofile.engine.run import Run
+from isofile.errors import counted
 from isofile.figures.figure import Figure
 from isofile.figures.formats import WHOLE
 
@@ -84,7 +85,7 @@ def basis_of(run: Run[BopConfig], name: str) -> str:
     return found.text.format(
         scope="Multistate" if _is_multistate(run, found.subject) else config.state,
         ending=ending,
-        years=f"for the {len(config.years)} accident year{'s' if config.years[1:] else ''} ending {ending}",
+        years=f"for the {counted(len(config.years), 'accident year')} ending {ending}",
         limit=limit,
         deductible=deductible,
         terms=" and ".join(terms),

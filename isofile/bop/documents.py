@@ -22,6 +22,7 @@ from isofile.engine.documents import (
     spread,
 )
 from isofile.engine.run import Run
+from isofile.errors import counted
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, precedents
 from isofile.figures.formats import CHANGE
@@ -106,7 +107,7 @@ def _result(run: Run[BopConfig]) -> Iterator[str]:
 
 def _basis(run: Run[BopConfig]) -> Iterator[str]:
     dates, years = run.config.dates, len(run.config.year_weights)
-    yield f"The review uses {years} accident year{'' if years == 1 else 's'}, to {long_date(dates.experience_ending)}."
+    yield f"The review uses {counted(years, 'accident year')}, to {long_date(dates.experience_ending)}."
     yield f"Losses are trended for an assumed effective date of {long_date(dates.effective)}."
     yield f"The present loss costs are assumed to date from {long_date(dates.last_approval)}."
     if run.config.takes_effect:

@@ -27,6 +27,7 @@ def scenarios(words: Sequence[str], as_csv: bool, out: Path | None, formats: lis
     from isofile.audit.scenarios import read_scenarios, respond
     from isofile.cli.views.run import Progress, show_files
     from isofile.figures.csv_text import csv_text
+    from isofile.figures.notice import SYNTHETIC_DATA
     from isofile.reviews import find_filing
     from isofile.writing.console import Screen
     from isofile.writing.outputs import default_folder
@@ -50,7 +51,7 @@ def scenarios(words: Sequence[str], as_csv: bool, out: Path | None, formats: lis
         for name, run in response.runs.items():
             warn_of([f"{name}: {warning}" for warning in run.warnings if warning not in filed.warnings])
         if filed.config.synthetic:
-            complain("Note", "These figures are synthetic, and describe no real book of business.")
+            complain("Note", SYNTHETIC_DATA)
         emit(csv_text(response.changes))
         return
     screen = Screen()

@@ -6,9 +6,10 @@ from typing import Any
 
 from isofile.engine.cell_changes import CellChange, cell_change
 from isofile.engine.inputs import table_name
-from isofile.engine.plain_words import capitalized, setting_name, settings_in_words, word_for
+from isofile.engine.plain_words import setting_name, settings_in_words, word_for
 from isofile.engine.run import Run
 from isofile.engine.settings import split_sign
+from isofile.errors import capitalized
 from isofile.reading.configs.document import dotted
 
 

@@ -10,7 +10,7 @@ from isofile.engine.run import Run
 from isofile.errors import sentence
 from isofile.figures.exhibit import Cell
 from isofile.figures.figure import Figure, precedents
-from isofile.figures.notice import TITLES, Notice
+from isofile.figures.notice import SYNTHETIC_DATA, TITLES, Notice
 from isofile.reading.configs.document import dotted
 from isofile.reading.values import PLAIN
 
@@ -68,7 +68,7 @@ def _notices_from_config(run: Run[Any], for_readers: bool) -> Iterator[Notice]:
     settings = run.filing.settings()
     changed = tuple(f"{dotted(path)}." for path in run.filing.document.changed)
     if run.config.synthetic:
-        yield Notice("synthetic", "These figures are synthetic, and describe no real book of business.")
+        yield Notice("synthetic", SYNTHETIC_DATA)
     if changed:
         settings |= {key: brief(float(settings[key])) for key in run.filing.figures if PLAIN.fullmatch(settings[key])}
         values = [f"{key} = {text}" for key, text in settings.items() if f"{key}.".startswith(changed)]

@@ -7,6 +7,7 @@ from typing import Any
 from isofile.engine.documents import in_series, long_date
 from isofile.engine.inputs import table_name
 from isofile.engine.run import Run
+from isofile.errors import capitalized
 from isofile.figures.figure import Figure
 from isofile.figures.formats import FACTOR, PERCENT, WHOLE
 from isofile.figures.rounding import round_half_up, shortest
@@ -82,10 +83,6 @@ def word_for(run: Run[Any], part: str) -> str:
     name = run.wording.get(f"coverage:{part}") if run.filing.review.adopted is None else None
     words = [_ABBREVIATIONS.get(word, word) for word in part.removesuffix("_pct").split("_") if word != "*"]
     return name or run.wording.get(part, "").lower() or " ".join(words)
-
-
-def capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def settings_in_words(run: Run[Any]) -> dict[str, str]:

@@ -34,6 +34,8 @@ TITLES: dict[NoticeKind, str] = {
     "reliance": "Reliance",
 }
 """Each kind's title, in the order in which a document lists the kinds."""
+NOTICES_TITLE = "Notes and disclosures"
+SYNTHETIC_DATA = "These figures are synthetic, and describe no real book of business."
 
 
 class Notice(NamedTuple):

@@ -15,7 +15,6 @@ from isofile.writing.charts import Drawing, drawings_of
 from isofile.writing.layout import NOTICE_MARKS, OVERRIDE_MARK
 from isofile.writing.manual import UNFIT_TO_FILE, Page, manual_pages
 
-NOTICES = "Notes and disclosures"
 MEMORANDUM = "Actuarial memorandum (draft)"
 SIGNATURE = ("Signature", "Name and qualifications", "Company", "Date")
 """The lines that end a memorandum, for the actuary to fill in."""

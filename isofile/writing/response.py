@@ -10,13 +10,13 @@ from isofile.engine.documents import Passage
 from isofile.engine.run import Run
 from isofile.figures.csv_text import csv_bytes
 from isofile.figures.exhibit import Exhibit
-from isofile.figures.notice import Notice
+from isofile.figures.notice import NOTICES_TITLE, Notice
 from isofile.reading.files import checksum_of
 from isofile.writing.folder import write_folder
 from isofile.writing.layout import footnotes, mark, row_labels
 from isofile.writing.manifest import manifest_of
 
-_TITLE, _NOTICES = "Response: alternative scenarios", "Notes and disclosures"
+_TITLE = "Response: alternative scenarios"
 
 
 class Response(NamedTuple):
@@ -60,7 +60,7 @@ def _pdf(response: Response) -> bytes:
         for text in passage.paragraphs:
             blocks += paragraph(text, room, 9.5, space_above=1)
     if response.notices:
-        blocks += [*heading(_NOTICES, room, 10.5, space_above=20), *notice_blocks(response.notices, room)]
+        blocks += [*heading(NOTICES_TITLE, room, 10.5, space_above=20), *notice_blocks(response.notices, room)]
     exhibit = replace(response.exhibit, notes=response.exhibit.notes[1:])
     pages = [*paginate(blocks, PORTRAIT), *section_pages("Exhibit", [exhibit], {})]
     for number, page in enumerate(pages, 1):
@@ -90,7 +90,7 @@ def _workbook(response: Response) -> bytes:
                     )
         notices = [f"{notice.title}: {notice.text}" for notice in response.notices]
         line = FIRST_ROW + len(exhibit.rows)
-        for heading, texts in (*response.passages, (_NOTICES, [*map(str, footnotes(exhibit)), *notices])):
+        for heading, texts in (*response.passages, (NOTICES_TITLE, [*map(str, footnotes(exhibit)), *notices])):
             sheet.paragraph(line + 1, heading, bold=True)
             for offset, text in enumerate(texts, 2):
                 sheet.paragraph(line + offset, text)

@@ -1,9 +1,8 @@
 """Edits a circular's text, and reads it in."""
 
-from support import write
+from support import read_lines, write
 
 from isofile.importing.circular import import_circular, recognize, transcribe
-from isofile.reading.circulars.source import read_lines
 
 
 def imported(text, name="trial"):

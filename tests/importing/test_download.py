@@ -11,12 +11,11 @@ from circulars.splitting import zipped
 from circulars.trials import edited
 from circulars.word import as_word
 from reportlab.pdfgen.canvas import Canvas
-from support import cli, refusal, write
+from support import cli, read_lines, refusal, write
 
 from isofile import api
 from isofile.importing import circular
 from isofile.reading.circulars import download, source
-from isofile.reading.circulars.source import read_lines
 
 OLD_WORD = b"\xd0\xcf\x11\xe0" + "WordDocument".encode("utf-16-le")
 

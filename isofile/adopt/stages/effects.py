@@ -16,6 +16,7 @@ from isofile.adopt.stages.rerating import Rerated, rerating
 from isofile.adopt.stages.summary import summary
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.errors import capitalized
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, PERCENT, TWO_PLACES, WHOLE
@@ -87,7 +88,7 @@ def effects(run: Run[AdoptConfig]) -> Effects:
     for alias, name in book.by.items():
         words = name.replace("_", " ")
         levels = _levels_to_show(run, name, allocation.by_column[alias])
-        _by_level(run, name, words[0].upper() + words[1:], levels)
+        _by_level(run, name, capitalized(words), levels)
     by_line = []
     for number, part in enumerate(book.parts):
         if part.deviation:

@@ -14,7 +14,7 @@ from isofile.adopt.stages.multiplier import multiplier
 from isofile.engine.config import UNCHANGED_PAGE
 from isofile.engine.review import stage
 from isofile.engine.run import Run
-from isofile.errors import listing
+from isofile.errors import capitalized, listing
 from isofile.figures.exhibit import Cell, Exhibit, Row, key_text
 from isofile.figures.figure import INPUT_KINDS, Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT, TWO_PLACES, Format
@@ -170,7 +170,7 @@ def _present_and_revised(adopted: AdoptedFiling, cell: Cell) -> tuple[Figure | N
 
 def _comparison_row(comparison: Exhibit, page: Exhibit, cell: Cell) -> Row:
     name, title = page.name.removeprefix("manual_"), page.title.removeprefix("Revised ")
-    comparison.wording = {**comparison.wording, f"page:{name}": title[0].upper() + title[1:]}
+    comparison.wording = {**comparison.wording, f"page:{name}": capitalized(title)}
     key, labels = list(cell.row.key), list(cell.row.labels)
     if len(page.columns) > 1:
         key.append(cell.column.name)

@@ -14,6 +14,7 @@ from isofile.bop.records.monthly import Monthly, monthly_experience
 from isofile.bop.records.premiums import Premiums, premium_records
 from isofile.bop.records.quality import data_quality, findings_of
 from isofile.bop.records.reconciliation import summaries
+from isofile.engine.config import SYNTHETIC_PREFIX
 from isofile.engine.review import Stage
 from isofile.engine.run import Run
 from isofile.reading.tables.table import Record
@@ -36,7 +37,7 @@ def _warn_of_file(run: Run[BopConfig], file: OpenedFile, findings: Iterable[Find
     for finding in findings:
         if finding.is_warning:
             run.warn(f"{file.name}: {finding.text}")
-    if PurePath(file.name).name.startswith("synthetic") and not run.config.synthetic:
+    if PurePath(file.name).name.startswith(SYNTHETIC_PREFIX) and not run.config.synthetic:
         run.warn(f"{file.name}: is synthetic, but the config does not say `synthetic: true`.")
     if file.settings.to_confirm:
         run.warn(

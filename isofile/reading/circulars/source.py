@@ -77,10 +77,6 @@ class Sources:
         return _text_lines(decode(file.content, file.path), file.path)
 
 
-def read_lines(path: Path, progress: Callable[[float], None]) -> list[CircularLine]:
-    return Sources([path], progress).lines
-
-
 def _require_short(length: int, file: str, number: int) -> None:
     if length > MAX_LINE_LENGTH:
         raise IsofileError(f"{file}, line {number}: is longer than the limit of {MAX_LINE_LENGTH:,} characters.")

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
+from isofile.errors import capitalized
 from isofile.reading.circulars.lines import CircularLine, PrintedValue, commonest
 from isofile.reading.circulars.matcher import Key, Rows, TableReading, best_reading, find_regions
 from isofile.reading.circulars.notes import Notes
@@ -262,7 +263,7 @@ class Transcript:
         """What a circular says most often of one thing. Any place that says otherwise is a gap."""
         found = self.used(entries)
         if chosen := commonest(found):
-            taken = f"{what[0].upper()}{what[1:]} is {chosen.text} at {chosen.line.place}, which was taken"
+            taken = f"{capitalized(what)} is {chosen.text} at {chosen.line.place}, which was taken"
             differing = [entry for entry in found if not chosen.says(entry.text)]
             self.gaps += [f"{taken}, but {entry.text} at {entry.line.place}." for entry in differing]
         return chosen

@@ -9,10 +9,11 @@ from isofile.engine.review import Headline
 from isofile.engine.run import Run
 from isofile.errors import listing
 from isofile.figures.exhibit import Exhibit
+from isofile.figures.notice import NOTICES_TITLE
 from isofile.writing.charts import shortened
 from isofile.writing.layout import footnotes, mark
 from isofile.writing.manual import UNFIT_TO_FILE
-from isofile.writing.outline import MEMORANDUM, NOTICES, SIGNATURE, Outline, Picture
+from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, Picture
 from isofile.writing.pdf.file import pdf_bytes
 from isofile.writing.pdf.manual import lay_out_manual
 from isofile.writing.pdf.pages import (
@@ -120,7 +121,7 @@ def _cover(run: Run[Any], outline: Outline) -> list[Block]:
         blocks += paragraph(fact, _ROOM, 11.5)
     blocks += paragraph(outline.origin, _ROOM, 8.5, space_above=14, color=GRAY)
     if outline.notices:
-        blocks += heading(NOTICES, _ROOM, 10.5, space_above=36)
+        blocks += heading(NOTICES_TITLE, _ROOM, 10.5, space_above=36)
         blocks += notice_blocks(outline.notices, _ROOM)
     spare = max(0, PORTRAIT.text_height - height_of(blocks) - 1)
     return [Block(min(150, spare)), *blocks]

@@ -19,10 +19,11 @@ from isofile.engine.run import Run
 from isofile.figures.exhibit import Cell, Exhibit
 from isofile.figures.figure import Figure, Source
 from isofile.figures.layout import Column
+from isofile.figures.notice import NOTICES_TITLE
 from isofile.writing.charts import WIDTH, Drawing
 from isofile.writing.layout import filled_columns, footnotes, in_print, mark, row_labels
 from isofile.writing.manual import is_new, key_to_marks, struck
-from isofile.writing.outline import MEMORANDUM, NOTICES, SIGNATURE, Outline, is_serious, notice_mark
+from isofile.writing.outline import MEMORANDUM, SIGNATURE, Outline, is_serious, notice_mark
 from isofile.writing.shapes import Box, Dot, Label, Shape
 
 _MOST_BANNERS = 4
@@ -103,7 +104,7 @@ def report_bytes(run: Run[Any], outline: Outline) -> bytes:
         script=Markup(_asset("report.js")),
         banners=banners,
         other_notices=outline.notices[len(banners) :],
-        notices_title=NOTICES,
+        notices_title=NOTICES_TITLE,
         memorandum_title=MEMORANDUM,
         signature=SIGNATURE,
         explanations=_Explanations(run.filing),

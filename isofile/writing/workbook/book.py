@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from isofile.engine.filing import Filing
 from isofile.engine.notices import notices_of
 from isofile.engine.run import Run
+from isofile.errors import capitalized
 from isofile.figures.exhibit import Exhibit, home_of
 from isofile.figures.figure import Figure
 from isofile.figures.notice import Notice
@@ -285,7 +286,7 @@ def _key_in_words(path: KeyPath) -> str:
     parts = [f"no. {part + 1}" if isinstance(part, int) else part.removesuffix("_pct") for part in path]
     shown = [part for part in parts if part not in ("analysis", "variables", "coverages")] or parts
     words = ", ".join("K" if part == "k" else part for part in shown).replace("_", " ")
-    return words[0].upper() + words[1:]
+    return capitalized(words)
 
 
 def _source_in_words(figure: Figure) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from isofile.engine.inputs import table_name
 from isofile.engine.run import Run
 from isofile.engine.starter import Draft
-from isofile.errors import IsofileError, listing, sentence
+from isofile.errors import IsofileError, capitalized, listing, sentence
 from isofile.figures.csv_text import DATA
 from isofile.figures.figure import Figure
 from isofile.reading.configs.document import dotted
@@ -135,7 +135,7 @@ def _number_format(field: Field, texts: list[str]) -> str:
 
 def _note(field: Field) -> str:
     """The comment on a column's heading."""
-    parts = [sentence(field.about[0].upper() + field.about[1:])] if field.about else []
+    parts = [sentence(capitalized(field.about))] if field.about else []
     parts.append(_TYPE_NOTES[field.type])
     if field.choices:
         parts.append(f"One of: {listing(field.choices, 40)}.")

@@ -9,10 +9,9 @@ from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
-from support import refusal, write
+from support import read_lines, refusal, write
 
 from isofile.reading.circulars import pdf, source
-from isofile.reading.circulars.source import read_lines
 
 ROWS = [
     ["701", "$ 1,250,000", "+7.7%"],

@@ -10,10 +10,9 @@ import pytest
 import sample_books
 from python_calamine import CalamineWorkbook
 from sample_books import parts_of, sample_xlsb, sample_xlsx, zipped
-from support import write
+from support import read_lines, write
 
 from isofile import IsofileError
-from isofile.reading.circulars.source import read_lines
 from isofile.reading.values import Typed, TypedDate, UnknownFormat
 from isofile.reading.workbooks.workbook import Workbook, is_workbook
 

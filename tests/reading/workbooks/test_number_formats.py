@@ -1,8 +1,7 @@
 import pytest
 from sample_books import xlsx
-from support import write
+from support import read_lines, write
 
-from isofile.reading.circulars.source import read_lines
 from isofile.reading.workbooks.workbook import Workbook
 
 ACCOUNTING = '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)'

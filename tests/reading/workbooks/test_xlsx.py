@@ -2,10 +2,9 @@ from pathlib import Path
 
 import pytest
 from sample_books import parts_of, sample_xlsb, xlsx, zipped
-from support import write
+from support import read_lines, write
 
 from isofile import IsofileError
-from isofile.reading.circulars.source import read_lines
 from isofile.reading.workbooks.cells import Formula
 from isofile.reading.workbooks.package import Archive
 from isofile.reading.workbooks.workbook import Workbook
