@@ -11,6 +11,7 @@ from typing import Annotated, Any, NamedTuple
 from isofile.audit.saved_exhibits import SavedExhibit, exhibit_of, matching_key, read_published
 from isofile.audit.suspects import Suspect, suspects_of
 from isofile.audit.verdicts import CATEGORIES, STATUSES, Comparison, Reconciler, Status
+from isofile.engine.annotations import number_exhibits
 from isofile.engine.citations import circular_of
 from isofile.engine.config import AsPrinted
 from isofile.engine.explanations import is_step, steps_of
@@ -166,6 +167,7 @@ def published_folder(run: Run[Any]) -> Path:
 
 def verify(run: Run[Any], errata_text: str = "") -> Verification:
     """Compares a run with every figure in its published/ folder. Any `errata_text` stands in for the file's."""
+    number_exhibits(run)  # a file may be named for its exhibit's heading
     folder = published_folder(run)
     comparisons, unmatched = _pair_with_run(run, folder)
     if not comparisons and not unmatched:

@@ -14,7 +14,7 @@ _LETTERS = [*ascii_lowercase, *map("".join, product(ascii_lowercase, repeat=2))]
 
 def annotate(run: Run[Any], for_readers: bool = False) -> None:
     """Call it before showing a run's exhibits. `for_readers` words the notices for a document."""
-    _number(run)
+    number_exhibits(run)
     for exhibit in run.exhibits.values():
         if not exhibit.is_manual_page:
             exhibit.basis = run.filing.review.documents.basis(run, exhibit.name)
@@ -23,7 +23,7 @@ def annotate(run: Run[Any], for_readers: bool = False) -> None:
 
 def exhibits_named(run: Run[Any], query: str) -> list[str]:
     """As `find_exhibits`, but also by the number that an exhibit is printed under, such as 2b or Exhibit 4."""
-    _number(run)
+    number_exhibits(run)
     wanted = query.strip().lower()
     found = [name for name, exhibit in run.exhibits.items() if exhibit.label.lower() in (wanted, f"table {wanted}")]
     return found if wanted and found else find_exhibits(list(run.exhibits), query)
@@ -50,7 +50,7 @@ def sections_of(run: Run[Any]) -> dict[str, list[Exhibit]]:
     return {title: exhibits for title, exhibits in sections.items() if exhibits}
 
 
-def _number(run: Run[Any]) -> None:
+def number_exhibits(run: Run[Any]) -> None:
     """Exhibits that share one of the filing's tables are lettered. The rest are counted, with workpapers apart."""
     exhibits = [exhibit for section in sections_of(run).values() for exhibit in section]
     counts = {"Exhibit": 0, "Workpaper": 0}

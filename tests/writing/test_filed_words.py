@@ -8,6 +8,8 @@ import pypdfium2
 import pytest
 from support import cli, read_csv
 
+import isofile
+
 FOR_THE_USER = r"\b[a-z0-9]+_[a-z0-9_]+|\b[a-z]{3,}\.[a-z]{2,}|(?<!\S)--[a-z]|`|\bconfig\b|[a-z]\\[a-z]"
 PARAPHRASES = r"(?i)\b(?:rises?|falls?|carried|revenue|sides?|margins|greatest|middle|holds back|trial|judgement)\b"
 
@@ -102,3 +104,9 @@ def test_a_sensitivity_table_names_its_settings_in_words():
     )
     text = " ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument("out/bop-oregon-2018.pdf"))
     assert "Annual severity trend for sales" in " ".join(text.split()) and not re.search(FOR_THE_USER, text)
+
+
+def test_a_published_file_may_be_named_for_its_lettered_heading_from_python_too(bop):
+    published = bop.inputs / "published"
+    (published / "B1-1_property-experience.csv").rename(published / "Table B1-1a. Property experience.csv")
+    assert isofile.verify(bop.config).ok
