@@ -5,6 +5,7 @@ format: 1
 review: bop
 state: Oregon
 filing: BP-2018-RLA1
+published_by: Insurance Services Office, Inc. (ISO)
 takes_effect: 2019-04-01            # when it really does; trend runs to the assumed date below
 manual_pages:
   credit_legend: Includes copyrighted material of Insurance Services Office, Inc., with its permission.
@@ -27,6 +28,23 @@ basis:
   liability_limit: 300000
   liability_trend_losses: paid      # in Table C7
   expenses_in_thousands: true       # in Table C11
+  expenses_are_direct: true
+  indices: {buildings: Xactware Commercial Index, contents: Producer Price Index}
+  large_losses:
+    fire_breakpoint: 50000
+    fire_maximum: 250000
+    fire_excess_factor: 1.425
+    burglary_cutoff: 20000
+    liability_cutoff: 50000
+    normal_loss_ratio: 2.0
+
+# Notes to print under an exhibit, by its table number or its name.
+footnotes:
+  B3_property-loss-trend: As published, this table puts $184,421 under contents that Table B2-1 has under buildings.
+  C4_quarterly-indices: The Producer Price Index is for finished goods less energy. Both indices are 100 in 2008.
+  C11-1: The amounts are A.M. Best's compilation of Insurance Expense Exhibits.
+  C11-2: The amounts are A.M. Best's compilation of Insurance Expense Exhibits.
+  C11-3: The experience is general liability without medical professional liability, from ISO's special call.
 
 # Table B1: one weight for each accident year, oldest first. They must add up to 1.
 year_weights: [0.10, 0.15, 0.20, 0.25, 0.30]

@@ -4,6 +4,7 @@ format: 1
 review: cpp
 state: Oregon
 filing: ML-2018-RLA1
+published_by: Insurance Services Office, Inc. (ISO)
 takes_effect: 2019-05-01
 manual_pages:
   credit_legend: Includes copyrighted material of Insurance Services Office, Inc., with its permission.
@@ -62,7 +63,10 @@ coverages:
         rating_group: {k: 40000000, digits: 2}
         territory: {k: 55000000, balancing_factor: 1.0054}
       carried: bg1-carried.csv
-      basis: {years: 5, ending: 2017-06-30}
+      basis:
+        years: 5
+        ending: 2017-06-30
+        adjustments: developed to ultimate, with excess losses smoothed
       cells: bg1-cells.csv
       # To compute the cells' credibility-weighted ratios, give yearly_cells in place of cells, and:
       # cell_credibility:
@@ -78,7 +82,11 @@ coverages:
       credibility: loss-costs
       variables:
         top: {k: 45000000}          # used once the cells have ten_year_loss_costs; until then Z is as published
-      basis: {years: 10, ending: 2017-06-30}
+      basis:
+        years: 10
+        ending: 2017-06-30
+        limits: the current deductible
+        adjustments: developed to ultimate, with excess losses smoothed
       cells: bg2-cells.csv
       table_numbers: {relativities: "07"}
 
@@ -94,7 +102,10 @@ coverages:
         top: {k: 40000000}          # the filing's text omits this K; its printed credibilities give it
         category: {k: 15000000, digits: 2}
       rounded_mean: true            # the table's relativities divide its ratios as printed
-      basis: {years: 5, ending: 2017-06-30}
+      basis:
+        years: 5
+        ending: 2017-06-30
+        adjustments: developed to ultimate, with excess losses smoothed
       cells: scl-cells.csv
       table_numbers: {relativities: "04", experience: "06"}
 
@@ -131,7 +142,7 @@ coverages:
         top: {k: 18000, balancing_factor: 1.0038}
         class_group: {k: 18000, digits: 2, balancing_factor: 0.9989}
         territory: {k: 18000, balancing_factor: 0.9975}
-      basis: {years: 5, ending: 2017-06-30, limits: basic limits}
+      basis: {years: 5, ending: 2017-06-30, limits: basic limits, adjustments: developed to ultimate}
       cells: olt-cells.csv
       carried: olt-carried.csv
       table_numbers: {relativities: "10", experience: "12"}
@@ -145,7 +156,7 @@ coverages:
       variables:
         top: {k: 18000}
         class_group: {k: 18000, digits: 2}
-      basis: {years: 5, ending: 2017-06-30, limits: basic limits}
+      basis: {years: 5, ending: 2017-06-30, limits: basic limits, adjustments: developed to ultimate}
       cells: mc-cells.csv
       table_numbers: {relativities: "11", experience: "13"}
 
@@ -159,7 +170,7 @@ coverages:
         top: {k: 15000, balancing_factor: 0.9988}
         class_group: {k: 15000, digits: 2, balancing_factor: 0.9931}
         state: {k: 5500, balancing_factor: 0.9973}
-      basis: {years: 5, ending: 2016-12-31, limits: basic limits}
+      basis: {years: 5, ending: 2016-12-31, limits: basic limits, adjustments: developed to ultimate}
       cells: local-products-cells.csv
       state_cells: local-products-state-cells.csv
       carried: local-products-carried.csv
@@ -176,10 +187,18 @@ coverages:
       variables:
         top: {k: 20000}
         class_group: {k: 20000, digits: 2}
-      basis: {years: 5, ending: 2016-12-31, limits: basic limits}
+      basis: {years: 5, ending: 2016-12-31, limits: basic limits, adjustments: developed to ultimate}
       cells: products-cells.csv
       differentials: products-differentials.csv
       table_numbers: {relativities: "14", experience: "15"}
+
+# Notes to print under an exhibit, by its table number or its name.
+footnotes:
+  09_inland-marine-experience: >-
+    The LAE factor is 1.105. For monoline rating group 343, the filing prints 343.665 and 537.374. Its totals need a
+    leading 1 in each, which is restored here.
+  15_products-experience: The filing's summary speaks of three years, but its table has five.
+  18_local-products-multistate-experience: The filing's summary speaks of three years, but its table has five.
 
 # Settings that the filing does not publish. Every output marks them, while they stay in this file.
 inferred:

@@ -87,4 +87,6 @@ def form_layout(config: AdoptConfig) -> Layout:
         lines, name = _SUPPLEMENT, "the expense constant supplement to Oregon's form 440-3614"
     else:
         lines, name = _OREGON, "Oregon's form 440-3614"
-    return _FORM._replace(lines=lines, notes=[f"The numbered lines follow {name}."])
+    return _FORM._replace(
+        lines=lines, notes=[f"The numbered lines follow {name}. Each change is calculated from unrounded figures."]
+    )

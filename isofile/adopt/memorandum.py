@@ -130,11 +130,11 @@ def _indication(run: _Adoption) -> Iterator[str]:
         selected = lines["selected_modification"]
         subject = "Averaged over its coverages, the company's" if len(found.rows) > 1 else "The company's"
         yield (
-            f"{subject} projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible loss ratio of "
-            f"{FACTOR.shown(found.permissible_loss_ratio.value)}, which indicates {lines['experience_change_pct']}. "
-            f"With credibility of {lines['credibility']} and a complement of {lines['complement_pct']}, the indicated "
-            f"loss cost modification is {lines['indicated_modification']}. The company selects "
-            f"{'that' if selected == lines['indicated_modification'] else selected}."
+            f"{subject} projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible (expected) loss "
+            f"ratio of {FACTOR.shown(found.permissible_loss_ratio.value)}, which indicates "
+            f"{lines['experience_change_pct']}. With credibility of {lines['credibility']} and a complement of "
+            f"{lines['complement_pct']}, the indicated loss cost modification is {lines['indicated_modification']}. "
+            f"The company selects {'that' if selected == lines['indicated_modification'] else selected}."
         )
 
 
@@ -250,7 +250,8 @@ def _experience_methods(run: _Adoption) -> Iterator[str]:
         yield (
             f"The indication is by the loss ratio method, on the company's {counted(len(years), 'year')} ending "
             f"{years[-1]:%m/%d/%Y}. Earned premium is brought to the current rate level and trended. Losses are "
-            "developed to ultimate, trended and loaded for LAE. The factors are from these sources."
+            "assumed to be by accident year. They are developed to ultimate, trended and loaded for LAE. The factors "
+            "are from these sources."
         )
         yield " ".join([*run.exhibits[PREMIUM.name].notes, *run.exhibits[LOSSES.name].notes])
 
@@ -301,6 +302,8 @@ def _assumptions(run: _Adoption) -> Iterator[str]:
         is_modified = run.result(multiplier).form.rows["modification",]["value"].value != 1
         if settings.modification_reason or (is_modified and not is_modification_supported(run)):
             yield or_unsupplied(settings.modification_reason, "the support for the loss cost modification")
+        elif is_modified:
+            yield "The selected modification goes no further from 1.000 than the company's experience indicates."
     yield " ".join([_selection(run), *_charges(run)])
     if settings.reason or run.result(multiplier).departs_from_formula:
         yield or_unsupplied(settings.reason, "why the selected LCM differs from the formula LCM")

@@ -5,9 +5,12 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from isofile.adopt.config import AdoptConfig
-from isofile.bop.coverages import GROUPS, PROPERTY_TYPES
+from isofile.bop.coverages import GROUPS, PROPERTY_TYPES, WORDING
+from isofile.engine.documents import in_series, long_date
 from isofile.engine.run import Run
+from isofile.figures.dates import months_later
 from isofile.figures.figure import Figure, constant, result
+from isofile.figures.formats import CHANGE, PERCENT
 from isofile.figures.functions import weighted_average
 from isofile.methods.on_level import end_of, month_of
 from isofile.methods.trend import projected
@@ -18,7 +21,7 @@ SOURCES = {
     "policies written in the year after the rates take effect",
     "loss_trend": "ISO's annual loss trend in Table B3, over the same period as the premium trend",
     "development": "ISO's factors to ultimate in Table C8, interpolated at the year's age, and 1.000 for property",
-    "lae": "ISO's selected factors in Table C11, averaged for property on the losses in Table B3",
+    "lae": "ISO's selected factors, averaged for property on the losses in Table B3",
 }
 _TRENDS, _PROPERTY_LOSSES, _LAE = "B3_expected-ratios", "B3_property-loss-trend", "C11_selected-factors"
 
@@ -42,6 +45,26 @@ class CircularFactors(NamedTuple):
     def full_standard(self) -> Figure | None:
         return self._averaged(lambda group: self.adopted.exhibits["C10_credibility"].rows["selected_standard",][group])
 
+    def note(self, whose: str) -> str:
+        """The annual trends, the date that they run to, and the weights of any average."""
+        trends = self.adopted.exhibits[_TRENDS].rows
+        total = sum(premium.value for premium in self.premiums.values())
+        parts = []
+        for group, premium in self.premiums.items():
+            loss, exposure = (CHANGE.shown(trends[group,][name].value - 1) for name in ("loss_trend", "premium_trend"))
+            parts.append(f"{loss} and {exposure} for {WORDING[group].lower()}")
+            parts[-1] += f" ({PERCENT.shown(premium.value / total)})" if len(self.premiums) > 1 else ""
+        text = f"{whose}: ISO's annual loss and premium trends are {in_series(parts)}"
+        if start := self.run.config.takes_effect:
+            text += f", and run to {long_date(months_later(day_of(start), self._months_to_average_accident))}"
+        return f"{text}." + (" Its factors are averaged on these shares of the book's premium." if parts[1:] else "")
+
+    @property
+    def _months_to_average_accident(self) -> float:
+        """From the effective date, for the policies that are written in the year after it."""
+        assert self.run.config.experience
+        return 6 + self.run.config.experience.policy_months / 2
+
     def _averaged(self, factor_of: Callable[[str], Figure | None]) -> Figure | None:
         factors = [factor for group in self.premiums if (factor := factor_of(group))]
         if not factors or len(factors) < len(self.premiums):
@@ -50,10 +73,9 @@ class CircularFactors(NamedTuple):
 
     def _trend(self, column: str, group: str, year_ending: date) -> Figure:
         config = self.run.config
-        assert config.experience
         if config.takes_effect is None:
             raise self.run.error("takes_effect", "is missing. The experience is trended to the year that follows it.")
-        average_accident = month_of(day_of(config.takes_effect)) + 6 + config.experience.policy_months / 2
+        average_accident = month_of(day_of(config.takes_effect)) + self._months_to_average_accident
         months = result(average_accident - (end_of(year_ending) - 6), "counting the months", [config.takes_effect])
         annual = self.adopted.exhibits[_TRENDS].rows[group,][column]
         return projected(annual, months.named(f"Months of trend for the year ending {year_ending}"))

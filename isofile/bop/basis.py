@@ -28,7 +28,9 @@ _PROPERTY = f"{_EXPERIENCE}, at {{deductible}}, trended, with excess losses smoo
 _LIABILITY = f"{_EXPERIENCE}, at {{limit}}, trended and developed to ultimate, with excess losses smoothed. {{valued}}"
 _TRIANGLE = "{scope}. Incurred losses at {limit}, by accident year. {valued}"
 _ALL_RECORDS = "{scope}, {years}. Incurred losses, at {terms}. {valued}"
-_INDICES = "External cost indices: construction costs for buildings, and producer prices for contents."
+_INDICES = "External cost indices: {indices}."
+_KINDS_OF_INDEX = {"buildings": "construction costs", "contents": "producer prices"}
+_EXPENSES = "Multistate expense experience{direct}. Incurred amounts by calendar year{thousands}."
 _BASES = [
     _Basis("A3*", "{scope}. Base loss costs, per $100 of limit or $1,000 of sales or payroll, at {terms}."),
     _Basis("A2-1*", _CURRENT.replace("{terms}", "{deductible}")),
@@ -59,14 +61,15 @@ _BASES = [
     _Basis("C8-3*", _TRIANGLE, "sales_triangle"),
     _Basis("C8-4*", _TRIANGLE, "payroll_triangle"),
     _Basis("C9*", "Changes in written amounts of insurance, and the selected growth in sales and payroll."),
-    _Basis("C10*", "Earned risks, {years}. They are {scope}'s, unless Table B1's experience is multistate."),
+    _Basis("C10*", "Earned risks, {years}. Line (7) has the scope of Table B1, and line (5) is multistate."),
     _Basis("C11_*", "Selections, from the multistate expense experience."),
-    _Basis("C11*", "Multistate expense experience. Incurred amounts by calendar year{thousands}."),
+    _Basis("C11*", _EXPENSES),
     _Basis("R6*", "The other states, {years}. Incurred losses, at {limit}. {valued}", "records"),
     _Basis("R2_excess*", "Multistate. Incurred losses, at {terms}. {valued}", "records"),
     _Basis("R*", _ALL_RECORDS, "records"),
     _Basis("Q*", "The experience in Table B1."),
     _Basis("supplement_loss*", "{scope}, {years}. Adjusted property losses. {valued}", "property"),
+    _Basis("supplement_factors", "The factors that are used for {scope}. Many rest on multistate experience."),
     _Basis("*", "{scope}, statewide."),
 ]
 """The first that fits an exhibit's name is its own."""
@@ -82,7 +85,10 @@ def basis_of(run: Run[BopConfig], name: str) -> str:
     terms = [f"{deductible} for property"] if "property" in config.groups else []
     terms += [f"{limit} for liability"] if config.groups != ["property"] else []
     ending = long_date(config.dates.experience_ending)
+    index_names = _KINDS_OF_INDEX | {coverage: f"the {name}" for coverage, name in stated.indices.items()}
     return found.text.format(
+        indices=", and ".join(f"{index_names[coverage]} for {coverage}" for coverage in config.covered("property")),
+        direct=", direct of reinsurance" if stated.expenses_are_direct else "",
         scope="Multistate" if _is_multistate(run, found.subject) else config.state,
         ending=ending,
         years=f"for the {counted(len(config.years), 'accident year')} ending {ending}",

@@ -1,6 +1,7 @@
 """The Businessowners config."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Annotated, get_args
 
 from pydantic import BeforeValidator, Field
@@ -18,7 +19,7 @@ from isofile.bop.records.config import Group, RecordSettings
 from isofile.bop.tables import TABLES
 from isofile.engine.config import FilingConfig
 from isofile.errors import listing
-from isofile.figures.dates import month_end
+from isofile.figures.dates import month_end, months_later
 from isofile.figures.figure import Figure, constant
 from isofile.figures.functions import total
 from isofile.methods.development import Average
@@ -63,6 +64,10 @@ class Dates(Section):
     effective: Date = setting("When the revised loss costs are assumed to take effect.")
     months_to_average_accident: Months = setting("From the effective date to the average accident.", "12")
     months_to_average_writing: Months = setting("From the effective date to the average date of writing.", "6")
+
+    @property
+    def average_accident(self) -> date:
+        return months_later(day_of(self.effective), self.months_to_average_accident.value)
 
     def problems(self) -> Iterable[tuple[str, str]]:
         for key in ("experience_ending", "last_approval"):
@@ -168,6 +173,19 @@ class WindHail(Section):
     limits: dict[PropertyCoverage, CreditLimits] = setting("Limits on the credit. Left out, there are none.", {})
 
 
+class LargeLosses(Section):
+    """How the supplied losses were split into normal and excess."""
+
+    fire_breakpoint: Positive | None = setting("A fire occurrence up to this is all normal.", None)
+    fire_maximum: Positive | None = setting("The normal part of a larger one approaches this.", None)
+    fire_excess_factor: Load | None = setting("The factor that loads normal fire losses for expected excess.", None)
+    burglary_cutoff: Positive | None = setting("A burglary occurrence is normal up to this.", None)
+    liability_cutoff: Positive | None = setting("A liability occurrence is normal up to this.", None)
+    normal_loss_ratio: Positive | None = setting(
+        "A month's extended coverage or all other property losses are normal up to this multiple of premium.", None
+    )
+
+
 class DataBasis(Section):
     """What the exhibits say of the supplied tables. No formula uses it, and records have their own."""
 
@@ -178,6 +196,9 @@ class DataBasis(Section):
         "The kind of losses in Table C7.", None
     )
     expenses_in_thousands: bool = setting("Whether Table C11's amounts are in thousands of dollars.", False)
+    expenses_are_direct: bool = setting("Whether they are direct, and not net of reinsurance.", False)
+    indices: dict[PropertyCoverage, Text] = setting("The names of Table C4's cost indices.", {})
+    large_losses: LargeLosses = setting("The limits of the normal losses in Tables B1 and C1 to C7.", {})
 
 
 class BopConfig(FilingConfig):

@@ -1,15 +1,15 @@
 """The account of the method, with the run's own selections, that opens each section of the Businessowners documents."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from isofile.bop.config import BopConfig
-from isofile.bop.coverages import WORDING
+from isofile.bop.config import BopConfig, LargeLosses
+from isofile.bop.coverages import LIABILITY_GROUPS, WORDING
 from isofile.bop.experience_tables import is_multistate
 from isofile.engine.documents import in_series, long_date
 from isofile.engine.plain_words import setting_shown
 from isofile.engine.run import Run
 from isofile.figures.figure import Figure
-from isofile.figures.formats import CHANGE, FACTOR, PERCENT
+from isofile.figures.formats import CHANGE, FACTOR, PERCENT, WHOLE
 
 SCOPE = "Scope of the revision"
 CHANGES = "Calculation of changes"
@@ -26,7 +26,7 @@ def explanatory_notes(run: Run[BopConfig]) -> dict[str, list[str]]:
     return {
         SCOPE: list(_scope(run.config)),
         CHANGES: list(_changes(run)),
-        TREND: list(_trend(run.config)),
+        TREND: [*_trend(run.config), *_excess_losses(run.config)],
         DEVELOPMENT: [_development(run)],
         SUPPORT: list(_support(run)),
         RECORDS: [
@@ -50,7 +50,8 @@ def _by_name(settings: Mapping[str, Figure]) -> str:
 
 def _scope(config: BopConfig) -> Iterator[str]:
     yield (
-        "A loss cost provides for losses and loss adjustment expense (LAE), and for no other expense or profit. Each "
+        "A prospective loss cost provides for losses and loss adjustment expense (LAE), and for no other expense or "
+        "profit. Each "
         "revised loss cost is the present one times its coverage's selected change in Table B1 and any relative "
         "changes in Table B2, rounded to three places. The filed changes are measured from the rounded loss costs, on "
         "the latest year's aggregate loss costs, so they can differ from the indicated changes."
@@ -99,10 +100,11 @@ def _trend(config: BopConfig) -> Iterator[str]:
         changes = CHANGE.shown(severity.value) + (f" and {CHANGE.shown(frequency.value)}" if frequency else "")
         selections.append(f"{WORDING[series].lower().replace(',', '')}, {changes}")
     yield (
-        f"Losses are trended to the average accident date, {config.dates.months_to_average_accident.value:g} months "
-        f"after the assumed effective date of {long_date(config.dates.effective)}. Exponential curves are fitted to "
-        "the average occurrence cost and the frequency, and the annual changes are selected by judgment. The selected "
-        f"changes in severity, and in frequency where there is one, are: {'; '.join(selections)}."
+        f"Losses are trended to the average accident date, {long_date(config.dates.average_accident)}, which is "
+        f"{config.dates.months_to_average_accident.value:g} months after the assumed effective date. Exponential "
+        "curves are fitted to the average occurrence cost and the frequency, and the annual changes are selected by "
+        "judgment. The selected changes in severity, and in frequency where there is one, are: "
+        f"{'; '.join(selections)}."
     )
     if "property" in config.groups:
         yield (
@@ -112,11 +114,49 @@ def _trend(config: BopConfig) -> Iterator[str]:
             f"{setting_shown(config.trend_adjustments.internal_weight)} against the indices, and add the frequency "
             "trend. Burglary and any liability losses take their selected trends directly."
         )
-    yield (
-        "Normal losses leave out the excess part of large losses, which is replaced by its expected amount. For "
-        "extended coverage and all other property, that is a multiplier from the state's long-term experience. For "
-        "fire, burglary and liability, it is a ratio of total to normal losses."
+
+
+def _large_losses(config: BopConfig, groups: Iterable[str]) -> LargeLosses:
+    """The limits that the records were split at, or else those that the config states of its tables."""
+    records = config.records
+    if records is None or set(groups).isdisjoint(records.groups):
+        return config.basis.large_losses
+    return LargeLosses.model_construct(
+        fire_breakpoint=records.fire.normal_breakpoint,
+        fire_maximum=records.fire.maximum_normal,
+        burglary_cutoff=records.burglary.cutoff,
+        liability_cutoff=records.liability.normal_limit,
+        normal_loss_ratio=records.normal_loss_ratio,
     )
+
+
+def _dollars(amount: Figure | None, otherwise: str) -> str:
+    return f"${WHOLE.shown(amount.value)}" if amount else otherwise
+
+
+def _excess_losses(config: BopConfig) -> Iterator[str]:
+    if "property" in config.groups:
+        limits = _large_losses(config, ["property"])
+        factor = f", {setting_shown(limits.fire_excess_factor)} for fire" if limits.fire_excess_factor else ""
+        yield (
+            f"A fire occurrence is all normal up to {_dollars(limits.fire_breakpoint, 'a breakpoint')}, and the normal "
+            f"part of a larger one approaches {_dollars(limits.fire_maximum, 'a maximum')}. A burglary occurrence is "
+            f"normal up to {_dollars(limits.burglary_cutoff, 'a cutoff')}. These limits are at a base year's cost "
+            "level, and are trended. The rest of each loss is excess. It is replaced by its expected amount, through "
+            f"a multistate ratio of total to normal losses{factor}."
+        )
+        ratio = f"{limits.normal_loss_ratio.value:g} times" if limits.normal_loss_ratio else "a multiple of"
+        yield (
+            f"For extended coverage and all other property, each month's losses are normal up to {ratio} its earned "
+            "premium. A multiplier from long-term experience then loads them for excess losses."
+        )
+    if config.groups != ["property"]:
+        limits = _large_losses(config, LIABILITY_GROUPS)
+        yield (
+            "A liability occurrence's limited indemnity and allocated LAE are normal up to "
+            f"{_dollars(limits.liability_cutoff, 'a cutoff')}. Each year's normal losses are loaded by its multistate "
+            "ratio of total to normal losses."
+        )
 
 
 def _development(run: Run[BopConfig]) -> str:
@@ -134,8 +174,8 @@ def _development(run: Run[BopConfig]) -> str:
         constants = in_series([f"${setting_shown(k)} at {age} months" for age, k in settings.k.items()])
         text += (
             " For lessors/occupants, the state's early link ratios have a credibility of L / (L + K), and the "
-            f"multistate ones are the complement. L is the latest {settings.credibility_years} years' losses, and K is "
-            f"{constants}."
+            f"multistate ones are the complement. L is the losses, at the earlier age, of the latest "
+            f"{settings.credibility_years} years that have the link ratio. K is {constants}."
         )
     return text
 

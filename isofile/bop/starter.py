@@ -82,6 +82,7 @@ def rolled_forward(run: Run[BopConfig], name: str, restate: bool = False) -> Dra
     draft.config.set("dates.last_approval", day_of(run.config.takes_effect or dates.effective).isoformat())
     for key in ("effective", "experience_ending"):
         draft.config.set(f"dates.{key}", a_year_on(day_of(getattr(dates, key))).isoformat())
+    draft.config.remove("basis.large_losses.fire_excess_factor")  # each review calculates its own
     if evaluated := run.config.basis.evaluated:
         draft.config.set("basis.evaluated", a_year_on(day_of(evaluated)).isoformat())
     draft.config.set("selected_change_pct", {})

@@ -111,6 +111,7 @@ class DataBasis(Section):
     ending: Date | None = setting("The end of the latest accident year.", None)
     evaluated: Date | None = setting("The date at which the losses are valued.", None)
     limits: Text | None = setting("The limits or the deductible of the losses, such as basic limits.", None)
+    adjustments: Text | None = setting("What else was done to the losses, such as developed to ultimate.", None)
 
 
 class Analysis(Section):

@@ -17,6 +17,7 @@ ANALYSES = "Relativity analyses"
 SENSITIVITY = "Sensitivity and uncertainty"
 HISTORY = "Prior revisions"
 _FITS = METHOD_NAMES | {"one-way": "a one-way analysis", "marginal": "a one-way analysis of each variable"}
+_FULL_NAMES = {"OL&T": "Owners, Landlords and Tenants (OL&T)", "M&C": "Manufacturers and Contractors (M&C)"}
 
 
 def explanatory_notes(run: Run[CppConfig]) -> dict[str, list[str]]:
@@ -54,17 +55,19 @@ def _analyses(config: CppConfig) -> Iterator[str]:
     yield (
         "Each analysis compares the experience of package policies with that of monoline policies, allowing for their "
         "distributions by class. An experience ratio is adjusted losses over aggregate loss costs at current level. "
+        "Adjusted losses include all loss adjustment expense (LAE), and are adjusted as each table's heading says. "
         "Formula relativities are fitted to those ratios, weighted for credibility, and balanced to an average of 1. "
         "A type of policy's indicated change is its balanced relativity over the monoline one."
     )
     for coverage in config.coverages.values():
         if analysis := coverage.analysis:
             variables = in_series([heading_of(name).lower() for name in analysis.variables])
+            method = f"are from {_FITS[analysis.fit]}."
             if analysis.carried:
-                method = f"The relativities by {variables} are as published, since their full data is not published."
-            else:
-                method = f"The relativities by {variables} are from {_FITS[analysis.fit]}."
-            yield f"{coverage.name}. {method} {_credibility(analysis)}".strip()
+                method = f"{method} They are" if analysis.fit in METHOD_NAMES else "are"
+                method += " as published, since their full data is not published."
+            name = _FULL_NAMES.get(coverage.name, coverage.name)
+            yield f"{name}. The relativities by {variables} {method} {_credibility(analysis)}".strip()
 
 
 def _credibility(analysis: Analysis) -> str:
@@ -79,7 +82,9 @@ def _credibility(analysis: Analysis) -> str:
         unit.format(k) + (f" for {in_series(names)}" if len(constants) > 1 else "") for k, names in constants.items()
     ]
     if analysis.credibility == "loss-costs":
-        return f"Credibility is P / (P + K) on aggregate loss costs, where K is {in_series(values)}."
+        return (
+            f"Credibility is P / (P + K), where P is all the years' aggregate loss costs and K is {in_series(values)}."
+        )
     return f"Credibility is by the square root rule, with a full credibility standard of {in_series(values)}."
 
 
@@ -104,7 +109,8 @@ def _analysis_basis(config: CppConfig, coverage: CoverageSettings, analysis: Ana
     period = counted(stated.years, "accident year") if stated.years else "accident years"
     years = f", for the {period} ending {long_date(stated.ending)}" if stated.ending else ""
     limits = f" at {stated.limits}" if stated.limits else ""
+    adjusted = f"trended and {stated.adjustments}" if stated.adjustments else "trended"
     return (
-        f"{'Multistate' if is_multistate else config.state}{years}. Adjusted incurred losses{limits}, and aggregate "
-        f"loss costs at the current level and implicit PMFs. {valuation(stated.evaluated, stated.ending)}"
+        f"{'Multistate' if is_multistate else config.state}{years}. Incurred losses and all LAE{limits}, {adjusted}. "
+        f"Aggregate loss costs at the current level and implicit PMFs. {valuation(stated.evaluated, stated.ending)}"
     )

@@ -62,6 +62,8 @@ def read_cover(transcript: Transcript) -> None:
     settings.printed("circular", next(_matches(lines, not_a_reference), None))
     if "circular" not in settings:
         transcript.remarks.append("The circular's own number was not found. Add it to the config as circular.")
+    is_iso = "circular" in settings and settings.text("circular").startswith("LI-")
+    settings.give("published_by", "Insurance Services Office, Inc. (ISO)" if is_iso else "an advisory organization")
     transcript.read("takes_effect", "the date on the manual pages", _effective_dates(transcript))
     if "takes_effect" not in settings:
         transcript.gaps.append(

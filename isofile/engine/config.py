@@ -86,6 +86,10 @@ class FilingConfig(Section):
     state: Text = setting("The state, as headings should show it.")
     filing: Text = setting("The filing number.")
     circular: Text | None = setting("The number of the circular that announced the filing.", None)
+    published_by: Text | None = setting(
+        "The advisory organization whose filing this reproduces. The documents then say that they are not its own.",
+        None,
+    )
     takes_effect: Date | None = setting(
         "When the revision really takes effect, for the manual pages and for next year's history.", None
     )
@@ -96,6 +100,7 @@ class FilingConfig(Section):
     synthetic: bool = setting("Whether the data is synthetic. Every output then says so.", False)
     inputs: Text = setting("The folder of the input tables, from this file's folder.")
     overrides: list[OverrideSetting] = setting("Computed figures to replace, each with its reason.", [])
+    footnotes: dict[str, Text] = setting("Notes of your own, by the table number or name of their exhibit.", {})
     cautions: list[Text] = setting("Warnings for every output to carry, until you delete them.", [])
     inferred: dict[str, Text] = setting(
         "Settings that the filing does not publish, by key (* stands for any part), each with how it was inferred.", {}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from isofile.engine.config import Manual
@@ -125,9 +126,9 @@ def credibility_chart(rows: Sequence[Row], before: str, after: str) -> Chart:
     return Chart(rows[0].exhibit.name, "Relativities before and after credibility.", panels)
 
 
-def long_date(setting: Figure) -> str:
+def long_date(when: Figure | date) -> str:
     """April 1, 2019, whatever the machine's language."""
-    day = day_of(setting)
+    day = when if isinstance(when, date) else day_of(when)
     return f"{MONTHS[day.month - 1].title()} {day.day}, {day.year}"
 
 

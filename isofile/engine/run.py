@@ -129,6 +129,9 @@ class Run(Generic[C]):
             self.result(stage)
         if problems := self.unused_overrides():
             raise IsofileError(*problems)
+        for table in self.config.footnotes:
+            if not any(is_named(name, table) for name in self.exhibits):
+                self.tell("note", f"The footnote to {table} is not printed, since no exhibit has that number or name.")
 
     def sort_exhibits(self) -> None:
         self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}
@@ -173,6 +176,7 @@ class Run(Generic[C]):
         name, title, *notes = (text.format_map(words) for text in (layout.name, layout.title, *layout.notes))
         if name in self.exhibits:
             raise IsofileError(f"{self.filing.document.file}: two exhibits would both be named {name}.")
+        notes += [text for table, text in self.config.footnotes.items() if is_named(name, table)]
         columns = layout.columns if columns is None else columns
         if self.filing.document.changed:
             columns = [column._replace(heading=column.what_if_heading or column.heading) for column in columns]

@@ -30,7 +30,10 @@ from isofile.scratch import scratch_folder
 if TYPE_CHECKING:
     from isofile.reading.records.mapping import RecordFile
 
-_NOT_INHERITED = ("copied_tables", "copied_settings", "circular", "takes_effect", "manual_pages.edition")
+_NOT_INHERITED = (
+    *("copied_tables", "copied_settings", "circular", "published_by"),
+    *("takes_effect", "manual_pages.edition", "footnotes"),
+)
 _COPIED_COMMENT = (
     "# Every output says so while one of these holds a row or a figure that init copied. Delete a line to accept it.\n"
 )

@@ -164,7 +164,8 @@ def _notes_on_settings(run: Run[Any], trials: Trials, settings: Settings) -> Ite
 
 
 def _tables_changed(exhibits: list[Exhibit]) -> str:
-    names = list(dict.fromkeys(f"Table {exhibit.number}" if exhibit.number else exhibit.title for exhibit in exhibits))
+    cited = (f"Table {exhibit.number}" if exhibit.number else f"the exhibit '{exhibit.title}'" for exhibit in exhibits)
+    names = list(dict.fromkeys(cited))
     if not names:
         return "No exhibit changes."
     return f"Only {in_series(names)} change{'' if names[1:] else 's'}."

@@ -28,6 +28,13 @@ def month_end(day: date, months_on: int = 0) -> date:
     return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
 
 
+def months_later(day: date, months: float) -> date:
+    """The first or the fifteenth of a month, whichever is nearer. Months below zero go back."""
+    new_year = date(day.year, 1, 1)
+    whole, half = divmod(round(2 * (months_between(new_year, day) + months)), 2)
+    return month_end(new_year, whole).replace(day=15 if half else 1)
+
+
 def is_quarter_end(day: date) -> bool:
     return day.month % 3 == 0 and day == month_end(day)
 

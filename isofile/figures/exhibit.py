@@ -210,6 +210,8 @@ class Exhibit:
     """What an explanation should say of a cell before its formula, by row and column."""
     present: dict[tuple[Key, str], Figure] = field(default_factory=dict)
     """On a manual page, the current figure, by row and column."""
+    is_all_proposed: bool = False
+    """On a manual page, a figure that has no current one is new, even if it is a selection."""
     branches: Sequence[Figure] = ()
     """Figures that exist only because the method took a branch, such as a rerun under a cap."""
     line_labels: Mapping[str, ExhibitLine] = field(default_factory=dict)

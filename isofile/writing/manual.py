@@ -96,7 +96,7 @@ def is_new(cell: Cell) -> bool:
     """Whether a marked-up page underlines the figure: it differs from the current one, or that one is not known."""
     if (cell.row.key, cell.column.name) in cell.exhibit.present:
         return bool(struck(cell))
-    return cell.figure.kind not in INPUT_KINDS
+    return cell.exhibit.is_all_proposed or cell.figure.kind not in INPUT_KINDS
 
 
 def key_to_marks(exhibit: Exhibit) -> str:

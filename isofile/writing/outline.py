@@ -66,6 +66,8 @@ def outline_of(run: Run[Any], is_public: bool = False) -> Outline:
             sections[title] = shown
     is_whole = not run.only_stage
     origin = f"Calculated by isofile {__version__} from the filing's data and selections."
+    if publisher := run.config.published_by:
+        origin = f"This recalculates a filing by {publisher}, and is not that organization's document. {origin}"
     if not is_whole:
         origin += f" This is only the stage '{run.only_stage}', with what it needs."
     notes = review.documents.explanatory_notes(run) if is_whole else {}
@@ -97,6 +99,8 @@ def is_serious(notice: Notice) -> bool:
 
 def notice_mark(notice: Notice) -> str:
     """The mark that a notice has beside a figure."""
+    if notice.kind == "inferred" and not any(figure.home for figure in notice.about):
+        return ""  # no exhibit shows the setting
     return OVERRIDE_MARK if notice.kind == "override" else NOTICE_MARKS.get(notice.kind, "")
 
 

@@ -125,7 +125,10 @@ def test_a_bureau_s_reprint_in_serff_pages_gives_the_same_filing(made, sound):
     text = edited(made["cpp"].text(), "LI-ML-2031-012", "CIRCULAR ML-2031-09")
     found = imported("\f".join([SERFF, edited(text, "written on", "effective on"), SERFF]))
     assert manual_page(found, "package-modification-factors")
-    assert settings_of(found) == sound["cpp"].settings | {"circular": "ML-2031-09"}
+    assert settings_of(found) == sound["cpp"].settings | {
+        "circular": "ML-2031-09",
+        "published_by": "an advisory organization",
+    }
 
 
 @pytest.mark.parametrize(

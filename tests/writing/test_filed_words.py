@@ -44,6 +44,10 @@ def test_businessowners_states_the_basis_that_its_circular_does():
     assert re.search(r"Oregon.*\$500 deductible.*as of December 31, 2017", after(text, "Property: experience"))
     assert "weighted 0.100, 0.150, 0.200, 0.250 and 0.300" in text
     assert "Standard error" not in text
+    assert "recalculates a filing by Insurance Services Office, Inc. (ISO)" in text
+    assert re.search(r"21.5 months.{40,50}May 15, 2018.{20,40}March 1, 2020", text)  # the footnote to Table C4
+    assert re.search(r"November 15, 2017.{40,70}April 1, 2015.{30,50}September 1, 2019", text)  # those to Table C5
+    assert re.search(r"up to \$50,000.{40,60}\$250,000.{30,50}\$20,000.*1\.425 for fire.*up to 2 times", text)
 
 
 def test_the_package_policy_states_the_basis_that_its_circular_does():
@@ -52,6 +56,8 @@ def test_the_package_policy_states_the_basis_that_its_circular_does():
     assert re.match(r" Oregon.*June 30, 2017.*basic limits", after(text, "M&C: relativities"))
     assert re.match(r" Multistate.*December 31, 2016", after(text, "Inland Marine: relativities"))
     assert "K is $100,000,000 for type of policy, $40,000,000 for rating group" in text
+    assert "Incurred losses and all LAE at basic limits, trended and developed" in after(text, "M&C: experience")
+    assert "the filing prints 343.665" in text
 
 
 def test_a_what_if_and_its_notes_are_in_the_runs_own_selections():
@@ -60,6 +66,26 @@ def test_a_what_if_and_its_notes_are_in_the_runs_own_selections():
     assert_fit_to_read(text, titles)
     assert "Tail factor: 1.050." in text and "The tail factor is 1.050." in text
     assert "$300,000" not in text and "$500,000 basic limits" in text
+
+
+def test_a_footnote_is_printed_under_its_table_or_else_reported():
+    shown = cli("bop", "show", "oregon-2018", "A3", "--set", "footnotes.A3=As amended on April 2.").stdout
+    assert "As amended on April 2." in shown.partition("Revised")[2]
+    cli("bop", "run", "oregon-2018", "--set", "footnotes.A9=As amended.", "--out", "out")
+    assert "The footnote to A9 is not printed" in Path("out/manifest.json").read_text(encoding="utf-8")
+
+
+def test_a_new_filing_is_its_users_own():
+    cli("cpp", "init", "mine")
+    text, _ = filed("cpp", "mine")
+    assert "recalculates" not in text and "the filing prints 343.665" not in text
+
+
+def test_an_indication_says_what_it_borrows_and_what_it_leaves_out():
+    text, _ = filed("adopt", "example")
+    assert "are +2.4% and +1.9% for property, and run to June 1, 2020" in text  # Table B3, and a year from June 1
+    assert re.search(r"lessors/occupants \(57.1%\).*sales \(17.4%\).*payroll \(25.5%\)", text)
+    assert "no provision for catastrophes or large losses is added" in text
 
 
 def test_a_valuation_date_from_before_the_experience_ends_is_not_stated():

@@ -35,19 +35,19 @@ BOOK = Layout(
     "The book at present and revised {product}",
     [],
     [
-        Column("rows", "Rows", WHOLE),
+        Column("rows", "Records", WHOLE),
         Column("premium", "Premium", TWO_PLACES),
         Column("factor", "Factor", FOUR_PLACES),
         Column("revised_premium", "At revised {product}", TWO_PLACES),
         Column("change_pct", "Change", CHANGE),
     ],
-    ["These are the book's rows at the current LCM, before any expense constant, minimum premium or cap."],
+    ["These are the book's premiums at the current LCM, before any expense constant, minimum premium or cap."],
 )
 RECONCILIATION = Layout(
     "book_reconciliation",
     "Reconciliation of the book to the premium rated",
     LINE,
-    [Column("rows", "Rows", WHOLE), Column("premium", "Premium", TWO_PLACES)],
+    [Column("rows", "Records", WHOLE), Column("premium", "Premium", TWO_PLACES)],
 )
 _MAX_CODES_LISTED = 8
 
@@ -209,7 +209,7 @@ def _reconcile(run: Run[AdoptConfig], records: Records, export: Export, tallies:
         row.put("premium", result(sign * dollars, "adding up the book's rows", file=records.file))
         return row
 
-    put("file", "Premium in the file", tallies, 1)
+    put("file", "Premium in the policy data", tallies, 1)
     for number, exclusion in enumerate(export.exclusions, 1):
         row = put(exclusion.key, exclusion.label, [tally for tally in tallies if tally.exclusion == number], -1)
         if row["rows"].value:

@@ -39,7 +39,7 @@ BY_SIZE = Layout(
     [("size", "Current premium")],
     [Column("policies", "Policies", WHOLE), _SHARE, *PREMIUMS],
 )
-_SHARED = "A policy's expense constant, minimum premium and cap are shared among its rows by their premium."
+_SHARED = "A policy's expense constant, minimum premium and cap are shared among its coverages by their premium."
 _MAX_LEVELS = 1000
 _TOTAL, _BLANK, _REST = "total", "(blank)", "(all others)"
 _Level = TypeVar("_Level", str, int)

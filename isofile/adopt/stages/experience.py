@@ -76,6 +76,7 @@ _LIABILITY_BASIS = (
     "ISO's liability factors are for losses limited to {}, with allocated LAE. The company's losses are assumed "
     "to be on that basis."
 )
+_NOT_SMOOTHED = "No excess losses are removed here, and no provision for catastrophes or large losses is added."
 
 
 class GroupExperience(NamedTuple):
@@ -105,6 +106,11 @@ def experience(run: Run[AdoptConfig]) -> list[GroupExperience]:
     for exhibit in exhibits:
         exhibit.notes += _sources(exhibit, table)
     is_lent = any(name not in record.figures for record in table for name in ("development", "loss_trend", "lae"))
+    for projected in groups:
+        if is_lent and projected.factors.premiums:
+            exhibits[1].notes.append(projected.factors.note(WORDING.get(projected.group, "All coverages")))
+    if not any(name in record.figures for record in table for name in ("excess_losses", "excess_factor")):
+        exhibits[1].notes.append(_NOT_SMOOTHED)
     if is_lent and any(group in LIABILITY_GROUPS for projected in groups for group in projected.factors.premiums):
         adopted = run.result(circular).run.config
         limit = adopted.records.liability.limit if adopted.records else adopted.basis.liability_limit

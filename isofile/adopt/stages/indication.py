@@ -34,9 +34,9 @@ BY_GROUP = Layout(
         *(Column(name, line.label, line.format, is_credibility=line.is_credibility) for name, line in _LINES.items()),
     ),
     [
-        "(3) is {standard}. (5) = ((4) + fixed expenses) / (1 - variable expenses) - 1. (6) is the square root of "
-        "(2) / (3), and at most 1. (7) is {complement}. (8) = (5) × (6) + (7) × (1 - (6)). (9) = (1 + (8)) / (1 + "
-        "{base})."
+        "(1) leaves out any premium that the experience does not cover. (3) is {standard}. (5) = ((4) + fixed "
+        "expenses) / (1 - variable expenses) - 1. (6) is the square root of (2) / (3), and at most 1. (7) is "
+        "{complement}. (8) = (5) × (6) + (7) × (1 - (6)). (9) = (1 + (8)) / (1 + {base})."
     ],
 )
 SUMMARY = Layout(
@@ -127,6 +127,7 @@ def _combine(run: Run[AdoptConfig], rows: list[Row], unmodified: list[Figure]) -
     indicated = exhibit.rows["indicated_change_pct",]["value"]
     put("indicated_modification", (1 + indicated) / (1 + weighted_average(unmodified, premiums)))
     exhibit.notes.append(
-        "Each line but the modification is the average of the coverages, weighted on the book's premium."
+        "Each line but the modification is the average of the coverages, weighted on the book's premium. Credibility "
+        "is applied by coverage, in the next exhibit, and not to these averages."
     )
     return exhibit

@@ -208,6 +208,7 @@ def _policy_charges(run: Run[AdoptConfig], rating: Rating) -> None:
 def _rule_page(run: Run[AdoptConfig], rating: Rating) -> None:
     """All that a reader needs, besides the rates, to work out a premium."""
     page, current, proposed = run.open(RULE), rating.current, rating.proposed
+    page.is_all_proposed = True
 
     def put(key: str, label: str, present: Figure | None, figure: Figure | None, format: Format) -> None:
         if figure:
@@ -250,8 +251,9 @@ def _steps(run: Run[AdoptConfig], rating: Rating) -> list[str]:
     if rating.proposed.minimum:
         steps.append("Charge no less than the minimum premium.")
     if rating.has_caps:
+        below = ", even if that leaves it below the minimum premium" if rating.proposed.minimum else ""
         steps.append(
             "At each renewal, limit the change from the expiring premium, for the same exposures, to the maximum "
-            "shown. New business is not capped."
+            f"shown{below}. New business is not capped."
         )
     return steps

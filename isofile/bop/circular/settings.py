@@ -21,6 +21,15 @@ _CAPTIONS = {
 }
 _RULE_CONTINUED = re.compile(r"(?!COMMERCIAL)[A-Z -]+")
 _PROPERTY = {"buildings": "buildings?", "contents": "contents|BPP|personal property"}
+_LARGE_LOSSES = {
+    "fire_breakpoint": ("the normal breakpoint for fire", "normal break ?point of #"),
+    "fire_maximum": ("the maximum normal amount for fire", "maximum normal amount [^.$0-9]{0,40}of #"),
+    "fire_excess_factor": ("the excess loss factor for fire", r"\bF is (?:calculated to be )?#"),
+    "burglary_cutoff": ("the normal cutoff for burglary", "portion of a loss (?:over|under) #"),
+    "liability_cutoff": ("the normal cutoff for liability", "loss and ALAE less than #"),
+    "normal_loss_ratio": ("the monthly normal loss ratio", "# times the monthly earned premium"),
+}
+"""By setting: what it is called, and the words that give it."""
 _COUNTS = {"two": "2", "three": "3", "four": "4", "five": "5", "six": "6", "seven": "7", "eight": "8"}
 
 
@@ -130,6 +139,13 @@ def _basis(transcript: Transcript) -> None:
             settings.printed("basis.liability_trend_losses", word._replace(text=word.text.lower()))
     for words in transcript.notes_to(supporting.C11_1).first("(in thousands)"):
         settings.printed("basis.expenses_in_thousands", words._replace(text="true"))
+    for words in transcript.notes_to(supporting.C11_1).first("(on a direct basis)"):
+        settings.printed("basis.expenses_are_direct", words._replace(text="true"))
+    for coverage in GROUPS["property"]:
+        for index in transcript.notes_to(trends.C4).first(rf"{coverage} - ((?:\w+ ){{1,6}}Index)"):
+            settings.printed(f"basis.indices.{coverage}", index)
+    for name, (what, pattern) in _LARGE_LOSSES.items():
+        transcript.stated(f"basis.large_losses.{name}", what, pattern)
 
 
 def _year_weights(transcript: Transcript) -> None:

@@ -1,14 +1,14 @@
 """The Businessowners config's loss trends, cost factors and trend adjustments, from Tables C1 to C7."""
 
 import math
-from datetime import date, timedelta
+from datetime import date
 from fractions import Fraction
 from statistics import median
 
 from isofile.bop.circular.printed import changes, trends
 from isofile.bop.config import CostFactorSettings, TrendAdjustments
 from isofile.bop.coverages import GROUP_OF, GROUPS, SERIES
-from isofile.figures.dates import month_end, months_between
+from isofile.figures.dates import month_end, months_between, months_later
 from isofile.reading.circulars.lines import PrintedValue
 from isofile.reading.circulars.transcript import Transcript, shifted
 
@@ -137,7 +137,8 @@ def _earlier_review(transcript: Transcript) -> None:
         how = f"It ends the quarter whose midpoint Table C5 gives, {quarter[0].text}"
         settings.infer(f"{CARRIED}.index_ending", _quarter_end(quarter[0].text, 1.5), how)
     if accident:
-        before = _months_earlier(accident[0].text, float(settings.text("dates.months_to_average_accident")))
+        months = float(settings.text("dates.months_to_average_accident"))
+        before = months_later(date.fromisoformat(accident[0].text), -months).isoformat()
         settings.infer(
             f"{CARRIED}.effective", before, f"The value used gives Table C5's average accident date, {accident[0].text}"
         )
@@ -154,11 +155,3 @@ def _quarter_end(day: str, months_on: float) -> str:
     start = date.fromisoformat(day)
     new_year = date(start.year, 1, 1)
     return month_end(new_year, 3 * round((months_between(new_year, start) + months_on) / 3) - 1).isoformat()
-
-
-def _months_earlier(day: str, months: float) -> str:
-    """The date so many months before a day, to the half month."""
-    end = date.fromisoformat(day)
-    new_year = date(end.year, 1, 1)
-    whole, part = divmod(months_between(new_year, end) - months, 1)
-    return (month_end(new_year, int(whole)).replace(day=1) + timedelta(days=14 if part else 0)).isoformat()

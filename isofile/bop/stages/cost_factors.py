@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 from isofile.bop.config import BopConfig, Dates
 from isofile.bop.coverages import WORDING
+from isofile.engine.documents import in_series, long_date
 from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.errors import IsofileError, map_collecting_errors
-from isofile.figures.dates import is_quarter_end, month_end
+from isofile.figures.dates import is_quarter_end, month_end, months_later
 from isofile.figures.exhibit import Exhibit
 from isofile.figures.figure import Figure
-from isofile.figures.formats import FACTOR, FINE_CHANGE, ONE_PLACE, Format
+from isofile.figures.formats import FACTOR, FINE_CHANGE, ONE_PLACE, PERCENT, Format
 from isofile.figures.functions import average, months_between, r3, rounded, weighted_average
 from isofile.figures.layout import LINE, Column, ExhibitLine, Layout, numbered
 from isofile.methods.trend import Series, projected
+from isofile.reading.configs.schema import day_of
 from isofile.reading.tables.table import Record, date_figure
 
 INDICES = Layout(
@@ -30,15 +32,15 @@ CURRENT_COST = Layout(
     "C4_current-cost-factors",
     "Current cost factors",
     [("year_ending", "Year ending")],
-    notes=["A current cost factor is the latest index over the year's average index."],
+    notes=["A current cost factor is the latest index, as the next table has it, over the year's average index."],
 )
 PROJECTION = Layout(
     "C4_loss-projection",
     "Loss projection factors",
     LINE,
     notes=[
-        "The annual change is an exponential fit to the latest {quarters} quarters. It is projected from the midpoint "
-        "of the last quarter to the average accident date."
+        "The annual change is an exponential fit to the latest {quarters} quarters. It is projected for {months:g} "
+        "months, from the midpoint of the last quarter, {midpoint}, to the average accident date, {accident}."
     ],
     lines={
         "latest_index": ExhibitLine("Latest index", ONE_PLACE),
@@ -51,6 +53,8 @@ PROJECTION = Layout(
 class CostFactors(NamedTuple):
     """One coverage's figures in Table C4."""
 
+    quarter: date
+    """The end of the latest one."""
     latest_index: Figure
     current: dict[str, Figure]
     """The current cost factors, by accident year."""
@@ -67,16 +71,28 @@ def cost_factors(run: Run[BopConfig]) -> dict[str, CostFactors]:
     quarters = _quarters(run)
     indices = run.open(INDICES, coverage_columns(config, ONE_PLACE))
     factors = run.open(CURRENT_COST, _current_cost_columns(coverages))
-    lines = run.open(PROJECTION, coverage_columns(config, FACTOR), quarters=config.cost_factors.quarters)
     for record in quarters:
         indices.row(*record.key).put_all({coverage: record[coverage] for coverage in coverages})
-    months = months_from_quarter(date_figure(quarters[-1], "quarter_ending"), config.dates.effective, config.dates)
+    ending = date_figure(quarters[-1], "quarter_ending")
+    months = months_from_quarter(ending, config.dates.effective, config.dates)
     months.named("Months from the last index quarter to the average accident")
+    lines = run.open(
+        PROJECTION,
+        coverage_columns(config, FACTOR),
+        quarters=config.cost_factors.quarters,
+        months=months.value,
+        midpoint=long_date(quarter_midpoint(day_of(ending))),
+        accident=long_date(config.dates.average_accident),
+    )
     return {coverage: _factors(run, coverage, indices, factors, lines, months) for coverage in coverages}
 
 
 def coverage_columns(config: BopConfig, format: Format) -> list[Column]:
     return [Column(coverage, WORDING[coverage], format) for coverage in config.covered("property")]
+
+
+def quarter_midpoint(ending: date) -> date:
+    return months_later(ending, -1.5)
 
 
 def months_from_quarter(quarter_ending: Figure, effective: Figure, dates: Dates) -> Figure:
@@ -116,6 +132,9 @@ def _factors(
     points = [row[coverage] for row in indices.rows.values()]
     weights = settings.latest_point_weights.get(coverage)
     latest = weighted_average(points[-len(weights) :], weights) if weights else points[-1]
+    if weights and weights[1:]:
+        shown = in_series([PERCENT.shown(weight.value) for weight in weights])
+        lines.notes.append(f"The latest index for {coverage} weights the last quarters {shown}, oldest first.")
     latest = put("latest_index", rounded(latest, 1))
     current = {}
     for year, mean in map_collecting_errors(partial(_year_average, run, coverage, indices), run.config.years).items():
@@ -125,7 +144,7 @@ def _factors(
     fit = Series(points[-settings.quarters :], per_year=4).fit(settings.quarters)
     change = put("annual_change_pct", rounded(fit.annual_change, 4))
     projection = put("loss_projection_factor", r3(projected(1 + change, months)))
-    return CostFactors(latest, current, change, months, projection)
+    return CostFactors(date.fromisoformat(max(indices.rows)[0]), latest, current, change, months, projection)
 
 
 def _year_average(run: Run[BopConfig], coverage: str, indices: Exhibit, year: str) -> Figure:

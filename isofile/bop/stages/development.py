@@ -47,7 +47,9 @@ FACTORS = Layout(
     ["Each factor is the product of the link ratios from its age on, rounded at each step."],
 )
 _MULTISTATE_FROM = "From {} months on, the factors are multistate."
-_STATE_CREDIBILITY = "Credibility is L / (L + K), with L the latest {} years' losses at the earlier age."
+_STATE_CREDIBILITY = (
+    "Credibility is L / (L + K). L is the losses, at the earlier age, of the latest {} years with the link ratio."
+)
 
 _LinkRatios = dict[tuple[int, int], Figure]
 """Average link ratios, by their earlier and later ages."""

@@ -60,6 +60,7 @@ def manual_pages(run: Run[BopConfig]) -> None:
         page.present[(territory,), coverage] = loss_cost.present
     if shares:
         page = run.open(CREDITS)
+        page.wording = {**page.wording, "coverage:contents": "Business personal property"}
         for territory in territories(run):
             for coverage, share in shares.items():
                 if cost := revised.get((coverage, territory)):

@@ -34,7 +34,7 @@ LOSS_SHARES = Layout(
 )
 _ROWS = {
     "lae_pct": ("LAE factor", PERCENT),
-    "to_ultimate": ("Development, by months", FACTOR),
+    "to_ultimate": ("Lessors/occupants development to ultimate, by months", FACTOR),
     "external_trend_pct": ("External trend", CHANGE),
     "lta_pct": ("Loss trend adjustment", CHANGE),
     "premium_trend_pct": ("Premium trend", CHANGE),

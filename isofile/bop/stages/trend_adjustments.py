@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
 from isofile.bop.coverages import INDEXED_TYPES, WORDING
-from isofile.bop.stages.cost_factors import cost_factors, coverage_columns, months_from_quarter
+from isofile.bop.stages.cost_factors import cost_factors, coverage_columns, months_from_quarter, quarter_midpoint
+from isofile.engine.documents import long_date
 from isofile.engine.review import stage
 from isofile.engine.run import Run
+from isofile.figures.dates import months_later
 from isofile.figures.exhibit import Row
 from isofile.figures.figure import Figure, constant
 from isofile.figures.formats import CHANGE, FACTOR, FOUR_PLACES, TWO_PLACES
@@ -25,10 +27,7 @@ EXTERNAL = Layout(
     "C5_external-trend",
     "External rate of change",
     LINE,
-    notes=[
-        "(4b) runs from the midpoint of the last index quarter, and (5b) from the weighted midpoint of the experience, "
-        "to the average accident date."
-    ],
+    notes=["(4c) = (1 + (4a)) ^ ((4b) / 12). (5c) = (5a) ^ (12 / (5b))."],
     lines={
         "average_ccf": "(3) Average current cost factor",
         "annual_change": ExhibitLine("(4a) Annual rate of change", FOUR_PLACES),
@@ -39,7 +38,7 @@ EXTERNAL = Layout(
         "annual_external_trend": "(5c) Annual external trend",
     },
 )
-_OF_ANOTHER_REVIEW = "The cost factors, annual changes and dates are those of an earlier review, and not Table C4's."
+_OF_ANOTHER_REVIEW = "The cost factors, annual changes and dates are this table's own, and differ from Table C4's."
 ADJUSTMENTS = Layout(
     "C5_loss-trend-adjustments",
     "Loss trend adjustments (LTA)",
@@ -53,7 +52,10 @@ ADJUSTMENTS = Layout(
         Column("final_lta", "Final LTA"),
         start=7,
     ),
-    ["(9) = (8) / (7). (10) = 1 + {weight} × ((9) - 1). (12) = (10) × (11)."],
+    [
+        "(8) is the selected severity trend, which is ISO's line (6). (9) = (8) / (7). (10) = 1 + {weight} × ((9) - "
+        "1). (12) = (10) × (11)."
+    ],
 )
 SUMMARY = Layout(
     "C{number}-1_{kind}-trend-summary",
@@ -141,6 +143,7 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
     weights = [row.put("weight", weight, scaled_up) for row, weight in zip(rows, config.weights, strict=True)]
     lag = weighted_average([constant(12 * back + 6) for back in years_back], weights)
     lag.named("Months from the weighted midpoint of the experience to its end")
+    lines.notes.append(_periods_note(run, lag))
     trends = {}
     for coverage in coverages:
         basis, put = _basis(run, coverage, years), lines.lines(coverage)
@@ -154,6 +157,24 @@ def _external_trends(run: Run[BopConfig]) -> dict[str, Figure]:
         span = put("trend_months", span)
         trends[coverage] = put("annual_external_trend", r3(annualized(total_trend, span)))
     return trends
+
+
+def _periods_note(run: Run[BopConfig], lag: Figure) -> str:
+    """`lag` is the months from the weighted midpoint of the experience to its end."""
+    config, earlier = run.config, run.config.trend_adjustments.carried
+    dates = earlier or config.dates
+    quarter = (
+        day_of(earlier.index_ending)
+        if earlier
+        else max(factors.quarter for factors in run.result(cost_factors).values())
+    )
+    midpoint = months_later(day_of(dates.experience_ending), -lag.value)
+    accident = months_later(day_of(dates.effective), config.dates.months_to_average_accident.value)
+    return (
+        f"(4b) runs from the midpoint of the last index quarter, {long_date(quarter_midpoint(quarter))}, and (5b) from "
+        f"the weighted midpoint of the experience, {long_date(midpoint)}. Both end at an average accident date of "
+        f"{long_date(accident)}."
+    )
 
 
 def _summaries(run: Run[BopConfig], adjustments: dict[tuple[str, str], Adjustment]) -> None:

@@ -38,7 +38,7 @@ HISTORY = Layout(
         Column("occurrences", "Occurrences", WHOLE),
         *(Column(f"{basis}_severity", f"Average occurrence cost, {basis}", WHOLE) for basis in _BASES),
     ),
-    ["An average occurrence cost is losses over occurrences. Normal losses exclude the excess part of large losses."],
+    ["An average occurrence cost is losses over occurrences. Normal losses are without the excess losses."],
 )
 HISTORY_WITH_FREQUENCY = HISTORY._replace(
     columns=numbered(
@@ -50,7 +50,7 @@ FITS = Layout(
     "{number}_{slug}-fits",
     "{Series}: annual rates of change",
     [("basis", "Losses"), ("years", "Years fitted")],
-    numbered(
+    (
         Column("severity_pct", "Annual change in severity", CHANGE),
         Column("frequency_pct", "Annual change in frequency", CHANGE),
         Column("severity_r2", "Severity R-squared"),

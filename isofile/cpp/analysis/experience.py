@@ -24,11 +24,17 @@ _COLUMNS = [
     Column(OCCURRENCES, "Occurrences", WHOLE),
     Column(BALANCED_CELL, "Balanced cell relativity"),
 ]
+_DEFINITIONS = {
+    WEIGHTED: "weights the experience ratio with that of its group of types of policy, by empirical Bayes credibility",
+    "weighted_relativity": "is the credibility-weighted ratio over the overall one",
+    "relativity": "is the experience ratio over the overall one",
+    BALANCED_CELL: "is the product of the cell's balanced relativities",
+}
 EXPERIENCE = Layout(
     "experience",
     "experience",
     [],
-    notes=["Totals of ratios are averages weighted on (1). A relativity is a ratio over the overall ratio."],
+    notes=["Totals of ratios are averages weighted on (1)."],
 )
 MULTISTATE_EXPERIENCE = EXPERIENCE._replace(name="multistate-experience", title="multistate experience")
 STATE_EXPERIENCE = Layout(
@@ -38,7 +44,7 @@ CELLS = Layout(
     "cells",
     "experience by cell",
     [],
-    notes=["These are the cells that are fitted. A relativity is a ratio over the overall ratio."],
+    notes=["These are the cells that are fitted."],
 )
 
 
@@ -69,6 +75,17 @@ def columns_for(
     }
     columns = numbered(*(column for column in _COLUMNS if is_shown.get(column.name, True)))
     return [Column("name", "Name", None), *columns] if any(cell.name for cell in cells) else columns
+
+
+def define_columns(exhibit: Exhibit) -> None:
+    """Adds a note on the calculated columns, once they are filled."""
+    sentences = []
+    for name, definition in _DEFINITIONS.items():
+        if column := exhibit.columns.get(name):
+            is_filled = any(name in row.cells for row in exhibit.rows.values())
+            left_out = f"is left out, since a {column.heading.lower()} needs the cells of every variable"
+            sentences.append(f"({column.number}) {definition if is_filled else left_out}.")
+    exhibit.notes.insert(0, " ".join(sentences))
 
 
 def relativity_column(exhibit: Exhibit) -> str:

@@ -39,10 +39,7 @@ _WITH_CREDIBILITY = Layout(
     "relativities",
     key_columns("variable", "level"),
     _COLUMNS,
-    [
-        f"The relativities in (1) {{source}}. {{rule}} (3) = (1) ^ (2). (4) balances (3) to 1 on the latest "
-        f"year's loss costs. {_CHANGE}"
-    ],
+    [f"The relativities in (1) {{source}}. {{rule}} (3) = (1) ^ (2). (4) {{balancing}}. {_CHANGE}"],
 )
 _FULLY_CREDIBLE = _WITH_CREDIBILITY._replace(
     columns=[_BALANCED_COLUMN], notes=[f"The relativities {{source}}, and have full credibility. {_CHANGE}"]
@@ -107,7 +104,11 @@ def _open_exhibit(analysis: CoverageAnalysis, variables: Iterable[str]) -> tuple
         layout = _ALREADY_BALANCED if settings.carried else _FULLY_CREDIBLE
     columns = numbered(*layout.columns, *(_IMPLICIT if settings.pooled else ()), _CHANGE_COLUMN)
     source = "are as published" if settings.carried else _SOURCES[settings.fit]
-    exhibit = analysis.open("relativities", layout, columns, source=source, rule=_RULES.get(settings.credibility))
+    balancing = "balances (3) to 1 on the latest year's loss costs"
+    if any(settings.variable(variable).balancing_factor for variable in settings.variables):
+        balancing = f"is (3) times any balancing factor below, and otherwise {balancing}"
+    rule = _RULES.get(settings.credibility)
+    exhibit = analysis.open("relativities", layout, columns, source=source, rule=rule, balancing=balancing)
     exhibit.wording = {f"variable:{variable}": heading_of(variable) for variable in variables}
     return exhibit, layout.columns
 

@@ -49,6 +49,9 @@ def simultaneous(analysis: CoverageAnalysis) -> AnalysisResult:
     if in_state and len(balanced) == 3:
         state = next(code for code, level in levels[STATE].items() if _is_filing_state(analysis, level.name))
         _put_balanced_cells({(*key, state): row for key, row in in_state.cells.items()}, balanced)
+    exhibits = [summary.exhibit, next(iter(rows.values())).exhibit, *([in_state.exhibit] if in_state else [])]
+    for exhibit in dict.fromkeys(exhibits):
+        experience.define_columns(exhibit)
     loss_costs = {top: analysis.at_current_level(top, row[LATEST]) for top, row in summary.top_totals.items()}
     return AnalysisResult(changes, loss_costs)
 

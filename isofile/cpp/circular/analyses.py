@@ -13,11 +13,13 @@ from isofile.reading.circulars.notes import Notes
 from isofile.reading.circulars.transcript import InputTable, Transcript
 from isofile.reading.values import bare
 
-_LEAST_SQUARES = {"fit": "least-squares", "scaled": "true", "credibility": "loss-costs"}
-_BAILEY = {"fit": "bailey", "credibility": "occurrences"}
+_DEVELOPED = {"basis.adjustments": "developed to ultimate"}
+_SMOOTHED = {"basis.adjustments": "developed to ultimate, with excess losses smoothed"}
+_LEAST_SQUARES = {"fit": "least-squares", "scaled": "true", "credibility": "loss-costs"} | _SMOOTHED
+_BAILEY = {"fit": "bailey", "credibility": "occurrences"} | _DEVELOPED
 _METHODS = {
     "bg1": _LEAST_SQUARES,
-    "bg2": {"fit": "one-way", "credibility": "loss-costs"},
+    "bg2": {"fit": "one-way", "credibility": "loss-costs", "basis.limits": "the current deductible"} | _SMOOTHED,
     "scl": _LEAST_SQUARES | {"rounded_mean": "true"},
     "inland_marine": {"fit": "marginal", "credibility": "none", "pooled": "true", "rounded_mean": "true"},
     **dict.fromkeys(("olt", "mc", "local_products", "products"), _BAILEY),

@@ -23,7 +23,7 @@ _DIFFERENTIALS = Layout(
     "state differentials",
     key_columns(TOP),
     [Column("differential", "Differential")],
-    ["Table 2 takes the multistate change times this differential."],
+    ["Table 2's net indication is (1 + the multistate change) × this differential - 1."],
 )
 _RERUN = (
     "Type of policy {} indicated an implicit PMF of {}. It is capped at {}, its loss costs are restated at that level, "
