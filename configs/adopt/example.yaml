@@ -51,7 +51,7 @@ experience:
 multiplier:
   form: oregon                      # or naic
   modification: 0.950               # of the loss costs; or `indicated`
-  modification_reason: The company's experience has low credibility, so it selects only part of the indicated credit.
+  # modification_reason: why it is not the indicated one
   current: 1.320
   selected: formula                 # or a number, revenue-neutral, or target with target_change_pct
   # reason: why a selected number is not the formula's

@@ -42,6 +42,9 @@ basis:
 footnotes:
   B3_property-loss-trend: As published, this table puts $184,421 under contents that Table B2-1 has under buildings.
   C4_quarterly-indices: The Producer Price Index is for finished goods less energy. Both indices are 100 in 2008.
+  C7-2_sales-history: The filing's footnote says 100,000 exposures, but its figures are per 100.
+  C7-3_payroll-history: The filing's footnote says 100,000 exposures, but its figures are per 100.
+  C9: The selections for sales and payroll rest on Moody's Analytics' models of consumption and of contractors' earnings.
   C11-1: The amounts are A.M. Best's compilation of Insurance Expense Exhibits.
   C11-2: The amounts are A.M. Best's compilation of Insurance Expense Exhibits.
   C11-3: The experience is general liability without medical professional liability, from ISO's special call.

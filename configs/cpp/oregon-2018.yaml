@@ -194,10 +194,14 @@ coverages:
 
 # Notes to print under an exhibit, by its table number or its name.
 footnotes:
+  02_revised-pmfs: >-
+    The aggregate loss costs for liability are as the filing gives them, and differ from those at basic limits in
+    Tables 12 to 18.
   09_inland-marine-experience: >-
     The LAE factor is 1.105. For monoline rating group 343, the filing prints 343.665 and 537.374. Its totals need a
     leading 1 in each, which is restored here.
   15_products-experience: The filing's summary speaks of three years, but its table has five.
+  16C: The filing names no state but Oregon.
   18_local-products-multistate-experience: The filing's summary speaks of three years, but its table has five.
 
 # Settings that the filing does not publish. Every output marks them, while they stay in this file.

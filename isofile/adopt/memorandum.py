@@ -249,11 +249,11 @@ def _experience_methods(run: _Adoption) -> Iterator[str]:
         years = sorted({ending for projected in groups for ending in projected.years})
         yield (
             f"The indication is by the loss ratio method, on the company's {counted(len(years), 'year')} ending "
-            f"{years[-1]:%m/%d/%Y}. Earned premium is brought to the current rate level and trended. Losses are "
+            f"{long_date(years[-1])}. Earned premium is brought to the current rate level and trended. Losses are "
             "assumed to be by accident year. They are developed to ultimate, trended and loaded for LAE. The factors "
             "are from these sources."
         )
-        yield " ".join([*run.exhibits[PREMIUM.name].notes, *run.exhibits[LOSSES.name].notes])
+        yield from (*run.exhibits[PREMIUM.name].notes, *run.exhibits[LOSSES.name].notes)
 
 
 def _methods(run: _Adoption) -> Iterator[str]:
@@ -302,8 +302,10 @@ def _assumptions(run: _Adoption) -> Iterator[str]:
         is_modified = run.result(multiplier).form.rows["modification",]["value"].value != 1
         if settings.modification_reason or (is_modified and not is_modification_supported(run)):
             yield or_unsupplied(settings.modification_reason, "the support for the loss cost modification")
-        elif is_modified:
-            yield "The selected modification goes no further from 1.000 than the company's experience indicates."
+        elif found := run.result(indication):
+            lines = _shown_by_line(found.summary)
+            if lines["selected_modification"] != lines["indicated_modification"]:
+                yield or_unsupplied(None, "why the selected modification is not the indicated one")
     yield " ".join([_selection(run), *_charges(run)])
     if settings.reason or run.result(multiplier).departs_from_formula:
         yield or_unsupplied(settings.reason, "why the selected LCM differs from the formula LCM")

@@ -45,19 +45,21 @@ class CircularFactors(NamedTuple):
     def full_standard(self) -> Figure | None:
         return self._averaged(lambda group: self.adopted.exhibits["C10_credibility"].rows["selected_standard",][group])
 
-    def note(self, whose: str) -> str:
+    def note(self) -> str:
         """The annual trends, the date that they run to, and the weights of any average."""
         trends = self.adopted.exhibits[_TRENDS].rows
         total = sum(premium.value for premium in self.premiums.values())
-        parts = []
+        changes, shares = [], []
         for group, premium in self.premiums.items():
             loss, exposure = (CHANGE.shown(trends[group,][name].value - 1) for name in ("loss_trend", "premium_trend"))
-            parts.append(f"{loss} and {exposure} for {WORDING[group].lower()}")
-            parts[-1] += f" ({PERCENT.shown(premium.value / total)})" if len(self.premiums) > 1 else ""
-        text = f"{whose}: ISO's annual loss and premium trends are {in_series(parts)}"
+            changes.append(f"{loss} and {exposure} for {WORDING[group].lower()}")
+            shares.append(PERCENT.shown(premium.value / total))
+        text = f"ISO's annual loss and premium trends are {'; '.join(changes)}."
         if start := self.run.config.takes_effect:
-            text += f", and run to {long_date(months_later(day_of(start), self._months_to_average_accident))}"
-        return f"{text}." + (" Its factors are averaged on these shares of the book's premium." if parts[1:] else "")
+            text += f" They run to {long_date(months_later(day_of(start), self._months_to_average_accident))}."
+        if shares[1:]:
+            text += f" ISO's factors for these coverages are averaged on the book's premium: {in_series(shares)}."
+        return text
 
     @property
     def _months_to_average_accident(self) -> float:

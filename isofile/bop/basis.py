@@ -4,10 +4,10 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
-from isofile.bop.coverages import BY_TERRITORY
+from isofile.bop.coverages import BY_TERRITORY, WORDING
 from isofile.bop.experience_tables import is_multistate
 from isofile.bop.history_tables import is_from_records, is_multistate_history
-from isofile.engine.documents import long_date, valuation
+from isofile.engine.documents import in_series, long_date, valuation
 from isofile.engine.run import Run
 from isofile.errors import counted
 from isofile.figures.figure import Figure
@@ -61,7 +61,7 @@ _BASES = [
     _Basis("C8-3*", _TRIANGLE, "sales_triangle"),
     _Basis("C8-4*", _TRIANGLE, "payroll_triangle"),
     _Basis("C9*", "Changes in written amounts of insurance, and the selected growth in sales and payroll."),
-    _Basis("C10*", "Earned risks, {years}. Line (7) has the scope of Table B1, and line (5) is multistate."),
+    _Basis("C10*", "Earned risks, {years}. Line (5) is multistate. Line (7) is {scope}'s{exceptions}."),
     _Basis("C11_*", "Selections, from the multistate expense experience."),
     _Basis("C11*", _EXPENSES),
     _Basis("R6*", "The other states, {years}. Incurred losses, at {limit}. {valued}", "records"),
@@ -86,7 +86,9 @@ def basis_of(run: Run[BopConfig], name: str) -> str:
     terms += [f"{limit} for liability"] if config.groups != ["property"] else []
     ending = long_date(config.dates.experience_ending)
     index_names = _KINDS_OF_INDEX | {coverage: f"the {name}" for coverage, name in stated.indices.items()}
+    multistate = [WORDING[group].lower() for group in config.groups if _is_multistate(run, group)]
     return found.text.format(
+        exceptions=f", but multistate for {in_series(multistate)}" if multistate else "",
         indices=", and ".join(f"{index_names[coverage]} for {coverage}" for coverage in config.covered("property")),
         direct=", direct of reinsurance" if stated.expenses_are_direct else "",
         scope="Multistate" if _is_multistate(run, found.subject) else config.state,

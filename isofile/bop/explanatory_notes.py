@@ -8,8 +8,10 @@ from isofile.bop.experience_tables import is_multistate
 from isofile.engine.documents import in_series, long_date
 from isofile.engine.plain_words import setting_shown
 from isofile.engine.run import Run
+from isofile.figures.dates import months_later
 from isofile.figures.figure import Figure
 from isofile.figures.formats import CHANGE, FACTOR, PERCENT, WHOLE
+from isofile.reading.configs.schema import day_of
 
 SCOPE = "Scope of the revision"
 CHANGES = "Calculation of changes"
@@ -52,7 +54,7 @@ def _scope(config: BopConfig) -> Iterator[str]:
     yield (
         "A prospective loss cost provides for losses and loss adjustment expense (LAE), and for no other expense or "
         "profit. Each "
-        "revised loss cost is the present one times its coverage's selected change in Table B1 and any relative "
+        "revised loss cost is the present one, adjusted by its coverage's selected change in Table B1 and any relative "
         "changes in Table B2, rounded to three places. The filed changes are measured from the rounded loss costs, on "
         "the latest year's aggregate loss costs, so they can differ from the indicated changes."
     )
@@ -182,13 +184,14 @@ def _development(run: Run[BopConfig]) -> str:
 
 def _support(run: Run[BopConfig]) -> Iterator[str]:
     config = run.config
+    written = months_later(day_of(config.dates.effective), config.dates.months_to_average_writing.value)
     probability, tolerance = (
         PERCENT.shown(figure.value) for figure in (config.credibility.probability, config.credibility.tolerance)
     )
     yield (
-        f"Exposures are trended to the average date of writing, {config.dates.months_to_average_writing.value:g} "
-        f"months after the assumed effective date. The selected annual changes are "
-        f"{_by_name(config.exposure_trend_pct)} (Table C9)."
+        f"Exposures are trended to the average date of writing, {long_date(written)}, which is "
+        f"{config.dates.months_to_average_writing.value:g} months after the assumed effective date. The selected "
+        f"annual changes are {_by_name(config.exposure_trend_pct)} (Table C9)."
     )
     yield (
         f"The full credibility standard gives a {probability} probability of being within {tolerance} of the expected "
@@ -204,6 +207,6 @@ def _support(run: Run[BopConfig]) -> Iterator[str]:
         ]
         yield (
             "The windstorm or hail exclusion credit is the base loss cost times wind and hail's share of property "
-            f"losses, rounded to the nearest {setting_shown(config.wind_hail.step_pct)} (Table D)."
-            + (f" That share is limited to a range {in_series(ranges)}." if ranges else "")
+            f"losses. The share is rounded to the nearest {setting_shown(config.wind_hail.step_pct)} (Table D)."
+            + (f" It is limited to a range {in_series(ranges)}." if ranges else "")
         )

@@ -39,8 +39,9 @@ def _pmfs(config: CppConfig) -> Iterator[str]:
     unchanged = [coverage.name for coverage in coverages if not coverage.analysis]
     multistate = [coverage.name for coverage in coverages if coverage.multistate]
     yield (
-        "Each coverage within a package has an implicit PMF. Its indicated implicit PMF is the current one times the "
-        "change from its relativity analysis. The indicated PMF averages these on aggregate loss costs at monoline "
+        "Each coverage within a package has an implicit PMF. Its indicated implicit PMF is the current one, adjusted "
+        "by the change from its relativity analysis. The indicated PMF averages these on aggregate loss costs at "
+        "monoline "
         "level." + (f" There is no analysis, and so no change, for {in_series(unchanged)}." if unchanged else "")
     )
     yield (

@@ -56,7 +56,7 @@ def test_the_package_policy_states_the_basis_that_its_circular_does():
     assert re.match(r" Oregon.*June 30, 2017.*basic limits", after(text, "M&C: relativities"))
     assert re.match(r" Multistate.*December 31, 2016", after(text, "Inland Marine: relativities"))
     assert "K is $100,000,000 for type of policy, $40,000,000 for rating group" in text
-    assert "Incurred losses and all LAE at basic limits, trended and developed" in after(text, "M&C: experience")
+    assert "Incurred losses and all LAE at basic limits, trended and developed" in after(text, "M&C: relativities")
     assert "the filing prints 343.665" in text
 
 
@@ -83,8 +83,9 @@ def test_a_new_filing_is_its_users_own():
 
 def test_an_indication_says_what_it_borrows_and_what_it_leaves_out():
     text, _ = filed("adopt", "example")
-    assert "are +2.4% and +1.9% for property, and run to June 1, 2020" in text  # Table B3, and a year from June 1
-    assert re.search(r"lessors/occupants \(57.1%\).*sales \(17.4%\).*payroll \(25.5%\)", text)
+    assert "are +2.4% and +1.9% for property. They run to June 1, 2020" in text  # Table B3, and a year from June 1
+    assert "averaged on the book's premium: 57.1%, 17.4% and 25.5%" in text  # 150,394, 45,873 and 67,327
+    assert "[To be supplied: why the selected modification is not the indicated one.]" in text
     assert "no provision for catastrophes or large losses is added" in text
 
 

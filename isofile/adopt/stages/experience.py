@@ -108,7 +108,7 @@ def experience(run: Run[AdoptConfig]) -> list[GroupExperience]:
     is_lent = any(name not in record.figures for record in table for name in ("development", "loss_trend", "lae"))
     for projected in groups:
         if is_lent and projected.factors.premiums:
-            exhibits[1].notes.append(projected.factors.note(WORDING.get(projected.group, "All coverages")))
+            exhibits[1].notes.append(projected.factors.note())
     if not any(name in record.figures for record in table for name in ("excess_losses", "excess_factor")):
         exhibits[1].notes.append(_NOT_SMOOTHED)
     if is_lent and any(group in LIABILITY_GROUPS for projected in groups for group in projected.factors.premiums):

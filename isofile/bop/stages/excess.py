@@ -32,7 +32,11 @@ _HISTORY = Layout(
     [("year_ending", "Year ending")],
     notes=["(4) = (3) / (1). {rule}. A year with no excess shows none. The totals add the rounded ratios."],
 )
-_RULES = {"ec": "(6) = (2) / (1) - (4) - (5)", "aop": "(5) = ((2) - (3)) / (1)"}
+_RULES = {
+    "ec": "(5) is the state's share of each month's excess losses, over (1). That share decreases as the month's loss "
+    "ratio increases, and the rest is the region's. (6) = (2) / (1) - (4) - (5)",
+    "aop": "(5) = ((2) - (3)) / (1)",
+}
 _MULTIPLIER = Layout(
     "{number}_{kind}-excess-multiplier",
     "{Kind}: excess multiplier",

@@ -23,7 +23,7 @@ LOSS_COSTS = Layout(
     "Present and revised loss costs",
     _KEYS,
     numbered(Column("present", "Present"), Column("revised", "Revised")),
-    ["(2) is (1) times the selected statewide change and Table B2's territory and coverage changes."],
+    ["(2) = (1) × (1 + the selected statewide change) × any of Table B2's changes for the territory and coverage."],
 )
 BUILD_BACK = Layout(
     "A3_{slug}-build-back",

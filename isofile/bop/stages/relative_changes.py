@@ -38,7 +38,8 @@ RELATIVE_CHANGES = Layout(
     ),
     [
         "Amounts are for all the years together. (3) = (2) / (1). (4) = (3) / its total. (7) is the square root of "
-        "(6) over Table C10's standard. (8) = (5) ^ (7). (9) and (10) each rebalance to 1 on (1)."
+        "(6) over Table C10's standard. (8) = (5) ^ (7). (9) balances (8) to an average of 1, weighted on (1). (10) "
+        "does the same to (9), after its rounding."
     ],
 )
 _Totals = dict[str, dict[str, dict[str, Figure]]]

@@ -79,12 +79,14 @@ def columns_for(
 
 def define_columns(exhibit: Exhibit) -> None:
     """Adds a note on the calculated columns, once they are filled."""
-    sentences = []
+    sentences, empty = [], []
     for name, definition in _DEFINITIONS.items():
-        if column := exhibit.columns.get(name):
-            is_filled = any(name in row.cells for row in exhibit.rows.values())
-            left_out = f"is left out, since a {column.heading.lower()} needs the cells of every variable"
-            sentences.append(f"({column.number}) {definition if is_filled else left_out}.")
+        if any(name in row.cells for row in exhibit.rows.values()):
+            sentences.append(f"({exhibit.columns[name].number}) {definition}.")
+        elif name in exhibit.columns:
+            empty.append(f"({exhibit.columns[name].number})")
+    if empty:
+        sentences.append(f"There is no column {' or '.join(empty)}, since the table is not split by every variable.")
     exhibit.notes.insert(0, " ".join(sentences))
 
 
