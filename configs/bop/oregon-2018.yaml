@@ -41,6 +41,7 @@ basis:
 # Notes to print under an exhibit, by its table number or its name.
 footnotes:
   B3_property-loss-trend: As published, this table puts $184,421 under contents that Table B2-1 has under buildings.
+  C1-1: The filing dates the cost level of the fire limits at both 1985 and 2008. Burglary's is 1989.
   C4_quarterly-indices: The Producer Price Index is for finished goods less energy. Both indices are 100 in 2008.
   C7-2_sales-history: The filing's footnote says 100,000 exposures, but its figures are per 100.
   C7-3_payroll-history: The filing's footnote says 100,000 exposures, but its figures are per 100.

@@ -200,13 +200,16 @@ footnotes:
   09_inland-marine-experience: >-
     The LAE factor is 1.105. For monoline rating group 343, the filing prints 343.665 and 537.374. Its totals need a
     leading 1 in each, which is restored here.
+  14_products-relativities: The filing heads this table Oregon, but its experience is multistate.
   15_products-experience: The filing's summary speaks of three years, but its table has five.
+  16_local-products-relativities: The filing heads this table Oregon, but its experience is multistate.
   16C: The filing names no state but Oregon.
   18_local-products-multistate-experience: The filing's summary speaks of three years, but its table has five.
 
 # Settings that the filing does not publish. Every output marks them, while they stay in this file.
 inferred:
-  coverages.scl.analysis.variables.top.k: It was inferred from the credibilities in Table 4.
+  coverages.scl.analysis.variables.top.k: >-
+    Its one K for that coverage, $15,000,000, fits only the categories. The credibilities in Table 4 imply this one.
   coverages.*.balancing_factor: Each was inferred from a table's credibility-weighted and balanced relativities.
 
 # Replaces a computed figure, which is then marked wherever it shows. For example:

@@ -185,7 +185,6 @@ DOCUMENTS = Documents(
     },
     opening=_opening,
     basis=_basis,
-    workpapers=("impact_largest-*",),
     headline_words={"from the circular alone": "from the reference filing alone"},
     cover=_cover,
     manual=_manual,

@@ -128,13 +128,19 @@ def _indication(run: _Adoption) -> Iterator[str]:
     if found := run.result(indication):
         lines = _shown_by_line(found.summary)
         selected = lines["selected_modification"]
-        subject = "Averaged over its coverages, the company's" if len(found.rows) > 1 else "The company's"
+        subject, credibility = "The company's", "Credibility is"
+        if len(found.rows) > 1:
+            subject, credibility = (
+                "Averaged over its coverages, the company's",
+                "Credibility is applied by coverage, and averages",
+            )
         yield (
             f"{subject} projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible (expected) loss "
             f"ratio of {FACTOR.shown(found.permissible_loss_ratio.value)}, which indicates "
-            f"{lines['experience_change_pct']}. With credibility of {lines['credibility']} and a complement of "
-            f"{lines['complement_pct']}, the indicated loss cost modification is {lines['indicated_modification']}. "
-            f"The company selects {'that' if selected == lines['indicated_modification'] else selected}."
+            f"{lines['experience_change_pct']}. {credibility} {lines['credibility']}, with a complement of "
+            f"{lines['complement_pct']}. The credibility-weighted change is {lines['indicated_change_pct']}, so the "
+            f"indicated loss cost modification is {lines['indicated_modification']}. The company selects "
+            f"{'that' if selected == lines['indicated_modification'] else selected}."
         )
 
 
@@ -242,6 +248,14 @@ def _data(run: _Adoption) -> Iterator[str]:
         f"The revised {program.product} are calculated from the data and selections of reference filing "
         f"{adopted.run.config.filing}. The present ones are {present}."
     )
+    unstated = [] if settings.as_of else ["the date or the period of the book"]
+    unstated += (
+        ["the year basis and the limits of the losses, and whether they include allocated LAE"]
+        if run.config.experience
+        else []
+    )
+    if unstated and not run.config.memorandum.data_review:
+        yield or_unsupplied(None, "; ".join(unstated))
 
 
 def _experience_methods(run: _Adoption) -> Iterator[str]:

@@ -26,7 +26,7 @@ _CURRENT = "{scope}. Aggregate loss costs at current level, for the accident yea
 _EXPERIENCE = "{scope}, {years}. Incurred losses and all LAE"
 _PROPERTY = f"{_EXPERIENCE}, at {{deductible}}, trended, with excess losses smoothed. {{valued}}"
 _LIABILITY = f"{_EXPERIENCE}, at {{limit}}, trended and developed to ultimate, with excess losses smoothed. {{valued}}"
-_TRIANGLE = "{scope}. Incurred losses at {limit}, by accident year. {valued}"
+_TRIANGLE = "{scope}. Incurred losses at {limit} and allocated LAE, by accident year ending {year_end}. {valued}"
 _ALL_RECORDS = "{scope}, {years}. Incurred losses, at {terms}. {valued}"
 _INDICES = "External cost indices: {indices}."
 _KINDS_OF_INDEX = {"buildings": "construction costs", "contents": "producer prices"}
@@ -90,9 +90,10 @@ def basis_of(run: Run[BopConfig], name: str) -> str:
     return found.text.format(
         exceptions=f", but multistate for {in_series(multistate)}" if multistate else "",
         indices=", and ".join(f"{index_names[coverage]} for {coverage}" for coverage in config.covered("property")),
-        direct=", direct of reinsurance" if stated.expenses_are_direct else "",
+        direct=", on a direct basis, before reinsurance" if stated.expenses_are_direct else "",
         scope="Multistate" if _is_multistate(run, found.subject) else config.state,
         ending=ending,
+        year_end=ending.partition(",")[0],
         years=f"for the {counted(len(config.years), 'accident year')} ending {ending}",
         limit=limit,
         deductible=deductible,

@@ -52,12 +52,12 @@ _MANUAL = Manual(
             table="#1(LC)",
             title="Base Loss Costs – Property And Liability",
             headings={
-                "buildings": "Building, per $100 of limit",
-                "contents": "Business personal property, per $100 of limit",
-                "occupants": "Occupant liability, per $100 of limit",
-                "sales": "Occupant liability, per $1,000 of annual sales",
+                "buildings": "Building, per $100 of limit of insurance",
+                "contents": "Business personal property, per $100 of limit of insurance",
+                "occupants": "Occupant liability, per $100 of limit of insurance",
+                "sales": "Occupant liability, per $1,000 of annual gross sales",
                 "payroll": "Occupant liability, per $1,000 of annual payroll",
-                "lessors": "Lessors liability, per $100 of limit",
+                "lessors": "Lessors liability, per $100 of limit of insurance",
             },
         ),
         "permanent-yards": ManualTable(
@@ -245,7 +245,6 @@ DOCUMENTS = Documents(
     sections=_SECTIONS,
     explanatory_notes=notes.explanatory_notes,
     basis=basis_of,
-    workpapers=("Q1_*", "R5-*"),
     opening=_opening,
     manual=lambda run: _MANUAL,
 )

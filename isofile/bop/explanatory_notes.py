@@ -58,6 +58,8 @@ def _scope(config: BopConfig) -> Iterator[str]:
         "changes in Table B2, rounded to three places. The filed changes are measured from the rounded loss costs, on "
         "the latest year's aggregate loss costs, so they can differ from the indicated changes."
     )
+    if "contents" in config.coverages:
+        yield "In the exhibits, contents means business personal property."
     caps = []
     for group in config.territory_groups:
         if cap := config.swing_caps.get(group):
@@ -77,10 +79,11 @@ def _changes(run: Run[BopConfig]) -> Iterator[str]:
     selected = {group: change for group, change in config.selected_change_pct.items() if change}
     yield (
         "Table B1 tests the present loss costs. Each accident year's experience ratio is its adjusted losses and LAE "
-        f"over its aggregate loss costs at current level. The years are weighted {weights}, oldest first. That average "
-        "is given the credibility in Table C10. The complement of credibility is the expected experience ratio in "
-        f"Table B3, which is the net trend from the last approval, {long_date(config.dates.last_approval)}, to the "
-        f"assumed effective date, {long_date(config.dates.effective)}."
+        "over its aggregate loss costs at current level, which are rerated at the present loss costs, with exposures "
+        f"trended. The years are weighted {weights}, oldest first. That average is given the credibility in Table "
+        "C10. The complement of credibility is the expected experience ratio in Table B3, which is the net trend "
+        f"from the last approval, {long_date(config.dates.last_approval)}, to the assumed effective date, "
+        f"{long_date(config.dates.effective)}."
         + (f" The experience for {in_series(multistate)} is multistate." if multistate else "")
     )
     if selected:

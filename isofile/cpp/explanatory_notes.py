@@ -66,7 +66,7 @@ def _analyses(config: CppConfig) -> Iterator[str]:
             method = f"are from {_FITS[analysis.fit]}."
             if analysis.carried:
                 method = f"{method} They are" if analysis.fit in METHOD_NAMES else "are"
-                method += " as published, since their full data is not published."
+                method += " as published, since the filing does not give all that is needed to recalculate them."
             name = _FULL_NAMES.get(coverage.name, coverage.name)
             yield f"{name}. The relativities by {variables} {method} {_credibility(analysis)}".strip()
 

@@ -29,10 +29,6 @@ def exhibits_named(run: Run[Any], query: str) -> list[str]:
     return found if wanted and found else find_exhibits(list(run.exhibits), query)
 
 
-def is_workpaper(run: Run[Any], exhibit: Exhibit) -> bool:
-    return any(fnmatchcase(exhibit.name, pattern) for pattern in run.filing.review.documents.workpapers)
-
-
 def sections_of(run: Run[Any]) -> dict[str, list[Exhibit]]:
     """The exhibits by section title. An exhibit takes the place of the first pattern that fits its name."""
     patterns_by_title = run.filing.review.documents.sections
@@ -60,6 +56,6 @@ def number_exhibits(run: Run[Any]) -> None:
             if number:
                 exhibit.label = f"Table {number}{_LETTERS[at] if family[1:] else ''}"
             elif not run.only_stage:
-                kind = "Workpaper" if is_workpaper(run, exhibit) else "Exhibit"
+                kind = "Workpaper" if exhibit.is_workpaper else "Exhibit"
                 counts[kind] += 1
                 exhibit.label = f"{kind} {counts[kind]}"

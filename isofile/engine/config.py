@@ -95,7 +95,7 @@ class FilingConfig(Section):
     )
     manual_pages: ManualPages = setting("How the manual pages are headed and numbered.", {})
     workpapers_in_pdf: bool = setting(
-        "Whether the PDF also has the workpapers: policy and claim numbers, data checks and standard errors.", False
+        "Whether the PDF also has the workpapers: policy and claim numbers, data checks and the like.", False
     )
     synthetic: bool = setting("Whether the data is synthetic. Every output then says so.", False)
     inputs: Text = setting("The folder of the input tables, from this file's folder.")

@@ -85,8 +85,6 @@ class Documents(Generic[RunOf]):
     """By a section's title: the paragraphs that open it, with its method and the run's selections."""
     basis: Callable[[RunOf, str], str] = lambda run, name: ""
     """From an exhibit's name: the scope, basis, limits and valuation date of its data."""
-    workpapers: Sequence[str] = ()
-    """Patterns for the exhibits that stay out of the PDF, which becomes public."""
     headline_words: Mapping[str, str] = field(default_factory=dict)
     """What a document calls a headline, where that is not its label."""
     opening: Callable[[RunOf], Chart | None] = lambda run: None

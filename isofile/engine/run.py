@@ -189,6 +189,7 @@ class Run(Generic[C]):
             self.wording,
             [override for override in self.overrides if is_named(name, override.table)],
             line_labels=layout.labels(words),
+            is_workpaper=layout.is_workpaper,
         )
         self.made_by.setdefault(self._running[-1], []).append(exhibit)
         return exhibit

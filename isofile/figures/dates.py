@@ -1,6 +1,5 @@
 """Dates as spreadsheet day numbers, and periods in months."""
 
-import calendar
 from datetime import date, timedelta
 
 _DAY_ZERO = date(1899, 12, 30)
@@ -25,7 +24,7 @@ def months_between(start: date, end: date) -> float:
 
 def month_end(day: date, months_on: int = 0) -> date:
     year, month = divmod(12 * day.year + day.month - 1 + months_on, 12)
-    return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
+    return date(year, 12, 31) if month == 11 else date(year, month + 2, 1) - timedelta(days=1)
 
 
 def months_later(day: date, months: float) -> date:

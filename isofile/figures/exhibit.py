@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 from isofile.errors import IsofileError, listing
@@ -20,9 +21,10 @@ MANUAL_PREFIX = "manual_"
 
 def key_text(key: Sequence[str]) -> str:
     """A row's key as users type it: buildings/701."""
-    return "/".join(part for part in key if part)
+    return "/".join(filter(None, key))
 
 
+@lru_cache(maxsize=1024)
 def _plain_query(query: str) -> str:
     return re.sub(r"^(?:table|exhibit)[ _]+|\.csv$|\.$", "", query.strip().lower().replace("–", "-"))
 
@@ -215,6 +217,7 @@ class Exhibit:
     branches: Sequence[Figure] = ()
     """Figures that exist only because the method took a branch, such as a rerun under a cap."""
     line_labels: Mapping[str, ExhibitLine] = field(default_factory=dict)
+    is_workpaper: bool = False
     label: str = ""
     """What it is cited as, such as Table 2b, which no other exhibit of its run is."""
     basis: str = ""

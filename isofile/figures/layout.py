@@ -50,6 +50,8 @@ class Layout(NamedTuple):
     notes: Sequence[str] = ()
     lines: Mapping[str, str | ExhibitLine] = {}
     """For an exhibit of numbered lines: each one's label by its key."""
+    is_workpaper: bool = False
+    """It stays out of the PDF, which becomes public."""
 
     def labels(self, words: Mapping[str, object]) -> dict[str, ExhibitLine]:
         """The lines, with the words filled into their labels."""

@@ -85,6 +85,8 @@ class InputColumn:
 
     def read(self, text: str) -> Value:
         """A cleaned cell's value, or None if it has none and needs none. Raises ValueError with the cause."""
+        if self.field.type in NUMERIC and text[-1:].isdecimal():  # no missing value or error ends in a digit
+            return self._measure(text)
         if self.lacks_value(text):
             if self.field.is_required:
                 raise ValueError(self._why_missing(text))

@@ -89,7 +89,7 @@ def check_series(table: Table, in_order: Sequence[Record] = ()) -> None:
 def _check_steps(table: Table, figures: Sequence[Figure]) -> None:
     """One or two jumps, in a series that is otherwise steady."""
     sizes = [abs(figure.value) for figure in figures]
-    if len(sizes) < 4 or not all(sizes):
+    if len(sizes) < 4 or not all(sizes) or max(sizes) <= _FAR * min(sizes):
         return
     steps = [max(pair) / min(pair) for pair in pairwise(sizes)]
     jumps = [at for at, step in enumerate(steps) if step > _STEADY]
@@ -136,11 +136,14 @@ def _check_neighbors(table: Table, rows: Rows) -> None:
     for at, row in enumerate(rows):
         ages, nearby = sorted(row), rows[max(at - 2, 0) : at] + rows[at + 1 : at + 3]
         for step, age in enumerate(ages[1:], 1):
+            size, before = abs(row[age].value), abs(row[ages[step - 1]].value)
+            if not size or before / _FAR <= size <= before * _FAR:
+                continue
             neighbors = [row[other] for other in ages[step - 1 : step + 2] if other != age]
             neighbors += [other[age] for other in nearby if age in other] or [other[max(other)] for other in nearby[:1]]
             least, most = (bound(abs(figure.value) for figure in neighbors) for bound in (min, max))
             is_steady = len(neighbors) > 1 and 0 < most <= _STEADY * least
-            if is_steady and row[age].value and not least / _FAR <= abs(row[age].value) <= most * _FAR:
+            if is_steady and not least / _FAR <= size <= most * _FAR:
                 _warn_out_of_line(table, row[age])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from isofile.engine.annotations import annotate, is_workpaper, sections_of
+from isofile.engine.annotations import annotate, sections_of
 from isofile.engine.documents import Chart, Passage
 from isofile.engine.notices import notices_of
 from isofile.engine.review import Headline
@@ -62,7 +62,7 @@ def outline_of(run: Run[Any], is_public: bool = False) -> Outline:
     omitted_notices = ("reliance",) if has_workpapers else ("reliance", "note")
     sections = {}
     for title, exhibits in sections_of(run).items():
-        if shown := [exhibit for exhibit in exhibits if has_workpapers or not is_workpaper(run, exhibit)]:
+        if shown := [exhibit for exhibit in exhibits if has_workpapers or not exhibit.is_workpaper]:
             sections[title] = shown
     is_whole = not run.only_stage
     origin = f"Calculated by isofile {__version__} from the filing's data and selections."

@@ -39,6 +39,7 @@ LARGEST_CHANGES = Layout(
     "Policies with the largest {moves}, in percent",
     [("policy", "Policy")],
     [*PREMIUMS, Column("before_caps_pct", "Before caps", CHANGE)],
+    is_workpaper=True,
 )
 
 

@@ -88,7 +88,7 @@ def effects(run: Run[AdoptConfig]) -> Effects:
     for alias, name in book.by.items():
         words = name.replace("_", " ")
         levels = _levels_to_show(run, name, allocation.by_column[alias])
-        _by_level(run, name, capitalized(words), levels)
+        _by_level(run, name, capitalized(words), levels).is_workpaper = True  # it may name agents or insureds
     by_line = []
     for number, part in enumerate(book.parts):
         if part.deviation:

@@ -10,7 +10,7 @@ from isofile.engine.review import stage
 from isofile.engine.run import Run
 from isofile.figures.exhibit import Exhibit, Row
 from isofile.figures.figure import Figure, constant
-from isofile.figures.formats import CHANGE, FACTOR, WHOLE
+from isofile.figures.formats import CHANGE, FACTOR, PERCENT, WHOLE
 from isofile.figures.functions import total, weighted_average
 from isofile.figures.layout import VALUE, Column, ExhibitLine, Layout, numbered
 from isofile.methods.credibility import blend, square_root_rule
@@ -35,8 +35,8 @@ BY_GROUP = Layout(
     ),
     [
         "(1) leaves out any premium that the experience does not cover. (3) is {standard}. (5) = ((4) + fixed "
-        "expenses) / (1 - variable expenses) - 1. (6) is the square root of (2) / (3), and at most 1. (7) is "
-        "{complement}. (8) = (5) × (6) + (7) × (1 - (6)). (9) = (1 + (8)) / (1 + {base})."
+        "expenses of {fixed}) / (1 - variable expenses of {variable}) - 1. (6) is the square root of (2) / (3), and "
+        "at most 1. (7) is {complement}. (8) = (5) × (6) + (7) × (1 - (6)). (9) = (1 + (8)) / (1 + {base})."
     ],
 )
 SUMMARY = Layout(
@@ -68,6 +68,8 @@ def indication(run: Run[AdoptConfig]) -> Indication | None:
     )
     exhibit = run.open(
         BY_GROUP,
+        fixed=PERCENT.shown(fixed.value),
+        variable=PERCENT.shown(variable.value),
         standard="the company's selection" if settings.full_credibility_claims else "ISO's, in Table C10",
         complement="the company's selection" if settings.complement_pct else AT_ISO_LEVEL,
         base=AT_ISO_LEVEL if settings.complement_pct else "(7)",
@@ -128,6 +130,7 @@ def _combine(run: Run[AdoptConfig], rows: list[Row], unmodified: list[Figure]) -
     put("indicated_modification", (1 + indicated) / (1 + weighted_average(unmodified, premiums)))
     exhibit.notes.append(
         "Each line but the modification is the average of the coverages, weighted on the book's premium. Credibility "
-        "is applied by coverage, in the next exhibit, and not to these averages."
+        "is applied by coverage, in the next exhibit, and not to these averages. The indicated modification is (1 + "
+        "the indicated change) / (1 + the change with a modification of 1.000)."
     )
     return exhibit

@@ -32,7 +32,10 @@ COMPARISON = Layout(
         Column("proposed_rate", "Proposed rate"),
         Column("change_pct", "Change", CHANGE),
     ],
-    ["A rate is the loss cost times the LCM and any deviation, to three places. The book is rerated unrounded."],
+    [
+        "A rate is the loss cost times the LCM and any deviation, to three places. The book is rerated unrounded. A "
+        "present figure is blank where the reference filing does not give it."
+    ],
 )
 CHARGES = Layout(
     "manual_policy-charges",

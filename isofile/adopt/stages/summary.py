@@ -61,11 +61,11 @@ COMPONENTS = Layout(
     [
         Column("premium_after", "Cumulative premium", TWO_PLACES),
         Column("premium_change", "Change", TWO_PLACES),
-        Column("points_pct", "Of current premium", CHANGE),
+        Column("points_pct", "Step in the rate impact", CHANGE),
     ],
     [
-        "Each line rerates every policy with one more of the proposed changes. Its percent is the step in the overall "
-        "change as printed, so that both columns add up exactly."
+        "Each line rerates every policy with one more of the proposed changes. Its step is the difference between "
+        "two rounded rate impacts, so that the steps add up. It can be a tenth of a point from the line's own change."
     ],
     {
         "loss_costs": "{Product}",

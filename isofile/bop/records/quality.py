@@ -43,18 +43,21 @@ FINDINGS = Layout(
     [("check", "Check"), ("item", "Item")],
     [Column("records", "Records", WHOLE), Column("amount", "Amount", WHOLE), Column("finding", "Finding", None)],
     ["Nothing here changes a figure. Whatever could move the indication is also a warning."],
+    is_workpaper=True,
 )
 EXPOSURE = Layout(
     "R5-2_exposure-by-month",
     "Data quality: exposure by month",
     [("month", "Month")],
     notes=["The average in force, unrated, in hundreds of dollars (thousands for sales and payroll)."],
+    is_workpaper=True,
 )
 LOSSES = Layout(
     "R5-3_losses-by-month",
     "Data quality: losses by month",
     [("month", "Month")],
     notes=["As reported, with LAE, by the month of the accident."],
+    is_workpaper=True,
 )
 LARGEST = Layout(
     "R5-4_largest-occurrences",
@@ -67,6 +70,7 @@ LARGEST = Layout(
         Column("reported", "Reported", WHOLE),
     ],
     ["With LAE, and before any limit."],
+    is_workpaper=True,
 )
 HISTORY = Layout(
     "R5-5_records-against-history",
@@ -78,6 +82,7 @@ HISTORY = Layout(
         Column("difference", "Difference", WHOLE),
     ),
     ["The history, in Tables C2-4 and C3-4, sets the share of the records' losses that is normal. (3) = (1) - (2)."],
+    is_workpaper=True,
 )
 CONTROL_TOTALS = Layout(
     "R5-6_control-totals",
@@ -89,6 +94,7 @@ CONTROL_TOTALS = Layout(
         Column("difference", "Difference", WHOLE),
     ),
     ["(1) is of all states, coverages and dates. Losses are as valued at the evaluation date. (3) = (1) - (2)."],
+    is_workpaper=True,
 )
 
 _YEAR, _HALF_YEAR = 365, 183

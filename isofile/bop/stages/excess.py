@@ -30,7 +30,10 @@ _HISTORY = Layout(
     "{number}_{kind}-excess-history",
     "{Kind}: long-term experience",
     [("year_ending", "Year ending")],
-    notes=["(4) = (3) / (1). {rule}. A year with no excess shows none. The totals add the rounded ratios."],
+    notes=[
+        "(1) is all earned premium times this type of loss's share of the losses. (4) = (3) / (1). {rule}. A year "
+        "with no excess shows none. The totals add the rounded ratios."
+    ],
 )
 _RULES = {
     "ec": "(5) is the state's share of each month's excess losses, over (1). That share decreases as the month's loss "

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from isofile.bop.config import BopConfig
@@ -91,9 +90,10 @@ class Factors:
 
     def known(self, factor: "Factor", segment: Segment) -> Figure | None:
         """The factor, unless it cannot be calculated. Only restating needs it, and will then say why."""
-        with suppress(IsofileError):
+        try:
             return factor(self, segment)
-        return None
+        except IsofileError:
+            return None
 
 
 Factor = Callable[[Factors, Segment], Figure | None]

@@ -45,6 +45,7 @@ _RANGES = Layout(
         "development, excess and LAE factors, and in the complement of credibility. So it understates the "
         "uncertainty where credibility is low.",
     ],
+    is_workpaper=True,
 )
 _ROUNDING = Layout(
     "Q2_rounding-effects",

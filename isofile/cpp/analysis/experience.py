@@ -38,7 +38,13 @@ EXPERIENCE = Layout(
 )
 MULTISTATE_EXPERIENCE = EXPERIENCE._replace(name="multistate-experience", title="multistate experience")
 STATE_EXPERIENCE = Layout(
-    "state-experience", "{state} experience", [], notes=[*EXPERIENCE.notes, "The overall ratio is the multistate one."]
+    "state-experience",
+    "{state} experience",
+    [],
+    notes=[
+        *EXPERIENCE.notes,
+        "The overall ratio is the multistate one. A cell's balanced relativities include the state's.",
+    ],
 )
 CELLS = Layout(
     "cells",

@@ -32,9 +32,9 @@ _RELATIVITIES = Layout(
         Column("indicated_change_pct", "Indicated change", CHANGE),
     ),
     [
-        "Totals are averages weighted on (1). (3) = (2) over the coverage's ratio. (5) gives (3) the credibility in "
-        "(4). Its complement is the coverage's relativity. (6) scales the packages to the multiline relativity in "
-        "(5). (7) = (6) over its average. (8) is (7) over the monoline figure."
+        "Totals are averages weighted on (1). (3) is (2) over that of all policies. (5) = (3) × (4) + R × (1 - (4)), "
+        "where R is (3) for all policies. (6) scales the packages to the multiline relativity in (5). (7) = (6) over "
+        "its average. (8) is (7) over the monoline figure."
     ],
 )
 _CAPPED = "A capped type of policy shows no (2) or (3). Its ratio enters the totals and (5) at the capped level."

@@ -61,6 +61,7 @@ _INFERRED_FACTOR = (
     "The balancing factor for {variable}, {factor:g}, is inferred from the published columns, which therefore "
     "agree with it by construction. {why}"
 )
+_POOLED = "The indicated implicit PMF is the current one times the multiline relativity over the monoline one."
 _NO_WEIGHTS = "Its weights are not published."
 _OTHER_FACTOR = "Balancing on the latest year's loss costs gives {:.4f}."
 
@@ -109,6 +110,8 @@ def _open_exhibit(analysis: CoverageAnalysis, variables: Iterable[str]) -> tuple
         balancing = f"is (3) times any balancing factor below, and otherwise {balancing}"
     rule = _RULES.get(settings.credibility)
     exhibit = analysis.open("relativities", layout, columns, source=source, rule=rule, balancing=balancing)
+    if settings.pooled:
+        exhibit.notes.append(_POOLED)
     exhibit.wording = {f"variable:{variable}": heading_of(variable) for variable in variables}
     return exhibit, layout.columns
 

@@ -93,7 +93,7 @@ def test_every_figure_of_the_csv_files_is_under_its_own_heading_and_in_order(fil
     pages = [pdf.under(title.removeprefix(_prefix(title))) for title in manual[: len(manual) // 2]]
     count = 0
     for name, exhibit in run.exhibits.items():
-        if name.startswith(("Q1_", "impact_largest")):
+        if name.startswith(("Q1_", "impact_largest", "impact_by-agent")):
             assert exhibit.heading not in dict(pdf.bookmarks)
             continue
         columns = [key for key, column in exhibit.columns.items() if column.format]
