@@ -5,15 +5,15 @@ from typing import Any
 import yaml
 
 from isofile.audit.verdicts import Comparison
-from isofile.audit.verify import ERRATA, Verification, published_folder, verify
-from isofile.engine.locate import SHIPPED, is_shipped, project
+from isofile.audit.verify import Verification, published_folder, verify
+from isofile.engine.locate import ERRATA, SHIPPED, is_shipped, project
 from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.exhibit import key_text
 from isofile.reading.configs.document import LOADER, read_text
 from isofile.reading.configs.editing import as_yaml
 from isofile.reading.files import shown_path
-from isofile.writing.folder import swapping
+from isofile.writing.swap import swapping
 
 UNEXAMINED = "Accepted as it stood, without being examined."
 _HEADING = "# Where the filing disagrees with itself. `verify` always lists these.\n"

@@ -1,4 +1,7 @@
-"""Runs many filings, on several cores where there are enough. One that fails does not stop the rest."""
+"""Runs many filings, on several cores where there are enough. One that fails does not stop the rest.
+
+The calculation is imported only where a filing is run, so that the process which hands out the work starts at once.
+"""
 
 import os
 import signal
@@ -7,19 +10,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from isofile.audit.verify import ERRATA, published_folder, verify
-from isofile.engine.filing import load_filing
-from isofile.engine.locate import CONFIG_SUFFIXES, filings_of, project
+from isofile.engine.locate import CONFIG_SUFFIXES, ERRATA, filings_of, project
 from isofile.engine.memory import collect_seldom, without_collection
-from isofile.engine.run import Run
 from isofile.errors import IsofileError
 from isofile.figures.csv_text import as_text, csv_bytes
 from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS, find_filing
-from isofile.writing.folder import swapping
-from isofile.writing.outputs import default_folder, write_outputs
+from isofile.writing.swap import swapping
+
+if TYPE_CHECKING:
+    from isofile.engine.run import Run
 
 _SUMMARY = "batch-summary.csv"
 _WORTH_A_PROCESS = 12
@@ -158,6 +160,10 @@ def _run_in_turn(references: Sequence[str], root: Path, formats: Sequence[str], 
 @without_collection()
 def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: bool, written: dict[str, str]) -> None:
     """Fills in the outcome as far as the filing gets. `written` says which filing has claimed each folder."""
+    from isofile.engine.filing import load_filing
+    from isofile.engine.run import Run
+    from isofile.writing.outputs import default_folder, write_outputs
+
     if Path(outcome.reference).is_dir():
         raise IsofileError(f"{outcome.reference}: has no configs in it.")
     review, document = find_filing(outcome.reference)
@@ -181,7 +187,9 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
         exhibit.withdraw()  # so that its memory goes at once, without a search for cycles
 
 
-def _record_verification(outcome: Outcome, run: Run[Any]) -> None:
+def _record_verification(outcome: Outcome, run: "Run[Any]") -> None:
+    from isofile.audit.verify import published_folder, verify
+
     if not published_folder(run).is_dir():
         outcome.verified = "nothing published"
         return

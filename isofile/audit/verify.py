@@ -15,6 +15,7 @@ from isofile.engine.annotations import number_exhibits
 from isofile.engine.citations import circular_of
 from isofile.engine.config import AsPrinted
 from isofile.engine.explanations import is_step, steps_of
+from isofile.engine.locate import ERRATA
 from isofile.engine.notices import is_key_of
 from isofile.engine.run import Run, filing_order
 from isofile.errors import IsofileError, counted, suggestion
@@ -26,7 +27,6 @@ from isofile.reading.configs.validation import validated
 from isofile.reading.files import shown_path
 from isofile.reading.values import Parsed
 
-ERRATA = "errata.yaml"
 Counts = Counter[tuple[str, Status]]
 """Printed figures, by category and status."""
 

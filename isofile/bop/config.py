@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from functools import cache
 from typing import Annotated, get_args
 
 from pydantic import BeforeValidator, Field
@@ -263,8 +264,7 @@ class BopConfig(FilingConfig):
     @property
     def years(self) -> list[str]:
         """The end of each accident year, oldest first."""
-        end = day_of(self.dates.experience_ending)
-        return [month_end(end, -12 * back).isoformat() for back in reversed(range(len(self.year_weights)))]
+        return list(_year_endings(day_of(self.dates.experience_ending), len(self.year_weights)))
 
     @property
     def weights(self) -> list[Figure]:
@@ -306,3 +306,8 @@ class BopConfig(FilingConfig):
             yield "trend_adjustments.carried", "and tables.carried_cost_factors go together. Give both or neither."
         if self.records and self.records.evaluated.value < self.dates.experience_ending.value:
             yield "records.evaluated", "is before dates.experience_ending. Write a later date."
+
+
+@cache
+def _year_endings(last: date, count: int) -> tuple[str, ...]:
+    return tuple(month_end(last, -12 * back).isoformat() for back in reversed(range(count)))

@@ -14,8 +14,9 @@ def territories(run: Run[BopConfig]) -> list[str]:
     """The state's territories, in the order of the present loss costs."""
     table = run.table("tables.present_loss_costs")
     records = table.where("coverage", *run.config.coverages)
-    whole_coverages_first = sorted(records, key=lambda record: record.key[0] in run.config.territories_without)
-    found = list(dict.fromkeys(record.key[1] for record in whole_coverages_first))
+    if partial := run.config.territories_without:
+        records.sort(key=lambda record: record.key[0] in partial)  # a coverage that has them all gives the order
+    found = list(dict.fromkeys([record.key[1] for record in records]))
     if not found:
         raise IsofileError(f"{table.file}: has no rows for the coverages under review.")
     return found

@@ -124,7 +124,7 @@ def _accumulated(cells: dict[str, dict[int, Figure]], table: Table) -> dict[str,
                 blanks.append(f"{origin} at age {age}")
     if blanks:
         table.receipt.warn(None, f"a blank is taken as no movement for {listing(blanks)}.")
-    lower, steps = decreases(table)
+    lower, steps = decreases(triangle_cells(table).values())
     if steps > 2 and not lower:
         table.receipt.warn(
             None, "its amounts never decrease with age, as if cumulative. If so, leave out --incremental."

@@ -27,8 +27,8 @@ def batch(references: Sequence[str], out: Path | None, formats: list[str], verif
     """
     from isofile.audit.batch import configs_of, run_batch, write_summary
     from isofile.cli.views.batch import show_batch
-    from isofile.cli.views.run import Bar
     from isofile.engine.locate import project
+    from isofile.writing.console import Bar
 
     out = out or project() / "outputs"
     configs = configs_of(options.expanded(references))

@@ -7,6 +7,7 @@ from pathlib import Path
 from isofile.errors import IsofileError, closest, listing
 from isofile.reading.files import shown_path
 
+ERRATA = "errata.yaml"
 CONFIG_SUFFIXES = (".yaml", ".yml")
 _PACKAGE = Path(__file__).resolve().parent.parent
 SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent

@@ -24,11 +24,11 @@ def key_text(key: Sequence[str]) -> str:
     return "/".join(filter(None, key))
 
 
-@lru_cache(maxsize=1024)
 def _plain_query(query: str) -> str:
     return re.sub(r"^(?:table|exhibit)[ _]+|\.csv$|\.$", "", query.strip().lower().replace("–", "-"))
 
 
+@lru_cache(maxsize=4096)
 def is_named(exhibit_name: str, query: str) -> bool:
     """Whether `query` is an exhibit's whole name or its table number: B3_expected-ratios, B3 or Table B3."""
     name, query = exhibit_name.lower(), _plain_query(query)

@@ -26,6 +26,8 @@ class Format(NamedTuple):
         """For CSV: digits, a point and a minus sign only."""
         decimals, percent, _, blank_zero = self
         if not (percent or blank_zero) and decimals <= 6:
+            if not decimals and 0 < value < 1e15 and value % 1 == 0:
+                return str(int(value))
             scaled = value * 10**decimals
             if 0 < scaled < 1e9 and abs(scaled % 1 - 0.5) > 1e-5:  # far from a tie, as nearly every figure is
                 return f"{value:.{decimals}f}"

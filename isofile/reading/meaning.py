@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import pairwise
@@ -111,7 +111,7 @@ def check_triangle(table: Table, if_incremental: str, is_all_actual: bool = Fals
     cells = triangle_cells(table)
     origins = oldest_first({origin: max(row) for origin, row in cells.items() if row})[0]
     rows = [cells[origin] for origin in origins]
-    lower, steps = decreases(table)
+    lower, steps = decreases(rows)
     if lower > 1 and 3 * lower >= steps:
         text = f"{lower} of its {steps} steps to the next age decrease, as if it were incremental."
         table.receipt.warn(None, f"{text} {if_incremental}")
@@ -122,10 +122,10 @@ def check_triangle(table: Table, if_incremental: str, is_all_actual: bool = Fals
         _check_diagonal(table, rows, is_filings)
 
 
-def decreases(table: Table) -> tuple[int, int]:
+def decreases(rows: Iterable[dict[int, Figure]]) -> tuple[int, int]:
     """How many steps from one age to the next decrease by more than a tenth, and how many steps there are."""
     links = []
-    for row in triangle_cells(table).values():
+    for row in rows:
         pairs = pairwise(row[age].value for age in sorted(row))
         links += [later / earlier for earlier, later in pairs if earlier]
     return sum(link < _DECREASE for link in links), len(links)

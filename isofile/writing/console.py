@@ -102,6 +102,31 @@ class Screen:
         self.line()
 
 
+class Bar:
+    """A progress bar on stderr. Off a terminal it is nothing."""
+
+    def __init__(self, task: str) -> None:
+        self.bar = None
+        console = Screen(stderr=True).console
+        if console.is_terminal:
+            from rich import progress
+
+            columns = (progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn())
+            self.bar = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False), *columns, console=console, transient=True
+            )
+            self.task = self.bar.add_task(printable(task), total=1)
+            self.bar.start()
+
+    def show(self, fraction: float) -> None:
+        if self.bar:
+            self.bar.update(self.task, completed=fraction)
+
+    def close(self) -> None:
+        if self.bar:
+            self.bar.stop()
+
+
 def _column_as_text(column: Column, rows: Sequence[Row]) -> ConsoleColumn:
     """Marks are padded to one length, so that the digits line up."""
     if column.format is None:

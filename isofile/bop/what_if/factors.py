@@ -33,6 +33,7 @@ class Factors:
     def __init__(self, run: Run[BopConfig], reads_record: bool = True) -> None:
         self.run, self.months = run, loss_factors.trend_months(run.config)
         self.record = run.optional_table(FACTORS_TABLE) if reads_record else None
+        self._projections: dict[tuple[str, str], Figure] = {}
 
     def recorded(self, factor: "Factor", segment: Segment) -> Figure | None:
         row = self.record.get(*segment) if self.record else None
@@ -83,10 +84,13 @@ class Factors:
     def exposure_projection(self, segment: Segment) -> Figure:
         """Without the yearly increases, this is all that is known of the exposure trend."""
         config, dates = self.run.config, self.run.config.dates
-        to_midpoint = 6 + _months_apart(self.experience_ending(segment), config.years[-1])
-        months = months_between(dates.experience_ending, dates.effective) + to_midpoint
-        change = config.exposure_trend_pct[EXPOSURE_BASE[segment.coverage]]
-        return projected(1 + change, months + dates.months_to_average_writing)
+        base, ending = EXPOSURE_BASE[segment.coverage], self.experience_ending(segment)
+        if (base, ending) not in self._projections:
+            to_midpoint = 6 + _months_apart(ending, config.years[-1])
+            months = months_between(dates.experience_ending, dates.effective) + to_midpoint
+            change = config.exposure_trend_pct[base]
+            self._projections[base, ending] = projected(1 + change, months + dates.months_to_average_writing)
+        return self._projections[base, ending]
 
     def known(self, factor: "Factor", segment: Segment) -> Figure | None:
         """The factor, unless it cannot be calculated. Only restating needs it, and will then say why."""

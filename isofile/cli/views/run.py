@@ -16,36 +16,11 @@ from isofile.figures.notice import TITLES
 from isofile.reading.configs.document import read_document
 from isofile.reading.files import shown_path
 from isofile.reviews import REVIEWS, review_named
-from isofile.writing.console import ConsoleColumn, Screen, printable
+from isofile.writing.console import Bar, ConsoleColumn, Screen
 from isofile.writing.layout import OVERRIDE_MARK
 
 if TYPE_CHECKING:
     from isofile.engine.explanations import Step
-
-
-class Bar:
-    """A progress bar on stderr. Off a terminal it is nothing."""
-
-    def __init__(self, task: str) -> None:
-        self.bar = None
-        console = Screen(stderr=True).console
-        if console.is_terminal:
-            from rich import progress
-
-            columns = (progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn())
-            self.bar = progress.Progress(
-                progress.TextColumn("{task.description}", markup=False), *columns, console=console, transient=True
-            )
-            self.task = self.bar.add_task(printable(task), total=1)
-            self.bar.start()
-
-    def show(self, fraction: float) -> None:
-        if self.bar:
-            self.bar.update(self.task, completed=fraction)
-
-    def close(self) -> None:
-        if self.bar:
-            self.bar.stop()
 
 
 class Progress:

@@ -6,7 +6,6 @@ from itertools import product
 
 from isofile.audit.verdicts import CATEGORIES, Comparison, Status
 from isofile.audit.verify import (
-    ERRATA,
     Counts,
     ListedErratum,
     Verification,
@@ -15,6 +14,7 @@ from isofile.audit.verify import (
     unprinted_inputs,
 )
 from isofile.engine.citations import Citations
+from isofile.engine.locate import ERRATA
 from isofile.errors import counted, listing
 from isofile.reading.files import shown_path
 from isofile.writing.console import ConsoleColumn, Screen
