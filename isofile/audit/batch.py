@@ -183,8 +183,7 @@ def _run_one(outcome: Outcome, root: Path, formats: Sequence[str], with_verify: 
     outcome.warnings = run.warnings
     if with_verify:
         _record_verification(outcome, run)
-    for exhibit in run.exhibits.values():
-        exhibit.withdraw()  # so that its memory goes at once, without a search for cycles
+    run.discard()
 
 
 def _record_verification(outcome: Outcome, run: "Run[Any]") -> None:

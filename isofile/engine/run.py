@@ -155,6 +155,12 @@ class Run(Generic[C]):
                 self.observer.stage_done(stage, self.made_by.get(stage.name, []))
         return cast(R, self._results[stage])
 
+    def discard(self) -> None:
+        """Frees a finished run's memory at once. Its parts refer to one another, so Python would have to search."""
+        for exhibit in self.exhibits.values():
+            exhibit.withdraw()
+        vars(self).clear()
+
     def reuse_results(self, other: Run[C], stages: Iterable[Stage[Run[C], Any]]) -> None:
         """Uses another run's results, without their exhibits, for stages that a trial cannot move."""
         self._results |= {stage: other.result(stage) for stage in stages}

@@ -111,6 +111,11 @@ class InputColumn:
         return ""
 
     @cached_property
+    def is_plain(self) -> bool:
+        """Whether each cell is blank or a number in its plainest spelling. Ask it once all the cells are noted."""
+        return all(map(values.PLAIN.fullmatch, filter(None, self.written)))
+
+    @cached_property
     def slack(self) -> float:
         """Half of the last place to which most of the column's figures are written."""
         measures = (self.read_or_none(text) for text in self.written)

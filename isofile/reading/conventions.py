@@ -20,7 +20,6 @@ from isofile.reading.fields import NUMERIC
 from isofile.reading.grid import Line
 from isofile.reading.receipt import Receipt
 from isofile.reading.values import (
-    PLAIN,
     DecimalMark,
     Typed,
     TypedDate,
@@ -36,6 +35,7 @@ Readings = dict[str, dict[Option, object]]
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
 _USUAL_ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy")
 _ORDER_IN_HEADING = re.compile(r"(?<![a-z])(?=[dmy]{2})([dmy])\1{1,3}\W?([dmy])\2{1,2}\W?([dmy])\3{1,3}(?![a-z])")
+_READS_ONE_WAY = re.compile("[0-9]*|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _LARGEST_FACTOR = 1000
 _DAYS_ASSUMED = {"start": "January 1", "middle": "July 1", "end": "the next January 1"}
 
@@ -58,8 +58,9 @@ class FileColumns(NamedTuple):
 def note_cells(columns: Sequence[InputColumn], lines: Sequence[Line]) -> None:
     """Gives the columns the cells of these rows, to be settled from."""
     for column in columns:
+        at, written = column.position, column.written
         for line, cells in lines:
-            column.written.setdefault(column.cell(cells), line)
+            written.setdefault(cells[at] if at < len(cells) else "", line)
 
 
 def settle(files: Sequence[FileColumns]) -> None:
@@ -85,7 +86,7 @@ def _readings(
 ) -> Readings[Option]:
     found: Readings[Option] = {}
     for text in column.written:
-        if isinstance(text, Typed) or text.isdigit():
+        if isinstance(text, Typed) or _READS_ONE_WAY.fullmatch(text):
             continue
         values: dict[Option, object] = {}
         for option in options:
@@ -172,9 +173,7 @@ def _thousands(file: FileColumns) -> Iterator[tuple[str, InputColumn, str]]:
 
 def _settle_numbers(file: FileColumns, elsewhere: DecimalMark | None) -> None:
     """`elsewhere` is the decimal mark that the files which are read with this one show."""
-    cells = (text for column in file.numbers for text in column.written if text)
-    is_plain_csv = all(column.grid.delimiter == "," for column in file.numbers) and all(map(PLAIN.fullmatch, cells))
-    if not is_plain_csv:
+    if not all(column.grid.delimiter == "," and column.is_plain for column in file.numbers):
         take_shown_marks(file)
         for column in file.numbers:
             column.mark = column.mark or elsewhere or _usual_mark(column, file.receipt)
@@ -340,6 +339,7 @@ def _report_differences(file: FileColumns) -> None:
     marked = [
         (line, text)
         for column in (*file.numbers, *file.times)
+        if not column.is_plain
         for text, line in column.written.items()
         if without_footnote(text) != text and column.read_or_none(text) is not None
     ]

@@ -77,11 +77,12 @@ Rows = list[dict[int, Figure]]
 
 def check_series(table: Table, in_order: Sequence[Record] = ()) -> None:
     """A series is the rows that differ only in their period, or else the rows that are given `in_order` of time."""
-    series: dict[tuple[str, ...], list[Figure]] = defaultdict(list)
-    for record in in_order or sorted(table, key=attrgetter("key")):
-        if in_order or _PERIOD.fullmatch(record.key[-1]):
-            for name, figure in record.figures.items():
-                series[*(() if in_order else record.key[:-1]), name].append(figure)
+    series: dict[tuple[tuple[str, ...], str], list[Figure]] = defaultdict(list)
+    dated = (record for record in table if record.key and _PERIOD.fullmatch(record.key[-1]))
+    for record in in_order or sorted(dated, key=attrgetter("key")):
+        others = () if in_order else record.key[:-1]
+        for name, figure in record.figures.items():
+            series[others, name].append(figure)
     for figures in series.values():
         _check_steps(table, figures)
 

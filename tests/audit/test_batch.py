@@ -1,12 +1,16 @@
+import gc
 import multiprocessing
 import os
 import shutil
 import signal
+from pathlib import Path
 
+import pytest
 from made_up import Businessowners, PackagePolicy
 from support import Copy, cli, contents, read_csv, write
 
 from isofile.audit.batch import _run_in_turn
+from isofile.figures.figure import Figure
 
 
 def test_a_batch_goes_on_past_a_bad_filing(bop, cpp):
@@ -60,3 +64,18 @@ def test_a_killed_worker_fails_only_its_own_filing(cpp, monkeypatch):
     statuses = {row["filing"]: row["status"] for row in read_csv("outputs/batch-summary.csv")}
     assert statuses == {"a-doomed": "failed", "b-doomed": "failed", "copy": "ok", "other": "ok"}
     assert not multiprocessing.active_children()
+
+
+@pytest.mark.parametrize("review", ["bop", "cpp"])
+def test_a_finished_filing_leaves_no_figures_for_the_cycle_collector(review):
+    """Searching for them would take a tenth of a batch's time."""
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        (outcome,) = _run_in_turn([f"{review}/oregon-2018"], Path("out"), ["csv"], with_verify=False)
+        gc.collect()
+        figures = sum(isinstance(garbage, Figure) for garbage in gc.garbage)
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert (outcome.status, figures) == ("ok", 0)

@@ -117,8 +117,8 @@ class _RowReader:
         self.records: list[Record] = []
         self.faulty: set[str] = set()
         """The columns in which a cell of data could not be read."""
-        self._known: list[dict[str, str]] = [{} for _ in keys]
-        """For each key column, what its labels were read as."""
+        self._known: dict[InputColumn, dict[str, str]] = defaultdict(dict)
+        """What the labels and the dates were read as, since most come again."""
 
     def read(self, lines: Sequence[Line], totals: Totals) -> None:
         suspects = [(key, {text for text in key.written if not text or totals.kind_of(key, text)}) for key in self.keys]
@@ -137,31 +137,34 @@ class _RowReader:
 
     def _add(self, line: int, cells: list[str]) -> None:
         record, key = Record(self.file, line, ()), []
-        for column, known in zip(self.keys, self._known, strict=True):
-            text = cells[column.position]
+        for column in self.keys:
             try:
-                key.append(known[text] if text in known else known.setdefault(text, str(column.read(text) or "")))
+                key.append(self._text(column, cells[column.position]))
             except ValueError as error:
-                key.append(text)
+                key.append(cells[column.position])
                 self.problems.append(f"{record.place(column.field.name)}: {sentence(str(error))}")
         record.key = tuple(key)
         row = key_text(record.key)
         for column in self.others:
-            field = column.field
+            field, cell = column.field, cells[column.position]
             try:
-                value = column.read(cells[column.position])
+                if field.type not in NUMERIC:
+                    if text := self._text(column, cell):
+                        record.texts[field.name] = text
+                elif isinstance(measure := column.read(cell), Measure):
+                    value, unit, slack = measure
+                    source = Source(field.kind, self.file, line, field.name, row, unit, 0.0 if field.exact else slack)
+                    record.figures[field.name] = Figure(value, None, (), source)
             except ValueError as error:
                 self.problems.append(f"{record.place(field.name)}: {sentence(str(error))}")
                 self.faulty.add(field.name)
-                continue
-            if isinstance(value, Measure):
-                source = Source(
-                    field.kind, self.file, line, field.name, row, value.unit, 0.0 if field.exact else value.slack
-                )
-                record.figures[field.name] = Figure(value.value, None, (), source)
-            elif value is not None:
-                record.texts[field.name] = str(value)
         self.records.append(record)
+
+    def _text(self, column: InputColumn, cell: str) -> str:
+        known = self._known[column]
+        if cell not in known:
+            known[cell] = str(column.read(cell) or "")
+        return known[cell]
 
     def _stretches(self, codes: Mapping[str, str]) -> Iterator[Stretch]:
         wanted = [(at, codes[key.field.name]) for at, key in enumerate(self.keys) if key.field.name in codes]

@@ -89,7 +89,7 @@ class Table:
     def levels(self, column: str) -> list[str]:
         """A key column's distinct values, in the order of the file."""
         index = self.key_names.index(column)
-        return list(dict.fromkeys(record.key[index] for record in self.records))
+        return list(dict.fromkeys([record.key[index] for record in self.records]))
 
     def refuse_others(self, records: Iterable[Record], column: str, known: Iterable[str], whose: str) -> None:
         """Refuses rows whose key in `column` is not among those that `whose` has."""
