@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from isofile.figures import dates, rounding
@@ -32,12 +32,17 @@ def _halves(values: tuple[float, ...]) -> tuple[tuple[float, ...], tuple[float, 
     return values[: len(values) // 2], values[len(values) // 2 :]
 
 
+def _dot(first: Sequence[float], second: Sequence[float]) -> float:
+    return math.fsum(map(operator.mul, first, second))
+
+
 def _sum_product(*values: float) -> float:
-    return math.fsum(map(operator.mul, *_halves(values)))
+    return _dot(*_halves(values))
 
 
 def _weighted_average(*values: float) -> float:
-    return _sum_product(*values) / math.fsum(_halves(values)[1])
+    figures, weights = _halves(values)
+    return _dot(figures, weights) / math.fsum(weights)
 
 
 def _trimmed_mean(*values: float) -> float:
@@ -49,7 +54,7 @@ def _moments(values: tuple[float, ...]) -> tuple[float, float, float]:
     ys, xs = _halves(values)
     mean_y, mean_x = math.fsum(ys) / len(ys), math.fsum(xs) / len(xs)
     dy, dx = [y - mean_y for y in ys], [x - mean_x for x in xs]
-    return _sum_product(*dy, *dy), _sum_product(*dx, *dy), _sum_product(*dx, *dx)
+    return _dot(dy, dy), _dot(dx, dy), _dot(dx, dx)
 
 
 def _slope(*values: float) -> float:

@@ -253,8 +253,10 @@ def diagonal(cells: dict[str, dict[int, Figure]], is_carried: bool = False) -> d
 
 def triangle_cells(table: Table) -> dict[str, dict[int, Figure]]:
     """Each origin's figures by age, with origins in the order of the file. A blank is absent; a zero is there."""
-    cells: dict[str, dict[int, Figure]] = {origin: {} for origin in table.levels(table.key_names[0])}
+    cells: dict[str, dict[int, Figure]] = {}
     for record in table:
+        origin, age = record.key
+        row = cells.setdefault(origin, {})
         for figure in record.figures.values():
-            cells[record.key[0]][int(record.key[1])] = figure
+            row[int(age)] = figure
     return cells
