@@ -74,8 +74,8 @@ _REVENUE = Layout(
         "(1) and (5) use the PMFs before rounding. (2) goes first from property to liability, or the reverse, within a "
         "type of policy. The rest stays in property or in liability, and goes to the uncapped types of policy. "
         "(5) = (1) - (2) + (3) + (4), unless the lower limit on implicit PMFs keeps it higher.",
-        "These amounts rest on the implicit PMFs, whose averages are not the current PMFs. Table 1 measures its "
-        "changes from the current PMFs, so these totals do not give them.",
+        "These amounts rest on the implicit PMFs, whose averages need not be the current PMFs. Table 1 measures its "
+        "changes from the current PMFs, so these totals may not give them.",
     ],
 )
 
