@@ -229,6 +229,6 @@ class Export:
         return bool(count)
 
 
-def text_of(field: str, view: str = "") -> str:
+def text_of(field: str) -> str:
     """SQL for a field as text, which is empty where it is blank."""
-    return f"coalesce({view + '.' if view else ''}{name(field)}::VARCHAR, '')"
+    return f"coalesce({name(field)}::VARCHAR, '')"

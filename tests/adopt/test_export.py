@@ -5,6 +5,7 @@ from datetime import date
 from fractions import Fraction
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import pytest
 from adopt import plain_rating as plain
@@ -305,3 +306,11 @@ def test_a_blank_cancellation_date_keeps_a_row():
     book = f"{HEADER.strip()},Cancel Date\nA,701,buildings,100,3/1/2018\nB,701,buildings,70,\n"
     impact(write("book.csv", book), "book.where={Cancel Date: ['']}")
     assert column("impact_summary")["written_premium"] == "70.00"
+
+
+def test_empty_text_and_null_are_the_same_blank_code_in_parquet():
+    rows = "('A1', '701', 'buildings', 168.0), ('A2', '', 'other', 50.0), ('A3', NULL, 'other', 70.0)"
+    duckdb.sql(f"COPY (FROM (VALUES {rows}) book(policy, territory, coverage, premium)) TO 'book.parquet'")
+    cli("bop", "impact", "oregon-2018", "book.parquet", "--out", "out")
+    proposed = [row["proposed_premium"] for row in read_csv(Path("out/impact_policies.csv"))]
+    assert proposed == ["181.00", "50.00", "70.00"]  # Table A3 takes buildings in 701 from 0.168 to 0.181

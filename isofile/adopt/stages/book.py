@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from isofile.adopt.config import AdoptConfig
 from isofile.adopt.deviations import Deviations
-from isofile.adopt.export import COMPANY, PREVIOUS, BookColumns, Export, text_of
+from isofile.adopt.export import COMPANY, PREVIOUS, BookColumns, Export
 from isofile.adopt.premiums import HAS_PREMIUM, ROW_WEIGHT, fixed_point_sum
 from isofile.adopt.programs import FEE, NO_SEGMENT, OTHER, Codes, RatingCell
 from isofile.adopt.stages.circular import AdoptedFiling, circular
@@ -63,6 +63,8 @@ class _Tally(NamedTuple):
     """Fewer, where a row of the file has several premiums."""
     written: float
     cents: float
+    stored: Sequence[str | None]
+    """The codes as SQL has them, where a blank may be NULL."""
 
 
 class _RatingClass(NamedTuple):
@@ -158,7 +160,8 @@ def book(run: Run[AdoptConfig]) -> Book:
         export.create(columns, program.coverage.name, filters)
         rating_fields += [PREVIOUS.name] if PREVIOUS.name in records.present else []
         rating_fields += [COMPANY.name] if export.has_companies else []
-        tallies = _tallies(records, list(dict.fromkeys([*rating_fields, *(deviations.fields if deviations else ())])))
+        rating_fields += deviations.fields if deviations else []
+        tallies = _tallies(records, list(dict.fromkeys(rating_fields)), bool(settings.annualize))
         reconciliation = _reconcile(run, records, export, tallies)
         rated = [tally for tally in tallies if not tally.exclusion]
         classes = _Classifier(records, adopted, deviations).classify(rated)
@@ -183,16 +186,17 @@ def book(run: Run[AdoptConfig]) -> Book:
     )
 
 
-def _tallies(records: Records, fields: Sequence[str]) -> list[_Tally]:
+def _tallies(records: Records, fields: Sequence[str], is_annualized: bool) -> list[_Tally]:
     # A premium that would overflow the sum is left out here, and refused when the rows are checked.
-    sums = [fixed_point_sum(f"if(abs(written) <= 1e11, 100 * {column}, 0)") for column in ("written", "premium")]
-    rows = records.query(
-        f"""SELECT exclusion, count(*), count(*) FILTER (part = 0), {", ".join([*sums, *map(text_of, fields)])}
-        FROM export GROUP BY ALL ORDER BY ALL"""
-    )
+    amounts = ("written", "premium") if is_annualized else ("premium", "premium")  # the same sum is made only once
+    sums = [fixed_point_sum(f"if(abs(written) <= 1e11, 100 * {column}, 0)") for column in amounts]
+    columns = ", ".join([*sums, *(f"{name(field)}::VARCHAR" for field in fields)])
     tallies = []
-    for exclusion, count, file_rows, written, cents, *codes in rows:
-        tallies.append(_Tally(dict(zip(fields, codes, strict=True)), exclusion, count, file_rows, written, cents))
+    for exclusion, count, file_rows, written, cents, *stored in records.query(
+        f"SELECT exclusion, count(*), count(*) FILTER (part = 0), {columns} FROM export GROUP BY ALL ORDER BY ALL"
+    ):
+        codes = {field: code or "" for field, code in zip(fields, stored, strict=True)}
+        tallies.append(_Tally(codes, exclusion, count, file_rows, written, cents, stored))
     if not tallies or any(tally.exclusion or not tally.codes[fields[1]] for tally in tallies):
         records.check()
     return tallies
@@ -387,11 +391,13 @@ def _create_view(
         for tally in tallies:
             company = tally.codes[COMPANY.name] if has_companies else ""
             rating = numbers[part.cell], number, part.factor.value, deviation, part.is_fee
-            lookup.append((*tally.codes.values(), companies.setdefault(bare(company), company), *rating))
+            lookup.append((*tally.stored, companies.setdefault(bare(company), company), *rating))
     fields = list(tally.codes)
     codes = ", ".join(f"code_{at}" for at in range(len(fields)))
     classes = values_of(lookup, f"classes({codes}, company, cell, part, factor, deviation, is_fee)")
-    is_same = " AND ".join(f"{text_of(field, 'export')} = code_{at}" for at, field in enumerate(fields))
+    is_same = " AND ".join(
+        f"export.{name(field)}::VARCHAR IS NOT DISTINCT FROM code_{at}::VARCHAR" for at, field in enumerate(fields)
+    )
     by_columns = "".join(f", export.{name(field)}::VARCHAR AS by_{number}" for number, field in enumerate(by))
     records.query(
         f"""CREATE TEMP VIEW book AS
@@ -410,6 +416,8 @@ def _add_up_policies(records: Records, parts: Sequence[BookPart], has_companies:
         sums["deviated"] = f"{revised} * deviation"
     key = _policy_key(has_companies)
     # Each row sets one of 64 bits, chosen by its hash. Only a policy with fewer bits than rows can have a repeat.
+    # Two such tests leave few policies to search.
+    bits = (f"bit_count(bit_or(1::UBIGINT << (hash(part, premium) >> {skipped} & 63)))" for skipped in (0, 6))
     records.query(
         f"""CREATE TABLE policies AS
         SELECT {key}{"" if has_companies else ", '' AS company"},
@@ -417,7 +425,7 @@ def _add_up_policies(records: Records, parts: Sequence[BookPart], has_companies:
             sum({ROW_WEIGHT}) AS weight,
             min(cell) AS first_cell,
             max(cell) AS last_cell,
-            bit_count(bit_or(1::UBIGINT << (hash(part, premium) & 63))) < count(*) AS may_have_repeats,
+            greatest({", ".join(bits)}) < count(*) AS may_have_repeats,
             bool_or(faulty) AS faulty
         FROM book GROUP BY {key}"""
     )

@@ -102,7 +102,9 @@ def _label_sql(source: RecordSource, column: InputColumn, cell: str) -> str:
     """Python would trim a label too, but where many need that, SQL is quicker. A blank label is none."""
     if source.is_padded:
         cell = f"trim({cell})"
-    return f"nullif({cell}, '')" if column.field.type == "text" or not column.field.is_required else cell
+    if column.field.type != "text" and (column.field.is_required or source.stored):
+        return cell  # Parquet's codes are grouped much sooner as they are stored, and Python finds any blank
+    return f"nullif({cell}, '')"
 
 
 def _day_sql(day: str, field: Field) -> str:
