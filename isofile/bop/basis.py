@@ -61,7 +61,7 @@ _BASES = [
     _Basis("C8-3*", _TRIANGLE, "sales_triangle"),
     _Basis("C8-4*", _TRIANGLE, "payroll_triangle"),
     _Basis("C9*", "Changes in written amounts of insurance, and the selected growth in sales and payroll."),
-    _Basis("C10*", "Earned risks, {years}. Line (5) is multistate. Line (7) is {scope}'s{exceptions}."),
+    _Basis("C10*", "Earned risks, {years}.{line_five} Line (7) is {scope}'s{exceptions}."),
     _Basis("C11_*", "Selections, from the multistate expense experience."),
     _Basis("C11*", _EXPENSES),
     _Basis("R6*", "The other states, {years}. Incurred losses, at {limit}. {valued}", "records"),
@@ -88,6 +88,7 @@ def basis_of(run: Run[BopConfig], name: str) -> str:
     index_names = _KINDS_OF_INDEX | {coverage: f"the {name}" for coverage, name in stated.indices.items()}
     multistate = [WORDING[group].lower() for group in config.groups if _is_multistate(run, group)]
     return found.text.format(
+        line_five="" if records else " Line (5) is multistate.",
         exceptions=f", but multistate for {in_series(multistate)}" if multistate else "",
         indices=", and ".join(f"{index_names[coverage]} for {coverage}" for coverage in config.covered("property")),
         direct=", on a direct basis, before reinsurance" if stated.expenses_are_direct else "",

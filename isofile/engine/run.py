@@ -14,7 +14,7 @@ from isofile.engine.inputs import Inputs, read_inputs
 from isofile.engine.memory import without_collection
 from isofile.engine.review import C, Headline, R, Stage
 from isofile.engine.sample_data import copied_notices
-from isofile.errors import IsofileError, suggestion
+from isofile.errors import IsofileError, listing, suggestion
 from isofile.figures.exhibit import Cell, Exhibit, Override, is_named, key_text
 from isofile.figures.figure import Figure, Source
 from isofile.figures.layout import Column, Layout
@@ -129,9 +129,9 @@ class Run(Generic[C]):
             self.result(stage)
         if problems := self.unused_overrides():
             raise IsofileError(*problems)
-        for table in self.config.footnotes:
-            if not any(is_named(name, table) for name in self.exhibits):
-                self.tell("note", f"The footnote to {table} is not printed, since no exhibit has that number or name.")
+        unmet = [table for table in self.config.footnotes if not any(is_named(name, table) for name in self.exhibits)]
+        if unmet:
+            self.tell("note", f"These footnotes are not printed, since the run has no such exhibit: {listing(unmet)}.")
 
     def sort_exhibits(self) -> None:
         self.exhibits = {name: self.exhibits[name] for name in sorted(self.exhibits, key=filing_order)}

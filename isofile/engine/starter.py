@@ -151,6 +151,8 @@ class Draft(NewFiling):
             self.notes.append(f"{number} does not say when it took effect, so type that date into the history.")
         if self.source.overrides:
             self.notes.append("The overrides were not carried over.")
+        if self.source.config.footnotes:
+            self.notes.append("The footnotes were not carried over.")
 
     def read_back(self) -> tuple[Filing[Any], Inputs]:
         """The draft as a run would read it. Settings that still await the user are left unset."""

@@ -72,7 +72,7 @@ def test_a_footnote_is_printed_under_its_table_or_else_reported():
     shown = cli("bop", "show", "oregon-2018", "A3", "--set", "footnotes.A3=As amended on April 2.").stdout
     assert "As amended on April 2." in shown.partition("Revised")[2]
     cli("bop", "run", "oregon-2018", "--set", "footnotes.A9=As amended.", "--out", "out")
-    assert "The footnote to A9 is not printed" in Path("out/manifest.json").read_text(encoding="utf-8")
+    assert "the run has no such exhibit: A9." in Path("out/manifest.json").read_text(encoding="utf-8")
 
 
 def test_a_new_filing_is_its_users_own():
