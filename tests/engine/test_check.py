@@ -30,7 +30,8 @@ def test_no_faulty_setting_is_a_fault_of_isofiles_own(review):
     found, document = find_filing(ROOT / "configs" / review / "oregon-2018.yaml")
     data, draw = document.data, random.Random(3)
     problems = 0
-    for *above, key in draw.sample(list(keys_of(data)), 25):
+    keys = [path for path in keys_of(data) if path[0] != "footnotes"]  # any words will do for one of those
+    for *above, key in draw.sample(keys, 25):
         parent = document.data = copy.deepcopy(data)
         for step in above:
             parent = parent[step]
