@@ -45,21 +45,24 @@ class CircularFactors(NamedTuple):
     def full_standard(self) -> Figure | None:
         return self._averaged(lambda group: self.adopted.exhibits["C10_credibility"].rows["selected_standard",][group])
 
-    def note(self) -> str:
-        """The annual trends, the date that they run to, and the weights of any average."""
-        trends = self.adopted.exhibits[_TRENDS].rows
-        total = sum(premium.value for premium in self.premiums.values())
-        changes, shares = [], []
-        for group, premium in self.premiums.items():
+    def trend_note(self) -> str:
+        """The annual trends, and the date that they run to."""
+        trends, changes = self.adopted.exhibits[_TRENDS].rows, []
+        for group in self.premiums:
             loss, exposure = (CHANGE.shown(trends[group,][name].value - 1) for name in ("loss_trend", "premium_trend"))
             changes.append(f"{loss} and {exposure} for {WORDING[group].lower()}")
-            shares.append(PERCENT.shown(premium.value / total))
         text = f"ISO's annual loss and premium trends are {'; '.join(changes)}."
         if start := self.run.config.takes_effect:
             text += f" They run to {long_date(months_later(day_of(start), self._months_to_average_accident))}."
-        if shares[1:]:
-            text += f" ISO's factors for these coverages are averaged on the book's premium: {in_series(shares)}."
         return text
+
+    def weights_note(self) -> str:
+        total = sum(premium.value for premium in self.premiums.values())
+        shares = [
+            f"{PERCENT.shown(premium.value / total)} for {WORDING[group].lower()}"
+            for group, premium in self.premiums.items()
+        ]
+        return f"ISO's factors are averaged on the book's premium: {in_series(shares)}."
 
     @property
     def _months_to_average_accident(self) -> float:

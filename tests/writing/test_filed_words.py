@@ -84,7 +84,7 @@ def test_a_new_filing_is_its_users_own():
 def test_an_indication_says_what_it_borrows_and_what_it_leaves_out():
     text, _ = filed("adopt", "example")
     assert "are +2.4% and +1.9% for property. They run to June 1, 2020" in text  # Table B3, and a year from June 1
-    assert "averaged on the book's premium: 57.1%, 17.4% and 25.5%" in text  # 150,394, 45,873 and 67,327
+    assert "57.1% for lessors/occupants, 17.4% for sales and 25.5% for payroll" in text  # of 263,594 in the book
     assert "[To be supplied: why the selected modification is not the indicated one.]" in text
     assert "no provision for catastrophes or large losses is added" in text
 

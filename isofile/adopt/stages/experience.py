@@ -106,9 +106,12 @@ def experience(run: Run[AdoptConfig]) -> list[GroupExperience]:
     for exhibit in exhibits:
         exhibit.notes += _sources(exhibit, table)
     is_lent = any(name not in record.figures for record in table for name in ("development", "loss_trend", "lae"))
-    for projected in groups:
-        if is_lent and projected.factors.premiums:
-            exhibits[1].notes.append(projected.factors.note())
+    lacks_trend = any(name not in record.figures for record in table for name in ("loss_trend", "premium_trend"))
+    for factors in (projected.factors for projected in groups):
+        if lacks_trend and factors.premiums:
+            exhibits[1].notes.append(factors.trend_note())
+        if (is_lent or lacks_trend) and len(factors.premiums) > 1:
+            exhibits[1].notes.append(factors.weights_note())
     if not any(name in record.figures for record in table for name in ("excess_losses", "excess_factor")):
         exhibits[1].notes.append(_NOT_SMOOTHED)
     if is_lent and any(group in LIABILITY_GROUPS for projected in groups for group in projected.factors.premiums):
