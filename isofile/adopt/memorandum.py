@@ -130,10 +130,8 @@ def _indication(run: _Adoption) -> Iterator[str]:
         selected = lines["selected_modification"]
         subject, credibility = "The company's", "Credibility is"
         if len(found.rows) > 1:
-            subject, credibility = (
-                "Averaged over its coverages, the company's",
-                "Credibility is applied by coverage, and averages",
-            )
+            subject = "Averaged over its coverages, the company's"
+            credibility = "Credibility is applied by coverage, and averages"
         yield (
             f"{subject} projected loss and LAE ratio is {lines['loss_ratio']}, against a permissible (expected) loss "
             f"ratio of {FACTOR.shown(found.permissible_loss_ratio.value)}, which indicates "
@@ -249,11 +247,8 @@ def _data(run: _Adoption) -> Iterator[str]:
         f"{adopted.run.config.filing}. The present ones are {present}."
     )
     unstated = [] if settings.as_of else ["the date or the period of the book"]
-    unstated += (
-        ["the year basis and the limits of the losses, and whether they include allocated LAE"]
-        if run.config.experience
-        else []
-    )
+    if run.config.experience:
+        unstated.append("the year basis and the limits of the losses, and whether they include allocated LAE")
     if unstated and not run.config.memorandum.data_review:
         yield or_unsupplied(None, "; ".join(unstated))
 

@@ -207,7 +207,7 @@ class _TablePainter:
         self.figure_ends = [self._figure_end(index) for index in range(len(grid.columns))]
 
     def _figure_end(self, index: int) -> float:
-        """The x at which a column's figures end. A ruled table has them in the midpoint of their boxes."""
+        """The x at which a column's figures end. A ruled table has them in the middle of their boxes."""
         column = self.columns[index]
         end = self.edges[index + 1] - _PADDING - column.mark_width * self.size
         if not self.is_ruled:

@@ -124,7 +124,7 @@ def new_workbook(buffer: io.BytesIO, **properties: str) -> Iterator[Styles]:
 def sheet_name(words: Sequence[str], taken: set[str], joint: str = " ") -> str:
     """A name that Excel accepts and that is not yet taken, which this adds to `taken`.
 
-    Words are dropped from the midpoint of a long name, since the last word tells a table's sheets apart.
+    Words are dropped from the middle of a long name, since the last word tells a table's sheets apart.
     """
     words = [re.sub(r"[][:*?/\\']", "-", word) for word in words]
     while len(joint.join(words)) > _LONGEST_NAME and len(words) > 2:
